@@ -55,11 +55,16 @@ class ComputedGuide(Guide):
 
     def marginals(self, clauses: Clauses, watch: Watch) -> ProductSampler:
         if self.known is None:
-            # A variable in no clause is a fair coin, and costs nothing however many there are.
-            used, known = np.flatnonzero(clauses.degrees()), np.full(clauses.variable_count, 0.5)
-            is_dense = len(used) == clauses.variable_count
-            known[used - 1], self.mu = self._estimate(
-                clauses if is_dense else compacted(clauses, used), watch
-            )
+            (used, dense), known = without_unused(clauses), np.full(clauses.variable_count, 0.5)
+            known[used], self.mu = self._estimate(dense, watch)
             self.known = known
         return super().marginals(clauses, watch)
+
+
+def without_unused(clauses: Clauses) -> tuple[Array, Clauses]:
+    """The places of the variables that are in some clause, and the clauses over those alone.
+
+    Any other variable is a fair coin, and costs nothing however many there are.
+    """
+    used = np.flatnonzero(clauses.degrees())
+    return used - 1, clauses if len(used) == clauses.variable_count else compacted(clauses, used)

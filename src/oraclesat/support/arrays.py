@@ -1,6 +1,7 @@
 """The array type that annotations use, and arrays for random access."""
 
 import mmap
+from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,6 +13,7 @@ Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
 
 _CACHE_LINE = 64
 _HUGE_PAGE = 2 << 20
+_BLOCK = 1 << 18
 
 
 def random_access_zeros(length: int, dtype: type) -> Array:
@@ -42,6 +44,13 @@ def mapped_zeros(length: int, dtype: type) -> Array:
         check_entered()
         zeros[start : start + step] = 0
     return zeros
+
+
+def blocks_of(length: int) -> Iterator[slice]:
+    """For NumPy's work on a long array, so that a timeout can act in between."""
+    for start in range(0, length, _BLOCK):
+        check_entered()
+        yield slice(start, start + _BLOCK)
 
 
 def _aligned(memory: Array, boundary: int, size: int, dtype: type) -> Array:

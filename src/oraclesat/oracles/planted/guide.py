@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from oraclesat.formula.index import Clauses
-from oraclesat.oracles.guide import Guide
+from oraclesat.oracles.guide import Guide, without_unused
 from oraclesat.oracles.planted.inference import Attempt, Inference
+from oraclesat.support.arrays import Array
 from oraclesat.support.watch import Watch
 from oraclesat.walks.samplers import ProductSampler
 from oraclesat.walks.source import Source
@@ -19,8 +20,8 @@ _MOST_ATTEMPTS = 8
 class PlantedGuide(Guide):
     def __init__(self, name: str) -> None:
         super().__init__(name, identity=name)
-        # Those that it was first shown: under Alfa, of the formula as given.
-        self._clauses: Clauses | None = None
+        # From the clauses that it was first shown: under Alfa, those of the formula as given.
+        self._dense: tuple[Array, Clauses] | None = None
 
     def marginals(self, clauses: Clauses, watch: Watch) -> ProductSampler:
         """Of the first attempt that finds a planted solution, or else of the likeliest."""
@@ -31,23 +32,31 @@ class PlantedGuide(Guide):
                 if attempt.is_convincing():
                     break
             best = max(tried, key=lambda each: (each.is_convincing(), each.evidence))
-            self.known, self.report = best.probabilities(), best.report()
+            self.known = self._adopted(best, clauses, np.full(clauses.variable_count, 0.5))
         return super().marginals(clauses, watch)
 
     def source(self, clauses: Clauses, seed: int, watch: Watch) -> Source:
-        self._clauses = self._clauses or clauses
+        self._used_part(clauses)
         sampler = ProductSampler(np.full(clauses.variable_count, 0.5))
 
         def attempts(run: int) -> Iterator[None]:
             for attempt in self._attempts(clauses, [seed, run], watch):
-                sampler.probabilities[:], self.report = attempt.probabilities(), attempt.report()
+                self._adopted(attempt, clauses, sampler.probabilities)
                 yield
 
         return Source(sampler, lambda: sampler, attempts=attempts)
 
+    def _used_part(self, clauses: Clauses) -> tuple[Array, Clauses]:
+        self._dense = self._dense or without_unused(clauses)
+        return self._dense
+
+    def _adopted(self, attempt: Attempt, clauses: Clauses, probabilities: Array) -> Array:
+        probabilities[self._used_part(clauses)[0]] = attempt.probabilities()
+        self.report = attempt.report()
+        return probabilities
+
     def _attempts(self, clauses: Clauses, seeds: list[int], watch: Watch) -> Iterator[Attempt]:
-        self._clauses = self._clauses or clauses
-        inference, generator = Inference(self._clauses), np.random.default_rng(seeds)
+        inference, generator = Inference(self._used_part(clauses)[1]), np.random.default_rng(seeds)
         for number in itertools.count():
             for _ in inference.attempt(generator, number):
                 watch.check(lambda: f"planted oracle: attempt {number + 1}")  # noqa: B023

@@ -11,7 +11,7 @@ from oraclesat.native.floats import FLOATS
 from oraclesat.oracles.belief import LEAST_PROBABILITY
 from oraclesat.oracles.planted.starts import draw_factors, leans_of
 from oraclesat.oracles.planted.trials import Trials
-from oraclesat.support.arrays import Array
+from oraclesat.support.arrays import Array, blocks_of
 
 # Of the first fields. Where the literals lean nowhere, the solution must grow out of this noise.
 _NOISE = 0.05
@@ -69,8 +69,8 @@ class Inference:
     def attempt(self, generator: np.random.Generator, number: int) -> Iterator[int]:
         """Yields the work of each sweep. Every fourth attempt is a more patient one."""
         trials = self._trials
-        self._reset(generator)
         patience = min(8, (number + 1) & -(number + 1)) if number % 4 == 3 else 1
+        self._reset(generator, number % 2 == 1)
         growing = self._least_growing_sweeps * patience
         # Half the trials may learn the complement of the solution, which is as good as itself.
         is_pinned, before = np.arange(FLOATS) // 2 % 2 == number % 2, 0.0
@@ -97,16 +97,19 @@ class Inference:
         violated = int(trials.violated()[best])
         return Attempt(trials.fields[1:, best].copy(), violated, self.evidence, shares)
 
-    def _reset(self, generator: np.random.Generator) -> None:
+    def _reset(self, generator: np.random.Generator, tries_balance: bool) -> None:
         trials = self._trials
-        draw_factors(trials.tables, self._leans, generator)
+        draw_factors(trials.tables, self._leans, generator, tries_balance)
         for table in trials.tables:
-            table.messages[:] = 0
-        generator.random(dtype=np.float32, out=trials.fields)
-        trials.fields -= 0.5
-        trials.fields *= np.float32(4 * _NOISE) * self._is_used
-        # As pushes, they are gone after the first sweep.
-        trials.pushes[:], trials.rates[:] = trials.fields, 0
+            for block in blocks_of(len(table.messages)):
+                table.messages[block] = 0
+        for block in blocks_of(len(trials.fields)):
+            fields = generator.random(dtype=np.float32, out=trials.fields[block])
+            fields -= 0.5
+            fields *= np.float32(4 * _NOISE) * self._is_used[block]
+            # As pushes, they are gone after the first sweep.
+            trials.pushes[block] = fields
+        trials.rates[:] = 0
 
     def _sweep(self, is_pinned: Array | None) -> Iterator[int]:
         self._trials.sweep()

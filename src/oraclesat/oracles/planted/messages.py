@@ -134,17 +134,15 @@ def _weigh(rows: Array, place: int) -> tuple[Floats, Floats]:
 
 
 @kernel("the planted oracle's fields")
-def reinforce(fields: Array, pushes: Array, rates: Array, evidence: Array) -> None:
+def reinforce(fields: Array, pushes: Array, rates: Array, evidence: Array, piece: Piece) -> None:
     """Replace each variable's push by its trial's rate times its field.
 
-    Also sets each trial's `evidence` to the variables' part of the Bethe estimate.
+    Also adds the variables' part of the Bethe estimate to each trial's `evidence`.
     """
-    for lane in range(FLOATS):
-        evidence[lane] = 0
-    rows, count = local_rows(), len(fields) // FLOATS
-    for first in range(0, count, 1024):
+    rows = local_rows()
+    for first in range(piece.first, piece.end, 1024):
         total = spread(0)
-        for variable in range(first, min(count, first + 1024)):
+        for variable in range(first, min(piece.end, first + 1024)):
             field = row_at(fields, variable)
             strength = magnitude(field)
             weaker = two_to_the(0.0 - smaller(strength, spread(_MOST_CAVITY)))

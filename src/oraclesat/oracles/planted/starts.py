@@ -16,7 +16,9 @@ from oraclesat.support.arrays import Array
 from oraclesat.support.watch import check_entered
 
 # The logarithm of the factor for an odd count of true literals: 0 for q-hidden, 2.8 for komb.
-_LEAST_PARITY, _MOST_PARITY = -1.2, 3.0
+_PARITIES, _BALANCED_PARITIES = (-1.2, 3.0), (-0.5, 0.5)
+# In standard errors.
+_CLEAR_LEAN = 3
 _MOST_TILT = 3.0
 
 
@@ -31,26 +33,40 @@ class Lean(NamedTuple):
 
 def leans_of(tables: list[Table], variable_count: int) -> list[Lean]:
     """Two occurrences of a variable agree in sign with a mean of the squared lean."""
-    found, reference = {}, None
+    found: dict[int, Lean] = {}
+    reference = np.zeros(variable_count + 1)
     for table in sorted(tables, key=lambda each: -each.count):
         check_entered()
         counts = np.bincount(table.literals.ravel(), minlength=2 * variable_count + 2)
+        check_entered()
         degrees, excess = counts[0::2] + counts[1::2], counts[0::2] - counts[1::2]
+        used = np.flatnonzero(degrees)
+        degrees, excess = degrees[used], excess[used]
+        check_entered()
         # Weighted so that no hub decides.
-        weights = 1 / np.maximum(degrees, 4 * degrees.sum() / np.count_nonzero(degrees)) ** 2
+        weights = 1 / np.maximum(degrees, 4 * degrees.mean()) ** 2
         pairs = degrees * (degrees - 1)
         total = max(float(weights @ pairs), 1e-9)
         error = math.sqrt(2 * float(weights**2 @ pairs)) / total if pairs.any() else 1.0
-        reference = excess * weights if reference is None else reference
-        sign = 1 if excess @ reference >= 0 else -1
+        check_entered()
+        if not found:
+            reference[used] = excess * weights
+        sign = 1 if excess @ reference[used] >= 0 else -1
         found[table.width] = Lean(float(weights @ (excess**2 - degrees)) / total, error, sign)
     return [found[table.width] for table in tables]
 
 
-def draw_factors(tables: list[Table], leans: list[Lean], generator: np.random.Generator) -> None:
-    strata = (np.arange(FLOATS) + generator.random(FLOATS)) / FLOATS
-    parities = _LEAST_PARITY + strata * (_MOST_PARITY - _LEAST_PARITY)
-    signs = generator.choice([-1, 1]) * (-1) ** np.arange(FLOATS)
+def draw_factors(
+    tables: list[Table], leans: list[Lean], generator: np.random.Generator, tries_balance: bool
+) -> None:
+    """With `tries_balance` they look for a balanced planting, unless the literals clearly lean.
+
+    Its signal grows slowly, and a lean that is not there would drown it.
+    """
+    is_balanced = tries_balance and all(lean.squared < _CLEAR_LEAN * lean.error for lean in leans)
+    least, most = _BALANCED_PARITIES if is_balanced else _PARITIES
+    parities = least + (np.arange(FLOATS) + generator.random(FLOATS)) / FLOATS * (most - least)
+    signs = generator.choice([-1, 1]) * (-1) ** np.arange(FLOATS) * (not is_balanced)
     for table, lean in zip(tables, leans, strict=True):
         squared = lean.squared + lean.error * generator.normal(size=FLOATS)
         table.set_factor(

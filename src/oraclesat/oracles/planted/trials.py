@@ -18,7 +18,7 @@ from oraclesat.oracles.planted.messages import (
     reinforce,
     update,
 )
-from oraclesat.support.arrays import Array, mapped_zeros
+from oraclesat.support.arrays import Array, blocks_of, mapped_zeros
 
 # Of a clause with no true literal, and of any other, against a mean factor of 1.
 LEAST_FACTOR = 1e-3
@@ -68,13 +68,16 @@ class Trials:
         self.tables = [Table(each, self.fields) for each in by_width(clauses, MAX_WIDTH).values()]
         self.rates, self._evidence = np.zeros(FLOATS, np.float32), np.zeros(FLOATS)
         flat = self.fields.reshape(-1), self.pushes.reshape(-1)
-        self._reinforce = reinforce.bind(*flat, self.rates, self._evidence)
+        self._reinforce = in_pieces(
+            reinforce, np.arange(len(self.fields) + 1), *flat, self.rates, self._evidence, cost=4
+        )
         self.clause_count = sum(table.count for table in self.tables)
 
     def sweep(self) -> None:
         for table in self.tables:
             table.sums[:] = 0
             table.update()
+        self._evidence[:] = 0
         self._reinforce()
 
     def violated(self) -> Array:
@@ -91,8 +94,8 @@ class Trials:
     def mirror(self, chosen: Array) -> None:
         """Turn these trials to the complements of their assignments."""
         signs = np.where(chosen, -1, 1).astype(np.float32)
-        self.fields *= signs
-        self.pushes *= signs
+        for array in (self.fields, self.pushes, *(table.messages for table in self.tables)):
+            for block in blocks_of(len(array)):
+                array[block] *= signs
         for table in self.tables:
-            table.messages *= signs
             table.factor[:, chosen] = table.factor[::-1, chosen]

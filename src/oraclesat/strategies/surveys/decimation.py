@@ -18,8 +18,6 @@ from oraclesat.oracles.surveys.surveys import SETTLED_SHARE, Surveys
 from oraclesat.simplify.substitution import FALSE, TRUE, unchanged
 from oraclesat.support.arrays import Array
 
-# Variables that are freed for each one that is fixed.
-BACKTRACKING = 0.6
 # Of the free variables, the mean chance of being frozen below which the surveys have vanished.
 _VANISHED = 0.02
 # So many steps in a row with this share of the surveys unsettled mean that no cluster is left.
@@ -39,16 +37,17 @@ def is_informative(surveys: Surveys) -> bool:
 
 
 def decimate(
-    clauses: Clauses, surveys: Surveys, pace: float, most_sweeps: int
+    clauses: Clauses, surveys: Surveys, pace: float, backtracking: float, most_sweeps: int
 ) -> Generator[int, None, Array | None]:
-    """From settled surveys. Each step fixes `pace` of the variables more than it frees.
+    """From settled surveys. Each step fixes `pace` of the variables more than it frees, and frees
+    `backtracking` of them for each one that it fixes.
 
     Yields its work. Returns the images of the variables, or None if there was nothing to fix or
     the surveys never vanished.
     """
     size, unwarned = clauses.variable_count, surveys.unwarned
     doubts, stamps = np.zeros(size, np.float32), np.zeros(clauses.clause_count(), np.int32)
-    tally, wanted = _Tally(), max(3, round(pace * size / (1 - BACKTRACKING)))
+    tally, wanted = _Tally(), max(3, round(pace * size / (1 - backtracking)))
     rank, wild_steps = _rank.bind(unwarned, doubts, tally), 0
     while rank() > _VANISHED * tally.free:
         if wild_steps > _MOST_WILD_STEPS or tally.free <= wanted:
@@ -56,7 +55,7 @@ def decimate(
         tally.step, work = tally.step + 1, tally.work
         surest = float(np.partition(doubts, wanted - 1)[wanted - 1])
         fixed = _fix(clauses.of_any_width(), unwarned, doubts, stamps, tally, surest, wanted)
-        if freed := min(int(BACKTRACKING * fixed), (size - tally.free) // 2):
+        if freed := min(int(backtracking * fixed), (size - tally.free) // 2):
             _free(unwarned, doubts, float(np.partition(doubts, -freed)[-freed]), freed)
         yield 2 * size + tally.work - work
         for _ in range(most_sweeps):

@@ -15,9 +15,10 @@ from oraclesat.strategies.surveys.decimation import decimate, is_informative
 from oraclesat.strategies.walk import Walker
 
 # The fewer clusters there are, the more care it takes to keep one: the first attempt's pace is
-# this times the complexity for each edge, within bounds. Each failure divides it.
-_PACE_PER_COMPLEXITY, _LEAST_PACE, _MOST_PACE, _SLOWING = 5.5, 0.0004, 0.003, 2.0
-_MOST_SLOWINGS = 4
+# this times the complexity for each edge, within bounds.
+_PACE_PER_COMPLEXITY, _LEAST_PACE, _MOST_PACE = 5.5, 0.0004, 0.003
+# For each attempt: the variables freed for each one fixed, and what the pace is divided by.
+_CARE = (0.6, 1), (0.85, 1), (0.9, 2), (0.9, 4), (0.92, 8), (0.92, 16)
 # With a thread to spare, attempts go on for ever, and the scheduler divides by the share.
 _LEAST_SHARE = 0.001
 # Work per literal of the formula. What decimation leaves is easy unless a guess was wrong.
@@ -46,12 +47,13 @@ class Decimation(Walker):
             if not (yield from surveys.settle(generator)) or not is_informative(surveys):
                 return
             pace = _PACE_PER_COMPLEXITY * (complexity := surveys.complexity()) / surveys.edge_count
-            pace = min(_MOST_PACE, max(_LEAST_PACE, pace)) / _SLOWING ** min(
-                attempt, _MOST_SLOWINGS
-            )
+            backtracking, slowing = _CARE[min(attempt, len(_CARE) - 1)]
+            pace = min(_MOST_PACE, max(_LEAST_PACE, pace)) / slowing
             # A complexity below 0 foretells that there is no model.
             self.share = max(_LEAST_SHARE, self.share / (4 if complexity < 0 else 1))
-            images = yield from decimate(whole.clauses(), surveys, pace, 1 + (pace < 0.001))
+            images = yield from decimate(
+                whole.clauses(), surveys, pace, backtracking, 1 + (pace < 0.001)
+            )
             if images is not None and not (remaining := substituted(whole, images)).is_refuted():
                 yield from self.walk_from(None, remaining, _SEARCH_WORK * size)
                 # With all variables free again, the search can undo a wrong guess.
