@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from oraclesat.solver.result import Result, Status
     from oraclesat.solver.solve import solve
     from oraclesat.support.errors import InputError, InputWarning
-    from oraclesat.walks.rules.custom import ViolatedClause
+    from oraclesat.walks.rules.view import ViolatedClause
 
 __version__ = "0.2.0"
 
@@ -67,7 +67,7 @@ __getattr__ = lazy_attributes(
         "solver.result": ("Result", "Status"),
         "solver.solve": ("solve",),
         "solver.incremental": ("Solver",),
-        "walks.rules.custom": ("ViolatedClause",),
+        "walks.rules.view": ("ViolatedClause",),
         "solver.repair": ("repair",),
         "support.errors": ("InputError", "InputWarning"),
         "simplify.implied.closure": ("resolution_closure",),

@@ -13,6 +13,7 @@ from reference import (
     models,
     product_distribution,
     random_clauses,
+    violated,
 )
 
 import oraclesat
@@ -53,6 +54,16 @@ def walksat_weights(breaks, noise):
     return noise / len(breaks) + (1 - noise) * least / least.sum()
 
 
+def metropolis(clauses, eta):
+    def moves(values, clause):
+        after = [flipped(values, literal) for literal in clause]
+        rises = [len(violated(clauses, each)) - len(violated(clauses, values)) for each in after]
+        chances = [min(1, eta**rise) for rise in rises]
+        return [*zip(chances, after, strict=True), (len(clause) - sum(chances), values)]
+
+    return moves
+
+
 def moves_of(algorithm, clauses, probabilities):
     narrow = max(map(len, clauses)) <= 3
     return {
@@ -61,6 +72,7 @@ def moves_of(algorithm, clauses, probabilities):
         "schoening": flipping(lambda _, clause: [1] * len(clause)),
         "walksat": by_breaks(clauses, functools.partial(walksat_weights, noise=0.5)),
         "probsat": by_breaks(clauses, lambda b: (0.9 + b) ** -2.06 if narrow else 2.85**-b),
+        "metropolis": metropolis(clauses, 0.36 if narrow else 0.29),
     }[algorithm]
 
 
@@ -76,7 +88,7 @@ def assert_mean(clauses, algorithm, expected, runs=200_000, **options):
 @pytest.mark.parametrize("oracle", ORACLES)
 @pytest.mark.parametrize("formula", FORMULAS)
 @pytest.mark.parametrize(
-    "algorithm", ["moser-tardos", "oracle-walksat", "schoening", "walksat", "probsat"]
+    "algorithm", ["moser-tardos", "oracle-walksat", "schoening", "walksat", "probsat", "metropolis"]
 )
 def test_mean_steps(algorithm, formula, oracle):
     clauses, probabilities = FORMULAS[formula], ORACLES[oracle]

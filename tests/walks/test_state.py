@@ -13,6 +13,7 @@ from oraclesat.walks.layouts.packed import new_packed_state
 from oraclesat.walks.layouts.planes import new_plane_state
 from oraclesat.walks.layouts.registry import choose_layout
 from oraclesat.walks.layouts.split import new_split_state
+from oraclesat.walks.layouts.tallies import new_tallies
 from oraclesat.walks.layouts.ternary import new_ternary_state
 from oraclesat.walks.random import Random
 
@@ -23,6 +24,7 @@ LAYOUTS = {
     "breaks": lambda clauses: new_packed_state(clauses, tracks_breaks=True),
     "one-pass": lambda clauses: new_packed_state(clauses, tracks_breaks=True, in_one_pass=True),
     "planes": new_plane_state,
+    "tallies": lambda clauses: new_packed_state(clauses, True, tallies=new_tallies(clauses)),
     "ternary": new_ternary_state,
     "split": lambda clauses: new_split_state(
         clauses, clauses.widths() != 3, lambda usual, _: new_ternary_state(usual), True

@@ -134,7 +134,11 @@ class Parser(argparse.ArgumentParser):
                 )
         for (name, kind), owners in helps.items():
             text = "; ".join(f"for {', '.join(names)}: {text}" for text, names in owners.items())
-            self.option("--" + name.replace("_", "-"), _METAVARS[kind], text, kind)
+            flag = "--" + name.replace("_", "-")
+            if kind is bool:
+                self.add_argument(flag, action="store_true", default=None, help=text)
+            else:
+                self.option(flag, _METAVARS[kind], text, kind)
 
 
 def algorithm_parameters(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """A user's function as it is now. Numba freezes globals and closures when it compiles."""
 
+import dis
 import hashlib
 import inspect
 from collections.abc import Hashable, Iterator
@@ -23,6 +24,16 @@ def fingerprint(function: FunctionType, outer: tuple[object, ...] = ()) -> Hasha
     values += [function.__defaults__, *(function.__kwdefaults__ or {}).values()]
     outer = (*outer, function)
     return function.__code__, *(_described(value, names, outer) for value in values)
+
+
+def attributes_in(printed: object) -> Iterator[str]:
+    """The attributes that a function and its helpers read, from its fingerprint."""
+    if isinstance(printed, CodeType):
+        loads = "LOAD_ATTR", "LOAD_METHOD"
+        yield from (each.argval for each in dis.get_instructions(printed) if each.opname in loads)
+        printed = printed.co_consts
+    for part in printed if isinstance(printed, tuple) else ():
+        yield from attributes_in(part)
 
 
 def detached(function: FunctionType, outer: tuple[object, ...] = ()) -> FunctionType:

@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from oraclesat.support.errors import one_of, real_number, whole_number
+from oraclesat.support.errors import InputError, one_of, quoted, real_number, whole_number
 
 
 class Parameter(NamedTuple):
@@ -15,6 +15,10 @@ class Parameter(NamedTuple):
     choices: tuple[str, ...] = ()
 
     def checked(self, value: object) -> Any:
+        if self.kind is bool:
+            if value not in (True, False):
+                raise InputError(f"{self.name} must be True or False, not {quoted(value)}")
+            return bool(value)
         if self.kind is int:
             return whole_number(self.name, value, int(self.least), int(min(self.most, 2**63 - 1)))
         if self.kind is float:

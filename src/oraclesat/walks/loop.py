@@ -120,6 +120,7 @@ def advance(
             assignment.note_if_best()
             charge(counters, STEP_WORK)
             position.attempts += 1
+            counters.new_start = position.attempts
             position.starts_left -= 1
             position.restart_at = position.steps + plan.schedule.length(position.attempts)
             continue

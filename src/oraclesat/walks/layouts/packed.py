@@ -4,7 +4,7 @@ From the lowest bit up, a word holds whether the clause is in the list of violat
 number of its true literals, and the sum of their variables. One addition per occurrence updates
 count and sum together. At count 1 the sum is the variable on which the clause depends, so break
 counts stay exact without a look at the clause. The sum may overflow: it is read only at count 1,
-when it has wrapped back.
+when it has wrapped back. With tallies, a word is kept only while its count is at most 1.
 """
 
 from typing import NamedTuple
@@ -17,6 +17,7 @@ from oraclesat.native.work import visit
 from oraclesat.support.arrays import Array, mapped_zeros, random_access_zeros
 from oraclesat.walks.layouts.lazy_list import take_at_random, take_in_turn
 from oraclesat.walks.layouts.state import Assignment, new_assignment
+from oraclesat.walks.layouts.tallies import NO_TALLIES, Tallies
 from oraclesat.walks.random import Random
 
 LISTED = 1
@@ -34,6 +35,7 @@ class PackedState(NamedTuple):
     breaks: Array
     candidates: Array
     scratch: Array
+    tallies: Tallies
     tracks_breaks: bool
     in_one_pass: bool
     prefetches: bool
@@ -65,6 +67,8 @@ class PackedState(NamedTuple):
                 critical = word & self.count_mask() == ONE_TRUE
                 self.breaks[select(critical, word >> self.sum_shift(), 0)] += 1
         counters.violated = counters.listed
+        if self.tallies.in_use:
+            self.tallies.rebuild(self.assignment)
 
     def flip(self, variable: int) -> None:
         self.follow(self.assignment.toggle(variable))
@@ -118,8 +122,7 @@ class PackedState(NamedTuple):
 
     def _flip_with_breaks(self, literal: int, change: int) -> None:
         """Update all the words first, then the break counts of the few clauses that matter."""
-        gained = self.sweep(literal, change, True, False, 0)
-        found = self.sweep(literal ^ 1, -change, False, True, gained)
+        gained, found = self.sweep(literal, change, False)
         made = 0
         # A word with no true literal has sum 0, so its update lands on the spare variable 0.
         for entry in range(gained):
@@ -140,11 +143,29 @@ class PackedState(NamedTuple):
         starts = self.clauses.occurrence_starts
         return visit(self.assignment.counters, starts[literal], starts[literal + 1])
 
-    def sweep(self, literal: int, change: int, gaining: bool, by_number: bool, found: int) -> int:
-        """Add `change` to the literal's clauses, and note in `scratch` those near violation.
+    def sweep(self, literal: int, change: int, by_number: bool) -> tuple[int, int]:
+        """Update the words for a literal that has become true. Note the clauses near violation.
 
-        A clause is noted by its number, or else by its old word.
+        `scratch` gets the literal's, by their numbers or else by their old words, and then the
+        numbers of its complement's. Returns where the two parts end.
         """
+        if not self.tallies.in_use:
+            gained = self._add(literal, change, True, by_number, 0)
+            return gained, self._add(literal ^ 1, -change, False, True, gained)
+        gained, lost = self.tallies.follow(literal, self.assignment.counters, self.scratch)
+        for entry in range(gained):
+            keep_rolled()
+            clause = self.scratch[entry]
+            self._update(clause, self.words[clause], change, True, by_number, entry)
+        for entry in range(lost, len(self.scratch)):
+            keep_rolled()
+            self.scratch[gained + entry - lost] = clause = self.scratch[entry]
+            variable = self.tallies.only_true_variable(clause)
+            word = (variable << self.sum_shift()) + ONE_TRUE * (variable > 0)
+            self.words[clause] = word | self.words[clause] & LISTED
+        return gained, gained + len(self.scratch) - lost
+
+    def _add(self, literal: int, change: int, gaining: bool, by_number: bool, found: int) -> int:
         occurrences, words = self.clauses.occurrences, self.words
         entries = self.entries_of(literal)
         start, end = entries.start, entries.stop
@@ -222,7 +243,7 @@ class PackedState(NamedTuple):
 
 
 def new_packed_state(
-    clauses: Clauses, tracks_breaks: bool, in_one_pass: bool = False
+    clauses: Clauses, tracks_breaks: bool, in_one_pass: bool = False, tallies: Tallies = NO_TALLIES
 ) -> PackedState:
     narrow = clauses.max_width < 1 << (_NARROW_SHIFT - 1) and clauses.variable_count < 1 << 24
     word = np.uint32 if narrow else np.int64
@@ -232,8 +253,11 @@ def new_packed_state(
         words=mapped_zeros(clauses.clause_count(), word),
         breaks=mapped_zeros(tracks_breaks * (clauses.variable_count + 1 + _SPARE_SLOTS), np.int32),
         candidates=random_access_zeros(clauses.clause_count() + 1, np.uint32),
-        scratch=np.zeros(2 * clauses.max_occurrences + 1, word),
+        scratch=np.zeros(2 * clauses.max_occurrences + 2, word),
+        tallies=tallies,
         tracks_breaks=tracks_breaks,
         in_one_pass=in_one_pass,
-        prefetches=tracks_breaks and len(clauses.literals) > _PREFETCH_LITERALS,
+        prefetches=tracks_breaks
+        and not tallies.in_use
+        and len(clauses.literals) > _PREFETCH_LITERALS,
     )

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from oraclesat.formula.index import Clauses, StoredClause
-from oraclesat.native.kernel import kernel
 from oraclesat.native.lanes import (
     LANES,
     WORDS,
@@ -22,10 +21,11 @@ from oraclesat.native.lanes import (
     total,
 )
 from oraclesat.native.primitives import keep_rolled, lowest_bit, wrapping_add
-from oraclesat.native.work import Piece, charge, in_pieces, visit
+from oraclesat.native.work import charge, visit
 from oraclesat.support.arrays import Array, random_access_zeros
 from oraclesat.walks.layouts.lazy_list import take_at_random, take_in_turn
 from oraclesat.walks.layouts.state import Assignment, new_assignment
+from oraclesat.walks.layouts.tallies import literal_masks
 from oraclesat.walks.random import Random
 
 # Three planes count to seven.
@@ -158,18 +158,10 @@ class PlaneState(NamedTuple):
         return self._overlap(literal, _VIOLATED)
 
 
-@kernel("the bit planes")
-def _fill_masks(clauses: Clauses, masks: Array, row_words: int, piece: Piece) -> None:
-    for clause in range(piece.first, piece.end):
-        for position in range(clauses.starts[clause], clauses.starts[clause + 1]):
-            masks[clauses.literals[position] * row_words + (clause >> 6)] |= 1 << (clause & 63)
-
-
 def new_plane_state(clauses: Clauses) -> PlaneState:
     count = clauses.clause_count()
     groups = count // LANES + 1
-    masks = random_access_zeros((2 * clauses.variable_count + 2) * groups * WORDS, np.int64)
-    in_pieces(_fill_masks, clauses.starts, clauses.of_any_width(), masks, groups * WORDS)()
+    masks = literal_masks(clauses, groups)
     # Literal 0 is always true, so the spare places are never violated.
     masks[count >> 6 : groups * WORDS] = -1
     masks[count >> 6] = -1 << (count & 63)

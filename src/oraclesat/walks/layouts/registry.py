@@ -10,6 +10,7 @@ from oraclesat.support.arrays import Array
 from oraclesat.walks.layouts.packed import new_packed_state
 from oraclesat.walks.layouts.planes import MAX_WIDTH, new_plane_state
 from oraclesat.walks.layouts.state import State
+from oraclesat.walks.layouts.tallies import new_tallies, suit_tallies
 from oraclesat.walks.layouts.ternary import PAIRS, new_ternary_state
 
 # Below this the packed layout fits the nearest caches, and is as fast.
@@ -30,6 +31,7 @@ LAYOUTS: dict[str, Callable[[Clauses, bool], Any]] = {
     "one-pass": lambda clauses, breaks: new_packed_state(clauses, breaks, in_one_pass=breaks),
     "ternary": lambda clauses, _: new_ternary_state(clauses),
     "planes": lambda clauses, _: new_plane_state(clauses),
+    "tallies": lambda clauses, _: new_packed_state(clauses, True, tallies=new_tallies(clauses)),
 }
 
 
@@ -56,7 +58,7 @@ def choose_layout(clauses: Clauses, tracks_breaks: bool) -> tuple[str, Array | N
         is_odd = clauses.widths() > MAX_WIDTH
         if np.count_nonzero(is_odd) <= most_odd:
             return "planes", is_odd
-    return "packed", None
+    return "tallies" if suit_tallies(clauses) else "packed", None
 
 
 def _odd_for_ternary(clauses: Clauses, most_odd: float) -> Array | None:

@@ -26,6 +26,8 @@ class Counters(Scalars):
         # The log's length when the best assignment was seen; -1 if `best` holds it already.
         "logged_at_best",
         "flips_before_log",
+        # The number of a run's start, from 1, until a rule has taken note of it.
+        "new_start",
         # For a layout that draws ahead: its own stream, and how much of it is used.
         "origin",
         "draws",
@@ -71,6 +73,12 @@ class Assignment(NamedTuple):
         counters.logged = 0
         counters.logged_at_best = -1
 
+    def take_new_start(self) -> int:
+        """For a rule with a memory: 1 at a run's first step, more after a restart, and else 0."""
+        start: int = self.counters.new_start
+        self.counters.new_start = 0
+        return start
+
     def flips(self) -> int:
         return int(self.counters.flips_before_log + self.counters.logged)
 
@@ -84,11 +92,12 @@ class Assignment(NamedTuple):
         return best[1:].view(bool)
 
 
-def new_assignment(clauses: Clauses) -> Assignment:
+def new_assignment(clauses: Clauses, most_flips: int = 0) -> Assignment:
+    """`most_flips` is for a rule whose step may flip more than a whole clause."""
     size = clauses.variable_count + 1
     log_limit = max(_LEAST_LOG_LENGTH, size // 8)
-    # One step may flip a whole clause before the limit is looked at.
-    log = np.empty(log_limit + clauses.max_width, np.uint32)
+    # The limit is looked at only between steps.
+    log = np.empty(log_limit + max(most_flips, clauses.max_width), np.uint32)
     counters = Counters(logged_at_best=-1)
     return Assignment(
         mapped_zeros(size, np.uint8), np.zeros(size, np.uint8), log, log_limit, counters

@@ -2,7 +2,7 @@
 
 Each variable has a gain: the weight that its flip would satisfy, less the weight that it would
 violate. Without `tracks_makes` the first part is left out, which saves a pass over each clause
-that is violated or satisfied.
+that is violated or satisfied. With pairs, a binary clause's word says only whether it is violated.
 """
 
 from typing import NamedTuple
@@ -12,11 +12,16 @@ import numpy as np
 from oraclesat.formula.index import Clauses, StoredClause
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.primitives import keep_rolled, select, wrapping_add
-from oraclesat.native.work import visit
+from oraclesat.native.work import charge, visit
 from oraclesat.support.arrays import Array, mapped_zeros
-from oraclesat.walks.layouts.packed import ONE_TRUE, PackedState, new_packed_state
+from oraclesat.walks.layouts.packed import LISTED, ONE_TRUE, PackedState, new_packed_state
+from oraclesat.walks.layouts.pairs import NO_PAIRS, Pairs, split_pairs, suit_pairs
 from oraclesat.walks.layouts.state import Assignment
+from oraclesat.walks.layouts.tallies import NO_TALLIES, new_tallies, suit_tallies
 from oraclesat.walks.random import Random
+
+# Mostly the ends of its short loops, which are mispredicted.
+_FLIP_WORK = 16
 
 
 class _Tally(Scalars):
@@ -27,6 +32,7 @@ class WeightedState(NamedTuple):
     clauses: Clauses
     assignment: Assignment
     packed: PackedState
+    pairs: Pairs
     # Each rebuild gives a clause the weight for its width; the last serves all greater widths.
     width_weights: Array
     weights: Array
@@ -51,20 +57,32 @@ class WeightedState(NamedTuple):
 
     def add_weight(self, clause: int, change: int) -> None:
         self.weights[clause] += change
-        word = self.packed.words[clause]
         if self.packed.is_violated(clause):
             self._credit_clause(clause, change)
         else:
-            critical = word & self.packed.count_mask() == ONE_TRUE
-            self._credit(select(critical, word >> self.packed.sum_shift(), 0), -change)
+            self._credit(self._supporter(clause), -change)
+
+    def _supporter(self, clause: int) -> int:
+        """The variable of a satisfied clause's only true literal; 0 if it has several."""
+        start, width = self.clauses.span(clause)
+        if self.pairs.in_use and width == 2:
+            one, other = self.clauses.literals[start], self.clauses.literals[start + 1]
+            return select(self._is_true(one), select(self._is_true(other), 0, one), other) >> 1
+        word = self.packed.words[clause]
+        critical = word & self.packed.count_mask() == ONE_TRUE
+        return select(critical, word >> self.packed.sum_shift(), 0)
+
+    def _is_true(self, literal: int) -> bool:
+        return bool(self.assignment.values[literal >> 1] != literal & 1)
 
     def flip(self, variable: int) -> None:
         packed, counters = self.packed, self.assignment.counters
         literal = self.assignment.toggle(variable)
         change = (variable << packed.sum_shift()) + ONE_TRUE
-        gained = packed.sweep(literal, change, True, True, 0)
-        found = packed.sweep(literal ^ 1, -change, False, True, gained)
-        gain, made = self.gains[variable], 0
+        gained, found = packed.sweep(literal, change, True)
+        charge(counters, _FLIP_WORK)
+        gain = self.gains[variable]
+        made = self._follow_pairs(literal) if self.pairs.in_use else 0
         # A word with no true literal has sum 0, so its update lands on the spare variable 0.
         for entry in visit(counters, 0, gained):
             keep_rolled()
@@ -74,7 +92,7 @@ class WeightedState(NamedTuple):
             counters.violated -= word < ONE_TRUE
             made += select(word < ONE_TRUE, self.weights[clause], 0)
             if self.tracks_makes and word < ONE_TRUE:
-                self._credit_clause(clause, -self.weights[clause])
+                self._debit_clause(clause, self.weights[clause])
         for entry in visit(counters, gained, found):
             keep_rolled()
             clause = packed.scratch[entry]
@@ -86,6 +104,30 @@ class WeightedState(NamedTuple):
                 self._credit_clause(clause, self.weights[clause])
         self.gains[variable] = 0
         self._credit(variable, -gain if self.tracks_makes else -made)
+
+    def _follow_pairs(self, literal: int) -> int:
+        """Returns the weight of those that the literal has satisfied."""
+        pairs, packed, counters, made = self.pairs, self.packed, self.assignment.counters, 0
+        for entry in visit(counters, pairs.starts[literal], pairs.starts[literal + 1]):
+            keep_rolled()
+            clause, partner = pairs.numbers[entry], pairs.partners[entry]
+            if self._is_true(partner):
+                self._credit(partner >> 1, self.weights[clause])
+            else:
+                packed.words[clause] += ONE_TRUE
+                counters.violated -= 1
+                made += self.weights[clause]
+                self.gains[partner >> 1] -= self.tracks_makes * self.weights[clause]
+        for entry in visit(counters, pairs.starts[literal ^ 1], pairs.starts[(literal ^ 1) + 1]):
+            keep_rolled()
+            clause, partner = pairs.numbers[entry], pairs.partners[entry]
+            if self._is_true(partner):
+                self.gains[partner >> 1] -= self.weights[clause]
+            else:
+                packed.store_and_list(clause, packed.words[clause] & LISTED)
+                counters.violated += 1
+                self._credit(partner >> 1, self.tracks_makes * self.weights[clause])
+        return made
 
     def _credit(self, variable: int, change: int) -> None:
         gain = self.gains[variable] + change
@@ -102,6 +144,12 @@ class WeightedState(NamedTuple):
                 keep_rolled()
                 self._credit(self.clauses.literals[position] >> 1, change)
 
+    def _debit_clause(self, clause: int, weight: int) -> None:
+        start, width = self.clauses.span(clause)
+        for position in visit(self.assignment.counters, start, start + width):
+            keep_rolled()
+            self.gains[self.clauses.literals[position] >> 1] -= weight
+
     def take_violated(self, random: Random) -> StoredClause:
         return self.packed.take_violated(random)
 
@@ -112,19 +160,32 @@ class WeightedState(NamedTuple):
         self.packed.put_back(clause)
 
     def break_count(self, literal: int) -> int:
-        """The weight that the flip would violate, less any that the gains track as satisfied."""
-        return -int(self.gains[literal >> 1])
+        """Without the weights, and so from a pass over the clauses."""
+        clauses, counters, count = self.clauses, self.assignment.counters, 0
+        starts = clauses.occurrence_starts
+        for entry in visit(counters, starts[literal ^ 1], starts[(literal ^ 1) + 1]):
+            count += self._supporter(clauses.occurrences[entry]) != 0
+        return count
 
     def make_count(self, literal: int) -> int:
-        return self.packed.make_count(literal)
+        starts, count = self.clauses.occurrence_starts, 0
+        for entry in visit(self.assignment.counters, starts[literal], starts[literal + 1]):
+            count += self.packed.is_violated(self.clauses.occurrences[entry])
+        return count
 
 
 def new_weighted_state(clauses: Clauses, width_weights: Array, tracks_makes: bool) -> WeightedState:
-    packed, size = new_packed_state(clauses, tracks_breaks=False), clauses.variable_count + 1
+    pairs, others, tallies = NO_PAIRS, clauses, NO_TALLIES
+    if suit_tallies(clauses):
+        tallies = new_tallies(clauses)
+    elif suit_pairs(clauses):
+        pairs, others = split_pairs(clauses)
+    packed, size = new_packed_state(others, False, tallies=tallies), clauses.variable_count + 1
     return WeightedState(
         clauses,
         packed.assignment,
         packed,
+        pairs,
         width_weights,
         weights=mapped_zeros(clauses.clause_count(), width_weights.dtype.type),
         gains=mapped_zeros(size, np.int64),

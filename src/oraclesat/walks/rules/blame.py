@@ -30,4 +30,4 @@ def _root_cause(report: str) -> str:
     if "NRT required" in report:
         return "it may not create lists or arrays"
     innermost = re.split(r"Failed in nopython mode pipeline.*\n", report)[-1]
-    return printable(innermost.strip().partition("\n")[0].partition(" of type _View")[0][:200])
+    return printable(innermost.strip().partition("\n")[0].partition(" of type View")[0][:200])

@@ -1,6 +1,6 @@
 """Drawing a literal of a clause in proportion to a weight."""
 
-from typing import Protocol
+from typing import Any, Protocol
 
 from oraclesat.native.kernel import inline
 from oraclesat.native.primitives import keep_rolled, select
@@ -14,7 +14,7 @@ class Weigher(Protocol):
     def sums(self) -> Array:
         """Room for one real number per literal of the widest clause."""
 
-    def weight(self, state: State, literal: int) -> float: ...
+    def weight(self, state: Any, literal: int) -> float: ...
 
 
 @inline

@@ -15,6 +15,8 @@ class RuleRow(NamedTuple):
     parameters: tuple[Parameter, ...] = ()
 
 
+_WALK = Parameter("walk", float, "chance of a random flip (default: 0.01)", 0, 1)
+
 RULES = {
     "moser-tardos": RuleRow("moser_tardos"),
     "oracle-walksat": RuleRow("oracle_walksat"),
@@ -51,6 +53,45 @@ RULES = {
             Parameter("random_donor", float, "chance of a random donor (default: 0.1)", 0, 1),
             Parameter("transfer_share", float, "of the donor's weight (default: 0.075)", 0, 1),
             Parameter("transfer_constant", float, "added to that share (default: 17.5)", 0, 100),
+            Parameter("neighbours", int, "most donors compared for a literal (default: 512)", 1),
         ),
+    ),
+    "sparrow": RuleRow(
+        "sparrow",
+        (
+            Parameter("c1", float, "how much a loss counts (default: by clause width)", 1, 1e9),
+            Parameter("c2", int, "the power of the age (default: 4)", 0, 12),
+            Parameter("c3", float, "the age that doubles a chance (default: by width)", 1, 1e18),
+            Parameter("smoothing", float, "chance to lighten clauses (default: by width)", 0, 1),
+        ),
+    ),
+    "ccanr": RuleRow(
+        "ccanr",
+        (
+            Parameter("weight_limit", int, "the mean weight that smooths (default: 300)", 1, 10**6),
+            Parameter("keep", float, "of a weight, in smoothing (default: 0.3)", 0, 1),
+            Parameter("pull", float, "of the mean, added to that (default: by density)", 0, 1),
+        ),
+    ),
+    "novelty+": RuleRow(
+        "novelty",
+        (
+            Parameter("noise", float, "chance of the second best (default: 0.5)", 0, 1),
+            _WALK,
+            Parameter("adaptive", bool, "adapt the noise, starting from 0 unless it is given"),
+        ),
+    ),
+    "saps": RuleRow(
+        "saps",
+        (
+            Parameter("alpha", float, "the factor on violated weights (default: 1.3)", 1, 10),
+            Parameter("keep", float, "of a weight, in smoothing (default: 0.8)", 0, 1),
+            Parameter("smoothing", float, "chance of smoothing (default: 0.05)", 0, 1),
+            _WALK,
+        ),
+    ),
+    "metropolis": RuleRow(
+        "metropolis",
+        (Parameter("eta", float, "chance to accept one more violation (default: by width)", 0, 1),),
     ),
 }

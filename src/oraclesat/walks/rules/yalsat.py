@@ -55,8 +55,8 @@ class Yal(NamedTuple):
     cache: Array
     cached_violated: Array
 
-    def weight(self, state: State, literal: int) -> float:
-        return float(self.scores[self.strategy.table + min(state.break_count(literal), _TABLE - 1)])
+    def weight(self, state: WeightedState, literal: int) -> float:
+        return float(self.scores[self.strategy.table + min(-state.gains[literal >> 1], _TABLE - 1)])
 
     def step(self, state: WeightedState, random: Random) -> None:
         strategy, flips = self.strategy, state.assignment.flips()
@@ -74,11 +74,11 @@ class Yal(NamedTuple):
             literal = weighted_literal(self, state, clause, random)
         state.flip(literal >> 1)
 
-    def _greedy_or_walking(self, state: State, clause: Clause, random: Random) -> int:
+    def _greedy_or_walking(self, state: WeightedState, clause: Clause, random: Random) -> int:
         least, chosen, ties = NEVER, 0, 0
         for place in range(clause.width()):
             keep_rolled()
-            breaks = state.break_count(clause.literal(place))
+            breaks = -state.gains[clause.literal(place) >> 1]
             ties = select(breaks < least, 0, ties) + (breaks <= least)
             chosen = select((breaks <= least) & (below(random, ties) == 0), place, chosen)
             least = min(least, breaks)

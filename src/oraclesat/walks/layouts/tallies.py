@@ -1,0 +1,155 @@
+"""Counts of true literals as bit planes, for few variables in many wide clauses.
+
+There a flip touches a large share of the clauses, and nearly all of those keep two true literals or
+more. The planes find the few others, 256 clauses at a time.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from oraclesat.formula.index import Clauses
+from oraclesat.native.arguments import Fixed
+from oraclesat.native.kernel import kernel
+from oraclesat.native.lanes import LANES, WORDS, lanes_at, no_lanes, store_lanes
+from oraclesat.native.primitives import keep_rolled, lowest_bit, select, wrapping_add
+from oraclesat.native.work import Piece, charge, in_pieces, visit
+from oraclesat.support.arrays import Array, random_access_zeros
+from oraclesat.walks.layouts.state import Assignment, Counters
+
+# They pay where a variable is in so many wide clauses for each vector. See benchmarks/layouts.py.
+_LEAST_WIDE, _LEAST_OCCURRENCES_PER_GROUP = 6, 12
+_SIGN_BIT = -(2**63)
+
+
+class Tallies(NamedTuple):
+    in_use: bool
+    # For each literal, `groups` vectors with a bit for each clause.
+    masks: Array
+    # For each group, `depth` vectors with the bits of the counts, from the lowest up.
+    planes: Array
+    groups: int
+    depth: Fixed
+    # The clauses that the last change found, as bits; and the places of the words that have any.
+    near: Array
+    places: Array
+    # A bit for each literal: of each clause in turn, and of those that are true.
+    members: Array
+    true: Array
+
+    def rebuild(self, assignment: Assignment) -> None:
+        for word in visit(assignment.counters, 0, len(self.planes)):
+            self.planes[word] = 0
+        for word in range(len(self.true)):
+            self.true[word] = 0
+        for variable in range(1, len(assignment.values)):
+            keep_rolled()
+            self._change(2 * variable + 1 - assignment.values[variable], 0, assignment.counters)
+
+    def _change(self, gaining: int, losing: int, counters: Counters) -> None:
+        charge(counters, self.groups * self.depth // 2)
+        self.true[gaining >> 6] |= 1 << (gaining & 63)
+        self.true[losing >> 6] &= ~(1 << (losing & 63))
+        for group in visit(counters, 0, self.groups):
+            keep_rolled()
+            down = lanes_at(self.masks, WORDS * (losing * self.groups + group))
+            changed = lanes_at(self.masks, WORDS * (gaining * self.groups + group)) | down
+            start = WORDS * self.depth * group
+            old = lanes_at(self.planes, start)
+            store_lanes(self.planes, start, old ^ changed)
+            # A carry and a borrow differ only in which old bit passes them on.
+            carried, was_many, is_many = changed & (old ^ down), no_lanes(), no_lanes()
+            for plane in range(1, self.depth):
+                old = lanes_at(self.planes, start + WORDS * plane)
+                store_lanes(self.planes, start + WORDS * plane, old ^ carried)
+                was_many, is_many = was_many | old, is_many | (old ^ carried)
+                carried &= old ^ down
+            store_lanes(self.near, WORDS * group, changed & ~(was_many & is_many))
+
+    def only_true_variable(self, clause: int) -> int:
+        """Of a clause with at most one true literal; 0 if it has none."""
+        literal = 0
+        for word in range(len(self.true)):
+            keep_rolled()
+            bits = self.members[clause * len(self.true) + word] & self.true[word]
+            literal = select(bits != 0, 64 * word + lowest_bit(bits | _SIGN_BIT), literal)
+        return literal >> 1
+
+    def follow(self, literal: int, counters: Counters, found: Array) -> tuple[int, int]:
+        """Catch up with a flip, and list its clauses that have at most one other true literal.
+
+        Those of the literal go to the start of `found`, and those of its complement to the end.
+        Returns where the first part ends and the second starts.
+        """
+        self._change(literal, literal ^ 1, counters)
+        pending, low, high = 0, 0, len(found) - 1
+        for word in range(len(self.near)):
+            self.places[pending] = word
+            pending += self.near[word] != 0
+        # One loop for all the words' bits, so that only its end is mispredicted.
+        while pending:
+            word = self.places[pending - 1]
+            bit = lowest_bit(self.near[word])
+            self.near[word] = rest = self.near[word] & wrapping_add(self.near[word], -1)
+            pending -= rest == 0
+            is_gaining = self.masks[literal * len(self.near) + word] >> bit & 1
+            found[low] = found[high] = 64 * word + bit
+            low, high = low + is_gaining, high + is_gaining - 1
+            charge(counters, 3 + len(self.true) // 2)
+        return low, high + 1
+
+
+@kernel("the bit planes")
+def _fill_masks(clauses: Clauses, masks: Array, row_words: int, piece: Piece) -> None:
+    for clause in range(piece.first, piece.end):
+        for position in range(clauses.starts[clause], clauses.starts[clause + 1]):
+            masks[clauses.literals[position] * row_words + (clause >> 6)] |= 1 << (clause & 63)
+
+
+@kernel("the clauses' bits")
+def _fill_members(clauses: Clauses, members: Array, row_words: int, piece: Piece) -> None:
+    for clause in range(piece.first, piece.end):
+        for position in range(clauses.starts[clause], clauses.starts[clause + 1]):
+            literal = clauses.literals[position]
+            members[clause * row_words + (literal >> 6)] |= 1 << (literal & 63)
+
+
+def literal_masks(clauses: Clauses, groups: int) -> Array:
+    """For each literal, so many vectors with a bit for each clause that has it."""
+    masks = random_access_zeros((2 * clauses.variable_count + 2) * groups * WORDS, np.int64)
+    in_pieces(_fill_masks, clauses.starts, clauses.of_any_width(), masks, groups * WORDS)()
+    return masks
+
+
+def suit_tallies(clauses: Clauses) -> bool:
+    least = _LEAST_OCCURRENCES_PER_GROUP * _groups(clauses) * max(1, clauses.variable_count)
+    if len(clauses.literals) < least:
+        return False
+    widths = clauses.widths()
+    return bool(widths[widths >= _LEAST_WIDE].sum() >= least)
+
+
+def _groups(clauses: Clauses) -> int:
+    return clauses.clause_count() // LANES + 1
+
+
+def new_tallies(clauses: Clauses) -> Tallies:
+    groups, depth = _groups(clauses), Fixed(max(4, clauses.max_width.bit_length()))
+    row_words = clauses.variable_count // 32 + 1
+    members = random_access_zeros(clauses.clause_count() * row_words, np.int64)
+    in_pieces(_fill_members, clauses.starts, clauses.of_any_width(), members, row_words)()
+    return Tallies(
+        True,
+        literal_masks(clauses, groups),
+        random_access_zeros(groups * depth * WORDS, np.int64),
+        groups,
+        depth,
+        near=random_access_zeros(groups * WORDS, np.int64),
+        places=np.zeros(groups * WORDS + 1, np.uint32),
+        members=members,
+        true=np.zeros(row_words, np.int64),
+    )
+
+
+_NOTHING = np.zeros(0, np.int64)
+NO_TALLIES = Tallies(False, _NOTHING, _NOTHING, 0, Fixed(0), *[_NOTHING] * 4)

@@ -1,0 +1,106 @@
+"""CCAnr by Cai, Luo and Su (2015): configuration checking with aspiration.
+
+Flip the best improving variable that has had a neighbour flipped since its own last flip, or else
+the best one that gains more than the mean weight. If there is neither, make each violated clause
+heavier, and flip the best variable of a random one. Ties go to the oldest.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from oraclesat.formula.index import Clauses
+from oraclesat.native.arguments import Scalars, integers
+from oraclesat.native.primitives import keep_rolled, select
+from oraclesat.native.work import charge, visit
+from oraclesat.support.arrays import Array
+from oraclesat.walks.layouts.weighted import WeightedState, new_weighted_state
+from oraclesat.walks.random import Random
+from oraclesat.walks.restarts import NEVER
+from oraclesat.walks.rules.ages import Ages, new_ages
+from oraclesat.walks.rules.greedy import best_variable
+from oraclesat.walks.rules.neighbours import Neighbours, new_neighbours
+from oraclesat.walks.rules.weighting import Linear, each_clause, each_violated
+from oraclesat.walks.source import Source
+
+_MOST_WEIGHT, _MOST_GAIN = 1 << 30, (1 << 30) - 1
+_DENSE, _DENSE_PULL = 15, 0.7
+
+
+class _Weights(Scalars):
+    # The total weight is the mean for each clause, and the rest.
+    _fields_ = integers("mean", "rest", "start")
+
+
+class ConfigurationChecking(NamedTuple):
+    threshold: int
+    keep: float
+    # At a run's first, third, ... start, and at the others.
+    odd_pull: float
+    even_pull: float
+    weights: _Weights
+    ages: Ages
+    neighbours: Neighbours
+    is_changed: Array
+
+    def step(self, state: WeightedState, random: Random) -> None:
+        counters, start = state.assignment.counters, state.assignment.take_new_start()
+        if start:
+            self.weights.mean, self.weights.rest, self.weights.start = 1, 0, start
+            self.ages.forget(state)
+            for variable in visit(counters, 0, len(self.is_changed)):
+                self.is_changed[variable] = True
+        variable = best_variable(self, state)
+        if not variable:
+            self._raise_weights(state, random)
+            variable = self._best_of_a_violated_clause(state, random)
+        self.ages.flip(state, variable)
+        entries = self.neighbours.entries(state.clauses, variable, counters)
+        charge(counters, (entries.stop - entries.start) >> 2)
+        for entry in entries:
+            keep_rolled()
+            self.is_changed[self.neighbours.variables[entry]] = True
+        self.is_changed[variable] = False
+
+    def rank(self, state: WeightedState, variable: int, gain: int) -> int:
+        is_changed = self.is_changed[variable]
+        rank = self.ages.ranked(state, variable, min(gain, _MOST_GAIN) + (is_changed << 30))
+        return select(gain > self.weights.mean * (1 - is_changed), rank, 0)
+
+    def _raise_weights(self, state: WeightedState, random: Random) -> None:
+        weights, count = self.weights, state.clauses.clause_count()
+        weights.rest += each_violated(Linear(1.0, 1.0, _MOST_WEIGHT), state, random)
+        if weights.rest >= count:
+            weights.mean, weights.rest = weights.mean + 1, weights.rest - count
+            if weights.mean > self.threshold:
+                pull = self.odd_pull if weights.start & 1 else self.even_pull
+                smoothing = Linear(self.keep, pull * weights.mean, _MOST_WEIGHT)
+                change = weights.rest + each_clause(smoothing, state, random)
+                weights.mean, weights.rest = weights.mean + change // count, change % count
+
+    def _best_of_a_violated_clause(self, state: WeightedState, random: Random) -> int:
+        clause, best, best_rank = state.take_violated(random), 0, -2 * NEVER
+        for place in range(clause.width()):
+            keep_rolled()
+            variable = clause.literal(place) >> 1
+            gain = max(-_MOST_GAIN, min(_MOST_GAIN, state.gains[variable]))
+            rank = self.ages.ranked(state, variable, gain)
+            best, best_rank = select(rank > best_rank, variable, best), max(rank, best_rank)
+        return best
+
+
+def build(
+    clauses: Clauses,
+    source: Source,
+    weight_limit: int = 300,
+    keep: float = 0.3,
+    pull: float | None = None,
+) -> tuple[WeightedState, ConfigurationChecking]:
+    pulls = [0.0, _DENSE_PULL] if pull is None else [pull, pull]
+    if clauses.clause_count() > _DENSE * clauses.variable_count:
+        pulls.reverse()
+    rule = ConfigurationChecking(
+        *(weight_limit, keep, pulls[0], pulls[1], _Weights()),
+        *(new_ages(clauses), new_neighbours(clauses), np.zeros(clauses.variable_count + 1, bool)),
+    )
+    return new_weighted_state(clauses, np.ones(1, np.int32), tracks_makes=True), rule

@@ -1,0 +1,54 @@
+"""Choosing among the variables whose flip would lower the violated weight."""
+
+from typing import NamedTuple, Protocol
+
+from oraclesat.native.kernel import inline
+from oraclesat.native.primitives import keep_rolled, select
+from oraclesat.native.work import visit
+from oraclesat.walks.layouts.weighted import WeightedState
+from oraclesat.walks.random import Random, below
+
+# So that a step stays cheap in a large formula, the newest so many are compared first.
+_MOST_COMPARED = 128
+
+
+class Ranker(Protocol):
+    def rank(self, state: WeightedState, variable: int, gain: int) -> int:
+        """The greatest wins. At most 0 for one that may not be flipped, as for a gain up to 0."""
+
+
+@inline
+def best_variable(ranker: Ranker, state: WeightedState) -> int:
+    """The variable of the greatest rank, or 0. Drops those without a gain from the list."""
+    best, compared, start = 0, _MOST_COMPARED, 1
+    while start and not best:
+        start = kept = max(0, state.tally.promising - compared)
+        best_rank = 0
+        for entry in visit(state.assignment.counters, start, state.tally.promising):
+            keep_rolled()
+            variable = state.promising[entry]
+            gain = state.gains[variable]
+            state.is_promising[variable] = gain > 0
+            state.promising[kept] = variable
+            kept += gain > 0
+            rank = ranker.rank(state, variable, gain)
+            best = select(rank > best_rank, variable, best)
+            best_rank = max(rank, best_rank)
+        state.tally.promising = kept
+        compared = _MOST_COMPARED + 2 * (kept - start)
+    return best
+
+
+class _ByGain(NamedTuple):
+    least: int
+    salt: int
+
+    def rank(self, state: WeightedState, variable: int, gain: int) -> int:
+        # The low bits break ties, differently at each step.
+        return select(gain >= self.least, gain << 8 | (variable * self.salt >> 23) & 255, 0)
+
+
+@inline
+def greatest_gain(state: WeightedState, least: int, random: Random) -> int:
+    """A variable of the greatest gain, if that is at least `least`, which is positive; or 0."""
+    return best_variable(_ByGain(least, below(random, 1 << 31) | 1), state)

@@ -1,0 +1,71 @@
+"""Scaling and probabilistic smoothing, by Hutter, Tompkins and Hoos (2002).
+
+Flip the variable that most lowers the violated weight. If none lowers it, flip any variable with
+probability `walk`. Otherwise the step multiplies the violated clauses' weights by `alpha`, after
+drawing all weights towards their mean with probability `smoothing`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from oraclesat.formula.index import Clauses
+from oraclesat.native.arguments import Scalars, integers
+from oraclesat.walks.layouts.weighted import WeightedState, new_weighted_state
+from oraclesat.walks.random import Random, below, fraction
+from oraclesat.walks.rules.greedy import greatest_gain
+from oraclesat.walks.rules.weighting import Linear, each_clause, each_violated
+from oraclesat.walks.source import Source
+
+UNIT = 1 << 20
+# As in UBCSAT: a gain must pass a tenth, and a weight past 1,000 divides them all by that.
+_LEAST_GAIN, _RESCALING = UNIT // 10, 1000
+_MOST_WEIGHT = 10_000 * UNIT
+
+
+class _Weights(Scalars):
+    _fields_ = integers("total", "heaviest")
+
+
+class Saps(NamedTuple):
+    alpha: float
+    keep: float
+    smoothing: float
+    walk: float
+    weights: _Weights
+
+    def step(self, state: WeightedState, random: Random) -> None:
+        weights, count = self.weights, state.clauses.clause_count()
+        if state.assignment.take_new_start():
+            weights.total, weights.heaviest = UNIT * count, UNIT
+        variable = greatest_gain(state, _LEAST_GAIN, random)
+        if not variable and fraction(random) < self.walk:
+            variable = 1 + below(random, state.clauses.variable_count)
+        if variable:
+            state.flip(variable)
+            return
+        keep = self.keep if fraction(random) < self.smoothing else 1.0
+        scale = 1 / _RESCALING if weights.heaviest > _RESCALING * UNIT else 1.0
+        if keep * scale < 1:
+            drawn = Linear(scale * keep, scale * (1 - keep) * weights.total / count, _MOST_WEIGHT)
+            weights.total += each_clause(drawn, state, random)
+        weights.heaviest = 0
+        weights.total += each_violated(self, state, random)
+
+    def treat(self, state: WeightedState, clause: int, random: Random) -> int:
+        # The addend rounds up, so that the least weights grow too.
+        change = Linear(self.alpha, 0.999, _MOST_WEIGHT).treat(state, clause, random)
+        self.weights.heaviest = max(self.weights.heaviest, state.weights[clause])
+        return change
+
+
+def build(
+    clauses: Clauses,
+    source: Source,
+    alpha: float = 1.3,
+    keep: float = 0.8,
+    smoothing: float = 0.05,
+    walk: float = 0.01,
+) -> tuple[WeightedState, Saps]:
+    state = new_weighted_state(clauses, np.array([UNIT]), tracks_makes=True)
+    return state, Saps(alpha, keep, smoothing, walk, _Weights())

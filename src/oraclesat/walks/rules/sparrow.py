@@ -1,0 +1,114 @@
+"""Sparrow by Balint and Fröhlich (2010), with the constants of their program.
+
+Flip the best promising variable: one whose gain did not become positive by its own flip. If there
+is none, draw from a violated clause by c1 ^ min(gain, 0) * (1 + (age / c3) ^ c2), and then either
+lighten the satisfied clauses or make the violated ones heavier.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from oraclesat.formula.index import Clauses, usual_width
+from oraclesat.native.arguments import Scalars, integers
+from oraclesat.native.primitives import keep_rolled, select
+from oraclesat.native.work import charge, visit
+from oraclesat.support.arrays import Array
+from oraclesat.walks.layouts.weighted import WeightedState, new_weighted_state
+from oraclesat.walks.random import Random, fraction
+from oraclesat.walks.rules.ages import Ages, new_ages
+from oraclesat.walks.rules.choice import weighted_literal
+from oraclesat.walks.rules.greedy import best_variable
+from oraclesat.walks.rules.weighting import each_violated
+from oraclesat.walks.source import Source
+
+# Up to each width: c1, c3 and the chance of smoothing.
+_DEFAULTS = {3: (2.15, 1e5, 0.347), 5: (2.85, 75e3, 1.0), 7: (6.5, 1e5, 0.83)}
+_MOST_LOSS, _MOST_WEIGHT = 300, 1 << 30
+
+
+class _Heavy(Scalars):
+    _fields_ = integers("count")
+
+
+class Sparrow(NamedTuple):
+    # Of 1 / c1.
+    powers: Array
+    c2: int
+    c3_inverse: float
+    smoothing: float
+    ages: Ages
+    # For each variable, whether its gain has been positive ever since its own flip.
+    is_held: Array
+    # The clauses of a weight above 1.
+    heavy: Array
+    tally: _Heavy
+    sums: Array
+
+    def step(self, state: WeightedState, random: Random) -> None:
+        if state.assignment.take_new_start():
+            self.tally.count = 0
+            self.ages.forget(state)
+            for variable in visit(state.assignment.counters, 0, len(self.is_held)):
+                self.is_held[variable] = False
+        variable = best_variable(self, state)
+        if not variable:
+            clause = state.take_violated(random)
+            variable = weighted_literal(self, state, clause, random) >> 1
+            if fraction(random) < self.smoothing:
+                self._lighten(state)
+            else:
+                self.treat(state, clause.number, random)
+                each_violated(self, state, random)
+        self.ages.flip(state, variable)
+        self.is_held[variable] = state.gains[variable] > 0
+
+    def rank(self, state: WeightedState, variable: int, gain: int) -> int:
+        self.is_held[variable] = is_held = self.is_held[variable] & (gain > 0)
+        rank = self.ages.ranked(state, variable, min(gain, _MOST_WEIGHT))
+        return select((gain > 0) & (is_held == 0), rank, 0)
+
+    def weight(self, state: WeightedState, literal: int) -> float:
+        age, bonus = self.ages.of(state, literal >> 1) * self.c3_inverse, 1.0
+        for _ in range(self.c2):
+            bonus *= age
+        charge(state.assignment.counters, 1)
+        return float(self.powers[min(_MOST_LOSS, max(0, -state.gains[literal >> 1]))] * (1 + bonus))
+
+    def treat(self, state: WeightedState, clause: int, random: Random) -> int:
+        self.heavy[self.tally.count] = clause
+        self.tally.count += state.weights[clause] == 1
+        state.add_weight(clause, int(state.weights[clause] < _MOST_WEIGHT))
+        return 1
+
+    def _lighten(self, state: WeightedState) -> None:
+        count, self.tally.count = self.tally.count, 0
+        charge(state.assignment.counters, count)
+        for entry in visit(state.assignment.counters, 0, count):
+            keep_rolled()
+            self.heavy[self.tally.count] = clause = self.heavy[entry]
+            if not state.packed.is_violated(clause):
+                state.add_weight(clause, -1)
+            self.tally.count += state.weights[clause] > 1
+
+
+def build(
+    clauses: Clauses,
+    source: Source,
+    c1: float | None = None,
+    c2: int = 4,
+    c3: float | None = None,
+    smoothing: float | None = None,
+) -> tuple[WeightedState, Sparrow]:
+    width = min(7, usual_width(clauses) or clauses.max_width)
+    usual_c1, usual_c3, usual_smoothing = next(_DEFAULTS[key] for key in _DEFAULTS if width <= key)
+    rule = Sparrow(
+        np.maximum((c1 or usual_c1) ** -np.arange(_MOST_LOSS + 1.0), 1e-280),
+        *(c2, 1 / (c3 or usual_c3), usual_smoothing if smoothing is None else smoothing),
+        new_ages(clauses),
+        is_held=np.zeros(clauses.variable_count + 1, bool),
+        heavy=np.zeros(clauses.clause_count() + 1, np.uint32),
+        tally=_Heavy(),
+        sums=np.empty(clauses.max_width),
+    )
+    return new_weighted_state(clauses, np.ones(1, np.int32), tracks_makes=True), rule
