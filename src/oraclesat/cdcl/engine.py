@@ -48,6 +48,27 @@ class Engine:
     def model(self) -> bytes:
         return array.array("i", self._solver.get_model() or []).tobytes()
 
+    def prefer(self, literals: bytes) -> None:
+        """Decide these ways from now on. PySAT has no call that takes this back."""
+        self._solver.set_phases(array.array("i", literals))
+
+    def objections(self, literals: bytes, most_tries: int) -> bytes:
+        """Literals that units and propagation set against these, taken in blocks."""
+        import pysolvers
+
+        wishes = array.array("i", literals).tolist()
+        blocks, found = [wishes], set()
+        while blocks and most_tries:
+            block, most_tries = blocks.pop(), most_tries - 1
+            holds, implied = pysolvers.cadical195_propagate(self._solver.cadical, block, 0, 0)
+            if holds:
+                found.update(implied)
+            elif len(block) == 1:
+                found.add(-block[0])
+            else:
+                blocks += block[: len(block) // 2], block[len(block) // 2 :]
+        return array.array("i", found.difference(wishes)).tobytes()
+
     def learned(self, most: int) -> list[list[int]]:
         """The first clauses of the proof."""
         lines = (line for line in self._solver.get_proof()[self._logged :] if line[0] != "d")

@@ -51,5 +51,12 @@ class Cadical:
         values[model[(model > 0) & (model <= variable_count)] - 1] = True
         return values
 
+    def prefer(self, literals: Array, watch: Watch) -> None:
+        self.call("prefer", (literals.astype(np.int32).tobytes(),), watch)
+
+    def objections(self, literals: Array, most_tries: int, watch: Watch) -> Array:
+        arguments = literals.astype(np.int32).tobytes(), most_tries
+        return np.frombuffer(self.call("objections", arguments, watch), np.int32)
+
     def learned(self, most: int, watch: Watch) -> list[list[int]]:
         return list(self.call("learned", (most,), watch))

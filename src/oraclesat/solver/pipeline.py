@@ -10,6 +10,7 @@ from oraclesat.portfolio.plans import as_published, lucky_walk, planned
 from oraclesat.portfolio.scheduler import Scheduler
 from oraclesat.solver.result import Result
 from oraclesat.solver.verdict import closest, reported, verified
+from oraclesat.strategies.board import Board
 from oraclesat.strategies.budget import StepBudget
 from oraclesat.strategies.evident import Evident
 from oraclesat.strategies.options import Options
@@ -35,7 +36,7 @@ def run_pipeline(
     with owning, contextlib.suppress(Stopped), blaming(options.algorithm), watch, scheduler:
         problem.pose(formula := read())
         guide, budget = guide_for(options.oracle, formula), StepBudget(options.max_steps)
-        task = Task(options, problem, problem.given, guide, budget, scheduler.watch)
+        task = Task(options, problem, problem.given, guide, budget, scheduler.watch, Board())
         scheduler.accept(Evident(options.name(), task))
 
         if is_auto:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from oraclesat.cdcl.process import CadicalProcess, ChildError
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.strategies.strategy import Strategy, Task
+from oraclesat.strategies.walk import Walker
 from oraclesat.support.arrays import Array
 from oraclesat.support.host import notify
 
@@ -15,45 +16,51 @@ _CONFLICT_WORK, _PROPAGATION_WORK = 6000, 40
 _GROWTH = 0.25
 
 
-class Complete(Strategy):
+class Complete(Walker):
     _model: Array | None = None
+    _conflicts = _charged = 0
 
     def entry_cost(self) -> float:
-        is_running = self.task.problem.cadical().is_running()
+        is_running = self.process().is_running()
         return 0 if is_running else 16 * SLICE_WORK + 100 * len(self.trail.formula.literals)
 
+    def process(self) -> CadicalProcess:
+        return self.task.problem.cadical()
+
     def slices(self) -> Iterator[int]:
-        process = self.task.problem.cadical()
+        process = self.process()
         try:
-            yield from self._solve(process)
+            process.load(self.trail.formula, self.task.watch)
+            while True:
+                yield from self.round(process)
         except ChildError as error:
             notify(f"warning: CaDiCaL failed ({error}); the search goes on without it")
         finally:
             process.close_if_busy()
 
-    def _solve(self, process: CadicalProcess) -> Iterator[int]:
+    def round(self, process: CadicalProcess) -> Iterator[int]:
+        yield self.call(process)
+
+    def call(self, process: CadicalProcess) -> int:
+        """Some more conflicts. Returns their work."""
         formula, watch = self.trail.formula, self.task.watch
-        process.load(formula, watch)
+        allowed = max(_FIRST_CONFLICTS, int(_GROWTH * self._conflicts))
+        verdict, _, propagations = process.solve(allowed, watch)
+        self.refuted = verdict is False
+        if verdict:
+            self._model = process.values(formula.variable_count, watch)
+        self._conflicts += allowed
         # A propagation visits the clauses that watch its literal: many, in a dense formula.
         crowding = 1 + len(formula.literals) / (50 * max(1, formula.variable_count))
-        conflicts = charged = 0
-        while True:
-            allowed = max(_FIRST_CONFLICTS, int(_GROWTH * conflicts))
-            verdict, _, propagations = process.solve(allowed, watch)
-            self.refuted = verdict is False
-            if verdict:
-                self._model = process.values(formula.variable_count, watch)
-            conflicts += allowed
-            work = int(_CONFLICT_WORK * conflicts + crowding * _PROPAGATION_WORK * propagations)
-            yield work - charged
-            charged = work
+        work = int(_CONFLICT_WORK * self._conflicts + crowding * _PROPAGATION_WORK * propagations)
+        work, self._charged = work - self._charged, work
+        return work
 
     def fewest_violated(self) -> int | None:
-        return None if self._model is None else 0
+        return super().fewest_violated() if self._model is None else 0
 
     def best(self) -> Array:
-        assert self._model is not None
-        return self._model
+        return super().best() if self._model is None else self._model
 
 
 def strategies(tasks: list[Task]) -> list[Strategy]:

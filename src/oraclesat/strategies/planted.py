@@ -15,7 +15,7 @@ _ENTRY_WORK, _WALK_WORK = 10, 150
 # Its share is multiplied by this while an attempt shows that something is planted.
 _TRUST = 30
 # Failures cut its share, to about a third after so many, but never below the floor.
-_PATIENCE, _LEAST_SHARE = 4, 0.01
+_PATIENCE, _LEAST_SHARE = 4, 0.003
 
 
 class Planted(Walker):

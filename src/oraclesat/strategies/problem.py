@@ -20,7 +20,7 @@ class Problem:
     def __init__(self) -> None:
         self.given = Trail(Formula())
         self._simplified: Trail | None = None
-        self._process: CadicalProcess | None = None
+        self._processes: dict[str, CadicalProcess] = {}
 
     def pose(self, formula: Formula) -> None:
         """Turn to this formula, unless it is the same one."""
@@ -37,13 +37,12 @@ class Problem:
             notify("warning: simplification ran out of memory; the search goes on")
         return self._simplified or self.given
 
-    def cadical(self) -> "CadicalProcess":
+    def cadical(self, role: str = "plain") -> "CadicalProcess":
         from oraclesat.cdcl.process import CadicalProcess
 
-        self._process = self._process or CadicalProcess()
-        return self._process
+        return self._processes.setdefault(role, CadicalProcess())
 
     def close(self) -> None:
-        """End the complete solver's process, if there is one."""
-        if self._process:
-            self._process.close()
+        """End the complete solvers' processes, if there are any."""
+        for process in self._processes.values():
+            process.close()

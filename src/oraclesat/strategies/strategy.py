@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from oraclesat.oracles.guide import Guide
 from oraclesat.simplify.trail import Trail
+from oraclesat.strategies.board import Board
 from oraclesat.strategies.budget import StepBudget
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
@@ -23,12 +24,16 @@ class Task(NamedTuple):
     guide: Guide
     budget: StepBudget
     watch: Watch
+    board: Board
     # The number of its random stream.
     run: int = 0
 
 
 class Strategy:
     """Its work is counted, and never timed, so that a seed repeats."""
+
+    # Whether its fewest violated clauses say how it is doing, beside others that say so too.
+    is_comparable = False
 
     def __init__(self, name: str, task: Task) -> None:
         self.name, self.task = name, task
@@ -40,6 +45,8 @@ class Strategy:
         self.share, self.spent = 1.0, 0.0
         # How many threads its turn keeps busy.
         self.cores = 1
+        # The same for searches that are much alike; empty if none is.
+        self.kin = ""
 
     def entry_cost(self) -> float:
         """The work of setting up. Nothing starts before the others have had as much."""

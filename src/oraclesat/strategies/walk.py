@@ -85,6 +85,9 @@ class Walker(Strategy):
                 self.steps += position.steps - steps
                 self.flips += assignment.flips() - flips
                 budget.settle(allowed, position.steps - steps)
+            if search.started():
+                fewest = assignment.counters.fewest_violated
+                self.task.board.offer(trail, fewest, assignment.copy_best)
             yield assignment.counters.work - work
             finished |= budget.is_spent()
 
@@ -100,6 +103,8 @@ class Walker(Strategy):
 
 
 class Walk(Walker):
+    is_comparable = True
+
     def entry_cost(self) -> float:
         rate = _STATE_COST + _ORACLE_COST * isinstance(self.task.guide, ComputedGuide)
         return SLICE_WORK + rate * len(self.trail.formula.literals)

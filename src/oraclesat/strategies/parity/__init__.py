@@ -1,0 +1,1 @@
+"""Parity constraints: recovering them from clauses, and solving them by Gaussian elimination."""

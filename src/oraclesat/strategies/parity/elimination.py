@@ -1,0 +1,97 @@
+"""Gauss-Jordan elimination over GF(2), on rows of bits."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from oraclesat.formula.index import Clauses
+from oraclesat.native.arguments import Scalars, integers
+from oraclesat.native.kernel import kernel
+from oraclesat.native.work import SLICE_WORK, charge, visit
+from oraclesat.strategies.parity.recovery import Equations
+from oraclesat.support.arrays import Array, mapped_zeros
+
+# 64 MB.
+_MOST_BITS = 1 << 29
+
+
+class _Cursor(Scalars):
+    _fields_ = integers("column", "rank", "work")
+
+
+class System(NamedTuple):
+    """A row says that an even number of its columns' variables are true.
+
+    The last column belongs to the spare variable 0, which counts as true.
+    """
+
+    bits: Array
+    rows: int
+    row_words: int
+    # For each column its variable, and for each variable its column or -1.
+    variables: Array
+    columns: Array
+    # For each row up to the rank the column that it decides, and for each column that row or -1.
+    pivots: Array
+    pivot_rows: Array
+    cursor: _Cursor
+
+    def has(self, row: int, column: int) -> int:
+        return int(self.bits[row * self.row_words + (column >> 6)] >> (column & 63) & 1)
+
+    def is_reduced(self) -> bool:
+        return bool(self.cursor.column == len(self.variables))
+
+    def is_contradictory(self) -> bool:
+        """Once it is reduced: whether a row says that variable 0 is false."""
+        return bool(self.pivot_rows[len(self.variables) - 1] >= 0)
+
+
+def new_system(clauses: Clauses, equations: Equations) -> System | None:
+    """For the clauses and then the definitions. None if the matrix would be too large."""
+    is_other = np.ones(clauses.clause_count(), bool)
+    is_other[: len(equations.is_member)] = ~equations.is_member
+    inside, outside = np.zeros((2, clauses.variable_count + 1), bool)
+    inside[equations.variables], inside[0] = True, False
+    outside[clauses.literals[is_other.repeat(clauses.widths())] >> 1] = True
+    # The other clauses' variables come last, so that as many of them as possible stay free; and
+    # of those the products first, so that they follow their factors.
+    parts = np.flatnonzero(inside & ~outside), np.flatnonzero(inside & outside)[::-1]
+    variables, rows = np.concatenate([*parts, [0]]), equations.size
+    if rows * len(variables) > _MOST_BITS:
+        return None
+    columns = np.full(clauses.variable_count + 1, -1)
+    columns[variables] = np.arange(len(variables))
+    row_words, places = len(variables) // 64 + 1, columns[equations.variables]
+    bits = mapped_zeros(rows * row_words, np.int64)
+    np.bitwise_or.at(bits, equations.rows * row_words + (places >> 6), 1 << (places & 63))
+    pivots, pivot_rows = np.zeros(rows, np.int64), np.full(len(variables), -1)
+    return System(bits, rows, row_words, variables, columns, pivots, pivot_rows, _Cursor())
+
+
+@kernel("Gaussian elimination")
+def eliminate(system: System) -> int:
+    """For one slice. Returns its work."""
+    cursor, bits, words = system.cursor, system.bits, system.row_words
+    cursor.work = 0
+    while not system.is_reduced() and cursor.work < SLICE_WORK:
+        column, rank, chosen = cursor.column, cursor.rank, -1
+        cursor.column += 1
+        for row in visit(cursor, rank, system.rows):
+            if system.has(row, column):
+                chosen = row
+                break
+        if chosen < 0:
+            continue
+        # Both rows are empty before this column.
+        for word in range(column >> 6, words):
+            one, other = rank * words + word, chosen * words + word
+            bits[one], bits[other] = bits[other], bits[one]
+        for row in visit(cursor, 0, system.rows):
+            if row != rank and system.has(row, column):
+                charge(cursor, (words - (column >> 6)) >> 2)
+                for word in range(column >> 6, words):
+                    bits[row * words + word] ^= bits[rank * words + word]
+        system.pivots[rank], system.pivot_rows[column] = column, rank
+        cursor.rank += 1
+    return int(cursor.work)

@@ -1,0 +1,128 @@
+"""Finds the equations modulo 2 that a formula spells out as clauses over the same few variables.
+
+Such a group of clauses excludes a set of assignments, whose indicator is a polynomial that must be
+0. Linear ones are parity constraints. A product of two variables is given a variable of its own,
+which makes a quadratic one linear too.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from oraclesat.formula.formula import Formula, concatenated
+from oraclesat.formula.index import Clauses
+from oraclesat.native.kernel import inline, kernel
+from oraclesat.native.primitives import bit_count, wrapping_add
+from oraclesat.native.work import Piece, in_pieces
+from oraclesat.support.arrays import Array, mapped_zeros
+from oraclesat.walks.random import bits_at
+
+# A table of all assignments fits one word.
+_MOST_WIDTH = 6
+# More could not be eliminated anyway.
+_MOST_EQUATIONS = 1 << 15
+# For each place, the bits of such a table at which it is false.
+_WHERE_FALSE = tuple(
+    sum(1 << bit for bit in range(64) if not bit >> place & 1) for place in range(_MOST_WIDTH)
+)
+_LINEAR, _QUADRATIC = (
+    sum(1 << bit for bit in range(63) if bit.bit_count() <= degree) for degree in (1, 2)
+)
+
+
+class Equations(NamedTuple):
+    """Each says that an even number of its terms are true. Variable 0 counts as true."""
+
+    size: int
+    # For each term, its equation and its variable.
+    rows: Array
+    variables: Array
+    # The clauses that define the products, whose variables follow the formula's.
+    definitions: Formula
+    # For each of the formula's clauses, whether it is part of an equation.
+    is_member: Array
+
+
+class _Groups(NamedTuple):
+    """The clauses over the same variables are a group, named by its first clause."""
+
+    # A hash table of one more than those names.
+    table: Array
+    names: Array
+    # For each name, a bit for each assignment that it excludes; and its polynomial's terms, if it
+    # is an equation. A bit's number spells the variables' values, or which are in the term.
+    excluded: Array
+    terms: Array
+
+
+def recover_equations(clauses: Clauses) -> Equations | None:
+    """None if there are too many, or none with more than two variables."""
+    count, size = clauses.clause_count(), clauses.variable_count
+    groups = _Groups(
+        mapped_zeros(2 << count.bit_length(), np.uint32),
+        np.arange(count, dtype=np.uint32),
+        *(mapped_zeros(count, np.int64) for _ in range(2)),
+    )
+    in_pieces(_group, clauses.starts, clauses.of_any_width(), groups, cost=8)()
+    names = np.flatnonzero(groups.terms)
+    widths = clauses.widths()[names]
+    if len(names) > _MOST_EQUATIONS or widths.max(initial=0) <= 2:
+        return None
+    places = np.arange(_MOST_WIDTH)
+    variables = clauses.literals.take(clauses.starts[names, None] + places, mode="clip") >> 1
+    variables = np.sort(np.where(places < widths[:, None], variables.astype(np.int64), size + 1))
+    rows, bits = np.nonzero(groups.terms[names, None] >> np.arange(64) & 1)
+    factors = np.sort(variables[rows] * (bits[:, None] >> places & 1))
+    lesser, terms = factors[:, -2], factors[:, -1].copy()
+    pairs, numbers = np.unique(factors[lesser > 0, -2:], axis=0, return_inverse=True)
+    terms[lesser > 0] = size + 1 + numbers.ravel()
+    products = size + 1 + np.arange(len(pairs))
+    definitions = concatenated(
+        Formula(np.column_stack([-products.repeat(2), pairs.ravel()])),
+        Formula(np.column_stack([products, -pairs])),
+    )
+    return Equations(len(names), rows, terms, definitions, groups.terms[groups.names] != 0)
+
+
+@kernel("the recovery of parity constraints")
+def _group(clauses: Clauses, groups: _Groups, piece: Piece) -> None:
+    for clause in range(piece.first, piece.end):
+        start, width = clauses.span(clause)
+        if width > _MOST_WIDTH:
+            continue
+        key = assignment = 0
+        for position in range(start, start + width):
+            literal, smaller = clauses.literals[position], 0
+            for other in range(start, start + width):
+                smaller += clauses.literals[other] < literal
+            assignment |= (literal & 1) << smaller
+            key = wrapping_add(key, bits_at(0, literal >> 1))
+        slot = key & len(groups.table) - 1
+        while groups.table[slot] and not _are_akin(clauses, clause, groups.table[slot] - 1):
+            slot = slot + 1 & len(groups.table) - 1
+        if not groups.table[slot]:
+            groups.table[slot] = clause + 1
+        groups.names[clause] = name = groups.table[slot] - 1
+        groups.excluded[name] |= 1 << assignment
+        groups.terms[name] = _terms_of(groups.excluded[name], width)
+
+
+@inline
+def _are_akin(clauses: Clauses, one: int, other: int) -> bool:
+    (start, width), (other_start, other_width) = clauses.span(one), clauses.span(other)
+    shared = 0
+    for place in range(start, start + width * (width == other_width)):
+        for position in range(other_start, other_start + width):
+            shared += clauses.literals[position] >> 1 == clauses.literals[place] >> 1
+    return shared == width
+
+
+@inline
+def _terms_of(excluded: int, width: int) -> int:
+    """By Möbius's transform. 0 unless the group excludes nearly half, and has a low degree."""
+    if 8 * bit_count(excluded) < 3 << width:
+        return 0
+    terms = excluded
+    for place in range(width):
+        terms ^= (terms & _WHERE_FALSE[place]) << (1 << place)
+    return 0 if terms & ~(_QUADRATIC if width > 2 else _LINEAR) else terms

@@ -1,0 +1,65 @@
+"""A Metropolis walk among the solutions of the parity constraints, for the other clauses."""
+
+from typing import NamedTuple
+
+from oraclesat.native.primitives import lowest_bit
+from oraclesat.native.work import visit
+from oraclesat.strategies.parity.elimination import System
+from oraclesat.walks.layouts.state import State
+from oraclesat.walks.random import Random, below, fraction
+
+# The chance of accepting one more violated clause.
+_TOLERANCE = 0.3
+
+
+class WithinParities(NamedTuple):
+    system: System
+
+    def step(self, state: State, random: Random) -> None:
+        counters = state.assignment.counters
+        if state.assignment.take_new_start():
+            for row in range(self.system.cursor.rank):
+                if self._is_odd(state, row):
+                    state.flip(self.system.variables[self.system.pivots[row]])
+            return
+        clause = state.take_violated(random)
+        variable = self._free_lever(
+            state, clause.literal(below(random, clause.width())) >> 1, random
+        )
+        state.put_back(clause)
+        if variable:
+            before = counters.violated
+            self._flip_with_dependents(state, variable)
+            if fraction(random) > _TOLERANCE ** float(counters.violated - before):
+                self._flip_with_dependents(state, variable)
+
+    def _is_odd(self, state: State, row: int) -> int:
+        system, is_odd = self.system, self.system.has(row, self.system.columns[0])
+        for word in visit(state.assignment.counters, 0, system.row_words):
+            bits = system.bits[row * system.row_words + word]
+            while bits:
+                variable = system.variables[64 * word + lowest_bit(bits)]
+                is_odd ^= state.assignment.values[variable]
+                bits ^= 1 << lowest_bit(bits)
+        return is_odd
+
+    def _free_lever(self, state: State, variable: int, random: Random) -> int:
+        """A free variable whose flip changes this one; 0 if the constraints fix it."""
+        system, column = self.system, self.system.columns[variable]
+        if column < 0 or system.pivot_rows[column] < 0:
+            return variable
+        chosen = seen = 0
+        for other in visit(state.assignment.counters, column + 1, system.columns[0]):
+            if system.has(system.pivot_rows[column], other):
+                seen += 1
+                if below(random, seen) == 0:
+                    chosen = system.variables[other]
+        return chosen
+
+    def _flip_with_dependents(self, state: State, variable: int) -> None:
+        system = self.system
+        state.flip(variable)
+        if system.columns[variable] >= 0:
+            for row in visit(state.assignment.counters, 0, system.cursor.rank):
+                if system.has(row, system.columns[variable]):
+                    state.flip(system.variables[system.pivots[row]])

@@ -1,0 +1,98 @@
+import itertools
+
+import numpy as np
+import pytest
+from alone import run_alone
+from reference import has_model, random_clauses, values_of, violated
+
+import oraclesat
+from oraclesat import Formula, Status
+from oraclesat.formula.index import index_clauses
+from oraclesat.strategies.parity.recovery import recover_equations
+from oraclesat.strategies.parity.strategy import Parity
+
+
+def spelled_out(variables, is_odd):
+    signs = itertools.product([1, -1], repeat=len(variables))
+    wrong = (each for each in signs if each.count(-1) % 2 != is_odd)
+    return [[sign * x for sign, x in zip(each, variables, strict=True)] for each in wrong]
+
+
+def constraints(generator, size, count, widths, hidden=None):
+    for _ in range(count):
+        chosen = generator.choice(size, generator.choice(widths), replace=False)
+        is_odd = generator.integers(2) if hidden is None else hidden[chosen].sum() % 2
+        yield spelled_out((chosen + 1).tolist(), is_odd)
+
+
+def shuffled(generator, clauses):
+    return [generator.permutation(clauses[x]).tolist() for x in generator.permutation(len(clauses))]
+
+
+@pytest.mark.parametrize("width", range(3, 7))
+def test_only_a_whole_constraint_is_recovered(width):
+    generator = np.random.default_rng(width)
+    whole = spelled_out(range(1, width + 1), 1)
+    _, *broken = spelled_out(range(2, width + 2), 0)
+    # A repeat may not stand in for the missing clause.
+    clauses = [*whole, whole[0], *broken, broken[0]]
+    clauses = shuffled(generator, clauses)
+    found = recover_equations(index_clauses(Formula(clauses)))
+    assert found.is_member.tolist() == [1 in map(abs, clause) for clause in clauses]
+    assert (found.size, sorted(found.variables)) == (1, list(range(width + 1)))
+
+
+def with_products(generator, size, count, hidden=None):
+    """Equations over three terms, where the first quarter of the terms are products."""
+    signs = generator.choice([-1, 1], (size, 2))
+    terms = [(signs[x] * [x + 1, size + x + 1])[: 1 + (4 * x < size)] for x in range(size)]
+    for _ in range(count):
+        chosen = [terms[x] for x in generator.choice(size, 3, replace=False)]
+        variables = np.abs(np.concatenate(chosen)).tolist()
+
+        def parity(values, chosen=chosen):
+            return sum(all(values[abs(x) - 1] == (x > 0) for x in term) for term in chosen) % 2
+
+        is_odd = generator.integers(2) if hidden is None else parity(hidden)
+        for values in itertools.product([0, 1], repeat=len(variables)):
+            if parity({x - 1: value for x, value in zip(variables, values, strict=True)}) != is_odd:
+                yield [-x if value else x for x, value in zip(variables, values, strict=True)]
+
+
+def test_products_become_variables():
+    generator = np.random.default_rng(3)
+    clauses = list(with_products(generator, 200, 200, generator.integers(2, size=400)))
+    strategy = run_alone(Parity, "parity", Formula(clauses, 400), seed=1, max_steps=10**5)
+    assert not violated(clauses, strategy.best())
+
+
+def test_it_agrees_with_brute_force():
+    generator, answers = np.random.default_rng(1), set()
+    for seed in range(300):
+        parts = constraints(generator, 10, generator.integers(1, 13), (3, 4, 5))
+        others = random_clauses(seed, 12, generator.integers(8), (1, 2, 3, 4))
+        others += with_products(generator, 6, seed % 3)
+        clauses = shuffled(generator, [*itertools.chain(*parts), *others])
+        strategy = run_alone(Parity, "parity", Formula(clauses, 12), seed=seed, max_steps=2000)
+        if strategy.refuted:
+            assert not has_model(clauses, 12)
+        elif strategy.answered():
+            assert not violated(clauses, strategy.best())
+        else:
+            assert others
+        answers.add((strategy.refuted, strategy.answered()))
+    assert answers >= {(True, True), (False, True)}
+
+
+def test_auto_solves_and_refutes_what_search_cannot():
+    generator = np.random.default_rng(2)
+    hidden = generator.integers(2, size=400)
+    parts = list(constraints(generator, 400, 380, (4, 5), hidden))
+    others = [x for x in random_clauses(1, 400, 20) if not violated([x], hidden)]
+    clauses = [*itertools.chain(*parts), *others]
+    result = oraclesat.solve(clauses, seed=1, threads=1)
+    assert result.algorithm == "parity"
+    assert not violated(clauses, values_of(result.model))
+    parts = constraints(generator, 400, 450, (4, 5))
+    result = oraclesat.solve(list(itertools.chain(*parts)), seed=1, threads=1)
+    assert (result.status, result.algorithm) == (Status.UNSATISFIABLE, "parity")
