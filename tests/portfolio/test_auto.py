@@ -3,24 +3,30 @@ import functools
 
 import numpy as np
 import pytest
+from alone import run_alone
 from reference import has_model, messy_formulas, pigeonhole, random_clauses, values_of, violated
 
 import oraclesat
 from oraclesat import Formula, Status
+from oraclesat.cdcl.solver import Cadical
 from oraclesat.formula.index import index_clauses
 from oraclesat.generators.uniform import generate
+from oraclesat.native.work import SLICE_WORK
 from oraclesat.oracles.given import guide_for
 from oraclesat.portfolio import plans
 from oraclesat.portfolio.features import measure
+from oraclesat.portfolio.scheduler import Scheduler
 from oraclesat.simplify.substitution import FALSE, unchanged
 from oraclesat.solver.pipeline import run_pipeline
+from oraclesat.strategies.board import Board
 from oraclesat.strategies.budget import StepBudget
 from oraclesat.strategies.complete import Complete
+from oraclesat.strategies.exchange import Exchange
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
-from oraclesat.strategies.strategy import Task
+from oraclesat.strategies.strategy import Strategy, Task
 from oraclesat.strategies.surveys import strategy as surveys
-from oraclesat.support.watch import Watch
+from oraclesat.support.watch import Stopped, Watch
 
 
 def planted_parity(variable_count, seed):
@@ -67,7 +73,13 @@ def test_the_complete_solver_alone_agrees_with_brute_force(problem):
     for clauses, variable_count in messy_formulas(seed=3, count=500):
         problem.pose(formula := Formula(clauses, variable_count))
         task = Task(
-            Options(), problem, problem.given, guide_for(None, formula), StepBudget(), Watch()
+            Options(),
+            problem,
+            problem.given,
+            guide_for(None, formula),
+            StepBudget(),
+            Watch(),
+            Board(),
         )
         search = Complete("cadical", task)
         next(search.slices())
@@ -130,7 +142,7 @@ def test_an_oracle_that_is_all_wrong_traps_nothing():
 
 
 def test_a_strategy_that_runs_out_of_memory_ends_alone(monkeypatch):
-    def exhausted(*_):
+    def exhausted(*_, **__):
         raise MemoryError
 
     monkeypatch.setattr("oraclesat.walks.rules.ddfw.build", exhausted)
@@ -155,3 +167,62 @@ def test_one_wider_clause_changes_no_default(algorithm):
         for each in (clauses, [*clauses, list(range(1, 41))])
     )
     assert wider == pytest.approx(plain, rel=0.15)
+
+
+class Idler(Strategy):
+    is_comparable = True
+
+    def __init__(self, task, fewest, kin=""):
+        super().__init__("idler", task)
+        self.fewest, self.kin, self.spent = fewest, kin, 1
+
+    def slices(self):
+        while self.task.budget.reserve(1):
+            self.task.budget.settle(1, 1)
+            yield SLICE_WORK
+
+    def fewest_violated(self):
+        return self.fewest
+
+
+def idlers(*arguments):
+    problem, budget, watch = Problem(), StepBudget(20_000), Watch()
+    task = Task(
+        Options(), problem, problem.given, guide_for(None, Formula()), budget, watch, Board()
+    )
+    return [Idler(task, *each) for each in arguments]
+
+
+def test_work_moves_to_the_closest_walk_but_each_keeps_a_floor():
+    strategies = idlers([1], [3], [1000], [None])
+    with contextlib.suppress(Stopped), Scheduler("test", 1, Watch()) as scheduler:
+        scheduler.take_turns(strategies)
+    spent = np.array([each.spent for each in strategies])
+    favours = np.array([1, 0.25, 0.05])
+    assert spent / spent.sum() == pytest.approx([*0.75 * favours / favours.sum(), 0.25], rel=0.25)
+
+
+def test_a_second_thread_takes_another_kind_of_search():
+    first, akin, other = strategies = idlers([1, "one"], [1, "one"], [1, "other"])
+    akin.spent, other.spent = 2, 3
+    scheduler = Scheduler("test", 2, Watch())
+    scheduler._admit(strategies)
+    assert [scheduler._claim()[0] for _ in range(2)] == [first, other]
+
+
+def test_the_exchange_agrees_with_brute_force():
+    for seed in range(12):
+        clauses = random_clauses(seed, 14, 140, (4,))
+        strategy = run_alone(Exchange, "exchange", Formula(clauses), seed=1, algorithm="ccanr")
+        assert strategy.refuted != has_model(clauses, 14)
+        assert strategy.refuted or not violated(clauses, strategy.best())
+
+
+def test_cadical_takes_phases_and_objects_with_its_units():
+    solver, watch = Cadical(), Watch()
+    solver.load(Formula([[1, 2, 3], [-1, -2, -3], [4], [-4, -5], [6, 1]]), watch, {"lucky": 0})
+    wishes = np.array([-1, 2, -3, -4, 5, 6])
+    assert sorted(solver.objections(wishes, 64, watch)) == [-5, 4]
+    solver.prefer(wishes, watch)
+    assert solver.solve(100, watch).verdict
+    assert solver.values(6, watch).tolist() == [False, True, False, True, False, True]

@@ -1,5 +1,6 @@
 """What `auto` knows of a formula: cheap counts that a few odd clauses or variables hardly move."""
 
+import enum
 import math
 from typing import NamedTuple
 
@@ -16,6 +17,19 @@ _MOST_WIDTH = 30
 _HUB_SHARE = 0.01
 
 
+class Kind(enum.IntEnum):
+    """The columns of the plan."""
+
+    # Random-like, up to the threshold. Far past it, such a formula is planted or unsatisfiable.
+    RANDOM = 0
+    # Nearly all clauses are binary: colourings, cliques, plans.
+    BINARY = 1
+    # A variable is in very many clauses: Ramsey theory, ciphers, hashing.
+    DENSE = 2
+    # Circuits, counters and the rest.
+    SPARSE = 3
+
+
 class Features(NamedTuple):
     variables: int
     # Variables occur about as evenly as by chance, and few clauses are short.
@@ -26,13 +40,22 @@ class Features(NamedTuple):
     lean: float
     binary_share: float
     within_complete_reach: bool
+    # A typical variable's occurrences.
+    degree: float
+
+    def kind(self) -> Kind:
+        if self.random_like and self.pressure < 1.1:
+            return Kind.RANDOM
+        if self.binary_share > 0.8:
+            return Kind.BINARY
+        return Kind.DENSE if self.degree > 40 else Kind.SPARSE
 
 
 def measure(clauses: Clauses) -> Features:
     degrees = clauses.degrees()
     degrees = degrees[degrees > 0]
     if not len(degrees):
-        return Features(0, False, 0.0, 0.0, 0.0, True)
+        return Features(0, False, 0.0, 0.0, 0.0, True, 0.0)
     usual = len(degrees) - int(_HUB_SHARE * len(degrees))
     typical = np.partition(degrees, usual - 1)[:usual]
     spread = typical.var() / typical.mean()
@@ -48,6 +71,7 @@ def measure(clauses: Clauses) -> Features:
         lean=_lean(clauses),
         binary_share=float(shares[2]),
         within_complete_reach=len(degrees) <= _COMPLETE_REACH.get(width, _LEAST_REACH),
+        degree=float(typical.mean()),
     )
 
 

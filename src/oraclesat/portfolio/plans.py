@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.oracles.given import guide_for
 from oraclesat.oracles.guide import Guide
-from oraclesat.portfolio.features import Features
+from oraclesat.portfolio.features import Features, Kind
 from oraclesat.simplify.trail import Trail
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.registry import strategy_module
@@ -26,21 +26,20 @@ _MOST_COPIED_LITERALS = 60_000_000
 
 
 class Row(NamedTuple):
+    name: str
     why: str
     # A module of `strategies`, and its options.
     strategy: str
     settings: Mapping[str, Any]
-    # Of the work: on a random-like formula up to the threshold, and on any other.
-    random: Share
-    structured: Share
+    # Of the work, for each `Kind` of formula.
+    shares: tuple[Share, Share, Share, Share]
+    # Threads avoid running two of a kin at once.
+    kin: str = ""
     # How many, for so many threads.
     copies: Callable[[int], int] = lambda _: 1
-    is_complete: bool = False
 
     def share(self, features: Features) -> float:
-        # Far past the threshold, a random-like formula is planted or unsatisfiable.
-        is_random = features.random_like and features.pressure < 1.1
-        share = self.random if is_random else self.structured
+        share = self.shares[features.kind()]
         return share(features) if callable(share) else share
 
 
@@ -48,80 +47,164 @@ def _survey_share(formula: Features) -> float:
     return min(20, formula.variables / 5000) * (formula.variables >= 1000)
 
 
-def _seems_planted(formula: Features) -> bool:
-    return formula.lean > 3.5 or formula.pressure > 1.02
+def _planted_share(formula: Features) -> float:
+    if formula.kind() is not Kind.RANDOM:
+        return 1.5 if formula.random_like else 0.003
+    seems_planted = formula.lean > 3.5 or formula.pressure > 1.02
+    return (1 + _survey_share(formula)) * (1 if seems_planted else 0.04)
 
+
+def _complete_share(formula: Features) -> float:
+    if formula.kind() is Kind.RANDOM:
+        return 1 if formula.within_complete_reach else 0.02
+    # Without binary clauses there are no gates, and little to propagate.
+    return 0.3 if formula.binary_share > 0.1 and formula.kind() is not Kind.DENSE else 0.12
+
+
+_FOCUSED, _WEIGHTED, _COMPLETE = "focused", "weighted", "complete"
 
 LUCKY_WALK = Row(
+    "first probsat",
     "Alone it decides easy formulas, before anything else is loaded. It then goes on as it was.",
     "walk",
     {"algorithm": "probsat"},
-    random=1,
-    structured=0.1,
+    (1, 0.01, 0.01, 0.01),
+    _FOCUSED,
 )
-# These work on the simplified formula.
+# The walks whose shares on structured formulas come from benchmarks/choose_shares.py.
+FITTED = (
+    Row(
+        "ddfw",
+        "The best single search on structured formulas. Few donors make its step much cheaper.",
+        "walk",
+        {"algorithm": "ddfw", "neighbours": 16, "random_donor": 0.03},
+        (0.02, 0.19, 0.19, 0.25),
+        _WEIGHTED,
+        lambda threads: max(1, threads // 2),
+    ),
+    Row(
+        "saps",
+        "Weights that multiply suit grids and counters.",
+        "walk",
+        {"algorithm": "saps"},
+        (0, 0.09, 0.06, 0.08),
+        _WEIGHTED,
+        lambda threads: max(1, threads // 4),
+    ),
+    Row(
+        "sparrow",
+        "Good on colourings, ciphers and wide clauses.",
+        "walk",
+        {"algorithm": "sparrow"},
+        (0, 0.07, 0.19, 0.08),
+        _WEIGHTED,
+        lambda threads: max(1, threads // 4),
+    ),
+    Row(
+        "ccanr",
+        "Its weights follow chains of implications.",
+        "walk",
+        {"algorithm": "ccanr"},
+        (0, 0.09, 0.06, 0.08),
+        _WEIGHTED,
+    ),
+    Row(
+        "novelty+",
+        "It finds its own noise. Good on quasigroups and counters.",
+        "walk",
+        {"algorithm": "novelty+", "adaptive": True},
+        (0, 0.09, 0.19, 0.25),
+        _FOCUSED,
+    ),
+    Row(
+        "probsat",
+        "The fastest steps. Good on colourings of random graphs.",
+        "walk",
+        {"algorithm": "probsat"},
+        (0, 0.28, 0.13, 0.08),
+        _FOCUSED,
+    ),
+    Row(
+        "greedy probsat",
+        "Colourings with many colours want a very greedy walk.",
+        "walk",
+        {"algorithm": "probsat", "function": "exponential", "cb": 16, "clause_choice": "cyclic"},
+        (0, 0.09, 0.09, 0.08),
+        _FOCUSED,
+    ),
+    Row(
+        "yalsat",
+        "It changes its settings at each restart. Alone it gets far on matrix products.",
+        "walk",
+        {"algorithm": "yalsat"},
+        (0, 0.09, 0.09, 0.08),
+        _FOCUSED,
+    ),
+)
+COMPLETE = Row(
+    "cadical",
+    "It refutes, and is best on long chains of implications.",
+    "complete",
+    {},
+    (_complete_share,) * 4,
+    _COMPLETE,
+)
+# These work on the simplified formula, unless they say otherwise.
 PLAN = (
     Row(
+        "further probsat",
         "The best walk on random formulas, for each further thread.",
         "walk",
         {"algorithm": "probsat"},
-        random=1,
-        structured=0,
-        copies=lambda threads: threads - 1,
+        (1, 0, 0, 0),
+        _FOCUSED,
+        lambda threads: threads - 1,
     ),
     Row(
+        "surveys",
         "The larger a random formula, the surer the surveys, and the slower plain search.",
         "surveys.strategy",
         {"algorithm": "probsat"},
-        random=_survey_share,
-        structured=0,
+        (_survey_share, 0, 0, 0),
     ),
     Row(
+        "planted",
         "Inference decodes a planted formula. Leaning signs or a high density suggest one.",
         "planted",
         {"algorithm": "probsat"},
-        random=lambda formula: (
-            (1 + _survey_share(formula)) * (1 if _seems_planted(formula) else 0.04)
-        ),
-        structured=lambda formula: 4 if formula.random_like else 0.03,
+        (_planted_share,) * 4,
     ),
     Row(
-        "Clause weights lead out of the deep minima of structured formulas.",
-        "walk",
-        {"algorithm": "ddfw"},
-        random=0.02,
-        structured=1,
-        copies=lambda threads: max(1, threads // 2),
+        "parity",
+        "Elimination solves equations modulo 2, which defeat all search. Without any it ends.",
+        "parity.strategy",
+        {},
+        (0.02, 0.02, 0.1, 0.3),
     ),
     Row(
-        "It changes its settings at each restart, so one of them suits most formulas.",
-        "walk",
-        {"algorithm": "yalsat"},
-        random=0,
-        structured=1,
-        copies=lambda threads: max(1, threads // 2),
+        "symmetry",
+        "A symmetric model has half the variables or fewer. Without a symmetry it ends.",
+        "symmetry.strategy",
+        {"algorithm": "ddfw", "neighbours": 16, "random_donor": 0.03},
+        (0.005, 0.01, 0.08, 0.02),
     ),
+    *FITTED,
     Row(
-        "Colourings and their like, nearly all binary clauses, want a very greedy walk.",
-        "walk",
-        {"algorithm": "probsat", "function": "exponential", "cb": 16, "clause_choice": "cyclic"},
-        random=0,
-        structured=lambda formula: 1.5 if formula.binary_share > 0.95 else 0.2,
-    ),
-    Row(
+        "probsat from bp",
         "Belief propagation may start a walk near a solution that it would never reach.",
         "walk",
         {"algorithm": "probsat", "oracle": "bp"},
-        random=0.03,
-        structured=0.2,
+        (0.03, 0.015, 0.015, 0.02),
+        _FOCUSED,
     ),
+    COMPLETE,
     Row(
-        "Only CaDiCaL refutes, and it is best on long chains of implications.",
-        "complete",
-        {},
-        random=lambda formula: 1 if formula.within_complete_reach else 0.02,
-        structured=2,
-        is_complete=True,
+        "exchange",
+        "CaDiCaL mends the walks' best assignment, and a walk goes on from what it has learned.",
+        "exchange",
+        {"algorithm": "ccanr"},
+        (0, 0.05, 0.03, 0.05),
+        _COMPLETE,
     ),
 )
 
@@ -138,18 +221,19 @@ def planned(
 ) -> list[Strategy]:
     """The strategies of `auto`, each with its share, and charged in advance for setting up."""
     lucky.share, strategies, runs = LUCKY_WALK.share(features), [lucky], itertools.count(1)
+    lucky.kin = LUCKY_WALK.kin
     copied = max(1, min(threads, _MOST_COPIED_LITERALS // (1 + len(simplified.formula.literals))))
     known = task.guide.known
     users_guide = Guide(task.guide.name, None if known is None else simplified.projected(known))
     for row in PLAN:
-        if not row.share(features) or (row.is_complete and not task.options.complete):
+        if not row.share(features) or (row.kin == _COMPLETE and not task.options.complete):
             continue
         options = Options.of(row.settings, seed=task.options.seed, threads=threads)
         guide = guide_for(options.oracle, simplified.formula) if options.oracle else users_guide
         own = task._replace(options=options, trail=simplified, guide=guide)
         tasks = [own._replace(run=next(runs)) for _ in range(row.copies(copied))]
         for strategy in strategy_module(row.strategy).strategies(tasks):
-            strategy.share = row.share(features)
+            strategy.share, strategy.kin = row.share(features), row.kin
             strategy.spent = strategy.entry_cost()
             strategies.append(strategy)
     return strategies

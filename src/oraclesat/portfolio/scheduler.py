@@ -6,18 +6,21 @@ from collections.abc import Generator, Iterator, Sequence
 from typing import Self
 
 from oraclesat.native.work import SLICE_WORK
+from oraclesat.portfolio.progress import adapted
 from oraclesat.strategies.strategy import Strategy
 from oraclesat.support.host import notify, pass_on_if_signalled
 from oraclesat.support.threads import run_workers
 from oraclesat.support.watch import Stopped, Watch
 
 # A turn is this share of the work that a strategy has had, so caches refill seldom.
-_GROWTH = 0.25
+GROWTH = 0.25
 _IDLE_SECONDS = 0.005
+# While one of its kin runs, a strategy must be this much further behind to run too.
+_KIN_PENALTY = 3
 
 
 class Scheduler:
-    """The next turn goes to the strategy that is furthest behind its share.
+    """The next turn goes to the strategy that is furthest behind its share, as progress moves that.
 
     An answer, or the end of the steps, stops its watch. So `Stopped` is how every search ends.
     """
@@ -28,6 +31,7 @@ class Scheduler:
         self._name, self._threads = name, threads
         self._waiting: dict[Strategy, Iterator[int]] = {}
         self._running = 0
+        self._kins: list[str] = []
         self._lock = threading.Lock()
         # While one thread waits for the compiler, the others search on, so then that time counts.
         self._now = outer.now if threads == 1 else time.perf_counter
@@ -57,6 +61,7 @@ class Scheduler:
         """One turn, before any other thread starts."""
         self._admit([strategy])
         self._running += strategy.cores
+        self._kins.append(strategy.kin)
         self._take_turn(strategy, self._waiting.pop(strategy), work)
 
     def take_turns(self, strategies: Sequence[Strategy]) -> None:
@@ -75,7 +80,7 @@ class Scheduler:
         while True:
             self.watch.check()
             if turn := self._claim():
-                self._take_turn(*turn, max(SLICE_WORK, _GROWTH * turn[0].spent))
+                self._take_turn(*turn, max(SLICE_WORK, GROWTH * turn[0].spent))
             elif self._running or self._waiting:
                 time.sleep(_IDLE_SECONDS)
             else:
@@ -85,9 +90,21 @@ class Scheduler:
         with self._lock:
             if not self._waiting or self._running >= self._threads:
                 return None
-            strategy = min(self._waiting, key=lambda each: each.spent / each.share)
+            strategy = self._furthest_behind()
+            self._kins.append(strategy.kin)
             self._running += strategy.cores
             return strategy, self._waiting.pop(strategy)
+
+    def _furthest_behind(self) -> Strategy:
+        fewest = [
+            each.fewest_violated() if each.is_comparable else None for each in self.strategies
+        ]
+        shares = adapted([each.share for each in self.strategies], fewest)
+        leads = {
+            each: each.spent / share * (_KIN_PENALTY if each.kin and each.kin in self._kins else 1)
+            for each, share in zip(self.strategies, shares, strict=True)
+        }
+        return min(self._waiting, key=leads.__getitem__)
 
     def _take_turn(self, strategy: Strategy, slices: Iterator[int], length: float) -> None:
         until = strategy.spent + length
@@ -113,6 +130,7 @@ class Scheduler:
                 if work is not None:
                     self._waiting[strategy] = slices
                 self._running -= strategy.cores
+                self._kins.remove(strategy.kin)
 
     def _steps_are_spent(self) -> bool:
         return all(strategy.task.budget.is_spent() for strategy in self.strategies)

@@ -10,8 +10,9 @@ from oraclesat.support.watch import Watch
 TECHNIQUES = fix_forced, merge_equivalent, drop_subsumed
 
 _MOST_ROUNDS = 8
-# Another round needs the last one to have removed this share of the literals.
-_LEAST_PROGRESS = 0.02
+# Another round needs the last one to have removed this share of the literals, and more of a
+# large formula, since a round costs several passes over it.
+_LEAST_PROGRESS, _PROGRESS_PER_LITERAL, _ENOUGH_PROGRESS = 0.02, 1e-7, 0.25
 
 
 def simplify(trail: Trail, watch: Watch) -> Trail:
@@ -23,6 +24,7 @@ def simplify(trail: Trail, watch: Watch) -> Trail:
                 if not len(trail.formula) or trail.is_refuted():
                     return trail
                 trail = technique(trail, 5_000_000 + 5 * len(trail.formula.literals))
-            if len(trail.formula.literals) > (1 - _LEAST_PROGRESS) * before:
+            needed = min(_ENOUGH_PROGRESS, _LEAST_PROGRESS + _PROGRESS_PER_LITERAL * before)
+            if len(trail.formula.literals) > (1 - needed) * before:
                 break
     return trail
