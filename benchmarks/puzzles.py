@@ -97,7 +97,9 @@ def perfect_hash(keys: int, variables: int, seed: int) -> Clauses:
         signs = [1 - 2 * (value >> bit & 1) for bit in range(bits)]
         differs = [[sign * each for sign, each in zip(signs, read, strict=True)] for read in reads]
         if value < keys:
-            yield from (one + other for one, other in itertools.combinations(differs, 2))
+            for one, other in itertools.combinations(differs, 2):
+                if not any(-literal in one for literal in other):
+                    yield one + [literal for literal in other if literal not in one]
         else:
             yield from differs
 

@@ -109,8 +109,8 @@ def rates(arguments: argparse.Namespace) -> None:
 EASY = {
     "3-SAT": lambda: uniform.generate(variables=200, density=4, seed=1),
     "5-SAT": lambda: uniform.generate(variables=70, width=5, density=18, seed=1),
-    "colouring": lambda: colouring.generate(vertices=100, edges_per_vertex=2.1, seed=1),
-    "Schur": lambda: oraclesat.Formula(puzzles.schur(38, 4)),
+    "colouring": lambda: colouring.generate(vertices=100, edges_per_vertex=1.9, seed=1),
+    "Schur": lambda: oraclesat.Formula(puzzles.schur(32, 4)),
     "hashing": lambda: oraclesat.Formula(puzzles.perfect_hash(16, 26, 1)),
 }
 
@@ -144,7 +144,7 @@ def main() -> None:
     parts = {part.__name__: part for part in (rates, steps)}
     parser.add_argument("part", choices=parts)
     parser.add_argument("folder", type=Path, nargs="?", default=Path(), help="for rates")
-    parser.add_argument("--runs", type=int, default=500, help="for steps")
+    parser.add_argument("--runs", type=int, default=2000, help="for steps")
     add_peers(parser, *PEERS, "UBCSAT")
     arguments = parser.parse_args()
     parts[arguments.part](arguments)

@@ -33,9 +33,12 @@ from oraclesat.simplify.implied.closure import resolvents
 from oraclesat.simplify.implied.learned import learned_clauses
 from oraclesat.simplify.rounds import simplify
 from oraclesat.solver.pipeline import run_pipeline
+from oraclesat.strategies.board import Board
+from oraclesat.strategies.budget import StepBudget
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
-from oraclesat.strategies.registry import ALGORITHMS
+from oraclesat.strategies.registry import ALGORITHMS, strategy_module
+from oraclesat.strategies.strategy import Task
 from oraclesat.support.watch import Stopped, Watch
 
 LEAST_SECONDS, LEAST_MEGABYTES = 0.01, 10
@@ -84,6 +87,22 @@ def advising(oracle: str) -> Callable[[Case, Watch], object]:
     return job
 
 
+def alone(module: str) -> Callable[[Case, Watch], object]:
+    """A strategy that only `auto` runs, until it ends or has spent the steps."""
+
+    def job(case: Case, watch: Watch) -> None:
+        options, trail = Options(algorithm="probsat", seed=1), case.problem.given
+        guide, budget = guide_for(None, trail.formula), StepBudget(1000)
+        task = Task(options, case.problem, trail, guide, budget, watch, Board())
+        (strategy,) = strategy_module(module).strategies([task])
+        for _ in strategy.slices():
+            watch.check()
+            if strategy.answered() or budget.is_spent():
+                return
+
+    return job
+
+
 def closure(case: Case, watch: Watch) -> None:
     formula = case.problem.given.formula
     with contextlib.suppress(oraclesat.InputError):  # At its limit.
@@ -104,6 +123,7 @@ JOBS: dict[str, Callable[[Case, Watch], object]] = {
     "start samples": solving(algorithm="probsat", start_samples=512),
     "alfa": solving(alfa={"method": "cdcl", "conflicts": 100}),
     **{name: advising(name) for name in COMPUTED},
+    **{name: alone(f"{name}.strategy") for name in ("parity", "symmetry")},
     "read": lambda case, watch: read_watched(io.BytesIO(case.text), True, False, print, watch),
     "index": lambda case, _: index_clauses(case.problem.given.formula),
     "simplify": lambda case, watch: simplify(case.problem.given, watch),

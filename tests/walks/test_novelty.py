@@ -52,7 +52,8 @@ def test_adaptive_noise_rises_without_progress_and_falls_with_it():
         assert not flips or level == pytest.approx(expected)
         count = len(violated(CLAUSES, values))
         is_stuck = flips - changed_at > len(CLAUSES) // 6
-        if fewest is None or is_stuck or count < fewest:
+        fewest = fewest or count
+        if is_stuck or count < fewest:
             expected += 0.2 * (1 - expected) if is_stuck else -0.1 * expected
             changed_at, fewest = flips, count
             kinds.add((is_stuck, expected > 0))

@@ -177,7 +177,7 @@ def test_saps_flips_the_best_variable_or_scales_and_smooths():
         assert step.flipped is None
         kind, *_ = [
             (keep, scale)
-            for keep in (1, 0.8)
+            for keep in (1, 1 / 1.2)
             for scale in (1, 0.001)
             if np.allclose(
                 step.new_weights / np.where(step.indicator(), 3, 1),
@@ -186,7 +186,7 @@ def test_saps_flips_the_best_variable_or_scales_and_smooths():
             )
         ]
         kinds.add(kind)
-    assert kinds >= {(1, 1), (0.8, 1), (1, 0.001)}
+    assert kinds >= {(1, 1), (1 / 1.2, 1), (1, 0.001)}
 
 
 def breakout(clause):

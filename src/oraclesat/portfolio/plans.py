@@ -21,8 +21,8 @@ from oraclesat.strategies.walk import Walk
 
 Share: TypeAlias = float | Callable[[Features], float]
 
-# Further copies of a search, for further threads, stop at about 2 GB.
-_MOST_COPIED_LITERALS = 60_000_000
+# Further walks, and their copies for further threads, stop at about 2 GB.
+_MOST_COPIED_LITERALS, _FEWEST_WALKS = 60_000_000, 2
 
 
 class Row(NamedTuple):
@@ -222,11 +222,14 @@ def planned(
     """The strategies of `auto`, each with its share, and charged in advance for setting up."""
     lucky.share, strategies, runs = LUCKY_WALK.share(features), [lucky], itertools.count(1)
     lucky.kin = LUCKY_WALK.kin
-    copied = max(1, min(threads, _MOST_COPIED_LITERALS // (1 + len(simplified.formula.literals))))
+    room = _MOST_COPIED_LITERALS // (1 + len(simplified.formula.literals))
+    copied = max(1, min(threads, room))
+    crowded_out = sorted(FITTED, key=lambda row: -row.share(features))[max(_FEWEST_WALKS, room) :]
     known = task.guide.known
     users_guide = Guide(task.guide.name, None if known is None else simplified.projected(known))
     for row in PLAN:
-        if not row.share(features) or (row.kin == _COMPLETE and not task.options.complete):
+        is_barred = row.kin == _COMPLETE and not task.options.complete
+        if is_barred or row in crowded_out or not row.share(features):
             continue
         options = Options.of(row.settings, seed=task.options.seed, threads=threads)
         guide = guide_for(options.oracle, simplified.formula) if options.oracle else users_guide

@@ -14,6 +14,9 @@ _FIRST_CONFLICTS = 500
 _CONFLICT_WORK, _PROPAGATION_WORK = 6000, 40
 # Each call costs CaDiCaL a pass over the formula, so the calls grow.
 _GROWTH = 0.25
+# The longer the walks fail, the likelier there is no model. So its share grows by the planned one
+# with so much work of its own, some seconds, up to a limit.
+_DOUBTING_WORK, _MOST_DOUBT = 3e9, 5
 
 
 class Complete(Walker):
@@ -39,7 +42,13 @@ class Complete(Walker):
             process.close_if_busy()
 
     def round(self, process: CadicalProcess) -> Iterator[int]:
-        yield self.call(process)
+        before = self._doubt()
+        work = self.call(process)
+        self.share *= self._doubt() / before
+        yield work
+
+    def _doubt(self) -> float:
+        return min(_MOST_DOUBT, 1 + self._charged / _DOUBTING_WORK)
 
     def call(self, process: CadicalProcess) -> int:
         """Some more conflicts. Returns their work."""

@@ -74,8 +74,9 @@ def recover_equations(clauses: Clauses) -> Equations | None:
     rows, bits = np.nonzero(groups.terms[names, None] >> np.arange(64) & 1)
     factors = np.sort(variables[rows] * (bits[:, None] >> places & 1))
     lesser, terms = factors[:, -2], factors[:, -1].copy()
-    pairs, numbers = np.unique(factors[lesser > 0, -2:], axis=0, return_inverse=True)
-    terms[lesser > 0] = size + 1 + numbers.ravel()
+    keys, numbers = np.unique((lesser << 32 | terms)[lesser > 0], return_inverse=True)
+    pairs = np.column_stack([keys >> 32, keys & 0xFFFFFFFF])
+    terms[lesser > 0] = size + 1 + numbers
     products = size + 1 + np.arange(len(pairs))
     definitions = concatenated(
         Formula(np.column_stack([-products.repeat(2), pairs.ravel()])),

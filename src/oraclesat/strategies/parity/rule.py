@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
-from oraclesat.native.primitives import lowest_bit
+from oraclesat.native.primitives import bit_count
 from oraclesat.native.work import visit
 from oraclesat.strategies.parity.elimination import System
+from oraclesat.support.arrays import Array
 from oraclesat.walks.layouts.state import State
 from oraclesat.walks.random import Random, below, fraction
 
@@ -14,13 +15,13 @@ _TOLERANCE = 0.3
 
 class WithinParities(NamedTuple):
     system: System
+    # Room for a row.
+    true: Array
 
     def step(self, state: State, random: Random) -> None:
         counters = state.assignment.counters
         if state.assignment.take_new_start():
-            for row in range(self.system.cursor.rank):
-                if self._is_odd(state, row):
-                    state.flip(self.system.variables[self.system.pivots[row]])
+            self._set_dependents(state)
             return
         clause = state.take_violated(random)
         variable = self._free_lever(
@@ -33,15 +34,20 @@ class WithinParities(NamedTuple):
             if fraction(random) > _TOLERANCE ** float(counters.violated - before):
                 self._flip_with_dependents(state, variable)
 
-    def _is_odd(self, state: State, row: int) -> int:
-        system, is_odd = self.system, self.system.has(row, self.system.columns[0])
-        for word in visit(state.assignment.counters, 0, system.row_words):
-            bits = system.bits[row * system.row_words + word]
-            while bits:
-                variable = system.variables[64 * word + lowest_bit(bits)]
-                is_odd ^= state.assignment.values[variable]
-                bits ^= 1 << lowest_bit(bits)
-        return is_odd
+    def _set_dependents(self, state: State) -> None:
+        system, counters = self.system, state.assignment.counters
+        for word in range(system.row_words):
+            self.true[word] = 0
+        for column in visit(counters, 0, len(system.variables)):
+            variable = system.variables[column]
+            is_true = state.assignment.values[variable] | (variable == 0)
+            self.true[column >> 6] |= is_true << (column & 63)
+        for row in range(system.cursor.rank):
+            common = 0
+            for word in visit(counters, 0, system.row_words):
+                common ^= system.bits[row * system.row_words + word] & self.true[word]
+            if bit_count(common) & 1:
+                state.flip(system.variables[system.pivots[row]])
 
     def _free_lever(self, state: State, variable: int, random: Random) -> int:
         """A free variable whose flip changes this one; 0 if the constraints fix it."""

@@ -51,7 +51,8 @@ class Parity(Walker):
         state = new_packed_state(clauses, tracks_breaks=False)
         state = state._replace(assignment=new_assignment(clauses, 2 * system.rows + 2))
         plan = Plan(seed_key(self.task.options.seed), NEVER, Schedule(), 0)
-        search = Search(state, WithinParities(system), COINS, plan)
+        rule = WithinParities(system, np.zeros(system.row_words, np.int64))
+        search = Search(state, rule, COINS, plan)
         search.begin(self.task.run)
         yield from self.walk(search, whole)
 

@@ -16,8 +16,8 @@ from oraclesat.walks.loop import Rule
 from oraclesat.walks.random import Random, below, fraction
 from oraclesat.walks.source import Source
 
-# The paper's for 3-SAT. The others took the fewest steps on random formulas near the threshold.
-_ETA_BY_WIDTH = {3: 0.36, 4: 0.29, 5: 0.24, 6: 0.2, 7: 0.17}
+# The paper's for 3-SAT. The others took about the fewest steps on small random formulas.
+_ETA_BY_WIDTH = {3: 0.36, 4: 0.29, 5: 0.24}
 
 
 class Metropolis(NamedTuple):
@@ -40,7 +40,7 @@ class Metropolis(NamedTuple):
 
 def build(clauses: Clauses, source: Source, eta: float | None = None) -> tuple[State, Rule]:
     if eta is None:
-        eta = _ETA_BY_WIDTH[min(7, max(3, usual_width(clauses) or clauses.max_width))]
+        eta = _ETA_BY_WIDTH[min(5, max(3, usual_width(clauses) or clauses.max_width))]
     powers = eta ** np.arange(clauses.max_occurrences + 1.0)
     # Subnormal numbers are slow.
     return new_state(clauses, tracks_breaks=True), Metropolis(np.where(powers < 1e-280, 0, powers))

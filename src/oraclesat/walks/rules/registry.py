@@ -85,7 +85,7 @@ RULES = {
         "saps",
         (
             Parameter("alpha", float, "the factor on violated weights (default: 1.3)", 1, 10),
-            Parameter("keep", float, "of a weight, in smoothing (default: 0.8)", 0, 1),
+            Parameter("keep", float, "smoothing adds 1 - keep of the mean (default: 0.8)", 0, 1),
             Parameter("smoothing", float, "chance of smoothing (default: 0.05)", 0, 1),
             _WALK,
         ),

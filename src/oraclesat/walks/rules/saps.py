@@ -68,4 +68,5 @@ def build(
     walk: float = 0.01,
 ) -> tuple[WeightedState, Saps]:
     state = new_weighted_state(clauses, np.array([UNIT]), tracks_makes=True)
-    return state, Saps(alpha, keep, smoothing, walk, _Weights())
+    # UBCSAT adds 1 - keep of the mean to each weight, which comes to the same as keeping this much.
+    return state, Saps(alpha, 1 / (2 - keep), smoothing, walk, _Weights())
