@@ -3,6 +3,7 @@
 Many colourings in Ramsey theory have such a model, or one nearby. A wrong guess proves nothing.
 """
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -21,8 +22,9 @@ _ENTRY_WORK, _SIMPLIFYING_WORK, _WALK_WORK, _GROWTH = 10, 30, 300, 1.3
 _REPAIR_SHARE = 0.1
 # Of the variables.
 _MOST_KEPT = 0.75
-# Its share is multiplied by this once a guess has survived simplification.
-_TRUST = 10
+# Its share is multiplied by this once a guess has survived simplification, and by half that after
+# so many guesses have failed.
+_TRUST, _PATIENCE = 10, 10
 _MOST_FAILURES = 6
 # NumPy sorts the literals' colours in one go.
 _MOST_VARIABLES = 200_000
@@ -42,11 +44,11 @@ class Symmetric(Walker):
             return
         generator = np.random.default_rng([self.task.options.seed, self.task.run])
         work, smaller = 4.0 * SLICE_WORK + _WALK_WORK * len(whole.formula.literals), None
-        while True:
+        for number in itertools.count():
             smaller = (yield from self._guess(symmetries, generator)) or smaller
             if smaller is None:
                 return
-            self.share = _TRUST * planned_share
+            self.share = planned_share * max(1, _TRUST / (1 + number / _PATIENCE))
             yield from self.walk_from(None, smaller, work)
             yield from self.walk_from(smaller.restored(self.best()), whole, _REPAIR_SHARE * work)
             work *= _GROWTH

@@ -7,12 +7,13 @@ less break and then by age; but if that is its youngest, the second best with pr
 import ctypes
 from typing import NamedTuple
 
+import numpy as np
+
 from oraclesat.formula.index import Clauses
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.primitives import keep_rolled, select
-from oraclesat.walks.layouts.registry import new_state
-from oraclesat.walks.layouts.state import Clause, State
-from oraclesat.walks.loop import Rule
+from oraclesat.walks.layouts.state import Clause
+from oraclesat.walks.layouts.weighted import WeightedState, new_weighted_state
 from oraclesat.walks.random import Random, below, fraction
 from oraclesat.walks.restarts import NEVER
 from oraclesat.walks.rules.ages import Ages, new_ages
@@ -35,7 +36,7 @@ class Novelty(NamedTuple):
     noise: _Noise
     ages: Ages
 
-    def step(self, state: State, random: Random) -> None:
+    def step(self, state: WeightedState, random: Random) -> None:
         if state.assignment.take_new_start():
             self.ages.forget(state)
             self._set_noise(state, self.first_noise)
@@ -51,23 +52,22 @@ class Novelty(NamedTuple):
             variable = self._choose(state, clause, random)
         self.ages.flip(state, variable)
 
-    def _choose(self, state: State, clause: Clause, random: Random) -> int:
+    def _choose(self, state: WeightedState, clause: Clause, random: Random) -> int:
         best = second = youngest = 0
         best_rank = second_rank = -2 * NEVER
         least_age = NEVER
         for place in range(clause.width()):
             keep_rolled()
-            literal = clause.literal(place)
-            variable, age = literal >> 1, self.ages.of(state, literal >> 1)
-            score = state.make_count(literal) - state.break_count(literal)
-            rank = self.ages.ranked(state, variable, score)
+            variable = clause.literal(place) >> 1
+            age = self.ages.of(state, variable)
+            rank = self.ages.ranked(state, variable, state.gains[variable])
             second = select(rank > best_rank, best, select(rank > second_rank, variable, second))
             second_rank = max(second_rank, min(rank, best_rank))
             best, best_rank = select(rank > best_rank, variable, best), max(rank, best_rank)
             youngest, least_age = select(age < least_age, variable, youngest), min(age, least_age)
         return select((best == youngest) & (fraction(random) < self.noise.level), second, best)
 
-    def _set_noise(self, state: State, level: float) -> None:
+    def _set_noise(self, state: WeightedState, level: float) -> None:
         self.noise.level, self.noise.changed_at = level, state.assignment.flips()
         self.noise.violated_then = state.assignment.counters.violated
 
@@ -78,9 +78,10 @@ def build(
     noise: float | None = None,
     walk: float = 0.01,
     adaptive: bool = False,
-) -> tuple[State, Rule]:
+) -> tuple[WeightedState, Novelty]:
     if noise is None:
         noise = 0.0 if adaptive else 0.5
     patience = max(1, clauses.clause_count() // _CLAUSES_PER_FLIP) if adaptive else 0
     rule = Novelty(noise, walk, patience, _Noise(), new_ages(clauses))
-    return new_state(clauses, tracks_breaks=True), rule
+    # The weights stay 1, but this layout keeps make less break up to date.
+    return new_weighted_state(clauses, np.ones(1, np.uint8), tracks_makes=True), rule
