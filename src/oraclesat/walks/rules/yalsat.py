@@ -142,12 +142,15 @@ class Yal(NamedTuple):
         values = state.assignment.values
         from_cache = default or below(random, 2) == 0
         start = below(random, self.strategy.cached) * len(values)
+        # Biere's program favours its best cached assignments, and matrix products need that.
+        from_best = below(random, 4) > 0
         # All false, all true, or a coin for each variable.
         polarity = below(random, 3)
         for variable in visit(state.assignment.counters, 1, len(values)):
             keep_rolled()
             fresh = below(random, 2) if polarity == 2 else polarity
-            values[variable] = self.cache[start + variable] if from_cache else fresh
+            kept = state.assignment.best[variable] if from_best else self.cache[start + variable]
+            values[variable] = kept if from_cache else fresh
 
 
 def build(clauses: Clauses, source: Source, restart_unit: int = 100_000) -> tuple[State, Rule]:
