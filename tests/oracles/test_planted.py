@@ -115,7 +115,7 @@ def test_it_works_wherever_an_oracle_does(cli, cnf_file, tmp_path):
     assert formula.is_satisfied_by(np.where(true, 1, -1) * np.arange(1, 301))
     assert "planted_share_1_of_3 0.6" in cli("oracle", path, "--oracle", "planted").err
     assert "c oracle planted" in cli("certify", path, "--oracle", "planted").out
-    words = "--oracles planted sp --runs 3 --max-steps 1000 --store"
+    words = "--oracles planted sp --runs 3 --max-steps 1000 --seed 1 --store"
     assert "probsat, planted   1 of 1" in cli("compare", path, *words.split(), tmp_path / "db").out
 
 
