@@ -24,3 +24,11 @@ def run_alone(kind, name, formula, **options):
             if strategy.answered() or budget.is_spent():
                 break
     return strategy
+
+
+def returned(generator):
+    try:
+        while True:
+            next(generator)
+    except StopIteration as stop:
+        return stop.value

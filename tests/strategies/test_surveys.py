@@ -3,6 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from alone import returned
 from reference import model_table, random_clauses
 
 import oraclesat
@@ -12,14 +13,6 @@ from oraclesat.oracles.surveys.surveys import Surveys
 from oraclesat.simplify.substitution import substituted
 from oraclesat.simplify.trail import Trail
 from oraclesat.strategies.surveys.decimation import decimate, is_informative
-
-
-def returned(generator):
-    try:
-        while True:
-            next(generator)
-    except StopIteration as stop:
-        return stop.value
 
 
 def settled(formula, helper=None):

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from alone import run_alone
+from alone import returned, run_alone
 from reference import pigeonhole, random_clauses, violated
 
 from oraclesat import Formula
@@ -22,14 +22,6 @@ def progressions(size, lengths=(3, 8)):
     return [clauses[each] for each in generator.permutation(len(clauses))]
 
 
-def finished(working):
-    try:
-        while True:
-            next(working)
-    except StopIteration as end:
-        return end.value
-
-
 def as_sets(clauses, images):
     return {frozenset(images[2 * abs(x) + (x < 0)] for x in clause) for clause in clauses}
 
@@ -37,16 +29,16 @@ def as_sets(clauses, images):
 @pytest.mark.parametrize("clauses", [progressions(57), progressions(34, (4, 4)), pigeonhole(5)])
 def test_what_is_drawn_is_a_symmetry(clauses):
     symmetries, generator = Symmetries(index_clauses(Formula(clauses))), np.random.default_rng(1)
-    assert finished(symmetries.prepare())
+    assert returned(symmetries.prepare())
     for _ in range(5):
-        images = finished(symmetries.draw(generator))
+        images = returned(symmetries.draw(generator))
         same = np.arange(len(images))
         assert (images != same).any()
         assert as_sets(clauses, images) == as_sets(clauses, same)
 
 
 def test_a_random_formula_has_none():
-    assert not finished(Symmetries(index_clauses(Formula(random_clauses(1, 100, 420)))).prepare())
+    assert not returned(Symmetries(index_clauses(Formula(random_clauses(1, 100, 420)))).prepare())
 
 
 def test_orbit_leaders():
