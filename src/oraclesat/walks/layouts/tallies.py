@@ -17,7 +17,7 @@ from oraclesat.native.work import Piece, charge, in_pieces, visit
 from oraclesat.support.arrays import Array, random_access_zeros
 from oraclesat.walks.layouts.state import Assignment, Counters
 
-# They pay where a variable is in so many wide clauses for each vector. See benchmarks/layouts.py.
+# By a count of operations, they pay where a variable is in so many wide clauses for each vector.
 _LEAST_WIDE, _LEAST_OCCURRENCES_PER_GROUP = 6, 12
 _SIGN_BIT = -(2**63)
 
