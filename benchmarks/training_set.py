@@ -74,11 +74,16 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     folder = parser.parse_args().folder
     folder.mkdir(parents=True, exist_ok=True)
-    for family, (make, members) in FAMILIES.items():
-        for words in map(str.split, members.split(",")):
-            path = folder / f"{family}--{'-'.join(words)}.cnf"
+    for family, (_, members) in FAMILIES.items():
+        for words in members.split(","):
+            path = folder / f"{family}--{'-'.join(words.split())}.cnf"
             if not path.exists():
-                Formula(make(*map(_number_or_word, words))).write(path)
+                member(family, words).write(path)
+
+
+def member(family: str, words: str) -> Formula:
+    make, _ = FAMILIES[family]
+    return Formula(make(*map(_number_or_word, words.split())))
 
 
 def _number_or_word(word: str) -> object:

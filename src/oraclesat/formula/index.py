@@ -12,9 +12,8 @@ from oraclesat.formula.formula import Formula
 from oraclesat.native.arguments import Fixed, Scalars, integers
 from oraclesat.native.kernel import inline, kernel
 from oraclesat.native.primitives import prefetch
-from oraclesat.native.work import SLICE_WORK, Piece, in_pieces
-from oraclesat.support.arrays import Array, mapped_zeros, random_access_zeros
-from oraclesat.support.watch import check_entered
+from oraclesat.native.work import Piece, in_pieces
+from oraclesat.support.arrays import Array, blocks_of, mapped_zeros, random_access_zeros
 
 # How many literals ahead the indexer asks for the cache lines that it will need.
 _LOOKAHEAD = 24
@@ -140,9 +139,8 @@ def compacted(clauses: Clauses, used: Array) -> Clauses:
     places = np.column_stack([2 * used, 2 * used + 1]).ravel()
     numbers[places] = np.arange(2, len(places) + 2)
     starts, literals = clauses.occurrence_starts, np.empty_like(clauses.literals)
-    for first in range(0, len(literals), SLICE_WORK):
-        check_entered()
-        literals[first : first + SLICE_WORK] = numbers[clauses.literals[first : first + SLICE_WORK]]
+    for block in blocks_of(len(literals)):
+        literals[block] = numbers[clauses.literals[block]]
     return clauses._replace(
         literals=literals,
         occurrence_starts=np.concatenate([starts[:2], starts[places], starts[-1:]]),

@@ -62,6 +62,7 @@ def _complete_share(formula: Features) -> float:
 
 
 _FOCUSED, _WEIGHTED, _COMPLETE = "focused", "weighted", "complete"
+_QUICK_DDFW = {"algorithm": "ddfw", "neighbours": 16, "random_donor": 0.03}
 
 LUCKY_WALK = Row(
     "first probsat",
@@ -77,7 +78,7 @@ FITTED = (
         "ddfw",
         "The best single search on structured formulas. Few donors make its step much cheaper.",
         "walk",
-        {"algorithm": "ddfw", "neighbours": 16, "random_donor": 0.03},
+        _QUICK_DDFW,
         (0.02, 0.11, 0.23, 0.22),
         _WEIGHTED,
         lambda threads: max(1, threads // 2),
@@ -185,7 +186,7 @@ PLAN = (
         "symmetry",
         "A symmetric model has half the variables or fewer. Without a symmetry it ends.",
         "symmetry.strategy",
-        {"algorithm": "ddfw", "neighbours": 16, "random_donor": 0.03},
+        _QUICK_DDFW,
         (0.005, 0.01, 0.08, 0.02),
     ),
     *FITTED,

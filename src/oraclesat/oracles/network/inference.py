@@ -6,12 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from oraclesat.formula.index import Clauses
-from oraclesat.native.work import SLICE_WORK
 from oraclesat.oracles.estimate import Estimate
 from oraclesat.oracles.network.forward import Backend, Network
 from oraclesat.oracles.network.graph import Graph, graph_of
 from oraclesat.oracles.network.model import Model, read_model
-from oraclesat.support.arrays import Array
+from oraclesat.support.arrays import Array, blocks_of
 from oraclesat.support.errors import InputError
 from oraclesat.support.watch import Watch, check_entered
 
@@ -27,9 +26,7 @@ def _group_sums(rows: Array, groups: Array, count: int) -> Array:
     if rows.ndim == 2:
         return np.column_stack([_group_sums(column, groups, count) for column in rows.T])
     sums = np.zeros(count)
-    for start in range(0, len(rows), SLICE_WORK):
-        check_entered()
-        part = slice(start, start + SLICE_WORK)
+    for part in blocks_of(len(rows)):
         np.add.at(sums, groups[part], rows[part].astype(np.float64))
     return sums.astype(np.float32)
 

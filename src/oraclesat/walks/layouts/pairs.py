@@ -9,7 +9,7 @@ from oraclesat.native.kernel import kernel
 from oraclesat.native.work import Piece, in_pieces
 from oraclesat.support.arrays import Array, random_access_zeros
 
-# Of all literals. With fewer in pairs, the two further loops of a flip cost more than they save.
+# Of all literals. With fewer in pairs, there is next to no gain in benchmarks/layouts.py.
 _LEAST_SHARE = 0.25
 
 
@@ -26,7 +26,11 @@ NO_PAIRS = Pairs(False, _NOTHING, _NOTHING, _NOTHING)
 
 
 def suit_pairs(clauses: Clauses) -> bool:
-    return 2 * _pair_count(clauses) > _LEAST_SHARE * len(clauses.literals)
+    return share_in_pairs(clauses) > _LEAST_SHARE
+
+
+def share_in_pairs(clauses: Clauses) -> float:
+    return 2 * _pair_count(clauses) / max(1, len(clauses.literals))
 
 
 def _pair_count(clauses: Clauses) -> int:

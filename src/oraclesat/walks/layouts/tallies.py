@@ -17,8 +17,8 @@ from oraclesat.native.work import Piece, charge, in_pieces, visit
 from oraclesat.support.arrays import Array, random_access_zeros
 from oraclesat.walks.layouts.state import Assignment, Counters
 
-# By a count of operations, they pay where a variable is in so many wide clauses for each vector.
-_LEAST_WIDE, _LEAST_OCCURRENCES_PER_GROUP = 6, 12
+# They pay where a variable is in so many wide clauses for each vector: benchmarks/layouts.py.
+_LEAST_WIDE, _LEAST_OCCURRENCES = 6, 12
 _SIGN_BIT = -(2**63)
 
 
@@ -122,11 +122,19 @@ def literal_masks(clauses: Clauses, groups: int) -> Array:
 
 
 def suit_tallies(clauses: Clauses) -> bool:
-    least = _LEAST_OCCURRENCES_PER_GROUP * _groups(clauses) * max(1, clauses.variable_count)
-    if len(clauses.literals) < least:
-        return False
+    # The first test saves a pass over a large formula.
+    at_most = len(clauses.literals) / _vectors(clauses)
+    return at_most >= _LEAST_OCCURRENCES and wide_occurrences(clauses) >= _LEAST_OCCURRENCES
+
+
+def wide_occurrences(clauses: Clauses) -> float:
+    """In how many of a vector's clauses a variable is, on average, counting only wide ones."""
     widths = clauses.widths()
-    return bool(widths[widths >= _LEAST_WIDE].sum() >= least)
+    return int(widths[widths >= _LEAST_WIDE].sum()) / _vectors(clauses)
+
+
+def _vectors(clauses: Clauses) -> int:
+    return _groups(clauses) * max(1, clauses.variable_count)
 
 
 def _groups(clauses: Clauses) -> int:
