@@ -5,6 +5,7 @@ import statistics
 from typing import Any
 from unittest import mock
 
+import numpy as np
 import training_set
 from common import print_heading, print_row
 
@@ -101,8 +102,9 @@ def compare_weighted(algorithm: str) -> None:
             for name in names
             if not unfit.get(name)
         }
-        chosen = "pairs" if pairs.suit_pairs(clauses) else "packed"
-        chosen = "tallies" if tallies.suit_tallies(clauses) else chosen
+        state = weighted.new_weighted_state(clauses, np.ones(1, np.uint8), tracks_makes=True)
+        parts = {"pairs": state.pairs, "tallies": state.packed.tallies}
+        chosen = next((name for name, part in parts.items() if part.in_use), "packed")
         cells = median_rates(formula, algorithm, forcings, chosen)
         measures = f"{share:.0%}", f"{occurrences:.1f}"
         print_row([f"{family} {words}", *measures, *(cells.get(name, "") for name in names)])
