@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from oraclesat.oracles.protocol import Oracle
     from oraclesat.simplify.implied.closure import resolution_closure
     from oraclesat.simplify.implied.pool import extend
-    from oraclesat.solver.incremental import Solver
+    from oraclesat.solver.incremental.interface import Solver
     from oraclesat.solver.repair import repair
     from oraclesat.solver.result import Result, Status
     from oraclesat.solver.solve import solve
@@ -66,7 +66,7 @@ __getattr__ = lazy_attributes(
         "oracles.protocol": ("Oracle",),
         "solver.result": ("Result", "Status"),
         "solver.solve": ("solve",),
-        "solver.incremental": ("Solver",),
+        "solver.incremental.interface": ("Solver",),
         "walks.rules.view": ("ViolatedClause",),
         "solver.repair": ("repair",),
         "support.errors": ("InputError", "InputWarning"),
