@@ -52,7 +52,7 @@ def present_peers(arguments: argparse.Namespace, *names: str) -> dict[str, str]:
     """The peers that can be run; the others are named as absent."""
     peers = {}
     for name in names:
-        path = getattr(arguments, name.lower())
+        path = getattr(arguments, name.lower().replace("-", "_"))
         if path and os.path.isfile(path) and os.access(path, os.X_OK):
             peers[name] = os.path.abspath(path)
         else:

@@ -3,6 +3,7 @@ import itertools
 import numpy as np
 import pytest
 from alone import run_alone
+from parities import constraints, spelled_out, with_products
 from reference import has_model, random_clauses, values_of, violated
 
 import oraclesat
@@ -10,19 +11,6 @@ from oraclesat import Formula, Status
 from oraclesat.formula.index import index_clauses
 from oraclesat.strategies.parity.recovery import recover_equations
 from oraclesat.strategies.parity.strategy import Parity
-
-
-def spelled_out(variables, is_odd):
-    signs = itertools.product([1, -1], repeat=len(variables))
-    wrong = (each for each in signs if each.count(-1) % 2 != is_odd)
-    return [[sign * x for sign, x in zip(each, variables, strict=True)] for each in wrong]
-
-
-def constraints(generator, size, count, widths, hidden=None):
-    for _ in range(count):
-        chosen = generator.choice(size, generator.choice(widths), replace=False)
-        is_odd = generator.integers(2) if hidden is None else hidden[chosen].sum() % 2
-        yield spelled_out((chosen + 1).tolist(), is_odd)
 
 
 def shuffled(generator, clauses):
@@ -40,23 +28,6 @@ def test_only_a_whole_constraint_is_recovered(width):
     found = recover_equations(index_clauses(Formula(clauses)))
     assert found.is_member.tolist() == [1 in map(abs, clause) for clause in clauses]
     assert (found.size, sorted(found.variables)) == (1, list(range(width + 1)))
-
-
-def with_products(generator, size, count, hidden=None):
-    """Equations over three terms, where the first quarter of the terms are products."""
-    signs = generator.choice([-1, 1], (size, 2))
-    terms = [(signs[x] * [x + 1, size + x + 1])[: 1 + (4 * x < size)] for x in range(size)]
-    for _ in range(count):
-        chosen = [terms[x] for x in generator.choice(size, 3, replace=False)]
-        variables = np.abs(np.concatenate(chosen)).tolist()
-
-        def parity(values, chosen=chosen):
-            return sum(all(values[abs(x) - 1] == (x > 0) for x in term) for term in chosen) % 2
-
-        is_odd = generator.integers(2) if hidden is None else parity(hidden)
-        for values in itertools.product([0, 1], repeat=len(variables)):
-            if parity({x - 1: value for x, value in zip(variables, values, strict=True)}) != is_odd:
-                yield [-x if value else x for x, value in zip(variables, values, strict=True)]
 
 
 def test_products_become_variables():

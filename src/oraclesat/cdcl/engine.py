@@ -20,30 +20,41 @@ LENGTH = struct.Struct("q")
 class Engine:
     _solver: Any = None
 
-    def load(
-        self, literals: bytes, offsets: bytes, settings: Mapping[str, int], with_proof: bool
-    ) -> None:
-        """Start afresh on the two arrays of a formula."""
+    def start(self, settings: Mapping[str, int], with_proof: bool, folder: str | None) -> None:
+        """Afresh, with no clause. A proof goes to a nameless file in the folder."""
+        import pysolvers
         from pysat.solvers import Cadical195
 
-        self._solver = Cadical195(with_proof=with_proof)
-        self._solver.configure(settings)
+        self._solver = solver = Cadical195()
+        if with_proof:
+            import tempfile
+
+            solver.prfile = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115
+            solver.prfp = pysolvers.cadical195_tracepr(solver.cadical, solver.prfile)
+        solver.configure(settings)
+
+    def add(self, literals: bytes, offsets: bytes) -> None:
+        """The two arrays of a formula."""
         flat = array.array("i", literals)
         for start, end in itertools.pairwise(array.array("i", offsets)):
             self._solver.add_clause(flat[start:end].tolist())
-        # What loading logs are given clauses without their false literals.
-        self._logged = len(self._solver.get_proof()) if with_proof else 0
 
-    def solve(self, conflicts: int, assumptions: Sequence[int]) -> tuple[bool | None, int, int]:
-        """The verdict within so many more conflicts; all conflicts and propagations so far."""
+    def solve(
+        self, conflicts: int, assumptions: Sequence[int], decisions: int
+    ) -> tuple[bool | None, dict[str, int]]:
+        """The verdict within so many more conflicts and decisions, and PySAT's counts so far."""
         import pysolvers
 
         self._solver.conf_budget(conflicts)
+        self._solver.dec_budget(decisions)
         # PySAT's own method would take over Ctrl-C.
         answer = pysolvers.cadical195_solve_lim(self._solver.cadical, assumptions, 0)
         self._solver.status = verdict = answer > 0 if answer else None
-        counts = self._solver.accum_stats()
-        return verdict, counts["conflicts"], counts["propagations"]
+        self._solver.prev_assumps = list(assumptions)
+        return verdict, self._solver.accum_stats()
+
+    def core(self) -> list[int]:
+        return list(dict.fromkeys(self._solver.get_core() or []))
 
     def model(self) -> bytes:
         return array.array("i", self._solver.get_model() or []).tobytes()
@@ -69,10 +80,17 @@ class Engine:
                 blocks += block[: len(block) // 2], block[len(block) // 2 :]
         return array.array("i", found.difference(wishes)).tobytes()
 
-    def learned(self, most: int) -> list[list[int]]:
-        """The first clauses of the proof."""
-        lines = (line for line in self._solver.get_proof()[self._logged :] if line[0] != "d")
-        return [list(map(int, line.split()[:-1])) for line in itertools.islice(lines, most)]
+    def proof(self, start: int, size: int) -> bytes:
+        """A piece of the binary DRAT so far."""
+        import pysolvers
+
+        pysolvers.flushpr(self._solver.prfp)
+        descriptor = self._solver.prfile.fileno()
+        os.lseek(descriptor, start, os.SEEK_SET)
+        piece = os.read(descriptor, size)
+        # CaDiCaL writes through the same descriptor.
+        os.lseek(descriptor, 0, os.SEEK_END)
+        return piece
 
 
 def _die_with_parent(lifeline: int) -> None:

@@ -120,7 +120,7 @@ class CadicalProcess(Cadical):
             self.close()
 
     def call(self, method: str, arguments: tuple[Any, ...], watch: Watch) -> Any:
-        if method == "load":
+        if method == "start":
             self.close_if_busy()
         request, self._is_busy = pickle.dumps((method, arguments)), True
         header = self._exchange([LENGTH.pack(len(request)), request], LENGTH.size, watch)

@@ -1,6 +1,6 @@
 """CaDiCaL as the package uses it, wherever it runs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,12 +10,14 @@ from oraclesat.formula.formula import Formula
 from oraclesat.support.arrays import Array
 from oraclesat.support.watch import Watch
 
+_PROOF_PIECE_BYTES = 1 << 18
+NO_LIMIT = -1
+
 
 class Outcome(NamedTuple):
     verdict: bool | None
-    # Since the formula was loaded.
-    conflicts: int
-    propagations: int
+    # Restarts, conflicts, decisions and propagations, since the formula was loaded.
+    counts: dict[str, int]
 
 
 class Cadical:
@@ -28,8 +30,14 @@ class Cadical:
         self._engine = self._engine or Engine()
         return getattr(self._engine, method)(*arguments)
 
+    def is_running(self) -> bool:
+        return self._engine is not None
+
     def close(self) -> None:
         self._engine = None
+
+    def close_if_busy(self) -> None:
+        """Where a call can be stopped, what it leaves is of no use to the next."""
 
     def load(
         self,
@@ -37,12 +45,27 @@ class Cadical:
         watch: Watch,
         settings: Mapping[str, int] | None = None,
         with_proof: bool = False,
+        folder: str | None = None,
     ) -> None:
-        arrays = formula.literals.tobytes(), formula.offsets.tobytes()
-        self.call("load", (*arrays, settings or {}, with_proof), watch)
+        """Start afresh. A proof is kept in a nameless file, in the folder or the system's."""
+        self.call("start", (settings or {}, with_proof, folder), watch)
+        self.add(formula, watch)
 
-    def solve(self, conflicts: int, watch: Watch, assumptions: Sequence[int] = ()) -> Outcome:
-        return Outcome(*self.call("solve", (conflicts, assumptions), watch))
+    def add(self, more: Formula, watch: Watch) -> None:
+        self.call("add", (more.literals.tobytes(), more.offsets.tobytes()), watch)
+
+    def solve(
+        self,
+        conflicts: int,
+        watch: Watch,
+        assumptions: Sequence[int] = (),
+        decisions: int = NO_LIMIT,
+    ) -> Outcome:
+        return Outcome(*self.call("solve", (conflicts, assumptions, decisions), watch))
+
+    def core(self, watch: Watch) -> list[int]:
+        """The assumptions that the last call's refutation needed."""
+        return list(self.call("core", (), watch))
 
     def values(self, variable_count: int, watch: Watch) -> Array:
         """The model that the last call found."""
@@ -58,5 +81,8 @@ class Cadical:
         arguments = literals.astype(np.int32).tobytes(), most_tries
         return np.frombuffer(self.call("objections", arguments, watch), np.int32)
 
-    def learned(self, most: int, watch: Watch) -> list[list[int]]:
-        return list(self.call("learned", (most,), watch))
+    def proof(self, watch: Watch, start: int = 0) -> Iterator[bytes]:
+        """The binary DRAT so far, from this byte on, in pieces."""
+        while piece := self.call("proof", (start, _PROOF_PIECE_BYTES), watch):
+            start += len(piece)
+            yield piece

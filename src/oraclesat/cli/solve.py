@@ -1,6 +1,7 @@
 """`oraclesat solve`."""
 
 import argparse
+import os
 import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -54,7 +55,12 @@ def _parse(words: list[str]) -> argparse.Namespace:
     arguments.result_file = None
     if arguments.second is not None:
         _take_second_word(arguments, parser)
-    check_output(arguments.trajectory, arguments.file, arguments.oracle, stream=False)
+    for output in (arguments.trajectory, arguments.proof):
+        check_output(output, arguments.file, arguments.oracle, stream=False)
+    outputs = [arguments.trajectory, arguments.proof, arguments.result_file]
+    files = [os.path.realpath(each) for each in outputs if each]
+    if any(files.count(each) > 1 and each != os.devnull for each in files):
+        raise UsageError("two outputs have the same name")
     return arguments
 
 

@@ -193,10 +193,18 @@ def dimacs_text(formula: Formula, comments: Iterable[str] = ()) -> Iterator[byte
         for line in comment.splitlines():
             yield f"c {line}\n".encode()
     yield f"p cnf {formula.variable_count} {len(formula)}\n".encode()
-    for _, literals, offsets in formula._blocks():
+    yield from clause_lines(formula)
+
+
+def clause_lines(formula: Formula, is_deleted: Array | None = None) -> Iterator[bytes]:
+    """A line for each clause, in pieces. In a proof, those that are deleted start with `d`."""
+    for first, literals, offsets in formula._blocks():
         # One format string for the block is several times faster than a join per clause.
-        template = b"".join([b"%d " * width + b"0\n" for width in np.diff(offsets).tolist()])
-        yield template % tuple(literals.tolist())
+        lines = [b"%d " * width + b"0\n" for width in np.diff(offsets).tolist()]
+        if is_deleted is not None:
+            for line in np.flatnonzero(is_deleted[first : first + len(lines)]).tolist():
+                lines[line] = b"d " + lines[line]
+        yield b"".join(lines) % tuple(literals.tolist())
 
 
 def _convert(source: Any) -> tuple[Array, Array, int]:

@@ -43,6 +43,9 @@ class Features(NamedTuple):
     # A typical variable's occurrences.
     degree: float
 
+    def is_beyond_cdcl(self) -> bool:
+        return self.random_like and not self.within_complete_reach
+
     def kind(self) -> Kind:
         if self.random_like and self.pressure < 1.1:
             return Kind.RANDOM

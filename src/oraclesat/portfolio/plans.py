@@ -212,7 +212,7 @@ PLAN = (
 
 def lucky_walk(task: Task) -> tuple[Strategy, float]:
     """With the user's oracle, restarts and trajectory; and the work that it gets alone."""
-    options = dataclasses.replace(task.options, **LUCKY_WALK.settings)
+    options = dataclasses.replace(task.options, proof=None, **LUCKY_WALK.settings)
     work = SLICE_WORK + 5 * len(task.trail.formula.literals)
     return Walk(options.name(), task._replace(options=options)), work
 

@@ -51,7 +51,7 @@ class Trail:
     def derive(self, lemmas: Formula) -> None:
         """Tell the proof of clauses that follow from `formula`, in its numbering."""
         if self.proof and len(lemmas):
-            self.proof(self._as_given(lemmas))
+            self.proof(self.as_given(lemmas))
 
     def refuted(self) -> Self:
         """The step that unit propagation ends in a contradiction."""
@@ -63,7 +63,7 @@ class Trail:
         later, origins = copy.copy(self), np.append(0, kept).astype(np.int32)
         later.formula, later._clauses = smaller, None
         later._origins = origins if self._origins is None else self._origins[origins]
-        later._stack = (*self._stack, self._as_given(removed))
+        later._stack = (*self._stack, self.as_given(removed))
         later.frozen = np.flatnonzero(np.isin(origins, self.frozen))
         # Loaded now, so that restoring never waits for the compiler.
         _mend.bind(removed.literals, removed.offsets, np.ones(1, bool))
@@ -83,7 +83,8 @@ class Trail:
         """From something for each given variable to the same for those of `formula`."""
         return given if self._origins is None else given[self._origins[1:] - 1]
 
-    def _as_given(self, clauses: Formula) -> Formula:
+    def as_given(self, clauses: Formula) -> Formula:
+        """From clauses over the variables of `formula` to the same over the given ones."""
         literals = clauses.literals
         if self._origins is not None:
             literals = self._origins[np.abs(literals)] * np.sign(literals)

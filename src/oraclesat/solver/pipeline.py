@@ -2,57 +2,66 @@
 
 import contextlib
 from collections.abc import Callable
+from typing import TypeAlias
 
 from oraclesat.formula.formula import Formula
 from oraclesat.oracles.given import guide_for
-from oraclesat.portfolio.features import measure
+from oraclesat.portfolio.features import Features, measure
 from oraclesat.portfolio.plans import as_published, lucky_walk, planned
 from oraclesat.portfolio.scheduler import Scheduler
 from oraclesat.solver.result import Result
-from oraclesat.solver.verdict import closest, reported, verified
+from oraclesat.solver.verdict import closest, proven, reported, verified
 from oraclesat.strategies.board import Board
 from oraclesat.strategies.budget import StepBudget
 from oraclesat.strategies.evident import Evident
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
-from oraclesat.strategies.strategy import Task
+from oraclesat.strategies.strategy import Strategy, Task
 from oraclesat.support.cores import available_cores
 from oraclesat.support.watch import Stopped, Watch
 from oraclesat.walks.rules.blame import blaming
 
+# Makes one more strategy, which is to run beside those of the plan.
+Rival: TypeAlias = Callable[[Task, Features, list[Strategy]], Strategy]
+
 
 def run_pipeline(
-    read: Callable[[], Formula], options: Options, watch: Watch, kept: Problem | None = None
+    read: Callable[[], Formula],
+    options: Options,
+    watch: Watch,
+    kept: Problem | None = None,
+    rival: Rival | None = None,
 ) -> Result:
     """Read, walk a little, simplify, measure, plan, take turns, restore, verify and report.
 
     An answer, a limit or a stop request raises `Stopped` in any step, and skips on to restoring.
     A `kept` problem holds on to what was made for it, for the next call.
     """
-    problem, is_auto = kept or Problem(), options.algorithm == "auto"
+    problem, is_auto = kept or Problem(options.proof), options.algorithm == "auto"
     threads = options.threads or (available_cores() if is_auto else 1)
     scheduler = Scheduler(options.name(), threads, watch)
-    owning = contextlib.nullcontext() if kept else contextlib.closing(problem)
-    with owning, contextlib.suppress(Stopped), blaming(options.algorithm), watch, scheduler:
-        problem.pose(formula := read())
-        guide, budget = guide_for(options.oracle, formula), StepBudget(options.max_steps)
-        task = Task(options, problem, problem.given, guide, budget, scheduler.watch, Board())
-        scheduler.accept(Evident(options.name(), task))
+    with contextlib.nullcontext() if kept else contextlib.closing(problem):
+        with contextlib.suppress(Stopped), blaming(options.algorithm), watch, scheduler:
+            problem.pose(formula := read())
+            guide, budget = guide_for(options.oracle, formula), StepBudget(options.max_steps)
+            task = Task(options, problem, problem.given, guide, budget, scheduler.watch, Board())
+            scheduler.accept(Evident(options.name(), task))
 
-        if is_auto:
-            lucky, its_work = lucky_walk(task)
-            scheduler.run_alone(lucky, its_work)
-            simplified = problem.simplified(scheduler.watch)
-            scheduler.accept(Evident("simplification", task._replace(trail=simplified)))
-            features = measure(simplified.clauses())
-            strategies = planned(task, lucky, simplified, features, threads)
-        else:
-            strategies = as_published(task, threads)
-        scheduler.take_turns(strategies)
+            if is_auto:
+                lucky, its_work = lucky_walk(task)
+                scheduler.run_alone(lucky, its_work)
+                simplified = problem.simplified(scheduler.watch)
+                scheduler.accept(Evident("simplification", task._replace(trail=simplified)))
+                features = measure(simplified.clauses())
+                strategies = planned(task, lucky, simplified, features, threads)
+                strategies += [rival(task, features, strategies)] if rival else []
+            else:
+                strategies = as_published(task, threads)
+            scheduler.take_turns(strategies)
 
-    best = closest(scheduler.strategies)
-    if best is None or best.refuted:
-        return reported(options, scheduler, best)
+        best = closest(scheduler.strategies)
+        if best is None or best.refuted:
+            return reported(options, scheduler, proven(best, problem.proof, watch))
     values = best.trail.restored(best.best())
     violated = verified(problem.given.formula, values, best)
     return reported(options, scheduler, best, values, violated)

@@ -1,13 +1,16 @@
 """From the strategies, however they ended, to one result. Every model is checked here."""
 
 import collections
+import contextlib
 
+from oraclesat.certificates.proof import Proof
 from oraclesat.formula.formula import Formula, violated_by
 from oraclesat.portfolio.scheduler import Scheduler
 from oraclesat.solver.result import Result, Status
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.strategy import Strategy
 from oraclesat.support.arrays import Array
+from oraclesat.support.watch import Stopped, Watch
 
 
 def closest(strategies: list[Strategy]) -> Strategy | None:
@@ -25,6 +28,16 @@ def verified(formula: Formula, values: Array, finder: Strategy) -> int:
     if violated and finder.fewest_violated() == 0:
         raise AssertionError("the search found a model that fails the check; please report it")
     return violated
+
+
+def proven(refuter: Strategy | None, proof: Proof | None, watch: Watch) -> Strategy | None:
+    """The same, once its proof is written. None if that is stopped: no proof, no refutation."""
+    if refuter is None or proof is None:
+        return refuter
+    with contextlib.suppress(Stopped), watch:
+        proof.write(refuter.refutation(watch), watch)
+        return refuter
+    return None
 
 
 def reported(

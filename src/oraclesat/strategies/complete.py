@@ -2,39 +2,48 @@
 
 from collections.abc import Iterator
 
+from oraclesat.cdcl.pace import Pace
 from oraclesat.cdcl.process import CadicalProcess, ChildError
+from oraclesat.formula.drat import Steps, decoded
+from oraclesat.formula.formula import Formula
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.strategies.strategy import Strategy, Task
 from oraclesat.strategies.walk import Walker
 from oraclesat.support.arrays import Array
 from oraclesat.support.host import notify
+from oraclesat.support.watch import Watch
 
-_FIRST_CONFLICTS = 500
-# In the engine's unit of work, from the seconds that both take on SATLIB's formulas.
-_CONFLICT_WORK, _PROPAGATION_WORK = 6000, 40
-# Each call costs CaDiCaL a pass over the formula, so the calls grow.
-_GROWTH = 0.25
 # The longer the walks fail, the likelier there is no model. So its share grows by the planned one
 # with so much work of its own, some seconds, up to a limit.
 _DOUBTING_WORK, _MOST_DOUBT = 3e9, 5
 
 
+def loading_work(formula: Formula) -> int:
+    return 16 * SLICE_WORK + 100 * len(formula.literals)
+
+
 class Complete(Walker):
-    _model: Array | None = None
-    _conflicts = _charged = 0
+    gives_proof = True
+
+    def __init__(self, name: str, task: Task) -> None:
+        super().__init__(name, task)
+        self._pace = Pace(len(task.trail.formula.literals), task.trail.formula.variable_count)
+        self._model: Array | None = None
+        self._verdict: bool | None = None
 
     def entry_cost(self) -> float:
         is_running = self.process().is_running()
-        return 0 if is_running else 16 * SLICE_WORK + 100 * len(self.trail.formula.literals)
+        return 0 if is_running else loading_work(self.trail.formula)
 
     def process(self) -> CadicalProcess:
         return self.task.problem.cadical()
 
     def slices(self) -> Iterator[int]:
-        process = self.process()
+        process, proof = self.process(), self.task.problem.proof
+        with_proof, folder = bool(proof and self.gives_proof), proof.folder if proof else None
         try:
-            process.load(self.trail.formula, self.task.watch)
-            while True:
+            process.load(self.trail.formula, self.task.watch, None, with_proof, folder)
+            while self._verdict is None:
                 yield from self.round(process)
         except ChildError as error:
             notify(f"warning: CaDiCaL failed ({error}); the search goes on without it")
@@ -48,22 +57,21 @@ class Complete(Walker):
         yield work
 
     def _doubt(self) -> float:
-        return min(_MOST_DOUBT, 1 + self._charged / _DOUBTING_WORK)
+        return min(_MOST_DOUBT, 1 + self._pace.work / _DOUBTING_WORK)
 
     def call(self, process: CadicalProcess) -> int:
         """Some more conflicts. Returns their work."""
         formula, watch = self.trail.formula, self.task.watch
-        allowed = max(_FIRST_CONFLICTS, int(_GROWTH * self._conflicts))
-        verdict, _, propagations = process.solve(allowed, watch)
-        self.refuted = verdict is False
-        if verdict:
+        allowed = self._pace.next_conflicts()
+        self._verdict, counts = process.solve(allowed, watch)
+        self.refuted = self._verdict is False and (self.gives_proof or not self.task.problem.proof)
+        if self._verdict:
             self._model = process.values(formula.variable_count, watch)
-        self._conflicts += allowed
-        # A propagation visits the clauses that watch its literal: many, in a dense formula.
-        crowding = 1 + len(formula.literals) / (50 * max(1, formula.variable_count))
-        work = int(_CONFLICT_WORK * self._conflicts + crowding * _PROPAGATION_WORK * propagations)
-        work, self._charged = work - self._charged, work
-        return work
+        return self._pace.charge(allowed, counts["propagations"])
+
+    def refutation(self, watch: Watch) -> Iterator[Steps]:
+        for steps in decoded(self.process().proof(watch)):
+            yield Steps(self.trail.as_given(steps.clauses), steps.is_deleted)
 
     def fewest_violated(self) -> int | None:
         return super().fewest_violated() if self._model is None else 0

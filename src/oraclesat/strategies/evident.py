@@ -1,9 +1,14 @@
 """The answer to a formula that has an empty clause, or no clause at all."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from oraclesat.formula.drat import Steps
+from oraclesat.formula.formula import Formula
 from oraclesat.strategies.strategy import Strategy, Task
 from oraclesat.support.arrays import Array
+from oraclesat.support.watch import Watch
 
 
 class Evident(Strategy):
@@ -18,3 +23,6 @@ class Evident(Strategy):
 
     def best(self) -> Array:
         return np.ones(self.trail.formula.variable_count, bool)
+
+    def refutation(self, watch: Watch) -> Iterator[Steps]:
+        yield Steps(Formula([[]]))

@@ -17,6 +17,9 @@ _MOST_PROPAGATIONS = 64
 
 
 class Exchange(Complete):
+    # DRAT does not record the clauses that it restores. The other CaDiCaL must then refute again.
+    gives_proof = False
+
     def process(self) -> CadicalProcess:
         return self.task.problem.cadical("guided")
 

@@ -6,12 +6,14 @@ The functions, the commands and the laboratory all take theirs from `Options`.
 import dataclasses
 import functools
 import inspect
+import os
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple, Self, TypeVar
 
 from oraclesat.oracles.registry import NAMES
 from oraclesat.simplify.implied.options import Extension
 from oraclesat.strategies.registry import ALGORITHMS, Algorithm
+from oraclesat.support.compression import check_name
 from oraclesat.support.errors import InputError, one_of, quoted, real_number, whole_number
 from oraclesat.support.seeds import choose_seed
 from oraclesat.walks.restarts import NEVER, Schedule, parse_schedule
@@ -47,6 +49,15 @@ def _algorithm(name: str, value: Any) -> Any:
     if inspect.isfunction(getattr(value, "py_func", value)):
         return value
     return one_of(name, value, ["auto", *ALGORITHMS])
+
+
+def _output(name: str, value: Any) -> str | None:
+    if value is None:
+        return None
+    if not isinstance(value, str | os.PathLike) or not os.fspath(value):
+        raise InputError(f"{name} must be the path of a file, not {quoted(value)}")
+    check_name(value)
+    return os.fsdecode(value)
 
 
 def _extension(_name: str, value: Any) -> Extension | None:
@@ -128,6 +139,9 @@ class Options:
     progress: bool = _option(
         True, lambda _, value: bool(value), "allow a progress line, if stderr is a terminal"
     )
+    proof: str | None = _option(
+        None, _output, "where auto writes DRAT, if the formula is unsatisfiable", "FILE"
+    )
     # The algorithm's own, such as `noise` or `cb`.
     parameters: Mapping[str, Any] = dataclasses.field(default_factory=dict)
 
@@ -140,6 +154,8 @@ class Options:
         for name in self._named_row().refuses:
             if getattr(self, name) != ABOUT[name].check(name, ABOUT[name].default):
                 raise InputError(f"{self.name()} takes no {name.replace('_', ' ')}")
+        if self.proof and self.algorithm != "auto":
+            raise InputError(f"{self.name()} cannot give a proof; only auto can")
         if self.alfa and self.trajectory:
             raise InputError("a trajectory cannot follow Alfa from one formula to the next")
         keep("parameters", self._checked_parameters())

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from oraclesat.certificates.proof import Proof
 from oraclesat.formula.formula import Formula
 from oraclesat.simplify.trail import Trail
 from oraclesat.support.host import notify, pass_on_if_signalled
@@ -14,12 +15,14 @@ if TYPE_CHECKING:
 class Problem:
     """Owns the formula, its index, the simplifier's trail and the complete solver.
 
-    Each is made when it is first needed. After `close`, it can still be used.
+    Each is made when it is first needed.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, proof_path: str | None = None) -> None:
         self.given = Trail(Formula())
         self._simplified: Trail | None = None
+        # Where a refutation must be written, if anywhere.
+        self.proof = Proof(proof_path) if proof_path else None
         self._processes: dict[str, CadicalProcess] = {}
 
     def pose(self, formula: Formula) -> None:
@@ -30,12 +33,16 @@ class Problem:
     def simplified(self, watch: Watch) -> Trail:
         from oraclesat.simplify.rounds import simplify
 
+        self.given.proof = self.proof.derive if self.proof else None
         try:
             self._simplified = self._simplified or simplify(self.given, watch)
         except MemoryError as error:
             pass_on_if_signalled(error)
             notify("warning: simplification ran out of memory; the search goes on")
-        return self._simplified or self.given
+        simplified = self._simplified or self.given
+        # The strategies' further steps are guesses, and no part of a proof.
+        self.given.proof = simplified.proof = None
+        return simplified
 
     def cadical(self, role: str = "plain") -> "CadicalProcess":
         from oraclesat.cdcl.process import CadicalProcess
@@ -43,6 +50,8 @@ class Problem:
         return self._processes.setdefault(role, CadicalProcess())
 
     def close(self) -> None:
-        """End the complete solvers' processes, if there are any."""
+        """End the complete solvers' processes, and drop the proof's scratch file."""
         for process in self._processes.values():
             process.close()
+        if self.proof:
+            self.proof.close()

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from oraclesat.formula.drat import Steps
 from oraclesat.oracles.guide import Guide
 from oraclesat.simplify.trail import Trail
 from oraclesat.strategies.board import Board
@@ -65,6 +66,10 @@ class Strategy:
 
     def best(self) -> Array:
         """That assignment, for the formula of `trail`. Only between slices."""
+        raise NotImplementedError
+
+    def refutation(self, watch: Watch) -> Iterator[Steps]:
+        """Once it has refuted: the proof that follows the simplifier's, in the given numbering."""
         raise NotImplementedError
 
     def answered(self) -> bool:

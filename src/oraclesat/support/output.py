@@ -33,7 +33,7 @@ def atomic_output(path: PathLike) -> Iterator[IO[bytes]]:
         partial.replace(target)
     except OSError as error:
         pass_on_if_signalled(error)
-        if error.filename in (None, str(partial)):
+        if error.errno and error.filename in (None, str(partial)):
             raise OSError(error.errno, error.strerror, os.fspath(path)) from None
         raise
     finally:

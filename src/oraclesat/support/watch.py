@@ -71,6 +71,13 @@ class Watch:
         """Make every later `check` raise. Safe from any thread and from a signal handler."""
         self._stop_requested = True
 
+    def resume(self) -> None:
+        """Take back `stop`."""
+        self._stop_requested = False
+
+    def was_stopped(self) -> bool:
+        return self._stop_requested
+
     def check(self, describe: Callable[[], str] | None = None) -> None:
         """Raise `Stopped` if it is time to stop; else show what `describe` says."""
         watch: Watch | None = self

@@ -5,9 +5,11 @@ random formulas it never does.
 """
 
 import contextlib
+import itertools
 from collections.abc import Iterator
 
 from oraclesat.cdcl.solver import Cadical
+from oraclesat.formula.drat import decoded
 from oraclesat.formula.formula import Formula
 from oraclesat.support.errors import InputError
 from oraclesat.support.host import notify
@@ -31,7 +33,7 @@ class _Session:
         while verdict is None and (left := conflicts - self._conflicts) > 0:
             self._watch.check(lambda: f"CaDiCaL: {self._conflicts:,} conflicts")
             outcome = self.solver.solve(min(left, _SLICE_CONFLICTS), self._watch, assumptions)
-            verdict, self._conflicts = outcome.verdict, outcome.conflicts
+            verdict, self._conflicts = outcome.verdict, outcome.counts["conflicts"]
         return verdict
 
 
@@ -50,8 +52,11 @@ def _session(formula: Formula, watch: Watch, with_proof: bool = False) -> Iterat
 def learned_clauses(formula: Formula, conflicts: int, width: int | None, watch: Watch) -> Formula:
     """The new clauses that so many conflicts teach, as in GapSAT."""
     with _session(formula, watch, with_proof=True) as session:
+        # What loading logs are given clauses without their false literals.
+        logged = sum(map(len, session.solver.proof(watch)))
         session.solve([], conflicts)
-        learned = session.solver.learned(conflicts, watch)
+        batches = (steps.additions() for steps in decoded(session.solver.proof(watch, logged)))
+        learned = list(itertools.islice(itertools.chain.from_iterable(batches), conflicts))
     clauses = dict.fromkeys(tuple(sorted(clause, key=abs)) for clause in learned)
     literals = {literal for clause in learned for literal in clause}
     for number, clause in enumerate(formula):

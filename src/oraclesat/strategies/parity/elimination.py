@@ -11,7 +11,7 @@ from oraclesat.native.work import SLICE_WORK, charge, visit
 from oraclesat.strategies.parity.recovery import Equations
 from oraclesat.support.arrays import Array, mapped_zeros
 
-# 64 MB.
+# 64 MB, and for a proof up to 128 MB more.
 _MOST_BITS = 1 << 29
 
 
@@ -22,7 +22,8 @@ class _Cursor(Scalars):
 class System(NamedTuple):
     """A row says that an even number of its columns' variables are true.
 
-    The last column belongs to the spare variable 0, which counts as true.
+    The last column belongs to the spare variable 0, which counts as true. For a proof, further
+    bits say which of the equations a row is the sum of.
     """
 
     bits: Array
@@ -46,8 +47,14 @@ class System(NamedTuple):
         """Once it is reduced: whether a row says that variable 0 is false."""
         return bool(self.pivot_rows[len(self.variables) - 1] >= 0)
 
+    def contradictory_equations(self) -> Array:
+        """For Python, with `for_proof`: those whose sum is that row."""
+        start = self.pivot_rows[-1] * self.row_words
+        bits = self.bits[start : start + self.row_words, None] >> np.arange(64) & 1
+        return np.flatnonzero(bits.ravel()[len(self.variables) :])
 
-def new_system(clauses: Clauses, equations: Equations) -> System | None:
+
+def new_system(clauses: Clauses, equations: Equations, for_proof: bool = False) -> System | None:
     """For the clauses and then the definitions. None if the matrix would be too large."""
     is_other = np.ones(clauses.clause_count(), bool)
     is_other[: len(equations.is_member)] = ~equations.is_member
@@ -62,9 +69,13 @@ def new_system(clauses: Clauses, equations: Equations) -> System | None:
         return None
     columns = np.full(clauses.variable_count + 1, -1)
     columns[variables] = np.arange(len(variables))
-    row_words, places = len(variables) // 64 + 1, columns[equations.variables]
+    row_words = (len(variables) + for_proof * rows) // 64 + 1
+    owners, places = equations.rows, columns[equations.variables]
+    if for_proof:
+        owners = np.append(owners, np.arange(rows))
+        places = np.append(places, len(variables) + np.arange(rows))
     bits = mapped_zeros(rows * row_words, np.int64)
-    np.bitwise_or.at(bits, equations.rows * row_words + (places >> 6), 1 << (places & 63))
+    np.bitwise_or.at(bits, owners * row_words + (places >> 6), 1 << (places & 63))
     pivots, pivot_rows = np.zeros(rows, np.int64), np.full(len(variables), -1)
     return System(bits, rows, row_words, variables, columns, pivots, pivot_rows, _Cursor())
 

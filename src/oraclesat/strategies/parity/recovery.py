@@ -37,6 +37,8 @@ class Equations(NamedTuple):
     # For each term, its equation and its variable.
     rows: Array
     variables: Array
+    # For each equation, the variables of its clauses; then 0 to fill the row.
+    scopes: Array
     # The clauses that define the products, whose variables follow the formula's.
     definitions: Formula
     # For each of the formula's clauses, whether it is part of an equation.
@@ -82,7 +84,8 @@ def recover_equations(clauses: Clauses) -> Equations | None:
         Formula(np.column_stack([-products.repeat(2), pairs.ravel()])),
         Formula(np.column_stack([products, -pairs])),
     )
-    return Equations(len(names), rows, terms, definitions, groups.terms[groups.names] != 0)
+    scopes, is_member = variables * (variables <= size), groups.terms[groups.names] != 0
+    return Equations(len(names), rows, terms, scopes, definitions, is_member)
 
 
 @kernel("the recovery of parity constraints")

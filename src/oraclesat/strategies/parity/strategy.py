@@ -4,15 +4,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from oraclesat.formula.drat import Steps
 from oraclesat.formula.formula import concatenated
 from oraclesat.formula.index import index_clauses
 from oraclesat.native.work import SLICE_WORK
-from oraclesat.strategies.parity.elimination import eliminate, new_system
-from oraclesat.strategies.parity.recovery import recover_equations
+from oraclesat.strategies.parity.elimination import System, eliminate, new_system
+from oraclesat.strategies.parity.proof import refutation
+from oraclesat.strategies.parity.recovery import Equations, recover_equations
 from oraclesat.strategies.parity.rule import WithinParities
 from oraclesat.strategies.strategy import Strategy, Task
 from oraclesat.strategies.walk import Walker
 from oraclesat.support.arrays import Array
+from oraclesat.support.watch import Watch
 from oraclesat.walks.layouts.packed import new_packed_state
 from oraclesat.walks.layouts.state import new_assignment
 from oraclesat.walks.loop import Plan
@@ -27,6 +30,8 @@ _HOPEFUL_DENSITY = 2
 
 
 class Parity(Walker):
+    _contradiction: tuple[Equations, System]
+
     def entry_cost(self) -> float:
         return SLICE_WORK / 4 + _ENTRY_WORK * len(self.task.problem.given.formula.literals)
 
@@ -39,11 +44,12 @@ class Parity(Walker):
         self.share = max(_LEAST_SHARE, self.share * covered**4)
         yield _ENTRY_WORK * len(whole.formula.literals)
         clauses = index_clauses(concatenated(whole.formula, equations.definitions)).of_any_width()
-        if (system := new_system(clauses, equations)) is None:
+        if (system := new_system(clauses, equations, bool(self.task.problem.proof))) is None:
             return
         while not system.is_reduced():
             yield eliminate(system)
-        self.refuted = system.is_contradictory()
+        if system.is_contradictory():
+            self._contradiction, self.refuted = (equations, system), True
         yield 0
         others = clauses.clause_count() - np.count_nonzero(equations.is_member)
         density = others / (1 + clauses.variable_count - system.cursor.rank)
@@ -55,6 +61,11 @@ class Parity(Walker):
         search = Search(state, rule, COINS, plan)
         search.begin(self.task.run)
         yield from self.walk(search, whole)
+
+    def refutation(self, watch: Watch) -> Iterator[Steps]:
+        equations, system = self._contradiction
+        chosen = system.contradictory_equations().tolist()
+        return refutation(equations, chosen, len(system.columns) - 1)
 
     def best(self) -> Array:
         """Without the products."""

@@ -1,0 +1,65 @@
+"""Proofs of unsatisfiability, as DRAT text. They pass through memory a batch at a time."""
+
+import errno
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from oraclesat.formula.drat import Steps, up_to_the_end
+from oraclesat.formula.formula import Formula, clause_lines
+from oraclesat.support.host import pass_on_if_signalled
+from oraclesat.support.output import compressed_output
+from oraclesat.support.watch import Watch
+
+_COPIED_BYTES = 1 << 20
+
+
+class Proof:
+    """Keeps the simplifier's lemmas in a nameless file, until a refutation joins them or none."""
+
+    def __init__(self, path: str) -> None:
+        import tempfile
+
+        self._path, self._is_ended = path, False
+        target = Path(path)
+        is_device = target.exists() and not target.is_file()
+        # For scratch files. Beside the proof there is room, and the system's folder may be memory.
+        self.folder = None if is_device else str(target.resolve().parent)
+        try:
+            if target.is_dir():
+                raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
+            self._lemmas = tempfile.TemporaryFile(dir=self.folder)  # noqa: SIM115
+        except OSError as error:
+            pass_on_if_signalled(error)
+            raise OSError(error.errno, error.strerror, path) from None
+
+    def close(self) -> None:
+        self._lemmas.close()
+
+    def derive(self, lemmas: Formula) -> None:
+        self._lemmas.writelines(self._text([Steps(lemmas)]))
+
+    def write(self, refutation: Iterable[Steps], watch: Watch) -> None:
+        """The file appears only when the proof is whole."""
+        self._lemmas.seek(0)
+        written = 0
+
+        def pieces() -> Iterator[bytes]:
+            yield from iter(lambda: self._lemmas.read(_COPIED_BYTES), b"")
+            yield from self._text(refutation)
+
+        with compressed_output(self._path) as stream:
+            for piece in pieces():
+                watch.check(lambda: f"writing the proof: {written >> 20:,} MB")  # noqa: B023
+                stream.write(piece)
+                written += len(piece)
+            if not self._is_ended:
+                # CaDiCaL does not notice when it cannot write.
+                raise OSError(errno.EIO, "the proof is cut short; is the disk full?")
+
+    def _text(self, batches: Iterable[Steps]) -> Iterator[bytes]:
+        for batch in batches:
+            if self._is_ended:
+                return
+            steps, self._is_ended = up_to_the_end(batch)
+            yield from clause_lines(*steps)
