@@ -96,7 +96,7 @@ def test_the_standard_descriptors_may_be_closed(cnf_file):
     for descriptor in (0, 2):
         print(os.open(os.devnull, os.O_RDWR))
     """
-    assert run(script, cnf_file(pigeonhole(6))) == ["False", "0", "2"]
+    assert run(script, cnf_file(pigeonhole(8))) == ["False", "0", "2"]
 
 
 def test_a_fork_while_a_kernel_compiles():

@@ -1,13 +1,24 @@
+import ast
+import inspect
+import itertools
 import random
+import subprocess
+import sys
 import threading
 
+import pysat.solvers
 import pytest
-from pysat.formula import CNF
+from drat import refutes
+from pysat.examples import lbx, lsu, mcsls, musx, rc2
+from pysat.formula import CNF, WCNF, CNFPlus
 from pysat.solvers import Glucose4
-from reference import pigeonhole, random_clauses, values_of, violated
+from reference import messy_formulas, pigeonhole, random_clauses, values_of, violated
 
 from oraclesat import InputError, Solver
+from oraclesat.cdcl.minisat import Minisat
 from oraclesat.formula.growing import GrowingFormula
+from oraclesat.generators import hidden
+from oraclesat.solver.incremental import cardinality, checking, session
 
 
 def test_incremental_calls_agree_with_pysat():
@@ -66,12 +77,161 @@ def test_a_bad_clause_leaves_the_solver_usable():
     assert solver.get_model() == [1]
 
 
-def test_adding_clauses_copies_nothing_that_is_there(monkeypatch):
+def test_it_has_each_of_pysats_methods_with_its_arguments():
+    for name, theirs in inspect.getmembers(pysat.solvers.Solver, inspect.isfunction):
+        ours = None if name.startswith("_") else getattr(Solver, name)
+        if ours and "keywords" not in (names := inspect.signature(ours).parameters):
+            assert list(names) == list(inspect.signature(theirs).parameters), name
+    for name in ("add_xor_clause", "connect_propagator", "observe", "flip_bits"):
+        with pytest.raises(NotImplementedError):
+            getattr(Solver(), name)([1])
+
+
+def test_small_calls_answer_as_minisat_does():
+    ours, theirs = (kind("m22", [[-1, 2], [-2, 3], [4]]) for kind in (Solver, pysat.solvers.Solver))
+    calls = """get_status; get_model; get_core; solve [6]; get_model; nof_vars; solve; get_model;
+        propagate [1]; propagate [4,9]; nof_vars; solve [5,1,-3]; get_core; get_model;
+        add_clause [1] False; add_clause [-3] False; get_status; solve [2]; get_core; time"""
+    for name, *words in map(str.split, calls.split(";")):
+        arguments = list(map(ast.literal_eval, words))
+        assert getattr(ours, name)(*arguments) == getattr(theirs, name)(*arguments), name
+
+
+def test_small_calls_need_no_process_and_no_kernel():
+    script = """if True:
+        import sys, oraclesat
+        from pysat.examples.genhard import PHP
+        assert not oraclesat.Solver(bootstrap_with=PHP(6)).solve()
+        print(len(list(oraclesat.Solver("g3", [range(1, 11)]).enum_models())), *sys.modules)"""
+    count, *loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert count == "1023"
+    assert not [name for name in loaded if name.endswith(("llvmlite", "cdcl.process", "pipeline"))]
+
+
+@pytest.mark.parametrize(
+    ("kind", "counted", "slack"),
+    [("conf", "conflicts", 20), ("prop", "propagations", 500), ("dec", "decisions", 20)],
+)
+def test_a_budget_is_kept(kind, counted, slack):
+    with Solver(bootstrap_with=pigeonhole(11), threads=1) as solver:
+        getattr(solver, f"{kind}_budget")(1000)
+        for calls in (1, 2):
+            assert solver.solve_limited() is None
+            assert 0 <= solver.accum_stats()[counted] - 1000 * calls <= slack * calls
+
+
+def test_the_tighter_budget_holds_and_solve_lifts_both():
+    with Solver(bootstrap_with=[[-99, *clause] for clause in pigeonhole(6)]) as solver:
+        solver.conf_budget(10)
+        solver.prop_budget(10**12)
+        assert solver.solve_limited([99]) is None
+        assert solver.solve([-99])
+        assert solver.solve_limited([99]) is False
+
+
+def test_the_walks_do_not_use_up_a_budget_that_cadical_needs(monkeypatch):
+    monkeypatch.setattr(session, "_PATIENCE", 0)
+    with Solver(bootstrap_with=pigeonhole(8), threads=1, seed=1) as solver:
+        solver.conf_budget(200_000)
+        assert solver.solve_limited() is False
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_hard_refutation_has_a_small_core_and_is_not_forgotten(monkeypatch, threads):
+    monkeypatch.setattr(session, "_PATIENCE", 1)
+    with Solver(bootstrap_with=[[-99, *each] for each in pigeonhole(8)], threads=threads) as solver:
+        assert solver.solve([100, 99, 101]) is False
+        assert solver.get_core() == [99]
+        before = solver.accum_stats()["conflicts"]
+        assert solver.solve([99]) is False
+        assert solver.accum_stats()["conflicts"] == before
+
+
+def test_the_portfolios_model_becomes_the_phases():
+    formula = hidden.generate(variables=3000, density=5.5, q=0.3, seed=1)
+    with Solver(bootstrap_with=formula, seed=1, threads=1) as solver:
+        assert solver.solve()
+        model, before = solver.get_model(), solver.accum_stats()["conflicts"]
+        solver.add_clause([model[0], 2, 3])
+        assert solver.solve(model[10:20])
+        assert (solver.get_model(), solver.accum_stats()["conflicts"]) == (model, before)
+
+
+def test_a_proof_spans_calls():
+    clauses = [[-99, *clause] for clause in pigeonhole(5)]
+    with Solver(bootstrap_with=clauses[1:], with_proof=True) as solver:
+        assert (solver.solve([99]), solver.get_proof()) == (True, [])
+        solver.add_clause(clauses[0])
+        assert solver.solve([99]) is False
+        assert refutes([*clauses, [99]], solver.get_proof())
+        solver.add_clause([99])
+        assert solver.solve() is False
+        assert refutes([*clauses, [99]], solver.get_proof())
+        assert not solver.supports_atmost()
+
+
+@pytest.mark.parametrize("most_size", [0, 100])
+def test_at_most_constraints_of_a_pysat_formula(monkeypatch, most_size):
+    monkeypatch.setattr(cardinality, "_MOST_PLAIN_SIZE", most_size)
+    formula = CNFPlus()
+    formula.extend([[1, 2], [[1, 2, 3, 4, 5, 6, -7, -7], 3]])
+    with Solver(bootstrap_with=formula) as ours, pysat.solvers.Minicard(formula) as theirs:
+        for solver in (ours, theirs):
+            solver.add_clause([8, -1])
+        assert sorted(ours.enum_models()) == sorted(theirs.enum_models())
+
+
+def test_pysats_tools_give_the_same_answers(monkeypatch):
+    formula, generator = WCNF(), random.Random(1)
+    formula.extend(random_clauses(1, 14, 30))
+    for clause in random_clauses(2, 14, 24, widths=(1, 2)):
+        formula.append(clause, weight=generator.randint(1, 9))
+
+    def answers():
+        for tool in (rc2.RC2, rc2.RC2Stratified):
+            with tool(formula.copy(), adapt=True, exhaust=True, minz=True, trim=2) as search:
+                yield [search.cost for _ in itertools.islice(search.enumerate(), 20)]
+        for tool in (lbx.LBX, mcsls.MCSls):
+            with tool(formula.copy(), use_cld=True) as search:
+                yield {search.block(each) or frozenset(each) for each in search.enumerate()}
+        plain = formula.copy()
+        plain.wght = [1] * len(plain.soft)
+        with lsu.LSU(plain) as search:
+            yield search.solve(), search.cost
+        yield musx.MUSX(
+            CNF(from_clauses=[*pigeonhole(4), [30, 31]]).weighted(), verbosity=0
+        ).compute()
+
+    expected = list(answers())
+    for module in (rc2, lbx, mcsls, lsu, musx):
+        monkeypatch.setattr(module, "Solver", Solver)
+    assert list(answers()) == expected
+
+
+def test_the_check_of_models_equals_the_plain_one(monkeypatch):
+    monkeypatch.setattr(checking, "_TIDYING_ADDEND", 5)
+    generator, verdicts = random.Random(1), []
+    for clauses, count in messy_formulas(1, 200):
+        formula, added = GrowingFormula(), []
+        formula.variable_count, check = count, checking.ModelCheck(formula)
+
+        def draw(count=count):
+            return [each * generator.choice([-1, 1]) for each in range(1, count + 1)]
+
+        for clause in [*clauses[:6], *(draw() for _ in range(6)), *clauses[6:9]]:
+            formula.append(clause)
+            added.append(clause)
+            for _ in range(generator.choice([0, 3, 3])):
+                model, assumed = draw(), draw()[: generator.choice([0, 0, 2])]
+                verdicts.append(check.passes(model, assumed))
+                units = [[each] for each in assumed]
+                assert verdicts[-1] == (not violated(added + units, values_of(model)))
+    assert 0.2 < sum(verdicts) / len(verdicts) < 0.8
+
+
+def test_a_wrong_model_is_never_returned(monkeypatch):
+    monkeypatch.setattr(Minisat, "model", lambda _: [-1, -2])
     solver = Solver(bootstrap_with=[[1, 2]])
-    monkeypatch.setattr(GrowingFormula, "frozen", None)
-    for variable in range(3, 100):
-        solver.append_formula([[variable], [1, variable]])
-        assert (solver.nof_vars(), solver.nof_clauses()) == (variable, 2 * variable - 3)
-    monkeypatch.undo()
-    assert solver.solve([-1])
-    assert solver.get_model() == [-1, *range(2, 100)]
+    with pytest.raises(AssertionError, match="fails the check"):
+        solver.solve()
+    assert solver.get_model() is None

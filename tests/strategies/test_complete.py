@@ -105,9 +105,9 @@ def test_an_easy_formula_loads_nothing_heavy():
 
 
 def switched_pigeonholes():
-    """Assuming 1 is refuted at once, assuming 2 takes very long, and assuming neither is easy."""
-    easy = [[-1, *(x + 2 if x > 0 else x - 2 for x in clause)] for clause in pigeonhole(6)]
-    hard = [[-2, *(x + 50 if x > 0 else x - 50 for x in clause)] for clause in pigeonhole(13)]
+    """Assuming 1 is refuted soon, assuming 2 takes very long, and assuming neither is easy."""
+    easy = [[-1, *(x + 2 if x > 0 else x - 2 for x in clause)] for clause in pigeonhole(8)]
+    hard = [[-2, *(x + 80 if x > 0 else x - 80 for x in clause)] for clause in pigeonhole(13)]
     return easy + hard
 
 
@@ -131,7 +131,7 @@ def test_a_fork_has_a_process_of_its_own():
 def test_a_dropped_solver_leaves_no_process():
     gc.disable()
     try:
-        solver = oraclesat.Solver(bootstrap_with=pigeonhole(6), threads=2)
+        solver = oraclesat.Solver(bootstrap_with=pigeonhole(8), threads=2)
         assert solver.solve() is False
         assert solver_child(os.getpid())
         del solver

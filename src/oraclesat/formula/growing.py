@@ -8,24 +8,40 @@ from oraclesat.formula.formula import Formula, check_size
 
 
 class GrowingFormula:
+    """Whoever adds clauses keeps `variable_count` up to date."""
+
     def __init__(self) -> None:
-        self._literals, self._offsets = array.array("i"), array.array("i", [0])
+        self.literals, self.offsets = array.array("i"), array.array("i", [0])
         self.variable_count = 0
-        self._frozen: Formula | None = None
 
     def __len__(self) -> int:
-        return len(self._offsets) - 1
+        return len(self.offsets) - 1
 
-    def add(self, more: Formula) -> None:
-        check_size(len(self) + len(more), len(self._literals) + len(more.literals))
-        self._offsets.frombytes((more.offsets[1:] + np.int32(len(self._literals))).tobytes())
-        self._literals.frombytes(more.literals.tobytes())
-        self.variable_count = max(self.variable_count, more.variable_count)
-        self._frozen = None
+    def append(self, clause: list[int]) -> None:
+        try:
+            self.literals.fromlist(clause)
+            self.offsets.append(len(self.literals))
+        except BaseException:
+            self._drop_unfinished()
+            raise
 
-    def frozen(self) -> Formula:
-        """The clauses so far."""
-        if self._frozen is None:
-            arrays = np.array(self._literals), np.array(self._offsets)
-            self._frozen = Formula._trusted(*arrays, self.variable_count)
-        return self._frozen
+    def extend(self, more: Formula) -> None:
+        check_size(len(self) + len(more), len(self.literals) + len(more.literals))
+        ends = more.offsets[1:] + np.int32(len(self.literals))
+        try:
+            self.literals.frombytes(more.literals.tobytes())
+            self.offsets.frombytes(ends.tobytes())
+        except BaseException:
+            self._drop_unfinished()
+            raise
+
+    def _drop_unfinished(self) -> None:
+        """After Ctrl-C between the two arrays, its literals would join the next clause."""
+        del self.literals[self.offsets[-1] :]
+
+    def since(self, first: int) -> Formula:
+        """A copy of the clauses from this one on."""
+        check_size(len(self), len(self.literals))
+        offsets = np.frombuffer(self.offsets[first:], np.int32)
+        literals = np.frombuffer(self.literals[offsets[0] :], np.int32)
+        return Formula._trusted(literals, offsets - offsets[0], self.variable_count)

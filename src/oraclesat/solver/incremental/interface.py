@@ -1,48 +1,46 @@
 """A solver object for code written against PySAT."""
 
-import dataclasses
-import weakref
-from collections.abc import Iterable
+import copy
+from collections.abc import Iterable, Iterator
+from time import perf_counter
 from typing import Any, Self
 
-import numpy as np
+from oraclesat.formula.formula import Formula, FormulaLike, as_formula
+from oraclesat.solver.incremental.cardinality import Cardinality
+from oraclesat.solver.incremental.numbering import Numbering
+from oraclesat.solver.incremental.session import Session
+from oraclesat.solver.incremental.unsupported import Unsupported
+from oraclesat.support.errors import InputError, whole_number
 
-from oraclesat.formula.formula import (
-    Formula,
-    FormulaLike,
-    as_formula,
-    checked_literals,
-    concatenated,
-    has_empty_clause,
-)
-from oraclesat.formula.growing import GrowingFormula
-from oraclesat.solver.pipeline import run_pipeline
-from oraclesat.solver.result import Result, Status
-from oraclesat.strategies.options import Options
-from oraclesat.strategies.problem import Problem
-from oraclesat.support.errors import InputError
-from oraclesat.support.seeds import derived_seed
-from oraclesat.support.watch import Watch
-
-# What `solve_limited` may spend for each unit of PySAT's budgets.
-_STEPS_PER_CONFLICT, _STEPS_PER_PROPAGATION = 100, 1
+# Of a weight, a bound or a budget.
+_LARGEST = 2**256
 
 
-class Solver:
-    """Like PySAT's solvers, with `auto` inside. Each call starts from the last assignment.
+class Solver(Unsupported):
+    """Like PySAT's solvers. A call that turns out hard gets the help of `auto`.
 
-    `name` is accepted and ignored. `timeout` and `max_steps` limit `solve_limited` only.
+    Any `name` means the same, and `incr`, `warm_start` and `native_card` change nothing. `timeout`
+    and `max_steps` limit `solve_limited` only. Without `complete`, no CDCL solver answers.
 
     >>> with Solver(bootstrap_with=[[1, 2], [-1, 2]]) as solver:
-    ...     solver.solve(assumptions=[-1]), solver.get_model(), solver.solve(assumptions=[-2])
-    (True, [-1, 2], False)
+    ...     solver.solve(assumptions=[-1]), solver.get_model()
+    ...     solver.solve(assumptions=[1, -2]), solver.get_core()
+    (True, [-1, 2])
+    (False, [-2])
     """
+
+    _is_deleted = True
 
     def __init__(
         self,
         name: str = "auto",
         bootstrap_with: "FormulaLike | None" = None,
+        use_timer: bool = False,
         *,
+        incr: bool = False,
+        with_proof: bool = False,
+        warm_start: bool = False,
+        native_card: bool = False,
         seed: int | None = None,
         threads: int | None = None,
         complete: bool = True,
@@ -51,19 +49,19 @@ class Solver:
     ) -> None:
         if not isinstance(name, str):
             raise InputError("the first argument is a name; give clauses as bootstrap_with")
-        self._options = Options.of(
-            {"seed": seed, "threads": threads, "complete": complete}
-            | {"timeout": timeout, "max_steps": max_steps}
+        limits = {"seed": seed, "threads": threads, "timeout": timeout, "max_steps": max_steps}
+        settings = {option: value for option, value in limits.items() if value is not None}
+        self._session = Session(
+            settings if complete else settings | {"complete": False}, with_proof
         )
-        self._max_steps = max_steps
-        self._problem, self._formula = Problem(), GrowingFormula()
-        weakref.finalize(self, self._problem.close)
-        self.append_formula(() if bootstrap_with is None else bootstrap_with)
-        # For each variable, the chance that the next search starts with it true.
-        self._start = np.zeros(0)
-        self._calls = 0
-        self._result: Result | None = None
-        self._interruption = Watch()
+        self._numbering = Numbering(self._session.formula)
+        self._cardinality = Cardinality(self._session.formula)
+        self._hidden_clauses = 0
+        self._status: bool | None = None
+        self._uses_timer, self._seconds, self._all_seconds = use_timer, 0.0, 0.0
+        self._is_deleted = False
+        if bootstrap_with is not None:
+            self.append_formula(bootstrap_with)
 
     def __enter__(self) -> Self:
         return self
@@ -71,36 +69,77 @@ class Solver:
     def __exit__(self, *exception: object) -> None:
         self.delete()
 
+    def __copy__(self) -> Self:
+        return copy.deepcopy(self)
+
+    def new(self, *arguments: Any, **keywords: Any) -> None:
+        """After `delete`, start again with the constructor's arguments."""
+        if self._is_deleted:
+            Solver.__init__(self, *arguments, **keywords)
+
     def delete(self) -> None:
-        """End the complete solver's process, if there is one."""
-        self._problem.close()
+        """Free the CDCL solvers, and end the process of one. The clauses and the answer stay."""
+        self._session.release()
+        self._is_deleted = True
 
     def add_clause(self, clause: Iterable[int], no_return: bool = True) -> bool | None:
-        """Add a clause. Without `no_return`, tell whether it may still be satisfied."""
-        literals = checked_literals(clause, "the clause")
-        largest = int(np.abs(literals).max(initial=0))
-        single = Formula._trusted(literals, np.array([0, len(literals)]), largest)
-        return self.append_formula(single, no_return)
+        """Without `no_return`, False if unit propagation now refutes the clauses, else True."""
+        self._session.formula.append(self._numbering.inward(clause, "the clause"))
+        return None if no_return else self._is_consistent()
 
     def append_formula(self, formula: FormulaLike, no_return: bool = True) -> bool | None:
-        self._formula.add(formula := as_formula(formula))
-        return None if no_return else not has_empty_clause(formula)
+        """Add clauses, and the at-most constraints of a `CNFPlus`."""
+        constraints = [] if hasattr(formula, "soft") else getattr(formula, "atmosts", [])
+        clauses = Formula(vars(formula)["clauses"]) if constraints else as_formula(formula)
+        self._session.formula.extend(self._numbering.inward_formula(clauses))
+        for constraint in constraints:
+            self.add_atmost(*constraint)
+        return None if no_return else self._is_consistent()
 
-    def set_phases(self, literals: Iterable[int] = ()) -> None:
-        """Make the next search start with these literals true."""
-        given = checked_literals(literals, "the phases")
-        self._extend_start(int(np.abs(given).max(initial=0)))
-        self._start[np.abs(given) - 1] = given > 0
+    def supports_atmost(self) -> bool:
+        """True, unless with a proof, which could not be checked without the hidden clauses."""
+        return not self._session.with_proof
+
+    def add_atmost(
+        self, lits: Iterable[int], k: int, weights: Iterable[int] = (), no_return: bool = True
+    ) -> bool | None:
+        """At most `k` of the literals are true; or, with `weights`, theirs sum to at most that.
+
+        >>> solver = Solver(bootstrap_with=[[1], [2, 3]])
+        >>> solver.add_atmost([1, 2, 3], 2)
+        >>> sorted(solver.enum_models())
+        [[1, -2, 3], [1, 2, -3]]
+        """
+        if not self.supports_atmost():
+            raise NotImplementedError("a solver with a proof has no at-most constraints")
+        given, formula = list(lits), self._session.formula
+        bound = whole_number("k", k, -_LARGEST, _LARGEST)
+        factors = [whole_number("a weight", each, -_LARGEST, _LARGEST) for each in weights]
+        if factors and len(factors) != len(given):
+            raise InputError(f"there are {len(factors)} weights for {len(given)} literals")
+        literals, before = self._numbering.inward(given, "the constraint"), len(formula)
+        self._cardinality.at_most(literals, factors or [1] * len(given), bound)
+        self._hidden_clauses += len(formula) - before - 1
+        return None if no_return else self._is_consistent()
+
+    def _is_consistent(self) -> bool:
+        if not (is_consistent := self._session.minisat().is_consistent):
+            self._status, self._session.model, self._session.core = False, None, []
+        return is_consistent
+
+    def set_phases(self, literals: Iterable[int] = (), hard: bool = False) -> None:
+        """Make the next search start with these literals true. As in MiniSat, none is `hard`."""
+        self._session.prefer(self._numbering.inward(literals, "the phases"))
 
     def solve(self, assumptions: Iterable[int] = ()) -> bool:
         """Whether there is a model in which the assumptions hold. False means refuted.
 
-        Where PySAT could only answer wrongly, this raises `InterruptedError` instead: when
-        `interrupt` stops the call.
+        It lifts the budgets. Where PySAT could only answer wrongly, this raises `InterruptedError`
+        instead: when `interrupt` stops the call.
         """
-        self.clear_interrupt()
-        answer = self._run(assumptions, None, None)
-        if answer is None:
+        self._session.interruption.resume()
+        self._session.budgets.given.clear()
+        if (answer := self._decide(assumptions, False)) is None:
             raise InterruptedError("the search was interrupted; solve_limited returns None instead")
         return answer
 
@@ -108,55 +147,110 @@ class Solver:
         self, assumptions: Iterable[int] = (), expect_interrupt: bool = False
     ) -> bool | None:
         """Like `solve`, but None at a limit, or after `interrupt` until `clear_interrupt`."""
-        return self._run(assumptions, self._options.timeout, self._max_steps)
+        return self._decide(assumptions, True)
+
+    def _decide(self, assumptions: Iterable[int], is_limited: bool) -> bool | None:
+        began = perf_counter()
+        assumed, self._status = self._numbering.inward(assumptions, "the assumptions"), None
+        self._status = self._session.decide(assumed, is_limited)
+        if self._uses_timer:
+            self._count_time(began)
+        return self._status
+
+    def _count_time(self, began: float) -> None:
+        self._seconds = perf_counter() - began
+        self._all_seconds += self._seconds
+
+    def enum_models(
+        self, assumptions: Iterable[int] = (), projection: Iterable[int] = ()
+    ) -> Iterator[list[int]]:
+        """Each model once, or each of its parts over the `projection`'s variables.
+
+        A clause against each is added, and stays.
+        """
+        assumed = list(assumptions)
+        places = [whole_number("a variable of the projection", each, 1) - 1 for each in projection]
+        if len(set(places)) < len(places):
+            raise InputError("the projection names a variable twice")
+        while self.solve(assumed):
+            model = self.get_model() or []
+            if places:
+                if max(places) >= len(model):
+                    raise InputError("the projection names a variable that no model has")
+                model = [model[place] for place in places]
+            self.add_clause([-literal for literal in model])
+            yield model
+
+    def propagate(
+        self, assumptions: Iterable[int] = (), phase_saving: int = 0
+    ) -> tuple[bool, list[int]]:
+        """Whether unit propagation ends without a conflict, and the literals that it sets.
+
+        As in PySAT, those that are true without any assumption are left out.
+        """
+        began = perf_counter()
+        assumed = self._numbering.inward(assumptions, "the assumptions")
+        holds, implied = self._session.minisat().propagate(assumed, phase_saving)
+        if self._uses_timer:
+            self._count_time(began)
+        return holds, self._numbering.outward(implied)
 
     def conf_budget(self, budget: int = -1) -> None:
-        """Limit `solve_limited` to 100 steps for each conflict; 0 or less lifts the limit."""
-        self._max_steps = budget * _STEPS_PER_CONFLICT if budget > 0 else None
+        """Limit `solve_limited` to so many more conflicts. 0 or less lifts this and the next."""
+        self._set_budget("conflicts", budget)
 
     def prop_budget(self, budget: int = -1) -> None:
-        """Limit `solve_limited` to a step for each propagation; 0 or less lifts the limit."""
-        self._max_steps = budget * _STEPS_PER_PROPAGATION if budget > 0 else None
+        """The same for propagations."""
+        self._set_budget("propagations", budget)
+
+    def dec_budget(self, budget: int = -1) -> None:
+        """The same for decisions. 0 or less lifts this one alone."""
+        self._set_budget("decisions", budget)
+
+    def _set_budget(self, name: str, budget: int) -> None:
+        checked = whole_number("a budget", budget, -_LARGEST, _LARGEST)
+        self._session.budgets.set(name, checked, self._session.counts())
 
     def interrupt(self) -> None:
         """Stop the running call. Safe from any thread."""
-        self._interruption.stop()
+        self._session.interruption.stop()
 
     def clear_interrupt(self) -> None:
-        self._interruption = Watch()
+        self._session.interruption.resume()
+
+    def get_status(self) -> bool | None:
+        """The last call's answer."""
+        return self._status
 
     def get_model(self) -> list[int] | None:
         """The last call's model, if it found one."""
-        return list(self._result.model or ()) if self._result else None
+        model = self._session.model
+        return None if model is None else self._numbering.outward_model(model)
+
+    def get_core(self) -> list[int] | None:
+        """After False, assumptions that no model has together. None if the clauses have none."""
+        core = self._session.core
+        return self._numbering.outward(core) if core else None
+
+    def get_proof(self) -> list[str] | None:
+        """With `with_proof`: after False, DRAT lines that refute the clauses and the core."""
+        return self._session.proof() if self._session.with_proof else None
+
+    def accum_stats(self) -> dict[str, int]:
+        """The restarts, conflicts, decisions and propagations of CDCL in all calls."""
+        return dict(self._session.counts())
+
+    def time(self) -> float:
+        """With `use_timer`, the seconds on the clock that the last call took."""
+        return self._seconds
+
+    def time_accum(self) -> float:
+        """The same for all calls."""
+        return self._all_seconds
 
     def nof_vars(self) -> int:
-        return self._formula.variable_count
+        return self._numbering.visible_count
 
     def nof_clauses(self) -> int:
-        return len(self._formula)
-
-    def _extend_start(self, variable_count: int) -> None:
-        if variable_count > len(self._start):  # Doubled, so that many small calls stay linear.
-            more = np.full(max(variable_count - len(self._start), len(self._start)), 0.5)
-            self._start = np.append(self._start, more)
-
-    def _run(
-        self, assumptions: Iterable[int], timeout: float | None, max_steps: Any
-    ) -> bool | None:
-        self._result = None
-        assumed = checked_literals(assumptions, "the assumptions")
-        formula = concatenated(self._formula.frozen(), Formula(assumed.reshape(-1, 1)))
-        self._extend_start(formula.variable_count)
-        self.set_phases(assumed)
-        options = dataclasses.replace(
-            self._options,
-            oracle=self._start[: formula.variable_count],
-            seed=derived_seed(self._options.seed, self._calls),
-            max_steps=max_steps,
-        )
-        self._calls += 1
-        watch = Watch(timeout, progress=True, outer=self._interruption)
-        self._result = result = run_pipeline(lambda: formula, options, watch, self._problem)
-        if result._values is not None:
-            self._start[: formula.variable_count] = result._values
-        return None if result.status is Status.UNKNOWN else bool(result)
+        """The clauses and at-most constraints that were added."""
+        return len(self._session.formula) - self._hidden_clauses

@@ -1,0 +1,96 @@
+"""MiniSat in this process, for many small calls.
+
+Of PySAT's solvers it has the cheapest calls, keeps to its budgets at each step, and takes phases
+that a search may change. Its functions are called directly, since PySAT's methods take over Ctrl-C.
+"""
+
+import threading
+from typing import cast
+
+import pysolvers
+from pysat.solvers import Minisat22
+
+from oraclesat.formula.growing import GrowingFormula
+from oraclesat.support.watch import Watch
+
+_POLL_SECONDS = 0.02
+
+
+class Minisat:
+    def __init__(self) -> None:
+        self._owner = Minisat22()
+        self._handle = self._owner.minisat
+        self.clause_count = self.variable_count = 0
+        # False once unit propagation has refuted the clauses.
+        self.is_consistent = True
+
+    def take(self, formula: GrowingFormula, end: int) -> None:
+        """Catch up with the formula's variables, and with its clauses up to this one."""
+        add, handle = pysolvers.minisat22_add_cl, self._handle
+        literals, offsets = formula.literals, formula.offsets
+        for clause in range(self.clause_count, end):
+            self.is_consistent = add(handle, literals[offsets[clause] : offsets[clause + 1]])
+        self.clause_count = end
+        if self.variable_count < formula.variable_count:
+            if pysolvers.minisat22_nof_vars(handle) < formula.variable_count:
+                self.prefer([-formula.variable_count])
+            self.variable_count = formula.variable_count
+
+    def learn(self, implied: list[int]) -> None:
+        self.is_consistent = pysolvers.minisat22_add_cl(self._handle, implied)
+
+    def prefer(self, literals: list[int]) -> None:
+        pysolvers.minisat22_setphases(self._handle, literals)
+
+    def solve(
+        self, assumptions: list[int], conflicts: int, propagations: int, frees_lock: bool = False
+    ) -> bool | None:
+        """Within so many more of each, which must be positive."""
+        pysolvers.minisat22_cbudget(self._handle, conflicts)
+        pysolvers.minisat22_pbudget(self._handle, propagations)
+        verdict: bool | None = pysolvers.minisat22_solve_lim(
+            self._handle, assumptions, 0, frees_lock
+        )
+        return verdict
+
+    def solve_watched(
+        self, assumptions: list[int], conflicts: int, propagations: int, watch: Watch
+    ) -> bool | None:
+        """On another thread, so that a timeout or a signal can end it."""
+        outcome: list[bool | BaseException | None] = []
+        # Not `join`, which after an exception may take a thread that still runs for ended.
+        is_done = threading.Event()
+
+        def run() -> None:
+            try:
+                outcome.append(self.solve(assumptions, conflicts, propagations, frees_lock=True))
+            except BaseException as error:
+                outcome.append(error)
+            is_done.set()
+
+        thread = threading.Thread(target=run)
+        try:
+            thread.start()
+            while not is_done.wait(_POLL_SECONDS):
+                watch.check()
+        finally:
+            pysolvers.minisat22_interrupt(self._handle)
+            if thread.ident is not None:
+                is_done.wait()
+            pysolvers.minisat22_clearint(self._handle)
+        if isinstance(verdict := outcome.pop(), BaseException):
+            raise verdict
+        return verdict
+
+    def model(self) -> list[int]:
+        return pysolvers.minisat22_model(self._handle) or []
+
+    def core(self) -> list[int]:
+        return pysolvers.minisat22_core(self._handle) or []
+
+    def propagate(self, assumptions: list[int], phase_saving: int) -> tuple[bool, list[int]]:
+        holds, implied = pysolvers.minisat22_propagate(self._handle, assumptions, phase_saving, 0)
+        return bool(holds), implied or []
+
+    def counts(self) -> dict[str, int]:
+        return cast(dict[str, int], pysolvers.minisat22_acc_stats(self._handle))

@@ -1,0 +1,234 @@
+"""What a solver keeps between calls, and the order in which a call brings in ever dearer help."""
+
+import contextlib
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from oraclesat.cdcl.minisat import Minisat
+from oraclesat.formula.growing import GrowingFormula
+from oraclesat.formula.solution import signed_literals
+from oraclesat.solver.incremental.budgets import NO_COUNTS, Budgets, Counts, added
+from oraclesat.solver.incremental.checking import ModelCheck
+from oraclesat.strategies.options import Options
+from oraclesat.support.arrays import Array
+from oraclesat.support.seeds import derived_seed
+from oraclesat.support.watch import Stopped, Watch
+from oraclesat.walks.restarts import NEVER
+
+if TYPE_CHECKING:
+    from oraclesat.solver.incremental.deep import Attempt, DeepSolver
+    from oraclesat.strategies.problem import Problem
+
+# MiniSat's conflicts. Until a call has needed CaDiCaL, they are worth the start of its process.
+_QUICK_CONFLICTS, _PATIENT_CONFLICTS = 300, 5000
+# Its propagations where nothing can stop it; and on a thread, with a few more for each variable.
+_UNWATCHED_PROPAGATIONS, _WATCHED_PROPAGATIONS, _PASSES = 100_000, 500_000, 4
+# Of conflicts times literals, where nothing can stop it.
+_UNWATCHED_SIZE = 100_000_000
+# CaDiCaL's work before the portfolio joins it: about what starting that costs.
+_PATIENCE = 80_000_000
+_CLAUSES_PER_CHECK = 20_000
+
+
+class Session:
+    """Literals are those of the formula, with its hidden variables."""
+
+    def __init__(self, settings: dict[str, Any], with_proof: bool) -> None:
+        self.formula, self.budgets, self.with_proof = GrowingFormula(), Budgets(), with_proof
+        # With nothing to check, they wait for the first hard call: many solvers have none.
+        self._options = Options.of(settings) if settings else None
+        self._is_complete = self._options is None or self._options.complete
+        # The last answer: a checked model, or assumptions that no model has together.
+        self.model: list[int] | None = None
+        self.core: list[int] | None = None
+        # Whether the portfolio has ever refuted, as parity does where CaDiCaL never would.
+        self._has_refuted_without_cdcl = False
+        # Where the next search starts: the last assignment, and then the phases given since.
+        self._start: list[int] = []
+        self._phases: dict[int, int] = {}
+        self._hard_calls, self._patience = 0, _PATIENCE
+        self._earlier_counts = NO_COUNTS
+        vars(self).update(self._unmade())
+
+    # Each is made when it is first needed, and is no part of a copy.
+    _minisat: Minisat | None
+    _deep: "DeepSolver | None"
+    _problem: "Problem | None"
+    _check: ModelCheck | None
+    interruption: Watch
+
+    @staticmethod
+    def _unmade() -> dict[str, Any]:
+        parts = dict.fromkeys(["_minisat", "_deep", "_problem", "_check"])
+        return parts | {"interruption": Watch()}
+
+    def __getstate__(self) -> dict[str, Any]:
+        parts = dict.fromkeys(self._unmade())
+        return vars(self) | parts | {"_earlier_counts": self.counts()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state | self._unmade())
+
+    def release(self) -> None:
+        """End the process and free the solvers. A further call makes them again."""
+        if self._deep:
+            self._deep.close()
+        self.__setstate__(self.__getstate__())
+
+    def counts(self) -> Counts:
+        solvers = [each.counts() for each in (self._minisat, self._deep) if each]
+        return added(self._earlier_counts, *solvers)
+
+    def minisat(self, watch: Watch | None = None) -> Minisat:
+        """With all clauses."""
+        minisat, count = self._minisat, len(self.formula.offsets) - 1
+        if minisat is None:
+            minisat = Minisat()
+            minisat.prefer([*self._start, *self._phases.values()])
+            self._minisat = minisat
+        while watch and count > minisat.clause_count + _CLAUSES_PER_CHECK:
+            watch.check(lambda: f"loading: {minisat.clause_count:,} clauses")
+            minisat.take(self.formula, minisat.clause_count + _CLAUSES_PER_CHECK)
+        if count > minisat.clause_count or self.formula.variable_count > minisat.variable_count:
+            minisat.take(self.formula, count)
+        return minisat
+
+    def prefer(self, literals: list[int]) -> None:
+        self._phases.update(zip(map(abs, literals), literals, strict=True))
+        if self._minisat:
+            self._minisat.prefer(literals)
+
+    def decide(self, assumptions: list[int], is_limited: bool) -> bool | None:
+        """None at a limit or an interruption."""
+        self.model = self.core = None
+        if self.interruption.was_stopped():
+            return None
+        if self.budgets.given:
+            self.budgets.renew_if_spent(self.counts())
+        loaded = self._minisat.clause_count if self._minisat else 0
+        is_loaded = len(self.formula.offsets) <= loaded + _CLAUSES_PER_CHECK
+        if not (is_loaded and self._try_quickly(assumptions)):
+            options = self._options = self._options or Options()
+            watch = Watch(options.timeout if is_limited else None, True, self.interruption)
+            with contextlib.suppress(Stopped), watch:
+                if not self._try_patiently(assumptions, watch):
+                    steps = options.max_steps if is_limited else NEVER
+                    self._try_everything(assumptions, options, steps, watch)
+        return True if self.model is not None else None if self.core is None else False
+
+    def _try_quickly(self, assumptions: list[int]) -> bool:
+        """For some milliseconds at most. Tells whether the call is over, as does the next."""
+        if not self._is_complete or "decisions" in self.budgets.given:
+            return False
+        conflicts = min(_QUICK_CONFLICTS, 1 + _UNWATCHED_SIZE // (1 + len(self.formula.literals)))
+        propagations = _UNWATCHED_PROPAGATIONS
+        if 2 * self.formula.variable_count > propagations:  # A model is out of reach anyway.
+            propagations //= 50
+        if self.budgets.given:
+            conflicts, propagations = self._within_budgets(conflicts, propagations)
+        minisat = self.minisat()
+        return self._ends_with(minisat.solve(assumptions, conflicts, propagations), assumptions)
+
+    def _try_patiently(self, assumptions: list[int], watch: Watch) -> bool:
+        if not self._is_complete or "decisions" in self.budgets.given:
+            return False
+        passes = _PASSES * self.formula.variable_count
+        if self._deep and passes < _UNWATCHED_PROPAGATIONS:
+            return False
+        conflicts = _QUICK_CONFLICTS if self._deep else _PATIENT_CONFLICTS
+        limits = self._within_budgets(conflicts, passes + _WATCHED_PROPAGATIONS)
+        verdict = self.minisat(watch).solve_watched(assumptions, *limits, watch)
+        return self._ends_with(verdict, assumptions)
+
+    def _within_budgets(self, conflicts: int, propagations: int) -> tuple[int, int]:
+        left, spent = self.budgets.left, self.counts()
+        return left("conflicts", conflicts, spent), left("propagations", propagations, spent)
+
+    def _ends_with(self, verdict: bool | None, assumptions: list[int]) -> bool:
+        assert self._minisat is not None
+        if verdict is None:
+            return bool(self.budgets.given) and self.budgets.are_spent(self.counts())
+        if verdict:
+            self._accept(self._minisat.model(), assumptions)
+        else:
+            self.core = self._minisat.core()
+        return True
+
+    def _accept(self, model: list[int], assumptions: list[int]) -> None:
+        check = self._check = self._check or ModelCheck(self.formula)
+        if not check.passes(model, assumptions):
+            raise AssertionError("the search found a model that fails the check; please report it")
+        self.model = self._start = model
+        self._phases.clear()
+
+    def _attempt(self, assumptions: list[int], budgets: Budgets) -> "Attempt":
+        from oraclesat.solver.incremental.deep import Attempt, DeepSolver
+
+        self._deep = self._deep or DeepSolver(self.formula, self.with_proof)
+        return Attempt(self._deep, assumptions, budgets, self.counts)
+
+    def _try_everything(
+        self, assumptions: list[int], options: Options, most_steps: int, watch: Watch
+    ) -> None:
+        """CaDiCaL alone, for longer the more it has shown to be best; and then the portfolio."""
+        attempt = self._attempt(assumptions, self.budgets) if self._is_complete else None
+        if attempt:
+            attempt.run(self._patience, watch)
+        if not (attempt and attempt.is_over()):
+            steps = self.budgets.steps(most_steps)
+            self._try_portfolio(assumptions, attempt, replace(options, max_steps=steps), watch)
+            if self.model is not None or self.core is not None:
+                self._patience = 0
+            elif attempt and steps < most_steps:  # The walks must not use up CaDiCaL's budget.
+                attempt.run(math.inf, watch)
+        if attempt and (attempt.values is not None or attempt.core is not None):
+            self._patience = max(_PATIENCE, 2 * attempt.pace.work, self._patience // 2)
+            if attempt.core is not None:
+                self._refute(attempt.core)
+            elif attempt.values is not None:
+                self._restart_from(attempt.values)
+                self._accept(self._start, assumptions)
+
+    def _try_portfolio(
+        self, assumptions: list[int], attempt: "Attempt | None", options: Options, watch: Watch
+    ) -> None:
+        from oraclesat.solver.incremental.rival import run_portfolio, with_units
+        from oraclesat.strategies.problem import Problem
+
+        problem = self._problem = self._problem or Problem()
+        options = replace(options, seed=derived_seed(options.seed, self._hard_calls))
+        self._hard_calls += 1
+        formula = with_units(self.formula.since(0), assumptions)
+        start = [*self._start, *self._phases.values(), *assumptions]
+        result = run_portfolio(problem, formula, start, options, watch, attempt, self._patience > 0)
+        if attempt and (attempt.values is not None or attempt.core is not None):
+            return
+        if result._values is not None:
+            self._restart_from(result._values)
+        if result:
+            self.model = self._start
+        elif result.status == "UNSATISFIABLE":
+            self._refute(list(dict.fromkeys(assumptions)))
+            self._has_refuted_without_cdcl = True
+
+    def _restart_from(self, values: Array) -> None:
+        self._start, self._phases = signed_literals(values).tolist(), {}
+        if self._minisat:
+            self._minisat.prefer(self._start)
+
+    def _refute(self, core: list[int]) -> None:
+        self.core = core
+        if self._minisat:
+            self._minisat.learn([-literal for literal in core])
+
+    def proof(self) -> list[str]:
+        """Of the clauses and the core's literals. MiniSat keeps none, so its work is done again."""
+        from oraclesat.solver.incremental.proofs import by_cadical, by_portfolio
+
+        if self.core is None:
+            return []
+        with Watch(progress=True) as watch:
+            if self._has_refuted_without_cdcl:
+                return by_portfolio(self.formula, self.core, self._options or Options(), watch)
+            return by_cadical(self._attempt(self.core, Budgets()), watch)
