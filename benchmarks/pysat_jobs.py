@@ -1,0 +1,117 @@
+"""Work for PySAT's own tools. A job takes a solver's name, and its answer is the same for all."""
+
+import itertools
+import random
+from collections.abc import Callable, Iterable
+
+from pysat import solvers
+from pysat.examples import lbx, lsu, mcsls, musx, rc2
+from pysat.examples.genhard import PHP
+from pysat.formula import WCNF
+
+Job = Callable[[str], object]
+# Each has a name `Solver` to be replaced.
+MODULES = solvers, lbx, lsu, mcsls, musx, rc2
+
+
+def random_clauses(variables: int, count: int, width: int, seed: int = 1) -> list[list[int]]:
+    draw = random.Random(seed)
+    return [
+        [each * draw.choice([-1, 1]) for each in draw.sample(range(1, variables + 1), width)]
+        for _ in range(count)
+    ]
+
+
+def weighted(hard: Iterable[list[int]], soft: Iterable[list[int]], heaviest: int = 1) -> WCNF:
+    formula, draw = WCNF(), random.Random(1)
+    formula.extend(hard)
+    for clause in soft:
+        formula.append(clause, weight=draw.randint(1, heaviest))
+    return formula
+
+
+def max_sat(variables: int, density: float, width: int, heaviest: int = 1) -> WCNF:
+    return weighted([], random_clauses(variables, round(density * variables), width), heaviest)
+
+
+def cover(sets: int, elements: int, width: int, heaviest: int = 1) -> WCNF:
+    hard = [list(map(abs, clause)) for clause in random_clauses(sets, elements, width)]
+    return weighted(hard, ([-each] for each in range(1, sets + 1)), heaviest)
+
+
+def preferences(variables: int, density: float, wishes: int, heaviest: int = 1) -> WCNF:
+    hard = random_clauses(variables, round(density * variables), 3)
+    return weighted(hard, ([each] for each in range(1, wishes + 1)), heaviest)
+
+
+def optimum(tool: type[rc2.RC2], formula: WCNF, **options: bool) -> Job:
+    def job(name: str) -> object:
+        with tool(formula.copy(), solver=name, **options) as search:
+            search.compute()
+            return search.cost
+
+    return job
+
+
+def descent(formula: WCNF) -> Job:
+    def job(name: str) -> object:
+        with lsu.LSU(formula.copy(), solver=name) as search:
+            search.solve()
+            return search.cost
+
+    return job
+
+
+def correction_sets(tool: type[lbx.LBX | mcsls.MCSls], formula: WCNF, use_cld: bool) -> Job:
+    def job(name: str) -> object:
+        with tool(formula.copy(), use_cld=use_cld, solver_name=name) as search:
+            found = set()
+            for each in search.enumerate():
+                search.block(each)
+                found.add(frozenset(each))
+            return found
+
+    return job
+
+
+def minimal_core(holes: int, more_clauses: int) -> Job:
+    """There is only one: the pigeonhole formula, beside easy clauses over other variables."""
+    formula = PHP(holes)
+    easy = random_clauses(more_clauses // 2, more_clauses, 3)
+    shifted = [[each + formula.nv * (1 if each > 0 else -1) for each in clause] for clause in easy]
+    soft = weighted([], formula.clauses + shifted)
+
+    def job(name: str) -> object:
+        with musx.MUSX(soft.copy(), solver=name, verbosity=0) as search:
+            return search.compute()
+
+    return job
+
+
+def listing(variables: int, count: int) -> Job:
+    clauses = [list(range(1, variables + 1)), *random_clauses(variables, count, 3)]
+
+    def job(name: str) -> object:
+        with solvers.Solver(name, clauses) as solver:
+            return len(set(map(tuple, itertools.islice(solver.enum_models(), 10_000))))
+
+    return job
+
+
+def long_core(length: int) -> Job:
+    """Many calls with many assumptions: a chain of implications from true to false."""
+    chain = weighted([], [[1], *([-each, each + 1] for each in range(1, length)), [-length]])
+    return lambda name: musx.MUSX(chain.copy(), solver=name, verbosity=0).compute()
+
+
+def refuted_assumptions(calls: int) -> Job:
+    def job(name: str) -> object:
+        with solvers.Solver(name, [[-1, 2], [-1, -2], [2, 3]]) as solver:
+            return any(solver.solve([1]) for _ in range(calls))
+
+    return job
+
+
+def small_solvers(count: int) -> Job:
+    formulas = [random_clauses(20, 110, 3, seed) for seed in range(count)]
+    return lambda name: [solvers.Solver(name, clauses).solve() for clauses in formulas]

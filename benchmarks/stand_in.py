@@ -1,0 +1,162 @@
+"""`oraclesat.Solver` in place of PySAT's, on work that suits CDCL and on work that suits search.
+
+Seconds in this process, without making the formulas. A dash is past the limit.
+"""
+
+import argparse
+import contextlib
+import functools
+import math
+import multiprocessing
+import random
+import statistics
+import time
+from collections.abc import Callable, Iterator
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any
+from unittest import mock
+
+import pysat_jobs as jobs
+from common import formula_files, print_heading, print_row
+from pysat import solvers
+from pysat.examples import lbx, mcsls, rc2
+
+import oraclesat
+from oraclesat.generators.uniform import generate
+
+PEERS = {"MiniSat": "m22", "Glucose 3": "g3", "Glucose 4": "g4", "CaDiCaL": "cd195"}
+_TUNED = {"adapt": True, "exhaust": True, "minz": True}
+
+
+def tool_jobs() -> Iterator[tuple[str, str, jobs.Job]]:
+    """Each with the solver that the tool takes by default."""
+    plain, layered = rc2.RC2, rc2.RC2Stratified
+    yield "RC2, Max-2-SAT", "g3", jobs.optimum(plain, jobs.max_sat(115, 3, 2))
+    yield "RC2, Max-3-SAT", "g3", jobs.optimum(plain, jobs.max_sat(43, 6, 3))
+    yield "RC2, vertex cover", "g3", jobs.optimum(plain, jobs.cover(140, 420, 2))
+    yield "RC2, large and easy", "g3", jobs.optimum(plain, jobs.cover(3800, 3800, 2))
+    yield "RC2, preferences", "g3", jobs.optimum(plain, jobs.preferences(100, 3, 100))
+    covering = jobs.cover(91, 182, 3, 100)
+    yield "RC2Stratified, covering", "g3", jobs.optimum(layered, covering, **_TUNED)
+    yield "RC2Stratified, Max-2-SAT", "g3", jobs.optimum(layered, jobs.max_sat(130, 2.5, 2, 20))
+    yield "LSU, Max-3-SAT", "g4", jobs.descent(jobs.max_sat(48, 5.5, 3))
+    yield "LSU, vertex cover", "g4", jobs.descent(jobs.cover(70, 210, 2))
+    yield "LBX", "m22", jobs.correction_sets(lbx.LBX, jobs.preferences(60, 3, 60), False)
+    yield "LBX, clause D", "m22", jobs.correction_sets(lbx.LBX, jobs.cover(36, 72, 2), True)
+    yield "MCSls", "m22", jobs.correction_sets(mcsls.MCSls, jobs.cover(36, 72, 2), False)
+    yield "MCSls, clause D", "m22", jobs.correction_sets(mcsls.MCSls, jobs.cover(39, 78, 2), True)
+    yield "MUSX, pigeonholes", "m22", jobs.minimal_core(7, 2000)
+    yield "MUSX, a long chain", "m22", jobs.long_core(2000)
+    yield "10,000 models, n = 14", "m22", jobs.listing(14, 0)
+    yield "10,000 models, n = 200", "m22", jobs.listing(200, 500)
+    yield "10^5 refuted assumptions", "m22", jobs.refuted_assumptions(100_000)
+    yield "2,000 small solvers", "m22", jobs.small_solvers(2000)
+
+
+def in_a_fork(work: Callable[[], Any], limit: float) -> Any:
+    """What it returns, or None at the limit. PySAT's solvers cannot all be stopped otherwise."""
+
+    def serve(pipe: Connection) -> None:
+        pipe.send(work())
+
+    ours, theirs = multiprocessing.Pipe()
+    (process := multiprocessing.get_context("fork").Process(target=serve, args=[theirs])).start()
+    try:
+        return ours.recv() if ours.poll(limit) else None
+    finally:
+        process.kill()
+        process.join()
+
+
+def timed_job(job: jobs.Job, name: str, threads: int | None) -> tuple[float, object]:
+    with contextlib.ExitStack() as stack:
+        for module in jobs.MODULES if name == "auto" else ():
+            ours = functools.partial(oraclesat.Solver, threads=threads)
+            stack.enter_context(mock.patch.object(module, "Solver", ours))
+        began = time.perf_counter()
+        answer = job(name)
+        return time.perf_counter() - began, answer
+
+
+def cell(seconds: float) -> str:
+    return "-" if seconds == math.inf else f"{seconds:.3g}"
+
+
+def compare_tools(arguments: argparse.Namespace) -> None:
+    print_heading(["job", *PEERS, "oraclesat", "over the tool's default"])
+    names = [*PEERS.values(), "auto"]
+    for title, default, job in tool_jobs():
+        if arguments.only not in title:
+            continue
+        times: dict[str, list[float]] = {name: [] for name in names}
+        answers = []
+        for name in names * arguments.rounds:
+            if math.inf not in times[name]:
+                work = functools.partial(timed_job, job, name, arguments.threads)
+                seconds, *answer = in_a_fork(work, arguments.timeout or 10) or [math.inf]
+                times[name].append(seconds)
+                answers += answer
+        if any(answer != answers[0] for answer in answers):
+            print(f"The answers differ for {title}")
+        medians = {name: statistics.median(each) for name, each in times.items()}
+        print_row(
+            [title, *map(cell, medians.values()), f"{medians['auto'] / medians[default]:.2f}"]
+        )
+
+
+def three_calls(solver_type: Any, formula: oraclesat.Formula) -> list[float]:
+    """The first call; one with ten more clauses; and one with ten assumptions.
+
+    Those are random, and drawn again only where that is needed to leave a model: in a planted
+    formula, until they agree with the model found.
+    """
+    clauses, draw, times = list(formula), random.Random(1), []
+    began = time.perf_counter()
+    solver = solver_type(bootstrap_with=clauses)
+    answers = [solver.solve()]
+    times.append(time.perf_counter() - began)
+    true = set(solver.get_model())
+    more = jobs.random_clauses(formula.variable_count, 100, 3)
+    solver.append_formula([clause for clause in more if true.intersection(clause)][:10])
+    for assumptions in ([], draw.sample(sorted(true), 10)):
+        began = time.perf_counter()
+        answers.append(solver.solve(assumptions))
+        times.append(time.perf_counter() - began)
+    return times if all(answers) else [math.nan] * 3
+
+
+def compare_search(arguments: argparse.Namespace) -> None:
+    formulas = {"random 3-SAT, n = 50,000": generate(variables=50_000, density=4.1, seed=1)}
+    for file in formula_files(arguments.folder) if arguments.folder else []:
+        if file.name.startswith(arguments.only):
+            formulas[file.name.partition(".cnf")[0]] = oraclesat.read(file)
+    ours = functools.partial(oraclesat.Solver, seed=1, threads=arguments.threads)
+    print_heading(
+        ["formula", "Glucose 4", "CaDiCaL", "oraclesat", "ten clauses", "ten assumptions"]
+    )
+    for title, formula in formulas.items():
+        *peers, times = (
+            in_a_fork(functools.partial(three_calls, each, formula), arguments.timeout or 60)
+            or [math.inf] * 3
+            for each in (solvers.Glucose4, solvers.Cadical195, ours)
+        )
+        print_row([title, *(cell(each[0]) for each in peers), *map(cell, times)])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("work", choices=["tools", "search"])
+    parser.add_argument("folder", type=Path, nargs="?", help="for search: satisfiable formulas")
+    parser.add_argument("--only", default="", help="part of a job's name, or a file's beginning")
+    parser.add_argument("--rounds", type=int, default=3, help="for tools: the median of so many")
+    parser.add_argument("--threads", type=int)
+    parser.add_argument("--timeout", type=float, help="default: 10 for tools, 60 for search")
+    arguments = parser.parse_args()
+    # Like PySAT's, its import is not part of a job.
+    oraclesat.Solver().solve()
+    (compare_tools if arguments.work == "tools" else compare_search)(arguments)
+
+
+if __name__ == "__main__":
+    main()
