@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 
+import numpy as np
 import pysat.solvers
 import pytest
 from drat import refutes
@@ -209,7 +210,8 @@ def test_pysats_tools_give_the_same_answers(monkeypatch):
 
 
 def test_the_check_of_models_equals_the_plain_one(monkeypatch):
-    monkeypatch.setattr(checking, "_TIDYING_ADDEND", 5)
+    monkeypatch.setattr(checking, "_INTAKE", 5)
+    monkeypatch.setattr(checking, "_LEAST_SCOPE_SIZE", 1)
     generator, verdicts = random.Random(1), []
     for clauses, count in messy_formulas(1, 200):
         formula, added = GrowingFormula(), []
@@ -227,6 +229,30 @@ def test_the_check_of_models_equals_the_plain_one(monkeypatch):
                 units = [[each] for each in assumed]
                 assert verdicts[-1] == (not violated(added + units, values_of(model)))
     assert 0.2 < sum(verdicts) / len(verdicts) < 0.8
+
+
+def test_the_check_sees_each_literal_of_a_wide_formula():
+    generator, formula = random.Random(1), GrowingFormula()
+    formula.variable_count, check = 192, checking.ModelCheck(formula)
+    model = [each * generator.choice([-1, 1]) for each in range(1, 193)]
+    for true in model:
+        false = [-each for each in generator.sample(model, generator.randrange(4)) if each != true]
+        formula.append(generator.sample([true, *false], len(false) + 1))
+    assert check.passes(model, model)
+    for true in model:
+        assert check.passes([-each if each == true else each for each in model], []) is False
+        assert not check.passes(model, [*model[:60], -true])
+
+
+@pytest.mark.parametrize("fault", [0, True, 1.0, "1", None, -(2**31), 2**32 + 1, object(), [1]])
+def test_a_long_list_is_checked_like_a_short_one(fault):
+    solver = Solver(bootstrap_with=[[1000]])
+    for place in (0, 500, 998):
+        with pytest.raises(InputError, match="the assumptions holds"):
+            solver.solve([*range(1, place + 1), fault, *range(place + 1, 999)])
+    assert solver.solve([*range(1, 999), -1001])
+    assert solver.solve(np.arange(1, 999))
+    assert solver.nof_vars() == 1001
 
 
 def test_a_wrong_model_is_never_returned(monkeypatch):

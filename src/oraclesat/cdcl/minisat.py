@@ -14,6 +14,8 @@ from oraclesat.formula.growing import GrowingFormula
 from oraclesat.support.watch import Watch
 
 _POLL_SECONDS = 0.02
+# For a call that nothing can stop. The last is of conflicts times literals.
+BRIEF_CONFLICTS, BRIEF_PROPAGATIONS, _BRIEF_SIZE = 300, 100_000, 100_000_000
 
 
 class Minisat:
@@ -21,6 +23,10 @@ class Minisat:
         self._owner = Minisat22()
         self._handle = self._owner.minisat
         self.clause_count = self.variable_count = 0
+        # The formula's offsets and variables that it has: one number that grows with either.
+        self.size = 0
+        # Conflicts and propagations that take some milliseconds at most.
+        self.brief_limits = BRIEF_CONFLICTS, BRIEF_PROPAGATIONS
         # False once unit propagation has refuted the clauses.
         self.is_consistent = True
 
@@ -35,6 +41,12 @@ class Minisat:
             if pysolvers.minisat22_nof_vars(handle) < formula.variable_count:
                 self.prefer([-formula.variable_count])
             self.variable_count = formula.variable_count
+        is_model_in_reach = 2 * self.variable_count <= BRIEF_PROPAGATIONS
+        self.brief_limits = (
+            min(BRIEF_CONFLICTS, 1 + _BRIEF_SIZE // (1 + offsets[end])),
+            BRIEF_PROPAGATIONS if is_model_in_reach else BRIEF_PROPAGATIONS // 50,
+        )
+        self.size = end + 1 + self.variable_count
 
     def learn(self, implied: list[int]) -> None:
         self.is_consistent = pysolvers.minisat22_add_cl(self._handle, implied)

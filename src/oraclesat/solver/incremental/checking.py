@@ -1,5 +1,6 @@
 """The check of each model, fast enough for calls that take microseconds, and with no compiling."""
 
+import array
 import struct
 
 import numpy as np
@@ -8,71 +9,91 @@ from oraclesat.formula.formula import violated_by
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.support.arrays import Array
 
-_MOST_SCOPES = 8
-# The clauses are looked over for tidying when they have grown by so much.
-_TIDYING_FACTOR, _TIDYING_ADDEND = 1.3, 2000
+# A check takes in so many new literals, and a share of all. The plain check has the others.
+_INTAKE, _INTAKE_SHARE = 5000, 0.05
+_MOST_SCOPES, _LEAST_SCOPE_SIZE = 8, 10
+# From the values of eight variables to those of their 16 literals.
+_SPREAD = np.array(
+    [sum(2 - (byte >> bit & 1) << 2 * bit for bit in range(8)) for byte in range(256)], "<u2"
+)
 
 
 class ModelCheck:
-    """A bit for each literal says whether it is false, and a bit of 0 ends each clause.
+    """The literals of 32 variables share a word, and a clause has a mask for each of its words.
 
-    Read as one number, adding 1 at a clause's start carries into its end only if it is violated.
+    With a bit for each mask that meets a true literal, one long addition tests all clauses.
     Clauses that block one model after another would make listing them quadratic. They are over the
     same variables, their scope, and so a set tells whether a model is among those blocked.
     """
 
     def __init__(self, formula: GrowingFormula) -> None:
         self._formula, self._clause_count = formula, 0
-        # 2 * variable + sign for each literal, and 0 for an end.
-        self._codes: Array = np.zeros(0, np.intp)
-        self._starts = self._ends = self._tidied_length = 0
+        self._words, self._masks = array.array("q"), array.array("Q")
+        # A bit for each mask that is its clause's last; and one for each other.
+        self._lasts = self._others = 0
         # For each scope its variables' places, and the hashes of its clauses.
         self._blocking: dict[bytes, tuple[Array, set[int]]] = {}
         self._last_scope = b""
 
     def passes(self, model: list[int], assumptions: list[int]) -> bool:
-        if len(model) != self._formula.variable_count:
+        formula, count = self._formula, len(model)
+        if count != formula.variable_count:
             return False
-        if self._clause_count < len(self._formula):
+        # Padded to whole words. This is three times as fast as NumPy's own conversion.
+        packed = struct.pack(f"{count}i{4 * (32 - count % 32)}x", *model)
+        literals = np.frombuffer(packed, np.int32)
+        if self._clause_count < len(formula.offsets) - 1:
             self._catch_up()
-        literals = _packed(model)
-        is_false = np.zeros(2 * len(model) + 2, bool)
-        np.less(literals, 0, out=is_false[2::2])
-        np.greater(literals, 0, out=is_false[3::2])
-        if (_as_number(is_false.take(self._codes)) + self._starts) & self._ends:
+            if self._clause_count < len(formula) and self._fails_from(self._clause_count, literals):
+                return False
+        truths = _SPREAD.take(np.packbits(literals > 0, bitorder="little")).view("<u8")
+        hits = truths.take(np.frombuffer(self._words, np.int64))
+        hits &= np.frombuffer(self._masks, np.uint64)
+        met = int.from_bytes(np.packbits(hits != 0, bitorder="little").tobytes(), "little")
+        # The sum carries into a clause's last bit if any of its others is set.
+        if ((met & self._others) + self._others | met) & self._lasts != self._lasts:
             return False
         for places, hashes in self._blocking.values():
-            if hash((-literals.take(places)).tobytes()) in hashes and self._fails_in_full(literals):
+            if hash((-literals.take(places)).tobytes()) in hashes and self._fails_from(0, literals):
                 return False
-        if not assumptions:
-            return True
-        wanted = _packed(assumptions)
-        return literals.take(np.abs(wanted) - 1).tobytes() == wanted.tobytes()
+        if len(assumptions) < 50:
+            return [model[abs(literal) - 1] for literal in assumptions] == assumptions
+        wanted = struct.pack(f"{len(assumptions)}i", *assumptions)
+        return literals.take(np.abs(np.frombuffer(wanted, np.int32)) - 1).tobytes() == wanted
 
-    def _fails_in_full(self, literals: Array) -> bool:
-        return bool(len(violated_by(self._formula.since(0), literals > 0)))
+    def _fails_from(self, first: int, literals: Array) -> bool:
+        clauses = self._formula.since(first)
+        return bool(len(violated_by(clauses, literals[: clauses.variable_count] > 0)))
 
     def _catch_up(self) -> None:
-        count = len(self._formula)
-        if count > self._clause_count + 1 or not self._takes_as_blocking():
-            more = self._formula.since(self._clause_count)
-            codes = np.zeros(len(more.literals) + len(more), np.intp)
-            is_literal = np.ones(len(codes), bool)
-            is_literal[more.offsets[1:] + np.arange(len(more))] = False
-            codes[is_literal] = 2 * np.abs(more.literals) + (more.literals < 0)
-            ends = self._ends | _as_number(~is_literal) << len(self._codes)
-            codes = np.concatenate([self._codes, codes])
-            if len(codes) > _TIDYING_FACTOR * self._tidied_length + _TIDYING_ADDEND:
-                codes = _without_what_units_satisfy(codes)
-                ends, self._tidied_length = _as_number(codes == 0), len(codes)
-            self._codes, self._ends, self._starts = codes, ends, ends << 1 | 1
-        self._clause_count = count
+        literals, offsets = self._formula.literals, self._formula.offsets
+        first, count = self._clause_count, len(offsets) - 1
+        if count == first + 1 and self._takes_as_blocking(literals[offsets[first] :]):
+            self._clause_count = count
+            return
+        limit = offsets[first] + _INTAKE + _INTAKE_SHARE * len(literals)
+        words, masks, lasts, place = list[int](), list[int](), "", first
+        while place < count and offsets[place] < limit:
+            own: dict[int, int] = {}
+            for literal in literals[offsets[place] : offsets[place + 1]]:
+                code = 2 * literal - 2 if literal > 0 else -2 * literal - 1
+                own[code >> 6] = own.get(code >> 6, 0) | 1 << (code & 63)
+            words += own or [0]
+            masks += own.values() or [0]
+            lasts += "1".rjust(len(own), "0")
+            place += 1
+        # What Ctrl-C left of an earlier intake is written over.
+        size = self._lasts.bit_length()
+        self._words[size:], self._masks[size:] = array.array("q", words), array.array("Q", masks)
+        bits = self._lasts | int(lasts[::-1], 2) << size
+        self._lasts, self._others = bits, bits ^ (1 << len(self._words)) - 1
+        self._clause_count = place
 
-    def _takes_as_blocking(self) -> bool:
-        """The newest clause, if an earlier one had its scope."""
-        formula = self._formula
-        clause = np.frombuffer(formula.literals[formula.offsets[-2] :], np.int32)
-        variables = np.abs(clause)
+    def _takes_as_blocking(self, clause: "array.array[int]") -> bool:
+        """If an earlier clause had its scope."""
+        if len(clause) < _LEAST_SCOPE_SIZE:
+            return False
+        variables = np.abs(np.frombuffer(clause, np.int32))
         before, self._last_scope = self._last_scope, (scope := variables.tobytes())
         if scope not in self._blocking:
             if scope != before or len(self._blocking) == _MOST_SCOPES:
@@ -80,22 +101,3 @@ class ModelCheck:
             self._blocking[scope] = variables.astype(np.intp) - 1, set()
         self._blocking[scope][1].add(hash(clause.tobytes()))
         return True
-
-
-def _without_what_units_satisfy(codes: Array) -> Array:
-    """A unit clause stays, and so stands for all the others that have its literal."""
-    ends = np.flatnonzero(codes == 0)
-    lengths = np.diff(ends, prepend=-1)
-    is_unit, is_given = lengths == 2, np.zeros(codes.max() + 1, bool)
-    is_given[codes[ends[is_unit] - 1]] = True
-    is_satisfied = np.logical_or.reduceat(is_given[codes], ends - lengths + 1)
-    return codes.compress(np.repeat(is_unit | ~is_satisfied, lengths))
-
-
-def _packed(literals: list[int]) -> Array:
-    """Three times as fast as NumPy's own conversion."""
-    return np.frombuffer(struct.pack(f"{len(literals)}i", *literals), np.int32)
-
-
-def _as_number(bits: Array) -> int:
-    return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")

@@ -137,8 +137,6 @@ class Solver(Unsupported):
         It lifts the budgets. Where PySAT could only answer wrongly, this raises `InterruptedError`
         instead: when `interrupt` stops the call.
         """
-        self._session.interruption.resume()
-        self._session.budgets.given.clear()
         if (answer := self._decide(assumptions, False)) is None:
             raise InterruptedError("the search was interrupted; solve_limited returns None instead")
         return answer
@@ -150,7 +148,7 @@ class Solver(Unsupported):
         return self._decide(assumptions, True)
 
     def _decide(self, assumptions: Iterable[int], is_limited: bool) -> bool | None:
-        began = perf_counter()
+        began = perf_counter() if self._uses_timer else 0.0
         assumed, self._status = self._numbering.inward(assumptions, "the assumptions"), None
         self._status = self._session.decide(assumed, is_limited)
         if self._uses_timer:

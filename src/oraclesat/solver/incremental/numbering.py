@@ -1,6 +1,7 @@
 """The user's variables, and their numbers among the hidden ones that encodings add."""
 
 import bisect
+import marshal
 from collections.abc import Iterable
 
 import numpy as np
@@ -9,6 +10,9 @@ from oraclesat.formula.formula import Formula, checked_literals
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.formula.limits import MAX_VARIABLES
 from oraclesat.support.errors import InputError, whole_number
+
+# From this length on, NumPy checks a list faster than a loop does.
+_LONG = 250
 
 
 class Numbering:
@@ -31,11 +35,13 @@ class Numbering:
                 raise
             raise InputError(f"{owner} must be a list of integers") from None
         largest = self.visible_count
-        for literal in literals:
-            if type(literal) is not int or not 0 < abs(literal) <= largest:
-                if type(literal) is not int or not 0 < abs(literal) <= MAX_VARIABLES:
-                    return self.inward(checked_literals(literals, owner).tolist(), owner)
-                largest = abs(literal)
+        if len(literals) < _LONG or not _are_literals_up_to(literals, largest):
+            least = -largest
+            for literal in literals:
+                if type(literal) is not int or not (literal and least <= literal <= largest):
+                    if type(literal) is not int or not 0 < abs(literal) <= MAX_VARIABLES:
+                        return self.inward(checked_literals(literals, owner).tolist(), owner)
+                    least, largest = -abs(literal), abs(literal)
         if largest > self.visible_count:
             self._declare(largest)
         return list(map(self._inner.get, literals, literals)) if self._inner else literals
@@ -73,3 +79,15 @@ class Numbering:
             return model[:kept]
         moved = map(model.__getitem__, places[: bisect.bisect_left(places, len(model))])
         return [*model[:kept], *map(self._outer.__getitem__, moved)]
+
+
+def _are_literals_up_to(given: list[int], largest: int) -> bool:
+    """`marshal` is the one quick conversion that keeps the types: an `i` and 32 bits is an int."""
+    try:
+        data = marshal.dumps(given, 2)
+    except ValueError:
+        return False
+    if data[5::5] != b"i" * len(given):
+        return False
+    variables = np.abs(np.ndarray(len(given), "<i4", data, 6, (5,)))
+    return bool(variables.min() > 0 and variables.max() <= largest)

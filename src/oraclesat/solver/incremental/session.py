@@ -5,7 +5,7 @@ import math
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from oraclesat.cdcl.minisat import Minisat
+from oraclesat.cdcl.minisat import BRIEF_CONFLICTS, BRIEF_PROPAGATIONS, Minisat
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.formula.solution import signed_literals
 from oraclesat.solver.incremental.budgets import NO_COUNTS, Budgets, Counts, added
@@ -20,12 +20,10 @@ if TYPE_CHECKING:
     from oraclesat.solver.incremental.deep import Attempt, DeepSolver
     from oraclesat.strategies.problem import Problem
 
-# MiniSat's conflicts. Until a call has needed CaDiCaL, they are worth the start of its process.
-_QUICK_CONFLICTS, _PATIENT_CONFLICTS = 300, 5000
-# Its propagations where nothing can stop it; and on a thread, with a few more for each variable.
-_UNWATCHED_PROPAGATIONS, _WATCHED_PROPAGATIONS, _PASSES = 100_000, 500_000, 4
-# Of conflicts times literals, where nothing can stop it.
-_UNWATCHED_SIZE = 100_000_000
+# MiniSat's on a thread. Until a call has needed CaDiCaL, they are worth the start of its process.
+_PATIENT_CONFLICTS = 5000
+# There it has so many propagations, and a few more for each variable.
+_WATCHED_PROPAGATIONS, _PASSES = 500_000, 4
 # CaDiCaL's work before the portfolio joins it: about what starting that costs.
 _PATIENCE = 80_000_000
 _CLAUSES_PER_CHECK = 20_000
@@ -90,7 +88,7 @@ class Session:
         while watch and count > minisat.clause_count + _CLAUSES_PER_CHECK:
             watch.check(lambda: f"loading: {minisat.clause_count:,} clauses")
             minisat.take(self.formula, minisat.clause_count + _CLAUSES_PER_CHECK)
-        if count > minisat.clause_count or self.formula.variable_count > minisat.variable_count:
+        if minisat.size != count + 1 + self.formula.variable_count:
             minisat.take(self.formula, count)
         return minisat
 
@@ -100,15 +98,16 @@ class Session:
             self._minisat.prefer(literals)
 
     def decide(self, assumptions: list[int], is_limited: bool) -> bool | None:
-        """None at a limit or an interruption."""
+        """None at a limit or an interruption. A call without limits lifts both."""
         self.model = self.core = None
-        if self.interruption.was_stopped():
+        if not is_limited:
+            self.interruption.resume()
+            self.budgets.given.clear()
+        elif self.interruption.was_stopped():
             return None
-        if self.budgets.given:
+        elif self.budgets.given:
             self.budgets.renew_if_spent(self.counts())
-        loaded = self._minisat.clause_count if self._minisat else 0
-        is_loaded = len(self.formula.offsets) <= loaded + _CLAUSES_PER_CHECK
-        if not (is_loaded and self._try_quickly(assumptions)):
+        if not self._try_quickly(assumptions):
             options = self._options = self._options or Options()
             watch = Watch(options.timeout if is_limited else None, True, self.interruption)
             with contextlib.suppress(Stopped), watch:
@@ -119,40 +118,43 @@ class Session:
 
     def _try_quickly(self, assumptions: list[int]) -> bool:
         """For some milliseconds at most. Tells whether the call is over, as does the next."""
-        if not self._is_complete or "decisions" in self.budgets.given:
+        minisat, formula = self._minisat, self.formula
+        if not self._is_complete:
             return False
-        conflicts = min(_QUICK_CONFLICTS, 1 + _UNWATCHED_SIZE // (1 + len(self.formula.literals)))
-        propagations = _UNWATCHED_PROPAGATIONS
-        if 2 * self.formula.variable_count > propagations:  # A model is out of reach anyway.
-            propagations //= 50
+        if minisat is None or minisat.size != len(formula.offsets) + formula.variable_count:
+            if len(formula) > (minisat.clause_count if minisat else 0) + _CLAUSES_PER_CHECK:
+                return False
+            minisat = self.minisat()
+        conflicts, propagations = minisat.brief_limits
         if self.budgets.given:
+            if "decisions" in self.budgets.given:
+                return False
             conflicts, propagations = self._within_budgets(conflicts, propagations)
-        minisat = self.minisat()
-        return self._ends_with(minisat.solve(assumptions, conflicts, propagations), assumptions)
+        verdict = minisat.solve(assumptions, conflicts, propagations)
+        return self._ends_with(minisat, verdict, assumptions)
 
     def _try_patiently(self, assumptions: list[int], watch: Watch) -> bool:
         if not self._is_complete or "decisions" in self.budgets.given:
             return False
         passes = _PASSES * self.formula.variable_count
-        if self._deep and passes < _UNWATCHED_PROPAGATIONS:
+        if self._deep and passes < BRIEF_PROPAGATIONS:
             return False
-        conflicts = _QUICK_CONFLICTS if self._deep else _PATIENT_CONFLICTS
+        conflicts = BRIEF_CONFLICTS if self._deep else _PATIENT_CONFLICTS
         limits = self._within_budgets(conflicts, passes + _WATCHED_PROPAGATIONS)
-        verdict = self.minisat(watch).solve_watched(assumptions, *limits, watch)
-        return self._ends_with(verdict, assumptions)
+        verdict = (minisat := self.minisat(watch)).solve_watched(assumptions, *limits, watch)
+        return self._ends_with(minisat, verdict, assumptions)
 
     def _within_budgets(self, conflicts: int, propagations: int) -> tuple[int, int]:
         left, spent = self.budgets.left, self.counts()
         return left("conflicts", conflicts, spent), left("propagations", propagations, spent)
 
-    def _ends_with(self, verdict: bool | None, assumptions: list[int]) -> bool:
-        assert self._minisat is not None
+    def _ends_with(self, minisat: Minisat, verdict: bool | None, assumptions: list[int]) -> bool:
         if verdict is None:
             return bool(self.budgets.given) and self.budgets.are_spent(self.counts())
         if verdict:
-            self._accept(self._minisat.model(), assumptions)
+            self._accept(minisat.model(), assumptions)
         else:
-            self.core = self._minisat.core()
+            self.core = minisat.core()
         return True
 
     def _accept(self, model: list[int], assumptions: list[int]) -> None:
