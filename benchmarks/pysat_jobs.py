@@ -30,17 +30,19 @@ def weighted(hard: Iterable[list[int]], soft: Iterable[list[int]], heaviest: int
     return formula
 
 
-def max_sat(variables: int, density: float, width: int, heaviest: int = 1) -> WCNF:
-    return weighted([], random_clauses(variables, round(density * variables), width), heaviest)
+def max_sat(seed: int, variables: int, density: float, width: int, heaviest: int = 1) -> WCNF:
+    return weighted(
+        [], random_clauses(variables, round(density * variables), width, seed), heaviest
+    )
 
 
-def cover(sets: int, elements: int, width: int, heaviest: int = 1) -> WCNF:
-    hard = [list(map(abs, clause)) for clause in random_clauses(sets, elements, width)]
+def cover(seed: int, sets: int, elements: int, width: int, heaviest: int = 1) -> WCNF:
+    hard = [list(map(abs, clause)) for clause in random_clauses(sets, elements, width, seed)]
     return weighted(hard, ([-each] for each in range(1, sets + 1)), heaviest)
 
 
-def preferences(variables: int, density: float, wishes: int, heaviest: int = 1) -> WCNF:
-    hard = random_clauses(variables, round(density * variables), 3)
+def preferences(seed: int, variables: int, density: float, wishes: int, heaviest: int = 1) -> WCNF:
+    hard = random_clauses(variables, round(density * variables), 3, seed)
     return weighted(hard, ([each] for each in range(1, wishes + 1)), heaviest)
 
 

@@ -29,23 +29,31 @@ PEERS = {"MiniSat": "m22", "Glucose 3": "g3", "Glucose 4": "g4", "CaDiCaL": "cd1
 _TUNED = {"adapt": True, "exhaust": True, "minz": True}
 
 
-def tool_jobs() -> Iterator[tuple[str, str, jobs.Job]]:
+def tool_jobs(seed: int) -> Iterator[tuple[str, str, jobs.Job]]:
     """Each with the solver that the tool takes by default."""
     plain, layered = rc2.RC2, rc2.RC2Stratified
-    yield "RC2, Max-2-SAT", "g3", jobs.optimum(plain, jobs.max_sat(115, 3, 2))
-    yield "RC2, Max-3-SAT", "g3", jobs.optimum(plain, jobs.max_sat(43, 6, 3))
-    yield "RC2, vertex cover", "g3", jobs.optimum(plain, jobs.cover(140, 420, 2))
-    yield "RC2, large and easy", "g3", jobs.optimum(plain, jobs.cover(3800, 3800, 2))
-    yield "RC2, preferences", "g3", jobs.optimum(plain, jobs.preferences(100, 3, 100))
-    covering = jobs.cover(91, 182, 3, 100)
+    yield "RC2, Max-2-SAT", "g3", jobs.optimum(plain, jobs.max_sat(seed, 115, 3, 2))
+    yield "RC2, Max-3-SAT", "g3", jobs.optimum(plain, jobs.max_sat(seed, 43, 6, 3))
+    yield "RC2, vertex cover", "g3", jobs.optimum(plain, jobs.cover(seed, 140, 420, 2))
+    yield "RC2, large and easy", "g3", jobs.optimum(plain, jobs.cover(seed, 3800, 3800, 2))
+    yield "RC2, preferences", "g3", jobs.optimum(plain, jobs.preferences(seed, 100, 3, 100))
+    covering = jobs.cover(seed, 91, 182, 3, 100)
     yield "RC2Stratified, covering", "g3", jobs.optimum(layered, covering, **_TUNED)
-    yield "RC2Stratified, Max-2-SAT", "g3", jobs.optimum(layered, jobs.max_sat(130, 2.5, 2, 20))
-    yield "LSU, Max-3-SAT", "g4", jobs.descent(jobs.max_sat(48, 5.5, 3))
-    yield "LSU, vertex cover", "g4", jobs.descent(jobs.cover(70, 210, 2))
-    yield "LBX", "m22", jobs.correction_sets(lbx.LBX, jobs.preferences(60, 3, 60), False)
-    yield "LBX, clause D", "m22", jobs.correction_sets(lbx.LBX, jobs.cover(36, 72, 2), True)
-    yield "MCSls", "m22", jobs.correction_sets(mcsls.MCSls, jobs.cover(36, 72, 2), False)
-    yield "MCSls, clause D", "m22", jobs.correction_sets(mcsls.MCSls, jobs.cover(39, 78, 2), True)
+    yield (
+        "RC2Stratified, Max-2-SAT",
+        "g3",
+        jobs.optimum(layered, jobs.max_sat(seed, 130, 2.5, 2, 20)),
+    )
+    yield "LSU, Max-3-SAT", "g4", jobs.descent(jobs.max_sat(seed, 48, 5.5, 3))
+    yield "LSU, vertex cover", "g4", jobs.descent(jobs.cover(seed, 70, 210, 2))
+    yield "LBX", "m22", jobs.correction_sets(lbx.LBX, jobs.preferences(seed, 60, 3, 60), False)
+    yield "LBX, clause D", "m22", jobs.correction_sets(lbx.LBX, jobs.cover(seed, 36, 72, 2), True)
+    yield "MCSls", "m22", jobs.correction_sets(mcsls.MCSls, jobs.cover(seed, 36, 72, 2), False)
+    yield (
+        "MCSls, clause D",
+        "m22",
+        jobs.correction_sets(mcsls.MCSls, jobs.cover(seed, 39, 78, 2), True),
+    )
     yield "MUSX, pigeonholes", "m22", jobs.minimal_core(7, 2000)
     yield "MUSX, a long chain", "m22", jobs.long_core(2000)
     yield "10,000 models, n = 14", "m22", jobs.listing(14, 0)

@@ -211,6 +211,7 @@ def test_pysats_tools_give_the_same_answers(monkeypatch):
 
 def test_the_check_of_models_equals_the_plain_one(monkeypatch):
     monkeypatch.setattr(checking, "_INTAKE", 5)
+    monkeypatch.setattr(checking, "_TIDYING_ADDEND", 1)
     monkeypatch.setattr(checking, "_LEAST_SCOPE_SIZE", 1)
     generator, verdicts = random.Random(1), []
     for clauses, count in messy_formulas(1, 200):

@@ -11,6 +11,8 @@ from oraclesat.support.arrays import Array
 
 # A check takes in so many new literals, and a share of all. The plain check has the others.
 _INTAKE, _INTAKE_SHARE = 5000, 0.05
+# The masks are looked over when they have grown by so much.
+_TIDYING_FACTOR, _TIDYING_ADDEND = 1.3, 1000
 _MOST_SCOPES, _LEAST_SCOPE_SIZE = 8, 10
 # From the values of eight variables to those of their 16 literals.
 _SPREAD = np.array(
@@ -31,6 +33,8 @@ class ModelCheck:
         self._words, self._masks = array.array("q"), array.array("Q")
         # A bit for each mask that is its clause's last; and one for each other.
         self._lasts = self._others = 0
+        # The bits of the unit clauses that were tidied away, with the clauses that they satisfy.
+        self._units = self._tidied_size = 0
         # For each scope its variables' places, and the hashes of its clauses.
         self._blocking: dict[bytes, tuple[Array, set[int]]] = {}
         self._last_scope = b""
@@ -49,9 +53,11 @@ class ModelCheck:
         truths = _SPREAD.take(np.packbits(literals > 0, bitorder="little")).view("<u8")
         hits = truths.take(np.frombuffer(self._words, np.int64))
         hits &= np.frombuffer(self._masks, np.uint64)
-        met = int.from_bytes(np.packbits(hits != 0, bitorder="little").tobytes(), "little")
+        met = _as_number(hits != 0)
         # The sum carries into a clause's last bit if any of its others is set.
         if ((met & self._others) + self._others | met) & self._lasts != self._lasts:
+            return False
+        if self._units and int.from_bytes(truths.tobytes(), "little") & self._units != self._units:
             return False
         for places, hashes in self._blocking.values():
             if hash((-literals.take(places)).tobytes()) in hashes and self._fails_from(0, literals):
@@ -88,6 +94,27 @@ class ModelCheck:
         bits = self._lasts | int(lasts[::-1], 2) << size
         self._lasts, self._others = bits, bits ^ (1 << len(self._words)) - 1
         self._clause_count = place
+        if len(self._words) > _TIDYING_FACTOR * self._tidied_size + _TIDYING_ADDEND:
+            self._tidy()
+
+    def _tidy(self) -> None:
+        """PySAT's tools switch clauses off with units, and those would pile up."""
+        words, masks = np.array(self._words), np.array(self._masks)
+        is_last = np.unpackbits(_as_bytes(self._lasts, len(words) // 8 + 1), bitorder="little")
+        lengths = np.diff(ends := np.flatnonzero(is_last), prepend=-1)
+        alone = ends[(lengths == 1) & (masks[ends] & masks[ends] - np.uint64(1) == 0)]
+        units = _as_bytes(self._units, 8 * (self._formula.variable_count // 32 + 1)).view("<u8")
+        np.bitwise_or.at(units, words[alone], masks[alone])
+        is_satisfied = np.logical_or.reduceat(units[words] & masks != 0, ends - lengths + 1)
+        kept = np.flatnonzero(np.repeat(~is_satisfied, lengths))
+        vars(self).update(
+            _units=int.from_bytes(units.tobytes(), "little"),
+            _words=array.array("q", words[kept].tobytes()),
+            _masks=array.array("Q", masks[kept].tobytes()),
+            _lasts=_as_number(is_last[kept]),
+            _others=_as_number(is_last[kept] == 0),
+            _tidied_size=len(kept),
+        )
 
     def _takes_as_blocking(self, clause: "array.array[int]") -> bool:
         """If an earlier clause had its scope."""
@@ -101,3 +128,11 @@ class ModelCheck:
             self._blocking[scope] = variables.astype(np.intp) - 1, set()
         self._blocking[scope][1].add(hash(clause.tobytes()))
         return True
+
+
+def _as_number(bits: Array) -> int:
+    return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
+
+
+def _as_bytes(number: int, size: int) -> Array:
+    return np.frombuffer(bytearray(number.to_bytes(size, "little")), np.uint8)
