@@ -76,10 +76,10 @@ def correction_sets(tool: type[lbx.LBX | mcsls.MCSls], formula: WCNF, use_cld: b
     return job
 
 
-def minimal_core(holes: int, more_clauses: int) -> Job:
+def minimal_core(seed: int, holes: int, more_clauses: int) -> Job:
     """There is only one: the pigeonhole formula, beside easy clauses over other variables."""
     formula = PHP(holes)
-    easy = random_clauses(more_clauses // 2, more_clauses, 3)
+    easy = random_clauses(more_clauses // 2, more_clauses, 3, seed)
     shifted = [[each + formula.nv * (1 if each > 0 else -1) for each in clause] for clause in easy]
     soft = weighted([], formula.clauses + shifted)
 
@@ -90,14 +90,27 @@ def minimal_core(holes: int, more_clauses: int) -> Job:
     return job
 
 
-def listing(variables: int, count: int) -> Job:
-    clauses = [list(range(1, variables + 1)), *random_clauses(variables, count, 3)]
+def listing(seed: int, variables: int, count: int) -> Job:
+    clauses = [list(range(1, variables + 1)), *random_clauses(variables, count, 3, seed)]
 
     def job(name: str) -> object:
         with solvers.Solver(name, clauses) as solver:
             return len(set(map(tuple, itertools.islice(solver.enum_models(), 10_000))))
 
     return job
+
+
+def odd_cycle(seed: int, rungs: int) -> Job:
+    """Parity constraints on the edges of a ladder bent into a ring, whose sum is odd."""
+    edges = random.Random(seed).sample(range(1, 3 * rungs + 1), 3 * rungs)
+    clauses = []
+    for rung, side in itertools.product(range(rungs), (1, 2)):
+        own = edges[3 * rung], edges[3 * rung + side], edges[3 * rung - 3 + side]
+        for signs in itertools.product((1, -1), repeat=3):
+            if signs.count(-1) % 2 == bool(rung or side == 2):
+                clauses.append([sign * edge for sign, edge in zip(signs, own, strict=True)])
+    soft = weighted([], clauses)
+    return lambda name: musx.MUSX(soft.copy(), solver=name, verbosity=0).compute()
 
 
 def long_core(length: int) -> Job:

@@ -1,6 +1,7 @@
 """`oraclesat.Solver` in place of PySAT's, on work that suits CDCL and on work that suits search.
 
-Seconds in this process, without making the formulas. A dash is past the limit.
+Seconds in this process, without making the formulas. For the tools they are geometric means over
+the formulas that take the tool's default solver 0.1 to 10 s. A dash is past the limit.
 """
 
 import argparse
@@ -34,6 +35,7 @@ def tool_jobs(seed: int) -> Iterator[tuple[str, str, jobs.Job]]:
     plain, layered = rc2.RC2, rc2.RC2Stratified
     yield "RC2, Max-2-SAT", "g3", jobs.optimum(plain, jobs.max_sat(seed, 115, 3, 2))
     yield "RC2, Max-3-SAT", "g3", jobs.optimum(plain, jobs.max_sat(seed, 43, 6, 3))
+    yield "RC2, harder Max-3-SAT", "g3", jobs.optimum(plain, jobs.max_sat(seed, 50, 6.2, 3))
     yield "RC2, vertex cover", "g3", jobs.optimum(plain, jobs.cover(seed, 140, 420, 2))
     yield "RC2, large and easy", "g3", jobs.optimum(plain, jobs.cover(seed, 3800, 3800, 2))
     yield "RC2, preferences", "g3", jobs.optimum(plain, jobs.preferences(seed, 100, 3, 100))
@@ -45,6 +47,7 @@ def tool_jobs(seed: int) -> Iterator[tuple[str, str, jobs.Job]]:
         jobs.optimum(layered, jobs.max_sat(seed, 130, 2.5, 2, 20)),
     )
     yield "LSU, Max-3-SAT", "g4", jobs.descent(jobs.max_sat(seed, 48, 5.5, 3))
+    yield "LSU, harder Max-3-SAT", "g4", jobs.descent(jobs.max_sat(seed, 56, 6, 3))
     yield "LSU, vertex cover", "g4", jobs.descent(jobs.cover(seed, 70, 210, 2))
     yield "LBX", "m22", jobs.correction_sets(lbx.LBX, jobs.preferences(seed, 60, 3, 60), False)
     yield "LBX, clause D", "m22", jobs.correction_sets(lbx.LBX, jobs.cover(seed, 36, 72, 2), True)
@@ -54,11 +57,12 @@ def tool_jobs(seed: int) -> Iterator[tuple[str, str, jobs.Job]]:
         "m22",
         jobs.correction_sets(mcsls.MCSls, jobs.cover(seed, 39, 78, 2), True),
     )
-    yield "MUSX, pigeonholes", "m22", jobs.minimal_core(7, 2000)
+    yield "MUSX, pigeonholes", "m22", jobs.minimal_core(seed, 7, 2000)
+    yield "MUSX, parity", "m22", jobs.odd_cycle(seed, 400)
     yield "MUSX, a long chain", "m22", jobs.long_core(2000)
-    yield "10,000 models, n = 14", "m22", jobs.listing(14, 0)
-    yield "10,000 models, n = 200", "m22", jobs.listing(200, 500)
-    yield "10^5 refuted assumptions", "m22", jobs.refuted_assumptions(100_000)
+    yield "10,000 models, n = 14", "m22", jobs.listing(seed, 14, 0)
+    yield "10,000 models, n = 200", "m22", jobs.listing(seed, 200, 500)
+    yield "200,000 refuted assumptions", "m22", jobs.refuted_assumptions(200_000)
     yield "2,000 small solvers", "m22", jobs.small_solvers(2000)
 
 
@@ -91,26 +95,31 @@ def cell(seconds: float) -> str:
     return "-" if seconds == math.inf else f"{seconds:.3g}"
 
 
+def seconds_of(job: jobs.Job, default: str, arguments: argparse.Namespace) -> dict[str, float]:
+    """For each solver, with the limit if it is past that. Empty if the job is too short or long."""
+    limit, times, answers = arguments.timeout or 20, {}, []
+    for name in dict.fromkeys([default, "auto", *PEERS.values()]):
+        work = functools.partial(timed_job, job, name, arguments.threads)
+        times[name], *answer = in_a_fork(work, limit) or [limit]
+        answers += answer
+        if not 0.1 <= times[default] <= 10:
+            return {}
+    if any(answer != answers[0] for answer in answers):
+        raise SystemExit("the answers differ")
+    return times
+
+
 def compare_tools(arguments: argparse.Namespace) -> None:
-    print_heading(["job", *PEERS, "oraclesat", "over the tool's default"])
-    names = [*PEERS.values(), "auto"]
-    for title, default, job in tool_jobs():
-        if arguments.only not in title:
-            continue
-        times: dict[str, list[float]] = {name: [] for name in names}
-        answers = []
-        for name in names * arguments.rounds:
-            if math.inf not in times[name]:
-                work = functools.partial(timed_job, job, name, arguments.threads)
-                seconds, *answer = in_a_fork(work, arguments.timeout or 10) or [math.inf]
-                times[name].append(seconds)
-                answers += answer
-        if any(answer != answers[0] for answer in answers):
-            print(f"The answers differ for {title}")
-        medians = {name: statistics.median(each) for name, each in times.items()}
-        print_row(
-            [title, *map(cell, medians.values()), f"{medians['auto'] / medians[default]:.2f}"]
-        )
+    print_heading(["job", "formulas", *PEERS, "oraclesat", "over the tool's default", "at worst"])
+    for kind in zip(*(tool_jobs(seed + 1) for seed in range(arguments.seeds)), strict=True):
+        title, default, _ = kind[0]
+        chosen = kind if arguments.only in title else []
+        if rows := [row for *_, job in chosen if (row := seconds_of(job, default, arguments))]:
+            names = [*PEERS.values(), "auto"]
+            means = (statistics.geometric_mean(row[name] for row in rows) for name in names)
+            ratios = [row["auto"] / row[default] for row in rows]
+            summary = statistics.geometric_mean(ratios), max(ratios)
+            print_row([title, len(rows), *(f"{each:.2f}" for each in (*means, *summary))])
 
 
 def three_calls(solver_type: Any, formula: oraclesat.Formula) -> list[float]:
@@ -157,9 +166,9 @@ def main() -> None:
     parser.add_argument("work", choices=["tools", "search"])
     parser.add_argument("folder", type=Path, nargs="?", help="for search: satisfiable formulas")
     parser.add_argument("--only", default="", help="part of a job's name, or a file's beginning")
-    parser.add_argument("--rounds", type=int, default=3, help="for tools: the median of so many")
+    parser.add_argument("--seeds", type=int, default=5, help="for tools: formulas of each kind")
     parser.add_argument("--threads", type=int)
-    parser.add_argument("--timeout", type=float, help="default: 10 for tools, 60 for search")
+    parser.add_argument("--timeout", type=float, help="default: 20 for tools, 60 for search")
     arguments = parser.parse_args()
     # Like PySAT's, its import is not part of a job.
     oraclesat.Solver().solve()

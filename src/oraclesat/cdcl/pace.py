@@ -4,7 +4,7 @@ _FIRST_CONFLICTS = 500
 # In the engine's unit of work, from the seconds that both take on SATLIB's formulas.
 _CONFLICT_WORK, _PROPAGATION_WORK = 6000, 40
 # Each call costs CaDiCaL a pass over the formula, so the calls grow.
-_GROWTH = 0.25
+_GROWTH, _LONE_GROWTH = 0.25, 30
 
 
 class Pace:
@@ -15,6 +15,11 @@ class Pace:
 
     def next_conflicts(self) -> int:
         return max(_FIRST_CONFLICTS, int(_GROWTH * self._conflicts))
+
+    def conflicts_within(self, work: float) -> int:
+        """For a slice that nothing waits for: up to this work in all, at the rate so far."""
+        fitting = (work - self.work) * self._conflicts / max(1, self.work)
+        return max(_FIRST_CONFLICTS, int(min(fitting, _LONE_GROWTH * self._conflicts)))
 
     def charge(self, conflicts: int, all_propagations: int) -> int:
         """The work of a slice of so many conflicts."""

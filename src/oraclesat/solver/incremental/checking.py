@@ -44,7 +44,7 @@ class ModelCheck:
         if count != formula.variable_count:
             return False
         # Padded to whole words. This is three times as fast as NumPy's own conversion.
-        packed = struct.pack(f"{count}i{4 * (32 - count % 32)}x", *model)
+        packed = struct.Struct(f"{count}i{4 * (32 - count % 32)}x").pack(*model)
         literals = np.frombuffer(packed, np.int32)
         if self._clause_count < len(formula.offsets) - 1:
             self._catch_up()
@@ -64,7 +64,7 @@ class ModelCheck:
                 return False
         if len(assumptions) < 50:
             return [model[abs(literal) - 1] for literal in assumptions] == assumptions
-        wanted = struct.pack(f"{len(assumptions)}i", *assumptions)
+        wanted = struct.Struct(f"{len(assumptions)}i").pack(*assumptions)
         return literals.take(np.abs(np.frombuffer(wanted, np.int32)) - 1).tobytes() == wanted
 
     def _fails_from(self, first: int, literals: Array) -> bool:

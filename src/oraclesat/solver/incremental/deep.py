@@ -13,7 +13,7 @@ from oraclesat.support.host import notify
 from oraclesat.support.watch import Watch
 
 # CaDiCaL's limits have 32 bits.
-_MOST_DECISIONS = 2**31 - 1
+_MOST_OF_A_LIMIT = 2**31 - 1
 
 
 class DeepSolver:
@@ -83,14 +83,14 @@ class Attempt:
         has_answer = self.values is not None or self.core is not None
         return has_answer or self._budgets.are_spent(self._spent())
 
-    def advance(self, watch: Watch) -> int:
+    def advance(self, conflicts: int, watch: Watch) -> int:
         """One slice. Returns its work."""
         budgets, spent = self._budgets, self._spent()
-        conflicts = budgets.left("conflicts", self.pace.next_conflicts(), spent)
+        conflicts = budgets.left("conflicts", min(conflicts, _MOST_OF_A_LIMIT), spent)
         if "propagations" in budgets.given:  # CaDiCaL has no such limit, so go by the rate so far.
             rate = 1 + spent["propagations"] // (1 + spent["conflicts"])
             conflicts = max(1, budgets.left("propagations", rate * conflicts, spent) // rate)
-        decisions, before = budgets.left("decisions", _MOST_DECISIONS, spent), self.solver.counts()
+        decisions, before = budgets.left("decisions", _MOST_OF_A_LIMIT, spent), self.solver.counts()
         self.solver.advance(self, conflicts, decisions, watch)
         after = self.solver.counts()
         return self.pace.charge(
@@ -101,4 +101,4 @@ class Attempt:
     def run(self, most_work: float, watch: Watch) -> None:
         while not self.is_over() and self.pace.work < most_work:
             watch.check(lambda: f"CaDiCaL: {self._spent()['conflicts']:,} conflicts")
-            self.advance(watch)
+            self.advance(self.pace.conflicts_within(most_work), watch)

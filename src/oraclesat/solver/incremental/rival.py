@@ -29,7 +29,7 @@ class _Rival(Strategy):
 
     def slices(self) -> Iterator[int]:
         while not self._attempt.is_over():
-            work = self._attempt.advance(self.task.watch)
+            work = self._attempt.advance(self._attempt.pace.next_conflicts(), self.task.watch)
             self.refuted = self._attempt.core is not None
             yield work
         # Its budget is that of the whole call.

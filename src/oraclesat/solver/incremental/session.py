@@ -26,6 +26,8 @@ _PATIENT_CONFLICTS = 5000
 _WATCHED_PROPAGATIONS, _PASSES = 500_000, 4
 # CaDiCaL's work before the portfolio joins it: about what starting that costs.
 _PATIENCE = 80_000_000
+# It has that again for each call that CDCL has answered in a row, up to so many.
+_MOST_TRUST = 8
 _CLAUSES_PER_CHECK = 20_000
 
 
@@ -45,7 +47,7 @@ class Session:
         # Where the next search starts: the last assignment, and then the phases given since.
         self._start: list[int] = []
         self._phases: dict[int, int] = {}
-        self._hard_calls, self._patience = 0, _PATIENCE
+        self._hard_calls, self._patience, self._streak = 0, _PATIENCE, 0
         self._earlier_counts = NO_COUNTS
         vars(self).update(self._unmade())
 
@@ -151,6 +153,7 @@ class Session:
     def _ends_with(self, minisat: Minisat, verdict: bool | None, assumptions: list[int]) -> bool:
         if verdict is None:
             return bool(self.budgets.given) and self.budgets.are_spent(self.counts())
+        self._streak += 1
         if verdict:
             self._accept(minisat.model(), assumptions)
         else:
@@ -176,15 +179,17 @@ class Session:
         """CaDiCaL alone, for longer the more it has shown to be best; and then the portfolio."""
         attempt = self._attempt(assumptions, self.budgets) if self._is_complete else None
         if attempt:
-            attempt.run(self._patience, watch)
+            earned = _PATIENCE * min(self._streak, _MOST_TRUST) if self._patience else 0
+            attempt.run(self._patience + earned, watch)
         if not (attempt and attempt.is_over()):
             steps = self.budgets.steps(most_steps)
             self._try_portfolio(assumptions, attempt, replace(options, max_steps=steps), watch)
             if self.model is not None or self.core is not None:
-                self._patience = 0
+                self._patience = self._streak = 0
             elif attempt and steps < most_steps:  # The walks must not use up CaDiCaL's budget.
                 attempt.run(math.inf, watch)
         if attempt and (attempt.values is not None or attempt.core is not None):
+            self._streak += 1
             self._patience = max(_PATIENCE, 2 * attempt.pace.work, self._patience // 2)
             if attempt.core is not None:
                 self._refute(attempt.core)
