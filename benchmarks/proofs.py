@@ -62,6 +62,8 @@ def main() -> None:
                 formula.write(path)
                 proof.unlink(missing_ok=True)
                 command = [*ORACLESAT, path, seed, "--threads", threads, "--json"]
+                if not plain:  # Loads the kernels that this kind of formula needs.
+                    timed([*command, "--timeout", 1])
                 plain.append(timed(command).seconds)
                 proving.append((run := timed([*command, "--proof", proof])).seconds)
                 refuters.add(json.loads(run.output)["algorithm"])

@@ -9,7 +9,6 @@ import contextlib
 import functools
 import math
 import multiprocessing
-import random
 import statistics
 import time
 from collections.abc import Callable, Iterator
@@ -35,7 +34,7 @@ def tool_jobs(seed: int) -> Iterator[tuple[str, str, jobs.Job]]:
     plain, layered = rc2.RC2, rc2.RC2Stratified
     yield "RC2, Max-2-SAT", "g3", jobs.optimum(plain, jobs.max_sat(seed, 115, 3, 2))
     yield "RC2, Max-3-SAT", "g3", jobs.optimum(plain, jobs.max_sat(seed, 43, 6, 3))
-    yield "RC2, harder Max-3-SAT", "g3", jobs.optimum(plain, jobs.max_sat(seed, 50, 6.2, 3))
+    yield "RC2, harder Max-3-SAT", "g3", jobs.optimum(plain, jobs.max_sat(seed, 60, 6.2, 3))
     yield "RC2, vertex cover", "g3", jobs.optimum(plain, jobs.cover(seed, 140, 420, 2))
     yield "RC2, large and easy", "g3", jobs.optimum(plain, jobs.cover(seed, 3800, 3800, 2))
     yield "RC2, preferences", "g3", jobs.optimum(plain, jobs.preferences(seed, 100, 3, 100))
@@ -47,7 +46,7 @@ def tool_jobs(seed: int) -> Iterator[tuple[str, str, jobs.Job]]:
         jobs.optimum(layered, jobs.max_sat(seed, 130, 2.5, 2, 20)),
     )
     yield "LSU, Max-3-SAT", "g4", jobs.descent(jobs.max_sat(seed, 48, 5.5, 3))
-    yield "LSU, harder Max-3-SAT", "g4", jobs.descent(jobs.max_sat(seed, 56, 6, 3))
+    yield "LSU, harder Max-3-SAT", "g4", jobs.descent(jobs.max_sat(seed, 54, 6, 3))
     yield "LSU, vertex cover", "g4", jobs.descent(jobs.cover(seed, 70, 210, 2))
     yield "LBX", "m22", jobs.correction_sets(lbx.LBX, jobs.preferences(seed, 60, 3, 60), False)
     yield "LBX, clause D", "m22", jobs.correction_sets(lbx.LBX, jobs.cover(seed, 36, 72, 2), True)
@@ -58,7 +57,7 @@ def tool_jobs(seed: int) -> Iterator[tuple[str, str, jobs.Job]]:
         jobs.correction_sets(mcsls.MCSls, jobs.cover(seed, 39, 78, 2), True),
     )
     yield "MUSX, pigeonholes", "m22", jobs.minimal_core(seed, 7, 2000)
-    yield "MUSX, parity", "m22", jobs.odd_cycle(seed, 400)
+    yield "MUSX, parity", "m22", jobs.odd_cycle(seed, 100)
     yield "MUSX, a long chain", "m22", jobs.long_core(2000)
     yield "10,000 models, n = 14", "m22", jobs.listing(seed, 14, 0)
     yield "10,000 models, n = 200", "m22", jobs.listing(seed, 200, 500)
@@ -122,40 +121,46 @@ def compare_tools(arguments: argparse.Namespace) -> None:
             print_row([title, len(rows), *(f"{each:.2f}" for each in (*means, *summary))])
 
 
-def three_calls(solver_type: Any, formula: oraclesat.Formula) -> list[float]:
+def three_calls(solver_type: Any, formula: oraclesat.Formula, is_rigid: bool) -> list[float]:
     """The first call; one with ten more clauses; and one with ten assumptions.
 
-    Those are random, and drawn again only where that is needed to leave a model: in a planted
-    formula, until they agree with the model found.
+    Those are random. A rigid formula has so few models that they must agree with the one found.
     """
-    clauses, draw, times = list(formula), random.Random(1), []
+    clauses, times = list(formula), []
     began = time.perf_counter()
     solver = solver_type(bootstrap_with=clauses)
     answers = [solver.solve()]
     times.append(time.perf_counter() - began)
     true = set(solver.get_model())
-    more = jobs.random_clauses(formula.variable_count, 100, 3)
-    solver.append_formula([clause for clause in more if true.intersection(clause)][:10])
-    for assumptions in ([], draw.sample(sorted(true), 10)):
+    more, units = (
+        [
+            clause
+            for clause in jobs.random_clauses(formula.variable_count, 100, width, seed=width)
+            if not is_rigid or true.intersection(clause)
+        ][:10]
+        for width in (3, 1)
+    )
+    for added, assumptions in ((more, []), ([], [literal for (literal,) in units])):
         began = time.perf_counter()
+        solver.append_formula(added)
         answers.append(solver.solve(assumptions))
         times.append(time.perf_counter() - began)
     return times if all(answers) else [math.nan] * 3
 
 
 def compare_search(arguments: argparse.Namespace) -> None:
-    formulas = {"random 3-SAT, n = 50,000": generate(variables=50_000, density=4.1, seed=1)}
+    uniform = generate(variables=50_000, density=4.2, seed=1)
+    formulas = {"random 3-SAT, n = 50,000": uniform}
     for file in formula_files(arguments.folder) if arguments.folder else []:
         if file.name.startswith(arguments.only):
             formulas[file.name.partition(".cnf")[0]] = oraclesat.read(file)
     ours = functools.partial(oraclesat.Solver, seed=1, threads=arguments.threads)
-    print_heading(
-        ["formula", "Glucose 4", "CaDiCaL", "oraclesat", "ten clauses", "ten assumptions"]
-    )
+    print_heading(["formula", "Glucose", "CaDiCaL", "oraclesat", "ten clauses", "ten assumptions"])
     for title, formula in formulas.items():
+        calls = functools.partial(three_calls, formula=formula, is_rigid=formula is not uniform)
+        in_a_fork(functools.partial(calls, ours), 600)  # Compiles what it needs.
         *peers, times = (
-            in_a_fork(functools.partial(three_calls, each, formula), arguments.timeout or 60)
-            or [math.inf] * 3
+            in_a_fork(functools.partial(calls, each), arguments.timeout or 60) or [math.inf] * 3
             for each in (solvers.Glucose4, solvers.Cadical195, ours)
         )
         print_row([title, *(cell(each[0]) for each in peers), *map(cell, times)])

@@ -67,8 +67,8 @@ def run_portfolio(
         strategy.share = COMPLETE.share(features)
         if favours_cdcl and not is_hopeless:
             strategy.share = _FAVOURED_SHARE * sum(other.share for other in others)
-        elif not attempt.pace.work:  # It has clauses to load first.
-            strategy.spent = loading_work(formula)
+        else:  # It has had its turn already, or has clauses to load first.
+            strategy.spent = attempt.pace.work or loading_work(formula)
         return strategy
 
     options = dataclasses.replace(options, oracle=chances, complete=False)
