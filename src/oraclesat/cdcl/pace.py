@@ -18,7 +18,7 @@ class Pace:
 
     def conflicts_within(self, work: float) -> int:
         """For a slice that nothing waits for: up to this work in all, at the rate so far."""
-        fitting = (work - self.work) * self._conflicts / max(1, self.work)
+        fitting = (work - self.work) * (1 + self._conflicts) / (1 + self.work)
         return max(_FIRST_CONFLICTS, int(min(fitting, _LONE_GROWTH * self._conflicts)))
 
     def charge(self, conflicts: int, all_propagations: int) -> int:

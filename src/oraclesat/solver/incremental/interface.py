@@ -24,7 +24,7 @@ class Solver(Unsupported):
 
     >>> with Solver(bootstrap_with=[[1, 2], [-1, 2]]) as solver:
     ...     solver.solve(assumptions=[-1]), solver.get_model()
-    ...     solver.solve(assumptions=[1, -2]), solver.get_core()
+    ...     solver.solve(assumptions=[-2, 3]), solver.get_core()
     (True, [-1, 2])
     (False, [-2])
     """
