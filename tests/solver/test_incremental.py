@@ -10,7 +10,7 @@ import numpy as np
 import pysat.solvers
 import pytest
 from drat import refutes
-from pysat.examples import lbx, lsu, mcsls, musx, rc2
+from pysat.examples import hitman, lbx, lsu, mcsls, musx, rc2
 from pysat.formula import CNF, WCNF, CNFPlus
 from pysat.solvers import Glucose4
 from reference import messy_formulas, pigeonhole, random_clauses, values_of, violated
@@ -180,6 +180,16 @@ def test_at_most_constraints_of_a_pysat_formula(monkeypatch, most_size):
         for solver in (ours, theirs):
             solver.add_clause([8, -1])
         assert sorted(ours.enum_models()) == sorted(theirs.enum_models())
+    assert sorted(Solver("mc", [[1, 2], [[1, 2], 1]]).enum_models()) == [[-1, 2], [1, -2]]
+
+
+@pytest.mark.parametrize("name", ["mgh", "cd195"])
+def test_hitman_finds_only_minimal_sets_by_phases(monkeypatch, name):
+    sets = [list(map(abs, clause)) for clause in random_clauses(1, 14, 12)]
+    expected = sorted(map(sorted, hitman.Hitman(sets).enumerate()))
+    monkeypatch.setattr(hitman, "Solver", Solver)
+    found = hitman.Hitman(sets, solver=name, htype="sat").enumerate()
+    assert sorted(map(sorted, found)) == expected
 
 
 def test_pysats_tools_give_the_same_answers(monkeypatch):

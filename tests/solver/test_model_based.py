@@ -42,6 +42,7 @@ class Machine(stateful.RuleBasedStateMachine):
         self.solver = Solver("g4", None, True, with_proof=with_proof, seed=1, threads=threads)
         self.with_proof, self.clauses, self.is_model = with_proof, [], np.ones(len(ALL), bool)
         self.variables = self.constraints = 0
+        self.wishes = {}
         self.is_interrupted = self.has_budget = False
 
     def teardown(self):
@@ -119,6 +120,11 @@ class Machine(stateful.RuleBasedStateMachine):
         if answer:
             assert list(map(abs, model)) == list(range(1, self.variables + 1))
             assert len(self.models(model + assumptions))
+            if len(self.wishes) == self.variables:
+                seen["firm"] += 1
+                met = list(set(model).intersection(self.wishes.values()))
+                for wish in set(self.wishes.values()).difference(model):
+                    assert not len(self.models([*assumptions, *met, wish]))
         elif answer is False:
             assert set(core or []) <= set(assumptions)
             assert not len(self.models(core or []))
@@ -153,6 +159,14 @@ class Machine(stateful.RuleBasedStateMachine):
     def set_phases(self, phases):
         self.solver.set_phases(phases)
         self.mention(phases)
+        for each in phases:
+            self.wishes.pop(abs(each), None)
+
+    @stateful.rule(signs=some.lists(some.sampled_from([-1, 1]), min_size=MOST, max_size=MOST))
+    def set_hard_phases(self, signs):
+        self.wishes = {each: sign * each for each, sign in enumerate(signs, 1)}
+        self.solver.set_phases(self.wishes.values(), hard=True)
+        self.variables = MOST
 
     @stateful.rule(kind=some.sampled_from(["conf", "prop", "dec"]), budget=some.integers(-1, 20))
     def set_budget(self, kind, budget):
@@ -189,4 +203,5 @@ def test_sequences_of_calls():
         Machine, settings=settings(max_examples=sequences, stateful_step_count=40)
     )
     print(dict(seen))
+    assert seen["firm"]
     assert all(seen[name, answer] for name in ("minisat", "cadical") for answer in (True, False))

@@ -4,11 +4,13 @@ Of PySAT's solvers it has the cheapest calls, keeps to its budgets at each step,
 that a search may change. Its functions are called directly, since PySAT's methods take over Ctrl-C.
 """
 
+import functools
 import threading
+from types import SimpleNamespace
 from typing import cast
 
 import pysolvers
-from pysat.solvers import Minisat22
+from pysat.solvers import Minisat22, MinisatGH
 
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.support.watch import Watch
@@ -16,12 +18,22 @@ from oraclesat.support.watch import Watch
 _POLL_SECONDS = 0.02
 # For a call that nothing can stop. The last is of conflicts times literals.
 BRIEF_CONFLICTS, BRIEF_PROPAGATIONS, _BRIEF_SIZE = 300, 100_000, 100_000_000
+# To load between two looks at the clock.
+BRIEF_CLAUSES = 20_000
+
+
+@functools.cache
+def _functions(prefix: str) -> SimpleNamespace:
+    own = [name for name in dir(pysolvers) if name.startswith(prefix)]
+    return SimpleNamespace(**{name.removeprefix(prefix): getattr(pysolvers, name) for name in own})
 
 
 class Minisat:
-    def __init__(self) -> None:
-        self._owner = Minisat22()
+    def __init__(self, has_firm_phases: bool = False) -> None:
+        """Firm phases need its later version, which is otherwise much the same."""
+        self._owner = MinisatGH() if has_firm_phases else Minisat22()
         self._handle = self._owner.minisat
+        self._call = _functions("minisatgh_" if has_firm_phases else "minisat22_")
         self.clause_count = self.variable_count = 0
         # The formula's offsets and variables that it has: one number that grows with either.
         self.size = 0
@@ -30,15 +42,23 @@ class Minisat:
         # False once unit propagation has refuted the clauses.
         self.is_consistent = True
 
-    def take(self, formula: GrowingFormula, end: int) -> None:
-        """Catch up with the formula's variables, and with its clauses up to this one."""
-        add, handle = pysolvers.minisat22_add_cl, self._handle
+    def catch_up(self, formula: GrowingFormula, watch: Watch | None) -> None:
+        """With the formula's variables and clauses."""
+        count = len(formula.offsets) - 1
+        while watch and count > self.clause_count + BRIEF_CLAUSES:
+            watch.check(lambda: f"loading: {self.clause_count:,} clauses")
+            self._take(formula, self.clause_count + BRIEF_CLAUSES)
+        if self.size != count + 1 + formula.variable_count:
+            self._take(formula, count)
+
+    def _take(self, formula: GrowingFormula, end: int) -> None:
+        add, handle = self._call.add_cl, self._handle
         literals, offsets = formula.literals, formula.offsets
         for clause in range(self.clause_count, end):
             self.is_consistent = add(handle, literals[offsets[clause] : offsets[clause + 1]])
         self.clause_count = end
         if self.variable_count < formula.variable_count:
-            if pysolvers.minisat22_nof_vars(handle) < formula.variable_count:
+            if self._call.nof_vars(handle) < formula.variable_count:
                 self.prefer([-formula.variable_count])
             self.variable_count = formula.variable_count
         is_model_in_reach = 2 * self.variable_count <= BRIEF_PROPAGATIONS
@@ -49,20 +69,18 @@ class Minisat:
         self.size = end + 1 + self.variable_count
 
     def learn(self, implied: list[int]) -> None:
-        self.is_consistent = pysolvers.minisat22_add_cl(self._handle, implied)
+        self.is_consistent = self._call.add_cl(self._handle, implied)
 
     def prefer(self, literals: list[int]) -> None:
-        pysolvers.minisat22_setphases(self._handle, literals)
+        self._call.setphases(self._handle, literals)
 
     def solve(
         self, assumptions: list[int], conflicts: int, propagations: int, frees_lock: bool = False
     ) -> bool | None:
         """Within so many more of each, which must be positive."""
-        pysolvers.minisat22_cbudget(self._handle, conflicts)
-        pysolvers.minisat22_pbudget(self._handle, propagations)
-        verdict: bool | None = pysolvers.minisat22_solve_lim(
-            self._handle, assumptions, 0, frees_lock
-        )
+        self._call.cbudget(self._handle, conflicts)
+        self._call.pbudget(self._handle, propagations)
+        verdict: bool | None = self._call.solve_lim(self._handle, assumptions, 0, frees_lock)
         return verdict
 
     def solve_watched(
@@ -86,23 +104,23 @@ class Minisat:
             while not is_done.wait(_POLL_SECONDS):
                 watch.check()
         finally:
-            pysolvers.minisat22_interrupt(self._handle)
+            self._call.interrupt(self._handle)
             if thread.ident is not None:
                 is_done.wait()
-            pysolvers.minisat22_clearint(self._handle)
+            self._call.clearint(self._handle)
         if isinstance(verdict := outcome.pop(), BaseException):
             raise verdict
         return verdict
 
     def model(self) -> list[int]:
-        return pysolvers.minisat22_model(self._handle) or []
+        return self._call.model(self._handle) or []
 
     def core(self) -> list[int]:
-        return pysolvers.minisat22_core(self._handle) or []
+        return self._call.core(self._handle) or []
 
     def propagate(self, assumptions: list[int], phase_saving: int) -> tuple[bool, list[int]]:
-        holds, implied = pysolvers.minisat22_propagate(self._handle, assumptions, phase_saving, 0)
+        holds, implied = self._call.propagate(self._handle, assumptions, phase_saving, 0)
         return bool(holds), implied or []
 
     def counts(self) -> dict[str, int]:
-        return cast(dict[str, int], pysolvers.minisat22_acc_stats(self._handle))
+        return cast(dict[str, int], self._call.acc_stats(self._handle))

@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from oraclesat.formula.formula import Formula, FormulaLike, as_formula
 from oraclesat.solver.incremental.cardinality import Cardinality
+from oraclesat.solver.incremental.firm import FIRM_NAMES
 from oraclesat.solver.incremental.numbering import Numbering
 from oraclesat.solver.incremental.session import Session
 from oraclesat.solver.incremental.unsupported import Unsupported
@@ -19,7 +20,7 @@ _LARGEST = 2**256
 class Solver(Unsupported):
     """Like PySAT's solvers. A call that turns out hard gets the help of `auto`.
 
-    Any `name` means the same, and `incr`, `warm_start` and `native_card` change nothing. `timeout`
+    Any `name` means `auto`, and `incr`, `warm_start` and `native_card` change nothing. `timeout`
     and `max_steps` limit `solve_limited` only. Without `complete`, no CDCL solver answers.
 
     >>> with Solver(bootstrap_with=[[1, 2], [-1, 2]]) as solver:
@@ -56,7 +57,7 @@ class Solver(Unsupported):
         )
         self._numbering = Numbering(self._session.formula)
         self._cardinality = Cardinality(self._session.formula)
-        self._hidden_clauses = 0
+        self._hidden_clauses, self._has_firm_phases = 0, name.lower() in FIRM_NAMES
         self._status: bool | None = None
         self._uses_timer, self._seconds, self._all_seconds = use_timer, 0.0, 0.0
         self._is_deleted = False
@@ -88,9 +89,8 @@ class Solver(Unsupported):
         return None if no_return else self._is_consistent()
 
     def append_formula(self, formula: FormulaLike, no_return: bool = True) -> bool | None:
-        """Add clauses, and the at-most constraints of a `CNFPlus`."""
-        constraints = [] if hasattr(formula, "soft") else getattr(formula, "atmosts", [])
-        clauses = Formula(vars(formula)["clauses"]) if constraints else as_formula(formula)
+        """Add clauses, and the at-most constraints of a `CNFPlus` or of a list like its own."""
+        clauses, constraints = _parted(formula)
         self._session.formula.extend(self._numbering.inward_formula(clauses))
         for constraint in constraints:
             self.add_atmost(*constraint)
@@ -120,6 +120,7 @@ class Solver(Unsupported):
         literals, before = self._numbering.inward(given, "the constraint"), len(formula)
         self._cardinality.at_most(literals, factors or [1] * len(given), bound)
         self._hidden_clauses += len(formula) - before - 1
+        self._session.firm.tries_each = formula.variable_count > self.nof_vars()
         return None if no_return else self._is_consistent()
 
     def _is_consistent(self) -> bool:
@@ -128,8 +129,9 @@ class Solver(Unsupported):
         return is_consistent
 
     def set_phases(self, literals: Iterable[int] = (), hard: bool = False) -> None:
-        """Make the next search start with these literals true. As in MiniSat, none is `hard`."""
-        self._session.prefer(self._numbering.inward(literals, "the phases"))
+        """Make the next search start with these literals true; if `hard`, every decision."""
+        phases = self._numbering.inward(literals, "the phases")
+        self._session.prefer(phases, hard or self._has_firm_phases)
 
     def solve(self, assumptions: Iterable[int] = ()) -> bool:
         """Whether there is a model in which the assumptions hold. False means refuted.
@@ -252,3 +254,23 @@ class Solver(Unsupported):
     def nof_clauses(self) -> int:
         """The clauses and at-most constraints that were added."""
         return len(self._session.formula) - self._hidden_clauses
+
+
+def _parted(formula: Any) -> tuple[Formula, list[Any]]:
+    """Its clauses, and its at-most constraints: a list of literals, a bound and perhaps weights."""
+    if getattr(formula, "atmosts", None) and not hasattr(formula, "soft"):
+        return Formula(formula.clauses), formula.atmosts
+    try:
+        return as_formula(formula), []
+    except InputError:
+        if not isinstance(formula, list | tuple):
+            raise
+    constraints = [each for each in formula if _is_constraint(each)]
+    return Formula(each for each in formula if not _is_constraint(each)), constraints
+
+
+def _is_constraint(entry: Any) -> bool:
+    match entry:
+        case [[*_], int()] | [[*_], int(), _]:
+            return True
+    return False

@@ -1,15 +1,17 @@
 """What a solver keeps between calls, and the order in which a call brings in ever dearer help."""
 
 import contextlib
+import functools
 import math
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from oraclesat.cdcl.minisat import BRIEF_CONFLICTS, BRIEF_PROPAGATIONS, Minisat
+from oraclesat.cdcl.minisat import BRIEF_CLAUSES, BRIEF_CONFLICTS, BRIEF_PROPAGATIONS, Minisat
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.formula.solution import signed_literals
 from oraclesat.solver.incremental.budgets import NO_COUNTS, Budgets, Counts, added
 from oraclesat.solver.incremental.checking import ModelCheck
+from oraclesat.solver.incremental.firm import FirmPhases
 from oraclesat.strategies.options import Options
 from oraclesat.support.arrays import Array
 from oraclesat.support.seeds import derived_seed
@@ -28,7 +30,6 @@ _WATCHED_PROPAGATIONS, _PASSES = 500_000, 4
 _PATIENCE = 80_000_000
 # It has that again for each call that CDCL has answered in a row, up to so many.
 _MOST_TRUST = 8
-_CLAUSES_PER_CHECK = 20_000
 
 
 class Session:
@@ -47,6 +48,7 @@ class Session:
         # Where the next search starts: the last assignment, and then the phases given since.
         self._start: list[int] = []
         self._phases: dict[int, int] = {}
+        self.firm = FirmPhases(self.formula)
         self._hard_calls, self._patience, self._streak = 0, _PATIENCE, 0
         self._earlier_counts = NO_COUNTS
         vars(self).update(self._unmade())
@@ -75,27 +77,23 @@ class Session:
         if self._deep:
             self._deep.close()
         self.__setstate__(self.__getstate__())
+        self.firm.solver = None
 
     def counts(self) -> Counts:
-        solvers = [each.counts() for each in (self._minisat, self._deep) if each]
+        solvers = [each.counts() for each in (self._minisat, self._deep, self.firm.solver) if each]
         return added(self._earlier_counts, *solvers)
 
     def minisat(self, watch: Watch | None = None) -> Minisat:
         """With all clauses."""
-        minisat, count = self._minisat, len(self.formula.offsets) - 1
-        if minisat is None:
-            minisat = Minisat()
-            minisat.prefer([*self._start, *self._phases.values()])
+        if (minisat := self._minisat) is None:
+            (minisat := Minisat()).prefer([*self._start, *self._phases.values()])
             self._minisat = minisat
-        while watch and count > minisat.clause_count + _CLAUSES_PER_CHECK:
-            watch.check(lambda: f"loading: {minisat.clause_count:,} clauses")
-            minisat.take(self.formula, minisat.clause_count + _CLAUSES_PER_CHECK)
-        if minisat.size != count + 1 + self.formula.variable_count:
-            minisat.take(self.formula, count)
+        minisat.catch_up(self.formula, watch)
         return minisat
 
-    def prefer(self, literals: list[int]) -> None:
+    def prefer(self, literals: list[int], is_firm: bool) -> None:
         self._phases.update(zip(map(abs, literals), literals, strict=True))
+        (self.firm.wish if is_firm else self.firm.release)(literals)
         if self._minisat:
             self._minisat.prefer(literals)
 
@@ -109,13 +107,17 @@ class Session:
             return None
         elif self.budgets.given:
             self.budgets.renew_if_spent(self.counts())
-        if not self._try_quickly(assumptions):
+        if not (is_over := self._try_quickly(assumptions)) or self.firm.wishes:
             options = self._options = self._options or Options()
             watch = Watch(options.timeout if is_limited else None, True, self.interruption)
             with contextlib.suppress(Stopped), watch:
-                if not self._try_patiently(assumptions, watch):
+                if not (is_over or self._try_patiently(assumptions, watch)):
                     steps = options.max_steps if is_limited else NEVER
                     self._try_everything(assumptions, options, steps, watch)
+                if self.firm.wishes and self.model is not None and self._is_complete:
+                    found, self.model = self.model, None
+                    limits = functools.partial(self._within_budgets, NEVER, NEVER)
+                    self._accept(self.firm.improved(found, assumptions, limits, watch), assumptions)
         return True if self.model is not None else None if self.core is None else False
 
     def _try_quickly(self, assumptions: list[int]) -> bool:
@@ -124,7 +126,7 @@ class Session:
         if not self._is_complete:
             return False
         if minisat is None or minisat.size != len(formula.offsets) + formula.variable_count:
-            if len(formula) > (minisat.clause_count if minisat else 0) + _CLAUSES_PER_CHECK:
+            if len(formula) > (minisat.clause_count if minisat else 0) + BRIEF_CLAUSES:
                 return False
             minisat = self.minisat()
         conflicts, propagations = minisat.brief_limits
