@@ -3,7 +3,6 @@
 import argparse
 import contextlib
 import os
-import re
 import stat
 import sys
 from collections.abc import Iterable, Iterator, Mapping
@@ -11,21 +10,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from oraclesat.cli.printing import warner
+from oraclesat.formula.names import is_named
 from oraclesat.strategies.options import ABOUT
 from oraclesat.strategies.registry import ALGORITHMS, Algorithm
-from oraclesat.support.compression import SUFFIXES, check_name
+from oraclesat.support.compression import check_name
 from oraclesat.support.errors import InputError
 from oraclesat.support.host import ignoring
 from oraclesat.walks.rules.registry import RuleRow
 
 if TYPE_CHECKING:
     from oraclesat.formula.formula import Formula
+    from oraclesat.formula.weighted import WeightedFormula
     from oraclesat.support.watch import Watch
-
-# Names that start with a dot are a file manager's, such as macOS's ._ files.
-_CNF_NAME = re.compile(
-    rf"[^.].*\.(cnf|dimacs)({'|'.join(map(re.escape, SUFFIXES))})?", re.IGNORECASE
-)
 
 _METAVARS = {str: "NAME", int: "N", float: "X"}
 
@@ -151,11 +147,19 @@ def read_formula(
 ) -> "Formula":
     from oraclesat.formula.dimacs import read_watched
 
+    return read_watched(file or arguments.file, *_strictness(arguments), warner(watch), watch)
+
+
+def read_weighted_formula(arguments: argparse.Namespace, watch: "Watch") -> "WeightedFormula":
+    from oraclesat.formula.wcnf import read_weighted_watched
+
+    return read_weighted_watched(arguments.file, *_strictness(arguments), warner(watch), watch)
+
+
+def _strictness(arguments: argparse.Namespace) -> tuple[bool, bool]:
     if arguments.strict and arguments.relaxed:
         raise UsageError("--strict and --relaxed exclude each other")
-    return read_watched(
-        file or arguments.file, arguments.strict, arguments.relaxed, warner(watch), watch
-    )
+    return arguments.strict, arguments.relaxed
 
 
 def formula_files(paths: Iterable[str]) -> list[Path]:
@@ -165,7 +169,8 @@ def formula_files(paths: Iterable[str]) -> list[Path]:
         if not path.is_dir():
             path.stat()
             files.append(path)
-        elif found := sorted(each for each in path.rglob("*") if _CNF_NAME.fullmatch(each.name)):
+        # Names that start with a dot are a file manager's, such as macOS's ._ files.
+        elif found := sorted(x for x in path.rglob("[!.]*") if is_named(x.name, "cnf", "dimacs")):
             files += found
         else:
             raise InputError(f"{path}: no .cnf files in this folder")

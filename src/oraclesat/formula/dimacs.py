@@ -4,7 +4,7 @@ import contextlib
 import re
 import warnings
 from collections.abc import Callable, Iterator
-from typing import NoReturn
+from typing import NoReturn, TypeVar
 
 import numpy as np
 
@@ -22,7 +22,9 @@ _WHOLE_LINE_BYTES = 1 << 16
 _WORD = re.compile(rb"[^" + BLANKS + rb"]+")
 _HEADER = re.compile(rb"p\s+cnf\s+\+?(\d{1,30})\s+\+?(\d{1,30})\s*(c.*)?", re.IGNORECASE)
 _NOT_TRAILER = re.compile(rb"^[ \t]*[-+]?0*[1-9]", re.MULTILINE)
-_WEIGHTED = "this is WCNF, a weighted MaxSAT format; only CNF is supported"
+_WEIGHTED = "this is WCNF, a weighted MaxSAT format; give it to maxsat"
+
+Read = TypeVar("Read")
 
 
 def read(source: Readable, *, strict: bool = False, relaxed: bool = False) -> Formula:
@@ -36,21 +38,31 @@ def read(source: Readable, *, strict: bool = False, relaxed: bool = False) -> Fo
     >>> list(read(io.StringIO("p cnf 2 2\\n1 -2 0\\n2 0\\n")))
     [[1, -2], [2]]
     """
+    return with_warnings(read_watched, source, strict, relaxed)
+
+
+def with_warnings(reader: Callable[..., Read], source: Readable, *strictness: bool) -> Read:
+    """For a public function, at whose caller the warnings point."""
     flaws: list[str] = []
     with Watch(progress=True) as watch:
-        formula = read_watched(source, strict, relaxed, flaws.append, watch)
+        formula = reader(source, *strictness, flaws.append, watch)
     for flaw in flaws:
         with stderr_may_fail():
-            warnings.warn(flaw, InputWarning, stacklevel=2)
+            warnings.warn(flaw, InputWarning, stacklevel=3)
     return formula
 
 
 def read_watched(
     source: Readable, strict: bool, relaxed: bool, warn: Callable[[str], None], watch: Watch
 ) -> Formula:
-    if strict and relaxed:
+    return parse(Parser(name_of(source), relaxed), source, strict, warn, watch)
+
+
+def parse(
+    parser: "Parser", source: Readable, strict: bool, warn: Callable[[str], None], watch: Watch
+) -> Formula:
+    if strict and parser.is_relaxed:
         raise InputError("strict and relaxed exclude each other")
-    parser = _Parser(name_of(source), relaxed)
     with contextlib.closing(text_chunks(source)) as chunks:
         for piece in _whole_words(chunks):
             parser.feed(piece)
@@ -82,15 +94,15 @@ def _whole_words(chunks: Iterator[bytes]) -> Iterator[bytes]:
         yield held + b"\n"
 
 
-class _Parser:
+class Parser:
     """Handles what the tokenizer stops at, and judges the file as a whole."""
 
     def __init__(self, name: str, relaxed: bool) -> None:
         self._name = name
-        self._relaxed = relaxed
+        self.is_relaxed = relaxed
         self.cursor = Cursor(line=1)
         self.flaws: list[str] = []
-        self._literals = bytearray()
+        self._literals, self._weights = bytearray(), bytearray()
         self._offsets = bytearray(4)
         self._header_line = 0
         self._declared_variables = self._declared_clauses = 0
@@ -111,12 +123,15 @@ class _Parser:
     def _tokenize(self, text: bytes, position: int) -> int:
         cursor = self.cursor
         literals, ends = np.empty((2, len(text) // 2 + 1), np.int32)
+        weights = np.empty(len(ends) * cursor.is_weighted, np.int64)
         literals_before, clauses_before = cursor.literals, cursor.clauses
-        position = tokenize(np.frombuffer(text, np.uint8), position, cursor, literals, ends)
+        codes, weights_before = np.frombuffer(text, np.uint8), cursor.weights
+        position = tokenize(codes, position, cursor, literals, ends, weights)
         self._check_limit(cursor.literals, MAX_LITERALS, "literals")
         self._check_limit(cursor.clauses, MAX_CLAUSES, "clauses")
         self._literals += literals[: cursor.literals - literals_before].data
         self._offsets += ends[: cursor.clauses - clauses_before].data
+        self._weights += weights[: cursor.weights - weights_before].data
         return position
 
     def _read_word(self, text: bytes, position: int) -> int:
@@ -152,20 +167,25 @@ class _Parser:
             self._fail(f"a second header; the first is on line {self._header_line}")
         if self.cursor.clauses or self.cursor.literals:
             self._fail("the header comes after clauses")
+        self._declared_variables, self._declared_clauses = self._declared_sizes(line)
+        self._header_line = self.cursor.line
+        self._check_limit(self._declared_variables, MAX_VARIABLES, "variables")
+        self._check_limit(self._declared_clauses, MAX_CLAUSES, "clauses")
+
+    def _declared_sizes(self, line: bytes) -> tuple[int, int]:
         if line.lower().startswith(b"p wcnf"):
             self._fail(_WEIGHTED)
         match = _HEADER.fullmatch(line)
         if match is None:
             found = quoted(line.decode(errors="replace"))
             self._fail(f"expected the header 'p cnf VARIABLES CLAUSES', found {found}")
-        self._header_line = self.cursor.line
-        self._declared_variables, self._declared_clauses = int(match[1]), int(match[2])
-        self._check_limit(self._declared_variables, MAX_VARIABLES, "variables")
-        self._check_limit(self._declared_clauses, MAX_CLAUSES, "clauses")
+        return int(match[1]), int(match[2])
+
+    def _last_line(self) -> int:
+        return self._trailer_line or max(1, self.cursor.line - 1)
 
     def finish(self) -> Formula:
-        cursor = self.cursor
-        last_line = self._trailer_line or max(1, cursor.line - 1)
+        cursor, last_line = self.cursor, self._last_line()
         if self._blank:
             raise InputError(f"{self._name}: the file is empty")
         if not self._header_line and not (cursor.clauses and cursor.literals):
@@ -189,7 +209,10 @@ class _Parser:
                 "an empty clause that the header's count does not confirm may be a stray 0",
                 cursor.first_empty_line,
             )
-        variable_count = max(self._declared_variables, cursor.largest_variable)
+        return self._formula(offsets)
+
+    def _formula(self, offsets: Array) -> Formula:
+        variable_count = max(self._declared_variables, self.cursor.largest_variable)
         return Formula._trusted(np.frombuffer(self._literals, np.int32), offsets, variable_count)
 
     def _compare_with_header(self, offsets: Array, last_line: int) -> Array:
@@ -204,12 +227,15 @@ class _Parser:
             self._doubt(
                 f"found {found} of {declared} clauses: the file may be cut short", last_line
             )
-        elif found > declared and offsets[declared] == offsets[-1]:
+        elif found > declared and self._stray_zeros(offsets):
             self._warn("ignored a stray 0 after the last declared clause", last_line)
             return offsets[: declared + 1]
         elif found > declared:
             self._warn(f"found {found} clauses; the header declares {declared}", self._header_line)
         return offsets
+
+    def _stray_zeros(self, offsets: Array) -> bool:
+        return bool(offsets[self._declared_clauses] == offsets[-1])
 
     def _check_limit(self, count: int, limit: int, things: str) -> None:
         if count > limit:
@@ -223,7 +249,7 @@ class _Parser:
 
     def _doubt(self, cause: str, line: int) -> None:
         """A flaw that may change the answer."""
-        if not self._relaxed:
+        if not self.is_relaxed:
             self._fail(f"{cause}; --relaxed reads it as it stands", line)
         self._warn(cause, line)
 

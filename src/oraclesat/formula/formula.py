@@ -108,16 +108,9 @@ class Formula:
 
     def unsatisfied(self, model: Iterable[int]) -> Array:
         """The indices of the clauses that hold none of the signed literals in `model`."""
-        given = checked_literals(model, "the model")
-        if len(given) and (largest := np.abs(given).max()) > self._variable_count:
-            raise InputError(
-                f"the model names variable {largest}, but the formula has {self._variable_count}"
-            )
         # Negative literals index from the end, so one table serves both signs.
         true = np.zeros(2 * self._variable_count + 1, bool)
-        true[given] = True
-        if (both := given[true[-given]]).size:
-            raise InputError(f"the model makes variable {abs(both[0])} both true and false")
+        true[checked_model(model, self._variable_count, "the model")] = True
         return _without_true_literal(self, true.take)
 
     def is_satisfied_by(self, model: Iterable[int]) -> bool:
@@ -128,6 +121,18 @@ class Formula:
         """Write DIMACS atomically; compressed if the name ends in .gz, .bz2, .xz, .lzma or .zst."""
         with compressed_output(path) as stream:
             stream.writelines(dimacs_text(self, comments))
+
+
+def checked_model(given: Iterable[int], variable_count: int, owner: str) -> Array:
+    """Literals of these variables that do not contradict each other."""
+    literals = checked_literals(given, owner)
+    if len(literals) and (largest := np.abs(literals).max()) > variable_count:
+        raise InputError(f"{owner} names variable {largest}, but the formula has {variable_count}")
+    true = np.zeros(2 * variable_count + 1, bool)
+    true[literals] = True
+    if (both := literals[true[-literals]]).size:
+        raise InputError(f"{owner} makes variable {abs(both[0])} both true and false")
+    return literals
 
 
 def violated_by(formula: Formula, values: Array) -> Array:

@@ -1,5 +1,7 @@
-"""Size limits. They keep every index of the search state within 32 bits."""
+"""Size limits. The first three keep every index of the search state within 32 bits."""
 
 MAX_VARIABLES = 250_000_000
 MAX_CLAUSES = 1_000_000_000
 MAX_LITERALS = 2_000_000_000
+# Those of the MaxSAT Evaluation.
+MAX_WEIGHT, MAX_TOTAL_WEIGHT = 2**63 - 1, 2**64 - 2

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,10 +37,34 @@ def value_lines(values: Array) -> Iterator[str]:
         yield template % tuple(block)
 
 
+class Solution(NamedTuple):
+    model: list[int]
+    # What the solver said that it costs.
+    cost: int | None
+
+
 def read_model(source: Readable) -> list[int]:
     """The literals from a solver's v lines, MiniSat's result file, our JSON, or a bare list."""
-    name = name_of(source)
-    text = read_text(source, MAX_SOLUTION_BYTES)
+    return _model_in(read_text(source, MAX_SOLUTION_BYTES), name_of(source))
+
+
+def read_solution(source: Readable, variable_count: int) -> Solution:
+    """The same for MaxSAT, where a v line may be one word with a 0 or 1 for each variable."""
+    name, text = name_of(source), read_text(source, MAX_SOLUTION_BYTES)
+    costs = re.findall(r'(?:^[ \t]*[oO][ \t]+|"cost": *)([0-9]{1,30})\b', text, re.MULTILINE)
+    claimed = int(costs[-1]) if costs else None
+    lines = re.findall(r"^[ \t]*[vV](?:[ \t]+(.*?))?[ \t]*$", text, re.MULTILINE)
+    if not lines or not all(re.fullmatch("[01]*", line) for line in lines):
+        return Solution(_model_in(re.sub(r"(?m)^[ \t]*[oO][ \t].*$", "", text), name), claimed)
+    # Some solvers print each of their solutions, and some break one over several lines.
+    bits = lines[-1] if len(lines[-1]) == variable_count else "".join(lines)
+    if len(bits) != variable_count:
+        raise InputError(f"{name}: {len(bits):,} values for {variable_count:,} variables")
+    values = np.frombuffer(bits.encode(), np.uint8) == ord("1")
+    return Solution(signed_literals(values).tolist(), claimed)
+
+
+def _model_in(text: str, name: str) -> list[int]:
     if text.lstrip().startswith(("{", "[")):
         return _json_model(text, name)
     lines = [(number, line.split()) for number, line in enumerate(text.split("\n"), 1)]

@@ -1,13 +1,20 @@
-"""The compiled part of the DIMACS reader: numbers, comments and line counts."""
+"""The compiled part of the DIMACS and WCNF reader: numbers, comments and line counts."""
 
 from oraclesat.formula.limits import MAX_VARIABLES
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.kernel import inline, kernel
+from oraclesat.native.primitives import wrapping_add, wrapping_multiply
 from oraclesat.support.arrays import Array
 
 _LINE_FEED, _SPACE, _PLUS, _MINUS, _ZERO, _NINE = b"\n +-09"
 _TAB, _FORM_FEED, _DOS_END_OF_FILE = b"\t\f\x1a"
-_LOWER_C, _UPPER_C = b"cC"
+_LOWER_C, _UPPER_C, _LOWER_H, _UPPER_H = b"cChH"
+_SIGN_BIT = -(2**63)
+# A tenth of the greatest number of 64 bits, and its last digit.
+_LAST_TENTH, _LAST_DIGIT = divmod(2**64 - 1, 10)
+
+# In place of a hard clause's weight; and as the `top` of a file that has none.
+HARD, NO_TOP = -1, 2**63 - 1
 
 BLANKS = b" \t\n\v\f\x1a"
 
@@ -25,6 +32,15 @@ class Cursor(Scalars):
         "largest_variable",
         "largest_variable_line",
         "first_empty_line",
+        "is_weighted",
+        # The greatest weight of a soft clause, less 2^63.
+        "top",
+        # Whether the open clause's weight is read; and how many are.
+        "has_weight",
+        "weights",
+        "weight_line",
+        # Of the first weighted clause that goes on past its line.
+        "first_broken_line",
     )
 
 
@@ -41,14 +57,34 @@ def _starts_comment(text: Array, position: int, amid_clause: bool) -> bool:
     return not amid_clause or _is_blank(text[position + 1])
 
 
+@inline
+def _weight_at(text: Array, position: int, top: int) -> tuple[int, int]:
+    """The weight, and where it ends. That is where it starts, if it is none."""
+    if text[position] == _LOWER_H or text[position] == _UPPER_H:
+        return HARD, position + _is_blank(text[position + 1])
+    first_digit = end = position + (text[position] == _PLUS)
+    weight = 0  # Unsigned.
+    while _ZERO <= text[end] <= _NINE:
+        if weight < 0 or weight + (text[end] - _ZERO > _LAST_DIGIT) > _LAST_TENTH:
+            return 0, position
+        weight = wrapping_add(wrapping_multiply(weight, 10), text[end] - _ZERO)
+        end += 1
+    is_hard = weight ^ _SIGN_BIT > top
+    if end == first_digit or not _is_blank(text[end]) or (weight < 0 and not is_hard):
+        return 0, position
+    return HARD if is_hard else weight, end
+
+
 @kernel("the DIMACS reader")
-def tokenize(text: Array, position: int, cursor: Cursor, literals: Array, ends: Array) -> int:
+def tokenize(
+    text: Array, position: int, cursor: Cursor, literals: Array, ends: Array, weights: Array
+) -> int:
     """Read from `position` to the end, or to the first word that is neither literal nor comment.
 
-    The text must end in a blank. The literals, and the end of each clause, are written from the
-    start of the two outputs, which need room for half as many entries as the text has bytes.
+    The text must end in a blank. The literals, and each clause's end and weight, are written from
+    the start of the outputs, which need room for half as many entries as the text has bytes.
     """
-    first_literal, first_clause = cursor.literals, cursor.clauses
+    first_literal, first_clause, first_weight = cursor.literals, cursor.clauses, cursor.weights
     while position < len(text):
         byte = text[position]
         if byte == _LINE_FEED:
@@ -60,12 +96,22 @@ def tokenize(text: Array, position: int, cursor: Cursor, literals: Array, ends: 
             position += 1
             continue
         if byte == _LOWER_C or byte == _UPPER_C:
-            if not _starts_comment(
-                text, position, min(cursor.open_width, cursor.tokens_on_line) > 0
-            ):
+            amid_clause = min(cursor.open_width + cursor.has_weight, cursor.tokens_on_line) > 0
+            if not _starts_comment(text, position, amid_clause):
                 return position
             cursor.in_comment = 1
             continue
+
+        if cursor.is_weighted > cursor.has_weight:
+            weights[cursor.weights - first_weight], end = _weight_at(text, position, cursor.top)
+            if end == position:
+                return position
+            cursor.weights += 1
+            cursor.tokens_on_line += 1
+            cursor.has_weight, cursor.weight_line, position = 1, cursor.line, end
+            continue
+        if cursor.has_weight > cursor.tokens_on_line and not cursor.first_broken_line:
+            cursor.first_broken_line = cursor.weight_line
 
         negative = byte == _MINUS
         first_digit = end = position + (negative | (byte == _PLUS))
@@ -91,7 +137,7 @@ def tokenize(text: Array, position: int, cursor: Cursor, literals: Array, ends: 
                 cursor.first_empty_line = cursor.line
             ends[cursor.clauses - first_clause] = cursor.literals
             cursor.clauses += 1
-            cursor.open_width = 0
+            cursor.open_width = cursor.has_weight = 0
         cursor.tokens_on_line += 1
         position = end + (text[end] == _SPACE)
     return position

@@ -1,0 +1,11 @@
+"""What a file's name says of its format."""
+
+import re
+
+from oraclesat.support.compression import SUFFIXES
+
+
+def is_named(name: str, *endings: str) -> bool:
+    """Whether it has one of these endings, in any case, perhaps before that of a compression."""
+    packed = "|".join(map(re.escape, SUFFIXES))
+    return bool(re.search(rf"\.({'|'.join(endings)})({packed})?\Z", name, re.IGNORECASE))

@@ -1,0 +1,132 @@
+"""Reading WCNF, with `h` for hard clauses or with a header that gives their weight."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from oraclesat.formula.dimacs import Parser, parse, with_warnings
+from oraclesat.formula.formula import Formula
+from oraclesat.formula.limits import MAX_TOTAL_WEIGHT
+from oraclesat.formula.names import is_named
+from oraclesat.formula.tokenizer import HARD, NO_TOP
+from oraclesat.formula.weighted import WeightedFormula, total_weight
+from oraclesat.support.arrays import Array
+from oraclesat.support.errors import InputError, quoted
+from oraclesat.support.text import Readable, name_of
+from oraclesat.support.watch import Watch
+
+_HEADER = re.compile(
+    rb"p\s+wcnf\s+\+?(\d{1,30})\s+\+?(\d{1,30})(?:\s+\+?(\d{1,30}))?\s*(c.*)?", re.IGNORECASE
+)
+
+
+def read_weighted(
+    source: Readable, *, strict: bool = False, relaxed: bool = False
+) -> WeightedFormula:
+    """Read a WCNF file in either form, as `read` does DIMACS. The clauses of a CNF are all soft.
+
+    >>> import io
+    >>> read_weighted(io.StringIO("h -1 -2 0\\n3 1 0\\n5 2 0\\n"))
+    <WeightedFormula: 2 variables, 1 hard and 2 soft clauses>
+    """
+    return with_warnings(read_weighted_watched, source, strict, relaxed)
+
+
+def read_weighted_watched(
+    source: Readable, strict: bool, relaxed: bool, warn: Callable[[str], None], watch: Watch
+) -> WeightedFormula:
+    parser = _WeightedParser(name_of(source), relaxed)
+    return parser.parted(parse(parser, source, strict, warn, watch))
+
+
+class _WeightedParser(Parser):
+    def __init__(self, name: str, relaxed: bool) -> None:
+        super().__init__(name, relaxed)
+        self.cursor.is_weighted, self.cursor.top = 1, NO_TOP
+
+    def _read_header(self, line: bytes) -> None:
+        if self.cursor.has_weight:
+            self._fail("the header comes after clauses")
+        super()._read_header(line)
+
+    def _declared_sizes(self, line: bytes) -> tuple[int, int]:
+        if line.lower().startswith(b"p cnf"):
+            self.cursor.is_weighted = 0
+            return super()._declared_sizes(line)
+        if (match := _HEADER.fullmatch(line)) is None:
+            found = quoted(line.decode(errors="replace"))
+            self._fail(f"expected the header 'p wcnf VARIABLES CLAUSES TOP', found {found}")
+        if match[3]:
+            if not 0 < int(match[3]) < 2**64:
+                self._fail("the weight of the hard clauses must be from 1 to 2^64 - 1")
+            self.cursor.top = int(match[3]) - 1 - 2**63
+        return int(match[1]), int(match[2])
+
+    def _diagnosis(self, word: bytes, starts_line: bool) -> str:
+        shown, cursor = quoted(word.decode(errors="replace")), self.cursor
+        if not cursor.is_weighted:
+            return f"expected a literal or 0, found {shown}"
+        if cursor.has_weight:
+            if word.lower() == b"h":
+                return "the clause before this one does not end in 0"
+            if re.fullmatch(rb"[-+]?0*[1-9]\d*(\.\.\.)?", word):
+                return super()._diagnosis(word, starts_line)
+            return f"expected a literal or 0, found {shown}"
+        if re.fullmatch(rb"\+?\d+(\.\.\.)?", word):
+            return f"weight {shown} is past the limit of 2^63 - 1"
+        if re.fullmatch(rb"-[\d.,]+", word):
+            hint = "" if self._header_line else ", and plain CNF needs its 'p cnf' header here"
+            return f"weight {shown} is negative; a weight is a whole number from 0 on{hint}"
+        if re.fullmatch(rb"[-+]?[\d.,/]+([eE][-+]?\d+)?", word):
+            return f"weight {shown} is not a whole number in digits; multiply all the weights"
+        return f"expected a weight or h, found {shown}"
+
+    def finish(self) -> Formula:
+        cursor, last_line = self.cursor, self._last_line()
+        if not cursor.is_weighted or self._blank:
+            return super().finish()
+        if cursor.has_weight and not cursor.open_width and not any(self._weights[-8:]):
+            self._warn("ignored a stray 0 after the last clause", last_line)
+            del self._weights[-8:]
+        elif cursor.has_weight:
+            self._offsets += np.int32(cursor.literals).tobytes()
+            cause = "the last clause does not end in 0"
+            is_last = self._header_line and self._declared_clauses == cursor.clauses + 1
+            (self._warn if is_last and cursor.open_width else self._doubt)(cause, last_line)
+        if self._ignored_clauses:
+            self._doubt("numbers follow the end mark %", last_line)
+        offsets = np.frombuffer(self._offsets, np.int32)
+        if self._header_line:
+            self._compare_with_header(offsets, last_line)
+        elif len(offsets) == 1:
+            self._warn("there are no clauses", last_line)
+        elif is_named(self._name, "cnf") and HARD not in self._all_weights():
+            self._doubt("with no header, this may be CNF and the first numbers no weights", 1)
+        is_confirmed = self._header_line and len(offsets) - 1 == self._declared_clauses
+        if cursor.first_broken_line and not is_confirmed:
+            # Otherwise the next clause's weight would be taken for a literal.
+            self._doubt("the clause does not end in 0 on its line", cursor.first_broken_line)
+        return self._formula(offsets)
+
+    def _stray_zeros(self, offsets: Array) -> bool:
+        return not self.cursor.is_weighted and super()._stray_zeros(offsets)
+
+    def _all_weights(self) -> Array:
+        return np.frombuffer(self._weights, np.int64)
+
+    def parted(self, clauses: Formula) -> WeightedFormula:
+        if not self.cursor.is_weighted:
+            return WeightedFormula(soft=clauses)
+        is_hard, widths = self._all_weights() == HARD, np.diff(clauses.offsets)
+        if total_weight(weights := self._all_weights()[~is_hard]) > MAX_TOTAL_WEIGHT:
+            raise InputError(f"{self._name}: the sum of the weights is past the limit of 2^64 - 2")
+        hard, soft = (
+            Formula._trusted(
+                clauses.literals[np.repeat(is_chosen, widths)],
+                np.append(np.int32(0), np.cumsum(widths[is_chosen], dtype=np.int32)),
+                clauses.variable_count,
+            )
+            for is_chosen in (is_hard, ~is_hard)
+        )
+        return WeightedFormula(hard, soft, weights)

@@ -1,0 +1,112 @@
+import io
+import random
+
+import pytest
+from pysat.formula import WCNF
+from reference import random_clauses
+
+from oraclesat import InputError, InputWarning, WeightedFormula, read_weighted
+from oraclesat.formula import dimacs
+from oraclesat.formula.solution import read_solution
+
+EXPECTED = WeightedFormula([[1, -2], []], [[2], [-1, 3], []], [2**63 - 1, 0, 7])
+BODY = "{0} 1 -2 0\n9223372036854775807 2 0\n{0} 0\n0 -1 3 0\n7 0\n"
+
+
+def parsed(text, **options):
+    return read_weighted(io.StringIO(text), **options)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        BODY.format("h"),
+        "c h 1 0\n" + BODY.format("H").replace("\n", " c 5 0\r\n").replace(" ", "\t"),
+        BODY.format("h").replace("\n", " "),
+        f"p wcnf 3 5 {2**63}\n" + BODY.format(2**63),
+        f"p wcnf 3 5 {2**64 - 1}\n" + BODY.format(2**64 - 1),
+        f"p wcnf 3 5 {2**63}\n" + BODY.format(2**64 - 1).replace(" ", "\n"),
+        "p wcnf 3 5\n" + BODY.format("h"),
+    ],
+)
+def test_both_forms(monkeypatch, text):
+    assert parsed(text, strict=True) == EXPECTED
+    monkeypatch.setattr(
+        dimacs, "text_chunks", lambda _: (x.encode() for x in text.replace("\r", ""))
+    )
+    assert parsed("") == EXPECTED
+
+
+def test_the_top_weight_and_plain_cnf():
+    assert parsed("p wcnf 2 3 5\n4 1 0\n5 2 0\n6 -1 0\n") == WeightedFormula(
+        [[2], [-1]], [[1]], [4]
+    )
+    assert parsed("p wcnf 4 1\n99 1 0\n") == WeightedFormula([], [[1]], [99], 4)
+    assert parsed("p cnf 3 2\n3 1 0\n-2 0\n") == WeightedFormula(soft=[[3, 1], [-2]])
+
+
+def test_files_agree_with_pysat(tmp_path):
+    weights = [random.Random(each).randrange(1, 10**12) for each in range(70)]
+    formula = WeightedFormula(random_clauses(1, 20, 50), random_clauses(2, 20, 70), weights)
+    formula.write(path := tmp_path / "f.wcnf.xz")
+    theirs = WCNF(from_file=str(path))
+    assert (theirs.hard, theirs.soft, theirs.wght) == (
+        list(formula.hard),
+        list(formula.soft),
+        weights,
+    )
+    for form in ("legacy", "mse22"):
+        assert parsed(theirs.to_dimacs(format=form)) == formula
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("h 1 0\n-3 1 0\n", "line 2: weight '-3' is negative"),
+        ("h 1 0\n\n2.5 1 0\n", "line 3: weight '2.5' is not a whole number"),
+        ("1e3 1 0\n", "line 1: weight '1e3' is not a whole"),
+        (f"{2**63} 1 0\n", "line 1: weight .* is past the limit"),
+        (f"p wcnf 1 1 5\n{2**64} 1 0\n", "line 2: weight .* is past the limit"),
+        (f"p wcnf 1 1 5\n{10**21} 1 0\n", "line 2: weight .* is past the limit"),
+        (f"{2**63 - 1} 1 0\n" * 2 + "1 1 0\n", "the sum of the weights"),
+        ("h 1\nh 2 0\n", "line 2: the clause before this one does not end in 0"),
+        ("h 1\n3 2 0\n", "line 1: the clause does not end in 0 on its line"),
+        ("h 1 0\n0\n3 2 0\n", "line 2: the clause does not end in 0 on its line"),
+        ("h 1 0\n3 2", "line 2: the last clause does not end in 0"),
+        ("p wcnf 1 2 5\n5 1 0\n5", "line 3: the last clause does not end in 0"),
+        ("p wcnf 1 2 5\n5 1 0\n", "may be cut short"),
+        ("p wcnf 1 1 0\n5 1 0\n", "line 1: the weight of the hard clauses"),
+        ("p wcnf 1\n", "expected the header 'p wcnf"),
+        ("h 1 0\np wcnf 1 1 2\n", "line 2: the header comes after"),
+        ("h1 0\n", "expected a weight or h, found 'h1'"),
+        ("h 1 x 0\n", "expected a literal or 0"),
+        ("h 999999999 0\n", "variables"),
+        ("", "empty"),
+    ],
+)
+def test_errors(text, cause):
+    with pytest.raises(InputError, match=cause):
+        parsed(text)
+
+
+def test_flaws(tmp_path):
+    for text, flaw in (("h 1 0\n0\n", "stray 0"), ("p wcnf 1 1 2\n2 1", "does not end in 0")):
+        with pytest.warns(InputWarning, match=flaw):
+            assert parsed(text) == WeightedFormula([[1]])
+    (path := tmp_path / "bare.cnf").write_text("1 2 0\n2 -1 0\n")
+    with pytest.raises(InputError, match="may be CNF"):
+        read_weighted(path)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "o 9\no 4\ns SATISFIABLE\nv 101\n",
+        "o 9\nv 000\no 4\nv 101\n",
+        "o 4\nv 10\nv 1\n",
+        "o 4\nv 1 -2 3\n",
+        '{"cost": 4, "model": [1, -2, 3]}',
+    ],
+)
+def test_solutions(text):
+    assert read_solution(io.StringIO(text), 3) == ([1, -2, 3], 4)
