@@ -1,7 +1,7 @@
 """A formula, and the way from its assignments back to those of the formula as it was given."""
 
 import copy
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from typing import Self
 
 import numpy as np
@@ -22,7 +22,7 @@ class Trail:
     def __init__(
         self,
         given: Formula,
-        frozen: Iterable[int] = (),
+        frozen: Sequence[int] | Array = (),
         proof: Callable[[Formula], None] | None = None,
     ) -> None:
         """The `frozen` variables stay, and the same values of them can be extended to a model.
@@ -32,7 +32,7 @@ class Trail:
         """
         self.formula, self.proof = given, proof
         # In the numbering of `formula`.
-        self.frozen: Array = np.array(sorted(set(frozen)), np.int32)
+        self.frozen: Array = np.flatnonzero(np.bincount(np.asarray(frozen, np.int32)))
         self._given_count = given.variable_count
         # For each variable of `formula` from 0 on, its given number; None if that is the same.
         self._origins: Array | None = None

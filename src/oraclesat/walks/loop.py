@@ -6,7 +6,7 @@ from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.kernel import kernel
 from oraclesat.native.work import charge, visit
 from oraclesat.support.arrays import Array
-from oraclesat.walks.layouts.state import State
+from oraclesat.walks.layouts.state import Flipper
 from oraclesat.walks.random import Random, start_stream
 from oraclesat.walks.restarts import NEVER, Schedule
 from oraclesat.walks.samplers import Sampler
@@ -22,7 +22,7 @@ class Rule(Protocol):
     """All that an algorithm adds to the loop."""
 
     def step(self, state: Any, random: Random) -> None:
-        """Take one step. At least one clause is violated."""
+        """Take one step. At least one clause is violated, hard or soft."""
 
 
 class Position(Scalars):
@@ -63,7 +63,7 @@ class Records(NamedTuple):
 
 @kernel("the search loop")
 def advance(
-    state: State,
+    state: Flipper,
     rule: Rule,
     sampler: Sampler,
     plan: Plan,
@@ -83,7 +83,7 @@ def advance(
                 records.trajectory[position.recorded] = counters.violated
                 position.recorded += 1
                 position.record_at += plan.record_every
-            if counters.violated == 0 or position.steps == plan.max_steps:
+            if assignment.distance() == 0 or position.steps == plan.max_steps:
                 if counters.violated == 0 and not state.clauses.are_satisfied_by(assignment.values):
                     raise AssertionError("the search state is corrupt")
                 row = position.run - position.first_run
@@ -134,7 +134,7 @@ def advance(
             position.steps += 1
             charge(counters, STEP_WORK)
             if (
-                counters.violated == 0
+                assignment.distance() == 0
                 or position.steps == next_event
                 or counters.work >= pause_at
                 or counters.logged >= assignment.log_limit

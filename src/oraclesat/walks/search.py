@@ -7,7 +7,7 @@ import numpy as np
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.support.arrays import Array
 from oraclesat.support.watch import Watch
-from oraclesat.walks.layouts.state import State
+from oraclesat.walks.layouts.state import Flipper
 from oraclesat.walks.loop import (
     FINISHED,
     NEEDS_ATTEMPT,
@@ -30,7 +30,7 @@ class Search:
     """One thread's walk. Between slices, signals, deadlines and progress are plain Python."""
 
     def __init__(
-        self, state: State, rule: Rule, source: Source, plan: Plan, most_runs: int = 1
+        self, state: Flipper, rule: Rule, source: Source, plan: Plan, most_runs: int = 1
     ) -> None:
         self.state = state
         self._source = source

@@ -243,10 +243,14 @@ class PackedState(NamedTuple):
 
 
 def new_packed_state(
-    clauses: Clauses, tracks_breaks: bool, in_one_pass: bool = False, tallies: Tallies = NO_TALLIES
+    clauses: Clauses,
+    tracks_breaks: bool,
+    in_one_pass: bool = False,
+    tallies: Tallies = NO_TALLIES,
+    is_wide: bool = False,
 ) -> PackedState:
     narrow = clauses.max_width < 1 << (_NARROW_SHIFT - 1) and clauses.variable_count < 1 << 24
-    word = np.uint32 if narrow else np.int64
+    word = np.uint32 if narrow and not is_wide else np.int64
     return PackedState(
         clauses,
         new_assignment(clauses),

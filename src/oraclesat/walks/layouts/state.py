@@ -14,6 +14,8 @@ from oraclesat.walks.random import Random
 
 _LEAST_LOG_LENGTH = 4096
 _31_BITS = 2**31 - 1
+# More than any cost that a search counts.
+INFEASIBLE = 2**60
 
 
 class Counters(Scalars):
@@ -21,6 +23,8 @@ class Counters(Scalars):
         "violated",
         "listed",
         "work",
+        "cost",
+        # The least distance so far.
         "fewest_violated",
         "logged",
         # The log's length when the best assignment was seen; -1 if `best` holds it already.
@@ -46,6 +50,14 @@ class Assignment(NamedTuple):
     log: Array
     log_limit: int
     counters: Counters
+    has_costs: bool = False
+
+    def distance(self) -> int:
+        """What the search brings down to 0: the violated clauses, and with none the cost."""
+        violated: int = self.counters.violated
+        if self.has_costs:
+            return select(violated > 0, INFEASIBLE + violated, self.counters.cost)
+        return violated
 
     def toggle(self, variable: int) -> int:
         """Flip the value, and return the literal that has become true."""
@@ -57,9 +69,9 @@ class Assignment(NamedTuple):
 
     def note_if_best(self) -> None:
         counters = self.counters
-        improved = counters.violated < counters.fewest_violated
+        improved = self.distance() < counters.fewest_violated
         counters.logged_at_best = select(improved, counters.logged, counters.logged_at_best)
-        counters.fewest_violated = select(improved, counters.violated, counters.fewest_violated)
+        counters.fewest_violated = select(improved, self.distance(), counters.fewest_violated)
 
     def settle_best(self) -> None:
         """Bring `best` up to date, and empty the log."""
@@ -118,8 +130,8 @@ class Clause(Protocol):
     def literal(self, place: int) -> int: ...
 
 
-class State(Protocol):
-    """A layout of what the search knows about the current assignment."""
+class Flipper(Protocol):
+    """All that the loop needs of a state."""
 
     @property
     def clauses(self) -> Clauses: ...
@@ -132,6 +144,10 @@ class State(Protocol):
 
     def flip(self, variable: int) -> None:
         """Flip a variable and keep everything up to date."""
+
+
+class State(Flipper, Protocol):
+    """A layout of what the search knows about the current assignment."""
 
     def take_violated(self, random: Random) -> Clause:
         """A uniformly drawn violated clause. The caller satisfies it or calls `put_back`.

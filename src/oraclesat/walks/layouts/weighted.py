@@ -42,15 +42,22 @@ class WeightedState(NamedTuple):
     is_promising: Array
     tally: _Tally
     tracks_makes: bool
+    # With `has_prices`, what each clause adds to the cost while it is violated.
+    prices: Array = np.zeros(0, np.int64)
+    has_prices: bool = False
 
     def rebuild(self) -> None:
-        self.packed.rebuild()
         counters = self.assignment.counters
         self.tally.promising = 0
         for variable in visit(counters, 0, len(self.gains)):
             self.gains[variable] = 0
             self.is_promising[variable] = variable == 0
-        for clause in visit(counters, 0, self.clauses.clause_count()):
+        self.rebuild_clauses()
+
+    def rebuild_clauses(self) -> None:
+        """Their part of the gains is added to what is there."""
+        self.packed.rebuild()
+        for clause in visit(self.assignment.counters, 0, self.clauses.clause_count()):
             _, width = self.clauses.span(clause)
             self.weights[clause] = 0
             self.add_weight(clause, self.width_weights[min(width, len(self.width_weights) - 1)])
@@ -60,7 +67,7 @@ class WeightedState(NamedTuple):
         if self.packed.is_violated(clause):
             self._credit_clause(clause, change)
         else:
-            self._credit(self._supporter(clause), -change)
+            self.credit(self._supporter(clause), -change)
 
     def _supporter(self, clause: int) -> int:
         """The variable of a satisfied clause's only true literal; 0 if it has several."""
@@ -76,20 +83,31 @@ class WeightedState(NamedTuple):
         return bool(self.assignment.values[literal >> 1] != literal & 1)
 
     def flip(self, variable: int) -> None:
-        packed, counters = self.packed, self.assignment.counters
-        literal = self.assignment.toggle(variable)
+        gain = self.gains[variable]
+        made = self.follow(self.assignment.toggle(variable))
+        self.gains[variable] = 0
+        self.credit(variable, -gain if self.tracks_makes else -made)
+
+    def _count(self, clause: int, change: int) -> None:
+        """1 if it has become violated, -1 if satisfied."""
+        self.assignment.counters.violated += change
+        if self.has_prices:
+            self.assignment.counters.cost += change * self.prices[clause]
+
+    def follow(self, literal: int) -> int:
+        """Catch up with a flip, but for its own variable's gain. Returns the weight satisfied."""
+        packed, counters, variable = self.packed, self.assignment.counters, literal >> 1
         change = (variable << packed.sum_shift()) + ONE_TRUE
         gained, found = packed.sweep(literal, change, True)
         charge(counters, _FLIP_WORK)
-        gain = self.gains[variable]
         made = self._follow_pairs(literal) if self.pairs.in_use else 0
         # A word with no true literal has sum 0, so its update lands on the spare variable 0.
         for entry in visit(counters, 0, gained):
             keep_rolled()
             clause = packed.scratch[entry]
             word = wrapping_add(packed.words[clause], -change) & packed.word_mask()
-            self._credit(word >> packed.sum_shift(), self.weights[clause])
-            counters.violated -= word < ONE_TRUE
+            self.credit(word >> packed.sum_shift(), self.weights[clause])
+            self._count(clause, select(word < ONE_TRUE, -1, 0))
             made += select(word < ONE_TRUE, self.weights[clause], 0)
             if self.tracks_makes and word < ONE_TRUE:
                 self._debit_clause(clause, self.weights[clause])
@@ -99,11 +117,10 @@ class WeightedState(NamedTuple):
             word = packed.words[clause]
             packed.store_and_list(clause, word)
             self.gains[word >> packed.sum_shift()] -= self.weights[clause]
-            counters.violated += word < ONE_TRUE
+            self._count(clause, select(word < ONE_TRUE, 1, 0))
             if self.tracks_makes and word < ONE_TRUE:
                 self._credit_clause(clause, self.weights[clause])
-        self.gains[variable] = 0
-        self._credit(variable, -gain if self.tracks_makes else -made)
+        return made
 
     def _follow_pairs(self, literal: int) -> int:
         """Returns the weight of those that the literal has satisfied."""
@@ -112,10 +129,10 @@ class WeightedState(NamedTuple):
             keep_rolled()
             clause, partner = pairs.numbers[entry], pairs.partners[entry]
             if self._is_true(partner):
-                self._credit(partner >> 1, self.weights[clause])
+                self.credit(partner >> 1, self.weights[clause])
             else:
                 packed.words[clause] += ONE_TRUE
-                counters.violated -= 1
+                self._count(clause, -1)
                 made += self.weights[clause]
                 self.gains[partner >> 1] -= self.tracks_makes * self.weights[clause]
         for entry in visit(counters, pairs.starts[literal ^ 1], pairs.starts[(literal ^ 1) + 1]):
@@ -125,11 +142,11 @@ class WeightedState(NamedTuple):
                 self.gains[partner >> 1] -= self.weights[clause]
             else:
                 packed.store_and_list(clause, packed.words[clause] & LISTED)
-                counters.violated += 1
-                self._credit(partner >> 1, self.tracks_makes * self.weights[clause])
+                self._count(clause, 1)
+                self.credit(partner >> 1, self.tracks_makes * self.weights[clause])
         return made
 
-    def _credit(self, variable: int, change: int) -> None:
+    def credit(self, variable: int, change: int) -> None:
         gain = self.gains[variable] + change
         self.gains[variable] = gain
         if self.tracks_makes and gain > 0 and not self.is_promising[variable]:
@@ -142,7 +159,7 @@ class WeightedState(NamedTuple):
             start, width = self.clauses.span(clause)
             for position in visit(self.assignment.counters, start, start + width):
                 keep_rolled()
-                self._credit(self.clauses.literals[position] >> 1, change)
+                self.credit(self.clauses.literals[position] >> 1, change)
 
     def _debit_clause(self, clause: int, weight: int) -> None:
         start, width = self.clauses.span(clause)
@@ -180,7 +197,14 @@ def new_weighted_state(clauses: Clauses, width_weights: Array, tracks_makes: boo
         tallies = new_tallies(clauses)
     elif suit_pairs(clauses):
         pairs, others = split_pairs(clauses)
-    packed, size = new_packed_state(others, False, tallies=tallies), clauses.variable_count + 1
+    packed = new_packed_state(others, False, tallies=tallies)
+    return weighted_state_on(packed, clauses, pairs, width_weights, tracks_makes)
+
+
+def weighted_state_on(
+    packed: PackedState, clauses: Clauses, pairs: Pairs, width_weights: Array, tracks_makes: bool
+) -> WeightedState:
+    size = clauses.variable_count + 1
     return WeightedState(
         clauses,
         packed.assignment,

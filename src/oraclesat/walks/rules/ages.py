@@ -7,7 +7,7 @@ import numpy as np
 from oraclesat.formula.index import Clauses
 from oraclesat.native.work import visit
 from oraclesat.support.arrays import Array, mapped_zeros
-from oraclesat.walks.layouts.state import State
+from oraclesat.walks.layouts.state import Flipper
 
 _MOST_AGE = 2**31 - 1
 
@@ -15,18 +15,18 @@ _MOST_AGE = 2**31 - 1
 class Ages(NamedTuple):
     flipped_at: Array
 
-    def forget(self, state: State) -> None:
+    def forget(self, state: Flipper) -> None:
         for variable in visit(state.assignment.counters, 0, len(self.flipped_at)):
             self.flipped_at[variable] = state.assignment.flips()
 
-    def flip(self, state: State, variable: int) -> None:
+    def flip(self, state: Flipper, variable: int) -> None:
         state.flip(variable)
         self.flipped_at[variable] = state.assignment.flips()
 
-    def of(self, state: State, variable: int) -> int:
+    def of(self, state: Flipper, variable: int) -> int:
         return state.assignment.flips() - int(self.flipped_at[variable])
 
-    def ranked(self, state: State, variable: int, score: int) -> int:
+    def ranked(self, state: Flipper, variable: int, score: int) -> int:
         """Greater for a greater score, of at most 31 bits, and at equal scores for the older."""
         return (score << 31) + min(self.of(state, variable), _MOST_AGE)
 

@@ -30,6 +30,14 @@ class Linear(NamedTuple):
         return change
 
 
+class Addition(NamedTuple):
+    addend: int
+
+    def treat(self, state: WeightedState, clause: int, random: Random) -> int:
+        state.add_weight(clause, self.addend)
+        return self.addend
+
+
 @inline
 def each_violated(treatment: Treatment, state: WeightedState, random: Random) -> int:
     """The sum of the changes. Of very many clauses, it treats as many as a slice of work allows."""

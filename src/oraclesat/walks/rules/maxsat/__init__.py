@@ -1,0 +1,1 @@
+"""Rules that lower a cost. Each has a function `build(objective)`."""

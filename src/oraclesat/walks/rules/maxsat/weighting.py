@@ -1,0 +1,131 @@
+"""Dynamic clause weighting, after the solvers NuWLS, SPB-MaxSAT and DeepDist.
+
+Flip the best of some variables that gain. If there is none, make each violated hard clause heavier,
+or else all soft ones together, and flip a variable of a violated clause. In the additive form, only
+the violated soft clauses get heavier, and at times all get lighter again.
+"""
+
+import ctypes
+from typing import NamedTuple
+
+from oraclesat.formula.index import StoredClause
+from oraclesat.native.arguments import Scalars, integers
+from oraclesat.native.work import charge, visit
+from oraclesat.simplify.objective import Objective
+from oraclesat.walks.layouts.costs import CostState, new_cost_state
+from oraclesat.walks.layouts.weighted import WeightedState
+from oraclesat.walks.random import Random, below, fraction
+from oraclesat.walks.rules.ages import Ages, new_ages
+from oraclesat.walks.rules.weighting import Addition, each_clause, each_violated
+
+# The weight of a soft clause of mean price at the start. It leaves room for lighter ones.
+_UNIT = 1024
+_MOST_WEIGHT = 2.0**42
+# DeepDist's for weighted formulas, which did best on unweighted ones too.
+_SAMPLES, _RANDOM_GAIN, _RANDOM_WALK, _HARD_ADDEND, _GROWTH = 97, 0.036, 0.48, 28 * _UNIT, 1.001
+# For the additive form, on formulas that are satisfiable or nearly so: annealing has the others.
+_ADDITIVE_RANDOM_WALK, _SMOOTHING, _NUDGE, _CEILING = 0.047, 0.02, 0.03, 4.0
+
+
+class _Level(Scalars):
+    # The soft weights over those at the start; and the work when they were last given that.
+    _fields_ = [("height", ctypes.c_double), *integers("applied_at")]
+
+
+class _Nudge(NamedTuple):
+    """By a share of a soft clause's first weight, and from that to some multiple of it."""
+
+    factor: float
+    share: float
+
+    def treat(self, state: WeightedState, clause: int, random: Random) -> int:
+        first, old = max(1.0, self.factor * state.prices[clause]), state.weights[clause]
+        change = int(max(first, min(_CEILING * first, old + self.share * first))) - old
+        if change:
+            state.add_weight(clause, change)
+        return int(change)
+
+
+class DynamicWeighting(NamedTuple):
+    # From a price to its first weight.
+    factor: float
+    random_walk: float
+    # 0 or 1. A bool would compile twice.
+    is_additive: int
+    level: _Level
+    ages: Ages
+
+    def step(self, state: CostState, random: Random) -> None:
+        if state.assignment.take_new_start():
+            self.ages.forget(state)
+            self.level.height = 1.0
+            self._apply(state)
+        variable = self._gaining_variable(state, random)
+        if not variable:
+            self._reweigh(state, random)
+            variable = self._variable_that_mends(state, random)
+        self.ages.flip(state, variable)
+
+    def _is_better(self, state: CostState, one: int, other: int) -> bool:
+        gains, flipped_at = state.gains, self.ages.flipped_at
+        is_older = flipped_at[one] < flipped_at[other]
+        return bool(other == 0 or gains[one] + is_older > gains[other])
+
+    def _gaining_variable(self, state: CostState, random: Random) -> int:
+        hard, tally, best, seen = state.hard, state.hard.tally, 0, 0
+        wanted = 1 if fraction(random) < _RANDOM_GAIN else _SAMPLES
+        takes_all = tally.promising <= wanted
+        while seen < wanted and tally.promising > seen * takes_all:
+            place = seen if takes_all else below(random, tally.promising)
+            variable = hard.promising[place]
+            if state.gains[variable] > 0:
+                best, seen = variable if self._is_better(state, variable, best) else best, seen + 1
+            else:
+                hard.is_promising[variable] = False
+                tally.promising -= 1
+                hard.promising[place] = hard.promising[tally.promising]
+            charge(state.assignment.counters, 3)
+        return best
+
+    def _reweigh(self, state: CostState, random: Random) -> None:
+        counters = state.assignment.counters
+        if counters.violated:
+            each_violated(Addition(_HARD_ADDEND), state.hard, random)
+        elif self.is_additive and fraction(random) < _SMOOTHING:
+            each_clause(_Nudge(self.factor, -_NUDGE), state.soft, random)
+        elif self.is_additive:
+            each_violated(_Nudge(self.factor, _NUDGE), state.soft, random)
+        else:
+            self.level.height = min(_MOST_WEIGHT, _GROWTH * (self.level.height + 1))
+            # A pass over many soft clauses waits until it costs no more than the steps between.
+            if counters.work - self.level.applied_at >= state.soft_size():
+                self._apply(state)
+
+    def _apply(self, state: CostState) -> None:
+        state.weigh_softly(self.level.height * self.factor, _MOST_WEIGHT)
+        self.level.applied_at = state.assignment.counters.work
+
+    def _variable_that_mends(self, state: CostState, random: Random) -> int:
+        if state.assignment.counters.violated:
+            return self._variable_of(state.hard.take_violated(random), state, random)
+        variable = state.drawn_wish(random)
+        return variable or self._variable_of(state.soft.take_violated(random), state, random)
+
+    def _variable_of(self, clause: StoredClause, state: CostState, random: Random) -> int:
+        if fraction(random) < self.random_walk:
+            return clause.literal(below(random, clause.width())) >> 1
+        best = 0
+        for place in visit(state.assignment.counters, 0, clause.width()):
+            variable = clause.literal(place) >> 1
+            best = variable if self._is_better(state, variable, best) else best
+        return best
+
+
+def build(objective: Objective, is_additive: bool = False) -> tuple[CostState, DynamicWeighting]:
+    state = new_cost_state(objective, hard_weight=_UNIT)
+    factor = (
+        _UNIT * state.soft_size() / int(state.soft.prices.sum() + abs(state.wishes.prices).sum())
+    )
+    random_walk = _ADDITIVE_RANDOM_WALK if is_additive else _RANDOM_WALK
+    ages = new_ages(state.clauses)
+    return state, DynamicWeighting(factor, random_walk, int(is_additive), _Level(), ages)
