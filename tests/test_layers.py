@@ -32,9 +32,9 @@ def test_imports_point_down():
 
 def test_the_public_names():
     promised = {
-        oraclesat: """Certificate Formula InputError InputWarning Oracle Result RunLengths Solver
-            Status ViolatedClause certify extend lab marginals read repair resolution_closure
-            run_lengths solve""",
+        oraclesat: """Certificate Formula InputError InputWarning MaxsatResult Oracle Result
+            RunLengths Solver Status ViolatedClause WeightedFormula certify extend lab marginals
+            maxsat read read_weighted repair resolution_closure run_lengths solve""",
         oraclesat.lab: """FilterRates Fit GoodnessOfFit RestartAdvice compare filter_rates fit
             goodness_of_fit hardness read_runs restart_advice""",
     }

@@ -17,14 +17,17 @@ if TYPE_CHECKING:
     from oraclesat.certificates.certify import certify
     from oraclesat.formula.dimacs import read
     from oraclesat.formula.formula import Formula
+    from oraclesat.formula.wcnf import read_weighted
+    from oraclesat.formula.weighted import WeightedFormula
     from oraclesat.lab.runs import RunLengths, run_lengths
     from oraclesat.oracles.given import marginals
     from oraclesat.oracles.protocol import Oracle
     from oraclesat.simplify.implied.closure import resolution_closure
     from oraclesat.simplify.implied.pool import extend
     from oraclesat.solver.incremental.interface import Solver
+    from oraclesat.solver.maxsat import maxsat
     from oraclesat.solver.repair import repair
-    from oraclesat.solver.result import Result, Status
+    from oraclesat.solver.result import MaxsatResult, Result, Status
     from oraclesat.solver.solve import solve
     from oraclesat.support.errors import InputError, InputWarning
     from oraclesat.walks.rules.view import ViolatedClause
@@ -36,17 +39,21 @@ __all__ = [
     "Formula",
     "InputError",
     "InputWarning",
+    "MaxsatResult",
     "Oracle",
     "Result",
     "RunLengths",
     "Solver",
     "Status",
     "ViolatedClause",
+    "WeightedFormula",
     "certify",
     "extend",
     "lab",
     "marginals",
+    "maxsat",
     "read",
+    "read_weighted",
     "repair",
     "resolution_closure",
     "run_lengths",
@@ -58,13 +65,16 @@ __getattr__ = lazy_attributes(
     {
         "formula.dimacs": ("read",),
         "formula.formula": ("Formula",),
+        "formula.wcnf": ("read_weighted",),
+        "formula.weighted": ("WeightedFormula",),
         "lab": ("lab",),
         "lab.runs": ("RunLengths", "run_lengths"),
         "certificates.certificate": ("Certificate",),
         "certificates.certify": ("certify",),
         "oracles.given": ("marginals",),
         "oracles.protocol": ("Oracle",),
-        "solver.result": ("Result", "Status"),
+        "solver.maxsat": ("maxsat",),
+        "solver.result": ("MaxsatResult", "Result", "Status"),
         "solver.solve": ("solve",),
         "solver.incremental.interface": ("Solver",),
         "walks.rules.view": ("ViolatedClause",),

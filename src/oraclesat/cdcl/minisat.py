@@ -5,14 +5,17 @@ that a search may change. Its functions are called directly, since PySAT's metho
 """
 
 import functools
+import struct
 import threading
 from types import SimpleNamespace
 from typing import cast
 
+import numpy as np
 import pysolvers
 from pysat.solvers import Minisat22, MinisatGH
 
 from oraclesat.formula.growing import GrowingFormula
+from oraclesat.support.arrays import Array
 from oraclesat.support.watch import Watch
 
 _POLL_SECONDS = 0.02
@@ -29,9 +32,9 @@ def _functions(prefix: str) -> SimpleNamespace:
 
 
 class Minisat:
-    def __init__(self, has_firm_phases: bool = False) -> None:
-        """Firm phases need its later version, which is otherwise much the same."""
-        self._owner = MinisatGH() if has_firm_phases else Minisat22()
+    def __init__(self, owner: Minisat22 | None = None, has_firm_phases: bool = False) -> None:
+        """A fresh one, or PySAT's `owner`. Firm phases need its later version."""
+        self._owner = owner or (MinisatGH() if has_firm_phases else Minisat22())
         self._handle = self._owner.minisat
         self._call = _functions("minisatgh_" if has_firm_phases else "minisat22_")
         self.clause_count = self.variable_count = 0
@@ -114,6 +117,11 @@ class Minisat:
 
     def model(self) -> list[int]:
         return self._call.model(self._handle) or []
+
+    def values(self) -> Array:
+        """The same, as the values of variables 1 to n."""
+        model = self.model()
+        return np.frombuffer(struct.Struct(f"{len(model)}i").pack(*model), np.int32) > 0
 
     def core(self) -> list[int]:
         return self._call.core(self._handle) or []

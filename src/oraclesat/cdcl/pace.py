@@ -1,5 +1,7 @@
 """How many conflicts CaDiCaL gets in a slice, and what they count for beside the walks' work."""
 
+from collections.abc import Mapping
+
 _FIRST_CONFLICTS = 500
 # In the engine's unit of work, from the seconds that both take on SATLIB's formulas.
 _CONFLICT_WORK, _PROPAGATION_WORK = 6000, 40
@@ -20,6 +22,10 @@ class Pace:
         """For a slice that nothing waits for: up to this work in all, at the rate so far."""
         fitting = (work - self.work) * (1 + self._conflicts) / (1 + self.work)
         return max(_FIRST_CONFLICTS, int(min(fitting, _LONE_GROWTH * self._conflicts)))
+
+    def charge_up_to(self, counts: Mapping[str, int]) -> int:
+        """The work since the last time, from a solver's counts."""
+        return self.charge(counts["conflicts"] - self._conflicts, counts["propagations"])
 
     def charge(self, conflicts: int, all_propagations: int) -> int:
         """The work of a slice of so many conflicts."""

@@ -8,12 +8,14 @@ from collections.abc import Sequence
 import oraclesat
 from oraclesat.cli.options import Parser, UsageError, input_is_piped
 from oraclesat.cli.printing import emit, tell
+from oraclesat.formula.names import is_named
 from oraclesat.support.errors import InputError, quoted
 
 # Each is a module here with a function `run(words)` that returns the exit code.
 COMMANDS = {
     "solve": "look for a model",
-    "verify": "check any solver's model",
+    "maxsat": "look for the cheapest solution of a weighted formula",
+    "verify": "check any solver's model, or its cost",
     "oracle": "write an oracle's probabilities",
     "certify": "prove satisfiability and a bound on steps with the local lemma",
     "train": "train a graph network as an oracle",
@@ -33,6 +35,7 @@ def _dispatch(words: list[str]) -> int:
     if not words or words[0] in ("-h", "--help"):
         usage = (
             "oraclesat COMMAND ...\n       oraclesat FILE [SEED|RESULT] ...    the same as solve"
+            "\n       oraclesat FILE.wcnf ...             the same as maxsat"
         )
         about = "A SAT solver built on stochastic local search. --version shows the version."
         emit([Parser.overview(usage, about, "commands (each has --help)", COMMANDS)])
@@ -46,7 +49,7 @@ def _dispatch(words: list[str]) -> int:
 
             for name in difflib.get_close_matches(words[0], COMMANDS, 1):
                 raise UsageError(f"no command or file {quoted(words[0])}; did you mean {name}?")
-        words = ["solve", *words]
+        words = ["maxsat" if any(is_named(word, "wcnf") for word in words) else "solve", *words]
     return int(importlib.import_module(f"oraclesat.cli.{words[0]}").run(words[1:]))
 
 

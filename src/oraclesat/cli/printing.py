@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from oraclesat.support.errors import printable
 from oraclesat.support.host import stderr_may_fail
@@ -24,6 +24,12 @@ def emit(pieces: Iterable[str | bytes]) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if not isinstance(error, BrokenPipeError):
             raise OSError(error.errno, error.strerror, "standard output") from None
+
+
+def statistics_lines(statistics: Mapping[str, object]) -> Iterator[str]:
+    for name, value in statistics.items():
+        if value is not None:
+            yield f"c {name} {value:.3f}\n" if isinstance(value, float) else f"c {name} {value}\n"
 
 
 def clause_text(clause: list[int]) -> str:

@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-import oraclesat
 from oraclesat.cli.extension import add_extension_options, extension_options
 from oraclesat.cli.minisat import check_result_file, write_result_file
 from oraclesat.cli.options import (
@@ -18,8 +17,8 @@ from oraclesat.cli.options import (
     integer,
     read_formula,
 )
-from oraclesat.cli.printing import emit, tell
-from oraclesat.cli.signals import Interruption
+from oraclesat.cli.printing import emit, statistics_lines
+from oraclesat.cli.searching import searching
 from oraclesat.strategies.options import ABOUT, Options
 from oraclesat.strategies.registry import ALGORITHMS
 from oraclesat.support.errors import quoted
@@ -94,30 +93,17 @@ def _options(arguments: argparse.Namespace) -> Options:
 
 def run(words: list[str]) -> int:
     arguments = _parse(words)
-    comments = not (arguments.quiet or arguments.json)
     with checking_usage():
         watch = Watch(arguments.timeout, progress=not arguments.quiet)
-    if arguments.quiet:
-        import logging
-
-        logging.getLogger("oraclesat").setLevel(logging.ERROR)
-    interruption = Interruption(watch)
 
     def read() -> "Formula":
         with interruption.breaking_in():
             return read_formula(arguments, watch)
 
-    with interruption.installed():
-        options = _options(arguments)
-        if comments:
-            # The seed comes first, so that even a killed run can be repeated.
-            emit([f"c oraclesat {oraclesat.__version__}\nc seed {options.seed}\n"])
-
+    with searching(arguments, watch, lambda: _options(arguments)) as (options, interruption):
         from oraclesat.solver.pipeline import run_pipeline
 
         result = run_pipeline(read, options, watch)
-        if not (comments or arguments.json) and arguments.seed is None:
-            tell(f"seed {options.seed}")
         emit(_json(result) if arguments.json else _competition_format(result, arguments.quiet))
         if arguments.result_file:
             write_result_file(result, arguments.result_file)
@@ -137,9 +123,7 @@ def _competition_format(result: "Result", quiet: bool) -> Iterator[str]:
     from oraclesat.formula.solution import value_lines
 
     statistics = {name: getattr(result, name) for name in _STATISTICS} | result.statistics
-    for name, value in () if quiet else statistics.items():
-        if value is not None:
-            yield f"c {name} {value:.3f}\n" if isinstance(value, float) else f"c {name} {value}\n"
+    yield from statistics_lines({} if quiet else statistics)
     yield f"s {result.status}\n"
     if result and result._values is not None:
         yield from value_lines(result._values)

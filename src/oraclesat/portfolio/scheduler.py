@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import Self
 
 from oraclesat.native.work import SLICE_WORK
@@ -25,7 +25,11 @@ class Scheduler:
     An answer, or the end of the steps, stops its watch. So `Stopped` is how every search ends.
     """
 
-    def __init__(self, name: str, threads: int, outer: Watch) -> None:
+    def __init__(
+        self, name: str, threads: int, outer: Watch, state: Callable[[], str] | None = None
+    ) -> None:
+        """`state` ends the progress line, in place of the fewest violated clauses."""
+        self._state = state
         self.strategies: list[Strategy] = []
         self.watch, self.seconds = outer.inner(self._describe), 0.0
         self._name, self._threads = name, threads
@@ -96,10 +100,8 @@ class Scheduler:
             return strategy, self._waiting.pop(strategy)
 
     def _furthest_behind(self) -> Strategy:
-        fewest = [
-            each.fewest_violated() if each.is_comparable else None for each in self.strategies
-        ]
-        shares = adapted([each.share for each in self.strategies], fewest)
+        standings = [each.standing() for each in self.strategies]
+        shares = adapted([each.share for each in self.strategies], standings)
         leads = {
             each: each.spent / share * (_KIN_PENALTY if each.kin and each.kin in self._kins else 1)
             for each, share in zip(self.strategies, shares, strict=True)
@@ -139,9 +141,11 @@ class Scheduler:
         if self._started is None:
             return f"{self._name}: preparing"
         seconds, flips = self._now() - self._started, sum(each.flips for each in self.strategies)
-        counts = [each.fewest_violated() for each in self.strategies]
-        fewest = min((count for count in counts if count is not None), default="?")
         return (
             f"{self._name}: {seconds:.1f} s, {flips:,} flips, "
-            f"{flips / max(seconds, 1e-9) / 1e6:.1f} M/s, fewest violated {fewest}"
+            f"{flips / max(seconds, 1e-9) / 1e6:.1f} M/s, {(self._state or self._fewest)()}"
         )
+
+    def _fewest(self) -> str:
+        counts = [each.fewest_violated() for each in self.strategies]
+        return f"fewest violated {min((x for x in counts if x is not None), default='?')}"

@@ -129,7 +129,9 @@ class Options:
         *("N", int),
         for_runs=True,
     )
-    complete: bool = _option(True, lambda _, value: bool(value), "CaDiCaL in auto", "", bool)
+    complete: bool = _option(
+        True, lambda _, value: bool(value), "CDCL solver beside the local search", "", bool
+    )
     alfa: Extension | None = _option(
         False, _extension, "True or the options of `extend`: implied clauses, new at each restart"
     )
@@ -197,6 +199,7 @@ ABOUT: dict[str, About] = {
     field.name: field.metadata["about"] for field in dataclasses.fields(Options) if field.metadata
 }
 FOR_RUNS = [name for name, about in ABOUT.items() if about.for_runs]
+FOR_MAXSAT = ["oracle", "seed", "max_steps", "timeout", "threads", "complete", "progress"]
 
 
 def takes_options(names: Collection[str]) -> Callable[[Function], Function]:

@@ -64,6 +64,10 @@ class Strategy:
         """Of the best assignment so far, if there is one."""
         return None
 
+    def standing(self) -> int | None:
+        """0 or more, and less the better it is doing. None if that cannot be told."""
+        return self.fewest_violated() if self.is_comparable else None
+
     def best(self) -> Array:
         """That assignment, for the formula of `trail`. Only between slices."""
         raise NotImplementedError

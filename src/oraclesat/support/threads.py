@@ -1,10 +1,14 @@
 """Running workers on threads while the caller stays responsive."""
 
 import contextvars
+import queue
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
 
 from oraclesat.support.watch import Stopped, Watch
+
+Item = TypeVar("Item")
 
 COMPILER_THREAD = "oraclesat compiler"
 _POLL_SECONDS = 0.02
@@ -50,3 +54,41 @@ def run_workers(workers: Sequence[Callable[[], None]], watch: Watch) -> None:
             raise failures[0]
         finally:
             failures.clear()  # Or a cycle through the traceback would keep the callers alive.
+
+
+def yielding(function: Callable[[Callable[[Item], None]], None], watch: Watch) -> Iterator[Item]:
+    """Make a generator of a library's loop: it runs on a thread, and waits at each hand-over.
+
+    A stop does not wait for that thread, which ends at its next hand-over.
+    """
+    reports: queue.SimpleQueue[list[Item] | BaseException] = queue.SimpleQueue()
+    may_go_on: queue.SimpleQueue[bool] = queue.SimpleQueue()
+
+    def hand_over(item: Item) -> None:
+        reports.put([item])
+        if not may_go_on.get():
+            raise Stopped
+
+    def run() -> None:
+        try:
+            function(hand_over)
+            reports.put([])
+        except BaseException as error:
+            reports.put(error)
+
+    try:
+        threading.Thread(target=run, daemon=True).start()
+        while True:
+            try:
+                report = reports.get(timeout=_POLL_SECONDS)
+            except queue.Empty:
+                watch.check()
+                continue
+            if isinstance(report, BaseException):
+                raise report
+            if not report:
+                return
+            yield report[0]
+            may_go_on.put(True)
+    finally:
+        may_go_on.put(False)

@@ -1,0 +1,71 @@
+"""`oraclesat maxsat`."""
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
+
+from oraclesat.cli.options import Parser, UsageError, checking_usage, read_weighted_formula
+from oraclesat.cli.printing import emit, statistics_lines
+from oraclesat.cli.searching import searching
+from oraclesat.strategies.options import FOR_MAXSAT, Options
+from oraclesat.support.watch import Watch
+
+if TYPE_CHECKING:
+    from oraclesat.formula.weighted import WeightedFormula
+    from oraclesat.solver.result import MaxsatResult
+
+_EXIT_CODES = {"OPTIMUM": 30, "SATISFIABLE": 10, "UNSATISFIABLE": 20, "UNKNOWN": 0}
+_FLAGS = [name for name in FOR_MAXSAT if name != "progress"]
+_STATISTICS = ("algorithm", "lower_bound", "steps", "flips", "search_seconds")
+
+
+def run(words: list[str]) -> int:
+    parser = Parser(
+        "maxsat",
+        "Look for the cheapest solution. Exits 30 if it is proved the cheapest, 10 with any other, "
+        "20 if there is none, 0 if unknown.",
+    )
+    parser.add_input("file", "FILE", "WCNF, or CNF whose clauses are all soft; plain or compressed")
+    parser.add_strictness()
+    parser.add_options(_FLAGS)
+    parser.option("--start", "SOLUTION", "begin from this solver's output, or list of literals")
+    parser.flag("-q --quiet", "print only the o, s and v lines")
+    parser.flag("--json", "print one JSON object")
+    arguments = parser.parse_intermixed_args(words)
+    if arguments.file == arguments.start == "-":
+        raise UsageError("only one of the two files can be standard input")
+    with checking_usage():
+        watch = Watch(arguments.timeout, progress=not arguments.quiet)
+        options = Options.of({name: getattr(arguments, name) for name in _FLAGS})
+
+    def read() -> tuple["WeightedFormula", Iterable[int] | None]:
+        from oraclesat.formula.solution import read_solution
+
+        with interruption.breaking_in():
+            formula, start = read_weighted_formula(arguments, watch), arguments.start
+            return formula, read_solution(start, formula.variable_count).model if start else None
+
+    def announce(result: "MaxsatResult") -> None:
+        watch.clear()
+        emit([f"o {result.cost}\n"])
+
+    with searching(arguments, watch, lambda: options) as (_, interruption):
+        from oraclesat.solver.maxsat import Optimisation
+
+        result = Optimisation(options, watch, None if arguments.json else announce).run(read)
+        emit(_json(result) if arguments.json else _evaluation_format(result, arguments.quiet))
+    return interruption.leave_with(_EXIT_CODES[result.status])
+
+
+def _json(result: "MaxsatResult") -> Iterator[str]:
+    import json
+
+    names = ("status", "cost", "seed", *_STATISTICS, "model")
+    yield json.dumps({name: getattr(result, name) for name in names}) + "\n"
+
+
+def _evaluation_format(result: "MaxsatResult", quiet: bool) -> Iterator[str | bytes]:
+    if not quiet:
+        yield from statistics_lines({name: getattr(result, name) for name in _STATISTICS})
+    yield f"s {'OPTIMUM FOUND' if result.status == 'OPTIMUM' else result.status}\n"
+    if result._values is not None:
+        yield b"v " + (result._values.view("u1") + ord("0")).tobytes() + b"\n"

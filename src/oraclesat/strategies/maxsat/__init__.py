@@ -1,0 +1,1 @@
+"""The strategies that lower a cost, or raise its bound."""

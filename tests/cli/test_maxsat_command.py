@@ -1,0 +1,54 @@
+import json
+import signal
+import subprocess
+import sys
+
+import pytest
+from reference import pigeonhole, random_clauses
+
+from oraclesat import WeightedFormula
+
+
+@pytest.fixture
+def wcnf(tmp_path):
+    def write(*parts):
+        WeightedFormula(*parts).write(path := tmp_path / "f.WCNF.gz")
+        return path
+
+    return write
+
+
+def test_the_evaluations_output_and_exit_codes(cli, wcnf):
+    path = wcnf([[-1, -2]], [[1], [2], [3]], [3, 5, 1])
+    for words in (["maxsat", path], [path], ["--threads", 1, path]):
+        ran = cli(*words, "--quiet", "--seed", 1)
+        assert (ran.code, ran.out.splitlines()[-3:]) == (30, ["o 3", "s OPTIMUM FOUND", "v 011"])
+    ran = cli(path, "--json", "--no-complete", "--max-steps", 1000)
+    answer = json.loads(ran.out)
+    assert (ran.code, answer["status"], answer["cost"]) == (10, "SATISFIABLE", 3)
+    assert answer["model"] == [-1, 2, 3]
+    assert cli(wcnf(pigeonhole(3)), "-q")[:2] == (20, "s UNSATISFIABLE\n")
+    ran = cli(wcnf(pigeonhole(12)), "--json", "--max-steps", 10)
+    assert (ran.code, json.loads(ran.out)["cost"], json.loads(ran.out)["model"]) == (0, None, None)
+
+
+def test_verify_and_start(cli, wcnf, tmp_path):
+    path, solution = wcnf([[-1, -2]], [[1], [2]], [3, 5]), tmp_path / "out"
+    solution.write_text(cli(path).out)
+    assert cli("verify", path, solution).out.endswith("\no 3\n")
+    for text, cause in (("v 11", "hard clauses"), ("o 2\nv 01", "costs 3"), ("v 011", "3 values")):
+        solution.write_text(text)
+        assert cause in cli("verify", path, solution).error()
+    solution.write_text("v 10")
+    assert cli(path, "--start", solution, "-q").out.startswith("o 5\n")
+
+
+def test_sigterm_gives_the_best_so_far(cli, wcnf, tmp_path):
+    path = wcnf([], random_clauses(1, 300, 3000))
+    command = [sys.executable, "-m", "oraclesat", path, "-q"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        first = process.stdout.readline() + process.stdout.readline()
+        process.send_signal(signal.SIGTERM)
+        (tmp_path / "out").write_text(first + process.stdout.read())
+    assert process.returncode == 10
+    assert cli("verify", path, tmp_path / "out").code == 0

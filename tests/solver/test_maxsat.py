@@ -1,0 +1,229 @@
+"""For a long comparison with brute force, set MAXSAT_FORMULAS."""
+
+import decimal
+import itertools
+import os
+import pickle
+import random
+import threading
+import time
+
+import numpy as np
+import pytest
+from pysat.examples.rc2 import RC2
+from pysat.formula import WCNF, WCNFPlus
+from reference import pigeonhole, random_clauses
+
+import oraclesat
+from oraclesat import InputError, WeightedFormula, maxsat
+from oraclesat.portfolio import maxsat_plan
+from oraclesat.simplify.objective import simplified_objective
+from oraclesat.strategies.maxsat.optimiser import Optimiser
+from oraclesat.support.watch import Watch
+from oraclesat.walks.loop import Plan
+from oraclesat.walks.random import seed_key
+from oraclesat.walks.restarts import Schedule
+from oraclesat.walks.rules.maxsat import annealing, undercut, weighting
+from oraclesat.walks.search import Search
+from oraclesat.walks.source import COINS
+
+
+def messy(seed):
+    """With empty and repeated clauses, tautologies, and weights of 0 and near the limits."""
+    draw = random.Random(seed)
+    count = draw.randint(1, 9)
+
+    def clauses(most, widths):
+        made = [
+            [draw.randint(1, count) * draw.choice([-1, 1]) for _ in range(draw.choice(widths))]
+            for _ in range(draw.choice([0, 1, most // 2, most, most]))
+        ]
+        return made + draw.sample(made, len(made) // 5)
+
+    hard = clauses(2 * count, [0] * (seed % 20 == 0) + [1, 2, 2, 2, 3, 3, 3, 3, 3, 4])
+    soft = clauses(4 * count, draw.choice([[1], [0, 1, 1, 2, 2, 3], [2, 3]]))
+    weights = [draw.randint(0, draw.choice([1, 3, 100, 2**40])) for _ in soft]
+    if seed % 3 == 0 and len(soft) > 1:
+        weights[0], weights[-1] = 2**63 - 1 - draw.randrange(3), 0
+        weights[-1] = min(2**63 - 1, 2**64 - 2 - sum(weights)) - draw.choice([0, 1, 2**62])
+    return WeightedFormula(hard, soft, weights, count)
+
+
+def all_costs(formula):
+    """For each assignment that satisfies the hard clauses."""
+    hard, soft = list(formula.hard), list(zip(formula.soft, formula.weights.tolist(), strict=True))
+    return {
+        model: sum(weight for clause, weight in soft if true.isdisjoint(clause))
+        for model in itertools.product(*((-x, x) for x in range(1, formula.variable_count + 1)))
+        if not any(map((true := set(model)).isdisjoint, hard))
+    }
+
+
+def test_status_and_cost_equal_brute_force():
+    statuses = set()
+    for seed in range(int(os.environ.get("MAXSAT_FORMULAS", "300"))):
+        costs, seen = all_costs(formula := messy(seed)), []
+        result = maxsat(formula, seed=seed, threads=1 + seed % 2, on_improvement=seen.append)
+        statuses.add(result.status)
+        assert result.status == ("OPTIMUM" if costs else "UNSATISFIABLE"), seed
+        assert result.cost == result.lower_bound == min(costs.values(), default=None), seed
+        assert bool(result) == bool(seen) == bool(costs)
+        assert all(costs[tuple(each.model)] == each.cost for each in [*seen, result] if each)
+        assert all(one.cost > other.cost for one, other in itertools.pairwise(seen))
+    assert len(statuses) == 2
+
+
+def objectives(count):
+    for formula in map(messy, range(count)):
+        if costs := all_costs(formula):
+            yield costs, simplified_objective(formula, Watch())
+
+
+def reduced_cost(objective, values):
+    model = [each if value else -each for each, value in enumerate(values.tolist(), 1)]
+    if objective.trail.formula.is_satisfied_by(model):
+        unmet = objective.wish_weights[~np.isin(objective.wishes, model)].tolist()
+        violated = objective.soft_weights[objective.soft.unsatisfied(model)].tolist()
+        return objective.constant + sum(unmet) + sum(violated)
+    return None
+
+
+def test_simplification_keeps_every_cost():
+    for costs, objective in objectives(80):
+        reached = set()
+        for row in itertools.product([False, True], repeat=objective.soft.variable_count):
+            if (cost := reduced_cost(objective, values := np.array(row, bool))) is not None:
+                given = objective.restored(values).tolist()
+                assert costs[tuple(x if true else -x for x, true in enumerate(given, 1))] == cost
+                assert reduced_cost(objective.relaxed, objective.with_excuses(values)) == cost
+                reached.add(cost)
+        assert reached == set(costs.values())
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        weighting.build,
+        lambda objective: weighting.build(objective, is_additive=True),
+        lambda objective: undercut.build(objective.relaxed),
+        annealing.build,
+    ],
+)
+def test_each_rule_counts_its_cost_and_finds_small_optima(build):
+    found = []
+    for costs, objective in objectives(150):
+        if not objective.shift and len(objective.relaxed.wishes):
+            state, rule = build(objective)
+            search = Search(state, rule, COINS, Plan(seed_key(1), 5000, Schedule(1000), 0))
+            search.begin(0)
+            search.finish(Watch())
+            is_relaxed = len(best := state.assignment.copy_best()) > objective.soft.variable_count
+            cost = reduced_cost(objective.relaxed if is_relaxed else objective, best)
+            assert cost in (None, objective.cost_of(state.assignment.counters.fewest_violated))
+            found.append(cost == min(costs.values()))
+    assert len(found) > 40
+    assert np.mean(found) > 0.9
+
+
+def covering(seed, sets=60, elements=150):
+    hard = [list(map(abs, clause)) for clause in random_clauses(seed, sets, elements)]
+    weights = np.random.default_rng(seed).integers(1, 20, sets)
+    return WeightedFormula(hard, [[-each] for each in range(1, sets + 1)], weights)
+
+
+def as_pysat(formula):
+    theirs = WCNF()
+    theirs.extend(formula.hard)
+    theirs.extend(list(formula.soft), formula.weights.tolist())
+    return theirs
+
+
+@pytest.mark.parametrize("name", [row.name for row in maxsat_plan.PLAN])
+def test_each_strategy_alone_nears_the_optimum(monkeypatch, name):
+    formula = covering(1, 30, 60)
+    with RC2(as_pysat(formula)) as exact:
+        exact.compute()
+    rows = [row._replace(share=lambda _: 1) for row in maxsat_plan.PLAN if row.name == name]
+    monkeypatch.setattr(maxsat_plan, "PLAN", rows)
+    # Within a tenth, the search is told that it cannot do better.
+    monkeypatch.setattr(Optimiser, "answered", lambda x: x.incumbent.cost <= 1.1 * exact.cost)
+    result = maxsat(formula, seed=1, threads=1, timeout=20)
+    assert result.algorithm == name or name == "soft weighting"
+    assert exact.cost <= result.cost <= (2 if name == "soft weighting" else 1.1) * exact.cost
+
+
+def test_a_seed_repeats_and_local_search_proves_nothing():
+    one, other = (maxsat(covering(1, 300, 900), seed=3, threads=1, max_steps=10**5) for _ in "ab")
+    assert (one.model, one.flips, one.steps) == (other.model, other.flips, 10**5)
+    alone = maxsat(covering(1, 10, 20), complete=False, max_steps=10**5)
+    assert (alone.status, alone.lower_bound) == ("SATISFIABLE", 0)
+    assert maxsat(WeightedFormula(pigeonhole(12)), timeout=0.1).status == "UNKNOWN"
+
+
+def test_a_start_or_an_oracle_is_the_first_solution():
+    formula = covering(2)
+    start = maxsat(formula, seed=1, max_steps=1000).model
+    assert maxsat(formula, start=start, max_steps=0).model == start
+    assert maxsat(formula, oracle=np.greater(start, 0) * 1.0, max_steps=0).model == start
+    assert maxsat(formula, oracle="bp", max_steps=1000)
+
+
+def test_ctrl_c_returns_the_best_and_leaves_no_thread():
+    before, seen = threading.active_count(), []
+
+    def interrupt(result):
+        seen.append(result.cost)
+        if len(seen) == 3:
+            raise KeyboardInterrupt
+
+    formula = covering(1, 2000, 6000)
+    result = maxsat(formula, threads=2, on_improvement=interrupt)
+    assert formula.cost(result.model) == result.cost == seen[-1]
+    maxsat(formula, max_steps=10**6)
+    deadline = time.monotonic() + 10
+    while threading.active_count() > before and time.monotonic() < deadline:
+        time.sleep(0.01)
+    assert threading.active_count() <= before
+
+
+def test_a_wrong_solution_is_never_returned(monkeypatch):
+    monkeypatch.setattr(
+        "oraclesat.simplify.objective.Objective.restored", lambda _, values: values & False
+    )
+    with pytest.raises(AssertionError, match="fails the check"):
+        maxsat(covering(1))
+
+
+def test_the_kinds_of_formula():
+    formula = covering(1, 10, 20)
+    assert pickle.loads(pickle.dumps(formula)) == formula
+    theirs = as_pysat(formula)
+    theirs.wght = list(map(decimal.Decimal, theirs.wght))
+    assert maxsat(theirs).cost == maxsat(formula).cost
+    assert maxsat(pigeonhole(3)).cost == 1
+    assert (maxsat([]).cost, maxsat([]).model) == (0, [])
+    with pytest.raises(InputError, match="weighted"):
+        oraclesat.solve(formula)
+
+
+@pytest.mark.parametrize(
+    "weight", [-1, 0.5, 2**63, "1", None, True, float("nan"), float("inf"), 1j]
+)
+def test_a_bad_weight(weight):
+    with pytest.raises(InputError, match="soft clause 2 weighs"):
+        WeightedFormula(soft=[[1], [2]], weights=[1, weight])
+
+
+def test_other_bad_input():
+    (plus := WCNFPlus()).append([[1, 2], 1], is_atmost=True)
+    for call, cause in (
+        (lambda: WeightedFormula(soft=[[1]] * 3, weights=[2**63 - 1] * 2 + [1]), "sum"),
+        (lambda: WeightedFormula(soft=[[1]], weights=[1, 2]), "2 weights for 1"),
+        (lambda: maxsat("a.wcnf"), "read_weighted"),
+        (lambda: maxsat(plus), "cardinality"),
+        (lambda: maxsat([[1]], start=[2]), "the start names variable 2"),
+        (lambda: maxsat([[1]], restart=5), "restart"),
+        (lambda: maxsat([[1]], on_improvement=1), "function"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            call()
