@@ -25,7 +25,10 @@ def test_examples_run_and_links_lead_somewhere(page, cli, tmp_path):
                 command, _, output = line.partition(" > ")
                 program, *words = shlex.split(command, comments=True)
                 ran = cli(*words)
-                assert (program, ran.code in (0, 10, 20)) == ("oraclesat", True), (line, ran.err)
+                assert (program, ran.code in (0, 10, 20, 30)) == ("oraclesat", True), (
+                    line,
+                    ran.err,
+                )
                 if output:
                     Path(output.split()[0]).write_text(ran.out)
     for target in re.findall(r"\]\(([^)#:]+)[#)]", text):

@@ -12,6 +12,8 @@ from oraclesat.generators.uniform import THRESHOLDS
 # By width, the variables up to which CaDiCaL refutes a threshold formula within minutes.
 _COMPLETE_REACH = {3: 350, 4: 140, 5: 90, 6: 70}
 _LEAST_REACH = 55
+# By width, the pressure up to which probSAT alone is faster than the surveys, at any size.
+_WALK_REACH = {3: 0.945}
 _MOST_WIDTH = 30
 # Of the variables, those with the most occurrences are left out of the spread.
 _HUB_SHARE = 0.01
@@ -42,6 +44,7 @@ class Features(NamedTuple):
     within_complete_reach: bool
     # A typical variable's occurrences.
     degree: float
+    within_walk_reach: bool = False
 
     def is_beyond_cdcl(self) -> bool:
         return self.random_like and not self.within_complete_reach
@@ -66,15 +69,16 @@ def measure(clauses: Clauses) -> Features:
     shares, width = counts / counts.sum(), int(counts.argmax())
     # With a mix of widths, degrees that are more even than by chance tell of structure.
     is_even_enough = spread <= 1.5 and (spread >= 0.5 or usual_width(clauses) is not None)
+    pressure = sum(count / _threshold(each) for each, count in enumerate(counts.tolist()))
     return Features(
         variables=len(degrees),
         random_like=bool(is_even_enough and shares[:3].sum() <= 0.1 and width <= _MOST_WIDTH),
-        pressure=sum(count / _threshold(each) for each, count in enumerate(counts.tolist()))
-        / len(degrees),
+        pressure=pressure / len(degrees),
         lean=_lean(clauses),
         binary_share=float(shares[2]),
         within_complete_reach=len(degrees) <= _COMPLETE_REACH.get(width, _LEAST_REACH),
         degree=float(typical.mean()),
+        within_walk_reach=pressure <= _WALK_REACH.get(width, 0) * len(degrees),
     )
 
 

@@ -44,7 +44,8 @@ class Row(NamedTuple):
 
 
 def _survey_share(formula: Features) -> float:
-    return min(20, formula.variables / 5000) * (formula.variables >= 1000)
+    most = 0.05 if formula.within_walk_reach else 20
+    return min(most, formula.variables / 5000) * (formula.variables >= 1000)
 
 
 def _planted_share(formula: Features) -> float:

@@ -58,7 +58,8 @@ class DynamicWeighting(NamedTuple):
     def step(self, state: CostState, random: Random) -> None:
         if state.assignment.take_new_start():
             self.ages.forget(state)
-            self.level.height = 1.0
+            # Low at first, so that what is free is taken before any hard clause is broken.
+            self.level.height = 1.0 if self.is_additive else 0.01
             self._apply(state)
         variable = self._gaining_variable(state, random)
         if not variable:
