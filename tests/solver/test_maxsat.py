@@ -166,6 +166,7 @@ def test_a_start_or_an_oracle_is_the_first_solution():
     assert maxsat(formula, start=start, max_steps=0).model == start
     assert maxsat(formula, oracle=np.greater(start, 0) * 1.0, max_steps=0).model == start
     assert maxsat(formula, oracle="bp", max_steps=1000)
+    assert maxsat([[1, 2], [2, 3], [-3]], start=[-1, -2, 3], max_steps=0).model == [-1, -2, 3]
 
 
 def test_ctrl_c_returns_the_best_and_leaves_no_thread():

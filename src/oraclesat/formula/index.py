@@ -14,6 +14,7 @@ from oraclesat.native.kernel import inline, kernel
 from oraclesat.native.primitives import prefetch
 from oraclesat.native.work import Piece, in_pieces
 from oraclesat.support.arrays import Array, blocks_of, mapped_zeros, random_access_zeros
+from oraclesat.support.watch import check_entered
 
 # How many literals ahead the indexer asks for the cache lines that it will need.
 _LOOKAHEAD = 24
@@ -167,10 +168,12 @@ def per_given_clause(formula: Formula, values: Array) -> Array:
     """From a value for each indexed clause to one for each of the formula's: 0 for a tautology."""
     if len(values) == len(formula):
         return values
-    owners = np.repeat(np.arange(len(formula)), np.diff(formula.offsets))
-    keys = owners << 32 | np.abs(formula.literals)
     kept = np.ones(len(formula), bool)
-    kept[np.intersect1d(keys[formula.literals > 0], keys[formula.literals < 0]) >> 32] = False
+    for first, literals, offsets in formula._blocks():
+        check_entered()
+        owners = np.repeat(np.arange(first, first + len(offsets) - 1), np.diff(offsets))
+        keys = owners << 32 | np.abs(literals)
+        kept[keys[literals > 0][np.isin(keys[literals > 0], keys[literals < 0])] >> 32] = False
     spread = np.zeros(len(formula), values.dtype)
     spread[kept] = values
     return spread

@@ -10,8 +10,8 @@ from oraclesat.strategies.maxsat.incumbent import Incumbent
 from oraclesat.strategies.maxsat.optimiser import Optimiser
 from oraclesat.strategies.strategy import Task
 
-# Setting up takes memory as it takes work. With this much, all strategies have about a gigabyte.
-_MOST_ENTRY_COST = 500_000_000
+# All strategies together stop at about a gigabyte, but there are always two.
+_MOST_BYTES, _FEWEST_STRATEGIES = 900_000_000, 2
 _LEAST_SHARE = 0.01
 
 
@@ -94,12 +94,12 @@ def planned_optimisers(
     rows += itertools.islice(
         itertools.cycle(x for x in rows[:] if x.name != "rc2"), 2 * threads - 2
     )
-    optimisers, room = list[Optimiser](), _MOST_ENTRY_COST
+    optimisers, room = list[Optimiser](), _MOST_BYTES
     for run, row in enumerate(rows, 1):
         kind = importlib.import_module(f"oraclesat.strategies.maxsat.{row.strategy}").Strategy
         optimiser = kind(row.name, task._replace(run=run), objective, incumbent, **row.settings)
         optimiser.share, optimiser.spent = row.share(shape), optimiser.entry_cost()
-        if optimiser.spent <= room or not optimisers:
+        if optimiser.memory() <= room or len(optimisers) < _FEWEST_STRATEGIES:
             optimisers.append(optimiser)
-            room -= optimiser.spent
+            room -= optimiser.memory()
     return optimisers

@@ -84,12 +84,14 @@ def simplified_objective(formula: WeightedFormula, watch: Watch) -> Objective:
     numbers = np.zeros(formula.variable_count + 1, np.int32)
     numbers[trail.projected(np.arange(1, len(numbers)))] = np.arange(1, hard.variable_count + 1)
     literals = numbers[np.abs(soft.literals)] * np.sign(soft.literals)
+    watch.check()
 
     # Negative literals index from the end, so one table serves both signs.
     is_true = np.zeros(2 * hard.variable_count + 1, bool)
     is_true[hard.literals[hard.offsets[:-1][np.diff(hard.offsets) == 1]]] = True
     matters = (weights > 0) & (_counts(soft, is_true[literals]) == 0)
     is_kept = np.repeat(matters, np.diff(soft.offsets)) & ~is_true[-literals]
+    watch.check()
     offsets = np.append(0, np.cumsum(_counts(soft, is_kept)[matters]))
     soft = Formula._trusted(literals[is_kept], offsets, hard.variable_count)
     watch.check()
@@ -103,6 +105,7 @@ def simplified_objective(formula: WeightedFormula, watch: Watch) -> Objective:
     # Of a variable's two units, the lighter is paid in any case.
     paid = by_sign.min(axis=1, keepdims=True)
     wishes = np.flatnonzero(rest := (by_sign - paid).ravel())
+    watch.check()
     wide = signed(clauses.literals[np.repeat(widths > 1, widths)])
     return Objective(
         trail,

@@ -83,7 +83,11 @@ class Optimisation:
             for_hard = dataclasses.replace(options, oracle=chances)
             self._first = run_pipeline(lambda: formula.hard, for_hard, watch)
             if self._first and self._first._values is not None:
-                incumbent.offer(self._first._values, self._first.algorithm)
+                # What no hard clause names is as it was asked for, whoever found the model.
+                values = np.random.default_rng(options.seed).random(len(chances)) < chances
+                named = np.abs(formula.hard.literals) - 1
+                values[named] = self._first._values[named]
+                incumbent.offer(values, self._first.algorithm)
                 if not incumbent.is_optimal():
                     self._improve(incumbent)
         return self.result()

@@ -20,6 +20,8 @@ _CALL_WORK, _LITERAL_WORK = 10_000, 100
 _SLICE_CONFLICTS, _SLICE_PROPAGATIONS = 500, 200_000
 # With more, its search for wishes that exclude each other takes seconds.
 _MOST_PAIRS = 100_000
+# RC2 keeps each in several of Python's lists and tables.
+_WISH_BYTES = 700
 
 
 class _Report(NamedTuple):
@@ -81,6 +83,10 @@ class _Pausing(RC2Stratified):  # type: ignore[misc]
 
 class Cores(Optimiser):
     entry_rate = 200
+
+    def memory(self) -> int:
+        soft_count = len(self.objective.wishes) + len(self.objective.soft)
+        return super().memory() + _WISH_BYTES * soft_count
 
     def slices(self) -> Iterator[int]:
         relaxed = self.objective.relaxed

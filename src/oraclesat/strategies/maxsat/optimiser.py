@@ -6,6 +6,8 @@ from oraclesat.strategies.maxsat.incumbent import NO_COST, Incumbent
 from oraclesat.strategies.strategy import Strategy, Task
 from oraclesat.support.arrays import Array
 
+_LITERAL_BYTES = 25
+
 
 class Optimiser(Strategy):
     # The work of setting up, for each literal.
@@ -19,6 +21,10 @@ class Optimiser(Strategy):
 
     def entry_cost(self) -> float:
         return SLICE_WORK / 16 + self.entry_rate * self.size
+
+    def memory(self) -> int:
+        """Roughly, in bytes."""
+        return _LITERAL_BYTES * self.size
 
     def answered(self) -> bool:
         return self.incumbent.is_optimal()
