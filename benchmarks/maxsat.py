@@ -55,7 +55,8 @@ def run_until(command: list[str], limit: float) -> tuple[History, str]:
         for line in process.stdout or ():
             lines.append(line)
             if line.startswith("o "):
-                history.append((time.perf_counter() - began, int(line.split()[1])))
+                # What is printed on being stopped was found within the limit.
+                history.append((min(limit, time.perf_counter() - began), int(line.split()[1])))
         for timer in timers:
             timer.cancel()
     return history, "".join(lines)
@@ -91,10 +92,7 @@ def draw(
 
 def report(runs: dict[str, dict[str, History]], best: dict[str, int], seconds: float) -> None:
     solvers = list(next(iter(runs.values())))
-    # What is printed on being stopped counts.
-    costs = {
-        solver: [cost_at(own[solver], seconds + 0.2) for own in runs.values()] for solver in solvers
-    }
+    costs = {solver: [cost_at(own[solver], seconds) for own in runs.values()] for solver in solvers}
     print_heading([f"after {seconds:g} s", "mean score", "solved", "our wins", "ties", "losses"])
     for solver, own in costs.items():
         pairs = [
@@ -139,7 +137,7 @@ def main() -> None:
             model, claimed = read_solution(io.StringIO(output), formula.variable_count)
             if formula.cost(model) != claimed:
                 raise SystemExit(f"a wrong cost for {name}")
-        costs = [cost_at(history, limit + 0.2) for history in runs[name].values()]
+        costs = [cost_at(history, limit) for history in runs[name].values()]
         best[name] = min((x for x in [*costs, known.get(name)] if x is not None), default=0)
         cells = ["-" if cost is None else f"{cost:,}" for cost in costs]
         cells[-1] += "*" * ("s OPTIMUM" in output)
