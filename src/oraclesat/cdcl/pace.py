@@ -1,4 +1,4 @@
-"""How many conflicts CaDiCaL gets in a slice, and what they count for beside the walks' work."""
+"""How many conflicts a CDCL solver gets in a slice, and what they count for as work."""
 
 from collections.abc import Mapping
 

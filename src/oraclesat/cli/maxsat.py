@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from oraclesat.cli.options import Parser, UsageError, checking_usage, read_weighted_formula
 from oraclesat.cli.printing import emit, statistics_lines
-from oraclesat.cli.searching import searching
+from oraclesat.cli.searching import searching, tell_fresh_seed
 from oraclesat.strategies.options import FOR_MAXSAT, Options
 from oraclesat.support.watch import Watch
 
@@ -52,6 +52,7 @@ def run(words: list[str]) -> int:
         from oraclesat.solver.maxsat import Optimisation
 
         result = Optimisation(options, watch, None if arguments.json else announce).run(read)
+        tell_fresh_seed(arguments, options)
         emit(_json(result) if arguments.json else _evaluation_format(result, arguments.quiet))
     return interruption.leave_with(_EXIT_CODES[result.status])
 

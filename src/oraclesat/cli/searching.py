@@ -25,5 +25,9 @@ def searching(
             # The seed comes first, so that even a killed run can be repeated.
             emit([f"c oraclesat {oraclesat.__version__}\nc seed {options.seed}\n"])
         yield options, interruption
-        if arguments.quiet and not arguments.json and arguments.seed is None:
-            tell(f"seed {options.seed}")
+
+
+def tell_fresh_seed(arguments: argparse.Namespace, options: Options) -> None:
+    """Where the output will not have it. Before that, since writing it may fail."""
+    if arguments.quiet and not arguments.json and arguments.seed is None:
+        tell(f"seed {options.seed}")

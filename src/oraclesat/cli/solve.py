@@ -18,7 +18,7 @@ from oraclesat.cli.options import (
     read_formula,
 )
 from oraclesat.cli.printing import emit, statistics_lines
-from oraclesat.cli.searching import searching
+from oraclesat.cli.searching import searching, tell_fresh_seed
 from oraclesat.strategies.options import ABOUT, Options
 from oraclesat.strategies.registry import ALGORITHMS
 from oraclesat.support.errors import quoted
@@ -104,6 +104,7 @@ def run(words: list[str]) -> int:
         from oraclesat.solver.pipeline import run_pipeline
 
         result = run_pipeline(read, options, watch)
+        tell_fresh_seed(arguments, options)
         emit(_json(result) if arguments.json else _competition_format(result, arguments.quiet))
         if arguments.result_file:
             write_result_file(result, arguments.result_file)

@@ -12,7 +12,7 @@ from oraclesat.generators.uniform import THRESHOLDS
 # By width, the variables up to which CaDiCaL refutes a threshold formula within minutes.
 _COMPLETE_REACH = {3: 350, 4: 140, 5: 90, 6: 70}
 _LEAST_REACH = 55
-# By width, the pressure up to which probSAT alone is faster than the surveys, at any size.
+# By width, the pressure up to which the surveys only delay probSAT. Measured at n = 10^6.
 _WALK_REACH = {3: 0.945}
 _MOST_WIDTH = 30
 # Of the variables, those with the most occurrences are left out of the spread.

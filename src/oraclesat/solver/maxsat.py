@@ -116,7 +116,7 @@ class Optimisation:
         for optimiser in sorted(self._optimisers, key=lambda each: each.standing() or 0):
             optimiser.finish()
 
-    def _improved(self, _: Incumbent) -> None:
+    def _improved(self) -> None:
         if self._announce:
             self._announce(self.result())
 

@@ -12,7 +12,7 @@ NO_COST = 2**64
 
 
 class Incumbent:
-    def __init__(self, formula: WeightedFormula, announce: Callable[["Incumbent"], None]) -> None:
+    def __init__(self, formula: WeightedFormula, announce: Callable[[], None]) -> None:
         self.formula, self._announce = formula, announce
         # For the formula as it was given.
         self.values: Array | None = None
@@ -31,7 +31,7 @@ class Incumbent:
                 self._check(cost, self.lower_bound)
                 # In one statement, so that Ctrl-C cannot part them.
                 self.values, self.cost, self.finder = values, cost, finder
-                self._announce(self)
+                self._announce()
         return cost
 
     def raise_bound(self, bound: int) -> None:
