@@ -48,6 +48,13 @@ def _survey_share(formula: Features) -> float:
     return min(most, formula.variables / 5000) * (formula.variables >= 1000)
 
 
+def _hasty_share(formula: Features) -> float:
+    # On an easier formula the first walk is done before another has been set up.
+    return (
+        min(15, formula.variables // 20_000) * formula.within_walk_reach * (formula.pressure > 0.87)
+    )
+
+
 def _planted_share(formula: Features) -> float:
     if formula.kind() is not Kind.RANDOM:
         return 1.5 if formula.random_like else 0.003
@@ -161,6 +168,14 @@ PLAN = (
         (1, 0, 0, 0),
         _FOCUSED,
         lambda threads: threads - 1,
+    ),
+    Row(
+        "hasty probsat",
+        "Well under the threshold, more greed saves a third of the flips.",
+        "walk",
+        {"algorithm": "probsat", "cb": 2.3},
+        (_hasty_share, 0, 0, 0),
+        _FOCUSED,
     ),
     Row(
         "surveys",

@@ -10,7 +10,7 @@ from oraclesat.formula.solution import signed_literals
 from oraclesat.native.kernel import kernel
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.strategies.balls.ball import EXHAUSTED, PAUSED, Ball, new_ball
-from oraclesat.support.errors import InputError, whole_number
+from oraclesat.support.errors import InputError, whole_number, wrong_model
 from oraclesat.support.watch import Stopped, Watch
 
 
@@ -53,5 +53,5 @@ def repair(
         return None
     model = signed_literals(values[1:] == 1)
     if not formula.is_satisfied_by(model):
-        raise AssertionError("the search found a model that fails the check; please report it")
+        raise wrong_model()
     return list(model.tolist())

@@ -10,6 +10,7 @@ from oraclesat.solver.result import Result, Status
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.strategy import Strategy
 from oraclesat.support.arrays import Array
+from oraclesat.support.errors import wrong_model
 from oraclesat.support.watch import Stopped, Watch
 
 
@@ -26,7 +27,7 @@ def verified(formula: Formula, values: Array, finder: Strategy) -> int:
     """The violated clauses of the formula as it was read, whatever the finder counted in."""
     violated = len(violated_by(formula, values))
     if violated and finder.fewest_violated() == 0:
-        raise AssertionError("the search found a model that fails the check; please report it")
+        raise wrong_model()
     return violated
 
 

@@ -67,3 +67,7 @@ def one_of(name: str, value: object, choices: Iterable[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"unknown {name} {quoted(value)}; choose from {', '.join(choices)}")
     return value
+
+
+def wrong_model() -> AssertionError:
+    return AssertionError("the search found a model that fails the check; please report it")

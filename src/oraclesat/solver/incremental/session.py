@@ -14,6 +14,7 @@ from oraclesat.solver.incremental.checking import ModelCheck
 from oraclesat.solver.incremental.firm import FirmPhases
 from oraclesat.strategies.options import Options
 from oraclesat.support.arrays import Array
+from oraclesat.support.errors import wrong_model
 from oraclesat.support.seeds import derived_seed
 from oraclesat.support.watch import Stopped, Watch
 from oraclesat.walks.restarts import NEVER
@@ -165,7 +166,7 @@ class Session:
     def _accept(self, model: list[int], assumptions: list[int]) -> None:
         check = self._check = self._check or ModelCheck(self.formula)
         if not check.passes(model, assumptions):
-            raise AssertionError("the search found a model that fails the check; please report it")
+            raise wrong_model()
         self.model = self._start = model
         self._phases.clear()
 

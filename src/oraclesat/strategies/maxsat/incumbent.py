@@ -6,6 +6,7 @@ from collections.abc import Callable
 from oraclesat.formula.formula import violated_by
 from oraclesat.formula.weighted import WeightedFormula, total_weight
 from oraclesat.support.arrays import Array
+from oraclesat.support.errors import wrong_model
 
 # More than any cost.
 NO_COST = 2**64
@@ -24,7 +25,7 @@ class Incumbent:
     def offer(self, values: Array, finder: str) -> int:
         """Returns its cost."""
         if len(violated_by(self.formula.hard, values)):
-            raise AssertionError("the search found a model that fails the check; please report it")
+            raise wrong_model()
         cost = total_weight(self.formula.weights[violated_by(self.formula.soft, values)])
         with self._lock:
             if cost < self.cost:
