@@ -165,7 +165,7 @@ PLAN = (
         "The best walk on random formulas, for each further thread.",
         "walk",
         {"algorithm": "probsat"},
-        (1, 0, 0, 0),
+        (lambda formula: not _hasty_share(formula), 0, 0, 0),
         _FOCUSED,
         lambda threads: threads - 1,
     ),
@@ -176,6 +176,7 @@ PLAN = (
         {"algorithm": "probsat", "cb": 2.3},
         (_hasty_share, 0, 0, 0),
         _FOCUSED,
+        lambda threads: max(1, threads - 1),
     ),
     Row(
         "surveys",
@@ -248,7 +249,9 @@ def planned(
         is_barred = row.kin == _COMPLETE and not task.options.complete
         if is_barred or row in crowded_out or not row.share(features):
             continue
-        options = Options.of(row.settings, seed=task.options.seed, threads=threads)
+        # A minor strategy may not take a major one's core.
+        cores = threads if row.share(features) >= 1 else 1
+        options = Options.of(row.settings, seed=task.options.seed, threads=cores)
         guide = guide_for(options.oracle, simplified.formula) if options.oracle else users_guide
         own = task._replace(options=options, trail=simplified, guide=guide)
         tasks = [own._replace(run=next(runs)) for _ in range(row.copies(copied))]
