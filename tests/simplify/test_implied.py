@@ -6,6 +6,8 @@ from reference import messy_formulas, model_table, pigeonhole, random_clauses, v
 
 import oraclesat
 from oraclesat import Formula, InputError, resolution_closure
+from oraclesat.simplify.implied import closure
+from oraclesat.support.watch import Watch
 
 CLAUSES = random_clauses(3, 14, 52)
 
@@ -48,6 +50,26 @@ def test_the_closure_equals_a_naive_one(rounds):
 @pytest.mark.parametrize(("width", "rounds"), [(3, None), (4, 2), (6, 2)])
 def test_a_closure_that_outgrows_its_first_tables(width, rounds):
     assert_closure(random_clauses(1, 14, 50, (3, 3, 3, 4)), width, rounds)
+
+
+def test_the_dense_table_finishes_a_closure_alike(monkeypatch):
+    monkeypatch.setattr(closure, "has_grown_dense", lambda *_: True)
+    monkeypatch.setattr(closure._Deriver, "_pairing", lambda _: iter([None]))
+    for number, (clauses, _) in enumerate(messy_formulas(seed=5, count=300)):
+        # The units put the other variables on both sides of a word's end.
+        units = [[x] for x in range(1, 61)] * (number % 4 == 0)
+        moved = [[x + (60 if x > 0 else -60) for x in clause] for clause in clauses[:10]]
+        assert_closure([[90], *units, *moved], 2 + number % (1 if units else 5), None)
+    assert_closure(random_clauses(1, 14, 50, (3, 3, 3, 4)), 3, None)
+
+
+def test_a_dense_closure_equals_pairing_on_any_number_of_threads(monkeypatch):
+    formula = Formula(random_clauses(2, 24, 110, (3,) * 8 + (5, 6)))
+    one, two = (closure.resolvents(formula, 4, None, 10**6, Watch(), count) for count in (1, 2))
+    monkeypatch.setattr(closure, "has_grown_dense", lambda *_: False)
+    paired = closure.resolvents(formula, 4, None, 10**6, Watch())
+    assert one == two != paired
+    assert sorted(one) == sorted(paired)
 
 
 def test_the_size_limit():

@@ -3,9 +3,10 @@
 Resolving clause A with B gives A's rest and some literals that only B has. If B brings at most one,
 then B less that one is a sub-clause of A with the pivot negated, and the index finds it directly.
 If A brings at most one, B's turn finds the pair. Otherwise both are short, and B is on the short
-list of the negated pivot.
+list of the negated pivot. A closure that grows dense is finished by `dense`.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -22,9 +23,11 @@ from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.kernel import inline, kernel
 from oraclesat.native.primitives import keep_rolled, lowest_bit, wrapping_add
 from oraclesat.native.work import SLICE_WORK, charge
+from oraclesat.simplify.implied.dense import DenseClosure, has_grown_dense
 from oraclesat.simplify.implied.options import DEFAULT_WIDTH, MAX_CLOSURE_CLAUSES
 from oraclesat.simplify.implied.subclauses import MASK_LABEL, ROOT, SubclauseIndex, new_index
 from oraclesat.support.arrays import Array
+from oraclesat.support.cores import available_cores
 from oraclesat.support.errors import InputError, whole_number
 from oraclesat.support.watch import Watch
 
@@ -72,7 +75,12 @@ def resolution_closure(
 
 
 def resolvents(
-    formula: Formula, width: int, rounds: int | None, max_clauses: int, watch: Watch
+    formula: Formula,
+    width: int,
+    rounds: int | None,
+    max_clauses: int,
+    watch: Watch,
+    threads: int | None = None,
 ) -> Formula:
     """The clauses of the closure that the formula does not have."""
     width = whole_number("width", width, 0, MAX_WIDTH)
@@ -80,16 +88,14 @@ def resolvents(
     max_clauses = whole_number("max_clauses", max_clauses, 0, 100_000_000)
     room = max(2 << width, formula.variable_count // 32 + 2) + 2 * width
     scratch = _Scratch(*(np.zeros(size, np.int64) for size in [room] * 6 + [_MEMO_SLOTS]))
-    deriver = _Deriver(_index_of(formula, width, scratch, watch), scratch, max_clauses, watch)
-    given = deriver.index.sizes.clauses
+    deriver = _Deriver(index_clauses(formula), width, scratch, max_clauses, watch)
     if rounds is None:
-        deriver.close()
+        deriver.close(threads or available_cores())
     else:
         deriver.run_rounds(rounds)
-    index, sizes = deriver.index, deriver.index.sizes
-    rows = index.rows.reshape(-1, width + 1)[given : sizes.clauses]
-    literals, widths = rows[rows > 0], np.count_nonzero(rows, axis=1)
-    empty = np.zeros(int(sizes.has_empty and not has_empty_clause(formula)), int)
+    literals = np.concatenate([rows[rows > 0] for rows in deriver.new_rows()])
+    widths = np.concatenate([np.count_nonzero(rows, axis=1) for rows in deriver.new_rows()])
+    empty = np.zeros(int(deriver.index.sizes.has_empty and not has_empty_clause(formula)), int)
     offsets = np.cumsum(np.concatenate([[0], widths, empty]))
     return Formula._trusted(signed(literals), offsets, formula.variable_count)
 
@@ -98,13 +104,36 @@ class _Deriver:
     """Drives the kernel a slice at a time, and makes room for what it finds."""
 
     def __init__(
-        self, index: SubclauseIndex, scratch: _Scratch, max_clauses: int, watch: Watch
+        self, clauses: Clauses, width: int, scratch: _Scratch, max_clauses: int, watch: Watch
     ) -> None:
-        self.index, self._scratch, self._watch = index, scratch, watch
-        self._max_clauses, self._given = max_clauses, index.sizes.clauses
+        self.index, self._used = (
+            _index_of(clauses, width, scratch, watch),
+            np.flatnonzero(clauses.degrees()),
+        )
+        self._scratch, self._watch = scratch, watch
+        self._max_clauses, self._given = max_clauses, self.index.sizes.clauses
         self._advice = "a few rounds, such as 2"
+        self._dense_rows: list[Array] = []
+        self._dense_count = 0
 
-    def close(self) -> None:
+    def _rows(self) -> Array:
+        return self.index.rows.reshape(-1, self.index.row_length)[: self.index.sizes.clauses]
+
+    def new_rows(self) -> Iterator[Array]:
+        """In blocks. Each is a clause, padded with zeros."""
+        for rows in (self._rows()[self._given :], *self._dense_rows):
+            self._watch.check()
+            yield rows
+
+    def close(self, threads: int) -> None:
+        for _ in self._pairing():
+            if has_grown_dense(
+                len(self._used), self.index.row_length - 1, self.index.sizes.clauses
+            ):
+                self._close_densely(threads)
+                return
+
+    def _pairing(self) -> Iterator[None]:
         """Go round the clauses until a whole turn adds nothing."""
         sizes, longest = self.index.sizes, self.index.row_length
         short, every = _Cursor(most_width=longest - 2), _Cursor(most_width=longest)
@@ -115,10 +144,22 @@ class _Deriver:
             while short.clause < sizes.clauses:
                 short.end = sizes.clauses
                 self._advance(short, self.index.masks)
+                yield
             every.clause = first = every.clause % sizes.clauses
             every.end = sizes.clauses
             self._advance(every, self.index.masks)
+            yield
             quiet = quiet + every.clause - first if sizes.clauses == before else 0
+
+    def _close_densely(self, threads: int) -> None:
+        given = _Cursor(end=self._given, most_width=self.index.row_length)
+        while given.clause < given.end:
+            self._advance(given, self.index.masks)
+        closure = DenseClosure(self._rows(), self._used)
+        for rows in closure.batches(threads, self._check):
+            self._dense_rows.append(rows)
+            self._dense_count += len(rows)
+        self.index.sizes.has_empty |= closure.has_empty_clause()
 
     def run_rounds(self, rounds: int) -> None:
         """In each, only the clauses of earlier rounds are parents."""
@@ -134,25 +175,27 @@ class _Deriver:
                 return
 
     def _advance(self, cursor: _Cursor, parents: Array) -> None:
-        sizes = self.index.sizes
-        self._watch.check(lambda: f"resolution: {sizes.clauses:,} clauses")
         _resolve_clauses(self.index, parents, self._scratch, cursor)
-        if sizes.clauses - self._given > self._max_clauses:
+        self._check()
+        if self.index.sizes.is_full:
+            self.index = self.index.grown()
+
+    def _check(self) -> None:
+        count = self.index.sizes.clauses + self._dense_count
+        self._watch.check(lambda: f"resolution: {count:,} clauses")
+        if count - self._given > self._max_clauses:
             raise InputError(
                 f"the closure is past the limit of {self._max_clauses:,} new clauses; "
                 f"ask for {self._advice}, or a smaller width"
             )
-        if sizes.is_full:
-            self.index = self.index.grown()
 
 
-def _index_of(formula: Formula, width: int, scratch: _Scratch, watch: Watch) -> SubclauseIndex:
-    clauses = index_clauses(formula).of_any_width()
-    index, cursor = new_index(formula.variable_count, width), _Cursor()
+def _index_of(clauses: Clauses, width: int, scratch: _Scratch, watch: Watch) -> SubclauseIndex:
+    index, cursor = new_index(clauses.variable_count, width), _Cursor()
     index.sizes.variables = np.count_nonzero(clauses.degrees())
     while cursor.clause < clauses.clause_count():
         watch.check(lambda: "resolution: indexing")
-        _add_given(index, clauses, scratch, cursor)
+        _add_given(index, clauses.of_any_width(), scratch, cursor)
         index = index.grown() if index.sizes.is_full else index
     return index
 

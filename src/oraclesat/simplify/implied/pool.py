@@ -48,13 +48,15 @@ def checked_extension(options: Mapping[str, Any]) -> Extension:
     return Extension(**defaults.get(source, {}) | given)
 
 
-def _implied_clauses(formula: Formula, extension: Extension, watch: Watch) -> Formula:
+def _implied_clauses(
+    formula: Formula, extension: Extension, watch: Watch, threads: int | None
+) -> Formula:
     if extension.method == "resolution":
         from oraclesat.simplify.implied.closure import resolvents
 
         assert extension.width is not None
         limit = MAX_CLOSURE_CLAUSES if extension.max_clauses is None else extension.max_clauses
-        return resolvents(formula, extension.width, extension.rounds, limit, watch)
+        return resolvents(formula, extension.width, extension.rounds, limit, watch, threads)
 
     from oraclesat.simplify.implied.learned import check_implied, learned_clauses
 
@@ -68,9 +70,11 @@ def _implied_clauses(formula: Formula, extension: Extension, watch: Watch) -> Fo
 
 
 class Pool:
-    def __init__(self, formula: Formula, extension: Extension, watch: Watch) -> None:
+    def __init__(
+        self, formula: Formula, extension: Extension, watch: Watch, threads: int | None = None
+    ) -> None:
         self._formula = formula
-        implied = _implied_clauses(formula, extension, watch)
+        implied = _implied_clauses(formula, extension, watch, threads)
         self.clauses = Formula(implied, formula.variable_count)
         # No search can take the empty clause, and a variant should not hinge on drawing it.
         self._usable = np.flatnonzero(np.diff(self.clauses.offsets))
