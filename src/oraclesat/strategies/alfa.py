@@ -11,6 +11,7 @@ from oraclesat.strategies.walk import Walker, new_search
 from oraclesat.support.arrays import Array
 from oraclesat.support.seeds import derived_seed
 from oraclesat.walks.restarts import Schedule
+from oraclesat.walks.rules.profile import profile_of
 
 
 class Alfa(Walker):
@@ -21,7 +22,7 @@ class Alfa(Walker):
         self._closest: tuple[int, Array] | None = None
 
     def slices(self) -> Iterator[int]:
-        task = self.task
+        task, profile = self.task, profile_of(self.trail.clauses())
         own_seed = derived_seed(task.options.seed, task.run)
         while not (self._attempts and task.budget.is_spent()):
             self._attempts += 1
@@ -32,7 +33,7 @@ class Alfa(Walker):
                 restart=Schedule(),
             )
             clauses = index_clauses(self._pool.extended(options.seed))
-            search = new_search(options, clauses, task.guide, task.watch)
+            search = new_search(options, clauses, task.guide, task.watch, profile=profile)
             search.begin(0)
             yield from self.walk(search, self.trail)
             self._note_best()
@@ -64,5 +65,5 @@ def strategies(tasks: list[Task]) -> list[Strategy]:
     options, trail, guide, watch = first.options, first.trail, first.guide, first.watch
     assert options.alfa is not None
     guide.source(trail.clauses(), options.seed, watch)  # The oracle is that of the given formula.
-    pool = Pool(trail.formula, options.alfa, watch)
+    pool = Pool(trail.formula, options.alfa, watch, options.threads)
     return [Alfa(task, pool) for task in tasks]

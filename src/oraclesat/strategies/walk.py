@@ -18,6 +18,7 @@ from oraclesat.walks.layouts.state import State
 from oraclesat.walks.loop import STEP_WORK, Plan, Rule
 from oraclesat.walks.random import seed_key
 from oraclesat.walks.restarts import NEVER
+from oraclesat.walks.rules.profile import Profile, profile_of
 from oraclesat.walks.rules.registry import RULES
 from oraclesat.walks.search import Search
 from oraclesat.walks.source import COINS, Source
@@ -26,11 +27,15 @@ from oraclesat.walks.source import COINS, Source
 _STATE_COST, _ORACLE_COST = 10, 140
 
 
-def state_and_rule(options: Options, clauses: Clauses, source: Source) -> tuple[State, Rule]:
+def state_and_rule(
+    options: Options, clauses: Clauses, source: Source, profile: Profile | None = None
+) -> tuple[State, Rule]:
     build: Any
     if isinstance(options.algorithm, str):
-        module = f"oraclesat.walks.rules.{RULES[options.algorithm].module}"
-        build = importlib.import_module(module).build
+        row = RULES[options.algorithm]
+        build = importlib.import_module(f"oraclesat.walks.rules.{row.module}").build
+        if row.takes_profile:
+            build = functools.partial(build, profile=profile or profile_of(clauses))
     else:
         from oraclesat.walks.rules import custom
 
@@ -40,7 +45,12 @@ def state_and_rule(options: Options, clauses: Clauses, source: Source) -> tuple[
 
 
 def new_search(
-    options: Options, clauses: Clauses, guide: Guide, watch: Watch, most_runs: int = 1
+    options: Options,
+    clauses: Clauses,
+    guide: Guide,
+    watch: Watch,
+    most_runs: int = 1,
+    profile: Profile | None = None,
 ) -> Search:
     """One thread's walk. Each of its runs ends at `options.max_steps`."""
     starts = guide.source(clauses, options.seed, watch)
@@ -52,7 +62,7 @@ def new_search(
             raise InputError("start_samples and moser-tardos cannot share an oracle with sample()")
         starts = filtered_source(clauses, starts, options.start_samples, options.seed, watch)
     plan = Plan(seed_key(options.seed), options.max_steps, options.restart, options.trajectory or 0)
-    return Search(*state_and_rule(options, clauses, for_steps), starts, plan, most_runs)
+    return Search(*state_and_rule(options, clauses, for_steps, profile), starts, plan, most_runs)
 
 
 class Walker(Strategy):

@@ -20,6 +20,7 @@ from oraclesat.walks.restarts import NEVER
 from oraclesat.walks.rules.ages import Ages, new_ages
 from oraclesat.walks.rules.greedy import best_variable
 from oraclesat.walks.rules.neighbours import Neighbours, new_neighbours
+from oraclesat.walks.rules.profile import Profile
 from oraclesat.walks.rules.weighting import Linear, each_clause, each_violated
 from oraclesat.walks.source import Source
 
@@ -92,12 +93,13 @@ class ConfigurationChecking(NamedTuple):
 def build(
     clauses: Clauses,
     source: Source,
+    profile: Profile,
     weight_limit: int = 300,
     keep: float = 0.3,
     pull: float | None = None,
 ) -> tuple[WeightedState, ConfigurationChecking]:
     pulls = [0.0, _DENSE_PULL] if pull is None else [pull, pull]
-    if clauses.clause_count() > _DENSE * clauses.variable_count:
+    if profile.density > _DENSE:
         pulls.reverse()
     rule = ConfigurationChecking(
         *(weight_limit, keep, pulls[0], pulls[1], _Weights()),

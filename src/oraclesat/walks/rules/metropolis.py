@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oraclesat.formula.index import Clauses, usual_width
+from oraclesat.formula.index import Clauses
 from oraclesat.support.arrays import Array
 from oraclesat.walks.layouts.registry import new_state
 from oraclesat.walks.layouts.state import State
 from oraclesat.walks.loop import Rule
 from oraclesat.walks.random import Random, below, fraction
+from oraclesat.walks.rules.profile import Profile
 from oraclesat.walks.source import Source
 
 # The paper's for 3-SAT. The others took about the fewest steps on small random formulas.
@@ -38,9 +39,11 @@ class Metropolis(NamedTuple):
             state.put_back(clause)
 
 
-def build(clauses: Clauses, source: Source, eta: float | None = None) -> tuple[State, Rule]:
+def build(
+    clauses: Clauses, source: Source, profile: Profile, eta: float | None = None
+) -> tuple[State, Rule]:
     if eta is None:
-        eta = _ETA_BY_WIDTH[min(5, max(3, usual_width(clauses) or clauses.max_width))]
+        eta = _ETA_BY_WIDTH[min(5, max(3, profile.width))]
     powers = eta ** np.arange(clauses.max_occurrences + 1.0)
     # Subnormal numbers are slow.
     return new_state(clauses, tracks_breaks=True), Metropolis(np.where(powers < 1e-280, 0, powers))

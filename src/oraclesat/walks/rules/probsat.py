@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oraclesat.formula.index import Clauses, usual_width
+from oraclesat.formula.index import Clauses
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, real_number
 from oraclesat.walks.layouts.registry import new_state
@@ -16,6 +16,7 @@ from oraclesat.walks.layouts.state import State
 from oraclesat.walks.loop import Rule
 from oraclesat.walks.random import Random
 from oraclesat.walks.rules.choice import weighted_literal
+from oraclesat.walks.rules.profile import Profile
 from oraclesat.walks.source import Source
 
 _POLYNOMIAL_CB, _POLYNOMIAL_EPS = 2.06, 0.9
@@ -41,14 +42,14 @@ class ProbSat(NamedTuple):
 def build(
     clauses: Clauses,
     source: Source,
+    profile: Profile,
     function: str | None = None,
     cb: float | None = None,
     eps: float | None = None,
     clause_choice: str = "uniform",
 ) -> tuple[State, Rule]:
-    width = usual_width(clauses) or clauses.max_width
     if function is None:
-        function = "polynomial" if width <= 3 or eps is not None else "exponential"
+        function = "polynomial" if profile.width <= 3 or eps is not None else "exponential"
     breaks = np.arange(clauses.max_occurrences + 1.0)
     # The bounds of cb depend on the function, and so on the formula.
     if function == "polynomial":
@@ -57,7 +58,7 @@ def build(
     elif eps is not None:
         raise InputError("eps belongs to the polynomial function only")
     else:
-        default = _EXPONENTIAL_CB_BY_WIDTH[min(7, max(3, width))]
+        default = _EXPONENTIAL_CB_BY_WIDTH[min(7, max(3, profile.width))]
         weights = real_number("cb", default if cb is None else cb, 1, 1e9) ** -breaks
     cyclic = clause_choice == "cyclic"
     # The floor keeps subnormal numbers, which are slow, out of the sums.

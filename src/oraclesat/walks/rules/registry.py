@@ -1,7 +1,7 @@
 """Every local search and its parameters. Light, so that the command line's help can list them.
 
 A rule's module has a function `build(clauses, source, **parameters)` that returns a state and a
-rule. The parameters reach it checked.
+rule. The parameters reach it checked. If their defaults vary by formula, it also takes `profile`.
 """
 
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from oraclesat.walks.restarts import NEVER
 class RuleRow(NamedTuple):
     module: str
     parameters: tuple[Parameter, ...] = ()
+    takes_profile: bool = False
 
 
 _WALK = Parameter("walk", float, "chance of a random flip (default: 0.01)", 0, 1)
@@ -42,10 +43,12 @@ RULES = {
                 choices=("uniform", "cyclic"),
             ),
         ),
+        takes_profile=True,
     ),
     "yalsat": RuleRow(
         "yalsat",
         (Parameter("restart_unit", int, "flips to the first restart (default: 100000)", 1, NEVER),),
+        takes_profile=True,
     ),
     "ddfw": RuleRow(
         "ddfw",
@@ -64,6 +67,7 @@ RULES = {
             Parameter("c3", float, "the age that doubles a chance (default: by width)", 1, 1e18),
             Parameter("smoothing", float, "chance to lighten clauses (default: by width)", 0, 1),
         ),
+        takes_profile=True,
     ),
     "ccanr": RuleRow(
         "ccanr",
@@ -72,6 +76,7 @@ RULES = {
             Parameter("keep", float, "of a weight, in smoothing (default: 0.3)", 0, 1),
             Parameter("pull", float, "of the mean, added to that (default: by density)", 0, 1),
         ),
+        takes_profile=True,
     ),
     "novelty+": RuleRow(
         "novelty",
@@ -93,5 +98,6 @@ RULES = {
     "metropolis": RuleRow(
         "metropolis",
         (Parameter("eta", float, "chance to accept one more violation (default: by width)", 0, 1),),
+        takes_profile=True,
     ),
 }

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oraclesat.formula.index import Clauses, usual_width
+from oraclesat.formula.index import Clauses
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.primitives import keep_rolled, select
 from oraclesat.native.work import charge, visit
@@ -19,6 +19,7 @@ from oraclesat.walks.random import Random, fraction
 from oraclesat.walks.rules.ages import Ages, new_ages
 from oraclesat.walks.rules.choice import weighted_literal
 from oraclesat.walks.rules.greedy import best_variable
+from oraclesat.walks.rules.profile import Profile
 from oraclesat.walks.rules.weighting import each_violated
 from oraclesat.walks.source import Source
 
@@ -95,12 +96,13 @@ class Sparrow(NamedTuple):
 def build(
     clauses: Clauses,
     source: Source,
+    profile: Profile,
     c1: float | None = None,
     c2: int = 4,
     c3: float | None = None,
     smoothing: float | None = None,
 ) -> tuple[WeightedState, Sparrow]:
-    width = min(7, usual_width(clauses) or clauses.max_width)
+    width = min(7, profile.width)
     usual_c1, usual_c3, usual_smoothing = next(_DEFAULTS[key] for key in _DEFAULTS if width <= key)
     rule = Sparrow(
         np.maximum((c1 or usual_c1) ** -np.arange(_MOST_LOSS + 1.0), 1e-280),

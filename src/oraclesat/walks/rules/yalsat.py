@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oraclesat.formula.index import Clauses, usual_width
+from oraclesat.formula.index import Clauses
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.primitives import keep_rolled, select
 from oraclesat.native.work import visit
@@ -21,6 +21,7 @@ from oraclesat.walks.random import Random, below, fraction
 from oraclesat.walks.restarts import NEVER, Schedule
 from oraclesat.walks.rules.choice import weighted_literal
 from oraclesat.walks.rules.probsat import build as build_probsat
+from oraclesat.walks.rules.profile import Profile
 from oraclesat.walks.source import Source
 
 _CB_BY_WIDTH = {3: 2.5, 4: 2.85, 5: 3.7, 6: 5.1, 7: 7.4}
@@ -153,14 +154,15 @@ class Yal(NamedTuple):
             values[variable] = kept if from_cache else fresh
 
 
-def build(clauses: Clauses, source: Source, restart_unit: int = 100_000) -> tuple[State, Rule]:
-    schedule, width = Schedule(restart_unit, luby=1), usual_width(clauses)
-    cb = _CB_BY_WIDTH[min(7, max(3, width or clauses.max_width))]
-    if width is not None:
-        return build_probsat(clauses, source, "exponential", cb, clause_choice="cyclic")
+def build(
+    clauses: Clauses, source: Source, profile: Profile, restart_unit: int = 100_000
+) -> tuple[State, Rule]:
+    cb = _CB_BY_WIDTH[min(7, max(3, profile.width))]
+    if profile.has_usual_width:
+        return build_probsat(clauses, source, profile, "exponential", cb, clause_choice="cyclic")
     rule = Yal(
         _Strategy(),
-        schedule,
+        Schedule(restart_unit, luby=1),
         scores=np.ravel(np.array([[2.0], [cb]]) ** -np.arange(_TABLE)),
         sums=np.empty(clauses.max_width),
         cache=np.zeros(_CACHED_ASSIGNMENTS * (clauses.variable_count + 1), np.uint8),
