@@ -148,7 +148,7 @@ def test_format_1_stays_readable(tmp_path):
 def test_a_newer_store_is_refused(tmp_path):
     compare({"a": CLAUSES}, tmp_path / "db")
     with contextlib.closing(sqlite3.connect(tmp_path / "db")) as connection:
-        connection.execute("PRAGMA user_version = 2")
+        connection.execute("PRAGMA user_version = 3")
     with pytest.raises(InputError, match="newer"):
         read_runs(tmp_path / "db")
 
@@ -167,6 +167,7 @@ def test_compare_export_and_report_keep_names_as_text(cli, cnf_file, tmp_path, m
     )
     ran = cli("compare", *files, *words.split(), "<b>$\\x$")
     assert ran.out.count("1 of 2") == 4
+    assert "were cut off" in ran.out
 
     assert (
         cli("export", "db", "-o", "runs.csv").code == cli("export", "db", "-o", "runs.parquet").code
@@ -227,3 +228,74 @@ def test_a_store_of_version_0_1_resumes_if_its_runs_repeat(tmp_path, change):
     else:
         hardness(oraclesat.read(files / "formula.cnf"), path, **given)
         assert np.array_equal(read_runs(path)["steps"], before)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "as_given"),
+    [
+        ("probsat", {"function": "polynomial"}),
+        ("yalsat", {"algorithm": "probsat", "function": "exponential", "clause_choice": "cyclic"}),
+    ],
+)
+def test_under_alfa_the_defaults_are_those_of_the_given_formula(tmp_path, algorithm, as_given):
+    fixed = {"algorithm": algorithm} | as_given
+    hardness(CLAUSES, tmp_path / "default", algorithm=algorithm, **OPTIONS)
+    hardness(CLAUSES, tmp_path / "fixed", **OPTIONS, **fixed)
+    assert np.array_equal(*(read_runs(tmp_path / x)["flips"] for x in ("default", "fixed")))
+    for seed in range(5):
+        options = {"alfa": {"rounds": 1}, "seed": seed}
+        default = oraclesat.solve(CLAUSES, algorithm, **options)
+        assert default.flips == oraclesat.solve(CLAUSES, **options, **fixed).flips
+
+
+def test_a_comparison_of_format_1_resumes_in_that_format(cli, tmp_path):
+    files = Path(__file__).parents[1] / "released/0.1.0/files"
+    shutil.copyfile(files / "compare.db", path := tmp_path / "db")
+    before = read_runs(path)
+    with contextlib.closing(sqlite3.connect(path)) as connection:
+        stored = json.loads(connection.execute("SELECT options FROM experiment").fetchone()[0])
+        connection.executescript("DELETE FROM runs WHERE run > 2")
+    options = {name: stored[name] for name in ("algorithms", "oracles", "runs", "max_steps")}
+    compare({"formula.cnf": oraclesat.read(files / "formula.cnf")}, path, **options)
+    after = read_runs(path)
+    assert after.keys() == before.keys()
+    assert np.array_equal(after["steps"], before["steps"])
+    assert cli("report", path, "-o", tmp_path / "page.html").code == 0
+    assert "this store has no seconds" in (tmp_path / "page.html").read_text()
+
+
+def test_a_failing_worker_and_a_lost_scheduler_give_one_line_and_the_store_resumes(tmp_path):
+    from distributed import Client, LocalCluster
+
+    class Absent:
+        def marginals(self, formula):
+            return np.full(formula.variable_count, 0.5)
+
+        def __reduce__(self):
+            return __import__, ("a_module_that_workers_lack",)
+
+    clauses, options = random_clauses(5, 50, 185), OPTIONS | {"variants": 2000, "max_steps": 100}
+    settings = {
+        "processes": False,
+        "protocol": "tcp",
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    with LocalCluster(n_workers=1, threads_per_worker=1, **settings) as cluster:
+        with (
+            Client(cluster) as client,
+            pytest.raises(InputError, match=r"\(ModuleNotFound.*resumes"),
+        ):
+            hardness(CLAUSES, tmp_path / "other", oracle=Absent(), client=client, **OPTIONS)
+
+        def close():
+            wait_for_some_runs(tmp_path / "db")
+            cluster.close()
+
+        (closer := threading.Thread(target=close)).start()
+        with pytest.raises(InputError, match=r"^the cluster failed .*resumes$"):
+            hardness(clauses, tmp_path / "db", client=cluster.scheduler_address, **options)
+        closer.join()
+    assert 0 < stored_runs(tmp_path / "db") < 40_000
+    hardness(clauses, tmp_path / "db", **options)
+    assert stored_runs(tmp_path / "db") == 40_000

@@ -1,14 +1,16 @@
 import json
+import re
 
+import numpy as np
 import pytest
 
 from oraclesat import InputError
 from oraclesat.lab.statistics.run_files import read_run_file
 
 
-def read(tmp_path, text, column=None, decimal=None, encoding="utf-8"):
+def read(tmp_path, text, column=None, decimal=None, encoding="utf-8", **more):
     (tmp_path / "runs.csv").write_bytes(text.encode(encoding))
-    return read_run_file(tmp_path / "runs.csv", column, decimal)
+    return read_run_file(tmp_path / "runs.csv", column, decimal, **more)
 
 
 @pytest.mark.parametrize(
@@ -49,7 +51,9 @@ def test_censoring(tmp_path, text):
         ("run,flips\n1,5\n2,\n", "line 3"),
         ("run,flips\n1,5\n2,-5\n", "line 3"),
         ("run,flips\n1,5\n2,1,234\n", "line 3: more cells"),
-        ("run,flips\n1,5\nTotal,5\n", "summary"),
+        ("time,status\n5,SAT\nNA,timeout\n", "line 3.*was cut off, so give the limit with --limit"),
+        ("time,solved\n5,1\n,0\n", "line 3.*--limit"),
+        ("time,solved\n5,1\n,1\n", "line 3.*though the run was solved"),
         ("flips,solved\n5,maybe\n", "line 2"),
         ("flips\n", "no run lengths"),
     ],
@@ -69,3 +73,65 @@ def test_different_solvers_are_not_pooled(cli, tmp_path):
     datasets = json.loads(cli("fit", tmp_path / "runs.csv", "--json").out)["datasets"]
     fits = [{fit["family"]: fit for fit in dataset["fits"]} for dataset in datasets]
     assert [each["exponential"]["parameters"]["scale"] for each in fits] == [6, 54]
+
+
+@pytest.mark.parametrize(
+    ("text", "unit"),
+    [
+        ("file,time,solved\n,ms,\na,5,1\nb,9,0\n", "ms"),
+        ("file;time;solved\n-;[s];bool\na;5;1\nb;9;0\n", "s"),
+        ("Runs\nfile,time,solved\n,seconds,\na,5,1\nb,9,0\n", "seconds"),
+        ("file,time (ms),solved\na,5,1\nb,9,0\nTotal:,14,1\n", "ms"),
+        ("file,time,solved\na,5,1\nSubtotal,5,1\nb,9,0\n", ""),
+        ("file,time,solved\nMean,7,\na,5,1\nb,9,0\n", ""),
+    ],
+)
+def test_a_row_of_units_or_totals_is_skipped_with_a_warning(tmp_path, text, unit):
+    warnings = []
+    (dataset,) = read(tmp_path, text, warn=warnings.append)
+    assert (dataset.lengths.tolist(), dataset.censored.tolist()) == ([5, 9], [False, True])
+    assert dataset.measure == ("time", unit)
+    assert len(warnings) == 1
+
+
+def test_a_total_without_a_name_is_skipped_and_a_solver_called_max_is_not(tmp_path):
+    lengths = list(range(1, 21))
+    assert read(tmp_path, "\n".join(map(str, [*lengths, 210])))[0].lengths.tolist() == lengths
+    assert len(read(tmp_path, "solver,flips\nmax,1\nmax,2\n")[0].lengths) == 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["time,status\n5,SAT\nNA,timeout\n", "time\n5\ntimeout\n", "time\n5\n60\n", "time\n5\n120\n"],
+)
+def test_a_limit_stands_for_the_runs_that_reached_it(tmp_path, text):
+    (dataset,) = read(tmp_path, text, limit=60)
+    assert (dataset.lengths.tolist(), dataset.censored.tolist()) == ([5, 60], [False, True])
+
+
+@pytest.mark.parametrize("heading", ["solver", "Method", "algorithm_name", "cb", "Löser"])
+def test_solvers_with_one_run_on_each_formula_stay_apart(tmp_path, heading):
+    names = ("2.1", "2.5") if heading == "cb" else ("a", "b")
+    rows = [f"f{x},{name},{x + 100 * place}" for x in range(30) for place, name in enumerate(names)]
+    one, other = read(tmp_path, "\n".join([f"instance,{heading},seconds", *rows]))
+    assert (one.lengths.tolist(), other.lengths.tolist()) == (
+        list(range(30)),
+        list(range(100, 130)),
+    )
+
+
+@pytest.mark.parametrize(
+    ("heading", "advice"),
+    [
+        ("steps", r"--restart \d+ is"),
+        ("flips", r"cutoff of \d+ flips"),
+        ("time (ms)", r"cutoff of \d+ ms"),
+        ("steps (thousands)", r"cutoff of \d+ thousands"),
+    ],
+)
+def test_advice_carries_its_unit(cli, tmp_path, heading, advice):
+    lengths = np.random.default_rng(1).lognormal(6, 2, 500).astype(int) + 1
+    (path := tmp_path / "runs.csv").write_text("\n".join(map(str, [heading, *lengths])))
+    assert re.search(advice, cli("fit", path, "--bootstrap", 0).out)
+    (dataset,) = json.loads(cli("fit", path, "--bootstrap", 0, "--json").out)["datasets"]
+    assert (dataset["restarts"]["restart"] is None) == (heading != "steps")

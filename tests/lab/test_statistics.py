@@ -7,6 +7,9 @@ from scipy import stats
 import oraclesat
 from oraclesat import InputError
 from oraclesat.lab import fit, goodness_of_fit, restart_advice
+from oraclesat.lab.experiments.ratios import Runs, paired_ratio
+from oraclesat.lab.statistics.analysis import analyse
+from oraclesat.lab.statistics.datasets import Dataset, Measure
 from oraclesat.lab.statistics.sample import checked_sample
 from oraclesat.lab.statistics.tails import speed_ups, tail_diagnostics
 
@@ -129,3 +132,62 @@ def test_the_survival_function_equals_scipys():
     theirs = stats.ecdf(stats.CensoredData.right_censored(*sample)).sf
     last = np.searchsorted(sample.values, theirs.quantiles, side="right") - 1
     assert sample.survival()[last] == pytest.approx(theirs.probabilities)
+
+
+@pytest.mark.parametrize(("shape", "cut"), [(1, 0.5), (0.7, 0.1), (2, 0.1)])
+def test_the_speed_up_allows_for_cut_runs(shape, cut):
+    truth = stats.weibull_min(shape)
+    values = truth.rvs(20_000, random_state=1)
+    sample = checked_sample(np.minimum(values, truth.isf(cut)), values > truth.isf(cut))
+    assert speed_ups(sample)[4] == pytest.approx(4 ** (1 / shape), rel=0.07)
+    assert (tail_diagnostics(sample)["hazard"] == "unknown") == (cut == 0.5)
+
+
+def test_a_bound_on_a_value_is_no_fit():
+    refusals = 0
+    for seed in range(10):
+        values = np.random.default_rng(seed).weibull(0.4, 25)
+        try:
+            assert fit(values, "lognormal-3").parameters["shift"] < values.min() * (1 - 1e-4)
+        except InputError as error:
+            refusals += "runs into the least value" in str(error)
+    assert refusals
+
+
+def variants_analysis(sigma, runs, cut=0, shape=1):
+    generator, variants = np.random.default_rng(1), np.repeat(np.arange(2000), runs)
+    means = generator.lognormal(7, sigma, 2000)[variants]
+    lengths = means * generator.weibull(shape, len(means)) / stats.weibull_min(shape).mean()
+    limit = np.quantile(lengths, 1 - cut)
+    given = np.minimum(lengths, limit), lengths > limit, None, variants
+    return analyse(Dataset("", Measure("steps"), *given), "lognormal", 0, 0)
+
+
+@pytest.mark.parametrize("shape", [0.8, 1, 1.5])
+def test_a_variant_with_cut_runs_has_an_estimated_mean(shape):
+    analysis = variants_analysis(0.3, 100, 0.08, shape)
+    (found,) = (each.parameters for each in analysis.fits if each.family == "lognormal")
+    assert found == pytest.approx({"mu": 7, "sigma": 0.315}, abs=0.025)
+    assert not analysis.warnings
+
+
+def test_noise_is_told_from_the_spread_of_variants():
+    # Memoryless runs give a mean the variance E[mean^2] / runs.
+    noise, real = np.exp(0.04) / 25, np.exp(0.04) - 1
+    found = variants_analysis(0.2, 25).noise
+    assert found.share == pytest.approx(noise / (noise + real), rel=0.1)
+    assert 0.4 < found.interval[0] < found.share < found.interval[1] < 0.6
+    assert found.runs_needed == pytest.approx(9 * 25 * noise / real, rel=0.2)
+    assert "noise alone. Each" in " ".join(variants_analysis(0, 25).conclusions())
+    assert "50.0% of the runs were cut off" in variants_analysis(0.2, 25, 0.5).conclusions()[0]
+
+
+@pytest.mark.parametrize("formulas", [1, 8])
+def test_the_interval_of_a_paired_ratio_covers_the_truth(formulas):
+    generator, covered = np.random.default_rng(1), []
+    for _ in range(200):
+        spent = generator.exponential([[2], [1]], (formulas, 2, 10))
+        pairs = [[Runs(np.minimum(own, 5), own < 5) for own in two] for two in spent]
+        _, low, high = paired_ratio(pairs)
+        covered.append(low < 2 < high)
+    assert 0.9 <= np.mean(covered) <= 0.99

@@ -1,18 +1,24 @@
 """`oraclesat compare`."""
 
 import os
+import re
 
 from oraclesat.cli.experiment import add_experiment_options, experiment_options
 from oraclesat.cli.options import Parser, formula_files, read_formula
 from oraclesat.cli.printing import aligned, emit
 from oraclesat.oracles.registry import NAMES
+from oraclesat.support.errors import printable
 from oraclesat.support.watch import Watch
 from oraclesat.walks.rules.registry import RULES
 
 
 def _listed(words: list[str] | None, default: str) -> list[str]:
     """Names may be given with commas, with blanks, or by repeating the option."""
-    parts = [[word] if os.path.exists(word) else word.split(",") for word in words or [default]]
+    # In probsat:cb=2,eps=1 the comma parts two settings.
+    parts = [
+        [word] if os.path.exists(word) else re.split(r",(?![\w-]+=)", word)
+        for word in words or [default]
+    ]
     return list(dict.fromkeys(name for names in parts for name in names))
 
 
@@ -21,7 +27,10 @@ def run(words: list[str]) -> int:
     parser.option("files", "FILE", "CNF files, or folders of them", nargs="+")
     parser.add_strictness()
     for flags, text in [
-        ("--algorithms --algorithm", f"of {', '.join(RULES)} (default: probsat)"),
+        (
+            "--algorithms --algorithm",
+            f"of {', '.join(RULES)}; with settings, as in probsat:cb=2.3 (default: probsat)",
+        ),
         ("--oracles --oracle", f"of {', '.join(NAMES)}, or paths (default: uniform)"),
     ]:
         parser.option(flags, "NAME", text, nargs="+", action="extend")
@@ -29,9 +38,10 @@ def run(words: list[str]) -> int:
     arguments = parser.parse_args(words)
     options = experiment_options(arguments)
 
-    from oraclesat.lab.experiments.comparison import comparison_table, contenders
+    from oraclesat.lab.experiments.comparison import comparison_of
     from oraclesat.lab.experiments.designs import compare
     from oraclesat.lab.experiments.results import read_experiment
+    from oraclesat.lab.experiments.verdicts import ranking_table, verdicts
 
     with Watch(progress=True) as watch:
         files = map(str, formula_files(arguments.files))
@@ -42,5 +52,6 @@ def run(words: list[str]) -> int:
     )
     experiment = read_experiment(arguments.store)
     emit([f"{len(experiment.runs):,} runs with seed {experiment.options['seed']}\n"])
-    emit(aligned(comparison_table(contenders(experiment))))
+    emit(aligned(ranking_table(comparison := comparison_of(experiment))))
+    emit(f"{printable(line)}\n" for line in verdicts(comparison))
     return 0

@@ -3,9 +3,10 @@
 import json
 
 from oraclesat.cli.experiment import add_test_options, checked_test_options
-from oraclesat.cli.options import Parser, UsageError
-from oraclesat.cli.printing import aligned, emit, tell
-from oraclesat.support.errors import InputError, printable, quoted
+from oraclesat.cli.options import Parser, UsageError, checking_usage
+from oraclesat.cli.printing import aligned, emit, tell, warner
+from oraclesat.support.errors import InputError, printable, quoted, real_number
+from oraclesat.support.watch import Watch
 
 _MOST_DATASETS = 50
 
@@ -13,13 +14,20 @@ _MOST_DATASETS = 50
 def run(words: list[str]) -> int:
     parser = Parser("fit", "Fit runtime distributions, test them, and advise on restarts.")
     parser.add_input("source", "DB|CSV", "a store, or a table of run lengths")
-    parser.option("--column", "NAME", "the table's column of lengths, by heading or number")
+    parser.option(
+        "--column",
+        "NAME",
+        "a table's lengths, by heading or number; a store's flips, steps or seconds",
+    )
+    parser.option("--limit", "X", "where the table's runs were cut off, in its unit", float)
     parser.option("--decimal", "MARK", "the table's decimal mark, . or ,", choices=(".", ","))
     parser.option("--select", "TEXT", "only datasets with TEXT in their name", action="append")
     add_test_options(parser)
     parser.flag("--json", "print one JSON object")
     arguments = parser.parse_args(words)
-    test_options = checked_test_options(arguments)
+    test_options, limit = checked_test_options(arguments), arguments.limit
+    with checking_usage():
+        limit = None if limit is None else real_number("--limit", limit, 1e-100, 1e99)
 
     from oraclesat.lab.experiments.results import read_experiment
     from oraclesat.lab.experiments.store import is_store
@@ -28,11 +36,12 @@ def run(words: list[str]) -> int:
     from oraclesat.lab.statistics.run_files import read_run_file
 
     if not is_store(arguments.source):
-        datasets = read_run_file(arguments.source, arguments.column, arguments.decimal)
-    elif arguments.column or arguments.decimal:
-        raise UsageError("--column and --decimal are for a table, not a store")
+        reading = arguments.column, arguments.decimal, limit, warner(Watch())
+        datasets = read_run_file(arguments.source, *reading)
+    elif limit or arguments.decimal:
+        raise UsageError("--limit and --decimal are for a table, not a store")
     else:
-        datasets = datasets_of(read_experiment(arguments.source))
+        datasets = datasets_of(read_experiment(arguments.source), arguments.column)
     chosen = [
         each for each in datasets if all(text in each.name for text in arguments.select or ())
     ]

@@ -14,7 +14,9 @@ def run(words: list[str]) -> int:
     parser = Parser("hardness", "Run a local search many times on random extensions of a formula.")
     parser.add_formula()
     parser.option("--variants", "N", "how many extensions", int, default=1000)
-    parser.option("--algorithm", "NAME", ", ".join(RULES), default="schoening")
+    parser.option(
+        "--algorithm", "NAME", f"{', '.join(RULES)}; or NAME:PARAMETER=X", default="schoening"
+    )
     parser.add_oracle(default=None)
     add_experiment_options(parser, runs=100, max_steps=10**8)
     add_extension_options(parser)
@@ -30,5 +32,6 @@ def run(words: list[str]) -> int:
     hardness(formula, alfa=alfa, name=os.path.basename(arguments.file), **options)
     stored, _, runs = read_experiment(arguments.store)
     summary = f"{len(runs):,} runs with seed {stored['seed']}, {runs['solved'].sum():,} solved"
-    emit([f"{summary}, {runs['flips'].mean():,.1f} flips on average\n"])
+    bound = "" if runs["solved"].all() else "at least "
+    emit([f"{summary}, {bound}{runs['flips'].mean():,.1f} flips on average\n"])
     return 0

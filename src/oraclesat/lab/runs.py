@@ -20,6 +20,7 @@ from oraclesat.support.errors import one_of, whole_number
 from oraclesat.support.threads import run_workers
 from oraclesat.support.watch import Watch
 from oraclesat.walks.rules.blame import blaming
+from oraclesat.walks.rules.profile import Profile
 from oraclesat.walks.rules.registry import RULES
 from oraclesat.walks.search import Search
 
@@ -70,24 +71,46 @@ def run_options(algorithm: Any, given: Mapping[str, Any], allowed: Collection[st
     return Options.of(given, allowed, algorithm=algorithm)
 
 
-def measure_runs(
-    formula: Formula, runs: range, options: Options, guide: Guide, watch: Watch
-) -> RunLengths:
-    """Raises `Stopped` if the watch stops it, so that no unfinished run is taken for a result."""
-    lengths = RunLengths(
-        steps=np.zeros(len(runs), np.int64),
-        flips=np.zeros(len(runs), np.int64),
-        solved=np.zeros(len(runs), bool),
+def unsolved_runs(count: int, options: Options) -> RunLengths:
+    return RunLengths(
+        steps=np.zeros(count, np.int64),
+        flips=np.zeros(count, np.int64),
+        solved=np.zeros(count, bool),
         algorithm=options.name(),
         seed=options.seed,
     )
+
+
+def make_runs(
+    search: Search, first_run: int, rows: slice, lengths: RunLengths, watch: Watch
+) -> None:
+    """Fill these rows. Row 0 is that of `first_run`."""
+    search.begin(first_run + rows.start, count := rows.stop - rows.start)
+    search.finish(watch)
+    lengths.steps[rows] = search.records.steps[:count]
+    lengths.flips[rows] = search.records.flips[:count]
+    lengths.solved[rows] = search.records.fewest_violated[:count] == 0
+
+
+def measure_runs(
+    formula: Formula,
+    runs: range,
+    options: Options,
+    guide: Guide,
+    watch: Watch,
+    profile: Profile | None = None,
+) -> RunLengths:
+    """Raises `Stopped` if the watch stops it, so that no unfinished run is taken for a result."""
+    lengths = unsolved_runs(len(runs), options)
     if has_empty_clause(formula):
         return lengths
     threads = min(len(runs), options.threads or available_cores())
     share = max(1, len(runs) // (threads * _SHARES_PER_THREAD)) if threads > 1 else len(runs)
     with watch, blaming(options.algorithm):
         clauses, share = index_clauses(formula), min(share, _MOST_SHARE)
-        searches = [new_search(options, clauses, guide, watch, share) for _ in range(threads)]
+        searches = [
+            new_search(options, clauses, guide, watch, share, profile) for _ in range(threads)
+        ]
         _fill(lengths, runs.start, searches, watch)
     watch.check()
     return lengths
@@ -104,14 +127,9 @@ def _fill(lengths: RunLengths, first_run: int, searches: list[Search], watch: Wa
     watch = watch.inner(describe)
 
     def work(thread: int) -> None:
-        search = searches[thread]
         while (first := next(firsts)) < runs:
             count = min(share, runs - first)
-            search.begin(first_run + first, count)
-            search.finish(watch)
-            lengths.steps[first : first + count] = search.records.steps[:count]
-            lengths.flips[first : first + count] = search.records.flips[:count]
-            lengths.solved[first : first + count] = search.records.fewest_violated[:count] == 0
+            make_runs(searches[thread], first_run, slice(first, first + count), lengths, watch)
             finished[thread] += count
 
     run_workers([functools.partial(work, each) for each in range(len(searches))], watch)

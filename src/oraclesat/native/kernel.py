@@ -23,6 +23,8 @@ around_fork(_linking.acquire, _linking.release, _linking.release)
 
 
 helpers: list[Callable[..., Any]] = []
+# The purpose of each kernel that some call has had to wait for.
+loaded: list[str] = []
 
 
 def inline(function: Function) -> Function:
@@ -59,6 +61,7 @@ class Kernel(Generic[Parameters]):
         return call
 
     def _load(self, shapes: tuple[Shape, ...]) -> Any:
+        loaded.append(self._purpose)
         with _linking:
             from oraclesat.native import cache
 

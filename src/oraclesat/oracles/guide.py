@@ -22,7 +22,7 @@ class Guide:
         self.name = name
         # The marginals, once they are known and if they are not all one half.
         self.known = known
-        # How a store recognises the oracle, wherever its file is. None if it cannot be stored.
+        # How a store recognises the oracle, wherever its file is. None for a user's object.
         self.identity = identity
         # Set with the marginals, by an oracle that estimates the local lemma's weights too.
         self.mu: Array | None = None

@@ -1,6 +1,7 @@
 """The protocol for a user's own oracle, and drawing batches from one."""
 
 import threading
+import weakref
 from collections.abc import Iterator
 from typing import Any, Protocol
 
@@ -18,6 +19,8 @@ from oraclesat.walks.source import Source
 _FIRST_BATCH_SAMPLES = 4
 _MOST_BATCH_SAMPLES = 4096
 _MOST_BATCH_VALUES = 1 << 22
+
+_locks: "weakref.WeakValueDictionary[int, threading.RLock]" = weakref.WeakValueDictionary()
 
 
 class Oracle(Protocol):
@@ -44,13 +47,24 @@ class Oracle(Protocol):
         """For each of the variables 1 to n, the probability that it is true."""
 
 
+def _lock_for(oracle: object) -> "threading.RLock":
+    """One for the object, whatever formulas it guides."""
+    return _locks.setdefault(id(oracle), threading.RLock())
+
+
 class ObjectGuide(Guide):
     """A user's object, which is asked only when a search needs it."""
 
     def __init__(self, oracle: Any, formula: Formula) -> None:
         super().__init__(type(oracle).__name__)
-        self._oracle, self._formula, self._lock = oracle, formula, threading.Lock()
+        self._oracle, self._formula, self._lock = oracle, formula, _lock_for(oracle)
         self.is_product = not hasattr(oracle, "sample")
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_lock": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _lock=_lock_for(state["_oracle"]))
 
     def marginals(self, clauses: Clauses, watch: Watch) -> ProductSampler:
         from oraclesat.oracles.vector import checked_probabilities
@@ -58,7 +72,8 @@ class ObjectGuide(Guide):
         if not hasattr(self._oracle, "marginals"):
             raise InputError("this needs an oracle with a marginals() method, beside sample()")
         if self.known is None:
-            given = self._oracle.marginals(self._formula)
+            with self._lock:
+                given = self._oracle.marginals(self._formula)
             self.known = checked_probabilities(given, self._formula.variable_count)
         return super().marginals(clauses, watch)
 

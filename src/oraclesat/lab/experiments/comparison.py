@@ -1,39 +1,134 @@
-"""A comparison's runs, summed up for each algorithm and oracle."""
+"""A comparison's runs: each algorithm and oracle summed up, and each two set against each other."""
 
 import collections
+import itertools
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from oraclesat.lab.experiments.ratios import Runs, paired_ratio
 from oraclesat.lab.experiments.results import Experiment
+from oraclesat.lab.experiments.store import Case
+from oraclesat.lab.intervals import CONFIDENCE, Estimate
 from oraclesat.support.arrays import Array
+
+# So that a start which is already a model has a logarithm.
+_LEAST_SPENT = {"steps": 1, "seconds": 1e-9}
+# A sign test on fewer can show nothing.
+_LEAST_SIGNS = 6
 
 
 class Contender(NamedTuple):
     name: str
-    # For each formula: its density, and its median run's steps and whether that was solved.
-    densities: Array
-    steps: Array
-    solved: Array
+    # For each formula, by its seed.
+    cases: dict[str, Case]
+    runs: dict[str, Array]
 
-    def typical_steps(self) -> float:
-        """The geometric mean, in which an unsolved run counts as the limit and none as under 1."""
-        return float(np.exp(np.log(np.maximum(1, self.steps)).mean()))
+    def medians(self, measure: str) -> tuple[Array, Array]:
+        """For each formula, what its median run spent, and whether that one was solved."""
+        medians = np.array(
+            [
+                own[np.lexsort((own[measure], ~own["solved"]))[len(own) // 2]]
+                for own in self.runs.values()
+            ]
+        )
+        return np.maximum(_LEAST_SPENT[measure], medians[measure]), medians["solved"]
+
+    def typical(self, measure: str) -> float:
+        """The geometric mean of those: a lower bound, unless all were solved."""
+        return float(np.exp(np.log(self.medians(measure)[0]).mean()))
+
+    def cut_off_share(self) -> float:
+        return float(1 - np.concatenate([own["solved"] for own in self.runs.values()]).mean())
 
 
-def contenders(experiment: Experiment) -> list[Contender]:
-    """The one that solves most comes first; of equals, the one with fewer steps."""
-    rows = collections.defaultdict(list)
+class Pair(NamedTuple):
+    first: Contender
+    second: Contender
+    # For each formula, the runs that both have made.
+    runs: list[tuple[Array, Array]]
+    # The formulas that both solve in some run, and those that only one of them does.
+    both: int
+    only_first: int
+    only_second: int
+    # By measure, the second's cost over the first's, on the formulas that both solve.
+    ratios: dict[str, Estimate]
+
+    def swapped(self) -> "Pair":
+        runs = [(other, one) for one, other in self.runs]
+        ratios = {
+            measure: Estimate(1 / value, 1 / high, 1 / low if low else math.inf)
+            for measure, (value, low, high) in self.ratios.items()
+        }
+        return Pair(
+            self.second, self.first, runs, self.both, self.only_second, self.only_first, ratios
+        )
+
+    def solves_more(self) -> bool:
+        """By a sign test on the formulas that one alone solves; if all are few, on their runs."""
+        wins, losses = self.only_first, self.only_second
+        if len(self.runs) < _LEAST_SIGNS:
+            counts = [
+                (int(one["solved"].sum()), int(other["solved"].sum())) for one, other in self.runs
+            ]
+            wins, losses = sum(own for own, rival in counts if not rival), 0
+            if self.only_second:
+                return False
+        rarer = sum(math.comb(wins + losses, count) for count in range(losses + 1))
+        return bool(2 * rarer / 2 ** (wins + losses) < 1 - CONFIDENCE)
+
+    def is_won(self) -> bool:
+        """Whether the first solves more, or is faster and solves no fewer."""
+        ratio = self.ratios.get("seconds") or self.ratios.get("steps")
+        is_faster = ratio is not None and ratio.low > 1
+        return self.solves_more() or (is_faster and self.only_first >= self.only_second)
+
+
+class Comparison(NamedTuple):
+    measures: list[str]
+    # By the pairs that they win, then the formulas that they solve, then what they spend.
+    ranked: list[Contender]
+    # In that order. A winner is its pair's first.
+    pairs: list[Pair]
+
+
+def comparison_of(experiment: Experiment) -> Comparison:
+    found: dict[str, Contender] = {}
     for case, runs in zip(experiment.cases, experiment.runs_by_case(), strict=True):
-        median = runs[np.lexsort((runs["steps"], ~runs["solved"]))[len(runs) // 2]]
-        row = case.clauses / max(1, case.variables), median["steps"], median["solved"]
-        rows[f"{case.algorithm}, {case.oracle}"].append(row)
-    found = [Contender(name, *map(np.array, zip(*own, strict=True))) for name, own in rows.items()]
-    return sorted(found, key=lambda each: (-each.solved.mean(), each.typical_steps()))
+        own = found.setdefault(name := f"{case.algorithm}, {case.oracle}", Contender(name, {}, {}))
+        own.cases[case.seed], own.runs[case.seed] = case, runs
+    measures = experiment.measures()
+    ranked = sorted(
+        found.values(),
+        key=lambda each: (-each.medians("steps")[1].mean(), each.typical(measures[-1])),
+    )
+    pairs = [_paired(*two, measures) for two in itertools.combinations(ranked, 2)]
+    pairs = [pair.swapped() if pair.swapped().is_won() else pair for pair in pairs]
+    wins = collections.Counter(pair.first.name for pair in pairs if pair.is_won())
+    ranked.sort(key=lambda each: -wins[each.name])
+    places = {each.name: place for place, each in enumerate(ranked)}
+    pairs.sort(key=lambda pair: sorted([places[pair.first.name], places[pair.second.name]]))
+    return Comparison(measures, ranked, pairs)
 
 
-def comparison_table(ranked: list[Contender]) -> list[list[str]]:
-    return [["algorithm, oracle", "formulas solved", "typical steps"]] + [
-        [each.name, f"{each.solved.sum()} of {len(each.solved)}", f"{each.typical_steps():,.0f}"]
-        for each in ranked
-    ]
+def _paired(first: Contender, second: Contender, measures: list[str]) -> Pair:
+    runs = []
+    for formula in (each for each in first.runs if each in second.runs):
+        one, other = first.runs[formula], second.runs[formula]
+        common, here, there = np.intersect1d(one["run"], other["run"], return_indices=True)
+        if len(common):
+            runs.append((one[here], other[there]))
+    solve = collections.Counter((any(one["solved"]), any(other["solved"])) for one, other in runs)
+    both = [(one, other) for one, other in runs if one["solved"].any() and other["solved"].any()]
+    ratios = {
+        measure: paired_ratio(
+            [(spending(other, measure), spending(one, measure)) for one, other in both]
+        )
+        for measure in (measures if both else ())
+    }
+    return Pair(first, second, runs, len(both), solve[True, False], solve[False, True], ratios)
+
+
+def spending(runs: Array, measure: str) -> Runs:
+    return Runs(np.maximum(_LEAST_SPENT[measure], runs[measure]), runs["solved"])

@@ -1,5 +1,6 @@
 """The two experiments: `hardness` and `compare`."""
 
+import collections
 import functools
 import itertools
 import os
@@ -10,7 +11,10 @@ from oraclesat.formula.dimacs import read
 from oraclesat.formula.formula import Formula, FormulaLike, as_formula, formula_digest
 from oraclesat.formula.index import index_clauses
 from oraclesat.lab.experiments.conduct import Design, Searching, conduct
+from oraclesat.lab.experiments.entrants import AlgorithmLike
+from oraclesat.lab.experiments.ratios import batch_size
 from oraclesat.lab.experiments.store import Case
+from oraclesat.lab.intervals import LEAST_UNITS
 from oraclesat.lab.runs import MAX_RUNS
 from oraclesat.oracles.given import OracleLike, guide_for
 from oraclesat.oracles.guide import Guide
@@ -20,6 +24,7 @@ from oraclesat.support.errors import InputError, printable, whole_number
 from oraclesat.support.output import PathLike
 from oraclesat.support.seeds import derived_seed
 from oraclesat.support.watch import Watch
+from oraclesat.walks.rules.profile import Profile, profile_of
 
 
 @takes_options(FOR_RUNS)
@@ -29,7 +34,7 @@ def hardness(
     *,
     variants: int = 1000,
     runs: int = 100,
-    algorithm: str = "schoening",
+    algorithm: AlgorithmLike = "schoening",
     oracle: OracleLike = None,
     max_steps: int = 10**8,
     alfa: Mapping[str, Any] | None = None,
@@ -39,35 +44,39 @@ def hardness(
 ) -> None:
     """Make `runs` runs on each of `variants` random extensions of a formula, and store them.
 
-    `alfa` has the options of `extend`. The oracle is that of the formula as given. `client` is a
-    Dask client or a scheduler's address. The same call resumes an unfinished store.
+    `alfa` has the options of `extend`. The oracle and the algorithm's defaults are those of the
+    formula as given. `client` is a Dask client or a scheduler's address. The same call resumes an
+    unfinished store.
     """
     formula, extension = as_formula(formula), checked_extension(alfa or {})
     searching = Searching([algorithm], runs, {**options, "max_steps": max_steps})
-    guide, digest = _storable_guide(oracle, formula), formula_digest(formula)
+    (guide,), (label,) = _guides([oracle], formula), searching.by_algorithm
+    digest = formula_digest(formula)
     pool_digest = None if extension.pool is None else formula_digest(extension.pool)
     record = {
         "kind": "hardness",
         "formula": digest,
         "variants": (variants := whole_number("variants", variants, 1, MAX_RUNS)),
-        "algorithm": algorithm,
-        "oracle": guide.identity,
+        "algorithm": label,
+        "oracle": guide.identity or guide.name,
         **extension._replace(pool=pool_digest)._asdict(),
     }
     with Watch(progress=True) as watch:
 
         @functools.cache
-        def pool() -> Pool:
-            guide.marginals(index_clauses(formula), watch)
-            return Pool(formula, extension, watch)
+        def as_given() -> tuple[Pool, Profile]:
+            guide.source(clauses := index_clauses(formula), 0, watch)
+            return Pool(formula, extension, watch, searching.common.threads), profile_of(clauses)
 
-        def make_case(variant: int, seed: int) -> tuple[Case, Formula, Guide]:
-            extended = pool().extended(seed := derived_seed(seed, variant))
+        def make_case(variant: int, seed: int) -> tuple[Case, Formula, Guide, Profile]:
+            pool, profile = as_given()
+            extended = pool.extended(seed := derived_seed(seed, variant))
             sizes = formula.variable_count, len(formula), variant, len(extended) - len(formula)
-            case = Case(variant, printable(name), digest, *sizes, algorithm, guide.name, str(seed))
-            return case, extended, guide
+            case = Case(variant, printable(name), digest, *sizes, label, guide.name, str(seed))
+            return case, extended, guide, profile
 
-        conduct(store, Design(record, variants, make_case), searching, client, watch)
+        design = Design(record, variants, make_case, has_own_oracle=guide.identity is None)
+        conduct(store, design, searching, client, watch)
 
 
 @takes_options(FOR_RUNS)
@@ -75,7 +84,7 @@ def compare(
     formulas: Iterable[PathLike] | Mapping[str, FormulaLike],
     store: PathLike,
     *,
-    algorithms: Sequence[str] = ("probsat",),
+    algorithms: Sequence[AlgorithmLike] = ("probsat",),
     oracles: Sequence[OracleLike] = ("uniform",),
     runs: int = 10,
     max_steps: int = 10**6,
@@ -84,46 +93,55 @@ def compare(
 ) -> None:
     """Make `runs` runs of each algorithm under each oracle on each formula, and store them.
 
-    `formulas` are paths, or a mapping from names to formulas. An argument that is no option goes
-    to the algorithms that have such a parameter. The rest is as for `hardness`.
+    `formulas` are paths, or a mapping from names to formulas. An algorithm may carry its own
+    settings: "probsat:cb=2.3", or `functools.partial` of your flip rule. An argument that is no
+    option goes to the algorithms that have such a parameter. The rest is as for `hardness`.
     """
-    if any(isinstance(each, str | os.PathLike) for each in (formulas, algorithms, oracles)):
+    if any(
+        isinstance(each, str | os.PathLike) or callable(each)
+        for each in (formulas, algorithms, oracles)
+    ):
         raise InputError("formulas, algorithms and oracles must each be a list")
-    algorithms = list(dict.fromkeys(algorithms))
     searching = Searching(algorithms, runs, {**options, "max_steps": max_steps})
+    labels = list(searching.by_algorithm)
     if not isinstance(formulas, Mapping):
         formulas = {os.fspath(path): read(path) for path in formulas}
     named = [(printable(str(name)), as_formula(formula)) for name, formula in formulas.items()]
-    if not (named and algorithms and len(oracles)):
+    if not (named and labels and len(oracles)):
         raise InputError("compare needs a formula, an algorithm and an oracle")
     digests = [formula_digest(formula) for _, formula in named]
-    guides = [[_storable_guide(oracle, formula) for oracle in oracles] for _, formula in named]
-    if len({guide.name for guide in guides[0]}) < len(oracles):
-        raise InputError("two of the oracles have the same name")
+    guides = [_guides(oracles, formula) for _, formula in named]
     record = {
         "kind": "compare",
         "formulas": digests,
-        "algorithms": algorithms,
-        "oracles": [guide.identity for guide in guides[0]],
+        "algorithms": labels,
+        "oracles": [guide.identity or guide.name for guide in guides[0]],
     }
-    grid = list(itertools.product(range(len(named)), algorithms, range(len(oracles))))
+    grid = list(itertools.product(range(len(named)), labels, range(len(oracles))))
 
-    def make_case(number: int, seed: int) -> tuple[Case, Formula, Guide]:
+    def make_case(number: int, seed: int) -> tuple[Case, Formula, Guide, None]:
         place, algorithm, oracle = grid[number]
         (name, formula), guide = named[place], guides[place][oracle]
         about = name, digests[place], formula.variable_count, len(formula), 0, 0
         own_seed = str(derived_seed(seed, place))
-        return Case(number, *about, algorithm, guide.name, own_seed), formula, guide
+        return Case(number, *about, algorithm, guide.name, own_seed), formula, guide, None
 
+    design = Design(
+        record,
+        len(grid),
+        make_case,
+        is_timed=True,
+        has_own_oracle=any(guide.identity is None for guide in guides[0]),
+        most_task_runs=batch_size(searching.runs) if len(named) < LEAST_UNITS else searching.runs,
+    )
     with Watch(progress=True) as watch:
-        conduct(store, Design(record, len(grid), make_case), searching, client, watch)
+        conduct(store, design, searching, client, watch)
 
 
-def _storable_guide(oracle: OracleLike, formula: Formula) -> Guide:
-    guide = guide_for(oracle, formula)
-    if guide.identity is None:
-        raise InputError(
-            "a stored experiment takes an oracle's name, file or vector, not an object"
-        )
-    guide.name = printable(guide.name)
-    return guide
+def _guides(oracles: Sequence[OracleLike], formula: Formula) -> list[Guide]:
+    """With names that differ. Those of two vectors, files or objects of a kind are numbered."""
+    guides, counts = [guide_for(oracle, formula) for oracle in oracles], collections.Counter[str]()
+    for guide in guides:
+        counts[name := printable(guide.name)] += 1
+        guide.name = name if counts[name] == 1 else f"{name} #{counts[name]}"
+    return guides

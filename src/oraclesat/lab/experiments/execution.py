@@ -4,13 +4,14 @@ import concurrent.futures
 import contextlib
 import functools
 import itertools
+import logging
+import pickle
 import time
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from oraclesat.lab.experiments.store import Case, Store
-from oraclesat.lab.experiments.tasks import RunsTask, perform
-from oraclesat.lab.runs import RunLengths
+from oraclesat.lab.experiments.tasks import Outcome, RunsTask, perform
 from oraclesat.support.cores import available_cores
 from oraclesat.support.errors import InputError, printable, require_extra
 from oraclesat.support.host import pass_on_if_signalled
@@ -21,12 +22,16 @@ _TASKS_PER_THREAD = 4
 _POLL_SECONDS = 0.1
 # A commit waits for the disk, so results are gathered for this long. A kill loses no more.
 _COMMIT_SECONDS = 0.5
+_MOST_CAUSE = 200
+_DASK_LOGGERS = "distributed", "distributed.client", "tornado.application"
 
 
 class Workers(NamedTuple):
-    submit: Callable[[RunsTask], "concurrent.futures.Future[RunLengths]"]
+    submit: Callable[[RunsTask], "concurrent.futures.Future[Outcome]"]
     # Asked again now and then, since a cluster may grow.
     thread_count: Callable[[], int]
+    # Turns a failure of theirs into a message.
+    blaming: Callable[[], contextlib.AbstractContextManager[None]] = contextlib.nullcontext
 
 
 @contextlib.contextmanager
@@ -47,12 +52,43 @@ def workers_for(threads: int | None, client: Any) -> Iterator[Workers]:
 
 
 @contextlib.contextmanager
+def _blaming_cluster() -> Iterator[None]:
+    """Dask has no one class for its errors, and a worker may raise any."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        pass_on_if_signalled(error)
+        cause = printable(f"{type(error).__name__}: {error}".partition("\n")[0][:_MOST_CAUSE])
+        is_closed = type(error).__name__ in ("CommClosedError", "ClosedClientError")
+        if is_closed or isinstance(error, concurrent.futures.CancelledError):
+            cause = "the scheduler is gone, or has cancelled the tasks"
+        raise InputError(f"the cluster failed ({cause}); the same command resumes") from error
+
+
+@contextlib.contextmanager
+def _quiet_dask() -> Iterator[None]:
+    """Our own client would log its failures with tracebacks, beside our one line."""
+    levels = {(logger := logging.getLogger(name)): logger.level for name in _DASK_LOGGERS}
+    try:
+        for logger in levels:
+            logger.setLevel(logging.CRITICAL + 1)
+        yield
+    finally:
+        for logger, level in levels.items():
+            logger.setLevel(level)
+
+
+@contextlib.contextmanager
 def _on_cluster(client: Any) -> Iterator[Workers]:
     require_extra("cluster", "a cluster", "distributed")
+    import cloudpickle
     import distributed
 
     with contextlib.ExitStack() as stack:
         if isinstance(client, str):
+            stack.enter_context(_quiet_dask())
             try:
                 client = stack.enter_context(distributed.Client(client, set_as_default=False))
             except (OSError, ValueError) as error:
@@ -62,47 +98,58 @@ def _on_cluster(client: Any) -> Iterator[Workers]:
                 ) from None
         executor = client.get_executor(pure=False)
         stack.callback(executor.shutdown, wait=False)
-        try:
-            # As a partial, the task is one opaque object, which Dask does not search for keys.
-            yield Workers(
-                lambda task: executor.submit(functools.partial(perform, task)),
-                lambda: max(1, sum(client.nthreads().values())),
-            )
-        except (distributed.KilledWorker, concurrent.futures.CancelledError) as error:
-            cause = printable(str(error) or "a task was cancelled")
-            raise InputError(f"the cluster failed; the same command resumes: {cause}") from None
+
+        def thread_count() -> int:
+            if client.status != "running":
+                raise ConnectionError("the scheduler is gone")
+            return sum(client.nthreads().values())
+
+        def submit(task: RunsTask) -> Any:
+            # Unpickled inside the task. If Dask does that and fails, as where oraclesat is not
+            # installed, the worker dies and the task waits for another for ever.
+            packed = cloudpickle.dumps(functools.partial(perform, task))
+            return executor.submit(lambda packed: pickle.loads(packed)(), packed)
+
+        yield Workers(submit, thread_count, _blaming_cluster)
 
 
 def execute(
     tasks: Iterator[RunsTask], workers: Workers, store: Store, runs_to_do: int, watch: Watch
 ) -> None:
-    pending: dict[concurrent.futures.Future[RunLengths], RunsTask] = {}
+    pending: dict[concurrent.futures.Future[Outcome], RunsTask] = {}
     cases: list[Case] = []
-    rows: list[tuple[int, ...]] = []
+    rows: list[tuple[Any, ...]] = []
     started = committed_at = time.monotonic()
     done = flips = 0
-    most_pending = _TASKS_PER_THREAD * workers.thread_count()
+    with workers.blaming():
+        threads = workers.thread_count()
 
     def describe() -> str:
         rate = flips / (time.monotonic() - started) / 1e6
-        return f"{done:,} of {runs_to_do:,} runs, {rate:.1f} M flips/s"
+        state = f"{rate:.1f} M flips/s" if threads else "waiting for a worker"
+        return f"{done:,} of {runs_to_do:,} runs, {state}"
 
     try:
         while True:
-            for task in itertools.islice(tasks, max(0, most_pending - len(pending))):
-                pending[workers.submit(task)] = task
+            room = max(0, _TASKS_PER_THREAD * max(1, threads) - len(pending))
+            for task in itertools.islice(tasks, room):
+                with workers.blaming():
+                    pending[workers.submit(task)] = task
             if not pending:
                 return
             for future in concurrent.futures.wait(pending, _POLL_SECONDS, "FIRST_COMPLETED").done:
-                task, lengths = pending.pop(future), future.result()
+                with workers.blaming():
+                    task, (lengths, seconds) = pending.pop(future), future.result()
                 columns = lengths.steps.tolist(), lengths.flips.tolist(), lengths.solved.tolist()
                 cases.append(task.case)
-                rows += list(zip(itertools.repeat(task.case.id), task.runs, *columns))
+                times = seconds or itertools.repeat(None)
+                rows += list(zip(itertools.repeat(task.case.id), task.runs, *columns, times))
                 done, flips = done + len(task.runs), flips + int(lengths.flips.sum())
             if time.monotonic() - committed_at > _COMMIT_SECONDS:
                 store.add(cases, rows)
                 cases, rows, committed_at = [], [], time.monotonic()
-                most_pending = _TASKS_PER_THREAD * workers.thread_count()
+                with workers.blaming():
+                    threads = workers.thread_count()
             watch.check(describe)
     finally:
         store.add(cases, rows)

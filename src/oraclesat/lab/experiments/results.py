@@ -14,18 +14,32 @@ from oraclesat.support.host import pass_on_if_signalled
 from oraclesat.support.output import PathLike, atomic_output, compressed_output
 from oraclesat.support.text import name_of
 
-_RUN = np.dtype([("case", "i8"), ("run", "i8"), ("steps", "i8"), ("flips", "i8"), ("solved", "?")])
+RUN = np.dtype(
+    [
+        ("case", "i8"),
+        ("run", "i8"),
+        ("steps", "i8"),
+        ("flips", "i8"),
+        ("solved", "?"),
+        ("seconds", "f8"),
+    ]
+)
 _BLOCK = 1 << 16
 
 
 class Experiment(NamedTuple):
     options: dict[str, Any]
     cases: list[Case]
-    # In the order of the cases, and each run's `case` is its place among them.
+    # In the order of the cases, and each run's `case` is its place among them. Seconds that were
+    # not measured are NaN.
     runs: Array
 
     def runs_by_case(self) -> list[Array]:
         return np.split(self.runs, np.flatnonzero(np.diff(self.runs["case"])) + 1)
+
+    def measures(self) -> list[str]:
+        """What runs are compared by, the one that matters most last."""
+        return ["steps"] if np.isnan(self.runs["seconds"]).any() else ["steps", "seconds"]
 
     def planned_runs(self) -> int:
         sizes = [len(self.options.get(name, "-")) for name in ("formulas", "algorithms", "oracles")]
@@ -36,7 +50,7 @@ def read_experiment(path: PathLike) -> Experiment:
     with open_store(path) as store:
         # Runs first: a writer at work may add cases, but never runs without theirs.
         try:
-            runs, cases = np.fromiter(store.runs(), _RUN), store.cases()
+            runs, cases = np.fromiter(store.runs(), RUN), store.cases()
             options = store.options() or {}
             _check(options, cases)
         except (ValueError, TypeError, OverflowError) as error:
@@ -62,13 +76,17 @@ def _check(options: dict[str, Any], cases: list[Case]) -> None:
 
 
 def read_runs(store: PathLike) -> dict[str, Array]:
-    """A store's runs as named columns with a row per run, ready for `pandas.DataFrame`."""
-    _, cases, runs = read_experiment(store)
+    """A store's runs as named columns with a row per run, ready for `pandas.DataFrame`.
+
+    A comparison has `seconds` too, unless its store is of format 1.
+    """
+    _, cases, runs = experiment = read_experiment(store)
     columns = {}
     for name, kind in list(Case.__annotations__.items())[1:]:
         values = np.array([getattr(case, name) for case in cases], object if kind is str else kind)
         columns[name] = (values.astype(np.uint64) if name == "seed" else values)[runs["case"]]
-    return columns | {name: runs[name].copy() for name in ("run", "steps", "flips", "solved")}
+    names = "run", "steps", "flips", "solved", *experiment.measures()
+    return columns | {name: runs[name].copy() for name in names}
 
 
 def export(store: PathLike, output: PathLike) -> None:

@@ -14,7 +14,8 @@ from oraclesat.support.errors import InputError, quoted
 from oraclesat.support.output import PathLike
 from oraclesat.support.text import name_of
 
-FORMAT_VERSION = 1
+# Format 1 has no seconds. It is read and resumed as it is, so its own version can still open it.
+FORMAT_VERSION = 2
 _APPLICATION_ID = int.from_bytes(b"OSAT")
 _LEAST_PAGE_BYTES = 512
 _SCHEMA = [
@@ -27,7 +28,7 @@ _SCHEMA = [
         seed TEXT NOT NULL)""",
     """CREATE TABLE runs (
         case_id INTEGER NOT NULL REFERENCES cases, run INTEGER NOT NULL, steps INTEGER NOT NULL,
-        flips INTEGER NOT NULL, solved INTEGER NOT NULL, PRIMARY KEY (case_id, run)
+        flips INTEGER NOT NULL, solved INTEGER NOT NULL, seconds REAL, PRIMARY KEY (case_id, run)
     ) WITHOUT ROWID""",
     f"PRAGMA application_id = {_APPLICATION_ID}",
     f"PRAGMA user_version = {FORMAT_VERSION}",
@@ -74,7 +75,7 @@ def _connected(path: PathLike, query: str) -> "contextlib.closing[sqlite3.Connec
 
 class Store:
     def __init__(self, connection: sqlite3.Connection, name: str) -> None:
-        self._connection, self._name = connection, name
+        self._connection, self._name, self._format = connection, name, FORMAT_VERSION
 
     def options(self) -> dict[str, Any] | None:
         """The experiment's options, with its package version; None if the store is new."""
@@ -86,13 +87,19 @@ class Store:
             return None
         if application != _APPLICATION_ID:
             raise InputError(f"{self._name}: not an oraclesat store")
-        if version != FORMAT_VERSION:
+        if version not in (1, FORMAT_VERSION):
             raise InputError(f"{self._name}: store format {version} needs a newer oraclesat")
+        self._format = version
         try:
             ((options, package),) = self._connection.execute("SELECT * FROM experiment")
             return {**json.loads(options), "version": package}
         except (ValueError, TypeError):
             raise InputError(f"{self._name}: the experiment's record is damaged") from None
+
+    def is_current(self) -> bool:
+        """Whether this version began it."""
+        version = (self.options() or {}).get("version")
+        return (version, self._format) == (oraclesat.__version__, FORMAT_VERSION)
 
     def check_options(self, options: Mapping[str, Any]) -> None:
         """Refuse to go on with any experiment but the one that the store holds."""
@@ -116,29 +123,34 @@ class Store:
                 row = json.dumps(options), oraclesat.__version__
                 self._connection.execute("INSERT INTO experiment VALUES (?, ?)", row)
 
-    def has_run(self, case_id: int, run: int) -> bool:
-        query = "SELECT 1 FROM runs WHERE case_id = ? AND run = ?"
-        return self._connection.execute(query, (case_id, run)).fetchone() is not None
+    def has_runs(self, case_id: int, runs: range) -> bool:
+        query = "SELECT count(*) FROM runs WHERE case_id = ? AND run >= ? AND run < ?"
+        (count,) = self._connection.execute(query, (case_id, runs.start, runs.stop)).fetchone()
+        return bool(count == len(runs))
 
-    def first_steps(self, case_id: int, count: int) -> list[tuple[int, int]]:
-        """The numbers and the steps of a case's first runs."""
-        query = "SELECT run, steps FROM runs WHERE case_id = ? ORDER BY run LIMIT ?"
+    def first_lengths(self, case_id: int, count: int) -> list[tuple[int, int, int]]:
+        """The numbers, the steps and the flips of a case's first runs."""
+        query = "SELECT run, steps, flips FROM runs WHERE case_id = ? ORDER BY run LIMIT ?"
         return self._connection.execute(query, (case_id, count)).fetchall()
 
-    def add(self, cases: list[Case], runs: list[tuple[int, ...]]) -> None:
+    def add(self, cases: list[Case], runs: list[tuple[Any, ...]]) -> None:
         """In one transaction. A run that is there already is the same run."""
         with self._connection:
             self._connection.execute("BEGIN IMMEDIATE")
             marks = ", ".join("?" * len(Case._fields))
             self._connection.executemany(f"INSERT OR IGNORE INTO cases VALUES ({marks})", cases)
-            self._connection.executemany("INSERT OR IGNORE INTO runs VALUES (?, ?, ?, ?, ?)", runs)
+            if self._format == 1:
+                runs = [run[:-1] for run in runs]
+            marks = "?, ?, ?, ?, ?" + ", ?" * (self._format > 1)
+            self._connection.executemany(f"INSERT OR IGNORE INTO runs VALUES ({marks})", runs)
 
     def cases(self) -> list[Case]:
         return [Case(*row) for row in self._connection.execute("SELECT * FROM cases ORDER BY id")]
 
-    def runs(self) -> Iterator[tuple[int, ...]]:
-        """Case, run, steps, flips and whether it was solved."""
-        return self._connection.execute("SELECT * FROM runs ORDER BY case_id, run")
+    def runs(self) -> Iterator[tuple[Any, ...]]:
+        """Case, run, steps, flips, whether it was solved, and seconds or None."""
+        columns = "*, NULL" if self._format == 1 else "*"
+        return self._connection.execute(f"SELECT {columns} FROM runs ORDER BY case_id, run")
 
 
 @contextlib.contextmanager

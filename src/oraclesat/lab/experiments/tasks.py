@@ -1,15 +1,17 @@
 """A task: some runs of one case. It carries all that it needs, so workers share no files."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import oraclesat
 from oraclesat.formula.formula import Formula
 from oraclesat.lab.experiments.store import Case
+from oraclesat.lab.experiments.timing import timed_runs
 from oraclesat.lab.runs import RunLengths, measure_runs
 from oraclesat.oracles.guide import Guide
 from oraclesat.strategies.options import Options
 from oraclesat.support.errors import InputError
 from oraclesat.support.watch import Watch
+from oraclesat.walks.rules.profile import Profile
 
 
 class RunsTask(NamedTuple):
@@ -18,10 +20,17 @@ class RunsTask(NamedTuple):
     formula: Formula
     guide: Guide
     options: Options
+    profile: Profile | None
+    is_timed: bool
     version: str = oraclesat.__version__
 
 
-def perform(task: RunsTask, watch: Watch | None = None) -> RunLengths:
+Outcome: TypeAlias = tuple[RunLengths, list[float] | None]
+
+
+def perform(task: RunsTask, watch: Watch | None = None) -> Outcome:
+    """The runs, and their seconds if they are timed."""
     if task.version != oraclesat.__version__:
         raise InputError(f"a worker has oraclesat {oraclesat.__version__}, not {task.version}")
-    return measure_runs(task.formula, task.runs, task.options, task.guide, Watch(outer=watch))
+    given = task.formula, task.runs, task.options, task.guide, Watch(outer=watch)
+    return timed_runs(*given) if task.is_timed else (measure_runs(*given, task.profile), None)

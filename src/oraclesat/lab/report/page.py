@@ -1,4 +1,4 @@
-"""The page: conclusions first, then figures, tables, and how the experiment was run."""
+"""The page: conclusions first, then tables, figures, and how the experiment was run."""
 
 import base64
 import html
@@ -8,11 +8,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from oraclesat.lab.experiments.comparison import comparison_table, contenders
+from oraclesat.lab.experiments.comparison import comparison_of
 from oraclesat.lab.experiments.results import Experiment, read_experiment
+from oraclesat.lab.experiments.verdicts import pair_table, ranking_table, verdicts
+from oraclesat.lab.report.comparison_figures import MOST_SCATTER_PLOTS, comparison_charts
 from oraclesat.lab.report.figures import (
     Chart,
-    comparison_charts,
     distribution_charts,
     restart_chart,
 )
@@ -30,11 +31,12 @@ _HEAD = """<!doctype html>
 body { font: 16px/1.5 system-ui, sans-serif; max-width: 70rem; margin: 2rem auto; padding: 0 1rem;
   color: #1c1c1c; background: white; overflow-wrap: anywhere }
 h1 { font-size: 1.5rem } h2 { font-size: 1.15rem; margin-top: 2rem }
-.figures { display: grid; gap: 1rem;
+.figures { display: grid; gap: 1rem; margin-top: 2rem;
   grid-template-columns: repeat(auto-fill, minmax(min(26rem, 100%), 1fr)) }
 figure { margin: 0 } img { width: 100% } figcaption { color: #555; font-size: .9rem }
-.table { overflow-x: auto } table { border-collapse: collapse; white-space: nowrap }
-th, td { text-align: left; padding: .2rem 1.5rem .2rem 0; border-bottom: 1px solid #ddd }
+.table { overflow-x: auto } table { border-collapse: collapse; overflow-wrap: normal }
+@media (max-width: 40rem) { table { font-size: .75rem } ul { padding-left: 1.2rem } }
+th, td { text-align: left; padding: .2rem .9em .2rem 0; border-bottom: 1px solid #ddd }
 </style>
 """
 
@@ -50,17 +52,20 @@ def _findings(experiment: Experiment, family: str, rounds: int, seed: int) -> _F
     datasets = datasets_of(experiment)
     findings = _Findings(f"Hardness of {datasets[0].name}", [], [], {})
     if experiment.options["kind"] == "compare":
-        ranked = contenders(experiment)
-        best, count = ranked[0], len(ranked[0].solved)
+        comparison = comparison_of(experiment)
+        count = len({case.seed for case in experiment.cases})
         findings = _Findings(
             f"A comparison on {count:,} formula{'s' * (count != 1)}",
-            [
-                f"Best: {best.name}. Its median run solves {best.solved.sum():,} of {count:,}, "
-                f"typically in {best.typical_steps():,.0f} steps (the geometric mean)."
-            ],
-            list(comparison_charts(ranked)),
-            {"Results": comparison_table(ranked)},
+            list(verdicts(comparison)),
+            list(comparison_charts(comparison)),
+            {"Results": ranking_table(comparison)},
         )
+        if comparison.pairs:
+            findings.tables["Paired ratios, with 95% intervals"] = pair_table(comparison)
+        if len(comparison.pairs) > MOST_SCATTER_PLOTS:
+            findings.conclusions.append(
+                f"Note: only the first {MOST_SCATTER_PLOTS} pairs are drawn."
+            )
     if len(datasets) == 1:
         try:
             analysis = analyse(datasets[0], family, rounds, seed)
@@ -72,12 +77,27 @@ def _findings(experiment: Experiment, family: str, rounds: int, seed: int) -> _F
             findings.tables[f"Fits to {analysis.size()}"] = analysis.table()
     if (done := len(experiment.runs)) < (planned := experiment.planned_runs()):
         findings.conclusions.insert(0, f"Unfinished: the store has {done:,} of {planned:,} runs.")
-    findings.tables["The experiment"] = [["option", "value"]] + [
-        [name, str(len(value) if name == "formulas" else value)]
-        for name, value in experiment.options.items()
-        if value is not None and (name != "parameters" or any(value.values()))
-    ]
+    findings.tables["The experiment"] = [["option", "value"], *_options(experiment)]
     return findings
+
+
+def _options(experiment: Experiment) -> Iterator[list[str]]:
+    options = dict(experiment.options)
+    # The record has digests where a reader wants names.
+    oracles = list(dict.fromkeys(case.oracle for case in experiment.cases))
+    options |= {name: oracles for name in ("oracle", "oracles") if name in options}
+    if "formulas" in options:
+        options["formulas"] = len(options["formulas"])
+    for algorithm, parameters in options.pop("parameters", {}).items():
+        options[f"parameters of {algorithm}"] = [
+            f"{x} = {y}" for x, y in parameters.items()
+        ] or None
+    for name, value in options.items():
+        if isinstance(value, list):
+            yield [name, "; ".join(map(str, value))]
+        elif value is not None:
+            is_count = isinstance(value, int) and name != "seed"
+            yield [name, f"{value:,}" if is_count else str(value)]
 
 
 def _rendered(chart: Chart, kind: str) -> bytes:
@@ -91,19 +111,25 @@ def _html(findings: _Findings) -> Iterator[str]:
     title = html.escape(findings.title)
     yield f"{_HEAD}<title>{title}</title>\n<h1>{title}</h1>\n<ul>\n"
     yield from (f"<li>{html.escape(line)}</li>\n" for line in findings.conclusions)
-    yield '</ul>\n<div class="figures">\n'
+    yield "</ul>\n"
+    *results, options = findings.tables.items()
+    yield from (line for table in results for line in _table(*table))
+    yield '<div class="figures">\n'
     for chart in findings.charts:
         image = base64.b64encode(_rendered(chart, "png")).decode()
         yield f'<figure><img alt="{chart.caption}" src="data:image/png;base64,{image}">'
         yield f"<figcaption>{chart.caption}</figcaption></figure>\n"
     yield "</div>\n"
-    for heading, rows in findings.tables.items():
-        yield f'<h2>{html.escape(heading)}</h2>\n<div class="table"><table>\n'
-        for row in rows:
-            tag = "th" if row is rows[0] else "td"
-            yield f"<tr>{''.join(f'<{tag}>{html.escape(cell)}</{tag}>' for cell in row)}</tr>\n"
-        yield "</table></div>\n"
+    yield from _table(*options)
     yield "</html>\n"
+
+
+def _table(heading: str, rows: list[list[str]]) -> Iterator[str]:
+    yield f'<h2>{html.escape(heading)}</h2>\n<div class="table"><table>\n'
+    for row in rows:
+        tag = "th" if row is rows[0] else "td"
+        yield f"<tr>{''.join(f'<{tag}>{html.escape(cell)}</{tag}>' for cell in row)}</tr>\n"
+    yield "</table></div>\n"
 
 
 def write_report(

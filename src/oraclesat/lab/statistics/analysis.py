@@ -1,14 +1,19 @@
 """All that `fit` and `report` say of one dataset."""
 
 import dataclasses
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from oraclesat.lab.intervals import MOST_TRUSTED_CUT
 from oraclesat.lab.statistics.datasets import Dataset
 from oraclesat.lab.statistics.fitting import FAMILIES, Fit, fit_sample
 from oraclesat.lab.statistics.goodness import GoodnessOfFit, goodness_of_fit
 from oraclesat.lab.statistics.restarts import RestartAdvice, restart_advice
 from oraclesat.lab.statistics.sample import Sample, checked_sample
 from oraclesat.lab.statistics.tails import hazard_rates, speed_ups, tail_diagnostics
+from oraclesat.lab.statistics.variants import TOLERABLE_NOISE, Noise, hardness_of, noise_of
 from oraclesat.support.errors import InputError
 
 SIGNIFICANCE = 0.05
@@ -24,45 +29,65 @@ class Analysis(NamedTuple):
     tests: dict[str, GoodnessOfFit]
     advice: RestartAdvice
     speed_ups: dict[int, float]
+    noise: Noise | None
+    # They come first, since they qualify all the rest.
+    warnings: list[str]
     notes: list[str]
 
     def conclusions(self) -> list[str]:
-        advice, lines = (
-            self.advice,
-            [f"By AIC, {self.fits[0].family} fits the {self.quantity} best."],
-        )
+        lines = [*self.warnings, *self._on_noise()]
+        lines.append(f"By AIC, {self.fits[0].family} fits the {self.quantity} best.")
         for family, test in self.tests.items():
             if test.bootstrap_p is not None:
                 verdict = "rejects" if test.bootstrap_p < SIGNIFICANCE else "does not reject"
                 lines.append(f"The bootstrap test {verdict} {family} (p = {test.bootstrap_p:.3f}).")
-        if advice.useful:
-            how = (
-                f"--restart {advice.restart}"
-                if advice.restart
-                else f"a cutoff of {advice.cutoff:.4g}"
-            )
-            lines.append(
-                f"Restarts are useful: {how} is {advice.gain:.2f} times as fast "
-                "(95% interval {:.2f} to {:.2f}).".format(*advice.interval)
-            )
-        else:
-            lines.append("Restarts are not useful: no cutoff shows a clear gain.")
-        tail = tail_diagnostics(self.sample)
-        if tail["hazard_ratio"] is not None:
-            lines.append(
-                f"In the tail of the {self.quantity} the hazard rate is {tail['hazard']} "
-                f"(ratio {tail['hazard_ratio']:.2f}, Hill index {tail['hill_index']:.2f})."
-            )
+        lines += [self._on_restarts(), self._on_the_tail()]
         if self.speed_ups:
             gains = ", ".join(f"{gain:.1f} on {cores}" for cores, gain in self.speed_ups.items())
             lines.append(f"Predicted speed-up by number of cores: {gains}.")
         return lines + self.notes
 
+    def _on_noise(self) -> Iterator[str]:
+        if (noise := self.noise) is None:
+            return
+        yield (
+            f"The variants' means spread by {noise.spread:.1%}, and the noise of their runs alone "
+            f"would give {noise.spread_of_noise:.1%}. Noise is {noise.share:.0%} of the variance "
+            "(95% interval {:.0%} to {:.0%}).".format(*noise.interval)
+        )
+        if noise.may_be_all():
+            yield (
+                "Warning: the data cannot tell that the variants differ, so the fits may describe "
+                f"noise alone. Each would need at least {noise.runs_needed:,} runs."
+            )
+        elif noise.share > TOLERABLE_NOISE:
+            yield (
+                "Warning: the fits describe that noise too. To bring it down to "
+                f"{TOLERABLE_NOISE:.0%}, each variant would need about {noise.runs_needed:,} runs."
+            )
+
+    def _on_restarts(self) -> str:
+        if not (advice := self.advice).useful:
+            return "Restarts are not useful: no cutoff shows a clear gain."
+        cutoff = self.dataset.for_restarts()[0].amount(advice.cutoff)
+        how = f"--restart {advice.restart}" if advice.restart else f"a cutoff of {cutoff}"
+        interval = "95% interval {:.2f} to {:.2f}".format(*advice.interval)
+        return f"Restarts are useful: {how} is {advice.gain:.2f} times as fast ({interval})."
+
+    def _on_the_tail(self) -> str:
+        if (tail := tail_diagnostics(self.sample))["hazard_ratio"] is None:
+            return "The data cannot tell how the hazard rate goes in the tail."
+        seen = ", as far as the limit shows it," if self.sample.censored[-1] else ""
+        return (
+            f"In the tail of the {self.quantity}{seen} the hazard rate is {tail['hazard']} "
+            f"(ratio {tail['hazard_ratio']:.2f}, Hill index {tail['hill_index']:.2f})."
+        )
+
     def size(self) -> str:
         runs = (
             f"{len(self.dataset.lengths):,} runs, {self.dataset.censored.sum():,} of them cut off"
         )
-        are_means = len(self.sample.values) < len(self.dataset.lengths)
+        are_means = self.dataset.has_variants()
         return f"{len(self.sample.values):,} variants, {runs}" if are_means else runs
 
     def table(self) -> list[list[str]]:
@@ -81,10 +106,13 @@ class Analysis(NamedTuple):
         untested = dict.fromkeys(field.name for field in dataclasses.fields(GoodnessOfFit))
         return {
             "name": self.dataset.name,
-            "quantity": self.quantity,
+            "quantity": _quantity(self.dataset, self.dataset.measure.quantity),
+            "unit": self.dataset.measure.unit or None,
             "runs": len(self.dataset.lengths),
             "values": len(self.sample.values),
             "censored": int(self.sample.censored.sum()),
+            "censored_runs": int(self.dataset.censored.sum()),
+            "noise": self.noise and self.noise._asdict(),
             "fits": [
                 {
                     name: getattr(fit, name)
@@ -95,17 +123,22 @@ class Analysis(NamedTuple):
             ],
             "restarts": {
                 name: value for name, value in vars(self.advice).items() if name != "curve"
-            },
+            }
+            | {"unit": str(self.dataset.for_restarts()[0])},
             "tail": tail_diagnostics(self.sample),
             "hazard": hazard_rates(self.sample),
             "speed_up": self.speed_ups,
-            "notes": self.notes,
+            "notes": self.warnings + self.notes,
         }
 
 
 def analyse(dataset: Dataset, tested_family: str, rounds: int, seed: int) -> Analysis:
     """Every family gets the chi-square test, and one the bootstrap."""
-    values, censored, noise = dataset.fitted_values()
+    runs = checked_sample(dataset.lengths, dataset.censored)
+    values, censored, variances, noise = dataset.lengths, dataset.censored, None, None
+    if dataset.variants is not None and dataset.has_variants():
+        hardness = hardness_of(values, censored, dataset.variants)
+        (values, censored, variances, _), noise = hardness, noise_of(hardness, seed)
     sample, fits, tests, notes = checked_sample(values, censored), [], {}, []
     for family in FAMILIES:
         try:
@@ -114,7 +147,7 @@ def analyse(dataset: Dataset, tested_family: str, rounds: int, seed: int) -> Ana
                 values,
                 family,
                 censored=censored,
-                noise_variances=noise,
+                noise_variances=variances,
                 rounds=rounds if family == tested_family else 0,
                 seed=seed,
             )
@@ -122,18 +155,42 @@ def analyse(dataset: Dataset, tested_family: str, rounds: int, seed: int) -> Ana
             notes.append(f"Note: {error}.")
     if not fits:
         raise InputError("no family can be fitted to these values")
-    runs = checked_sample(dataset.steps, dataset.censored)
     if runs.censored[-1]:
         notes.append(
-            "Note: the longest runs were cut off, so gains are over stopping at that limit."
+            "Note: the longest runs were cut off, so a restart's gain is over restarting at that "
+            "limit. Means and speed-ups assume that the hazard rate keeps its trend beyond it."
         )
+    measure, lengths = dataset.for_restarts()
+    advice = restart_advice(lengths, censored=dataset.censored, seed=seed)
+    if advice.useful and not measure.is_steps():
+        advice = dataclasses.replace(advice, restart=None)
     return Analysis(
         dataset,
         sample,
-        dataset.unit if noise is None else f"mean {dataset.unit} per variant",
+        _quantity(dataset, str(dataset.measure)),
         sorted(fits, key=lambda fit: fit.aic),
         tests,
-        restart_advice(dataset.steps, censored=dataset.censored, seed=seed),
-        speed_ups(runs),
+        advice,
+        speed_ups(checked_sample(lengths, dataset.censored)),
+        noise,
+        list(_warnings(runs)),
         list(dict.fromkeys(notes)),
     )
+
+
+def _quantity(dataset: Dataset, measure: str) -> str:
+    return f"mean {measure} per variant" if dataset.has_variants() else measure
+
+
+def _warnings(runs: Sample) -> Iterator[str]:
+    if (share := runs.censored.mean()) > MOST_TRUSTED_CUT:
+        yield (
+            f"Warning: {share:.1%} of the runs were cut off. Past {MOST_TRUSTED_CUT:.0%}, fits, "
+            "means and speed-ups rest on a tail that the data cannot tell. Raise the limit."
+        )
+    longest, next_longest = np.unique(runs.values, return_counts=True)[1][[-1, -2]]
+    if not runs.censored.any() and longest > 2 * next_longest + 2:
+        yield (
+            f"Warning: {longest:,} runs share the greatest length, and count as solved. "
+            "If that is where they were cut off, say so with --limit."
+        )

@@ -6,42 +6,60 @@ import numpy as np
 
 from oraclesat.lab.experiments.results import Experiment
 from oraclesat.support.arrays import Array
+from oraclesat.support.errors import one_of
+
+
+class Measure(NamedTuple):
+    """Such as flips, or time in ms."""
+
+    quantity: str
+    unit: str = ""
+
+    def __str__(self) -> str:
+        return (
+            self.quantity if self.unit in ("", self.quantity) else f"{self.quantity} ({self.unit})"
+        )
+
+    def amount(self, value: float) -> str:
+        number = f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
+        if self.unit or self.quantity in ("flips", "steps", "seconds"):
+            return f"{number} {self.unit or self.quantity}"
+        return f"{number} (in the unit of {self.quantity})"
+
+    def is_steps(self) -> bool:
+        return self.quantity == "steps" and self.unit in ("", "steps", "count")
 
 
 class Dataset(NamedTuple):
     name: str
-    unit: str
+    measure: Measure
     # For each run.
     lengths: Array
     censored: Array
-    # What `solve --restart` counts, where that is known; else the lengths.
-    steps: Array
+    # What `solve --restart` counts, where that is known beside the lengths.
+    steps: Array | None = None
     variants: Array | None = None
 
-    def fitted_values(self) -> tuple[Array, Array, Array | None]:
-        """The values to fit, which are censored, and the variances of their noise.
+    def for_restarts(self) -> tuple[Measure, Array]:
+        return (
+            (self.measure, self.lengths) if self.steps is None else (Measure("steps"), self.steps)
+        )
 
-        With variants these are the hardness of each: its mean length, which is only a lower bound
-        if any of its runs was cut off.
-        """
-        if self.variants is None:
-            return self.lengths, self.censored, None
-        _, groups, counts = np.unique(self.variants, return_inverse=True, return_counts=True)
-        if len(counts) in (1, len(groups)):
-            return self.lengths, self.censored, None
-        means = np.bincount(groups, self.lengths) / counts
-        squares = np.bincount(groups, np.square(self.lengths - means[groups]))
-        noise = squares / np.maximum(1, counts - 1) / counts
-        return means, np.bincount(groups, self.censored) > 0, noise
+    def has_variants(self) -> bool:
+        return self.variants is not None and 1 < len(np.unique(self.variants)) < len(self.variants)
 
 
-def datasets_of(experiment: Experiment) -> list[Dataset]:
+def datasets_of(experiment: Experiment, column: str | None = None) -> list[Dataset]:
     """One for a hardness experiment; one for each case of a comparison."""
     is_hardness = experiment.options["kind"] == "hardness"
+    column = one_of("column", column or "flips", ["flips", *experiment.measures()])
     datasets = []
     for runs in [experiment.runs] if is_hardness else experiment.runs_by_case():
         case = experiment.cases[runs["case"][0]]
         name = f"{case.formula}, {case.algorithm}, oracle {case.oracle}"
-        lengths, steps = runs["flips"].astype(float), runs["steps"].astype(float)
-        datasets.append(Dataset(name, "flips", lengths, ~runs["solved"], steps, runs["case"]))
+        steps = runs["steps"].astype(float) if column == "flips" else None
+        lengths = runs[column].astype(float)
+        datasets.append(
+            Dataset(name, Measure(column), lengths, ~runs["solved"], steps, runs["case"])
+        )
     return datasets

@@ -83,7 +83,9 @@ FAMILIES: dict[str, Callable[[Sample], _Estimate]] = {
 def fit(values: Any, family: str = "johnson-sb", *, censored: Any = None) -> Fit:
     """Fit johnson-sb, lognormal, lognormal-3, weibull or exponential by maximum likelihood.
 
-    Where `censored` is true, the value is a limit that the run reached unsolved.
+    Where `censored` is true, the value is a limit that the run reached unsolved. With more than a
+    tenth censored, the family decides more than the data do. A family whose bound would lie on a
+    value cannot be fitted, which is an `InputError`.
 
     >>> fit(range(1, 12), "exponential").parameters
     {'scale': 6.0}

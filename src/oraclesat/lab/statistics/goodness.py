@@ -1,5 +1,6 @@
 """Chi-square, and the bootstrap test for noisy data (Algorithm 3 of Lorenz and Wörz)."""
 
+import contextlib
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 from scipy import stats
 
 from oraclesat.lab.statistics.fitting import FAMILIES, Fit, fit_sample
-from oraclesat.lab.statistics.sample import LEAST_SOLVED, Sample, checked_sample, sorted_sample
+from oraclesat.lab.statistics.sample import Sample, checked_sample, sorted_sample
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, one_of, whole_number
 from oraclesat.support.seeds import choose_seed
@@ -15,8 +16,6 @@ from oraclesat.support.watch import Watch
 
 _LEAST_PER_BIN = 5
 _LEAST_BINS = 6
-# The families that can fit a value which noise has made negative.
-_SHIFTED = ("johnson-sb", "lognormal-3")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,20 +55,23 @@ def goodness_of_fit(
     fitted = fit_sample(checked_sample(*sample), family)
     observed = _chi_square(sample, fitted, bins, limit)
 
-    at_least_as_bad = 0
+    simulated: list[float] = []
     with Watch(progress=True) as watch:
         for done in range(rounds):
             watch.check(lambda: f"bootstrap: round {done} of {rounds}")  # noqa: B023
             drawn = np.sort(fitted.distribution.rvs(len(noise), random_state=generator))
-            drawn = generator.normal(drawn, noise)
-            again = _cut_off_at(drawn if family in _SHIFTED else np.abs(drawn), limit)
-            at_least_as_bad += _refitted_chi_square(again, family, bins, limit) >= observed
+            again = _cut_off_at(np.abs(generator.normal(drawn, noise)), limit)
+            # The data had a fit, so they are compared with those draws that have one.
+            with contextlib.suppress(InputError):
+                refitted = fit_sample(checked_sample(*again), family)
+                simulated.append(_chi_square(again, refitted, bins, limit))
+    at_least_as_bad = sum(each >= observed for each in simulated)
     freedom = bins - (limit == np.inf) - len(fitted.parameters)
     return GoodnessOfFit(
         chi_square=observed,
         degrees_of_freedom=int(freedom),
         chi_square_p=float(stats.chi2.sf(observed, freedom)),
-        bootstrap_p=(1 + at_least_as_bad) / (1 + rounds) if rounds else None,
+        bootstrap_p=(1 + at_least_as_bad) / (1 + len(simulated)) if rounds else None,
     )
 
 
@@ -88,16 +90,6 @@ def _noise_by_rank(values: Any, variances: Any) -> Array:
 
 def _cut_off_at(values: Array, limit: float) -> Sample:
     return sorted_sample(np.minimum(values, limit), values >= limit)
-
-
-def _refitted_chi_square(sample: Sample, family: str, bins: int, limit: float) -> float:
-    """Infinite where there is no fit, which counts against rejecting."""
-    try:
-        if len(sample.solved()) >= LEAST_SOLVED:
-            return _chi_square(sample, fit_sample(sample, family), bins, limit)
-    except InputError:
-        pass
-    return np.inf
 
 
 def _chi_square(sample: Sample, fitted: Fit, bins: int, limit: float) -> float:

@@ -14,10 +14,13 @@ from scipy import ndimage, optimize, special
 
 from oraclesat.lab.statistics.sample import Sample
 from oraclesat.support.arrays import Array
+from oraclesat.support.errors import InputError
 
 # A gap is searched as the logarithm of its ratio to the range of the data.
 _LEAST_GAP, _MOST_GAP = -30.0, 14.0
 _GRID = np.array([_LEAST_GAP, -20, -14, -10, -7, -5, -3, -1, 1, 4, 9])
+# For a peak that is too shallow for the grid.
+_USUAL_GAP = np.array([-4.0, 1.0])
 _LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 
 
@@ -56,21 +59,26 @@ def _interior_maximum(likelihood: Callable[[Array], float], dimensions: int) -> 
     table = heights.reshape([len(_GRID)] * dimensions)
     peaks = (table == ndimage.maximum_filter(table, 3)).ravel()
     inside = (points > _LEAST_GAP).all(axis=1)
-    if (peaks & inside).any():
-        heights = np.where(peaks & inside, heights, -np.inf)
-    start = points[heights.argmax()]
-    found = optimize.minimize(
-        lambda gaps: -likelihood(gaps),
-        start,
-        method="Nelder-Mead",
-        bounds=[(_LEAST_GAP, _MOST_GAP)] * dimensions,
-        options={
-            "initial_simplex": np.vstack([start, start + np.eye(dimensions)]),
-            "xatol": 0.05,
-            "fatol": 1e-7,
-        },
-    )
-    return np.asarray(found.x)
+    starts = [
+        *points[peaks & inside][np.argsort(-heights[peaks & inside])],
+        _USUAL_GAP[:dimensions],
+    ]
+    for start in starts:
+        gaps = optimize.minimize(
+            lambda gaps: -likelihood(gaps),
+            start,
+            method="Nelder-Mead",
+            bounds=[(_LEAST_GAP, _MOST_GAP)] * dimensions,
+            options={
+                "initial_simplex": np.vstack([start, start + np.eye(dimensions)]),
+                "xatol": 0.05,
+                "fatol": 1e-7,
+            },
+        ).x
+        if gaps.min() > _LEAST_GAP + 1:
+            return np.asarray(gaps)
+    end = "least" if gaps.argmin() == 0 else "greatest"
+    raise InputError(f"its likelihood has no maximum, as its bound runs into the {end} value")
 
 
 def bounded_fit(sample: Sample, has_upper_bound: bool) -> tuple[float, float, float, float]:

@@ -1,7 +1,8 @@
 """Whether restarts pay, judged from the runs themselves and not from a fit.
 
 Restarting at t costs E[min(X, t)] / F(t). Of many cutoffs one always looks good by chance, so the
-bootstrap's confidence band holds for all of them at once, and the advice follows its lower edge.
+bootstrap's confidence band holds for all of them at once, and restarts are advised only if its
+lower edge shows a gain.
 """
 
 from dataclasses import dataclass, field
@@ -9,15 +10,18 @@ from typing import Any
 
 import numpy as np
 
+from oraclesat.lab.intervals import CONFIDENCE
 from oraclesat.lab.statistics.sample import LEAST_SOLVED, Sample, checked_sample
 from oraclesat.support.arrays import Array
 from oraclesat.support.seeds import choose_seed
 
 _CUTOFFS = 100
 _ROUNDS = 400
-_CONFIDENCE = 0.95
 # A smaller gain is lost to the cost of restarting, which run lengths do not show.
 _LEAST_GAIN = 1.05
+_UNSEEN_RUNS = 3
+# Of the useful cutoffs, the best by so many margins is advised, so that it rests on enough runs.
+_CAUTION = 2.5
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -49,15 +53,23 @@ def restart_advice(values: Any, *, censored: Any = None, seed: int | None = 0) -
     costs, generator = _Costs(sample, cutoffs), np.random.default_rng(choose_seed(seed))
     estimate = costs.log_gains(np.ones(len(sample.values)))
     # Continuous weights (the Bayesian bootstrap) never leave a cutoff without a solved run.
-    draws = [
-        costs.log_gains(generator.exponential(size=len(sample.values))) for _ in range(_ROUNDS)
-    ]
+    draws = np.array(
+        [costs.log_gains(generator.exponential(size=len(sample.values))) for _ in range(_ROUNDS)]
+    )
     errors = np.maximum(np.std(draws, axis=0), 1e-9)
-    margins = errors * np.quantile((abs(draws - estimate) / errors).max(axis=1), _CONFIDENCE)
-    # A small sample understates its own spread, most of all that of its tail.
-    margins *= 1 + 2 / np.sqrt(len(sample.solved()))
+    margins = errors * np.quantile((abs(draws - estimate) / errors).max(axis=1), CONFIDENCE)
+    # A small sample understates its own spread, most of all that of its tail. And between the
+    # last solved run and the limit it shows none, though a few runs might have ended there.
+    solved = len(sample.solved())
+    margins = margins * (1 + 2 / np.sqrt(solved)) + _UNSEEN_RUNS / solved * (cutoffs < cutoffs[-1])
     curve = np.column_stack([cutoffs, *np.exp([estimate, estimate - margins, estimate + margins])])
-    cutoff, gain, low, high = curve[curve[:, 2].argmax()].tolist()
+    is_useful = curve[:, 2] > _LEAST_GAIN
+    handicaps = np.where(is_useful, _CAUTION * margins, np.inf) if is_useful.any() else margins
+    cutoff, gain, low, high = curve[(estimate - handicaps).argmax()].tolist()
+    # The winner owes something to luck: as much as each draw's winner does, on average.
+    winners = (draws - handicaps).argmax(axis=1)
+    luck = (draws[np.arange(_ROUNDS), winners] - estimate[winners]).mean()
+    gain = min(gain, max(low, gain / float(np.exp(luck))))
     whole = str(int(cutoff)) if (sample.values % 1 == 0).all() else None
     return RestartAdvice(
         useful=low > _LEAST_GAIN,

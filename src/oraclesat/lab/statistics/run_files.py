@@ -2,19 +2,34 @@
 
 import collections
 import re
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from oraclesat.lab.statistics.datasets import Dataset
+from oraclesat.lab.statistics.datasets import Dataset, Measure
 from oraclesat.lab.statistics.run_table import LENGTH_HEADINGS, RunTable, key_of
+from oraclesat.lab.statistics.sample import LEAST_SOLVED
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, quoted
 from oraclesat.support.numbers import looks_numeric
 from oraclesat.support.text import Readable, name_of, read_text
+from oraclesat.walks.rules.registry import RULES
 
 MAX_BYTES = 1 << 30
 _NUMBERING = re.compile(r"|#|id|index|no|run|seed|trial|variant")
-_GROUPING = ("formula", "instance", "file", "algorithm", "solver", "oracle")
+_FORMULA = re.compile(r"(formula|instance|file|benchmark|problem|cnf)([ _-]?(name|id))?")
+_SOLVER = re.compile(
+    r"(alg|algo|algorithm|solver|oracle|method|heuristic|strategy|rule|program|tool|approach"
+    r"|config|configuration|settings?|param(eter)?s|version|restart|algorithmus|algorithme|solveur)"
+    r"([ _-]?(name|id|version))?"
+)
+_PARAMETERS = {parameter.name for row in RULES.values() for parameter in row.parameters}
+# What stands in place of the length of a run that did not end.
+_NO_LENGTH = re.compile(
+    r"|'?[-?\u2013\u2014]+|#?n/?a|nan|null|none|inf(inity)?|\u221e|time[ _-]?out|t[/.]?o\.?|dnf"
+)
+# A column of text with up to so many values may tell solvers apart.
+_MOST_KINDS = 20
 _YES = {"1", "true", "yes", "y", "wahr", "vrai", "verdadero"}
 _NO = {"0", "false", "no", "n", "falsch", "faux", "falso"}
 _SOLVED = _YES | {"sat", "satisfiable", "solved", "ok", "success"}
@@ -67,23 +82,98 @@ def _censored(table: RunTable, length_column: int) -> Array:
     return flags
 
 
-def read_run_file(source: Readable, column: str | None, decimal: str | None) -> list[Dataset]:
-    """A dataset for each formula, algorithm and oracle that the table names."""
-    table = RunTable(read_text(source, MAX_BYTES), name_of(source), decimal)
-    chosen = _length_column(table, column)
-    lengths, censored = table.numbers(chosen), _censored(table, chosen)
-    unit, keys = table.keys[chosen] or "length", table.keys
-    steps = table.numbers(keys.index("steps")) if unit == "flips" and "steps" in keys else lengths
-    variants = np.array(table.cells(keys.index("variant"))) if "variant" in keys else None
-    labels = [table.cells(at) for at, key in enumerate(keys) if key in _GROUPING]
-    groups = collections.defaultdict(list)
-    for row, *label in zip(range(len(lengths)), *labels, strict=True):
-        groups[", ".join(label)].append(row)
-    if len(groups) > len(lengths) / 2:
+def _lengths(table: RunTable, column: int, limit: float | None) -> tuple[Array, Array]:
+    """With which of them are censored."""
+    censored, cells = _censored(table, column), table.cells(column)
+    has_outcomes = any(key in _OUTCOMES for at, key in enumerate(table.keys) if at != column)
+    is_absent = np.array([bool(_NO_LENGTH.fullmatch(cell.lower())) for cell in cells])
+    for row in np.flatnonzero(is_absent).tolist():
+        fault = f"{table.place(row)}: {quoted(cells[row])} is no length"
+        if has_outcomes and not censored[row]:
+            raise InputError(f"{fault}, though the run was solved")
+        if limit is None:
+            cause = "the run was cut off, so" if has_outcomes else "if the run was cut off,"
+            raise InputError(f"{fault}; {cause} give the limit with --limit")
+    lengths = np.full(len(cells), np.inf)
+    lengths[~is_absent] = table.numbers(column, np.flatnonzero(~is_absent).tolist())
+    if limit is None:
+        return lengths, censored
+    # A run that is marked as solved may have ended at the very limit.
+    is_past = lengths > limit if has_outcomes else lengths >= limit
+    return np.minimum(lengths, limit), censored | is_past
+
+
+def _groups(
+    table: RunTable, length_column: int, warn: Callable[[str], None]
+) -> dict[str, list[int]]:
+    """The rows of each solver on each formula."""
+    solvers, formulas = {}, {}
+    for at, key in enumerate(table.keys):
+        cells = table.cells(at)
+        if at == length_column:
+            continue
+        if _SOLVER.fullmatch(key):
+            solvers[at] = cells
+        elif key in _PARAMETERS:
+            solvers[at] = [cell and f"{key} {cell}" for cell in cells]
+        elif _FORMULA.fullmatch(key):
+            formulas[at] = cells
+    for at in range(len(table.keys)):
+        kinds, key = set(table.cells(at)) - {""}, table.keys[at]
+        is_known = (
+            at in solvers
+            or at in formulas
+            or at == length_column
+            or key in (*_OUTCOMES, "variant", "formula_sha256")
+        )
+        repeats = 1 < len(kinds) <= min(_MOST_KINDS, len(table.rows) // LEAST_SOLVED)
+        if repeats and not is_known and not any(map(looks_numeric, kinds)):
+            if solvers:
+                warn(f"{table.name}: pooled the values of column {quoted(key or at + 1)}")
+            else:
+                warn(f"{table.name}: took column {quoted(key or at + 1)} to name the solver")
+                solvers[at] = table.cells(at)
+
+    def by(columns: dict[int, list[str]], rows: Iterable[int]) -> dict[str, list[int]]:
+        groups = collections.defaultdict(list)
+        ordered = [columns[at] for at in sorted(columns)]
+        for row in rows:
+            groups[", ".join(cells[row] for cells in ordered)].append(row)
+        return groups
+
+    found: dict[str, list[int]] = {}
+    for solver, rows in by(solvers, range(len(table.rows))).items():
+        apart = by(solvers | formulas, rows)
         # With one run on each formula, it is the spread over the formulas that is meant.
-        groups = collections.defaultdict(list, {"": list(range(len(lengths)))})
+        found |= apart if len(apart) <= len(rows) / 2 else {solver: rows}
+    return dict(sorted(found.items(), key=lambda group: group[1][0]))
+
+
+def read_run_file(
+    source: Readable,
+    column: str | None = None,
+    decimal: str | None = None,
+    limit: float | None = None,
+    warn: Callable[[str], None] = lambda _: None,
+) -> list[Dataset]:
+    """A dataset for each formula and solver. `limit` is where runs were cut off."""
+    table = RunTable(read_text(source, MAX_BYTES), name_of(source), decimal, warn)
+    chosen, keys = _length_column(table, column), table.keys
+    table.skip_unnamed_total(chosen)
+    lengths, censored = _lengths(table, chosen, limit)
+    measure = Measure(keys[chosen] or "length", table.unit(chosen))
+    steps = None
+    if measure == Measure("flips") and "steps" in keys and limit is None:
+        steps = table.numbers(keys.index("steps"), range(len(lengths)))
+    variants = np.array(table.cells(keys.index("variant"))) if "variant" in keys else None
     return [
-        Dataset(label or "runs", unit, lengths[rows], censored[rows], steps[rows], own_variants)
-        for label, rows in groups.items()
-        for own_variants in [None if variants is None else variants[rows]]
+        Dataset(
+            label or "runs",
+            measure,
+            lengths[rows],
+            censored[rows],
+            None if steps is None else steps[rows],
+            None if variants is None else variants[rows],
+        )
+        for label, rows in _groups(table, chosen, warn).items()
     ]

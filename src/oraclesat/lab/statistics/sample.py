@@ -23,11 +23,6 @@ class Sample(NamedTuple):
         """After each value, the Kaplan-Meier estimate of the share that is still running."""
         return np.cumprod(1 - ~self.censored / np.arange(len(self.values), 0, -1))
 
-    def mean_of_least(self, count: int = 1) -> float:
-        """The mean of the least of `count` runs, where none goes on past the greatest value."""
-        running = np.append(1, self.survival()[:-1])
-        return float(np.diff(self.values, prepend=0) @ running**count)
-
 
 def sorted_sample(values: Array, censored: Array) -> Sample:
     order = np.lexsort((censored, values))

@@ -2,22 +2,36 @@
 
 import itertools
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import stats
 
+from oraclesat.lab.intervals import CONFIDENCE
+from oraclesat.lab.statistics.completion import completion_of
 from oraclesat.lab.statistics.sample import Sample
 
 _HAZARD_INTERVALS = 20
 _LEAST_EVENTS = 10
+_MOST_HIDDEN = 0.2
 _CORES = (2, 4, 8, 16, 64, 256, 1024)
 
 
-def _hazard(sample: Sample, start: float, end: float) -> tuple[int, float]:
+class _Hazard(NamedTuple):
+    events: int
+    rate: float
+    # Of the logarithm of the rate, whether or not that is constant within the interval.
+    variance: float
+
+
+def _hazard(sample: Sample, start: float, end: float) -> _Hazard:
     """The runs solved in (start, end], and their number over the time that runs spend there."""
-    solved = sample.solved()
-    events = int(np.count_nonzero((solved > start) & (solved <= end)))
-    return events, events / float((sample.values.clip(start, end) - start).sum()) if events else 0.0
+    has_ended = ~sample.censored & (sample.values > start) & (sample.values <= end)
+    if not (events := int(has_ended.sum())):
+        return _Hazard(0, 0.0, math.inf)
+    spent = sample.values.clip(start, end) - start
+    rate = events / float(spent.sum())
+    return _Hazard(events, rate, float(np.square(has_ended - rate * spent).sum()) / events**2)
 
 
 def hazard_rates(sample: Sample) -> list[dict[str, float]]:
@@ -25,7 +39,7 @@ def hazard_rates(sample: Sample) -> list[dict[str, float]]:
     count = max(1, min(_HAZARD_INTERVALS, len(solved) // (2 * _LEAST_EVENTS)))
     edges = np.unique(np.quantile(solved, np.linspace(0, 1, count + 1))).tolist()
     return [
-        {"from": start, "to": end, "rate": _hazard(sample, start, end)[1]}
+        {"from": start, "to": end, "rate": _hazard(sample, start, end).rate}
         for start, end in itertools.pairwise(edges)
     ]
 
@@ -34,26 +48,34 @@ def tail_diagnostics(sample: Sample) -> dict[str, Any]:
     """Compares the hazard among the last tenth of the solved runs with that among the four before.
 
     A hazard that falls marks a long tail. Hill's index is the exponent of a power law fitted to
-    that last tenth: at 2 or below, such a tail has no variance.
+    that last tenth: at 2 or below, such a tail has no variance. With many runs cut off, the
+    solved ones say nothing of the tail.
     """
     middle, top = np.quantile(sample.solved(), [0.5, 0.9])
-    (earlier, earlier_rate), (later, later_rate) = (
-        _hazard(sample, middle, top),
-        _hazard(sample, top, math.inf),
-    )
-    if min(earlier, later) < _LEAST_EVENTS or top <= 0:
+    earlier, later = _hazard(sample, middle, top), _hazard(sample, top, math.inf)
+    is_hidden = sample.survival()[-1] > _MOST_HIDDEN
+    if min(earlier.events, later.events) < _LEAST_EVENTS or top <= 0 or is_hidden:
         return {"hazard": "unknown", "hazard_ratio": None, "interval": None, "hill_index": None}
-    ratio, margin = later_rate / earlier_rate, math.exp(1.96 * math.sqrt(1 / earlier + 1 / later))
+    score = stats.t.ppf((1 + CONFIDENCE) / 2, later.events // 2)
+    ratio = later.rate / earlier.rate
+    margin = math.exp(score * math.sqrt(earlier.variance + later.variance))
     return {
         "hazard": "falling" if ratio * margin < 1 else "rising" if ratio > margin else "flat",
         "hazard_ratio": ratio,
         "interval": [ratio / margin, ratio * margin],
-        "hill_index": later / float(np.log(sample.values[sample.values > top] / top).sum()),
+        "hill_index": later.events / float(np.log(sample.values[sample.values > top] / top).sum()),
     }
 
 
 def speed_ups(sample: Sample) -> dict[int, float]:
     """By number of cores, where the first of independent runs wins. As far as the data reach."""
     reach = len(sample.solved()) // _LEAST_EVENTS
-    means = {cores: sample.mean_of_least(cores) for cores in _CORES if cores <= reach}
-    return {cores: sample.mean_of_least() / mean for cores, mean in means.items() if mean > 0}
+    widths, running = np.diff(sample.values, prepend=0), np.append(1, sample.survival())
+    completion = completion_of(sample) if running[-1] else None
+
+    def mean_of_least(count: int) -> float:
+        further = completion.remaining(sample.values[-1:], count)[0] if completion else 0
+        return float(np.append(widths, further) @ running**count)
+
+    means = {cores: mean_of_least(cores) for cores in _CORES if cores <= reach}
+    return {cores: mean_of_least(1) / mean for cores, mean in means.items() if mean > 0}

@@ -1,0 +1,53 @@
+"""Runs with their seconds: all that one `solve` spends after reading, but for loading code."""
+
+import copy
+import functools
+import sys
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+from oraclesat.formula.formula import Formula, has_empty_clause
+from oraclesat.formula.index import index_clauses
+from oraclesat.lab.runs import RunLengths, make_runs, unsolved_runs
+from oraclesat.native.kernel import loaded
+from oraclesat.oracles.guide import Guide
+from oraclesat.oracles.protocol import ObjectGuide
+from oraclesat.strategies.options import Options
+from oraclesat.strategies.walk import new_search
+from oraclesat.support.watch import Watch
+from oraclesat.walks.rules.blame import blaming
+
+Product = TypeVar("Product")
+
+
+def timed_runs(
+    formula: Formula, runs: range, options: Options, guide: Guide, watch: Watch
+) -> tuple[RunLengths, list[float]]:
+    """The index, the oracle and the state are made once, and each run is charged for them."""
+    lengths = unsolved_runs(len(runs), options)
+    if has_empty_clause(formula):
+        return lengths, [0.0] * len(runs)
+    # A thread's own time leaves out its waits for other threads. But a user's oracle may work
+    # elsewhere, and on Windows that clock has ticks of 16 ms.
+    is_wall_time = isinstance(guide, ObjectGuide) or sys.platform == "win32"
+    clock, seconds = time.perf_counter if is_wall_time else time.thread_time, []
+    with watch, blaming(options.algorithm):
+        search, setting_up = _timed(
+            lambda: new_search(options, index_clauses(formula), copy.copy(guide), watch), clock
+        )
+        for row in range(len(runs)):
+            run = functools.partial(
+                make_runs, search, runs.start, slice(row, row + 1), lengths, watch
+            )
+            seconds.append(setting_up + _timed(run, clock)[1])
+    return lengths, seconds
+
+
+def _timed(work: Callable[[], Product], clock: Callable[[], float]) -> tuple[Product, float]:
+    """Work that has loaded a module or a kernel is done again."""
+    while True:
+        code, started = (len(loaded), len(sys.modules)), clock()
+        product, seconds = work(), clock() - started
+        if code == (len(loaded), len(sys.modules)):
+            return product, seconds

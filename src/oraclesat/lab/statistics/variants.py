@@ -1,0 +1,84 @@
+"""The hardness of each variant, and how much of their spread is only noise."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from oraclesat.lab.intervals import LEAST_UNITS, bootstrap_interval
+from oraclesat.lab.statistics.completion import completion_of
+from oraclesat.lab.statistics.sample import sorted_sample
+from oraclesat.support.arrays import Array
+
+# The share of the variance that noise may have before it shapes a fit.
+TOLERABLE_NOISE = 0.1
+_ROUNDS, _MOST_STRETCH = 4, 4
+
+
+class Hardness(NamedTuple):
+    """For each variant. One with no solved run is censored, at the sum of its runs."""
+
+    means: Array
+    censored: Array
+    # The variance of the mean, as an estimate.
+    noise: Array
+    runs: Array
+
+
+class Noise(NamedTuple):
+    # Of the variance between the variants' means.
+    share: float
+    interval: tuple[float, float]
+    # Standard deviations, over the mean.
+    spread: float
+    spread_of_noise: float
+    # For each variant, to make the noise tolerable. A lower bound if all may be noise.
+    runs_needed: int
+
+    def may_be_all(self) -> bool:
+        return self.interval[1] >= 1
+
+
+def hardness_of(lengths: Array, censored: Array, variants: Array) -> Hardness:
+    """A cut run is completed by a tail that all variants share, each at its own scale."""
+    _, firsts, groups = np.unique(variants, return_index=True, return_inverse=True)
+    # In order of appearance, so that the bootstrap draws alike whether names are numbers or text.
+    runs = np.bincount(groups := firsts.argsort().argsort()[groups])
+    totals, solved = np.bincount(groups, lengths), np.bincount(groups, ~censored)
+    # This is the mean if runs are memoryless. From it, Newton's method finds the one that equals
+    # the average of the runs as they are completed at that scale.
+    means = rough = totals / np.maximum(1, solved)
+    usable = ((solved > 0) & (rough > 0))[groups]
+    is_cut, completed, slopes = censored & usable, lengths.copy(), runs.astype(float)
+    for _ in range(_ROUNDS if is_cut.any() and lengths[~censored].any() else 0):
+        scales = means[groups]
+        tail = completion_of(sorted_sample(lengths[usable] / scales[usable], censored[usable]))
+        further = tail.remaining(reached := lengths[is_cut] / scales[is_cut])
+        completed[is_cut] = lengths[is_cut] + scales[is_cut] * further
+        growth = further + reached - further * tail.shape * (reached / tail.scale) ** tail.shape
+        slopes = np.maximum(runs - np.bincount(groups[is_cut], growth, len(runs)), 0.5)
+        means = means + (np.bincount(groups, completed) - runs * means) / slopes * (solved > 0)
+        means = means.clip(totals / runs, _MOST_STRETCH * rough)
+    squares = np.bincount(groups, np.square(completed - means[groups])) * (solved > 0)
+    return Hardness(means, solved == 0, squares / slopes**2 * runs / np.maximum(1, runs - 1), runs)
+
+
+def noise_of(hardness: Hardness, seed: int) -> Noise | None:
+    """None if too few variants have a mean of several runs."""
+    means, _, noise, runs = (each[~hardness.censored & (hardness.runs > 1)] for each in hardness)
+    if len(means) < 2 * LEAST_UNITS or not (means.var() and noise.any()):
+        return None
+    logs = bootstrap_interval(_log_share, np.column_stack([means, noise]), seed)
+    share, low, high = np.exp(np.minimum(0, logs)).tolist()
+    assumed = min(0.99, share if high < 1 else low)
+    odds = assumed / (1 - assumed) * (1 - TOLERABLE_NOISE) / TOLERABLE_NOISE
+    spreads = (math.sqrt(each) / means.mean() for each in (means.var(ddof=1), noise.mean()))
+    return Noise(share, (low, high), next(spreads), next(spreads), math.ceil(runs.mean() * odds))
+
+
+def _log_share(samples: Array) -> tuple[Array, Array]:
+    means, noise = samples[..., 0], samples[..., 1]
+    count = means.shape[1]
+    squares = np.square(means - means.mean(axis=1, keepdims=True)) * count / (count - 1)
+    of_noise, of_all = noise.mean(axis=1, keepdims=True), squares.mean(axis=1, keepdims=True)
+    return np.log(of_noise / of_all)[:, 0], noise / of_noise - squares / of_all

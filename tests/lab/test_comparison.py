@@ -1,0 +1,129 @@
+import functools
+import time
+
+import numpy as np
+import pytest
+from reference import random_clauses
+
+import oraclesat
+from oraclesat import InputError
+from oraclesat.lab import compare, hardness, read_runs
+from oraclesat.lab.experiments.comparison import comparison_of
+from oraclesat.lab.experiments.results import RUN, Experiment
+from oraclesat.lab.experiments.store import Case
+from oraclesat.lab.experiments.verdicts import ranking_table, verdicts
+
+CLAUSES = random_clauses(3, 14, 52)
+
+
+def leaning(clause, first=0.1):
+    return 0 if clause.random() < first else int(clause.random() * clause.width)
+
+
+class Coins:
+    def __init__(self, chance):
+        self.chance = chance
+
+    def sample(self, formula, count, generator):
+        return generator.random((count, formula.variable_count)) < self.chance
+
+    def marginals(self, formula):
+        return np.full(formula.variable_count, self.chance)
+
+
+def assert_runs_repeat(store, label, oracle_label, *algorithm, **options):
+    runs = read_runs(store)
+    own = (runs["algorithm"] == label) & (runs["oracle"] == oracle_label)
+    expected = oraclesat.run_lengths(CLAUSES, 10, *algorithm, seed=int(runs["seed"][0]), **options)
+    assert runs["flips"][own].tolist() == expected.flips.tolist()
+
+
+def test_an_algorithm_may_appear_twice_with_its_own_settings(cli, cnf_file, tmp_path):
+    names = "probsat,probsat:cb=3,eps=0.5,probsat:restart=luby:5"
+    words = "--algorithms", names, "--cb", 1, "--oracles", "uniform,sp,planted"
+    store = tmp_path / "db"
+    assert cli("compare", cnf_file(CLAUSES), *words, "--store", store).code == 0
+    assert_runs_repeat(store, "probsat", "sp", cb=1, oracle="sp")
+    assert_runs_repeat(store, "probsat:cb=3,eps=0.5", "uniform", cb=3, eps=0.5)
+    assert_runs_repeat(
+        store, "probsat:restart=luby:5", "planted", cb=1, restart="luby:5", oracle="planted"
+    )
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "cause"),
+    [
+        ("probsat:noise=0.1", "no parameter 'noise'"),
+        ("probsat:cb=much", "must be a number"),
+        ("probsat:cb=2,cb=3", "twice"),
+        ("probsat:seed=1", "whole experiment"),
+        (print, "must be a function"),
+    ],
+)
+def test_bad_settings(tmp_path, algorithm, cause):
+    with pytest.raises(InputError, match=cause):
+        compare({"a": CLAUSES}, tmp_path / "db", algorithms=[algorithm])
+
+
+def test_own_rules_and_oracles_run_and_a_changed_one_is_refused(tmp_path):
+    algorithms, store = [leaning, functools.partial(leaning, first=0.3)], tmp_path / "db"
+    compare({"a": CLAUSES}, store, algorithms=algorithms, oracles=[Coins(0.4), Coins(0.6)], seed=1)
+    assert_runs_repeat(store, "leaning", "Coins", leaning, oracle=Coins(0.4))
+    assert_runs_repeat(
+        store, "leaning:first=0.3", "Coins #2", leaning, first=0.3, oracle=Coins(0.6)
+    )
+    compare({"a": CLAUSES}, store, algorithms=algorithms, oracles=[Coins(0.4), Coins(0.6)])
+    with pytest.raises(InputError, match="another rule or oracle"):
+        compare({"a": CLAUSES}, store, algorithms=algorithms, oracles=[Coins(0.4), Coins(0.9)])
+
+    options = {"variants": 2, "runs": 10, "alfa": {"expected": 0, "rounds": 1}, "first": 0.2}
+    hardness(CLAUSES, store := tmp_path / "other", algorithm=leaning, oracle=Coins(0.4), **options)
+    runs = read_runs(store)
+    again = oraclesat.run_lengths(
+        CLAUSES, 10, leaning, oracle=Coins(0.4), first=0.2, seed=int(runs["seed"][0])
+    )
+    assert runs["flips"][:10].tolist() == again.flips.tolist()
+
+
+def test_each_run_pays_for_the_oracle(tmp_path):
+    class Slow:
+        def marginals(self, formula):
+            time.sleep(0.01)
+            return np.full(formula.variable_count, 0.5)
+
+    compare({"a": CLAUSES}, tmp_path / "db", oracles=[Slow()], runs=100)
+    assert read_runs(tmp_path / "db")["seconds"].min() >= 0.01
+
+
+def comparison(formulas, *contenders):
+    """Each contender is its mean steps, its seconds for a step, and the formulas that it fails."""
+    generator, cases, runs = np.random.default_rng(1), [], []
+    for formula in range(formulas):
+        for name, (mean, pace, failures) in zip("ab", contenders, strict=True):
+            for run, steps in enumerate(generator.geometric(1 / mean, 10)):
+                runs.append((len(cases), run, steps, steps, formula >= failures, steps * pace))
+            cases.append(Case(len(cases), "", "", 1, 1, 0, 0, name, "x", str(formula)))
+    return comparison_of(Experiment({}, cases, np.array(runs, RUN)))
+
+
+def test_the_best_is_the_one_that_is_faster_in_seconds():
+    found = comparison(40, (100, 1, 0), (300, 0.1, 0))
+    assert next(verdicts(found)) == "Best in seconds: b, x."
+    ratios = found.pairs[0].ratios
+    assert ratios["seconds"].low < 100 / 30 < ratios["seconds"].high
+    assert ratios["steps"].low < 1 / 3 < ratios["steps"].high
+
+
+@pytest.mark.parametrize(
+    ("formulas", "other", "verdict"),
+    [
+        (40, (100, 1, 0), "No clear best"),
+        (40, (10, 1, 1), "No clear best"),
+        (40, (10, 1, 10), "Best in seconds: a"),
+        (1, (10, 1, 1), "Best in seconds: a"),
+    ],
+)
+def test_giving_up_early_wins_nothing(formulas, other, verdict):
+    found = comparison(formulas, (100, 1, 0), other)
+    assert next(verdicts(found)).startswith(verdict)
+    assert ranking_table(found)[2][2].startswith(">") == bool(other[2])
