@@ -1,4 +1,4 @@
-"""The speed of the laboratory's parts, and how often its bootstrap test rejects."""
+"""The speed of the laboratory's parts."""
 
 import argparse
 import json
@@ -6,7 +6,6 @@ import tempfile
 import time
 from pathlib import Path
 
-import numpy as np
 from common import ORACLESAT, print_heading, print_row, timed
 from scipy import stats
 
@@ -22,10 +21,11 @@ def measure_speed(folder: Path) -> None:
     timed([*ORACLESAT, *words.split(), formula])
     hardness = [*ORACLESAT, "hardness", formula, "--seed", 1, "--variants", 5000, "--store"]
     timed([*hardness, folder / "warm.db", "--rounds", 3, "--runs", 1, "--max-steps", 1])
+    timed([*ORACLESAT, "extend", formula])
 
-    timed([*ORACLESAT, *words.replace("seed 6", "seed 2").split(), folder / "other.cnf"])
-    for path in (folder / "other.cnf", formula):
-        run = timed([*ORACLESAT, "extend", path])
+    for seed in range(2, 7):
+        timed([*ORACLESAT, *words.replace("seed 6", f"seed {seed}").split(), folder / "other.cnf"])
+        run = timed([*ORACLESAT, "extend", folder / "other.cnf"])
         size = int(run.output.partition("a pool of ")[2].split()[0])
         print_row([f"closure of {size:,} clauses", f"{run.seconds:.1f} s, {run.megabytes:.0f} MB"])
     run = timed([*hardness, store])
@@ -45,22 +45,7 @@ def measure_speed(folder: Path) -> None:
     print_row(["200 bootstrap rounds on 5,000 values", f"{time.perf_counter() - started:.1f} s"])
 
 
-def measure_rejections() -> None:
-    print_heading(["500 values, 39 rounds", "rejected at 5%"])
-    generator = np.random.default_rng(1)
-    for name, count, draw in [
-        ("Johnson SB", 200, lambda: TRUTH.rvs(500, random_state=generator)),
-        ("two humps", 20, lambda: generator.lognormal(generator.choice([5, 6], 500), 0.3)),
-    ]:
-        tests = [lab.goodness_of_fit(draw(), rounds=39, seed=seed) for seed in range(count)]
-        print_row([name, f"{sum(test.bootstrap_p <= 0.05 for test in tests)} of {count}"])
-
-
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=["speed", "rejections"])
-    if parser.parse_args().part == "rejections":
-        measure_rejections()
-    else:
-        with tempfile.TemporaryDirectory() as temporary:
-            measure_speed(Path(temporary))
+    argparse.ArgumentParser(description=__doc__).parse_args()
+    with tempfile.TemporaryDirectory() as temporary:
+        measure_speed(Path(temporary))

@@ -1,0 +1,256 @@
+"""Every estimator, interval and test of the laboratory, on simulated runs whose truth is known.
+
+Runs are cut off at the limit that so many percent of them pass. A bias is relative; a coverage is
+that of a 95% interval; tests are at 5%. Nothing is timed, and the seeds are fixed.
+"""
+
+import argparse
+import collections
+import contextlib
+import functools
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any
+
+import numpy as np
+from common import print_heading, print_row
+from scipy import integrate, stats
+
+from oraclesat import InputError, lab
+from oraclesat.lab.experiments.comparison import comparison_of
+from oraclesat.lab.experiments.results import RUN, Experiment
+from oraclesat.lab.experiments.store import Case
+from oraclesat.lab.experiments.verdicts import verdicts
+from oraclesat.lab.statistics.analysis import analyse
+from oraclesat.lab.statistics.datasets import Dataset, Measure
+from oraclesat.lab.statistics.sample import checked_sample
+from oraclesat.lab.statistics.tails import speed_ups, tail_diagnostics
+from oraclesat.lab.statistics.variants import hardness_of, noise_of
+
+CUTS = (0, 0.02, 0.1, 0.5)
+FAMILIES = {
+    "johnson-sb": (stats.johnsonsb(1.5, 1.2, 1000, 50_000), [1.5, 1.2, 1000, 50_000]),
+    "lognormal-3": (stats.lognorm(0.5, 500, np.exp(7)), [7, 0.5, 500]),
+    "lognormal": (stats.lognorm(0.5, 0, np.exp(7)), [7, 0.5]),
+    "weibull": (stats.weibull_min(0.8, 0, 1000), [0.8, 1000]),
+    "exponential": (stats.expon(0, 1000), [1000]),
+}
+RUN_SHAPES = {
+    "memoryless": stats.expon(),
+    "Weibull 0.7": stats.weibull_min(0.7),
+    "Weibull 2": stats.weibull_min(2),
+    "lognormal 1": stats.lognorm(1),
+}
+BIAS, MEDIAN_BIAS, COVERAGE, RATE = "bias", "median bias", "coverage", "rate"
+
+Generator = np.random.Generator
+# What was measured, of which kind it is, and its value in one sample: over the truth, for a bias.
+Findings = Iterator[tuple[str, str, float]]
+
+
+def cut_off(values: np.ndarray, limit: float) -> tuple[np.ndarray, np.ndarray]:
+    return np.minimum(values, limit), values > limit
+
+
+def fits(family: str, cut: float, generator: Generator) -> Findings:
+    truth, parameters = FAMILIES[family]
+    values, censored = cut_off(truth.rvs(2000, random_state=generator), truth.isf(cut))
+    found = lab.fit(values, family, censored=censored)
+    # The lognormal limit makes gamma and lambda infinite now and then, so they have no mean.
+    kind = MEDIAN_BIAS if family == "johnson-sb" else BIAS
+    for (name, value), true in zip(found.parameters.items(), parameters, strict=True):
+        yield f"{family}: {name}", kind, value / true
+    yield f"{family}: 99% quantile", BIAS, found.distribution.ppf(0.99) / truth.ppf(0.99)
+    test = lab.goodness_of_fit(values, family, censored=censored, rounds=0)
+    yield f"chi-square rejects a true {family}", RATE, test.chi_square_p < 0.05
+
+
+def bootstrap_tests(truth: str, cut: float, generator: Generator) -> Findings:
+    family, variances = "weibull" if truth == "weibull" else "johnson-sb", None
+    values = FAMILIES[family][0].rvs(500, random_state=generator)
+    if truth == "two humps":
+        values = generator.lognormal(generator.choice([5, 6], 500), 0.3)
+    if truth == "johnson-sb behind 100 runs":
+        runs = generator.exponential(np.repeat(values, 100))
+        lengths = cut_off(runs, np.quantile(runs, 1 - cut))
+        values, censored, variances, _ = hardness_of(*lengths, np.arange(len(runs)) // 100)
+    else:
+        limit = FAMILIES[family][0].isf(cut) if truth == family else np.quantile(values, 1 - cut)
+        values, censored = cut_off(values, limit)
+    options = {"noise_variances": variances, "rounds": 19, "seed": int(generator.integers(2**62))}
+    test = lab.goodness_of_fit(values, family, censored=censored, **options)
+    yield f"bootstrap rejects {family}, on {truth}", RATE, test.bootstrap_p <= 0.05
+
+
+_VARIANTS, _RUNS = 600, 50
+
+
+def _variants_runs(shape: str, means: np.ndarray, generator: Generator) -> np.ndarray:
+    runs = RUN_SHAPES[shape].rvs(len(means) * _RUNS, random_state=generator)
+    return np.repeat(means, _RUNS) * runs / RUN_SHAPES[shape].mean()
+
+
+def _hardness(runs: np.ndarray, limit: float) -> Any:
+    return hardness_of(*cut_off(runs, limit), np.arange(len(runs)) // _RUNS)
+
+
+@functools.cache
+def _limit_and_noise(shape: str, sigma: float, cut: float) -> tuple[float, float]:
+    """The true share of noise, from two independent means of each of very many variants."""
+    means = (generator := np.random.default_rng(0)).lognormal(7, sigma, 40_000)
+    twice = [_variants_runs(shape, means, generator) for _ in range(2)]
+    limit = np.quantile(twice[0], 1 - cut) if cut else np.inf
+    one, other = (_hardness(runs, limit).means for runs in twice)
+    return limit, np.var(one - other) / (one.var() + other.var())
+
+
+def variants(shape: str, cut: float, generator: Generator) -> Findings:
+    limit, share = _limit_and_noise(shape, 0.3, cut)
+    runs = _variants_runs(shape, means := generator.lognormal(7, 0.3, _VARIANTS), generator)
+    found, uncut = _hardness(runs, limit), _hardness(runs, np.inf)
+    yield f"variants, {shape}: mean", BIAS, found.means.mean() / means.mean()
+    sigma = lab.fit(found.means, "lognormal", censored=found.censored).parameters["sigma"]
+    yield f"variants, {shape}: sigma", BIAS, sigma / np.log(uncut.means).std()
+    noise = noise_of(found, 0)
+    yield f"variants, {shape}: share of noise", BIAS, noise.share / share
+    yield (
+        f"variants, {shape}: share of noise",
+        COVERAGE,
+        noise.interval[0] < share < noise.interval[1],
+    )
+    if shape == "memoryless":
+        alike = _hardness(
+            _variants_runs(shape, np.ones(_VARIANTS), generator), stats.expon.isf(cut)
+        )
+        yield "equal variants are said to differ", RATE, not noise_of(alike, 0).may_be_all()
+
+
+@functools.cache
+def _time_within(shape: str, cores: int = 1) -> Callable[[Any], Any]:
+    """The mean time that the first of so many runs spends up to a limit."""
+    truth = RUN_SHAPES[shape]
+    grid = np.append(0, np.geomspace(1e-9, truth.isf(1e-14), 200_000))
+    areas = integrate.cumulative_trapezoid(truth.sf(grid) ** cores, grid, initial=0)
+    return lambda limit: np.interp(limit, grid, areas)
+
+
+def single_runs(shape: str, cut: float, generator: Generator) -> Findings:
+    truth, within = RUN_SHAPES[shape], _time_within(shape)
+    values, censored = cut_off(truth.rvs(2000, random_state=generator), limit := truth.isf(cut))
+    sample = checked_sample(values, censored)
+    for cores in (4, 64):
+        true = within(np.inf) / _time_within(shape, cores)(np.inf)
+        yield f"{shape}: speed-up on {cores}", BIAS, speed_ups(sample)[cores] / true
+
+    if (tail := tail_diagnostics(sample))["hazard_ratio"]:
+        edges = np.array([*truth.ppf(np.array([0.5, 0.9]) * (1 - cut)), limit])
+        earlier, later = np.diff(truth.cdf(edges)) / np.diff(within(edges))
+        yield f"{shape}: hazard ratio", BIAS, tail["hazard_ratio"] * earlier / later
+        low, high = tail["interval"]
+        yield f"{shape}: hazard ratio", COVERAGE, low < later / earlier < high
+
+    advice = lab.restart_advice(values, censored=censored)
+    # The last cutoff is the longest run, whose gain is 1 by definition.
+    cutoffs, _, low, high = advice.curve[:-1].T
+    gains = within(limit) / (1 - cut) * truth.cdf(cutoffs) / within(cutoffs)
+    yield f"{shape}: band of restarts' gains", COVERAGE, ((low < gains) & (gains < high)).all()
+    true = np.interp(advice.cutoff, cutoffs, gains)
+    yield f"{shape}: gain at the chosen cutoff", BIAS, advice.gain / true
+    yield f"{shape}: restarts are advised", RATE, advice.useful
+
+
+def power_law(index: float, cut: float, generator: Generator) -> Findings:
+    truth = stats.pareto(index)
+    sample = checked_sample(*cut_off(truth.rvs(2000, random_state=generator), truth.isf(cut)))
+    if found := tail_diagnostics(sample)["hill_index"]:
+        yield f"Pareto {index}: Hill's index", BIAS, found / index
+
+
+def _comparison(formulas: int, ratio: float, cut: float, generator: Generator) -> Any:
+    """Ten memoryless runs. From five formulas on, the ratio varies by formula too."""
+
+    def draw(count: int) -> np.ndarray:
+        means = generator.lognormal(0, 0.5, (count, 1, 1)) * np.array([[1], [ratio]])
+        means *= generator.lognormal(0, 0.3 * (formulas >= 5), (count, 2, 1))
+        return generator.exponential(1000 * means, (count, 2, 10))
+
+    limit = np.quantile(draw(2000)[:, 1], 1 - cut) if cut else np.inf
+    lengths, censored = cut_off(draw(formulas).ravel(), limit)
+    runs = np.zeros(len(lengths), RUN)
+    runs["case"], runs["run"] = np.divmod(np.arange(len(runs)), 10)
+    runs["steps"], runs["seconds"], runs["solved"] = lengths, lengths, ~censored
+    cases = [Case(x, "", "", 1, 1, 0, 0, "ab"[x % 2], "", str(x // 2)) for x in range(2 * formulas)]
+    return comparison_of(Experiment({}, cases, runs))
+
+
+def comparisons(formulas: int, cut: float, generator: Generator) -> Findings:
+    (pair,) = _comparison(formulas, 2, cut, generator).pairs
+    if ratio := (pair if pair.first.name < "b" else pair.swapped()).ratios.get("seconds"):
+        yield f"paired ratio, {formulas} formulas", MEDIAN_BIAS, ratio.value / 2
+        yield f"paired ratio, {formulas} formulas", COVERAGE, ratio.low < 2 < ratio.high
+    (pair,) = _comparison(formulas, 1, cut, generator).pairs
+    yield f"one of two equals wins, {formulas} formulas", RATE, pair.is_won()
+
+
+def warnings(_: None, cut: float, generator: Generator) -> Findings:
+    runs = cut_off(generator.exponential(size=500), stats.expon.isf(cut))
+    analysis = analyse(Dataset("", Measure("steps"), *runs), "weibull", 0, 0)
+    yield "fit warns", RATE, bool(analysis.warnings)
+    lines = verdicts(_comparison(30, 2, cut, generator))
+    yield "compare warns", RATE, any(line.startswith("Warning") for line in lines)
+
+
+# Each with its settings, and by how much its samples are fewer, since they are slow.
+PARTS: dict[str, tuple[Callable[[Any, float, Generator], Findings], list[Any], int]] = {
+    "fits": (fits, list(FAMILIES), 1),
+    "bootstrap": (
+        bootstrap_tests,
+        ["johnson-sb", "johnson-sb behind 100 runs", "weibull", "two humps"],
+        5,
+    ),
+    "variants": (variants, list(RUN_SHAPES), 1),
+    "runs": (single_runs, list(RUN_SHAPES), 1),
+    "power": (power_law, [2], 1),
+    "compare": (comparisons, [1, 3, 5, 30], 1),
+    "warnings": (warnings, [None], 20),
+}
+
+
+def column(part: str, setting: Any, samples: int, cut: float) -> dict[tuple[str, str], str]:
+    simulate, _, slowness = PARTS[part]
+    found, generator, refused = collections.defaultdict(list), np.random.default_rng(1), 0
+    for _ in range(count := max(1, samples // slowness)):
+        refused += 1
+        with contextlib.suppress(InputError):
+            for name, kind, value in simulate(setting, cut, generator):
+                found[name, kind].append(value)
+            refused -= 1
+    cells = {key: summary(key[1], values) for key, values in found.items()}
+    return cells | ({(f"{setting}: no fit", RATE): f"{refused / count:.1%}"} if refused else {})
+
+
+def summary(kind: str, values: list[float]) -> str:
+    if kind in (COVERAGE, RATE):
+        return f"{np.mean(values):.1%}"
+    return f"{(np.mean if kind == BIAS else np.median)(values) - 1:+.1%}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
+    parser.add_argument("--samples", type=int, default=1000)
+    arguments = parser.parse_args()
+    print_heading(["what", "kind", *(f"{cut:.0%} cut" for cut in CUTS)])
+    with ProcessPoolExecutor() as executor:
+        tables = [
+            executor.map(functools.partial(column, part, setting, arguments.samples), CUTS)
+            for part in arguments.parts
+            for setting in PARTS[part][1]
+        ]
+        for columns in map(list, tables):
+            for key in dict.fromkeys(key for cells in columns for key in cells):
+                print_row([*key, *(cells.get(key, "-") for cells in columns)])
+
+
+if __name__ == "__main__":
+    main()
