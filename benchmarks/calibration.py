@@ -97,10 +97,13 @@ def _hardness(runs: np.ndarray, limit: float) -> Any:
 @functools.cache
 def _limit_and_noise(shape: str, sigma: float, cut: float) -> tuple[float, float]:
     """The true share of noise, from two independent means of each of very many variants."""
-    means = (generator := np.random.default_rng(0)).lognormal(7, sigma, 40_000)
-    twice = [_variants_runs(shape, means, generator) for _ in range(2)]
-    limit = np.quantile(twice[0], 1 - cut) if cut else np.inf
-    one, other = (_hardness(runs, limit).means for runs in twice)
+    means = (generator := np.random.default_rng(0)).lognormal(7, sigma, (100, 2000))
+    runs = _variants_runs(shape, means[:20].ravel(), generator)
+    limit = np.quantile(runs, 1 - cut) if cut else np.inf
+    one, other = (
+        np.array([_hardness(_variants_runs(shape, part, generator), limit).means for part in means])
+        for _ in range(2)
+    )
     return limit, np.var(one - other) / (one.var() + other.var())
 
 
@@ -238,7 +241,7 @@ def summary(kind: str, values: list[float]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
-    parser.add_argument("--samples", type=int, default=1000)
+    parser.add_argument("--samples", type=int, default=600)
     arguments = parser.parse_args()
     print_heading(["what", "kind", *(f"{cut:.0%} cut" for cut in CUTS)])
     with ProcessPoolExecutor() as executor:

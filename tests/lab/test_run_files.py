@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 from oraclesat import InputError
+from oraclesat.lab.statistics.analysis import analyse
+from oraclesat.lab.statistics.datasets import Dataset
 from oraclesat.lab.statistics.run_files import read_run_file
 
 
@@ -135,3 +137,17 @@ def test_advice_carries_its_unit(cli, tmp_path, heading, advice):
     assert re.search(advice, cli("fit", path, "--bootstrap", 0).out)
     (dataset,) = json.loads(cli("fit", path, "--bootstrap", 0, "--json").out)["datasets"]
     assert (dataset["restarts"]["restart"] is None) == (heading != "steps")
+
+
+def test_names_in_a_legacy_encoding_stay_apart_with_a_warning(tmp_path):
+    text, warnings = "solver,time\nrègle,1\nrégle,2\n", []
+    found = read(tmp_path, text, encoding="cp1252", warn=warnings.append)
+    assert [each.name for each in found] == ["r\\xe8gle", "r\\xe9gle"]
+    assert "not UTF-8" in warnings.pop()
+
+
+@pytest.mark.parametrize("is_table", [True, False])
+def test_only_a_table_is_suspected_of_a_limit(tmp_path, is_table):
+    (table,) = read(tmp_path, "\n".join(str(min(each, 80)) for each in range(1, 100)))
+    dataset = table if is_table else Dataset(*table[:4])
+    assert ("--limit" in "".join(analyse(dataset, "weibull", 0, 0).warnings)) == is_table

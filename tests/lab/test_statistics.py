@@ -12,6 +12,7 @@ from oraclesat.lab.statistics.analysis import analyse
 from oraclesat.lab.statistics.datasets import Dataset, Measure
 from oraclesat.lab.statistics.sample import checked_sample
 from oraclesat.lab.statistics.tails import speed_ups, tail_diagnostics
+from oraclesat.lab.statistics.variants import hardness_of
 
 TRUTHS = {
     "johnson-sb": (stats.johnsonsb(1, 1.2, 100, 900), [1, 1.2, 100, 900], {}),
@@ -191,3 +192,9 @@ def test_the_interval_of_a_paired_ratio_covers_the_truth(formulas):
         _, low, high = paired_ratio(pairs)
         covered.append(low < 2 < high)
     assert 0.9 <= np.mean(covered) <= 0.99
+
+
+def test_the_noise_of_means_with_cut_runs_is_their_real_variance():
+    lengths = np.random.default_rng(1).weibull(0.7, (20_000, 25)).ravel()
+    found = hardness_of(np.minimum(lengths, 3.5), lengths > 3.5, np.arange(len(lengths)) // 25)
+    assert found.noise.mean() == pytest.approx(found.means.var(), rel=0.04)

@@ -61,7 +61,8 @@ def read_text(source: Readable, most_bytes: int) -> str:
         text += chunk
         if len(text) > most_bytes:
             raise InputError(f"{name_of(source)}: past the limit of {most_bytes:,} bytes")
-    return text.decode(errors="replace").replace("\x1a", "")
+    # Two words that differ in a byte of some legacy encoding stay different.
+    return text.decode(errors="backslashreplace").replace("\x1a", "")
 
 
 def _normalised(chunk: bytes) -> bytes:

@@ -119,15 +119,17 @@ def _paired(first: Contender, second: Contender, measures: list[str]) -> Pair:
         common, here, there = np.intersect1d(one["run"], other["run"], return_indices=True)
         if len(common):
             runs.append((one[here], other[there]))
-    solve = collections.Counter((any(one["solved"]), any(other["solved"])) for one, other in runs)
-    both = [(one, other) for one, other in runs if one["solved"].any() and other["solved"].any()]
+    by_solvers = collections.defaultdict(list)
+    for one, other in runs:
+        by_solvers[int(one["solved"].any()), int(other["solved"].any())].append((one, other))
+    both, only_first, only_second = (by_solvers[each] for each in [(1, 1), (1, 0), (0, 1)])
     ratios = {
         measure: paired_ratio(
             [(spending(other, measure), spending(one, measure)) for one, other in both]
         )
         for measure in (measures if both else ())
     }
-    return Pair(first, second, runs, len(both), solve[True, False], solve[False, True], ratios)
+    return Pair(first, second, runs, len(both), len(only_first), len(only_second), ratios)
 
 
 def spending(runs: Array, measure: str) -> Runs:

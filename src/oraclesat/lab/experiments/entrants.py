@@ -7,7 +7,9 @@ import re
 from collections.abc import Callable, Collection
 from typing import Any, NamedTuple, TypeAlias
 
+from oraclesat.native.snapshot import plain
 from oraclesat.support.errors import InputError, one_of, printable, quoted
+from oraclesat.walks.rules.custom import arguments_of
 from oraclesat.walks.rules.registry import RULES
 
 AlgorithmLike: TypeAlias = str | Callable[..., int]
@@ -25,8 +27,7 @@ class Entrant(NamedTuple):
     def parameter_names(self) -> Collection[str]:
         if isinstance(self.algorithm, str):
             return [parameter.name for parameter in RULES[self.algorithm].parameters]
-        rule = getattr(self.algorithm, "py_func", self.algorithm)
-        return list(inspect.signature(rule).parameters)[1:]
+        return arguments_of(plain(self.algorithm))
 
 
 def entrant_for(given: AlgorithmLike) -> Entrant:
@@ -35,7 +36,7 @@ def entrant_for(given: AlgorithmLike) -> Entrant:
         settings = {}
         if isinstance(given, functools.partial) and not given.args:
             settings, given = given.keywords, given.func
-        if not inspect.isfunction(getattr(given, "py_func", given)):
+        if not inspect.isfunction(plain(given)):
             raise InputError(f"a flip rule must be a function, not {quoted(given)}")
         words = ",".join(f"{name}={value}" for name, value in settings.items())
         entrant = Entrant(printable(f"{given.__name__}:{words}".rstrip(":")), given, settings)

@@ -22,8 +22,8 @@ SIGNIFICANCE = 0.05
 class Analysis(NamedTuple):
     dataset: Dataset
     sample: Sample
-    # What the sample's values are.
-    quantity: str
+    # Whether the sample holds the variants' means, and not the runs.
+    are_means: bool
     # The best first.
     fits: list[Fit]
     tests: dict[str, GoodnessOfFit]
@@ -33,6 +33,13 @@ class Analysis(NamedTuple):
     # They come first, since they qualify all the rest.
     warnings: list[str]
     notes: list[str]
+
+    @property
+    def quantity(self) -> str:
+        return self._of(str(self.dataset.measure))
+
+    def _of(self, measure: str) -> str:
+        return f"mean {measure} per variant" if self.are_means else measure
 
     def conclusions(self) -> list[str]:
         lines = [*self.warnings, *self._on_noise()]
@@ -87,8 +94,7 @@ class Analysis(NamedTuple):
         runs = (
             f"{len(self.dataset.lengths):,} runs, {self.dataset.censored.sum():,} of them cut off"
         )
-        are_means = self.dataset.has_variants()
-        return f"{len(self.sample.values):,} variants, {runs}" if are_means else runs
+        return f"{len(self.sample.values):,} variants, {runs}" if self.are_means else runs
 
     def table(self) -> list[list[str]]:
         rows = [["family", "log-likelihood", "AIC", "chi-square p", "parameters"]]
@@ -106,7 +112,7 @@ class Analysis(NamedTuple):
         untested = dict.fromkeys(field.name for field in dataclasses.fields(GoodnessOfFit))
         return {
             "name": self.dataset.name,
-            "quantity": _quantity(self.dataset, self.dataset.measure.quantity),
+            "quantity": self._of(self.dataset.measure.quantity),
             "unit": self.dataset.measure.unit or None,
             "runs": len(self.dataset.lengths),
             "values": len(self.sample.values),
@@ -134,12 +140,13 @@ class Analysis(NamedTuple):
 
 def analyse(dataset: Dataset, tested_family: str, rounds: int, seed: int) -> Analysis:
     """Every family gets the chi-square test, and one the bootstrap."""
-    runs = checked_sample(dataset.lengths, dataset.censored)
+    sample = runs = checked_sample(dataset.lengths, dataset.censored)
     values, censored, variances, noise = dataset.lengths, dataset.censored, None, None
-    if dataset.variants is not None and dataset.has_variants():
+    if dataset.variants is not None and 1 < len(np.unique(dataset.variants)) < len(values):
         hardness = hardness_of(values, censored, dataset.variants)
         (values, censored, variances, _), noise = hardness, noise_of(hardness, seed)
-    sample, fits, tests, notes = checked_sample(values, censored), [], {}, []
+        sample = checked_sample(values, censored)
+    fits, tests, notes = [], {}, []
     for family in FAMILIES:
         try:
             fits.append(fit_sample(sample, family))
@@ -167,29 +174,25 @@ def analyse(dataset: Dataset, tested_family: str, rounds: int, seed: int) -> Ana
     return Analysis(
         dataset,
         sample,
-        _quantity(dataset, str(dataset.measure)),
+        sample is not runs,
         sorted(fits, key=lambda fit: fit.aic),
         tests,
         advice,
-        speed_ups(checked_sample(lengths, dataset.censored)),
+        speed_ups(runs if dataset.steps is None else checked_sample(lengths, dataset.censored)),
         noise,
-        list(_warnings(runs)),
+        list(_warnings(runs, dataset.may_hide_limit)),
         list(dict.fromkeys(notes)),
     )
 
 
-def _quantity(dataset: Dataset, measure: str) -> str:
-    return f"mean {measure} per variant" if dataset.has_variants() else measure
-
-
-def _warnings(runs: Sample) -> Iterator[str]:
+def _warnings(runs: Sample, may_hide_limit: bool) -> Iterator[str]:
     if (share := runs.censored.mean()) > MOST_TRUSTED_CUT:
         yield (
             f"Warning: {share:.1%} of the runs were cut off. Past {MOST_TRUSTED_CUT:.0%}, fits, "
             "means and speed-ups rest on a tail that the data cannot tell. Raise the limit."
         )
     longest, next_longest = np.unique(runs.values, return_counts=True)[1][[-1, -2]]
-    if not runs.censored.any() and longest > 2 * next_longest + 2:
+    if may_hide_limit and not runs.censored.any() and longest > 2 * next_longest + 2:
         yield (
             f"Warning: {longest:,} runs share the greatest length, and count as solved. "
             "If that is where they were cut off, say so with --limit."

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from oraclesat.lab.experiments.results import Experiment
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import one_of
@@ -16,9 +14,8 @@ class Measure(NamedTuple):
     unit: str = ""
 
     def __str__(self) -> str:
-        return (
-            self.quantity if self.unit in ("", self.quantity) else f"{self.quantity} ({self.unit})"
-        )
+        is_plain = self.unit.lower() in ("", self.quantity)
+        return self.quantity if is_plain else f"{self.quantity} ({self.unit})"
 
     def amount(self, value: float) -> str:
         number = f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
@@ -27,7 +24,7 @@ class Measure(NamedTuple):
         return f"{number} (in the unit of {self.quantity})"
 
     def is_steps(self) -> bool:
-        return self.quantity == "steps" and self.unit in ("", "steps", "count")
+        return self.quantity == "steps" and self.unit.lower() in ("", "steps", "count")
 
 
 class Dataset(NamedTuple):
@@ -39,14 +36,13 @@ class Dataset(NamedTuple):
     # What `solve --restart` counts, where that is known beside the lengths.
     steps: Array | None = None
     variants: Array | None = None
+    # A store marks every run that was cut off; a table may not.
+    may_hide_limit: bool = False
 
     def for_restarts(self) -> tuple[Measure, Array]:
         return (
             (self.measure, self.lengths) if self.steps is None else (Measure("steps"), self.steps)
         )
-
-    def has_variants(self) -> bool:
-        return self.variants is not None and 1 < len(np.unique(self.variants)) < len(self.variants)
 
 
 def datasets_of(experiment: Experiment, column: str | None = None) -> list[Dataset]:

@@ -66,9 +66,10 @@ def restart_advice(values: Any, *, censored: Any = None, seed: int | None = 0) -
     is_useful = curve[:, 2] > _LEAST_GAIN
     handicaps = np.where(is_useful, _CAUTION * margins, np.inf) if is_useful.any() else margins
     cutoff, gain, low, high = curve[(estimate - handicaps).argmax()].tolist()
-    # The winner owes something to luck: as much as each draw's winner does, on average.
-    winners = (draws - handicaps).argmax(axis=1)
-    luck = (draws[np.arange(_ROUNDS), winners] - estimate[winners]).mean()
+    # The winner owes something to luck. The draws' winners stay near it, and so show only about
+    # half of that, on simulated runs.
+    noise = draws - draws.mean(axis=0)
+    luck = 2 * noise[np.arange(_ROUNDS), (estimate + noise - handicaps).argmax(axis=1)].mean()
     gain = min(gain, max(low, gain / float(np.exp(luck))))
     whole = str(int(cutoff)) if (sample.values % 1 == 0).all() else None
     return RestartAdvice(
@@ -97,6 +98,9 @@ class _Costs:
         self._intervals = np.searchsorted(cutoffs, sample.values)
         self._parts = sample.values - (cutoffs - self._widths)[self._intervals]
         self._solved = ~sample.censored
+        # A cutoff lies on a solved run, which it therefore finds by no luck of its own: of k such
+        # runs, k - 1 give the rate without bias.
+        self._fair = 1 - 1 / np.searchsorted(sample.solved(), cutoffs, "right")
 
     def log_gains(self, weights: Array) -> Array:
         ended, solved, partial = (
@@ -106,5 +110,5 @@ class _Costs:
         entered = np.cumsum(ended[::-1])[::-1]
         running = np.cumprod(1 - solved / entered)
         spent = (partial + (entered - ended) * self._widths) / entered
-        costs = np.cumsum(np.append(1, running[:-1]) * spent) / (1 - running)
+        costs = np.cumsum(np.append(1, running[:-1]) * spent) / ((1 - running) * self._fair)
         return np.asarray(np.log(costs[-1] / costs))

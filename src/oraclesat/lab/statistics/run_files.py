@@ -28,6 +28,7 @@ _PARAMETERS = {parameter.name for row in RULES.values() for parameter in row.par
 _NO_LENGTH = re.compile(
     r"|'?[-?\u2013\u2014]+|#?n/?a|nan|null|none|inf(inity)?|\u221e|time[ _-]?out|t[/.]?o\.?|dnf"
 )
+_UNDECODED = re.compile(r"\\x[89a-f][0-9a-f]")
 # A column of text with up to so many values may tell solvers apart.
 _MOST_KINDS = 20
 _YES = {"1", "true", "yes", "y", "wahr", "vrai", "verdadero"}
@@ -107,32 +108,28 @@ def _groups(
     table: RunTable, length_column: int, warn: Callable[[str], None]
 ) -> dict[str, list[int]]:
     """The rows of each solver on each formula."""
-    solvers, formulas = {}, {}
+    solvers, formulas, unknown = {}, {}, {}
     for at, key in enumerate(table.keys):
-        cells = table.cells(at)
-        if at == length_column:
+        if at == length_column or key in (*_OUTCOMES, "variant", "formula_sha256"):
             continue
+        cells = table.cells(at)
         if _SOLVER.fullmatch(key):
             solvers[at] = cells
         elif key in _PARAMETERS:
             solvers[at] = [cell and f"{key} {cell}" for cell in cells]
         elif _FORMULA.fullmatch(key):
             formulas[at] = cells
-    for at in range(len(table.keys)):
-        kinds, key = set(table.cells(at)) - {""}, table.keys[at]
-        is_known = (
-            at in solvers
-            or at in formulas
-            or at == length_column
-            or key in (*_OUTCOMES, "variant", "formula_sha256")
-        )
+        else:
+            unknown[at] = cells
+    for at, cells in unknown.items():
+        kinds, key = set(cells) - {""}, table.keys[at]
         repeats = 1 < len(kinds) <= min(_MOST_KINDS, len(table.rows) // LEAST_SOLVED)
-        if repeats and not is_known and not any(map(looks_numeric, kinds)):
+        if repeats and not any(map(looks_numeric, kinds)):
             if solvers:
                 warn(f"{table.name}: pooled the values of column {quoted(key or at + 1)}")
             else:
                 warn(f"{table.name}: took column {quoted(key or at + 1)} to name the solver")
-                solvers[at] = table.cells(at)
+                solvers[at] = cells
 
     def by(columns: dict[int, list[str]], rows: Iterable[int]) -> dict[str, list[int]]:
         groups = collections.defaultdict(list)
@@ -166,6 +163,9 @@ def read_run_file(
     if measure == Measure("flips") and "steps" in keys and limit is None:
         steps = table.numbers(keys.index("steps"), range(len(lengths)))
     variants = np.array(table.cells(keys.index("variant"))) if "variant" in keys else None
+    groups = _groups(table, chosen, warn)
+    if any(map(_UNDECODED.search, [*groups, str(measure)])):
+        warn(f"{table.name}: not UTF-8, so some letters are shown as codes; save it as UTF-8")
     return [
         Dataset(
             label or "runs",
@@ -174,6 +174,7 @@ def read_run_file(
             censored[rows],
             None if steps is None else steps[rows],
             None if variants is None else variants[rows],
+            may_hide_limit=limit is None,
         )
-        for label, rows in _groups(table, chosen, warn).items()
+        for label, rows in groups.items()
     ]

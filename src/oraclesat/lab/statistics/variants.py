@@ -12,7 +12,7 @@ from oraclesat.support.arrays import Array
 
 # The share of the variance that noise may have before it shapes a fit.
 TOLERABLE_NOISE = 0.1
-_ROUNDS, _MOST_STRETCH = 4, 4
+_ROUNDS, _MOST_STRETCH, _LEAST_SLOPE = 4, 4, 0.5
 
 
 class Hardness(NamedTuple):
@@ -49,18 +49,23 @@ def hardness_of(lengths: Array, censored: Array, variants: Array) -> Hardness:
     # the average of the runs as they are completed at that scale.
     means = rough = totals / np.maximum(1, solved)
     usable = ((solved > 0) & (rough > 0))[groups]
-    is_cut, completed, slopes = censored & usable, lengths.copy(), runs.astype(float)
+    is_cut, completed = censored & usable, lengths.copy()
+    # How fast each run's excess over the mean falls as that mean grows.
+    pulls, slopes = np.ones(len(lengths)), runs.astype(float)
     for _ in range(_ROUNDS if is_cut.any() and lengths[~censored].any() else 0):
         scales = means[groups]
         tail = completion_of(sorted_sample(lengths[usable] / scales[usable], censored[usable]))
         further = tail.remaining(reached := lengths[is_cut] / scales[is_cut])
         completed[is_cut] = lengths[is_cut] + scales[is_cut] * further
         growth = further + reached - further * tail.shape * (reached / tail.scale) ** tail.shape
-        slopes = np.maximum(runs - np.bincount(groups[is_cut], growth, len(runs)), 0.5)
+        pulls[is_cut] = 1 - growth
+        slopes = np.maximum(np.bincount(groups, pulls), _LEAST_SLOPE)
         means = means + (np.bincount(groups, completed) - runs * means) / slopes * (solved > 0)
         means = means.clip(totals / runs, _MOST_STRETCH * rough)
-    squares = np.bincount(groups, np.square(completed - means[groups])) * (solved > 0)
-    return Hardness(means, solved == 0, squares / slopes**2 * runs / np.maximum(1, runs - 1), runs)
+    # The jackknife: one such step tells how far the mean moves without a run.
+    moves = (completed - means[groups]) / np.maximum(slopes[groups] - pulls, _LEAST_SLOPE)
+    noise = np.bincount(groups, np.square(moves)) * (solved > 0) * (runs - 1) / runs
+    return Hardness(means, solved == 0, noise, runs)
 
 
 def noise_of(hardness: Hardness, seed: int) -> Noise | None:

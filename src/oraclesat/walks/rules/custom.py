@@ -31,7 +31,7 @@ _classes: dict[Hashable, Callable[..., Rule]] = {}
 
 def checked_parameters(choose: FlipRule, given: Mapping[str, Any]) -> dict[str, int | float]:
     """The rule's numeric arguments: those given, and the defaults of the rest."""
-    name, arguments = plain(choose).__name__, _arguments(plain(choose))
+    name, arguments = plain(choose).__name__, arguments_of(plain(choose))
     for unknown in given.keys() - arguments.keys():
         raise InputError(f"algorithm {name}() has no parameter {quoted(unknown)}")
     checked: dict[str, int | float] = {}
@@ -50,7 +50,8 @@ def checked_parameters(choose: FlipRule, given: Mapping[str, Any]) -> dict[str, 
     return checked
 
 
-def _arguments(function: FunctionType) -> dict[str, inspect.Parameter]:
+def arguments_of(function: FunctionType) -> dict[str, inspect.Parameter]:
+    """Those after the view."""
     rest = list(inspect.signature(function, follow_wrapped=False).parameters.values())[1:]
     starred = inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD
     return {each.name: each for each in rest if each.kind not in starred}
@@ -58,7 +59,7 @@ def _arguments(function: FunctionType) -> dict[str, inspect.Parameter]:
 
 def _caller(function: FunctionType, passed: tuple[str, ...]) -> Callable[[View, Any], int]:
     """Calls the rule with each argument in its place, since Numba cannot unpack keywords."""
-    arguments, copy, code = _arguments(function), detached(function), function.__code__
+    arguments, copy, code = arguments_of(function), detached(function), function.__code__
     count = code.co_argcount + code.co_kwonlyargcount
     copy.__code__ = code.replace(co_argcount=count, co_kwonlyargcount=0)
     copy.__defaults__ = copy.__kwdefaults__ = None
