@@ -1,83 +1,111 @@
-"""The study of Lorenz and Wörz at a small scale, and the effect of added clauses and restarts.
+"""The study of Lorenz and Wörz: does the hardness under Alfa follow a Johnson SB distribution?
 
-Everything is counted in flips, so the machine does not matter. Effects are geometric means over a
-row's formulas, with the range: above 1 means fewer flips than the plain search.
+Each formula has a store in the folder, so the same command resumes. Everything is counted in
+flips, so the machine does not matter.
 """
 
 import argparse
-import statistics
-import tempfile
 from pathlib import Path
+from typing import Any, NamedTuple
 
-import numpy as np
 from common import print_heading, print_row
+from matplotlib.figure import Figure
 
-import oraclesat
 from oraclesat import lab
+from oraclesat.lab.experiments.results import read_experiment
 from oraclesat.lab.instances import draw_instance
+from oraclesat.lab.report.figures import VIEWS, draw_distribution
+from oraclesat.lab.statistics.analysis import Analysis, analyse
+from oraclesat.lab.statistics.datasets import datasets_of
+from oraclesat.lab.statistics.tails import tail_diagnostics
 from oraclesat.support.watch import Watch
 
-# Algorithm, family, its options, and the rounds of resolution where the closure is too large.
-ROWS = [
-    ("schoening", "hidden", {"variables": 30, "q": 0.5}, None),
-    ("schoening", "uniform", {"variables": 30}, None),
-    ("schoening", "factoring", {}, 2),
-    ("schoening", "colouring", {"vertices": 15, "edges_per_vertex": 1.8}, 3),
-    ("probsat", "hidden", {"variables": 50, "q": 0.5}, 3),
-    ("yalsat", "hidden", {"variables": 50, "q": 0.5}, 3),
+
+class Subject(NamedTuple):
+    algorithm: str
+    family: str
+    options: dict[str, Any]
+    seed: int = 1
+    # Of resolution, where the whole closure is too large.
+    rounds: int | None = None
+
+    def name(self) -> str:
+        return "-".join(map(str, [self.algorithm, self.family, *self.options.values(), self.seed]))
+
+
+SUBJECTS = [
+    *(Subject("schoening", "hidden", {"variables": 50, "q": 0.5}, seed) for seed in (1, 2, 3)),
+    # The first seed's formula takes ten times as long.
+    *(Subject("schoening", "uniform", {"variables": 50}, seed) for seed in (2, 3, 4)),
+    Subject("schoening", "factoring", {}, 3, rounds=3),
+    Subject("schoening", "colouring", {"vertices": 30}, rounds=3),
+    *(
+        Subject(
+            "probsat", "hidden", {"variables": size, "q": 0.5}, seed, 3 if size == 100 else None
+        )
+        for size in (50, 100, 150, 200, 300)
+        for seed in (1, 3)
+    ),
 ]
-MAX_STEPS = 10**7
+# The figure has a row for each of these two kinds, as the paper's has.
+DRAWN = SUBJECTS[6], SUBJECTS[-2]
+MAX_STEPS = 10**8
 
 
-def stored_runs(formula: oraclesat.Formula, **options: object) -> dict[str, np.ndarray]:
-    with tempfile.TemporaryDirectory() as folder:
-        lab.hardness(formula, Path(folder, "db"), seed=1, max_steps=MAX_STEPS, **options)
-        return lab.read_runs(Path(folder, "db"))
+def studied(subject: Subject, arguments: argparse.Namespace) -> tuple[int, Analysis]:
+    """With the number of variables."""
+    formula = draw_instance(subject.family, subject.options, subject.seed, True, Watch()).formula
+    store = arguments.folder / f"{subject.name()}.db"
+    options = {"variants": arguments.variants, "runs": arguments.runs, "max_steps": MAX_STEPS}
+    options |= {"algorithm": subject.algorithm, "alfa": {"rounds": subject.rounds}}
+    lab.hardness(formula, store, name=subject.name(), seed=1, client=arguments.scheduler, **options)
+    (dataset,) = datasets_of(read_experiment(store))
+    return formula.variable_count, analyse(dataset, "johnson-sb", 200, 0)
 
 
-def effect(ratios: list[float]) -> str:
-    return f"{statistics.geometric_mean(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
+def cells(analysis: Analysis) -> list[str]:
+    noise, advice, test = analysis.noise, analysis.advice, analysis.tests.get("johnson-sb")
+    return [
+        f"{analysis.sample.values.mean():,.0f}",
+        f"{noise.spread:.0%}",
+        f"{noise.share:.0%}",
+        f"{test.bootstrap_p:.3f}" if test else "no fit",
+        analysis.fits[0].family,
+        tail_diagnostics(analysis.sample)["hazard"],
+        "{:.2f} ({:.2f} to {:.2f})".format(advice.gain, *advice.interval) if advice.useful else "-",
+    ]
+
+
+def draw(analyses: dict[str, Analysis], path: Path) -> None:
+    figure = Figure(figsize=(11, 3.2 * len(analyses)), layout="constrained")
+    rows = figure.subplots(len(analyses), len(VIEWS), squeeze=False)
+    for row, (name, analysis) in zip(rows, analyses.items(), strict=True):
+        fits = [fit for fit in analysis.fits if fit.family in ("johnson-sb", "lognormal")]
+        fits.sort(key=lambda fit: fit.family)
+        for axes, view in zip(row, VIEWS, strict=True):
+            draw_distribution(axes, view, analysis.sample, fits, analysis.quantity)
+            axes.set_title(name if view == "cdf" else view.replace("-", " "), fontsize="medium")
+    figure.savefig(path, dpi=90)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--formulas", type=int, default=5)
-    parser.add_argument("--variants", type=int, default=300)
-    parser.add_argument("--runs", type=int, default=30)
-    parser.add_argument("--algorithms", nargs="+", default=[row[0] for row in ROWS])
+    parser.add_argument("folder", type=Path, help="for the stores and the figure")
+    parser.add_argument("--variants", type=int, default=5000)
+    parser.add_argument("--runs", type=int, default=100)
+    parser.add_argument("--scheduler", help="the address of a Dask cluster")
     arguments = parser.parse_args()
-    headings = "rejected", "plain flips", "Alfa", "GapSAT", "restarts under Alfa", "cut off"
-    print_heading(["algorithm", "family", *headings])
-    for algorithm, family, options, rounds in (
-        row for row in ROWS if row[0] in arguments.algorithms
-    ):
-        # Factoring takes a hundred times the flips of the others.
-        scale = 3 if family == "factoring" else 1
-        variants, run_count = arguments.variants // scale, arguments.runs // scale
-        rejected = cut_off = 0
-        plain, alfa, learned, restarts = [], [], [], []
-        for seed in range(arguments.formulas):
-            formula = draw_instance(family, options, seed, True, Watch()).formula
-            common = {"algorithm": algorithm, "runs": run_count}
-            runs = stored_runs(formula, variants=variants, alfa={"rounds": rounds}, **common)
-            flips = runs["flips"].reshape(variants, run_count)
-            noise = flips.var(axis=1, ddof=1) / run_count
-            test = lab.goodness_of_fit(flips.mean(axis=1), noise_variances=noise, seed=1)
-            rejected += test.bootstrap_p < 0.05
-            cut_off += np.count_nonzero(~runs["solved"])
-            advice = lab.restart_advice(runs["steps"], censored=~runs["solved"])
-            restarts.append(advice.gain if advice.useful else 1)
-            baseline = oraclesat.run_lengths(
-                formula, 30 * run_count, algorithm, seed=1, max_steps=MAX_STEPS
-            )
-            plain.append(baseline.flips.mean())
-            alfa.append(plain[-1] / flips.mean())
-            gap = stored_runs(
-                formula, variants=30, alfa={"method": "cdcl", "probability": 1}, **common
-            )
-            learned.append(plain[-1] / gap["flips"].mean())
-        counts = f"{rejected} of {arguments.formulas}", f"{statistics.geometric_mean(plain):,.0f}"
-        print_row([algorithm, family, *counts, *map(effect, (alfa, learned, restarts)), cut_off])
+    arguments.folder.mkdir(parents=True, exist_ok=True)
+    headings = "mean flips", "spread", "noise", "p", "best by AIC", "hazard", "gain of restarts"
+    print_heading(["algorithm", "family", "variables", "rounds", "cut off", *headings])
+    drawn = {}
+    for subject in SUBJECTS:
+        variables, analysis = studied(subject, arguments)
+        about = subject.algorithm, subject.family, variables, subject.rounds or "all"
+        print_row([*about, analysis.dataset.censored.sum(), *cells(analysis)])
+        if subject in DRAWN:
+            drawn["{}, {}, {} variables".format(*about)] = analysis
+    draw(drawn, arguments.folder / "study.png")
 
 
 if __name__ == "__main__":

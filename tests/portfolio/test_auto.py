@@ -226,3 +226,13 @@ def test_cadical_takes_phases_and_objects_with_its_units():
     solver.prefer(wishes, watch)
     assert solver.solve(100, watch).verdict
     assert solver.values(6, watch).tolist() == [False, True, False, True, False, True]
+
+
+@pytest.mark.parametrize(("density", "restarts"), [(4.2, []), (6, ["luby:30000"])])
+def test_a_walk_restarts_past_the_threshold(monkeypatch, density, restarts):
+    planned = []
+    monkeypatch.setattr(Scheduler, "take_turns", lambda _, strategies: planned.extend(strategies))
+    monkeypatch.setattr(Scheduler, "run_alone", lambda *_: None)
+    oraclesat.solve(generate(variables=300, density=density, seed=1), threads=1)
+    schedules = [each.task.options.restart.text() for each in planned]
+    assert planned and [each for each in schedules if each != "none"] == restarts

@@ -28,7 +28,7 @@ _MOST_COPIED_LITERALS, _FEWEST_WALKS = 60_000_000, 2
 class Row(NamedTuple):
     name: str
     why: str
-    # A module of `strategies`, and its options.
+    # A module of `strategies`, and its options. One may be a function of the features.
     strategy: str
     settings: Mapping[str, Any]
     # Of the work, for each `Kind` of formula.
@@ -40,7 +40,11 @@ class Row(NamedTuple):
 
     def share(self, features: Features) -> float:
         share = self.shares[features.kind()]
-        return share(features) if callable(share) else share
+        return float(_decided(share, features))
+
+
+def _decided(value: Any, features: Features) -> Any:
+    return value(features) if callable(value) else value
 
 
 def _survey_share(formula: Features) -> float:
@@ -60,6 +64,10 @@ def _planted_share(formula: Features) -> float:
         return 1.5 if formula.random_like else 0.003
     seems_planted = formula.lean > 3.5 or formula.pressure > 1.02
     return (1 + _survey_share(formula)) * (1 if seems_planted else 0.04)
+
+
+def _restarting_share(formula: Features) -> float:
+    return 0.1 * formula.random_like
 
 
 def _complete_share(formula: Features) -> float:
@@ -208,6 +216,14 @@ PLAN = (
     ),
     *FITTED,
     Row(
+        "restarting probsat",
+        "A solution hidden past the threshold traps a walk, and restarts halve its time.",
+        "walk",
+        {"algorithm": "probsat", "restart": lambda formula: f"luby:{100 * formula.variables}"},
+        (0, 0, _restarting_share, _restarting_share),
+        _FOCUSED,
+    ),
+    Row(
         "probsat from bp",
         "Belief propagation may start a walk near a solution that it would never reach.",
         "walk",
@@ -251,7 +267,8 @@ def planned(
             continue
         # A minor strategy may not take a major one's core.
         cores = threads if row.share(features) >= 1 else 1
-        options = Options.of(row.settings, seed=task.options.seed, threads=cores)
+        settings = {name: _decided(each, features) for name, each in row.settings.items()}
+        options = Options.of(settings, seed=task.options.seed, threads=cores)
         guide = guide_for(options.oracle, simplified.formula) if options.oracle else users_guide
         own = task._replace(options=options, trail=simplified, guide=guide)
         tasks = [own._replace(run=next(runs)) for _ in range(row.copies(copied))]
