@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 from common import print_heading, print_row
-from scipy import integrate, stats
+from scipy import integrate, optimize, stats
 
 from oraclesat import InputError, lab
 from oraclesat.lab.experiments.comparison import comparison_of
@@ -23,6 +23,7 @@ from oraclesat.lab.experiments.store import Case
 from oraclesat.lab.experiments.verdicts import verdicts
 from oraclesat.lab.statistics.analysis import analyse
 from oraclesat.lab.statistics.datasets import Dataset, Measure
+from oraclesat.lab.statistics.restarts import advice_for
 from oraclesat.lab.statistics.sample import checked_sample
 from oraclesat.lab.statistics.tails import speed_ups, tail_diagnostics
 from oraclesat.lab.statistics.variants import hardness_of, noise_of
@@ -162,6 +163,22 @@ def single_runs(shape: str, cut: float, generator: Generator) -> Findings:
     yield f"{shape}: restarts are advised", RATE, advice.useful
 
 
+def restarts_of_variants(sigma: float, cut: float, generator: Generator) -> Findings:
+    """Memoryless runs, 20 for each of 300 variants with lognormal means."""
+    means = stats.lognorm(sigma).ppf(np.linspace(0, 1, 4001)[1::2])[:, None]
+    limit = optimize.brentq(lambda x: np.exp(-x / means).mean() - cut, 0, 1e3) if cut else np.inf
+    variants = np.arange(6000) // 20
+    runs = cut_off(generator.exponential(generator.choice(means[:, 0], 300)[variants]), limit)
+    advice = advice_for(checked_sample(*runs), variants[np.lexsort(runs[::-1])], 0)
+    cutoffs, _, low, high = advice.curve[:-1].T
+    ended = -np.expm1(-np.append(cutoffs, limit) / means)
+    costs = (means * ended).sum(axis=0) / ended.sum(axis=0)
+    gains = costs[-1] / costs[:-1]
+    yield "variants: band of restarts' gains", COVERAGE, ((low < gains) & (gains < high)).all()
+    true = np.interp(advice.cutoff, cutoffs, gains)
+    yield "variants: gain at the chosen cutoff", BIAS, advice.gain / true
+
+
 def power_law(index: float, cut: float, generator: Generator) -> Findings:
     truth = stats.pareto(index)
     sample = checked_sample(*cut_off(truth.rvs(2000, random_state=generator), truth.isf(cut)))
@@ -213,6 +230,7 @@ PARTS: dict[str, tuple[Callable[[Any, float, Generator], Findings], list[Any], i
     ),
     "variants": (variants, list(RUN_SHAPES), 1),
     "runs": (single_runs, list(RUN_SHAPES), 1),
+    "restarts": (restarts_of_variants, [0.7], 1),
     "power": (power_law, [2], 1),
     "compare": (comparisons, [1, 3, 5, 30], 1),
     "warnings": (warnings, [None], 20),

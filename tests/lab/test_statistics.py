@@ -198,3 +198,14 @@ def test_the_noise_of_means_with_cut_runs_is_their_real_variance():
     lengths = np.random.default_rng(1).weibull(0.7, (20_000, 25)).ravel()
     found = hardness_of(np.minimum(lengths, 3.5), lengths > 3.5, np.arange(len(lengths)) // 25)
     assert found.noise.mean() == pytest.approx(found.means.var(), rel=0.04)
+
+
+def test_runs_of_one_variant_do_not_narrow_the_band_of_restarts():
+    values = np.random.default_rng(1).lognormal(7, 2, 300)
+
+    def width(*given):
+        curve = analyse(Dataset("", Measure("steps"), *given), "lognormal", 0, 0).advice.curve
+        return np.interp(np.median(values), curve[:, 0], curve[:, 3] / curve[:, 2])
+
+    copies = np.repeat(values, 20), np.zeros(6000, bool), None, np.arange(6000) // 20
+    assert width(*copies) > 0.8 * width(values, np.zeros(300, bool)) > width(*copies[:2])

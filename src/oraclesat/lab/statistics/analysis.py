@@ -10,10 +10,16 @@ from oraclesat.lab.intervals import MOST_TRUSTED_CUT
 from oraclesat.lab.statistics.datasets import Dataset
 from oraclesat.lab.statistics.fitting import FAMILIES, Fit, fit_sample
 from oraclesat.lab.statistics.goodness import GoodnessOfFit, goodness_of_fit
-from oraclesat.lab.statistics.restarts import RestartAdvice, restart_advice
+from oraclesat.lab.statistics.restarts import RestartAdvice, advice_for
 from oraclesat.lab.statistics.sample import Sample, checked_sample
 from oraclesat.lab.statistics.tails import hazard_rates, speed_ups, tail_diagnostics
-from oraclesat.lab.statistics.variants import TOLERABLE_NOISE, Noise, hardness_of, noise_of
+from oraclesat.lab.statistics.variants import (
+    TOLERABLE_NOISE,
+    Noise,
+    hardness_of,
+    noise_of,
+    numbered,
+)
 from oraclesat.support.errors import InputError
 
 SIGNIFICANCE = 0.05
@@ -168,7 +174,11 @@ def analyse(dataset: Dataset, tested_family: str, rounds: int, seed: int) -> Ana
             "limit. Means and speed-ups assume that the hazard rate keeps its trend beyond it."
         )
     measure, lengths = dataset.for_restarts()
-    advice = restart_advice(lengths, censored=dataset.censored, seed=seed)
+    steps = runs if dataset.steps is None else checked_sample(lengths, dataset.censored)
+    variants = None
+    if dataset.variants is not None and sample is not runs:
+        variants = numbered(dataset.variants)[np.lexsort((dataset.censored, lengths))]
+    advice = advice_for(steps, variants, seed)
     if advice.useful and not measure.is_steps():
         advice = dataclasses.replace(advice, restart=None)
     return Analysis(
@@ -178,7 +188,7 @@ def analyse(dataset: Dataset, tested_family: str, rounds: int, seed: int) -> Ana
         sorted(fits, key=lambda fit: fit.aic),
         tests,
         advice,
-        speed_ups(runs if dataset.steps is None else checked_sample(lengths, dataset.censored)),
+        speed_ups(steps),
         noise,
         list(_warnings(runs, dataset.may_hide_limit)),
         list(dict.fromkeys(notes)),

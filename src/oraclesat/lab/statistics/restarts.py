@@ -48,20 +48,27 @@ def restart_advice(values: Any, *, censored: Any = None, seed: int | None = 0) -
     >>> restart_advice(np.random.default_rng(1).geometric(0.001, 2000)).restart
     'none'
     """
-    sample = checked_sample(values, censored)
+    return advice_for(checked_sample(values, censored), None, seed)
+
+
+def advice_for(sample: Sample, variants: Array | None, seed: int | None) -> RestartAdvice:
+    """`variants` numbers each value's, from 0. Runs of one are alike, and are drawn together."""
+    units = np.arange(len(sample.values)) if variants is None else variants
+    unit_count = int(units.max()) + 1
     cutoffs = _cutoffs(sample)
     costs, generator = _Costs(sample, cutoffs), np.random.default_rng(choose_seed(seed))
     estimate = costs.log_gains(np.ones(len(sample.values)))
     # Continuous weights (the Bayesian bootstrap) never leave a cutoff without a solved run.
     draws = np.array(
-        [costs.log_gains(generator.exponential(size=len(sample.values))) for _ in range(_ROUNDS)]
+        [costs.log_gains(generator.exponential(size=unit_count)[units]) for _ in range(_ROUNDS)]
     )
     errors = np.maximum(np.std(draws, axis=0), 1e-9)
     margins = errors * np.quantile((abs(draws - estimate) / errors).max(axis=1), CONFIDENCE)
     # A small sample understates its own spread, most of all that of its tail. And between the
     # last solved run and the limit it shows none, though a few runs might have ended there.
     solved = len(sample.solved())
-    margins = margins * (1 + 2 / np.sqrt(solved)) + _UNSEEN_RUNS / solved * (cutoffs < cutoffs[-1])
+    margins *= 1 + 2 / np.sqrt(min(solved, unit_count))
+    margins += _UNSEEN_RUNS / solved * (cutoffs < cutoffs[-1])
     curve = np.column_stack([cutoffs, *np.exp([estimate, estimate - margins, estimate + margins])])
     is_useful = curve[:, 2] > _LEAST_GAIN
     handicaps = np.where(is_useful, _CAUTION * margins, np.inf) if is_useful.any() else margins

@@ -39,11 +39,15 @@ class Noise(NamedTuple):
         return self.interval[1] >= 1
 
 
+def numbered(variants: Array) -> Array:
+    """In order of appearance, so that a bootstrap draws alike whether names are numbers or text."""
+    _, firsts, groups = np.unique(variants, return_index=True, return_inverse=True)
+    return np.asarray(firsts.argsort().argsort()[groups])
+
+
 def hardness_of(lengths: Array, censored: Array, variants: Array) -> Hardness:
     """A cut run is completed by a tail that all variants share, each at its own scale."""
-    _, firsts, groups = np.unique(variants, return_index=True, return_inverse=True)
-    # In order of appearance, so that the bootstrap draws alike whether names are numbers or text.
-    runs = np.bincount(groups := firsts.argsort().argsort()[groups])
+    runs = np.bincount(groups := numbered(variants))
     totals, solved = np.bincount(groups, lengths), np.bincount(groups, ~censored)
     # This is the mean if runs are memoryless. From it, Newton's method finds the one that equals
     # the average of the runs as they are completed at that scale.
