@@ -47,8 +47,8 @@ SUBJECTS = [
         for seed in (1, 3)
     ),
 ]
-# The figure has a row for each of these two kinds, as the paper's has.
-DRAWN = SUBJECTS[6], SUBJECTS[-2]
+# The figure has a row for each algorithm's formula with the least noise.
+DRAWN = SUBJECTS[3], SUBJECTS[8]
 MAX_STEPS = 10**8
 
 
@@ -77,7 +77,7 @@ def cells(analysis: Analysis) -> list[str]:
 
 
 def draw(analyses: dict[str, Analysis], path: Path) -> None:
-    figure = Figure(figsize=(11, 3.2 * len(analyses)), layout="constrained")
+    figure = Figure(figsize=(13, 3.4 * len(analyses)), layout="constrained")
     rows = figure.subplots(len(analyses), len(VIEWS), squeeze=False)
     for row, (name, analysis) in zip(rows, analyses.items(), strict=True):
         fits = [fit for fit in analysis.fits if fit.family in ("johnson-sb", "lognormal")]
@@ -85,7 +85,7 @@ def draw(analyses: dict[str, Analysis], path: Path) -> None:
         for axes, view in zip(row, VIEWS, strict=True):
             draw_distribution(axes, view, analysis.sample, fits, analysis.quantity)
             axes.set_title(name if view == "cdf" else view.replace("-", " "), fontsize="medium")
-    figure.savefig(path, dpi=90)
+    figure.savefig(path, dpi=80)
 
 
 def main() -> None:

@@ -68,7 +68,7 @@ def draw_distribution(axes: Any, view: str, sample: Sample, fits: list[Fit], qua
     if scale == "log" and grid[-1] < 10 * grid[0]:
         # Within one power of ten, Matplotlib's own labels are long and overlap.
         axes.xaxis.set(
-            major_locator=MaxNLocator(5),
+            major_locator=MaxNLocator(4),
             major_formatter=ScalarFormatter(),
             minor_locator=NullLocator(),
         )
