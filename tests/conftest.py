@@ -1,4 +1,5 @@
 import logging
+import sys
 from typing import NamedTuple
 
 import pytest
@@ -59,3 +60,13 @@ def cnf_file(tmp_path):
         return tmp_path / name
 
     return write
+
+
+# These send signals, fork, or set limits that Windows lacks.
+if sys.platform == "win32":
+    collect_ignore = [
+        "cli/test_process.py",
+        "hardening/test_extremes.py",
+        "hardening/test_host.py",
+        "strategies/test_complete.py",
+    ]

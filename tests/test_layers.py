@@ -28,6 +28,7 @@ def test_imports_point_down():
                 assert layers.index(rest[0]) >= layers.index(own), path
             assert package not in ("jax", "optax") or own == "learn", path
             assert package != "numba" or own == "native", path
+            assert package not in ("fcntl", "resource", "select") or path.name == "system.py", path
 
 
 def test_the_public_names():

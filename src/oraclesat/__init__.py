@@ -9,6 +9,7 @@ The names in `__all__`, here and in `lab`, are the public interface; all else is
 
 from typing import TYPE_CHECKING
 
+from oraclesat.support import origin as _origin  # noqa: F401  # Notes when the sources were read.
 from oraclesat.support.lazy import lazy_attributes
 
 if TYPE_CHECKING:

@@ -43,6 +43,7 @@ def test_verify_and_start(cli, wcnf, tmp_path):
     assert cli(path, "--start", solution, "-q").out.startswith("o 5\n")
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX")
 def test_sigterm_gives_the_best_so_far(cli, wcnf, tmp_path):
     path = wcnf([], random_clauses(1, 300, 3000))
     command = [sys.executable, "-m", "oraclesat", path, "-q"]

@@ -1,6 +1,7 @@
 import inspect
 import os
 import signal
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -55,6 +56,7 @@ def test_threads_share_the_steps_and_the_first_answer_ends_them():
 
 
 @pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX")
 def test_ctrl_c_raises_and_leaves_no_thread(threads):
     oraclesat.solve(pigeonhole(4), "probsat", max_steps=1)
     before = set(threading.enumerate())

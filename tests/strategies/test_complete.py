@@ -7,15 +7,14 @@ import os
 import signal
 import subprocess
 import sys
-import time
-from pathlib import Path
 
 import pytest
+from processes import children, eventually, has_ended, reads_processes
 from reference import pigeonhole
 
 import oraclesat
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+pytestmark = reads_processes
 
 SCRIPT = """
 import sys, oraclesat
@@ -27,33 +26,8 @@ except KeyboardInterrupt:
 """
 
 
-def state_and_parent(process):
-    with contextlib.suppress(OSError):
-        state, parent = Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()[:2]
-        return state, int(parent)
-    return "Z", 0
-
-
-def eventually(condition):
-    deadline = time.monotonic() + 90
-    while not (value := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-    return value
-
-
 def solver_child(parent):
-    """The child, once it has loaded CaDiCaL."""
-    for process in filter(str.isdigit, os.listdir("/proc")):
-        with contextlib.suppress(OSError):
-            if state_and_parent(process)[1] == parent:
-                command = Path(f"/proc/{process}/cmdline").read_text()
-                if (
-                    "cdcl/engine" in command
-                    and "pysolvers" in Path(f"/proc/{process}/maps").read_text()
-                ):
-                    return int(process)
-    return None
+    return next(iter(children(parent, "cdcl.engine", "pysolvers")), None)
 
 
 @pytest.fixture
@@ -82,7 +56,7 @@ def test_no_child_outlives_its_parent(running, number):
     parent.send_signal(number)
     printed = parent.communicate(timeout=60)[0].split()
     assert printed == ["started", "interrupted"][: 1 + (number == signal.SIGINT)]
-    eventually(lambda: state_and_parent(child)[0] == "Z")
+    eventually(lambda: has_ended(child))
 
 
 def test_the_search_goes_on_after_a_crash(running):
@@ -124,7 +98,7 @@ def test_a_fork_has_a_process_of_its_own():
         finally:
             fork.kill()
             fork.join()
-        eventually(lambda: state_and_parent(theirs)[0] == "Z")
+        eventually(lambda: has_ended(theirs))
         assert solver_child(os.getpid()) == ours
 
 

@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 
 from oraclesat.support.output import atomic_output
@@ -11,6 +13,7 @@ def test_a_failed_write_loses_nothing(tmp_path):
     assert (path.read_text(), list(tmp_path.iterdir())) == ("old", [path])
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX")
 def test_a_link_and_a_mode_survive(tmp_path):
     (target := tmp_path / "target").touch(0o600)
     (link := tmp_path / "link").symlink_to(target)

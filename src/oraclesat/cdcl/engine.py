@@ -1,20 +1,10 @@
-"""CaDiCaL behind plain values, and the program of a child process that serves it.
-
-It imports neither NumPy nor the package. A message is its length and a pickle: a method's name
-and arguments one way, and what it returns the other.
-"""
+"""CaDiCaL behind plain values. A child process may serve it, so it imports no NumPy."""
 
 import array
 import itertools
 import os
-import pickle
-import signal
-import struct
-import sys
 from collections.abc import Mapping, Sequence
-from typing import IO, Any
-
-LENGTH = struct.Struct("q")
+from typing import Any
 
 
 class Engine:
@@ -91,40 +81,3 @@ class Engine:
         # CaDiCaL writes through the same descriptor.
         os.lseek(descriptor, 0, os.SEEK_END)
         return piece
-
-
-def _die_with_parent(lifeline: int) -> None:
-    """When the parent's end of this pipe closes, however it dies, Linux ends us with SIGIO.
-
-    No Python code could do that, since CaDiCaL holds the interpreter lock. On other systems the
-    process ends after its slice, when it finds no more requests.
-    """
-    import fcntl
-
-    signal.signal(signal.SIGIO, signal.SIG_DFL)
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGIO])
-    fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
-    fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC | os.O_NONBLOCK)
-    try:
-        os.read(lifeline, 1)
-    except BlockingIOError:
-        return
-    sys.exit()
-
-
-def _serve(requests: IO[bytes], replies: IO[bytes]) -> None:
-    engine = Engine()
-    while header := requests.read(LENGTH.size):
-        method, arguments = pickle.loads(requests.read(*LENGTH.unpack(header)))
-        reply = pickle.dumps(getattr(engine, method)(*arguments))
-        replies.write(LENGTH.pack(len(reply)) + reply)
-        replies.flush()
-
-
-if __name__ == "__main__":
-    _die_with_parent(int(sys.argv[1]))
-    sys.path[:] = sys.argv[2:]
-    # Replies get a descriptor of their own, so that nothing CaDiCaL prints can be taken for one.
-    with os.fdopen(os.dup(1), "wb") as channel:
-        os.dup2(2, 1)
-        _serve(sys.stdin.buffer, channel)

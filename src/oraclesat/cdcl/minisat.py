@@ -23,6 +23,8 @@ _POLL_SECONDS = 0.02
 BRIEF_CONFLICTS, BRIEF_PROPAGATIONS, _BRIEF_SIZE = 300, 100_000, 100_000_000
 # To load between two looks at the clock.
 BRIEF_CLAUSES = 20_000
+# PySAT takes a limit as a C long, which on Windows has 32 bits.
+LARGEST_LIMIT = 2 ** (8 * struct.calcsize("l") - 1) - 1
 
 
 @functools.cache
@@ -90,6 +92,7 @@ class Minisat:
         self, assumptions: list[int], conflicts: int, propagations: int, watch: Watch
     ) -> bool | None:
         """On another thread, so that a timeout or a signal can end it."""
+        conflicts, propagations = (min(each, LARGEST_LIMIT) for each in (conflicts, propagations))
         outcome: list[bool | BaseException | None] = []
         # Not `join`, which after an exception may take a thread that still runs for ended.
         is_done = threading.Event()

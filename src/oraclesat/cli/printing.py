@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from oraclesat.support.errors import printable
 from oraclesat.support.host import stderr_may_fail
+from oraclesat.support.system import is_broken_pipe
 from oraclesat.support.watch import Watch
 
 _SHOWN_LITERALS = 10
@@ -22,7 +23,7 @@ def emit(pieces: Iterable[str | bytes]) -> None:
     except OSError as error:
         # Otherwise Python would fail again, loudly, when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):
+        if not is_broken_pipe(error):
             raise OSError(error.errno, error.strerror, "standard output") from None
 
 

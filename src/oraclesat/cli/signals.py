@@ -8,14 +8,13 @@ import threading
 import time
 from collections.abc import Iterator
 
+from oraclesat.support.system import LIMIT_SIGNALS
 from oraclesat.support.threads import COMPILER_THREAD
 from oraclesat.support.watch import Stopped, Watch
 
 # Tools such as timeout(1) send one request as two signals; a later one means "leave now".
 _PATIENCE_SECONDS = 1.0
 _REQUESTS = signal.SIGINT, signal.SIGTERM
-# Past its soft limit on processor time, a process gets this one every second.
-_LIMITS = [signal.SIGXCPU] if hasattr(signal, "SIGXCPU") else []
 
 
 class Interruption:
@@ -29,7 +28,7 @@ class Interruption:
     @contextlib.contextmanager
     def installed(self) -> Iterator[None]:
         on_main_thread = threading.current_thread() is threading.main_thread()
-        numbers = (*_REQUESTS, *_LIMITS) if on_main_thread else ()
+        numbers = (*_REQUESTS, *LIMIT_SIGNALS) if on_main_thread else ()
         before = {number: signal.signal(number, self._handle) for number in numbers}
         try:
             yield

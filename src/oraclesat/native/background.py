@@ -11,7 +11,7 @@ import threading
 import traceback
 from collections.abc import Callable
 
-from oraclesat.support.host import around_fork
+from oraclesat.support.system import around_fork
 from oraclesat.support.threads import COMPILER_THREAD
 from oraclesat.support.watch import check_entered, clocks_held
 

@@ -7,7 +7,8 @@ from typing import Any, Generic, ParamSpec, TypeVar
 
 from oraclesat.native.arguments import Shape, classes_in, pack
 from oraclesat.native.errors import KernelError
-from oraclesat.support.host import around_fork, notify
+from oraclesat.support.host import notify
+from oraclesat.support.system import around_fork
 
 Parameters = ParamSpec("Parameters")
 Function = TypeVar("Function", bound=Callable[..., Any])

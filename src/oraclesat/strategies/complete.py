@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 
 from oraclesat.cdcl.pace import Pace
-from oraclesat.cdcl.process import CadicalProcess, ChildError
+from oraclesat.cdcl.process import CadicalProcess
 from oraclesat.formula.drat import Steps, decoded
 from oraclesat.formula.formula import Formula
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.strategies.strategy import Strategy, Task
 from oraclesat.strategies.walk import Walker
 from oraclesat.support.arrays import Array
+from oraclesat.support.child import ChildError
 from oraclesat.support.host import notify
 from oraclesat.support.watch import Watch
 

@@ -1,12 +1,12 @@
 """The array type that annotations use, and arrays for random access."""
 
-import mmap
 from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from oraclesat.support.host import ignoring, pass_on_if_signalled
+from oraclesat.support.host import pass_on_if_signalled
+from oraclesat.support.system import huge_pages
 from oraclesat.support.watch import check_entered
 
 Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
@@ -22,15 +22,13 @@ def random_access_zeros(length: int, dtype: type) -> Array:
     Search jumps all over its arrays, and with small pages most jumps miss the address cache.
     """
     size = length * np.dtype(dtype).itemsize
-    if size < _HUGE_PAGE // 8 or not hasattr(mmap, "MADV_HUGEPAGE"):
-        return _aligned(np.zeros(size + _CACHE_LINE, np.uint8), _CACHE_LINE, size, dtype)
     try:
-        pages = mmap.mmap(-1, size + 2 * _HUGE_PAGE, mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS)
+        pages = huge_pages(size + 2 * _HUGE_PAGE) if size >= _HUGE_PAGE // 8 else None
     except OSError as error:
         pass_on_if_signalled(error)
         raise MemoryError from None
-    with ignoring(OSError):
-        pages.madvise(mmap.MADV_HUGEPAGE)
+    if pages is None:
+        return _aligned(np.zeros(size + _CACHE_LINE, np.uint8), _CACHE_LINE, size, dtype)
     return _aligned(np.frombuffer(pages, np.uint8), _HUGE_PAGE, size, dtype)
 
 

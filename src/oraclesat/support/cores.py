@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from oraclesat.support.host import ignoring
+from oraclesat.support.system import allowed_cores
 
 
 def available_cores(root: Path = Path("/")) -> int:
     """Those of its affinity mask, but no more than a container's quota of processor time."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min([cores or 1, *map(math.ceil, _quotas(root))])
+    return min([allowed_cores(), *map(math.ceil, _quotas(root))])
 
 
 def _quotas(root: Path) -> Iterator[float]:

@@ -2,11 +2,9 @@
 
 import contextlib
 import itertools
-import os
 import signal
 import sys
-import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from types import FrameType
 
 
@@ -15,7 +13,10 @@ def pass_on_if_signalled(error: BaseException) -> None:
 
     A handler runs amid any of our code, and its `TimeoutError` is an `OSError` like any other.
     """
-    frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
+    frames, trace = [], error.__traceback__
+    while trace:  # The module `traceback` would cost every start 2 ms.
+        frames.append(trace.tb_frame)
+        trace = trace.tb_next
     handlers = map(signal.getsignal, signal.valid_signals())
     installed = [getattr(handler, "__code__", None) for handler in handlers]
     for interrupted, frame in itertools.pairwise(frames):
@@ -58,13 +59,3 @@ def notify(message: str) -> None:
 
     with stderr_may_fail():
         logging.getLogger("oraclesat").warning("oraclesat: %s", message)
-
-
-def around_fork(
-    before: Callable[[], object] = bool,
-    in_parent: Callable[[], object] = bool,
-    in_child: Callable[[], object] = bool,
-) -> None:
-    """The `before` that was registered last runs first."""
-    if hasattr(os, "register_at_fork"):
-        os.register_at_fork(before=before, after_in_parent=in_parent, after_in_child=in_child)

@@ -1,6 +1,7 @@
 """Atomic writing of output files."""
 
 import contextlib
+import functools
 import os
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,8 +14,11 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 
 @contextlib.contextmanager
-def atomic_output(path: PathLike) -> Iterator[IO[bytes]]:
-    """A binary file that appears at `path` whole or not at all."""
+def atomic_output(path: PathLike, mode: int | None = None) -> Iterator[IO[bytes]]:
+    """A binary file that appears at `path` whole or not at all.
+
+    Without a `mode`, it keeps the permissions of the file that it replaces.
+    """
     target = Path(path)
     if target.exists() and not target.is_file():
         # A device or a pipe must be written to, not replaced.
@@ -24,11 +28,11 @@ def atomic_output(path: PathLike) -> Iterator[IO[bytes]]:
     target = target.resolve()
     partial = target.with_name(f".{target.name[:100]}.{os.urandom(6).hex()}.partial")
     try:
-        with partial.open("xb") as stream:
+        with open(partial, "xb", opener=functools.partial(os.open, mode=mode or 0o666)) as stream:
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
-        if target.exists():
+        if mode is None and target.exists():
             partial.chmod(target.stat().st_mode)
         partial.replace(target)
     except OSError as error:

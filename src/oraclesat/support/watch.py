@@ -12,6 +12,7 @@ from typing import Self
 
 from oraclesat.support.errors import printable, real_number
 from oraclesat.support.host import stderr_is_terminal, stderr_may_fail
+from oraclesat.support.system import line_eraser
 
 _FIRST_PROGRESS_SECONDS = 0.5
 _PROGRESS_INTERVAL_SECONDS = 0.1
@@ -35,6 +36,8 @@ class Watch:
         """An `outer` watch stops this one too, and draws its progress."""
         self._outer = outer
         self.describe: Callable[[], str] | None = None
+        # Is told whether the work was interrupted.
+        self.on_leaving: Callable[[Watch, bool], None] | None = None
         # One item for each thread that waits for the compiler.
         self._pauses: list[None] = []
         self._paused_at = self._excluded = 0.0
@@ -50,9 +53,11 @@ class Watch:
         _entered.set((*_entered.get(), self))
         return self
 
-    def __exit__(self, *exception: object) -> None:
-        _entered.set(_entered.get()[:-1])
+    def __exit__(self, kind: type[BaseException] | None = None, *_: object) -> None:
+        _entered.set(outer := _entered.get()[:-1])
         self.clear()
+        if self.on_leaving and self not in outer:
+            self.on_leaving(self, self._stop_requested or kind is KeyboardInterrupt)
 
     def now(self) -> float:
         """Wall time that stands still while a kernel compiles.
@@ -124,6 +129,11 @@ def check_entered() -> None:
         watch.check()
 
 
+def outermost() -> Watch | None:
+    """Of the watches that this code runs in."""
+    return next(iter(_entered.get()), None)
+
+
 @contextlib.contextmanager
 def clocks_held() -> Iterator[None]:
     """Hold the clocks of the watches that this code runs in."""
@@ -137,5 +147,5 @@ def _draw(text: str) -> None:
     with stderr_may_fail():
         columns = os.get_terminal_size(sys.stderr.fileno()).columns or 80
         # The cursor returns to the margin, so that any other message overwrites the line.
-        sys.stderr.write(f"\r\x1b[K{text[: columns - 1]}\r")
+        sys.stderr.write(f"{line_eraser(columns)}{text[: columns - 1]}\r")
         sys.stderr.flush()

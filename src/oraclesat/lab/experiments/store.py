@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import sqlite3
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -69,7 +70,8 @@ def is_store(path: PathLike) -> bool:
 
 
 def _connected(path: PathLike, query: str) -> "contextlib.closing[sqlite3.Connection]":
-    address = f"{Path(path).absolute().as_uri()}?{query}"
+    # SQLite takes a Windows share only as part of the path.
+    address = re.sub("^file://(?!/)", "file:////", f"{Path(path).absolute().as_uri()}?{query}")
     return contextlib.closing(sqlite3.connect(address, timeout=60, isolation_level=None, uri=True))
 
 

@@ -15,6 +15,7 @@ from oraclesat.oracles.guide import Guide
 from oraclesat.oracles.protocol import ObjectGuide
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.walk import new_search
+from oraclesat.support.system import thread_clock
 from oraclesat.support.watch import Watch
 from oraclesat.walks.rules.blame import blaming
 
@@ -29,9 +30,8 @@ def timed_runs(
     if has_empty_clause(formula):
         return lengths, [0.0] * len(runs)
     # A thread's own time leaves out its waits for other threads. But a user's oracle may work
-    # elsewhere, and on Windows that clock has ticks of 16 ms.
-    is_wall_time = isinstance(guide, ObjectGuide) or sys.platform == "win32"
-    clock, seconds = time.perf_counter if is_wall_time else time.thread_time, []
+    # elsewhere.
+    clock, seconds = time.perf_counter if isinstance(guide, ObjectGuide) else thread_clock, []
     with watch, blaming(options.algorithm):
         search, setting_up = _timed(
             lambda: new_search(options, index_clauses(formula), copy.copy(guide), watch), clock

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterator
 
 from oraclesat.cdcl.pace import Pace
-from oraclesat.cdcl.process import CadicalProcess, ChildError
+from oraclesat.cdcl.process import CadicalProcess
 from oraclesat.cdcl.solver import Cadical
 from oraclesat.formula.drat import Steps, decoded
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.solver.incremental.budgets import NO_COUNTS, Budgets, Counts, added
 from oraclesat.support.arrays import Array
+from oraclesat.support.child import ChildError
 from oraclesat.support.host import notify
 from oraclesat.support.watch import Watch
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from pysat.solvers import SolverNames
 
-from oraclesat.cdcl.minisat import Minisat
+from oraclesat.cdcl.minisat import LARGEST_LIMIT, Minisat
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.support.watch import Stopped, Watch
 
@@ -59,6 +59,8 @@ class FirmPhases:
             brief = map(min, solver.brief_limits, (conflicts, propagations))
             watch.check()
             if (verdict := solver.solve(wanted, next(brief), next(brief))) is None:
+                verdict = solver.solve_watched(wanted, *limits(), watch)
+            while verdict is None and min(limits()) > LARGEST_LIMIT:
                 verdict = solver.solve_watched(wanted, *limits(), watch)
             if verdict is None:
                 raise Stopped
