@@ -10,6 +10,7 @@ run: .venv/installed
 	$(BIN)/oraclesat verify examples/hard.cnf .venv/hard.out
 
 test: .venv/installed-dev
+	$(BIN)/oraclesat compile
 	$(BIN)/pytest -q -n auto --maxprocesses 4
 
 check: .venv/installed-dev

@@ -1,7 +1,9 @@
-"""Whole-process seconds on a tiny formula, with an empty kernel cache and with a warm one."""
+"""Whole-process seconds with an empty kernel cache and with a full one."""
 
+import argparse
 import os
 import statistics
+import sys
 import tempfile
 from pathlib import Path
 
@@ -9,21 +11,54 @@ from common import ORACLESAT, print_heading, print_row, timed
 
 from oraclesat.generators.uniform import generate
 
+HARD = Path(__file__).parent.parent / "examples" / "hard.cnf"
+
+
+def medians(commands: dict[str, list], repeats: int, cache: str | None = None) -> None:
+    """The commands take turns. Without a `cache`, each run has an empty one."""
+    seconds: dict[str, list[float]] = {name: [] for name in commands}
+    for _ in range(repeats):
+        for name, command in commands.items():
+            with tempfile.TemporaryDirectory() as empty:
+                os.environ["ORACLESAT_CACHE_DIR"] = cache or empty
+                if (run := timed(command)).code not in (0, 10):
+                    raise SystemExit(f"{name} failed")
+            seconds[name].append(run.seconds)
+    for name, each in seconds.items():
+        print_row([name, f"{statistics.median(each):.3g}"])
+
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--other", type=Path, help="the `src` of another version, to compare with")
+    other = parser.parse_args().other
     print_heading(["command", "seconds"])
     with tempfile.TemporaryDirectory() as folder:
-        os.environ["ORACLESAT_CACHE_DIR"] = folder
-        generate(variables=50, density=3, seed=1).write(path := Path(folder, "tiny.cnf"))
-        for name, word, repeats, code in [
-            ("first solve", path, 1, 10),
-            ("later solves", path, 11, 10),
-            ("`--help`", "--help", 11, 0),
-        ]:
-            runs = [timed([*ORACLESAT, word]) for _ in range(repeats)]
-            if any(run.code != code for run in runs):
-                raise SystemExit(f"{name} failed")
-            print_row([name, f"{statistics.median(run.seconds for run in runs):.2f}"])
+        generate(variables=50, density=3, seed=1).write(tiny := Path(folder, "tiny.cnf"))
+        cold = {"empty cache, tiny": [*ORACLESAT, tiny], "empty cache, hard": [*ORACLESAT, HARD, 1]}
+        if other:
+            start = (
+                f"import sys; sys.path.insert(0, {str(other)!r}); import oraclesat.cli.main as x"
+            )
+            cold["the same, by the other"] = [
+                sys.executable,
+                "-c",
+                f"{start}; sys.exit(x.main())",
+                HARD,
+                1,
+            ]
+        else:
+            print("no --other version was given", file=sys.stderr)
+        medians(cold, 3)
+        medians({"`oraclesat compile`": [*ORACLESAT, "compile"]}, 1, folder)
+        library = f"import oraclesat; assert oraclesat.solve(oraclesat.read({str(tiny)!r}))"
+        warm = {
+            "full cache, tiny": [*ORACLESAT, tiny],
+            "the same from Python": [sys.executable, "-c", library],
+            "`import numpy` alone": [sys.executable, "-c", "import numpy"],
+            "`--help`": [*ORACLESAT, "--help"],
+        }
+        medians(warm, 31, folder)
 
 
 if __name__ == "__main__":

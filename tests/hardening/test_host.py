@@ -52,7 +52,7 @@ def test_a_handlers_exception_passes_readers_and_writers(alarm, monkeypatch, tmp
 
 
 def test_a_handlers_exception_passes_the_compiler(alarm, monkeypatch):
-    def swallowing(*arguments, compile_kernel=compiler.compile_kernel):
+    def swallowing(*arguments, compile_kernel=compiler.address_in_numba):
         try:
             os.kill(os.getpid(), signal.SIGUSR1)
             time.sleep(0.1)
@@ -60,7 +60,7 @@ def test_a_handlers_exception_passes_the_compiler(alarm, monkeypatch):
             pass
         return compile_kernel(*arguments)
 
-    monkeypatch.setattr(compiler, "compile_kernel", swallowing)
+    monkeypatch.setattr(compiler, "address_in_numba", swallowing)
     double = kernel("a test")(lambda number: 2 * number)
     with pytest.raises(TimeoutError):
         double(1)
@@ -119,3 +119,17 @@ def test_a_module_may_solve_while_it_is_imported(tmp_path):
         "import oraclesat\nprint(oraclesat.solve([[1]], lambda clause: 0).status)"
     )
     assert run("import sys; sys.path.append(sys.argv[1]); import mine", tmp_path) == ["SATISFIABLE"]
+
+
+def test_a_dead_child_does_not_end_a_host_that_dies_of_broken_pipes():
+    script = """
+    import signal
+    from oraclesat.support.child import Child, ChildError
+    from oraclesat.support.watch import Watch
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+    try:
+        Child("absent", "Nothing").call("anything", (bytes(10**7),), Watch())
+    except ChildError:
+        print("alive")
+    """
+    assert run(script) == ["alive"]

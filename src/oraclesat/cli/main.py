@@ -1,5 +1,6 @@
 """Chooses the command, and turns every expected failure into one line and an exit code."""
 
+import gc
 import importlib
 import os
 import sys
@@ -26,7 +27,9 @@ COMMANDS = {
     "fit": "fit runtime distributions, and advise on restarts",
     "report": "write an experiment's page and figures",
     "export": "write an experiment's runs as CSV or Parquet",
+    "compile": "fill the cache of kernels ahead of time",
 }
+_OBJECTS_AT_THE_START = 100_000
 
 
 def _dispatch(words: list[str]) -> int:
@@ -54,11 +57,23 @@ def _dispatch(words: list[str]) -> int:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is not None:
+        return _reported(list(arguments))
+    # The process is ours. What its imports make stays alive, so the collector need not look at it
+    # again and again at the start, nor once more at the end.
+    gc.set_threshold(_OBJECTS_AT_THE_START)
+    try:
+        return _reported(sys.argv[1:])
+    finally:
+        gc.freeze()
+
+
+def _reported(words: list[str]) -> int:
     # Idle BLAS threads spin while NumPy loads, which delays the start and takes a second core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     code = 1
     try:
-        return _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+        return _dispatch(words)
     except UsageError as error:
         code, message = 2, str(error)
     except InputError as error:

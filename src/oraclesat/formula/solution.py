@@ -1,6 +1,5 @@
 """Models as solvers print them."""
 
-import json
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -97,6 +96,8 @@ def _model_in(text: str, name: str) -> list[int]:
 
 
 def _json_model(text: str, name: str) -> list[int]:
+    import json
+
     try:
         content = json.loads(text)
     except (ValueError, RecursionError) as error:

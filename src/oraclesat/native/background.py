@@ -1,6 +1,7 @@
-"""Compiling on a thread of its own, while the thread that asked stays responsive.
+"""Compiling in this process, for a user's rule and wherever the workshop fails. None is stored.
 
-Signal handlers run on the main thread, and Numba would take their exceptions for typing errors.
+It has a thread of its own: signal handlers run on the main thread, and Numba would take their
+exceptions for typing errors.
 """
 
 import inspect
@@ -10,7 +11,10 @@ import logging  # noqa: F401
 import threading
 import traceback
 from collections.abc import Callable
+from typing import Any
 
+from oraclesat.native.arguments import Shape
+from oraclesat.support.host import notify
 from oraclesat.support.system import around_fork
 from oraclesat.support.threads import COMPILER_THREAD
 from oraclesat.support.watch import check_entered, clocks_held
@@ -22,8 +26,25 @@ _compiling = threading.RLock()
 around_fork(_compiling.acquire, _compiling.release, _compiling.release)
 
 
-def compile_aside(compile_now: Callable[[], None]) -> None:
-    """Wait for `compile_now`. If the wait is cut short, the work still ends and is cached."""
+# Also of those whose wait was cut short.
+_addresses: dict[object, int] = {}
+
+
+def compiled_here(
+    function: Callable[..., Any], shapes: tuple[Shape, ...], purpose: str, helpers: list[Any]
+) -> int:
+    def compile_now() -> None:
+        if (function, shapes) not in _addresses:
+            notify(f"compiling {purpose}")
+            from oraclesat.native.compiler import address_in_numba
+
+            _addresses[function, shapes] = address_in_numba(function, shapes, helpers)
+
+    _aside(compile_now)
+    return _addresses[function, shapes]
+
+
+def _aside(compile_now: Callable[[], None]) -> None:
     failures: list[Exception] = []
     done = threading.Event()
 

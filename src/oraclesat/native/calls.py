@@ -6,59 +6,74 @@ from collections.abc import Callable
 from typing import Any
 
 from numba import types
-from numba.core.registry import CPUDispatcher
-from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr
+from numba.core.typing.templates import (
+    AbstractTemplate,
+    AttributeTemplate,
+    fold_arguments,
+    infer_getattr,
+    infer_global,
+)
 from numba.extending import lower_builtin, overload
 
-# Without reference counts and Python wrappers, the code needs nothing from Numba at run time.
-_OPTIONS = {
-    "_nrt": False,
-    "error_model": "numpy",
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-}
-
-
-@functools.cache  # Also keeps the machine code alive.
-def dispatcher_for(function: Callable[..., Any], inlined: bool) -> Any:
-    # Not numba.njit, which NUMBA_DISABLE_JIT would turn into nothing.
-    options = {"nopython": True, "forceinline": inlined, **_OPTIONS}
-    return CPUDispatcher(function, targetoptions=options)
+from oraclesat.native.bundles import Bundle
+from oraclesat.native.drafts import OPTIONS, drafted
 
 
 @functools.cache
 def register_helper(helper: Callable[..., Any]) -> None:
-    options = {"forceinline": True, **_OPTIONS}
-    overload(helper, jit_options=options, strict=False)(lambda *_, **__: helper)
+    if str(helper.__module__).startswith("oraclesat."):
+        infer_global(helper, types.Function(_template(helper, helper)))
+    else:  # A user's function may need any part of Numba.
+        overload(helper, jit_options=OPTIONS, strict=False)(lambda *_, **__: helper)
 
 
 @functools.cache
-def _method_template(method: Callable[..., Any]) -> type:
-    callee = types.Dispatcher(dispatcher_for(method, inlined=True))
+def _template(function: Callable[..., Any], name: object) -> type:
+    parameters, is_method = inspect.signature(function), name is not function
 
     class Template(AbstractTemplate):
-        key = "method", method
+        key = name
 
         def generic(self, arguments: Any, named: Any) -> Any:
-            return callee.get_call_type(self.context, (self.this, *arguments), named).as_method()
+            folded = fold_arguments(
+                parameters,
+                (self.this, *arguments) if is_method else arguments,
+                named,
+                lambda _, __, given: types.unliteral(given),
+                lambda _, __, default: types.Omitted(default),
+                None,
+            )
+            call = drafted(function, tuple(folded)).signature.replace(pysig=parameters)
+            return call.as_method() if is_method else call
 
+    @lower_builtin(name, types.VarArg(types.Any))
     def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
-        function = context.get_function(callee, call)
-        context.add_linking_libs(getattr(function, "libs", ()))
-        return function(builder, values)
+        callee = drafted(function, call.args)
+        context.add_linking_libs([callee.library])
+        return context.call_internal(builder, callee.fndesc, call, values)
 
-    lower_builtin(Template.key, types.VarArg(types.Any))(emit)
     return Template
 
 
-@infer_getattr
-class _Methods(AttributeTemplate):
+def _method(owner: Any, name: str) -> Any:
     """The class of a tuple is part of its type, so a method is chosen when compiling."""
+    method = getattr(owner.instance_class, name, None)
+    if inspect.isfunction(method):
+        return types.BoundFunction(_template(method, ("method", method)), owner)
+    return None
 
+
+@infer_getattr
+class _TupleMethods(AttributeTemplate):
     key = types.BaseNamedTuple
 
     def generic_resolve(self, owner: Any, name: str) -> Any:
-        method = getattr(owner.instance_class, name, None)
-        if inspect.isfunction(method):
-            return types.BoundFunction(_method_template(method), owner)
-        return None
+        return _method(owner, name)
+
+
+@infer_getattr
+class _BundleAttributes(AttributeTemplate):
+    key = Bundle
+
+    def generic_resolve(self, owner: Bundle, name: str) -> Any:
+        return owner.fields[name] if name in owner.fields else _method(owner, name)

@@ -7,12 +7,17 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils, config
-from numba.core.typing.templates import AbstractTemplate, infer_global, signature
+from numba.core.typing.templates import (
+    AbstractTemplate,
+    AttributeTemplate,
+    infer_getattr,
+    infer_global,
+    signature,
+)
 from numba.extending import (
     lower_builtin,
-    make_attribute_wrapper,
+    lower_getattr_generic,
     models,
-    overload_attribute,
     register_model,
 )
 
@@ -51,13 +56,19 @@ class _BufferModel(models.StructModel):
         super().__init__(manager, buffer, members)
 
 
-make_attribute_wrapper(Buffer, "size", "size")
+@infer_getattr
+class _BufferAttributes(AttributeTemplate):
+    key = Buffer
+
+    def generic_resolve(self, _buffer: Buffer, name: str) -> Any:
+        return types.int64 if name in ("size", "itemsize") else None
 
 
-@overload_attribute(Buffer, "itemsize", inline="always")
-def _itemsize(buffer):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202
-    size = buffer.stored.bitwidth // 8
-    return lambda buffer: size
+@lower_getattr_generic(Buffer)
+def _attribute(_context: Any, builder: Any, buffer: Buffer, value: Any, name: str) -> Any:
+    if name == "size":
+        return builder.extract_value(value, 1)
+    return ir.IntType(64)(buffer.stored.bitwidth // 8)
 
 
 def operation(function: Any, typing: Callable[..., Any], *pattern: Any) -> Callable[[Emit], Emit]:

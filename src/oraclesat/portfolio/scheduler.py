@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import Self
 
+from oraclesat.native.foresight import expecting
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.portfolio.progress import adapted
 from oraclesat.strategies.strategy import Strategy
@@ -70,7 +71,9 @@ class Scheduler:
 
     def take_turns(self, strategies: Sequence[Strategy]) -> None:
         self._admit([strategy for strategy in strategies if strategy not in self.strategies])
-        run_workers([self._work] * self._threads, self.watch)
+        in_turn = sorted(strategies, key=lambda each: each.spent / each.share)
+        with expecting(each.foresee for each in in_turn):
+            run_workers([self._work] * self._threads, self.watch)
 
     def _admit(self, strategies: list[Strategy]) -> None:
         if self._started is None:

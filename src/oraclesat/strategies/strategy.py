@@ -56,6 +56,9 @@ class Strategy:
     def prepare(self) -> None:
         """Set up now, so that it does not count as search. Otherwise the first slice does."""
 
+    def foresee(self) -> None:
+        """Order the kernel that its first turn would wait for longest. It changes nothing."""
+
     def slices(self) -> Iterator[int]:
         """Do some milliseconds of work at a time, and yield how much."""
         raise NotImplementedError

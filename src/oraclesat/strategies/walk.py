@@ -20,7 +20,7 @@ from oraclesat.walks.random import seed_key
 from oraclesat.walks.restarts import NEVER
 from oraclesat.walks.rules.profile import Profile, profile_of
 from oraclesat.walks.rules.registry import RULES
-from oraclesat.walks.search import Search
+from oraclesat.walks.search import Search, order_search
 from oraclesat.walks.source import COINS, Source
 
 # The work of setting up, for each literal: of the state, and of an oracle that must be computed.
@@ -70,6 +70,10 @@ class Walker(Strategy):
 
     search: Search | None = None
     _walks = 0
+
+    def foresee(self) -> None:
+        if self.task.options.algorithm in RULES and self.search is None:
+            order_search(*state_and_rule(self.task.options, self.task.trail.clauses(), COINS))
 
     def walk_from(self, values: Array | None, trail: Trail, most_work: float) -> Iterator[int]:
         """A fresh search by the task's algorithm, from these values or from random ones."""

@@ -1,4 +1,4 @@
-"""The one search loop. It is compiled once for each state layout, rule and sampler."""
+"""The one search loop. It is compiled once for each state layout and rule."""
 
 from typing import Any, NamedTuple, Protocol
 
@@ -9,7 +9,7 @@ from oraclesat.support.arrays import Array
 from oraclesat.walks.layouts.state import Flipper
 from oraclesat.walks.random import Random, start_stream
 from oraclesat.walks.restarts import NEVER, Schedule
-from oraclesat.walks.samplers import Sampler
+from oraclesat.walks.samplers import EitherSampler
 
 # Why the loop returned.
 FINISHED, PAUSED, NEEDS_SAMPLES, NEEDS_ATTEMPT, TRAJECTORY_FULL = range(5)
@@ -65,7 +65,7 @@ class Records(NamedTuple):
 def advance(
     state: Flipper,
     rule: Rule,
-    sampler: Sampler,
+    sampler: EitherSampler,
     plan: Plan,
     random: Random,
     position: Position,

@@ -1,6 +1,6 @@
 """An oracle as the search loop sees it: a source of assignments."""
 
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -8,28 +8,11 @@ from oraclesat.support.arrays import Array
 from oraclesat.walks.random import Random, fraction
 
 
-class Sampler(Protocol):
-    def ready(self) -> bool:
-        """Whether another sample can be had without a call to Python."""
-
-    def next_sample(self) -> None:
-        """Move on to a new sample."""
-
-    def value(self, variable: int, random: Random) -> bool:
-        """The current sample's value of a variable. Ask at most once for each."""
-
-
 class ProductSampler(NamedTuple):
     """Independent variables, drawn only when they are asked for."""
 
     # Of variable v at place v - 1; empty for the uniform oracle.
     probabilities: Array
-
-    def ready(self) -> bool:
-        return True
-
-    def next_sample(self) -> None:
-        pass
 
     def value(self, variable: int, random: Random) -> bool:
         return fraction(random) < self.probability(variable)
@@ -71,3 +54,37 @@ class BatchSampler(NamedTuple):
 def new_batch_sampler(variable_count: int, most_samples: int) -> BatchSampler:
     samples = np.zeros(most_samples * variable_count, np.uint8)
     return BatchSampler(samples, np.zeros(2, np.int64), variable_count)
+
+
+Sampler: TypeAlias = ProductSampler | BatchSampler
+
+
+class EitherSampler(NamedTuple):
+    """Chooses when it runs, since the choice costs next to nothing and halves the kernels."""
+
+    product: ProductSampler
+    batch: BatchSampler
+    is_batch: int
+
+    def ready(self) -> bool:
+        """Whether another sample can be had without a call to Python."""
+        return not self.is_batch or self.batch.ready()
+
+    def next_sample(self) -> None:
+        if self.is_batch:
+            self.batch.next_sample()
+
+    def value(self, variable: int, random: Random) -> bool:
+        """The current sample's value of a variable. Ask at most once for each."""
+        if self.is_batch:
+            return self.batch.value(variable, random)
+        return self.product.value(variable, random)
+
+
+_NO_BATCH = new_batch_sampler(0, 0)
+
+
+def as_either(sampler: Sampler) -> EitherSampler:
+    if isinstance(sampler, BatchSampler):
+        return EitherSampler(UNIFORM, sampler, 1)
+    return EitherSampler(sampler, _NO_BATCH, 0)

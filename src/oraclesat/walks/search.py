@@ -19,11 +19,23 @@ from oraclesat.walks.loop import (
     Rule,
     advance,
 )
-from oraclesat.walks.random import Random
-from oraclesat.walks.restarts import NEVER
+from oraclesat.walks.random import Random, seed_key
+from oraclesat.walks.restarts import NEVER, Schedule
+from oraclesat.walks.samplers import UNIFORM, as_either
 from oraclesat.walks.source import Source
 
 _TRAJECTORY_BLOCK = 1 << 16
+
+
+def _new_records(runs: int, trajectory: int) -> Records:
+    steps, flips, fewest_violated = np.zeros((3, runs), np.int64)
+    return Records(steps, flips, fewest_violated, np.zeros(trajectory, np.int32))
+
+
+def order_search(state: Flipper, rule: Rule) -> None:
+    """Have the loop for these compiled in the background."""
+    plan = Plan(seed_key(0), NEVER, Schedule(), 0)
+    advance.order(state, rule, as_either(UNIFORM), plan, Random(), Position(), _new_records(0, 0))
 
 
 class Search:
@@ -37,17 +49,12 @@ class Search:
         # A run's batches and attempts are its own, so then the loop must stop after each run.
         self.most_runs = 1 if source.batches or source.attempts else most_runs
         self.position = Position(slice_work=SLICE_WORK, pause_at_step=NEVER)
-        self.records = Records(
-            steps=np.zeros(self.most_runs, np.int64),
-            flips=np.zeros(self.most_runs, np.int64),
-            fewest_violated=np.zeros(self.most_runs, np.int64),
-            trajectory=np.zeros(_TRAJECTORY_BLOCK if plan.record_every else 0, np.int32),
-        )
+        self.records = _new_records(self.most_runs, _TRAJECTORY_BLOCK if plan.record_every else 0)
         self._recorded: list[Array] = []
         self._refill: Callable[..., None] = lambda: None
         self._attempts: Iterator[None] | None = None
         self._advance = advance.bind(
-            state, rule, source.sampler, plan, Random(), self.position, self.records
+            state, rule, as_either(source.sampler), plan, Random(), self.position, self.records
         )
 
     def begin(self, first_run: int, count: int = 1) -> None:

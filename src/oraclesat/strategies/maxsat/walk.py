@@ -16,11 +16,16 @@ from oraclesat.walks.loop import Plan
 from oraclesat.walks.random import seed_key
 from oraclesat.walks.restarts import NEVER, Schedule
 from oraclesat.walks.samplers import ProductSampler
-from oraclesat.walks.search import Search
+from oraclesat.walks.search import Search, order_search
 from oraclesat.walks.source import Source
 
 # A check of a solution takes about a fifth of so much work, for each literal.
 _CHECKING_PAUSE = 20
+
+
+def state_and_rule(objective: Objective, rule: str, parameters: Mapping[str, Any]) -> Any:
+    module = importlib.import_module(f"oraclesat.walks.rules.maxsat.{rule}")
+    return module.build(objective, **parameters)
 
 
 class CostWalk(Optimiser, Walker):
@@ -46,12 +51,18 @@ class CostWalk(Optimiser, Walker):
         # The run's least price, and whether its solution is still to be published.
         self._price, self._holds_back = INFEASIBLE, False
 
+    def _own_objective(self) -> Objective:
+        return self.objective.relaxed if self._is_relaxed else self.objective
+
+    def foresee(self) -> None:
+        if self.search is None:
+            order_search(*state_and_rule(self._own_objective(), self._rule, self._parameters))
+
     def slices(self) -> Iterator[int]:
-        own = self.objective.relaxed if self._is_relaxed else self.objective
-        build = importlib.import_module(f"oraclesat.walks.rules.maxsat.{self._rule}").build
+        own = self._own_objective()
         sampler = ProductSampler(chances := np.zeros(own.soft.variable_count))
         plan = Plan(seed_key(self.task.options.seed), NEVER, Schedule(), 0)
-        state, rule = build(own, **self._parameters)
+        state, rule = state_and_rule(self._own_objective(), self._rule, self._parameters)
         search = Search(state, rule, Source(sampler, lambda: sampler), plan)
         while not self.task.budget.is_spent() and self._price:
             best = self.best_known()

@@ -251,6 +251,9 @@ def new_packed_state(
 ) -> PackedState:
     narrow = clauses.max_width < 1 << (_NARROW_SHIFT - 1) and clauses.variable_count < 1 << 24
     word = np.uint32 if narrow and not is_wide else np.int64
+    # Wide words are rare, so they get fewer kernels.
+    clauses = clauses if narrow else clauses.of_any_width()
+    is_large = len(clauses.literals) > _PREFETCH_LITERALS or not narrow
     return PackedState(
         clauses,
         new_assignment(clauses),
@@ -261,7 +264,5 @@ def new_packed_state(
         tallies=tallies,
         tracks_breaks=tracks_breaks,
         in_one_pass=in_one_pass,
-        prefetches=tracks_breaks
-        and not tallies.in_use
-        and len(clauses.literals) > _PREFETCH_LITERALS,
+        prefetches=tracks_breaks and is_large and not tallies.in_use,
     )

@@ -20,6 +20,7 @@ from oraclesat.walks.layouts.state import Assignment, Counters
 # They pay where a variable is in so many wide clauses for each vector: benchmarks/layouts.py.
 _LEAST_WIDE, _LEAST_OCCURRENCES = 6, 12
 _SIGN_BIT = -(2**63)
+_MOST_UNROLLED_DEPTH = 5
 
 
 class Tallies(NamedTuple):
@@ -29,7 +30,7 @@ class Tallies(NamedTuple):
     # For each group, `depth` vectors with the bits of the counts, from the lowest up.
     planes: Array
     groups: int
-    depth: Fixed
+    depth: int
     # The clauses that the last change found, as bits; and the places of the words that have any.
     near: Array
     places: Array
@@ -142,7 +143,7 @@ def _groups(clauses: Clauses) -> int:
 
 
 def new_tallies(clauses: Clauses) -> Tallies:
-    groups, depth = _groups(clauses), Fixed(max(4, clauses.max_width.bit_length()))
+    groups, depth = _groups(clauses), max(4, clauses.max_width.bit_length())
     row_words = clauses.variable_count // 32 + 1
     members = random_access_zeros(clauses.clause_count() * row_words, np.int64)
     in_pieces(_fill_members, clauses.starts, clauses.of_any_width(), members, row_words)()
@@ -151,7 +152,7 @@ def new_tallies(clauses: Clauses) -> Tallies:
         literal_masks(clauses, groups),
         random_access_zeros(groups * depth * WORDS, np.int64),
         groups,
-        depth,
+        Fixed(depth) if depth <= _MOST_UNROLLED_DEPTH else depth,
         near=random_access_zeros(groups * WORDS, np.int64),
         places=np.zeros(groups * WORDS + 1, np.uint32),
         members=members,

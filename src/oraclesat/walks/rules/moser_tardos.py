@@ -11,12 +11,12 @@ from oraclesat.walks.layouts.registry import new_state
 from oraclesat.walks.layouts.state import State
 from oraclesat.walks.loop import Rule
 from oraclesat.walks.random import Random
-from oraclesat.walks.samplers import Sampler
+from oraclesat.walks.samplers import EitherSampler, as_either
 from oraclesat.walks.source import Source
 
 
 class MoserTardos(NamedTuple):
-    sampler: Sampler
+    sampler: EitherSampler
 
     def step(self, state: State, random: Random) -> None:
         clause = state.take_violated(random)
@@ -34,4 +34,4 @@ class MoserTardos(NamedTuple):
 
 
 def build(clauses: Clauses, source: Source) -> tuple[State, Rule]:
-    return new_state(clauses, tracks_breaks=False), MoserTardos(source.sampler)
+    return new_state(clauses, tracks_breaks=False), MoserTardos(as_either(source.sampler))

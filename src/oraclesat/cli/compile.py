@@ -1,0 +1,20 @@
+"""`oraclesat compile`."""
+
+from oraclesat.cli.options import Parser
+from oraclesat.cli.printing import emit
+from oraclesat.native.families import FAMILIES
+from oraclesat.support.errors import printable
+
+
+def run(words: list[str]) -> int:
+    parser = Parser("compile", "Fill the cache of kernels, so that no later run waits for one.")
+    about = f"one of {', '.join(FAMILIES)}, in place of this very processor"
+    parser.option("--processor", "FAMILY", about, choices=list(FAMILIES))
+    arguments = parser.parse_args(words)
+
+    from oraclesat.native.filling import fill_cache
+    from oraclesat.solver.rehearsal import rehearse
+
+    count, folder = fill_cache(rehearse, arguments.processor)
+    emit([f"compiled {count} kernels; the cache in {printable(folder)} is complete\n"])
+    return 0

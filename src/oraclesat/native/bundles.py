@@ -1,0 +1,46 @@
+"""A named tuple among a kernel's arguments, as a pointer to its fields.
+
+Numba would spell out all its fields at each call, and a search state has dozens. The pointer is
+gone again once all calls are inlined.
+"""
+
+import itertools
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import lower_getattr_generic, models, register_model
+
+_numbers = itertools.count()
+
+
+class Bundle(types.Type):
+    """Make only one for each class and types of fields: its name is its identity."""
+
+    def __init__(self, instance_class: Any, field_types: tuple[Any, ...]) -> None:
+        self.instance_class = instance_class
+        self.fields = dict(zip(instance_class._fields, field_types, strict=True))
+        super().__init__(f"{instance_class.__name__}{next(_numbers)}")
+
+
+@register_model(Bundle)
+class _BundleModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, bundle: Bundle) -> None:
+        super().__init__(manager, bundle, cgutils.voidptr_t)
+
+
+def bundled(builder: Any, fields: list[Any]) -> Any:
+    memory = cgutils.alloca_once(builder, ir.LiteralStructType([each.type for each in fields]))
+    for place, field in enumerate(fields):
+        builder.store(field, cgutils.gep_inbounds(builder, memory, 0, place))
+    return builder.bitcast(memory, cgutils.voidptr_t)
+
+
+@lower_getattr_generic(Bundle)
+def _field(context: Any, builder: Any, bundle: Bundle, value: Any, name: str) -> Any:
+    place = list(bundle.fields).index(name)
+    kinds = [context.get_value_type(each) for each in list(bundle.fields.values())[: place + 1]]
+    # The fields that follow do not move this one.
+    memory = builder.bitcast(value, ir.LiteralStructType(kinds).as_pointer())
+    return builder.load(cgutils.gep_inbounds(builder, memory, 0, place))

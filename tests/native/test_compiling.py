@@ -1,0 +1,143 @@
+"""Cold starts, and `oraclesat compile`."""
+
+import importlib
+import os
+import pkgutil
+import signal
+import subprocess
+import sys
+import textwrap
+
+import pytest
+from processes import children, eventually, has_ended, reads_processes
+from reference import pigeonhole
+
+import oraclesat
+from oraclesat.native import kernel, loading, processors
+from oraclesat.native.arguments import pack
+from oraclesat.solver.rehearsal import rehearse
+from oraclesat.support.watch import Watch
+
+
+def started(script, folder, *words):
+    return subprocess.Popen(
+        [sys.executable, "-c", textwrap.dedent(script), *map(str, words)],
+        env=os.environ | {"ORACLESAT_CACHE_DIR": str(folder)},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+    )
+
+
+def finished(script, folder, *words):
+    with started(script, folder, *words) as process:
+        printed, notices = process.communicate(timeout=300)
+    return printed.split(), notices.splitlines()
+
+
+@reads_processes
+@pytest.mark.parametrize("is_library", [True, False])
+def test_ctrl_c_ends_a_compilation_unfinished(tmp_path, cnf_file, is_library):
+    script = "import sys, oraclesat; oraclesat.read(sys.argv[1])"
+    script = script if is_library else "from oraclesat.cli.main import main; main()"
+    with started(script, tmp_path / "cache", cnf_file([[1]])) as process:
+        (worker,) = eventually(lambda: children(process.pid, "native.worker"))
+        # So it can never finish, and the parent would wait for ever if it waited at all.
+        os.kill(worker, signal.SIGSTOP)
+        process.send_signal(signal.SIGINT)
+        process.communicate(timeout=60)
+    assert has_ended(worker)
+    assert not os.listdir(tmp_path / "cache")
+
+
+def test_without_a_compiling_process_this_one_compiles(tmp_path):
+    script = """
+    import io, sys, oraclesat
+    sys.executable = "absent"
+    print(len(oraclesat.read(io.StringIO("p cnf 1 1\\n1 0\\n"))))
+    """
+    assert finished(script, tmp_path)[0] == ["1"]
+
+
+def test_later_walks_are_ordered_while_one_is_waited_for(monkeypatch):
+    """With every kernel cached, and each load made to wait a little as if it were not."""
+    ordered, needed, load = [], [], kernel.Kernel._load
+
+    def slow_load(self, shapes):
+        for _ in range(20):
+            loading.guess_once()
+        needed.append((shapes, shapes in ordered))
+        return load(self, shapes)
+
+    monkeypatch.setattr("oraclesat.walks.loop.advance._entries", {})
+    monkeypatch.setattr(kernel.Kernel, "_load", slow_load)
+    monkeypatch.setattr(kernel.Kernel, "order", lambda _, *given: ordered.append(pack(given)[0]))
+    oraclesat.solve(pigeonhole(7), threads=1, complete=False, max_steps=2 * 10**6, seed=1)
+    walks = [
+        was_ordered for shapes, was_ordered in needed if shapes[-1].fields[3:] and len(shapes) == 7
+    ]
+    assert len(walks) > 5
+    assert all(walks[1:])
+
+
+def test_the_rehearsal_asks_for_every_kernel(monkeypatch):
+    asked, bind = set(), kernel.Kernel.bind
+    monkeypatch.setattr(kernel.Kernel, "order", lambda self, *_: asked.add(self))
+    monkeypatch.setattr(
+        kernel.Kernel, "bind", lambda self, *given: asked.add(self) or bind(self, *given)
+    )
+    rehearse(Watch())
+    names = (each.name for each in pkgutil.walk_packages(oraclesat.__path__, "oraclesat."))
+    modules = [
+        importlib.import_module(name)
+        for name in names
+        if ".lab" not in name and ".learn" not in name
+    ]
+    values = [each for module in modules for each in vars(module).values()]
+    assert {each for each in values if isinstance(each, kernel.Kernel)} == asked
+
+
+def test_after_compile_nothing_compiles():
+    """On formulas of many shapes. `make test` has filled this cache, or else this does."""
+    script = """
+    import itertools, sys, numpy as np, oraclesat
+    from oraclesat.generators.uniform import generate
+    from oraclesat.walks.rules.registry import RULES
+    generator = np.random.default_rng(1)
+    for _ in range(40):
+        size, width = map(generator.choice, [[30, 150, 600, 11_000], [2, 3, 3, 3, 5, 9]])
+        density = generator.choice([2, 4, 9] if size > 999 else [2, 4, 9, 50])
+        clauses = generate(variables=size, width=width, density=density, seed=1)
+        ends = generator.choice([3, 9, 18, 70, 150], generator.integers(3))
+        odd = [range(1, end) for end in ends]
+        formula = oraclesat.Formula([*clauses, *odd])
+        for algorithm in ("auto", *RULES):
+            oraclesat.solve(formula, algorithm, max_steps=10**5 if algorithm == "auto" else 1)
+    oraclesat.maxsat(oraclesat.WeightedFormula([[1, 2]], formula), max_steps=10**5)
+    print("oraclesat.native.workshop" in sys.modules)
+    """
+    filled = subprocess.check_output([sys.executable, "-m", "oraclesat", "compile"], text=True)
+    assert "is complete" in filled
+    assert subprocess.check_output([sys.executable, "-c", textwrap.dedent(script)]).split() == [
+        b"False"
+    ]
+
+
+def test_a_cache_for_a_family_serves_its_members(tmp_path):
+    script = """
+    import io, sys, oraclesat
+    from oraclesat.native.filling import fill_cache
+    read = lambda _: print(len(oraclesat.read(io.StringIO("p cnf 1 1\\n1 0\\n"))))
+    print(fill_cache(read, sys.argv[1])[0] if sys.argv[1:] else read(None))
+    """
+    assert finished(script, tmp_path, "generic") == (["1", "1"], [])
+    assert finished(script, tmp_path) == (["1", "None"], [])
+    assert [each.suffix for each in tmp_path.iterdir()] == [".generic"]
+
+
+def test_compile_refuses_at_once(cli, monkeypatch, tmp_path):
+    (file := tmp_path / "file").touch()
+    monkeypatch.setenv("ORACLESAT_CACHE_DIR", str(file))
+    assert "set ORACLESAT_CACHE_DIR" in cli("compile").error()
+    with processors.only_for("generic"):
+        assert "not of the family" in cli("compile", "--processor", "x86-64-v3").error()
