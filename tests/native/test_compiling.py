@@ -41,9 +41,9 @@ def test_ctrl_c_ends_a_compilation_unfinished(tmp_path, cnf_file, is_library):
     script = "import sys, oraclesat; oraclesat.read(sys.argv[1])"
     script = script if is_library else "from oraclesat.cli.main import main; main()"
     with started(script, tmp_path / "cache", cnf_file([[1]])) as process:
-        (worker,) = eventually(lambda: children(process.pid, "native.worker"))
+        workers = eventually(lambda: children(process.pid, "native.worker"))
         # So it can never finish, and the parent would wait for ever if it waited at all.
-        os.kill(worker, signal.SIGSTOP)
+        os.kill(worker := workers[0], signal.SIGSTOP)
         process.send_signal(signal.SIGINT)
         process.communicate(timeout=60)
     assert has_ended(worker)
@@ -65,7 +65,7 @@ def test_later_walks_are_ordered_while_one_is_waited_for(monkeypatch):
 
     def slow_load(self, shapes):
         for _ in range(20):
-            loading.guess_once()
+            loading.use_the_wait()
         needed.append((shapes, shapes in ordered))
         return load(self, shapes)
 
@@ -141,3 +141,15 @@ def test_compile_refuses_at_once(cli, monkeypatch, tmp_path):
     assert "set ORACLESAT_CACHE_DIR" in cli("compile").error()
     with processors.only_for("generic"):
         assert "not of the family" in cli("compile", "--processor", "x86-64-v3").error()
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_with_a_thread_to_spare_the_first_walk_uses_a_wait(monkeypatch, threads):
+    def waiting(trail, _):
+        used.extend(loading.use_the_wait() for _ in range(3))
+        return trail
+
+    used = []
+    monkeypatch.setattr("oraclesat.simplify.rounds.simplify", waiting)
+    oraclesat.solve(pigeonhole(7), threads=threads, complete=False, max_steps=10**6, seed=1)
+    assert used == [threads > 1] * 3

@@ -102,6 +102,12 @@ def index_clauses(formula: Formula) -> Clauses:
     return _indexed(formula.literals, formula.offsets, np.empty(0, bool), formula.variable_count)
 
 
+def no_triples() -> Clauses:
+    """The shape of 3-SAT, made without a kernel."""
+    none, starts, occurrence_starts = (np.zeros(size, np.uint32) for size in (0, 1, 3))
+    return Clauses(none, starts, none, occurrence_starts, 0, 3, 0, Fixed(3))
+
+
 def chosen_clauses(clauses: Clauses, is_chosen: Array) -> Clauses:
     """Some of the clauses, over the same variables."""
     return _indexed(clauses.literals, clauses.starts, is_chosen, clauses.variable_count)

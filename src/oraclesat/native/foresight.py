@@ -1,29 +1,42 @@
-"""While one kernel is waited for, those that will probably follow are ordered too."""
+"""What a thread does while it waits for a kernel: order those that will follow, and search on."""
 
 import collections
 import contextlib
 import contextvars
 from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 from oraclesat.support.host import ignoring
 
-_guesses: contextvars.ContextVar[collections.deque[Callable[[], None]] | None] = (
-    contextvars.ContextVar("", default=None)
-)
+
+class _Meanwhile(NamedTuple):
+    guesses: collections.deque[Callable[[], None]]
+    pastime: Callable[[], bool]
+
+
+_meanwhile: contextvars.ContextVar[_Meanwhile | None] = contextvars.ContextVar("", default=None)
 
 
 @contextlib.contextmanager
-def expecting(guesses: Iterable[Callable[[], None]] | None) -> Iterator[None]:
-    """Each guess orders kernels. None is called unless the cache lacks something."""
-    token = _guesses.set(None if guesses is None else collections.deque(guesses))
+def while_waiting(
+    guesses: Iterable[Callable[[], None]] = (), pastime: Callable[[], bool] = bool
+) -> Iterator[None]:
+    """Each guess orders kernels, once. The pastime does a slice of work, if it has any."""
+    token = _meanwhile.set(_Meanwhile(collections.deque(guesses), pastime))
     try:
         yield
     finally:
-        _guesses.reset(token)
+        _meanwhile.reset(token)
 
 
-def guess_once() -> None:
-    if guesses := _guesses.get():
+def use_the_wait() -> bool:
+    """Tells whether there was something to do."""
+    if (meanwhile := _meanwhile.get()) is None:
+        return False
+    with while_waiting():  # A guess may have to wait too.
+        if not meanwhile.guesses:
+            return meanwhile.pastime()
         # Another thread may have taken the last.
-        with expecting(None), ignoring(IndexError, MemoryError):
-            guesses.popleft()()
+        with ignoring(IndexError, MemoryError):
+            meanwhile.guesses.popleft()()
+        return True

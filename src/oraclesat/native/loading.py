@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from oraclesat.native import cache
 from oraclesat.native.arguments import Shape
-from oraclesat.native.foresight import guess_once
+from oraclesat.native.foresight import use_the_wait
 from oraclesat.native.keys import key_for
 from oraclesat.native.linking import link
 from oraclesat.native.lock import linking
@@ -56,7 +56,6 @@ def _ordered(
 def _awaited(key: str, function: Any, shapes: tuple[Shape, ...]) -> bytes | None:
     with Watch() as own, clocks_held():
         order = _ordered(key, function, shapes, outermost() or own, is_awaited=True)
-        while not order.done.wait(_POLL_SECONDS):
+        while not order.done.wait(0 if use_the_wait() else _POLL_SECONDS):
             check_entered()
-            guess_once()
     return order.code

@@ -124,6 +124,7 @@ class _Workshop:
                     self.outcomes.append(worker.fulfil(order))
                     with self._changed:
                         worker.order = None
+                        self._changed.notify_all()
                     order.done.set()
         finally:
             worker.child.close()
@@ -134,11 +135,18 @@ class _Workshop:
                     self._workers.remove(worker)
                 self._hire()
 
+    def _open_to(self, worker: _Worker) -> list[Order]:
+        """An order is left to a worker that is busy with its kind, and so will be done sooner."""
+        busy = {each.order.kind for each in self._workers if each.order}
+        return [x for x in self._queue if x.target == worker.target and x.kind not in busy]
+
     def _next_for(self, worker: _Worker) -> Order | None:
         with self._changed:
-            self._changed.wait_for(lambda: self._queue or not self._clients, _IDLE_SECONDS)
+            self._changed.wait_for(
+                lambda: self._open_to(worker) or not (self._clients or self._queue), _IDLE_SECONDS
+            )
             worker.watch.check()
-            if not (mine := [each for each in self._queue if each.target == worker.target]):
+            if not (mine := self._open_to(worker)):
                 return None
             taken = set().union(*(each.kinds for each in self._workers)) - worker.kinds
             order = min(mine, key=lambda each: (not each.is_awaited, each.kind in taken))

@@ -9,6 +9,7 @@ import itertools
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
+from oraclesat.formula.index import no_triples
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.oracles.given import guide_for
 from oraclesat.oracles.guide import Guide
@@ -17,7 +18,9 @@ from oraclesat.simplify.trail import Trail
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.registry import strategy_module
 from oraclesat.strategies.strategy import Strategy, Task
-from oraclesat.strategies.walk import Walk
+from oraclesat.strategies.walk import Walk, state_and_rule
+from oraclesat.walks.search import order_search
+from oraclesat.walks.source import COINS
 
 Share: TypeAlias = float | Callable[[Features], float]
 
@@ -248,6 +251,11 @@ def lucky_walk(task: Task) -> tuple[Strategy, float]:
     options = dataclasses.replace(task.options, proof=None, **LUCKY_WALK.settings)
     work = SLICE_WORK + 5 * len(task.trail.formula.literals)
     return Walk(options.name(), task._replace(options=options)), work
+
+
+def foresee_lucky_walk() -> None:
+    """Before the formula is read. Most of the compiler's work on this guess serves any formula."""
+    order_search(*state_and_rule(Options.of(LUCKY_WALK.settings), no_triples(), COINS))
 
 
 def planned(

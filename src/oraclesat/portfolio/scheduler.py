@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import Self
 
-from oraclesat.native.foresight import expecting
+from oraclesat.native.foresight import while_waiting
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.portfolio.progress import adapted
 from oraclesat.strategies.strategy import Strategy
@@ -35,6 +35,7 @@ class Scheduler:
         self.watch, self.seconds = outer.inner(self._describe), 0.0
         self._name, self._threads = name, threads
         self._waiting: dict[Strategy, Iterator[int]] = {}
+        self._first: Strategy | None = None
         self._running = 0
         self._kins: list[str] = []
         self._lock = threading.Lock()
@@ -65,14 +66,26 @@ class Scheduler:
     def run_alone(self, strategy: Strategy, work: float) -> None:
         """One turn, before any other thread starts."""
         self._admit([strategy])
-        self._running += strategy.cores
-        self._kins.append(strategy.kin)
-        self._take_turn(strategy, self._waiting.pop(strategy), work)
+        self._first = strategy
+        self._take_turn(strategy, self._start_turn(strategy), work)
+
+    def go_on(self) -> bool:
+        """A slice of the one that ran alone, while this thread waits for a kernel.
+
+        Not on one thread, where a seed repeats whatever the cache holds.
+        """
+        with self._lock:
+            strategy = self._first
+            if self._threads == 1 or strategy is None or strategy not in self._waiting:
+                return False
+            slices = self._start_turn(strategy)
+        self._take_turn(strategy, slices, 1)
+        return True
 
     def take_turns(self, strategies: Sequence[Strategy]) -> None:
         self._admit([strategy for strategy in strategies if strategy not in self.strategies])
         in_turn = sorted(strategies, key=lambda each: each.spent / each.share)
-        with expecting(each.foresee for each in in_turn):
+        with while_waiting([each.foresee for each in in_turn], self.go_on):
             run_workers([self._work] * self._threads, self.watch)
 
     def _admit(self, strategies: list[Strategy]) -> None:
@@ -98,9 +111,12 @@ class Scheduler:
             if not self._waiting or self._running >= self._threads:
                 return None
             strategy = self._furthest_behind()
-            self._kins.append(strategy.kin)
-            self._running += strategy.cores
-            return strategy, self._waiting.pop(strategy)
+            return strategy, self._start_turn(strategy)
+
+    def _start_turn(self, strategy: Strategy) -> Iterator[int]:
+        self._kins.append(strategy.kin)
+        self._running += strategy.cores
+        return self._waiting.pop(strategy)
 
     def _furthest_behind(self) -> Strategy:
         standings = [each.standing() for each in self.strategies]

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 from oraclesat.formula.formula import Formula
+from oraclesat.native.foresight import while_waiting
 from oraclesat.oracles.given import guide_for
 from oraclesat.portfolio.features import Features, measure
-from oraclesat.portfolio.plans import as_published, lucky_walk, planned
+from oraclesat.portfolio.plans import as_published, foresee_lucky_walk, lucky_walk, planned
 from oraclesat.portfolio.scheduler import Scheduler
 from oraclesat.solver.result import Result
 from oraclesat.solver.verdict import closest, proven, reported, verified
@@ -42,7 +43,8 @@ def run_pipeline(
     scheduler = Scheduler(options.name(), threads, watch)
     with contextlib.nullcontext() if kept else contextlib.closing(problem):
         with contextlib.suppress(Stopped), blaming(options.algorithm), watch, scheduler:
-            problem.pose(formula := read())
+            with while_waiting([foresee_lucky_walk] * is_auto):
+                problem.pose(formula := read())
             guide, budget = guide_for(options.oracle, formula), StepBudget(options.max_steps)
             task = Task(options, problem, problem.given, guide, budget, scheduler.watch, Board())
             scheduler.accept(Evident(options.name(), task))
@@ -50,7 +52,8 @@ def run_pipeline(
             if is_auto:
                 lucky, its_work = lucky_walk(task)
                 scheduler.run_alone(lucky, its_work)
-                simplified = problem.simplified(scheduler.watch)
+                with while_waiting(pastime=scheduler.go_on):
+                    simplified = problem.simplified(scheduler.watch)
                 scheduler.accept(Evident("simplification", task._replace(trail=simplified)))
                 features = measure(simplified.clauses())
                 strategies = planned(task, lucky, simplified, features, threads)
