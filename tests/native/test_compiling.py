@@ -104,13 +104,14 @@ def test_after_compile_nothing_compiles():
     from oraclesat.generators.uniform import generate
     from oraclesat.walks.rules.registry import RULES
     generator = np.random.default_rng(1)
-    for _ in range(40):
+    for _ in range(60):
         size, width = map(generator.choice, [[30, 150, 600, 11_000], [2, 3, 3, 3, 5, 9]])
         density = generator.choice([2, 4, 9] if size > 999 else [2, 4, 9, 50])
         clauses = generate(variables=size, width=width, density=density, seed=1)
         ends = generator.choice([3, 9, 18, 70, 150], generator.integers(3))
         odd = [range(1, end) for end in ends]
-        formula = oraclesat.Formula([*clauses, *odd])
+        others = generate(variables=size, width=4, density=generator.choice([0, 1]), seed=1)
+        formula = oraclesat.Formula([*clauses, *odd, *others])
         for algorithm in ("auto", *RULES):
             oraclesat.solve(formula, algorithm, max_steps=10**5 if algorithm == "auto" else 1)
     oraclesat.maxsat(oraclesat.WeightedFormula([[1, 2]], formula), max_steps=10**5)

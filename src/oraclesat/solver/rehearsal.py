@@ -35,6 +35,7 @@ from oraclesat.strategies.strategy import Task
 from oraclesat.strategies.walk import state_and_rule
 from oraclesat.support.arrays import Array
 from oraclesat.support.watch import Watch
+from oraclesat.walks.rules.profile import profile_of
 from oraclesat.walks.rules.registry import RULES
 from oraclesat.walks.search import order_search
 from oraclesat.walks.source import COINS
@@ -83,9 +84,11 @@ def _shapes() -> Iterator[Formula]:
 
 def _order_loops(watch: Watch) -> None:
     for clauses in map(index_clauses, _shapes()):
-        for settings in _WALKS:
+        # A mix of widths may change the rule, and not only the layout.
+        for settings, has_usual_width in itertools.product(_WALKS, (True, False)):
             watch.check()
-            order_search(*state_and_rule(Options.of(settings), clauses, COINS))
+            profile = profile_of(clauses)._replace(has_usual_width=has_usual_width)
+            order_search(*state_and_rule(Options.of(settings), clauses, COINS, profile))
     hard, soft = _random(50, 3, 3), _random(50, 2, 2)
     objective = simplified_objective(WeightedFormula(hard, soft, [1] * len(soft)), watch)
     for row in maxsat_plan.PLAN:
