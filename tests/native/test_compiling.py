@@ -50,6 +50,35 @@ def test_ctrl_c_ends_a_compilation_unfinished(tmp_path, cnf_file, is_library):
     assert not os.listdir(tmp_path / "cache")
 
 
+@pytest.mark.parametrize("has_started", [False, True])
+def test_ctrl_c_amid_the_start_of_a_worker_leaves_none_at_work(tmp_path, has_started):
+    script = f"""
+    import io, threading, oraclesat
+    def start(thread, start=threading.Thread.start):
+        threading.Thread.start = start
+        {has_started} and start(thread)
+        raise KeyboardInterrupt
+    threading.Thread.start = start
+    try:
+        oraclesat.read(io.StringIO("p cnf 1 1\\n1 0\\n"))
+    except KeyboardInterrupt:
+        from oraclesat.native.workshop import workshop
+        print(len(workshop.unfinished()))
+    """
+    assert finished(script, tmp_path)[0] == ["0"]
+    assert not os.listdir(tmp_path)
+
+
+def test_a_worker_makes_nothing_for_a_processor_that_it_does_not_see(tmp_path):
+    script = """
+    import io, oraclesat, llvmlite.binding
+    llvmlite.binding.get_host_cpu_name = lambda: "generic"
+    print(len(oraclesat.read(io.StringIO("p cnf 1 1\\n1 0\\n"))))
+    """
+    assert finished(script, tmp_path)[0] == ["1"]
+    assert not os.listdir(tmp_path)
+
+
 def test_without_a_compiling_process_this_one_compiles(tmp_path):
     script = """
     import io, sys, oraclesat

@@ -16,9 +16,8 @@ from pysat.solvers import Minisat22, MinisatGH
 
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.support.arrays import Array
-from oraclesat.support.watch import Watch
+from oraclesat.support.watch import POLL_SECONDS, Watch
 
-_POLL_SECONDS = 0.02
 # For a call that nothing can stop. The last is of conflicts times literals.
 BRIEF_CONFLICTS, BRIEF_PROPAGATIONS, _BRIEF_SIZE = 300, 100_000, 100_000_000
 # To load between two looks at the clock.
@@ -107,7 +106,7 @@ class Minisat:
         thread = threading.Thread(target=run)
         try:
             thread.start()
-            while not is_done.wait(_POLL_SECONDS):
+            while not is_done.wait(POLL_SECONDS):
                 watch.check()
         finally:
             self._call.interrupt(self._handle)

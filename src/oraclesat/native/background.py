@@ -17,9 +17,7 @@ from oraclesat.native.arguments import Shape
 from oraclesat.support.host import notify
 from oraclesat.support.system import around_fork
 from oraclesat.support.threads import COMPILER_THREAD
-from oraclesat.support.watch import check_entered, clocks_held
-
-_POLL_SECONDS = 0.02
+from oraclesat.support.watch import POLL_SECONDS, check_entered, clocks_held
 
 # A fork waits for it, or the child would inherit Numba's locks with no thread to release them.
 _compiling = threading.RLock()
@@ -62,7 +60,7 @@ def _aside(compile_now: Callable[[], None]) -> None:
             work()
         else:
             (thread := threading.Thread(target=work, name=COMPILER_THREAD, daemon=False)).start()
-            while not done.wait(_POLL_SECONDS):
+            while not done.wait(POLL_SECONDS):
                 check_entered()
             thread.join()
     if failures:

@@ -8,9 +8,7 @@ from oraclesat.native.keys import digest_of_sources
 from oraclesat.native.processors import only_for, targets
 from oraclesat.native.workshop import workshop
 from oraclesat.support.errors import InputError
-from oraclesat.support.watch import Watch
-
-_POLL_SECONDS = 0.02
+from oraclesat.support.watch import POLL_SECONDS, Watch
 
 
 def fill_cache(work: Callable[[Watch], None], family: str | None) -> tuple[int, str]:
@@ -34,7 +32,7 @@ def fill_cache(work: Callable[[Watch], None], family: str | None) -> tuple[int, 
             work(watch)
             while workshop.unfinished():
                 watch.check()
-                time.sleep(_POLL_SECONDS)
+                time.sleep(POLL_SECONDS)
     finally:
         display.clear()
     for fault in filter(None, workshop.outcomes[before:]):

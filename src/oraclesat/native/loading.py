@@ -10,12 +10,10 @@ from oraclesat.native.keys import key_for
 from oraclesat.native.linking import link
 from oraclesat.native.lock import linking
 from oraclesat.native.processors import targets
-from oraclesat.support.watch import Watch, check_entered, clocks_held, outermost
+from oraclesat.support.watch import POLL_SECONDS, Watch, check_entered, clocks_held, outermost
 
 if TYPE_CHECKING:
     from oraclesat.native.workshop import Order
-
-_POLL_SECONDS = 0.02
 
 
 def address_of(
@@ -56,6 +54,6 @@ def _ordered(
 def _awaited(key: str, function: Any, shapes: tuple[Shape, ...]) -> bytes | None:
     with Watch() as own, clocks_held():
         order = _ordered(key, function, shapes, outermost() or own, is_awaited=True)
-        while not order.done.wait(0 if use_the_wait() else _POLL_SECONDS):
+        while not order.done.wait(0 if use_the_wait() else POLL_SECONDS):
             check_entered()
     return order.code

@@ -22,15 +22,21 @@ _SETTINGS = (
     "NUMBA_SLP_VECTORIZE",
 )
 
+_chosen: list[str] = []
+
 
 @functools.cache
 def settings() -> dict[str, str]:
     return {name: os.environ[name] for name in _SETTINGS if name in os.environ}
 
 
-@functools.cache
 def targets() -> list[str]:
     """Those whose code runs here, the fastest first. That one is this processor's own."""
+    return _chosen[-1:] or _all_targets()
+
+
+@functools.cache
+def _all_targets() -> list[str]:
     features = set()
     with ignoring(RuntimeError):  # Some systems do not tell.
         features = {name for name, is_on in llvm.get_host_cpu_features().items() if is_on}
@@ -41,11 +47,11 @@ def targets() -> list[str]:
 @contextlib.contextmanager
 def only_for(target: str) -> Iterator[None]:
     """Take and make code for no other of the `targets`."""
-    before, targets()[:] = targets().copy(), [target]
+    _chosen.append(target)
     try:
         yield
     finally:
-        targets()[:] = before
+        _chosen.pop()
 
 
 def environment_for(target: str) -> dict[str, str]:

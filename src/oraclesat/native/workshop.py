@@ -64,7 +64,7 @@ class _Worker:
         function, shapes = order.function, order.shapes
         sources = digest_of_sources(function, shapes)
         with ignoring(ChildError):
-            request = function.__module__, function.__name__, shapes, sources
+            request = function.__module__, function.__name__, shapes, sources, order.target
             order.code = self.child.call("compile", request, self.watch)
         self.child.close_if_busy()
         if order.code is None:
@@ -80,7 +80,9 @@ class _Workshop:
         self.start_afresh()
 
     def start_afresh(self) -> None:
-        self._changed = threading.Condition()
+        # Entered directly: a signal's exception could break into a condition's `__enter__`.
+        self._lock = threading.RLock()
+        self._changed = threading.Condition(self._lock)
         self._queue: list[Order] = []
         self._workers: list[_Worker] = []
         self._clients: set[Watch] = set()
@@ -90,45 +92,54 @@ class _Workshop:
         if not self.is_announced:
             self.is_announced = True
             notify("compiling what this needs, once; `oraclesat compile` does all of it ahead")
-        with self._changed:
-            self._clients.add(client)
+        with self._lock:
             client.on_leaving = self._take_leave
+            self._clients.add(client)
             for earlier in self.unfinished():
                 if (earlier.key, earlier.target) == (order.key, order.target):
                     earlier.is_awaited |= order.is_awaited
-                    return earlier
-            self._queue.append(order)
+                    order = earlier
+                    break
+            else:
+                self._queue.append(order)
             self._changed.notify_all()
             self._hire()
         return order
 
     def unfinished(self) -> list[Order]:
-        with self._changed:
+        with self._lock:
             return [*self._queue, *(each.order for each in self._workers if each.order)]
 
     def _hire(self) -> None:
         wanted = min(len(self.unfinished()), available_cores(), _MOST_WORKERS)
         if self._queue and len(self._workers) < wanted:
-            worker = _Worker(self._queue[0].target)
-            worker.thread = threading.Thread(target=self._work, args=(worker,), daemon=False)
             with ignoring(RuntimeError):  # No thread is to be had.
-                worker.thread.start()
-                self._workers.append(worker)
+                self._start(_Worker(self._queue[0].target))
         while self._queue and not self._workers:
             self._queue.pop().done.set()
+
+    def _start(self, worker: _Worker) -> None:
+        worker.thread = threading.Thread(target=self._work, args=(worker,), daemon=False)
+        try:
+            worker.thread.start()
+            self._workers.append(worker)
+        except BaseException:
+            # After a signal's exception the thread may run, with nobody to dismiss it.
+            worker.watch.stop()
+            raise
 
     def _work(self, worker: _Worker) -> None:
         try:
             with contextlib.suppress(Stopped):
                 while order := self._next_for(worker):
                     self.outcomes.append(worker.fulfil(order))
-                    with self._changed:
+                    with self._lock:
                         worker.order = None
                         self._changed.notify_all()
                     order.done.set()
         finally:
             worker.child.close()
-            with self._changed:
+            with self._lock:
                 if worker.order:
                     worker.order.done.set()
                 if worker in self._workers:
@@ -140,10 +151,14 @@ class _Workshop:
         busy = {each.order.kind for each in self._workers if each.order}
         return [x for x in self._queue if x.target == worker.target and x.kind not in busy]
 
+    def _is_closed(self) -> bool:
+        return not (self._clients or self._queue)
+
     def _next_for(self, worker: _Worker) -> Order | None:
-        with self._changed:
+        with self._lock:
             self._changed.wait_for(
-                lambda: self._open_to(worker) or not (self._clients or self._queue), _IDLE_SECONDS
+                lambda: worker.watch.was_stopped() or self._open_to(worker) or self._is_closed(),
+                _IDLE_SECONDS,
             )
             worker.watch.check()
             if not (mine := self._open_to(worker)):
@@ -159,7 +174,7 @@ class _Workshop:
         def goes_on(order: Order | None) -> bool:
             return bool(order and order.is_awaited and not is_interrupted)
 
-        with self._changed:
+        with self._lock:
             self._clients.discard(client)
             client.on_leaving = None
             if self._clients:

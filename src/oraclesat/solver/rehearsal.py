@@ -84,10 +84,11 @@ def _shapes() -> Iterator[Formula]:
 
 def _order_loops(watch: Watch) -> None:
     for clauses in map(index_clauses, _shapes()):
+        measured = profile_of(clauses)
         # A mix of widths may change the rule, and not only the layout.
         for settings, has_usual_width in itertools.product(_WALKS, (True, False)):
             watch.check()
-            profile = profile_of(clauses)._replace(has_usual_width=has_usual_width)
+            profile = measured._replace(has_usual_width=has_usual_width)
             order_search(*state_and_rule(Options.of(settings), clauses, COINS, profile))
     hard, soft = _random(50, 3, 3), _random(50, 2, 2)
     objective = simplified_objective(WeightedFormula(hard, soft, [1] * len(soft)), watch)
@@ -133,11 +134,18 @@ def _run_strategies(watch: Watch) -> None:
         _run_briefly(name, formula, watch)
 
 
-def _run_briefly(module: str, formula: Formula, watch: Watch) -> None:
-    options, guide = Options.of({"algorithm": "probsat", "seed": 1}), guide_for(None, formula)
+@contextlib.contextmanager
+def lone_task(formula: Formula, options: Options, watch: Watch) -> Iterator[Task]:
+    """For one of `auto`'s strategies to run without the others."""
     with contextlib.closing(Problem()) as problem:
         problem.pose(formula)
-        task = Task(options, problem, problem.given, guide, StepBudget(1), watch, Board())
+        guide, budget = guide_for(None, formula), StepBudget(options.max_steps)
+        yield Task(options, problem, problem.given, guide, budget, watch, Board())
+
+
+def _run_briefly(module: str, formula: Formula, watch: Watch) -> None:
+    options = Options.of({"algorithm": "probsat", "seed": 1, "max_steps": 1})
+    with lone_task(formula, options, watch) as task:
         (strategy,) = strategy_module(module).strategies([task])
         for _ in itertools.islice(strategy.slices(), _SLICES):
             watch.check()

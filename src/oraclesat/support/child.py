@@ -15,9 +15,9 @@ from oraclesat.support.host import pass_on_if_signalled
 from oraclesat.support.origin import FOLDER
 from oraclesat.support.serving import LENGTH
 from oraclesat.support.system import around_fork, hold_back_broken_pipes, without_a_window
+from oraclesat.support.threads import next_of
 from oraclesat.support.watch import Watch
 
-_POLL_SECONDS = 0.02
 # A program of its own, so that the user's main module is not imported again.
 _PROGRAM = (
     "import sys; sys.path[:] = sys.argv[3:]; "
@@ -63,9 +63,9 @@ class _Link:
         self.owner = os.getpid()
         self._courier: threading.Thread | None = None
 
-    def send(self, request: bytes) -> "queue.SimpleQueue[bytearray | Exception]":
+    def send(self, request: bytes) -> "queue.SimpleQueue[bytearray | BaseException]":
         """On a thread, since Windows cannot wait on a pipe for a limited time."""
-        replies: queue.SimpleQueue[bytearray | Exception] = queue.SimpleQueue()
+        replies: queue.SimpleQueue[bytearray | BaseException] = queue.SimpleQueue()
 
         def carry() -> None:
             try:
@@ -144,7 +144,7 @@ class Child:
         watch.check()
         request, self._is_busy = pickle.dumps((method, arguments)), True
         try:
-            reply = self._wait(self._linked().send(request), watch)
+            reply = next_of(self._linked().send(request), watch)
         except (OSError, RuntimeError) as error:  # The latter if no thread can be had.
             pass_on_if_signalled(error)
             watch.check()  # The same Ctrl-C may have met a child that was still starting.
@@ -159,14 +159,3 @@ class Child:
                 self._finalizer = weakref.finalize(self, self._link.end)
                 _children.add(self)
         return self._link
-
-    def _wait(self, replies: "queue.SimpleQueue[bytearray | Exception]", watch: Watch) -> bytearray:
-        while True:
-            try:
-                reply = replies.get(timeout=_POLL_SECONDS)
-            except queue.Empty:
-                watch.check()
-                continue
-            if isinstance(reply, Exception):
-                raise reply
-            return reply

@@ -6,12 +6,11 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
-from oraclesat.support.watch import Stopped, Watch
+from oraclesat.support.watch import POLL_SECONDS, Stopped, Watch
 
 Item = TypeVar("Item")
 
 COMPILER_THREAD = "oraclesat compiler"
-_POLL_SECONDS = 0.02
 
 
 def run_workers(workers: Sequence[Callable[[], None]], watch: Watch) -> None:
@@ -41,7 +40,7 @@ def run_workers(workers: Sequence[Callable[[], None]], watch: Watch) -> None:
         guarded(workers[0])
         for thread in threads:
             while thread.is_alive():
-                thread.join(_POLL_SECONDS)
+                thread.join(POLL_SECONDS)
                 watch.show()
     except BaseException:
         watch.stop()
@@ -54,6 +53,19 @@ def run_workers(workers: Sequence[Callable[[], None]], watch: Watch) -> None:
             raise failures[0]
         finally:
             failures.clear()  # Or a cycle through the traceback would keep the callers alive.
+
+
+def next_of(reports: "queue.SimpleQueue[Item | BaseException]", watch: Watch) -> Item:
+    """What another thread puts there. An exception is raised."""
+    while True:
+        try:
+            report = reports.get(timeout=POLL_SECONDS)
+        except queue.Empty:
+            watch.check()
+            continue
+        if isinstance(report, BaseException):
+            raise report
+        return report
 
 
 def yielding(function: Callable[[Callable[[Item], None]], None], watch: Watch) -> Iterator[Item]:
@@ -78,16 +90,7 @@ def yielding(function: Callable[[Callable[[Item], None]], None], watch: Watch) -
 
     try:
         threading.Thread(target=run, daemon=True).start()
-        while True:
-            try:
-                report = reports.get(timeout=_POLL_SECONDS)
-            except queue.Empty:
-                watch.check()
-                continue
-            if isinstance(report, BaseException):
-                raise report
-            if not report:
-                return
+        while report := next_of(reports, watch):
             yield report[0]
             may_go_on.put(True)
     finally:

@@ -14,6 +14,8 @@ from oraclesat.support.errors import printable, real_number
 from oraclesat.support.host import stderr_is_terminal, stderr_may_fail
 from oraclesat.support.system import line_eraser
 
+# How long a wait may last between two checks.
+POLL_SECONDS = 0.02
 _FIRST_PROGRESS_SECONDS = 0.5
 _PROGRESS_INTERVAL_SECONDS = 0.1
 

@@ -62,7 +62,7 @@ class CostWalk(Optimiser, Walker):
         own = self._own_objective()
         sampler = ProductSampler(chances := np.zeros(own.soft.variable_count))
         plan = Plan(seed_key(self.task.options.seed), NEVER, Schedule(), 0)
-        state, rule = state_and_rule(self._own_objective(), self._rule, self._parameters)
+        state, rule = state_and_rule(own, self._rule, self._parameters)
         search = Search(state, rule, Source(sampler, lambda: sampler), plan)
         while not self.task.budget.is_spent() and self._price:
             best = self.best_known()
