@@ -1,4 +1,5 @@
 import logging
+import os
 import sys
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ from hypothesis import HealthCheck, settings
 
 import oraclesat
 from oraclesat.cli.main import main
+from oraclesat.support.watch import Watch
 
 settings.register_profile(
     "seeded",
@@ -37,6 +39,14 @@ class Ran(NamedTuple):
         *literals, last = (int(word) for line in lines for word in line.split()[1:])
         assert last == 0
         return literals
+
+
+@pytest.fixture(scope="session", autouse="NUMBA_BOUNDSCHECK" in os.environ)
+def lasting_compilers():
+    """With an empty cache, a new compiling process for each test would double the time."""
+    with pytest.MonkeyPatch.context() as patch, Watch():
+        patch.setattr("oraclesat.native.workshop._IDLE_SECONDS", 600)
+        yield
 
 
 @pytest.fixture

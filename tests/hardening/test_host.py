@@ -14,7 +14,6 @@ import pytest
 from reference import pigeonhole
 
 import oraclesat
-from oraclesat.cdcl.process import CadicalProcess
 from oraclesat.native import compiler
 from oraclesat.native.kernel import kernel
 
@@ -37,7 +36,7 @@ def alarm(request):
 
 
 def test_a_handlers_exception_passes_the_wait_for_cadical(alarm, monkeypatch):
-    monkeypatch.setattr(CadicalProcess, "_wait", alarm)
+    monkeypatch.setattr("oraclesat.support.child.next_of", alarm)
     with pytest.raises(TimeoutError):
         oraclesat.solve(pigeonhole(6), threads=1, max_steps=10**8)
 

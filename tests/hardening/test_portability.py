@@ -1,12 +1,14 @@
 """The package on a Python that lacks what only POSIX has, and the modules that some builds lack."""
 
 import os
+import shutil
 import subprocess
 import sys
 
 from reference import pigeonhole
 
 import oraclesat
+from oraclesat.native import cache
 
 # It runs in the children too, whose program starts with an import of the package.
 LACKING = """
@@ -43,6 +45,9 @@ def test_without_the_names_that_only_posix_has(tmp_path, cnf_file):
     (tmp_path / "oraclesat/__init__.py").write_text(f"REAL = {oraclesat.__path__[0]!r}{LACKING}")
     settings = {name: str(tmp_path) for name in ("PYTHONPATH", "HOME", "USERPROFILE")}
     settings["ORACLESAT_CACHE_DIR"] = str(tmp_path / "cache")
+    # So that one kernel at least is compiled, and with a full cache no more.
+    os.makedirs(full := next(cache.folders()), 0o755, exist_ok=True)
+    shutil.copytree(full, tmp_path / "cache", ignore=shutil.ignore_patterns("tokenize-*", ".*"))
 
     def run(*words):
         command = [sys.executable, "-m", "oraclesat", *map(str, words)]
@@ -51,5 +56,5 @@ def test_without_the_names_that_only_posix_has(tmp_path, cnf_file):
     refuted = run(cnf_file(pigeonhole(6)), "--proof", tmp_path / "proof", "--timeout", 20)
     assert (refuted.returncode, "c algorithm cadical" in refuted.stdout) == (20, True), refuted
     assert len(refuted.stderr.splitlines()) == 1
-    assert len(os.listdir(tmp_path / "cache")) > 3
+    assert list(tmp_path.glob("cache/tokenize-*"))
     assert "lzma" in run(cnf_file([[1]], "packed.cnf.xz")).stderr.splitlines()[-1]

@@ -9,11 +9,14 @@ from oraclesat.native.kernel import helpers
 from oraclesat.native.keys import digest_of_sources, forget_sources
 from oraclesat.native.processors import targets
 
+_KERNELS_BETWEEN_COLLECTIONS = 8
+
 
 class Worker:
     def __init__(self) -> None:
-        # Nearly all that Numba makes stays alive, so looking for garbage only takes time.
+        # Most of what Numba makes stays alive, so it is looked at once, and not in a first run.
         gc.disable()
+        self._made = 0
 
     def compile(
         self, module: str, name: str, shapes: tuple[Shape, ...], sources: str, target: str
@@ -22,6 +25,10 @@ class Worker:
         # An emulator such as Valgrind shows another processor to the parent alone.
         if target not in targets():
             return None
+        self._made += 1
+        if self._made % _KERNELS_BETWEEN_COLLECTIONS == 0:
+            gc.collect()
+            gc.freeze()
         function = getattr(importlib.import_module(module), name).function
         code = object_file(function, shapes, helpers)
         forget_sources()
