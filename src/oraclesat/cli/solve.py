@@ -58,7 +58,7 @@ def _parse(words: list[str]) -> argparse.Namespace:
         check_output(output, arguments.file, arguments.oracle, stream=False)
     outputs = [arguments.trajectory, arguments.proof, arguments.result_file]
     files = [os.path.realpath(each) for each in outputs if each]
-    if any(files.count(each) > 1 and each != os.devnull for each in files):
+    if any(files.count(each) > 1 for each in set(files) - {os.path.realpath(os.devnull)}):
         raise UsageError("two outputs have the same name")
     return arguments
 
