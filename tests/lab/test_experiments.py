@@ -204,7 +204,9 @@ def test_fit_gives_the_same_for_a_store_and_its_export_and_report_draws_it(cli, 
 
 def test_looking_at_a_store_keeps_the_locks_of_a_live_connection(tmp_path):
     hardness(CLAUSES, path := tmp_path / "db", **OPTIONS)
-    script = "import sqlite3, sys; sqlite3.connect(sys.argv[1], 0).execute('BEGIN IMMEDIATE')"
+    script = (
+        "import sqlite3, sys; sqlite3.connect(sys.argv[1], timeout=0).execute('BEGIN IMMEDIATE')"
+    )
     with contextlib.closing(sqlite3.connect(path, isolation_level=None)) as writer:
         writer.execute("BEGIN IMMEDIATE")
         assert len(read_runs(path)["run"]) == 800
