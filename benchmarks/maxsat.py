@@ -18,6 +18,7 @@ from pathlib import Path
 
 import numpy as np
 from common import ORACLESAT, add_peers, present_peers, print_heading, print_row
+from racing import style_of
 
 import oraclesat
 from oraclesat.formula.names import is_named
@@ -82,8 +83,7 @@ def draw(
             [score(cost_at(own[solver], each), best[name]) for name, own in runs.items()]
             for each in times
         ]
-        style = {"color": "black", "linewidth": 2.2} if solver == "oraclesat" else {}
-        axes.plot(times, 1 - np.mean(scores, axis=1), label=solver, **style)
+        axes.plot(times, 1 - np.mean(scores, axis=1), **style_of(solver))
     axes.set(xscale="log", yscale="log", xlabel="seconds, whole process")
     axes.set_ylabel("excess cost: 1 - mean score")
     axes.legend()

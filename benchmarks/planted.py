@@ -8,6 +8,7 @@ with a copy whose variables are renamed and negated, and whose clauses and liter
 import argparse
 import math
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 from common import print_heading, print_row
@@ -44,6 +45,7 @@ FAMILIES = {
     "q-hidden 4-SAT": hidden(density=14, q=0.5, width=4),
     "widths 3 and 4": mixed_widths,
 }
+MISLEADING = "komb", "q-hidden", "balanced"
 SIZES = 200, 400, 1000, 3000, 20_000, 200_000
 # By width: the q at which the literals' signs are balanced, and densities.
 BALANCED = {
@@ -73,6 +75,9 @@ def sizes(arguments: argparse.Namespace) -> None:
             print_row([family, f"{size:,}", *cells, f"{megabytes:.0f}" if megabytes else ""])
     if arguments.plot:
         draw_panels(panels, limit, arguments.plot, xscale="log", xlabel="variables")
+    if arguments.strip:
+        chosen = {f"planted 3-SAT: {family}": panels[family] for family in MISLEADING}
+        draw_panels(chosen, limit, arguments.strip, xscale="log", xlabel="variables")
 
 
 def frontier(arguments: argparse.Namespace) -> None:
@@ -113,6 +118,7 @@ def main() -> None:
     parts = {part.__name__: part for part in (sizes, frontier, shuffled)}
     parser.add_argument("part", choices=parts)
     add_race_options(parser, timeout=10, seeds=3)
+    parser.add_argument("--strip", type=Path, help="for a picture of the misleading 3-SAT alone")
     arguments = parser.parse_args()
     parts[arguments.part](arguments)
 

@@ -76,6 +76,12 @@ def cell(seconds: float) -> str:
     return "-" if seconds == math.inf else f"{seconds:.2f}"
 
 
+def style_of(solver: str) -> dict[str, Any]:
+    if solver in ("auto", "oraclesat"):
+        return {"label": "oraclesat", "color": "black", "linewidth": 2.2}
+    return {"label": solver, "linewidth": 1.2}
+
+
 Curves = Mapping[str, Sequence[tuple[float, float]]]
 
 
@@ -90,8 +96,7 @@ def draw_panels(panels: Mapping[str, Curves], limit: float, path: Path, **axis: 
     for axes, (title, curves) in zip(grid.flat, panels.items(), strict=False):
         for name, points in curves.items():
             shown = [(place, min(limit, seconds)) for place, seconds in points]
-            style = {"color": "black", "linewidth": 2.2} if name == "auto" else {"linewidth": 1.2}
-            (line,) = axes.plot(*zip(*shown, strict=True), ".-", label=name, **style)
+            (line,) = axes.plot(*zip(*shown, strict=True), ".-", **style_of(name))
             late = [place for place, seconds in points if seconds == math.inf]
             axes.plot(late, [limit] * len(late), "x", color=line.get_color(), markersize=8)
         axes.axhline(limit, color="grey", linestyle=":", linewidth=0.8)

@@ -11,7 +11,7 @@ import statistics
 from pathlib import Path
 
 from common import formula_files, print_heading, print_row
-from racing import PEERS, add_race_options, cell, median_seconds, plain_file, solvers_of
+from racing import PEERS, add_race_options, cell, median_seconds, plain_file, solvers_of, style_of
 
 import oraclesat
 
@@ -23,9 +23,8 @@ def draw_cactus(times: dict[str, list[float]], limit: float, path: Path) -> None
     axes = figure.subplots()
     for name, each in times.items():
         solved = sorted(filter(math.isfinite, each))
-        axes.step(
-            [*solved, limit], [*range(1, len(solved) + 1), len(solved)], where="post", label=name
-        )
+        counts = [*range(1, len(solved) + 1), len(solved)]
+        axes.step([*solved, limit], counts, where="post", **style_of(name))
     axes.set(xscale="log", xlabel="seconds, whole process", ylabel="formulas solved")
     axes.legend()
     figure.savefig(path, dpi=110)
