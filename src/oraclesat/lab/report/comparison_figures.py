@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from oraclesat.lab.experiments.comparison import Comparison, Contender, Pair, spending
-from oraclesat.lab.report.figures import STYLES, Chart, add_legend, new_axes
+from oraclesat.lab.report.figures import STYLES, Chart, add_labels, new_axes
 from oraclesat.support.arrays import Array
 
 # Those of eight contenders. With more, the pairs of the first in the ranking come first.
@@ -45,7 +45,7 @@ def _solved_chart(ranked: list[Contender], measure: str) -> Chart:
         places = [least, *np.sort(spent[solved]), most]
         axes.step(places, shares, _style(place), where="post", label=each.name)
     axes.set_ylim(0, 1.02)
-    add_legend(axes)
+    add_labels(axes)
     name = "solved" if measure == "steps" else f"solved-{measure}"
     return Chart(name, f"Formulas whose median run is solved within so many {measure}.", figure)
 
@@ -65,7 +65,7 @@ def _density_chart(ranked: list[Contender], measure: str, densities: Array) -> C
         axes.plot(
             places[~is_known], heights[~is_known], "^", color=line.get_color(), fillstyle="none"
         )
-    add_legend(axes)
+    add_labels(axes)
     return Chart("density", f"Median {measure} by density. A triangle is a lower bound.", figure)
 
 
@@ -87,6 +87,6 @@ def _scatter_plot(name: str, pair: Pair, measure: str) -> Chart:
         if (shown := (is_solved == solved).all(axis=1)).any():
             axes.plot(*costs[shown].T, marker, markersize=4, alpha=0.7, label=label)
     axes.set(xlim=ends, ylim=ends)
-    add_legend(axes)
+    add_labels(axes)
     caption = f"Mean {measure} for a solution of each formula. Above the line, the first is faster."
     return Chart(name, caption, figure)

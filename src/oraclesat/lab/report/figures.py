@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullLocator, ScalarFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from oraclesat.lab.statistics.analysis import Analysis
 from oraclesat.lab.statistics.fitting import Fit
@@ -35,8 +35,14 @@ def new_axes(**settings: Any) -> tuple[Figure, Any]:
     return figure, axes
 
 
-def add_legend(axes: Any) -> None:
-    """Add the legend. Users' names stay text: a dollar sign does not start a formula."""
+def add_labels(axes: Any) -> None:
+    """The ticks and the legend. Users' names stay text: a dollar sign does not start a formula."""
+    for axis in (axes.xaxis, axes.yaxis):
+        low, high = axis.get_view_interval()
+        # With under two powers of ten in view, Matplotlib's own labels are long and overlap.
+        if axis.get_scale() == "log" and high < 100 * low:
+            ticks = MaxNLocator(4) if high < 10 * low else LogLocator(subs=(1, 3))
+            axis.set(major_locator=ticks, major_formatter="{x:g}", minor_locator=NullLocator())
     for text in [*axes.legend(fontsize="small").get_texts(), axes.xaxis.label, axes.yaxis.label]:
         text.set_parse_math(False)
 
@@ -65,14 +71,7 @@ def draw_distribution(axes: Any, view: str, sample: Sample, fits: list[Fit], qua
         curve = fit.distribution.sf(grid) if survives else fit.distribution.cdf(grid)
         axes.plot(grid, curve, STYLES[place % len(STYLES)], linewidth=1.2, label=fit.family)
     axes.set_ylim((least, 1.5) if scale == "log" else (0, 1.02))
-    if scale == "log" and grid[-1] < 10 * grid[0]:
-        # Within one power of ten, Matplotlib's own labels are long and overlap.
-        axes.xaxis.set(
-            major_locator=MaxNLocator(4),
-            major_formatter=ScalarFormatter(),
-            minor_locator=NullLocator(),
-        )
-    add_legend(axes)
+    add_labels(axes)
 
 
 def restart_chart(analysis: Analysis) -> Chart:
@@ -85,5 +84,5 @@ def restart_chart(analysis: Analysis) -> Chart:
     if advice.useful:
         axes.plot(advice.cutoff, advice.gain, "o", label="advised")
     axes.set_ylim(0, 1.3 * gains.max())
-    add_legend(axes)
+    add_labels(axes)
     return Chart("restarts", "Mean length without restarts over that with them.", figure)
