@@ -20,7 +20,7 @@ SCRIPT = """
 import sys, oraclesat
 print("started", flush=True)
 try:
-    print(oraclesat.solve(oraclesat.read(sys.argv[1]), threads=2, **eval(sys.argv[2])).status)
+    print(oraclesat.solve(oraclesat.read(sys.argv[1]), threads=2).status)
 except KeyboardInterrupt:
     print("interrupted")
 """
@@ -33,26 +33,16 @@ def solver_child(parent):
 @pytest.fixture
 def running(cnf_file, tmp_path):
     (tmp_path / "script.py").write_text(SCRIPT)
-    with contextlib.ExitStack() as stack:
-
-        def start(options):
-            command = [
-                sys.executable,
-                tmp_path / "script.py",
-                cnf_file(pigeonhole(13)),
-                repr(options),
-            ]
-            streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-            parent = stack.enter_context(subprocess.Popen(command, **streams))
-            stack.callback(parent.kill)
-            return parent, eventually(lambda: solver_child(parent.pid))
-
-        yield start
+    command = [sys.executable, tmp_path / "script.py", cnf_file(pigeonhole(13))]
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, **streams) as parent, contextlib.ExitStack() as stack:
+        stack.callback(parent.kill)
+        yield parent, eventually(lambda: solver_child(parent.pid))
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_no_child_outlives_its_parent(running, number):
-    parent, child = running({})
+    parent, child = running
     parent.send_signal(number)
     printed = parent.communicate(timeout=60)[0].split()
     assert printed == ["started", "interrupted"][: 1 + (number == signal.SIGINT)]
@@ -60,11 +50,13 @@ def test_no_child_outlives_its_parent(running, number):
 
 
 def test_the_search_goes_on_after_a_crash(running):
-    parent, child = running({"timeout": 3})
+    parent, child = running
     os.kill(child, signal.SIGKILL)
-    printed, errors = parent.communicate(timeout=120)
-    assert (parent.returncode, printed.split()) == (0, ["started", "UNKNOWN"])
-    assert "CaDiCaL failed" in errors
+    assert any("CaDiCaL failed" in line for line in parent.stderr)
+    with pytest.raises(subprocess.TimeoutExpired):
+        parent.wait(1)
+    parent.send_signal(signal.SIGINT)
+    assert parent.communicate(timeout=60)[0].split() == ["started", "interrupted"]
 
 
 def test_an_easy_formula_loads_nothing_heavy():
