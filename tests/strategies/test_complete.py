@@ -20,7 +20,7 @@ SCRIPT = """
 import sys, oraclesat
 print("started", flush=True)
 try:
-    print(oraclesat.solve(oraclesat.read(sys.argv[1]), threads=2).status)
+    print(oraclesat.solve(oraclesat.read(sys.argv[1]), threads=2, timeout=120).status)
 except KeyboardInterrupt:
     print("interrupted")
 """
