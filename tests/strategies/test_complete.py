@@ -56,7 +56,8 @@ def test_the_search_goes_on_after_a_crash(running):
     with pytest.raises(subprocess.TimeoutExpired):
         parent.wait(1)
     parent.send_signal(signal.SIGINT)
-    assert parent.communicate(timeout=60)[0].split() == ["started", "interrupted"]
+    printed = parent.communicate(timeout=60)[0].split()
+    assert (parent.returncode, printed) == (0, ["started", "interrupted"])
 
 
 def test_an_easy_formula_loads_nothing_heavy():
