@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple, Protocol
 
 from oraclesat.native.arguments import Scalars, integers
-from oraclesat.native.kernel import kernel
+from oraclesat.native.kernel import inline, kernel
 from oraclesat.native.work import charge, visit
 from oraclesat.support.arrays import Array
 from oraclesat.walks.layouts.state import Flipper
@@ -13,6 +13,8 @@ from oraclesat.walks.samplers import EitherSampler
 
 # Why the loop returned.
 FINISHED, PAUSED, NEEDS_SAMPLES, NEEDS_ATTEMPT, TRAJECTORY_FULL = range(5)
+# What else may come of a look between steps.
+_STEP_IS_DUE, _LOOK_AGAIN = -1, -2
 
 # What a step costs beside what it visits, so that steps that flip nothing use up a slice too.
 STEP_WORK = 8
@@ -76,55 +78,11 @@ def advance(
     counters = assignment.counters
     pause_at = counters.work + position.slice_work
     while position.run < position.end_run:
-        if position.attempts:
-            if position.steps == position.record_at:
-                if position.recorded == len(records.trajectory):
-                    return TRAJECTORY_FULL
-                records.trajectory[position.recorded] = counters.violated
-                position.recorded += 1
-                position.record_at += plan.record_every
-            if assignment.distance() == 0 or position.steps == plan.max_steps:
-                if counters.violated == 0 and not state.clauses.are_satisfied_by(assignment.values):
-                    raise AssertionError("the search state is corrupt")
-                row = position.run - position.first_run
-                records.steps[row] = position.steps
-                records.flips[row] = assignment.flips()
-                records.fewest_violated[row] = counters.fewest_violated
-                position.run += 1
-                position.attempts = 0
-                continue
-        if counters.work >= pause_at or (
-            position.attempts and position.steps == position.pause_at_step
-        ):
-            return PAUSED
-        if not sampler.ready():
-            return NEEDS_SAMPLES
-
-        restart = position.attempts == 0 or position.steps == position.restart_at
-        if restart and position.starts_left == 0:
-            return NEEDS_ATTEMPT
-        if position.attempts == 0:
-            start_stream(random, plan.key, position.run)
-            position.steps = 0
-            position.record_at = 0 if plan.record_every else NEVER
-            counters.logged = counters.flips_before_log = 0
-            counters.logged_at_best = -1
-            counters.fewest_violated = NEVER
-        if restart or counters.logged >= assignment.log_limit:
-            assignment.settle_best()
-        if restart:
-            sampler.next_sample()
-            for variable in visit(counters, 1, len(assignment.values)):
-                assignment.values[variable] = sampler.value(variable, random)
-            state.rebuild()
-            assignment.note_if_best()
-            charge(counters, STEP_WORK)
-            position.attempts += 1
-            counters.new_start = position.attempts
-            position.starts_left -= 1
-            position.restart_at = position.steps + plan.schedule.length(position.attempts)
+        reason = _between_steps(state, sampler, plan, random, position, records, pause_at)
+        if reason == _LOOK_AGAIN:
             continue
-
+        if reason != _STEP_IS_DUE:
+            return reason
         next_event = min(
             plan.max_steps, position.restart_at, position.record_at, position.pause_at_step
         )
@@ -142,3 +100,67 @@ def advance(
             ):
                 break
     return FINISHED
+
+
+@inline
+def _between_steps(
+    state: Flipper,
+    sampler: EitherSampler,
+    plan: Plan,
+    random: Random,
+    position: Position,
+    records: Records,
+    pause_at: int,
+) -> int:
+    """Record, end runs and restart. Kept from the rule, so that a layout's rules share a draft."""
+    assignment = state.assignment
+    counters = assignment.counters
+    if position.attempts:
+        if position.steps == position.record_at:
+            if position.recorded == len(records.trajectory):
+                return TRAJECTORY_FULL
+            records.trajectory[position.recorded] = counters.violated
+            position.recorded += 1
+            position.record_at += plan.record_every
+        if assignment.distance() == 0 or position.steps == plan.max_steps:
+            if counters.violated == 0 and not state.clauses.are_satisfied_by(assignment.values):
+                raise AssertionError("the search state is corrupt")
+            row = position.run - position.first_run
+            records.steps[row] = position.steps
+            records.flips[row] = assignment.flips()
+            records.fewest_violated[row] = counters.fewest_violated
+            position.run += 1
+            position.attempts = 0
+            return _LOOK_AGAIN
+    if counters.work >= pause_at or (
+        position.attempts and position.steps == position.pause_at_step
+    ):
+        return PAUSED
+    if not sampler.ready():
+        return NEEDS_SAMPLES
+
+    restart = position.attempts == 0 or position.steps == position.restart_at
+    if restart and position.starts_left == 0:
+        return NEEDS_ATTEMPT
+    if position.attempts == 0:
+        start_stream(random, plan.key, position.run)
+        position.steps = 0
+        position.record_at = 0 if plan.record_every else NEVER
+        counters.logged = counters.flips_before_log = 0
+        counters.logged_at_best = -1
+        counters.fewest_violated = NEVER
+    if restart or counters.logged >= assignment.log_limit:
+        assignment.settle_best()
+    if not restart:
+        return _STEP_IS_DUE
+    sampler.next_sample()
+    for variable in visit(counters, 1, len(assignment.values)):
+        assignment.values[variable] = sampler.value(variable, random)
+    state.rebuild()
+    assignment.note_if_best()
+    charge(counters, STEP_WORK)
+    position.attempts += 1
+    counters.new_start = position.attempts
+    position.starts_left -= 1
+    position.restart_at = position.steps + plan.schedule.length(position.attempts)
+    return _LOOK_AGAIN

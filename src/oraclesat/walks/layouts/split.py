@@ -100,6 +100,9 @@ def new_split_state(
     assignment, odd_clauses = new_assignment(clauses), chosen_clauses(clauses, is_odd)
     usual = new_usual(chosen_clauses(clauses, ~is_odd), tracks_breaks)
     usual = usual._replace(assignment=assignment)
-    odd = new_packed_state(odd_clauses.of_any_width(), tracks_breaks, in_one_pass=tracks_breaks)
+    # Wide words suit all clauses, which halves the kernels of this layout.
+    odd = new_packed_state(
+        odd_clauses.of_any_width(), tracks_breaks, in_one_pass=tracks_breaks, is_wide=True
+    )
     odd = odd._replace(assignment=assignment._replace(counters=Counters()), prefetches=False)
     return SplitState(clauses.of_any_width(), assignment, usual, odd, odd_clauses.degrees() > 0)
