@@ -82,5 +82,15 @@ def test_decimation_leaves_an_easy_formula(width, density):
     assert formula.is_satisfied_by(np.where(values, 1, -1) * np.arange(1, 10_001))
 
 
+def test_the_stir_of_large_steps_is_not_taken_for_a_lost_cluster():
+    formula = generate(variables=20_000, density=4.15, seed=2)
+    assert returned(decimate(index_clauses(formula), settled(formula), 0.003, 0.6, 1)) is not None
+
+
+def test_decimation_gives_up_past_the_threshold():
+    formula = generate(variables=10_000, density=4.28, seed=1)
+    assert returned(decimate(index_clauses(formula), settled(formula), 0.001, 0.6, 1)) is None
+
+
 def test_far_below_the_threshold_there_is_nothing_to_fix():
     assert not is_informative(settled(generate(variables=2000, density=3, seed=1)))

@@ -22,6 +22,8 @@ from oraclesat.support.arrays import Array
 _VANISHED = 0.02
 # So many steps in a row with this share of the surveys unsettled mean that no cluster is left.
 _MOST_WILD_STEPS, _WILD_SHARE = 100, 0.1
+# Large steps alone keep a share of up to this times the pace unsettled, which is no sign.
+_STIRRED_PER_PACE = 75
 # A doubt is the chance of not being frozen to a value. A fixed variable's has this added.
 _FIXED = 2.0
 
@@ -49,6 +51,7 @@ def decimate(
     doubts, stamps = np.zeros(size, np.float32), np.zeros(clauses.clause_count(), np.int32)
     tally, wanted = _Tally(), max(3, round(pace * size / (1 - backtracking)))
     rank, wild_steps = _rank.bind(unwarned, doubts, tally), 0
+    wild_share = max(_WILD_SHARE, _STIRRED_PER_PACE * pace)
     while rank() > _VANISHED * tally.free:
         if wild_steps > _MOST_WILD_STEPS or tally.free <= wanted:
             return None
@@ -63,7 +66,7 @@ def decimate(
             yield surveys.edge_count
             if unsettled <= SETTLED_SHARE:
                 break
-        wild_steps = wild_steps + 1 if unsettled > _WILD_SHARE else 0
+        wild_steps = wild_steps + 1 if unsettled > wild_share else 0
     # The last steps may have left a value that a clause warns against, with no time to free it.
     is_false = unwarned < -0.01
     images = unchanged(size)
