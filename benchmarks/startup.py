@@ -1,6 +1,7 @@
 """Whole-process seconds with an empty kernel cache and with a full one."""
 
 import argparse
+import compileall
 import os
 import statistics
 import sys
@@ -10,6 +11,7 @@ from pathlib import Path
 from common import ORACLESAT, print_heading, print_row, timed
 
 from oraclesat.generators.uniform import generate
+from oraclesat.support.origin import FOLDER
 
 HARD = Path(__file__).parent.parent / "examples" / "hard.cnf"
 
@@ -32,6 +34,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--other", type=Path, help="the `src` of another version, to compare with")
     other = parser.parse_args().other
+    # As pip leaves a package, NumPy too. Under PYTHONDONTWRITEBYTECODE a checkout has none.
+    for sources in filter(None, (FOLDER, other)):
+        compileall.compile_dir(sources, quiet=1)
     print_heading(["command", "seconds"])
     with tempfile.TemporaryDirectory() as folder:
         generate(variables=50, density=3, seed=1).write(tiny := Path(folder, "tiny.cnf"))
