@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from oraclesat.support.errors import InputError, InputWarning
     from oraclesat.walks.rules.view import ViolatedClause
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Certificate",
