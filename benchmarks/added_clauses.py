@@ -18,7 +18,7 @@ from common import print_heading, print_row
 import oraclesat
 from oraclesat.lab.experiments.ratios import Runs, paired_ratio
 from oraclesat.lab.instances import draw_instance
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 
 class Family(NamedTuple):

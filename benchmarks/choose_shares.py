@@ -25,7 +25,7 @@ from oraclesat.portfolio.plans import COMPLETE, FITTED
 from oraclesat.portfolio.progress import SHARPNESS, adapted
 from oraclesat.portfolio.scheduler import GROWTH
 from oraclesat.strategies.problem import Problem
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 ROWS = (*FITTED, COMPLETE)
 # Added to all work, so that formulas of about a second or more decide; and what counts as never.

@@ -10,9 +10,9 @@ from common import ORACLESAT, Timed, add_peers, present_peers, print_heading, pr
 
 SIMPLIFY = """
 import sys, oraclesat
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 from oraclesat.simplify.rounds import simplify
-from oraclesat.simplify.trail import Trail
+from oraclesat.simplify.reduction import Trail
 simplify(Trail(oraclesat.read(sys.argv[1])), Watch())
 """
 STAGES = {

@@ -39,7 +39,7 @@ from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
 from oraclesat.strategies.registry import ALGORITHMS, strategy_module
 from oraclesat.strategies.strategy import Task
-from oraclesat.support.watch import Stopped, Watch
+from oraclesat.support.timing.deadline import Stopped, Watch
 
 LEAST_SECONDS, LEAST_MEGABYTES = 0.01, 10
 MOST_GROWTH, MOST_OVERRUN = 25, 0.3

@@ -18,7 +18,7 @@ from oraclesat.lab.report.figures import VIEWS, draw_distribution
 from oraclesat.lab.statistics.analysis import Analysis, analyse
 from oraclesat.lab.statistics.datasets import datasets_of
 from oraclesat.lab.statistics.tails import tail_diagnostics
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 
 class Subject(NamedTuple):

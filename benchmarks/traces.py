@@ -16,7 +16,7 @@ from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
 from oraclesat.strategies.registry import strategy_module
 from oraclesat.strategies.strategy import Task
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 # A module of `strategies`, and its options.
 Search = tuple[str, Mapping[str, Any]]

@@ -1,8 +1,8 @@
 """Runs one of `auto`'s strategies without the others."""
 
-from oraclesat.solver.rehearsal import lone_task
+from oraclesat.solver.precompile import lone_task
 from oraclesat.strategies.options import Options
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 
 def run_alone(kind, name, formula, **options):

@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, settings
 
 import oraclesat
 from oraclesat.cli.main import main
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 settings.register_profile(
     "seeded",
@@ -49,7 +49,7 @@ class Ran(NamedTuple):
 def lasting_compilers():
     """With an empty cache, a new compiling process for each test would double the time."""
     with pytest.MonkeyPatch.context() as patch, Watch():
-        patch.setattr("oraclesat.native.workshop._IDLE_SECONDS", 600)
+        patch.setattr("oraclesat.native.cache.compile_pool._IDLE_SECONDS", 600)
         yield
 
 

@@ -15,7 +15,7 @@ from oraclesat.cdcl.solver import Cadical
 from oraclesat.certificates import proof
 from oraclesat.formula.drat import decoded
 from oraclesat.portfolio import plans
-from oraclesat.support.watch import Stopped
+from oraclesat.support.timing.deadline import Stopped
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ from reference import clause_lists
 
 import oraclesat
 from oraclesat import Formula, InputError, InputWarning
-from oraclesat.support import text
+from oraclesat.support.files import text
 
 SAMPLES = Path(__file__).with_name("samples")
 CASES = list(csv.DictReader((SAMPLES / "expected.tsv").read_text().splitlines(), delimiter="\t"))

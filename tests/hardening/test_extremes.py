@@ -12,7 +12,7 @@ from conftest import Ran
 from reference import random_clauses
 
 import oraclesat
-from oraclesat.simplify.trail import Trail
+from oraclesat.simplify.reduction import Trail
 
 COMMAND = [sys.executable, "-m", "oraclesat"]
 MEGABYTE = 1 << 20
@@ -82,7 +82,7 @@ def test_a_clause_of_100000_literals(algorithm):
 @pytest.mark.parametrize("clauses", ["wide", "hub"])
 def test_every_stage_takes_a_wide_clause_and_a_variable_in_a_million_clauses(clauses):
     from oraclesat.simplify.rounds import simplify
-    from oraclesat.support.watch import Watch
+    from oraclesat.support.timing.deadline import Watch
 
     others = np.arange(10**6) % 1000 + 2
     formula = oraclesat.Formula(

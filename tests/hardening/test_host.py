@@ -14,7 +14,7 @@ import pytest
 from reference import pigeonhole
 
 import oraclesat
-from oraclesat.native import compiler
+from oraclesat.native.compiler import machine_code
 from oraclesat.native.kernel import kernel
 
 
@@ -36,14 +36,14 @@ def alarm(request):
 
 
 def test_a_handlers_exception_passes_the_wait_for_cadical(alarm, monkeypatch):
-    monkeypatch.setattr("oraclesat.support.child.next_of", alarm)
+    monkeypatch.setattr("oraclesat.support.processes.child.next_of", alarm)
     with pytest.raises(TimeoutError):
         oraclesat.solve(pigeonhole(6), threads=1, max_steps=10**8)
 
 
 def test_a_handlers_exception_passes_readers_and_writers(alarm, monkeypatch, tmp_path):
     (formula := oraclesat.Formula([[1]])).write(path := tmp_path / "f.gz")
-    monkeypatch.setattr("oraclesat.support.compression._GzipDecompressor.decompress", alarm)
+    monkeypatch.setattr("oraclesat.support.files.compression._GzipDecompressor.decompress", alarm)
     monkeypatch.setattr(os, "fsync", alarm)
     for action in (oraclesat.read, formula.write):
         with pytest.raises(TimeoutError):
@@ -51,7 +51,7 @@ def test_a_handlers_exception_passes_readers_and_writers(alarm, monkeypatch, tmp
 
 
 def test_a_handlers_exception_passes_the_compiler(alarm, monkeypatch):
-    def swallowing(*arguments, compile_kernel=compiler.address_in_numba):
+    def swallowing(*arguments, compile_kernel=machine_code.address_in_numba):
         try:
             os.kill(os.getpid(), signal.SIGUSR1)
             time.sleep(0.1)
@@ -59,7 +59,7 @@ def test_a_handlers_exception_passes_the_compiler(alarm, monkeypatch):
             pass
         return compile_kernel(*arguments)
 
-    monkeypatch.setattr(compiler, "address_in_numba", swallowing)
+    monkeypatch.setattr(machine_code, "address_in_numba", swallowing)
     double = kernel("a test")(lambda number: 2 * number)
     with pytest.raises(TimeoutError):
         double(1)
@@ -123,8 +123,8 @@ def test_a_module_may_solve_while_it_is_imported(tmp_path):
 def test_a_dead_child_does_not_end_a_host_that_dies_of_broken_pipes():
     script = """
     import signal
-    from oraclesat.support.child import Child, ChildError
-    from oraclesat.support.watch import Watch
+    from oraclesat.support.processes.child import Child, ChildError
+    from oraclesat.support.timing.deadline import Watch
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     try:
         Child("absent", "Nothing").call("anything", (bytes(10**7),), Watch())

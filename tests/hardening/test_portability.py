@@ -8,7 +8,7 @@ import sys
 from reference import pigeonhole
 
 import oraclesat
-from oraclesat.native import cache
+from oraclesat.native.cache import disk
 
 # It runs in the children too, whose program starts with an import of the package.
 LACKING = """
@@ -46,7 +46,7 @@ def test_without_the_names_that_only_posix_has(tmp_path, cnf_file):
     settings = {name: str(tmp_path) for name in ("PYTHONPATH", "HOME", "USERPROFILE")}
     settings["ORACLESAT_CACHE_DIR"] = str(tmp_path / "cache")
     # So that one kernel at least is compiled, and with a full cache no more.
-    os.makedirs(full := next(cache.folders()), 0o755, exist_ok=True)
+    os.makedirs(full := next(disk.folders()), 0o755, exist_ok=True)
     shutil.copytree(full, tmp_path / "cache", ignore=shutil.ignore_patterns("tokenize-*", ".*"))
 
     def run(*words):

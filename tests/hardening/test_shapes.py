@@ -11,10 +11,10 @@ import oraclesat
 from oraclesat.native.arguments import Scalars
 from oraclesat.native.kernel import Kernel
 from oraclesat.native.work import SLICE_WORK
+from oraclesat.simplify.reduction import Trail
 from oraclesat.simplify.rounds import simplify
-from oraclesat.simplify.trail import Trail
 from oraclesat.strategies.registry import ALGORITHMS
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 SIZE = 100_000
 

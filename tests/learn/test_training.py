@@ -12,7 +12,7 @@ from oraclesat.oracles.network.forward import Network
 from oraclesat.oracles.network.graph import graph_of
 from oraclesat.oracles.network.inference import NUMPY, SHIPPED_MODEL, predict
 from oraclesat.oracles.network.model import read_model
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 
 def test_a_tiny_model_learns_and_an_interrupted_run_resumes(cli, cnf_file, tmp_path, monkeypatch):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import oraclesat
-from oraclesat.native import cache, keys, processors
+from oraclesat.native.cache import disk, keys, processors
 from oraclesat.native.errors import KernelError
 from oraclesat.native.kernel import kernel
 from oraclesat.walks.loop import advance
@@ -59,18 +59,18 @@ def test_without_a_writable_home_the_temporary_directory_serves(tmp_path):
 @pytest.mark.parametrize("mode", [0o775, 0o757, 0o1777])
 @pytest.mark.parametrize("part", ["", "key.target"])
 def test_code_that_others_can_write_is_not_loaded(folders, part, mode):
-    cache.store("key", "target", b"code")
-    assert cache.fetch("key", ["other", "target"]) == b"code"
+    disk.store("key", "target", b"code")
+    assert disk.fetch("key", ["other", "target"]) == b"code"
     (folders[0] / part).chmod(mode)
-    assert cache.fetch("key", ["target"]) is None
+    assert disk.fetch("key", ["target"]) is None
 
 
 @has_owners
 def test_only_our_own_code_and_roots_is_loaded(folders, monkeypatch):
-    cache.store("key", "target", b"code")
+    disk.store("key", "target", b"code")
     owner = os.geteuid()
     monkeypatch.setattr(os, "geteuid", lambda: owner + 1)
-    assert (cache.fetch("key", ["target"]) is not None) == (owner == 0)
+    assert (disk.fetch("key", ["target"]) is not None) == (owner == 0)
     foreign = os.stat_result([0o755, 0, 0, 0, owner + 2, 0, 0, 0, 0, 0])
     assert "another user" in cache.exposure("", foreign)
 
@@ -79,22 +79,24 @@ def test_only_our_own_code_and_roots_is_loaded(folders, monkeypatch):
 def test_a_loose_umask_does_not_spoil_the_cache(folders):
     before = os.umask(0)
     try:
-        assert cache.store("key", "target", b"code") is None
+        assert disk.store("key", "target", b"code") is None
     finally:
         os.umask(before)
-    assert cache.fetch("key", ["target"]) == b"code"
+    assert disk.fetch("key", ["target"]) == b"code"
 
 
 def test_a_read_only_cache_is_read_and_said_once(folders, monkeypatch, caplog):
-    cache.store("shared", "target", b"old")
+    disk.store("shared", "target", b"old")
     monkeypatch.setattr(os, "access", lambda path, _: path != str(folders[0]))
     for key in ("one", "two"):
-        cache.store(key, "target", b"new")
-    assert [cache.fetch(key, ["target"]) for key in ("shared", "two")] == [b"old", b"new"]
+        disk.store(key, "target", b"new")
+    assert [disk.fetch(key, ["target"]) for key in ("shared", "two")] == [b"old", b"new"]
     assert (caplog.text.count("read-only"), len(os.listdir(folders[0]))) == (1, 1)
 
 
-@pytest.mark.parametrize("edited", ["walks.random", "native.lowering", "native.drafts"])
+@pytest.mark.parametrize(
+    "edited", ["walks.random", "native.compiler.lowering", "native.compiler.llvm_modules"]
+)
 def test_the_key_sees_an_edit_to_a_callee_in_another_file(monkeypatch, edited):
     before, source = keys.key_for(advance.function, ()), keys._source
     monkeypatch.setattr(
@@ -138,7 +140,7 @@ def test_an_upgrade_under_a_running_process_poisons_nothing(tmp_path, when):
     upgrade = f"""
 import pathlib
 from oraclesat.formula.tokenizer import tokenize
-from oraclesat.native.keys import key_for
+from oraclesat.native.cache.keys import key_for
 {when}
 path = pathlib.Path({str(tmp_path)!r}, "oraclesat/formula/tokenizer.py")
 path.write_text(path.read_text().replace("(1 - 2 * negative)", "(2 * negative - 1) * 1"))

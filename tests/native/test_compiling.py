@@ -13,10 +13,11 @@ from processes import children, eventually, has_ended, reads_processes
 from reference import pigeonhole
 
 import oraclesat
-from oraclesat.native import kernel, loading, processors
+from oraclesat.native import kernel
 from oraclesat.native.arguments import pack
-from oraclesat.solver.rehearsal import rehearse
-from oraclesat.support.watch import Watch
+from oraclesat.native.cache import loading, processors
+from oraclesat.solver.precompile import rehearse
+from oraclesat.support.timing.deadline import Watch
 
 
 def started(script, folder, *words):
@@ -41,7 +42,7 @@ def test_ctrl_c_ends_a_compilation_unfinished(tmp_path, cnf_file, is_library):
     script = "import sys, oraclesat; oraclesat.read(sys.argv[1])"
     script = script if is_library else "from oraclesat.cli.main import main; main()"
     with started(script, tmp_path / "cache", cnf_file([[1]])) as process:
-        workers = eventually(lambda: children(process.pid, "native.worker"))
+        workers = eventually(lambda: children(process.pid, "compiler.worker"))
         # So it can never finish, and the parent would wait for ever if it waited at all.
         os.kill(worker := workers[0], signal.SIGSTOP)
         process.send_signal(signal.SIGINT)
@@ -62,7 +63,7 @@ def test_ctrl_c_amid_the_start_of_a_worker_leaves_none_at_work(tmp_path, has_sta
     try:
         oraclesat.read(io.StringIO("p cnf 1 1\\n1 0\\n"))
     except KeyboardInterrupt:
-        from oraclesat.native.workshop import workshop
+        from oraclesat.native.cache.compile_pool import workshop
         print(len(workshop.unfinished()))
     """
     assert finished(script, tmp_path)[0] == ["0"]
@@ -144,7 +145,7 @@ def test_after_compile_nothing_compiles():
         for algorithm in ("auto", *RULES):
             oraclesat.solve(formula, algorithm, max_steps=10**5 if algorithm == "auto" else 1)
     oraclesat.maxsat(oraclesat.WeightedFormula([[1, 2]], formula), max_steps=10**5)
-    print("oraclesat.native.workshop" in sys.modules)
+    print("oraclesat.native.cache.compile_pool" in sys.modules)
     """
     filled = subprocess.check_output([sys.executable, "-m", "oraclesat", "compile"], text=True)
     assert "is complete" in filled
@@ -156,7 +157,7 @@ def test_after_compile_nothing_compiles():
 def test_a_cache_for_a_family_serves_its_members(tmp_path):
     script = """
     import io, sys, oraclesat
-    from oraclesat.native.filling import fill_cache
+    from oraclesat.native.cache.filling import fill_cache
     read = lambda _: print(len(oraclesat.read(io.StringIO("p cnf 1 1\\n1 0\\n"))))
     print(fill_cache(read, sys.argv[1])[0] if sys.argv[1:] else read(None))
     """

@@ -26,7 +26,7 @@ from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
 from oraclesat.strategies.strategy import Strategy, Task
 from oraclesat.strategies.surveys import strategy as surveys
-from oraclesat.support.watch import Stopped, Watch
+from oraclesat.support.timing.deadline import Stopped, Watch
 
 
 def planted_parity(variable_count, seed):

@@ -7,7 +7,7 @@ from reference import messy_formulas, model_table, pigeonhole, random_clauses, v
 import oraclesat
 from oraclesat import Formula, InputError, resolution_closure
 from oraclesat.simplify.implied import closure
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 CLAUSES = random_clauses(3, 14, 52)
 

@@ -8,10 +8,10 @@ from oraclesat import Formula
 from oraclesat.formula.formula import has_empty_clause
 from oraclesat.simplify.equivalence import merge_equivalent
 from oraclesat.simplify.forced import fix_forced
+from oraclesat.simplify.reduction import Trail
 from oraclesat.simplify.rounds import TECHNIQUES, simplify
 from oraclesat.simplify.subsumption import drop_subsumed
-from oraclesat.simplify.trail import Trail
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 
 def proper(formula):

@@ -19,7 +19,7 @@ from oraclesat import InputError, WeightedFormula, maxsat
 from oraclesat.portfolio import maxsat_plan
 from oraclesat.simplify.objective import simplified_objective
 from oraclesat.strategies.maxsat.optimiser import Optimiser
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 from oraclesat.walks.loop import Plan
 from oraclesat.walks.random import seed_key
 from oraclesat.walks.restarts import Schedule

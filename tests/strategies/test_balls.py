@@ -23,9 +23,9 @@ from oraclesat.formula.index import index_clauses
 from oraclesat.generators import replacement
 from oraclesat.strategies.balls.codes import MAX_BLOCK_LENGTH, block_code, product_code
 from oraclesat.strategies.balls.tuning import by_paper
+from oraclesat.walks.bitsliced_counter import draws_from, new_sieve
 from oraclesat.walks.random import Random
 from oraclesat.walks.samplers import ProductSampler
-from oraclesat.walks.sieve import draws_from, new_sieve
 from oraclesat.walks.starts import sift
 
 

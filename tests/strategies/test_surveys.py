@@ -10,8 +10,8 @@ import oraclesat
 from oraclesat.formula.index import index_clauses, signed
 from oraclesat.generators.uniform import generate
 from oraclesat.oracles.surveys.surveys import Surveys
+from oraclesat.simplify.reduction import Trail
 from oraclesat.simplify.substitution import substituted
-from oraclesat.simplify.trail import Trail
 from oraclesat.strategies.surveys.decimation import decimate, is_informative
 
 

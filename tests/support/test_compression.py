@@ -13,7 +13,7 @@ import pytest
 
 import oraclesat
 from oraclesat import InputError
-from oraclesat.support import text
+from oraclesat.support.files import text
 
 if sys.version_info >= (3, 14):
     from compression import zstd

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from oraclesat.support.cores import available_cores
+from oraclesat.support.processes.cores import available_cores
 
 OLD = {"cpu/cpu.cfs_period_us": "100000\n"}
 

@@ -2,7 +2,7 @@ import sys
 
 import pytest
 
-from oraclesat.support.output import atomic_output
+from oraclesat.support.files.output import atomic_output
 
 
 def test_a_failed_write_loses_nothing(tmp_path):

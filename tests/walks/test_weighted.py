@@ -11,7 +11,7 @@ from oraclesat.formula.index import index_clauses
 from oraclesat.oracles.given import guide_for
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.walk import new_search
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 from oraclesat.walks.rules.ddfw import INITIAL_WEIGHT
 from oraclesat.walks.rules.saps import UNIT
 

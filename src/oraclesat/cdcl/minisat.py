@@ -16,7 +16,7 @@ from pysat.solvers import Minisat22, MinisatGH
 
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.support.arrays import Array
-from oraclesat.support.watch import POLL_SECONDS, Watch
+from oraclesat.support.timing.deadline import POLL_SECONDS, Watch
 
 # For a call that nothing can stop. The last is of conflicts times literals.
 BRIEF_CONFLICTS, BRIEF_PROPAGATIONS, _BRIEF_SIZE = 300, 100_000, 100_000_000

@@ -4,8 +4,8 @@ from typing import Any
 
 from oraclesat.cdcl.engine import Engine
 from oraclesat.cdcl.solver import Cadical
-from oraclesat.support.child import Child
-from oraclesat.support.watch import Watch
+from oraclesat.support.processes.child import Child
+from oraclesat.support.timing.deadline import Watch
 
 
 class CadicalProcess(Child, Cadical):

@@ -8,7 +8,7 @@ import numpy as np
 from oraclesat.cdcl.engine import Engine
 from oraclesat.formula.formula import Formula
 from oraclesat.support.arrays import Array
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 _PROOF_PIECE_BYTES = 1 << 18
 NO_LIMIT = -1

@@ -10,9 +10,9 @@ from oraclesat.certificates.checker import first_fault
 from oraclesat.formula.formula import FormulaLike, as_formula, formula_digest
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError
-from oraclesat.support.output import PathLike, compressed_output
-from oraclesat.support.text import Readable, name_of, read_text
-from oraclesat.support.watch import Watch
+from oraclesat.support.files.output import PathLike, compressed_output
+from oraclesat.support.files.text import Readable, name_of, read_text
+from oraclesat.support.timing.deadline import Watch
 
 FORMAT, FORMAT_VERSION = "oraclesat certificate", 1
 _MAX_BYTES = 4 << 30

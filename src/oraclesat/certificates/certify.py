@@ -11,7 +11,7 @@ from oraclesat.formula.index import index_clauses, per_given_clause
 from oraclesat.oracles.given import OracleLike, guide_for
 from oraclesat.oracles.lemma_weights import least_weights
 from oraclesat.support.errors import InputError
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 _WORST_CLAUSES = 10
 

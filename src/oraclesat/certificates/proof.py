@@ -7,9 +7,9 @@ from pathlib import Path
 
 from oraclesat.formula.drat import Steps, up_to_the_end
 from oraclesat.formula.formula import Formula, clause_lines
-from oraclesat.support.host import pass_on_if_signalled
-from oraclesat.support.output import compressed_output
-from oraclesat.support.watch import Watch
+from oraclesat.support.files.output import compressed_output
+from oraclesat.support.processes.host import pass_on_if_signalled
+from oraclesat.support.timing.deadline import Watch
 
 _COPIED_BYTES = 1 << 20
 

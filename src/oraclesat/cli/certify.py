@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from oraclesat.cli.options import Parser, UsageError, check_output, read_formula
 from oraclesat.cli.printing import clause_text, emit, tell
 from oraclesat.support.errors import printable
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 if TYPE_CHECKING:
     from oraclesat import Certificate, Formula

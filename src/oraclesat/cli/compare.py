@@ -8,7 +8,7 @@ from oraclesat.cli.options import Parser, formula_files, read_formula
 from oraclesat.cli.printing import aligned, emit
 from oraclesat.oracles.registry import NAMES
 from oraclesat.support.errors import printable
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 from oraclesat.walks.rules.registry import RULES
 
 

@@ -2,7 +2,7 @@
 
 from oraclesat.cli.options import Parser
 from oraclesat.cli.printing import emit
-from oraclesat.native.families import FAMILIES
+from oraclesat.native.cache.families import FAMILIES
 from oraclesat.support.errors import printable
 
 
@@ -12,8 +12,8 @@ def run(words: list[str]) -> int:
     parser.option("--processor", "FAMILY", about, choices=list(FAMILIES))
     arguments = parser.parse_args(words)
 
-    from oraclesat.native.filling import fill_cache
-    from oraclesat.solver.rehearsal import rehearse
+    from oraclesat.native.cache.filling import fill_cache
+    from oraclesat.solver.precompile import rehearse
 
     count, folder = fill_cache(rehearse, arguments.processor)
     emit([f"compiled {count} kernels; the cache in {printable(folder)} is complete\n"])

@@ -4,7 +4,7 @@ import oraclesat
 from oraclesat.cli.extension import add_extension_options, extension_options
 from oraclesat.cli.options import Parser, check_output, checking_usage, read_formula
 from oraclesat.cli.printing import emit
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 
 def run(words: list[str]) -> int:

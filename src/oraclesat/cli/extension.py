@@ -11,7 +11,7 @@ from oraclesat.simplify.implied.options import (
     METHODS,
     Extension,
 )
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 
 def add_extension_options(parser: Parser) -> None:

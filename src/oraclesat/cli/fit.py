@@ -6,7 +6,7 @@ from oraclesat.cli.experiment import add_test_options, checked_test_options
 from oraclesat.cli.options import Parser, UsageError, checking_usage
 from oraclesat.cli.printing import aligned, emit, tell, warner
 from oraclesat.support.errors import InputError, printable, quoted, real_number
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 _MOST_DATASETS = 50
 

@@ -7,7 +7,7 @@ from oraclesat.cli.options import Parser, UsageError, check_output, checking_usa
 from oraclesat.cli.printing import emit
 from oraclesat.generators.registry import FAMILIES
 from oraclesat.support.errors import one_of, whole_number
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 
 def _parse(name: str, words: list[str]) -> dict[str, Any]:

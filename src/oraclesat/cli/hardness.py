@@ -6,7 +6,7 @@ from oraclesat.cli.experiment import add_experiment_options, experiment_options
 from oraclesat.cli.extension import add_extension_options, extension_options
 from oraclesat.cli.options import Parser, read_formula
 from oraclesat.cli.printing import emit
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 from oraclesat.walks.rules.registry import RULES
 
 

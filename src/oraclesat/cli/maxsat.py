@@ -7,7 +7,7 @@ from oraclesat.cli.options import Parser, UsageError, checking_usage, read_weigh
 from oraclesat.cli.printing import emit, statistics_lines
 from oraclesat.cli.searching import searching, tell_fresh_seed
 from oraclesat.strategies.options import FOR_MAXSAT, Options
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 if TYPE_CHECKING:
     from oraclesat.formula.weighted import WeightedFormula

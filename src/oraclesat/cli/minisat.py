@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from oraclesat.cli.options import check_output
-from oraclesat.support.compression import SUFFIXES
 from oraclesat.support.errors import InputError
-from oraclesat.support.output import compressed_output
+from oraclesat.support.files.compression import SUFFIXES
+from oraclesat.support.files.output import compressed_output
 
 if TYPE_CHECKING:
     from oraclesat.solver.result import Result
@@ -28,7 +28,7 @@ def check_result_file(path: str, *inputs: str | None) -> None:
 
 
 def _may_be_a_formula(path: str) -> bool:
-    from oraclesat.support.text import text_chunks
+    from oraclesat.support.files.text import text_chunks
 
     with contextlib.suppress(InputError), contextlib.closing(text_chunks(path)) as chunks:
         text = b""

@@ -13,15 +13,15 @@ from oraclesat.cli.printing import warner
 from oraclesat.formula.names import is_named
 from oraclesat.strategies.options import ABOUT
 from oraclesat.strategies.registry import ALGORITHMS, Algorithm
-from oraclesat.support.compression import check_name
 from oraclesat.support.errors import InputError
-from oraclesat.support.host import ignoring
+from oraclesat.support.files.compression import check_name
+from oraclesat.support.processes.host import ignoring
 from oraclesat.walks.rules.registry import RuleRow
 
 if TYPE_CHECKING:
     from oraclesat.formula.formula import Formula
     from oraclesat.formula.weighted import WeightedFormula
-    from oraclesat.support.watch import Watch
+    from oraclesat.support.timing.deadline import Watch
 
 _METAVARS = {str: "NAME", int: "N", float: "X"}
 

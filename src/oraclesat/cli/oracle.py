@@ -2,8 +2,8 @@
 
 from oraclesat.cli.options import Parser, UsageError, check_output, read_formula
 from oraclesat.cli.printing import emit, tell
-from oraclesat.support.output import compressed_output
-from oraclesat.support.watch import Watch
+from oraclesat.support.files.output import compressed_output
+from oraclesat.support.timing.deadline import Watch
 
 
 def run(words: list[str]) -> int:

@@ -5,9 +5,9 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from oraclesat.support.errors import printable
-from oraclesat.support.host import stderr_may_fail
-from oraclesat.support.system import is_broken_pipe
-from oraclesat.support.watch import Watch
+from oraclesat.support.processes.host import stderr_may_fail
+from oraclesat.support.processes.system import is_broken_pipe
+from oraclesat.support.timing.deadline import Watch
 
 _SHOWN_LITERALS = 10
 

@@ -8,7 +8,7 @@ import oraclesat
 from oraclesat.cli.printing import emit, tell
 from oraclesat.cli.signals import Interruption
 from oraclesat.strategies.options import Options
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 
 @contextlib.contextmanager

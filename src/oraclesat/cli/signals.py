@@ -8,9 +8,9 @@ import threading
 import time
 from collections.abc import Iterator
 
-from oraclesat.support.system import LIMIT_SIGNALS
-from oraclesat.support.threads import COMPILER_THREAD
-from oraclesat.support.watch import Stopped, Watch
+from oraclesat.support.processes.system import LIMIT_SIGNALS
+from oraclesat.support.processes.threads import COMPILER_THREAD
+from oraclesat.support.timing.deadline import Stopped, Watch
 
 # Tools such as timeout(1) send one request as two signals; a later one means "leave now".
 _PATIENCE_SECONDS = 1.0

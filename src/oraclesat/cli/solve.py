@@ -22,8 +22,8 @@ from oraclesat.cli.searching import searching, tell_fresh_seed
 from oraclesat.strategies.options import ABOUT, Options
 from oraclesat.strategies.registry import ALGORITHMS
 from oraclesat.support.errors import quoted
-from oraclesat.support.output import compressed_output
-from oraclesat.support.watch import Watch
+from oraclesat.support.files.output import compressed_output
+from oraclesat.support.timing.deadline import Watch
 
 if TYPE_CHECKING:
     from oraclesat.formula.formula import Formula

@@ -11,9 +11,9 @@ from oraclesat.cli.options import (
 )
 from oraclesat.cli.printing import emit, warner
 from oraclesat.learn.settings import LOSSES, SEGMENT_ROUNDS, Settings
-from oraclesat.support.compression import check_name
 from oraclesat.support.errors import require_extra
-from oraclesat.support.watch import Watch
+from oraclesat.support.files.compression import check_name
+from oraclesat.support.timing.deadline import Watch
 
 
 def run(words: list[str]) -> int:

@@ -7,7 +7,7 @@ from oraclesat.cli.options import Parser, UsageError, read_formula, read_weighte
 from oraclesat.cli.printing import clause_text, emit
 from oraclesat.formula.names import is_named
 from oraclesat.support.errors import InputError
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 if TYPE_CHECKING:
     from oraclesat.formula.formula import Formula

@@ -13,9 +13,9 @@ from oraclesat.formula.limits import MAX_CLAUSES, MAX_LITERALS, MAX_VARIABLES
 from oraclesat.formula.tokenizer import BLANKS, Cursor, tokenize
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, InputWarning, quoted
-from oraclesat.support.host import stderr_may_fail
-from oraclesat.support.text import Readable, name_of, text_chunks
-from oraclesat.support.watch import Watch
+from oraclesat.support.files.text import Readable, name_of, text_chunks
+from oraclesat.support.processes.host import stderr_may_fail
+from oraclesat.support.timing.deadline import Watch
 
 # A line up to this long reaches the parser whole; so must the header, and any one word.
 _WHOLE_LINE_BYTES = 1 << 16

@@ -9,7 +9,7 @@ import numpy as np
 from oraclesat.formula.limits import MAX_CLAUSES, MAX_LITERALS, MAX_VARIABLES
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, quoted, whole_number
-from oraclesat.support.output import PathLike, compressed_output
+from oraclesat.support.files.output import PathLike, compressed_output
 
 FormulaLike: TypeAlias = "Formula | Iterable[Iterable[int]] | Array"
 

@@ -14,7 +14,7 @@ from oraclesat.native.kernel import inline, kernel
 from oraclesat.native.primitives import prefetch
 from oraclesat.native.work import Piece, in_pieces
 from oraclesat.support.arrays import Array, blocks_of, mapped_zeros, random_access_zeros
-from oraclesat.support.watch import check_entered
+from oraclesat.support.timing.deadline import check_entered
 
 # How many literals ahead the indexer asks for the cache lines that it will need.
 _LOOKAHEAD = 24

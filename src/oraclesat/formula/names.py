@@ -2,7 +2,7 @@
 
 import re
 
-from oraclesat.support.compression import SUFFIXES
+from oraclesat.support.files.compression import SUFFIXES
 
 
 def is_named(name: str, *endings: str) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, quoted
-from oraclesat.support.text import Readable, name_of, read_text
+from oraclesat.support.files.text import Readable, name_of, read_text
 
 # Enough for a model over the most variables that a formula may have.
 MAX_SOLUTION_BYTES = 4 << 30

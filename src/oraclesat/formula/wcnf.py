@@ -13,8 +13,8 @@ from oraclesat.formula.tokenizer import HARD, NO_TOP
 from oraclesat.formula.weighted import WeightedFormula, total_weight
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, quoted
-from oraclesat.support.text import Readable, name_of
-from oraclesat.support.watch import Watch
+from oraclesat.support.files.text import Readable, name_of
+from oraclesat.support.timing.deadline import Watch
 
 _HEADER = re.compile(
     rb"p\s+wcnf\s+\+?(\d{1,30})\s+\+?(\d{1,30})(?:\s+\+?(\d{1,30}))?\s*(c.*)?", re.IGNORECASE

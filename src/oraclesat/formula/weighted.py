@@ -10,7 +10,7 @@ from oraclesat.formula.formula import Formula, FormulaLike, as_formula, check_si
 from oraclesat.formula.limits import MAX_TOTAL_WEIGHT, MAX_VARIABLES, MAX_WEIGHT
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, quoted, whole_number
-from oraclesat.support.output import PathLike, compressed_output
+from oraclesat.support.files.output import PathLike, compressed_output
 
 WeightedLike: TypeAlias = "WeightedFormula | FormulaLike"
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from oraclesat.formula.index import Clauses
 from oraclesat.support.arrays import Array
-from oraclesat.support.watch import check_entered
+from oraclesat.support.timing.deadline import check_entered
 
 
 def by_width(clauses: Clauses, most_width: int) -> dict[int, Array]:

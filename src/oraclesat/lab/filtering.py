@@ -9,8 +9,8 @@ import numpy as np
 from oraclesat.formula.formula import FormulaLike, as_formula
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, one_of, real_number, require_extra, whole_number
-from oraclesat.support.output import PathLike, atomic_output
-from oraclesat.support.watch import Watch
+from oraclesat.support.files.output import PathLike, atomic_output
+from oraclesat.support.timing.deadline import Watch
 
 MAX_VARIABLES = 26
 

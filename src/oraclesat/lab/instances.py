@@ -11,7 +11,7 @@ from oraclesat.solver.pipeline import run_pipeline
 from oraclesat.strategies.options import Options
 from oraclesat.support.errors import InputError
 from oraclesat.support.seeds import derived_seed
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 MOST_DRAWS = 1000
 

@@ -15,11 +15,11 @@ from oraclesat.oracles.guide import Guide
 from oraclesat.strategies.options import FOR_RUNS, Options, takes_options
 from oraclesat.strategies.walk import new_search
 from oraclesat.support.arrays import Array
-from oraclesat.support.cores import available_cores
 from oraclesat.support.errors import one_of, whole_number
-from oraclesat.support.threads import run_workers
-from oraclesat.support.watch import Watch
-from oraclesat.walks.rules.blame import blaming
+from oraclesat.support.processes.cores import available_cores
+from oraclesat.support.processes.threads import run_workers
+from oraclesat.support.timing.deadline import Watch
+from oraclesat.walks.rules.custom_errors import blaming
 from oraclesat.walks.rules.profile import Profile
 from oraclesat.walks.rules.registry import RULES
 from oraclesat.walks.search import Search

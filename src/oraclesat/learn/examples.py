@@ -15,8 +15,8 @@ from oraclesat.strategies.options import Options
 from oraclesat.strategies.walk import new_search
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError
-from oraclesat.support.host import pass_on_if_signalled
-from oraclesat.support.watch import Watch
+from oraclesat.support.processes.host import pass_on_if_signalled
+from oraclesat.support.timing.deadline import Watch
 
 # Training keeps a segment's activations for every literal of a batch.
 MAX_LITERALS = 2_000_000

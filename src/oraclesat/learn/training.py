@@ -21,7 +21,7 @@ from oraclesat.oracles.network.model import (
     write_tensors,
 )
 from oraclesat.support.errors import InputError, one_of, real_number, whole_number
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 
 def check_settings(settings: Settings) -> None:

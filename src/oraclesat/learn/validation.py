@@ -13,7 +13,7 @@ from oraclesat.oracles.network.model import Model
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.walk import new_search
 from oraclesat.support.arrays import Array
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 _MAX_STEPS = 200_000
 # A run that is cut off counts as this many steps.

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import Any, Generic, ParamSpec, TypeVar
 
 from oraclesat.native.arguments import Shape, pack
+from oraclesat.native.cache.lock import linking
 from oraclesat.native.errors import KernelError
-from oraclesat.native.lock import linking
 
 Parameters = ParamSpec("Parameters")
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -56,14 +56,14 @@ class Kernel(Generic[Parameters]):
         """Have it compiled in the background, for as long as the current watch is entered."""
         if (shapes := pack(arguments)[0]) not in self._entries:
             with linking:
-                from oraclesat.native.loading import order_ahead
+                from oraclesat.native.cache.loading import order_ahead
 
             order_ahead(self.function, shapes)
 
     def _load(self, shapes: tuple[Shape, ...]) -> Any:
         loaded.append(self._purpose)
         with linking:
-            from oraclesat.native.loading import address_of
+            from oraclesat.native.cache.loading import address_of
 
         address = address_of(self.function, shapes, self._purpose, helpers)
         return self._entries.setdefault(shapes, _ENTRY(address))

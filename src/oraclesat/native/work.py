@@ -12,7 +12,7 @@ import numpy as np
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.kernel import Kernel, inline
 from oraclesat.support.arrays import Array
-from oraclesat.support.watch import check_entered
+from oraclesat.support.timing.deadline import check_entered
 
 # Some milliseconds for a small formula, some tens for one that misses the cache at every access.
 SLICE_WORK = 1 << 20

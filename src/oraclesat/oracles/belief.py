@@ -10,7 +10,7 @@ from oraclesat.native.primitives import keep_rolled, prefetch
 from oraclesat.native.work import Piece, in_pieces
 from oraclesat.oracles.estimate import Estimate
 from oraclesat.support.arrays import Array, mapped_zeros
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 SWEEPS = 100
 DAMPING = 0.5

@@ -14,8 +14,8 @@ from oraclesat.oracles.protocol import ObjectGuide, Oracle
 from oraclesat.oracles.registry import COMPUTED, NAMES
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, quoted
-from oraclesat.support.output import PathLike
-from oraclesat.support.watch import Watch
+from oraclesat.support.files.output import PathLike
+from oraclesat.support.timing.deadline import Watch
 
 OracleLike: TypeAlias = PathLike | Sequence[float] | Array | Oracle | None
 

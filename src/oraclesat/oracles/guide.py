@@ -7,7 +7,7 @@ import numpy as np
 from oraclesat.formula.index import Clauses, compacted
 from oraclesat.oracles.estimate import Estimate
 from oraclesat.support.arrays import Array
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 from oraclesat.walks.samplers import UNIFORM, ProductSampler
 from oraclesat.walks.source import Source
 

@@ -14,7 +14,7 @@ from oraclesat.native.kernel import inline, kernel
 from oraclesat.native.primitives import prefetch
 from oraclesat.native.work import Piece, in_pieces
 from oraclesat.support.arrays import Array, mapped_zeros, random_access_zeros
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 # As in the checker, which must accept what is found here.
 _MOST_LISTED_NEIGHBOURS = 64

@@ -18,7 +18,7 @@ from oraclesat.oracles.belief import LEAST_PROBABILITY, belief_odds
 from oraclesat.oracles.estimate import Estimate
 from oraclesat.oracles.lemma_weights import least_weights
 from oraclesat.support.arrays import Array, mapped_zeros
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 _SWEEPS = 500
 _PATIENCE = 30

@@ -4,8 +4,8 @@ import itertools
 import re
 from typing import NamedTuple
 
-from oraclesat.support.cells import Row, number_in, possible_delimiters, split_rows
 from oraclesat.support.errors import InputError, quoted
+from oraclesat.support.files.cells import Row, number_in, possible_delimiters, split_rows
 
 _VALUE_HEADING = re.compile(r"p|prob.*|p\W*true\W*|marginals?", re.IGNORECASE)
 _VARIABLE = re.compile(r"'?[A-Za-z_ ]*([0-9]{1,9})(?:[.,]0+)?")

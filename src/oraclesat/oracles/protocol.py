@@ -12,7 +12,7 @@ from oraclesat.formula.index import Clauses
 from oraclesat.oracles.guide import Guide
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 from oraclesat.walks.samplers import ProductSampler, new_batch_sampler
 from oraclesat.walks.source import Source
 

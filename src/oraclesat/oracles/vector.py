@@ -10,9 +10,9 @@ import numpy as np
 from oraclesat.oracles.probability_table import parse_table
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError
-from oraclesat.support.host import pass_on_if_signalled
-from oraclesat.support.output import PathLike, atomic_output, compressed_output
-from oraclesat.support.text import name_of, read_text
+from oraclesat.support.files.output import PathLike, atomic_output, compressed_output
+from oraclesat.support.files.text import name_of, read_text
+from oraclesat.support.processes.host import pass_on_if_signalled
 
 FORMAT_VERSION = 1
 _VERSION_LINE = re.compile(r'\s*"?# oraclesat oracle, format (\d{1,9})')

@@ -14,7 +14,7 @@ from oraclesat.native.work import SLICE_WORK
 from oraclesat.oracles.given import guide_for
 from oraclesat.oracles.guide import Guide
 from oraclesat.portfolio.features import Features, Kind
-from oraclesat.simplify.trail import Trail
+from oraclesat.simplify.reduction import Trail
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.registry import strategy_module
 from oraclesat.strategies.strategy import Strategy, Task

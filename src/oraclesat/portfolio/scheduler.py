@@ -5,13 +5,13 @@ import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import Self
 
-from oraclesat.native.foresight import while_waiting
+from oraclesat.native.cache.waiting import while_waiting
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.portfolio.progress import adapted
 from oraclesat.strategies.strategy import Strategy
-from oraclesat.support.host import notify, pass_on_if_signalled
-from oraclesat.support.threads import run_workers
-from oraclesat.support.watch import Stopped, Watch
+from oraclesat.support.processes.host import notify, pass_on_if_signalled
+from oraclesat.support.processes.threads import run_workers
+from oraclesat.support.timing.deadline import Stopped, Watch
 
 # A turn is this share of the work that a strategy has had, so caches refill seldom.
 GROWTH = 0.25

@@ -9,10 +9,10 @@ from oraclesat.formula.index import Clauses, chosen_clauses
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.kernel import inline, kernel
 from oraclesat.native.work import SLICE_WORK, visit
+from oraclesat.simplify.reduction import Trail
 from oraclesat.simplify.substitution import substituted
-from oraclesat.simplify.trail import Trail
 from oraclesat.support.arrays import Array
-from oraclesat.support.watch import check_entered
+from oraclesat.support.timing.deadline import check_entered
 
 _CLOSED = 2**31 - 1
 

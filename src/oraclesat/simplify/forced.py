@@ -7,10 +7,10 @@ from oraclesat.formula.index import signed
 from oraclesat.native.kernel import kernel
 from oraclesat.native.work import SLICE_WORK, visit
 from oraclesat.simplify.propagation import Propagator, deduce, new_propagator
+from oraclesat.simplify.reduction import Trail
 from oraclesat.simplify.substitution import substituted
-from oraclesat.simplify.trail import Trail
 from oraclesat.support.arrays import Array
-from oraclesat.support.watch import check_entered
+from oraclesat.support.timing.deadline import check_entered
 
 
 def fix_forced(trail: Trail, most_work: int) -> Trail:

@@ -8,10 +8,10 @@ import numpy as np
 from oraclesat.formula.formula import Formula, concatenated, violated_by
 from oraclesat.formula.index import index_clauses, per_given_clause, signed
 from oraclesat.formula.weighted import WeightedFormula, total_weight
+from oraclesat.simplify.reduction import Trail
 from oraclesat.simplify.rounds import simplify
-from oraclesat.simplify.trail import Trail
 from oraclesat.support.arrays import Array
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 # The searches' costs stay below this power of two.
 COST_BITS = 59

@@ -2,9 +2,9 @@
 
 from oraclesat.simplify.equivalence import merge_equivalent
 from oraclesat.simplify.forced import fix_forced
+from oraclesat.simplify.reduction import Trail
 from oraclesat.simplify.subsumption import drop_subsumed
-from oraclesat.simplify.trail import Trail
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 # Each takes a trail with no empty clause and a limit on work that might be quadratic.
 TECHNIQUES = fix_forced, merge_equivalent, drop_subsumed

@@ -9,7 +9,7 @@ from oraclesat.formula.index import signed
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.kernel import kernel
 from oraclesat.native.work import Piece, in_pieces
-from oraclesat.simplify.trail import Trail
+from oraclesat.simplify.reduction import Trail
 from oraclesat.support.arrays import Array
 
 # The two literals of the spare variable 0, which is always true.

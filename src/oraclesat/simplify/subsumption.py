@@ -9,10 +9,10 @@ from oraclesat.formula.index import Clauses, signed
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.kernel import inline, kernel
 from oraclesat.native.work import SLICE_WORK, Piece, charge, in_pieces, visit
+from oraclesat.simplify.reduction import Trail
 from oraclesat.simplify.substitution import FALSE, TRUE, substituted, unchanged
-from oraclesat.simplify.trail import Trail
 from oraclesat.support.arrays import Array
-from oraclesat.support.watch import check_entered
+from oraclesat.support.timing.deadline import check_entered
 
 # Work without a find, after which there is probably nothing to find.
 _PATIENCE = 5 * SLICE_WORK

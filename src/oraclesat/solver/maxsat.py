@@ -25,9 +25,9 @@ from oraclesat.strategies.options import FOR_MAXSAT, Options, takes_options
 from oraclesat.strategies.problem import Problem
 from oraclesat.strategies.strategy import Task
 from oraclesat.support.arrays import Array
-from oraclesat.support.cores import available_cores
 from oraclesat.support.errors import InputError
-from oraclesat.support.watch import Stopped, Watch
+from oraclesat.support.processes.cores import available_cores
+from oraclesat.support.timing.deadline import Stopped, Watch
 
 
 @takes_options(FOR_MAXSAT)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 from oraclesat.formula.formula import Formula
-from oraclesat.native.foresight import while_waiting
+from oraclesat.native.cache.waiting import while_waiting
 from oraclesat.oracles.given import guide_for
 from oraclesat.portfolio.features import Features, measure
 from oraclesat.portfolio.plans import as_published, foresee_lucky_walk, lucky_walk, planned
@@ -14,13 +14,13 @@ from oraclesat.solver.result import Result
 from oraclesat.solver.verdict import closest, proven, reported, verified
 from oraclesat.strategies.board import Board
 from oraclesat.strategies.budget import StepBudget
-from oraclesat.strategies.evident import Evident
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
 from oraclesat.strategies.strategy import Strategy, Task
-from oraclesat.support.cores import available_cores
-from oraclesat.support.watch import Stopped, Watch
-from oraclesat.walks.rules.blame import blaming
+from oraclesat.strategies.trivial import Evident
+from oraclesat.support.processes.cores import available_cores
+from oraclesat.support.timing.deadline import Stopped, Watch
+from oraclesat.walks.rules.custom_errors import blaming
 
 # Makes one more strategy, which is to run beside those of the plan.
 Rival: TypeAlias = Callable[[Task, Features, list[Strategy]], Strategy]

@@ -11,7 +11,7 @@ from oraclesat.native.kernel import kernel
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.strategies.balls.ball import EXHAUSTED, PAUSED, Ball, new_ball
 from oraclesat.support.errors import InputError, whole_number, wrong_model
-from oraclesat.support.watch import Stopped, Watch
+from oraclesat.support.timing.deadline import Stopped, Watch
 
 
 @kernel("the ball search")

@@ -7,7 +7,7 @@ from oraclesat.formula.formula import FormulaLike, as_formula
 from oraclesat.solver.pipeline import run_pipeline
 from oraclesat.solver.result import Result
 from oraclesat.strategies.options import ABOUT, Options, takes_options
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 
 @takes_options(ABOUT)

@@ -11,7 +11,7 @@ from oraclesat.strategies.options import Options
 from oraclesat.strategies.strategy import Strategy
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import wrong_model
-from oraclesat.support.watch import Stopped, Watch
+from oraclesat.support.timing.deadline import Stopped, Watch
 
 
 def closest(strategies: list[Strategy]) -> Strategy | None:

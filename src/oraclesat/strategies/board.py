@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable
 
-from oraclesat.simplify.trail import Trail
+from oraclesat.simplify.reduction import Trail
 from oraclesat.support.arrays import Array
 from oraclesat.walks.restarts import NEVER
 

@@ -10,9 +10,9 @@ from oraclesat.native.work import SLICE_WORK
 from oraclesat.strategies.strategy import Strategy, Task
 from oraclesat.strategies.walk import Walker
 from oraclesat.support.arrays import Array
-from oraclesat.support.child import ChildError
-from oraclesat.support.host import notify
-from oraclesat.support.watch import Watch
+from oraclesat.support.processes.child import ChildError
+from oraclesat.support.processes.host import notify
+from oraclesat.support.timing.deadline import Watch
 
 # The longer the walks fail, the likelier there is no model. So its share grows by the planned one
 # with so much work of its own, some seconds, up to a limit.

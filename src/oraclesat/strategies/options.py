@@ -13,8 +13,8 @@ from typing import Any, NamedTuple, Self, TypeVar
 from oraclesat.oracles.registry import NAMES
 from oraclesat.simplify.implied.options import Extension
 from oraclesat.strategies.registry import ALGORITHMS, Algorithm
-from oraclesat.support.compression import check_name
 from oraclesat.support.errors import InputError, one_of, quoted, real_number, whole_number
+from oraclesat.support.files.compression import check_name
 from oraclesat.support.seeds import choose_seed
 from oraclesat.walks.restarts import NEVER, Schedule, parse_schedule
 

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 from oraclesat.certificates.proof import Proof
 from oraclesat.formula.formula import Formula
-from oraclesat.simplify.trail import Trail
-from oraclesat.support.host import notify, pass_on_if_signalled
-from oraclesat.support.watch import Watch
+from oraclesat.simplify.reduction import Trail
+from oraclesat.support.processes.host import notify, pass_on_if_signalled
+from oraclesat.support.timing.deadline import Watch
 
 if TYPE_CHECKING:
     from oraclesat.cdcl.process import CadicalProcess

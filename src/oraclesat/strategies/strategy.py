@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from oraclesat.formula.drat import Steps
 from oraclesat.oracles.guide import Guide
-from oraclesat.simplify.trail import Trail
+from oraclesat.simplify.reduction import Trail
 from oraclesat.strategies.board import Board
 from oraclesat.strategies.budget import StepBudget
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
 from oraclesat.support.arrays import Array
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 
 class Task(NamedTuple):

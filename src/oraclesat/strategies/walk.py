@@ -8,12 +8,12 @@ from typing import Any
 from oraclesat.formula.index import Clauses
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.oracles.guide import ComputedGuide, Guide
-from oraclesat.simplify.trail import Trail
+from oraclesat.simplify.reduction import Trail
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.strategy import Strategy, Task
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 from oraclesat.walks.layouts.state import State
 from oraclesat.walks.loop import STEP_WORK, Plan, Rule
 from oraclesat.walks.random import seed_key

@@ -5,9 +5,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from oraclesat.support.host import pass_on_if_signalled
-from oraclesat.support.system import huge_pages
-from oraclesat.support.watch import check_entered
+from oraclesat.support.processes.host import pass_on_if_signalled
+from oraclesat.support.processes.system import huge_pages
+from oraclesat.support.timing.deadline import check_entered
 
 Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.support.arrays import Array
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 from oraclesat.walks.layouts.state import Flipper
 from oraclesat.walks.loop import (
     FINISHED,

@@ -8,10 +8,10 @@ from oraclesat.formula.index import Clauses
 from oraclesat.native.kernel import kernel
 from oraclesat.support.arrays import Array
 from oraclesat.support.seeds import derived_seed
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
+from oraclesat.walks.bitsliced_counter import BatchDraws, ProductDraws, Sieve, draws_from, new_sieve
 from oraclesat.walks.random import Random, seed_key
 from oraclesat.walks.samplers import new_batch_sampler
-from oraclesat.walks.sieve import BatchDraws, ProductDraws, Sieve, draws_from, new_sieve
 from oraclesat.walks.source import Source
 
 

@@ -10,9 +10,9 @@ from typing import Any
 from oraclesat.formula.dimacs import read
 from oraclesat.formula.formula import Formula, FormulaLike, as_formula, formula_digest
 from oraclesat.formula.index import index_clauses
-from oraclesat.lab.experiments.conduct import Design, Searching, conduct
-from oraclesat.lab.experiments.entrants import AlgorithmLike
+from oraclesat.lab.experiments.competitors import AlgorithmLike
 from oraclesat.lab.experiments.ratios import batch_size
+from oraclesat.lab.experiments.run_experiment import Design, Searching, conduct
 from oraclesat.lab.experiments.store import Case
 from oraclesat.lab.intervals import LEAST_UNITS
 from oraclesat.lab.runs import MAX_RUNS
@@ -21,9 +21,9 @@ from oraclesat.oracles.guide import Guide
 from oraclesat.simplify.implied.pool import Pool, checked_extension
 from oraclesat.strategies.options import FOR_RUNS, takes_options
 from oraclesat.support.errors import InputError, printable, whole_number
-from oraclesat.support.output import PathLike
+from oraclesat.support.files.output import PathLike
 from oraclesat.support.seeds import derived_seed
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 from oraclesat.walks.rules.profile import Profile, profile_of
 
 

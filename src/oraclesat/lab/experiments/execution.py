@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 from oraclesat.lab.experiments.store import Case, Store
 from oraclesat.lab.experiments.tasks import Outcome, RunsTask, perform
-from oraclesat.support.cores import available_cores
 from oraclesat.support.errors import InputError, printable, require_extra
-from oraclesat.support.host import pass_on_if_signalled
-from oraclesat.support.watch import Watch
+from oraclesat.support.processes.cores import available_cores
+from oraclesat.support.processes.host import pass_on_if_signalled
+from oraclesat.support.timing.deadline import Watch
 
 # Enough to keep every thread busy while results travel, and few enough to bound memory.
 _TASKS_PER_THREAD = 4

@@ -10,9 +10,9 @@ import numpy as np
 from oraclesat.lab.experiments.store import Case, open_store
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, require_extra
-from oraclesat.support.host import pass_on_if_signalled
-from oraclesat.support.output import PathLike, atomic_output, compressed_output
-from oraclesat.support.text import name_of
+from oraclesat.support.files.output import PathLike, atomic_output, compressed_output
+from oraclesat.support.files.text import name_of
+from oraclesat.support.processes.host import pass_on_if_signalled
 
 RUN = np.dtype(
     [

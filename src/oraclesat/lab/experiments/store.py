@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import oraclesat
-from oraclesat.support.compression import check_name
 from oraclesat.support.errors import InputError, quoted
-from oraclesat.support.output import PathLike
-from oraclesat.support.text import name_of
+from oraclesat.support.files.compression import check_name
+from oraclesat.support.files.output import PathLike
+from oraclesat.support.files.text import name_of
 
 # Format 1 has no seconds. It is read and resumed as it is, so its own version can still open it.
 FORMAT_VERSION = 2

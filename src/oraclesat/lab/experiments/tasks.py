@@ -10,7 +10,7 @@ from oraclesat.lab.runs import RunLengths, measure_runs
 from oraclesat.oracles.guide import Guide
 from oraclesat.strategies.options import Options
 from oraclesat.support.errors import InputError
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 from oraclesat.walks.rules.profile import Profile
 
 

@@ -15,9 +15,9 @@ from oraclesat.oracles.guide import Guide
 from oraclesat.oracles.protocol import ObjectGuide
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.walk import new_search
-from oraclesat.support.system import thread_clock
-from oraclesat.support.watch import Watch
-from oraclesat.walks.rules.blame import blaming
+from oraclesat.support.processes.system import thread_clock
+from oraclesat.support.timing.deadline import Watch
+from oraclesat.walks.rules.custom_errors import blaming
 
 Product = TypeVar("Product")
 

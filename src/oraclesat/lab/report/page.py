@@ -20,7 +20,7 @@ from oraclesat.lab.report.figures import (
 from oraclesat.lab.statistics.analysis import analyse
 from oraclesat.lab.statistics.datasets import datasets_of
 from oraclesat.support.errors import InputError
-from oraclesat.support.output import PathLike, atomic_output, compressed_output
+from oraclesat.support.files.output import PathLike, atomic_output, compressed_output
 
 _HEAD = """<!doctype html>
 <html lang="en"><meta charset="utf-8">

@@ -12,7 +12,7 @@ from oraclesat.lab.statistics.sample import Sample, checked_sample, sorted_sampl
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, one_of, whole_number
 from oraclesat.support.seeds import choose_seed
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 _LEAST_PER_BIN = 5
 _LEAST_BINS = 6

@@ -11,8 +11,8 @@ from oraclesat.lab.statistics.run_table import LENGTH_HEADINGS, RunTable, key_of
 from oraclesat.lab.statistics.sample import LEAST_SOLVED
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, quoted
-from oraclesat.support.numbers import looks_numeric
-from oraclesat.support.text import Readable, name_of, read_text
+from oraclesat.support.files.numbers import looks_numeric
+from oraclesat.support.files.text import Readable, name_of, read_text
 from oraclesat.walks.rules.registry import RULES
 
 MAX_BYTES = 1 << 30

@@ -8,9 +8,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from oraclesat.support.arrays import Array
-from oraclesat.support.cells import Row, possible_delimiters, split_rows
 from oraclesat.support.errors import InputError
-from oraclesat.support.numbers import column_numbers, looks_numeric
+from oraclesat.support.files.cells import Row, possible_delimiters, split_rows
+from oraclesat.support.files.numbers import column_numbers, looks_numeric
 
 # In order of preference.
 LENGTH_HEADINGS = ("flips", "steps", r"(run|cpu|wall)?[ _-]?(time|length)s?", "seconds")

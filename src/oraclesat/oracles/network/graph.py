@@ -7,7 +7,7 @@ import numpy as np
 from oraclesat.formula.index import Clauses
 from oraclesat.oracles.belief import belief_odds
 from oraclesat.support.arrays import Array
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 
 class Graph(NamedTuple):

@@ -12,7 +12,7 @@ from oraclesat.oracles.network.graph import Graph, graph_of
 from oraclesat.oracles.network.model import Model, read_model
 from oraclesat.support.arrays import Array, blocks_of
 from oraclesat.support.errors import InputError
-from oraclesat.support.watch import Watch, check_entered
+from oraclesat.support.timing.deadline import Watch, check_entered
 
 SHIPPED_MODEL = Path(__file__).with_name("default.safetensors")
 

@@ -13,9 +13,9 @@ import safetensors.numpy
 from oraclesat.oracles.network.forward import LAYERS
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, real_number, whole_number
-from oraclesat.support.host import pass_on_if_signalled
-from oraclesat.support.output import PathLike, atomic_output
-from oraclesat.support.text import name_of
+from oraclesat.support.files.output import PathLike, atomic_output
+from oraclesat.support.files.text import name_of
+from oraclesat.support.processes.host import pass_on_if_signalled
 
 FORMAT_VERSION = 1
 MAX_ROUNDS = 10_000

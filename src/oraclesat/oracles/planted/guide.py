@@ -9,7 +9,7 @@ from oraclesat.formula.index import Clauses
 from oraclesat.oracles.guide import Guide, without_unused
 from oraclesat.oracles.planted.inference import Attempt, Inference
 from oraclesat.support.arrays import Array
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 from oraclesat.walks.samplers import ProductSampler
 from oraclesat.walks.source import Source
 

@@ -13,7 +13,7 @@ import numpy as np
 from oraclesat.native.floats import FLOATS
 from oraclesat.oracles.planted.trials import Table
 from oraclesat.support.arrays import Array
-from oraclesat.support.watch import check_entered
+from oraclesat.support.timing.deadline import check_entered
 
 # The logarithm of the factor for an odd count of true literals: 0 for q-hidden, 2.8 for komb.
 _PARITIES, _BALANCED_PARITIES = (-1.2, 3.0), (-0.5, 0.5)

@@ -6,7 +6,7 @@ from oraclesat.formula.index import Clauses
 from oraclesat.oracles.belief import LEAST_PROBABILITY
 from oraclesat.oracles.estimate import Estimate
 from oraclesat.oracles.surveys.surveys import Surveys
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 
 def estimate(clauses: Clauses, watch: Watch) -> Estimate:

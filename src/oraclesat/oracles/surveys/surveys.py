@@ -21,7 +21,7 @@ from oraclesat.oracles.surveys.messages import (
     update,
 )
 from oraclesat.support.arrays import Array, mapped_zeros
-from oraclesat.support.watch import check_entered
+from oraclesat.support.timing.deadline import check_entered
 
 # A few edges always move. Waiting for them costs many sweeps and changes no choice.
 SETTLED_SHARE = 0.001

@@ -27,9 +27,9 @@ from oraclesat.simplify.implied.dense import DenseClosure, has_grown_dense
 from oraclesat.simplify.implied.options import DEFAULT_WIDTH, MAX_CLOSURE_CLAUSES
 from oraclesat.simplify.implied.subclauses import MASK_LABEL, ROOT, SubclauseIndex, new_index
 from oraclesat.support.arrays import Array
-from oraclesat.support.cores import available_cores
 from oraclesat.support.errors import InputError, whole_number
-from oraclesat.support.watch import Watch
+from oraclesat.support.processes.cores import available_cores
+from oraclesat.support.timing.deadline import Watch
 
 # A clause is looked up by each of its subsets.
 MAX_WIDTH = 12

@@ -12,8 +12,8 @@ from oraclesat.cdcl.solver import Cadical
 from oraclesat.formula.drat import decoded
 from oraclesat.formula.formula import Formula
 from oraclesat.support.errors import InputError
-from oraclesat.support.host import notify
-from oraclesat.support.watch import Watch
+from oraclesat.support.processes.host import notify
+from oraclesat.support.timing.deadline import Watch
 
 # These take unbounded time, and log clauses that no conflict has taught.
 _PLAIN_SEARCH = {"lucky": 0, "inprocessing": 0, "walk": 0}

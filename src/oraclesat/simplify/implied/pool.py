@@ -15,7 +15,7 @@ from oraclesat.simplify.implied.options import (
 )
 from oraclesat.support.errors import InputError, one_of, quoted, real_number, whole_number
 from oraclesat.support.seeds import choose_seed
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 _OWN_OPTIONS = {
     "resolution": ("method", "width", "rounds", "max_clauses"),

@@ -14,7 +14,7 @@ from oraclesat.native.kernel import kernel
 from oraclesat.native.primitives import keep_rolled, shift_right, wrapping_multiply
 from oraclesat.native.work import SLICE_WORK, Piece, charge
 from oraclesat.support.arrays import Array, mapped_zeros, random_access_zeros
-from oraclesat.support.watch import check_entered
+from oraclesat.support.timing.deadline import check_entered
 
 # Node 0 stands for "absent", and has neither children nor masks.
 ROOT = 1

@@ -9,9 +9,9 @@ from oraclesat.formula.drat import Steps, decoded
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.solver.incremental.budgets import NO_COUNTS, Budgets, Counts, added
 from oraclesat.support.arrays import Array
-from oraclesat.support.child import ChildError
-from oraclesat.support.host import notify
-from oraclesat.support.watch import Watch
+from oraclesat.support.processes.child import ChildError
+from oraclesat.support.processes.host import notify
+from oraclesat.support.timing.deadline import Watch
 
 # CaDiCaL's limits have 32 bits.
 _MOST_OF_A_LIMIT = 2**31 - 1

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from oraclesat.formula.formula import Formula, FormulaLike, as_formula
 from oraclesat.solver.incremental.cardinality import Cardinality
-from oraclesat.solver.incremental.firm import FIRM_NAMES
+from oraclesat.solver.incremental.forced_phases import FIRM_NAMES
 from oraclesat.solver.incremental.numbering import Numbering
 from oraclesat.solver.incremental.session import Session
 from oraclesat.solver.incremental.unsupported import Unsupported

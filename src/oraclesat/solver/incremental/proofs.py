@@ -10,7 +10,7 @@ from oraclesat.formula.formula import clause_lines
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.solver.incremental.deep import Attempt
 from oraclesat.strategies.options import Options
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 from oraclesat.walks.restarts import NEVER
 
 

@@ -16,7 +16,7 @@ from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
 from oraclesat.strategies.strategy import Strategy, Task
 from oraclesat.support.arrays import Array
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 # Of all the other strategies' work. So where CDCL is best, a call takes half as long again.
 _FAVOURED_SHARE = 2.5

@@ -11,12 +11,12 @@ from oraclesat.formula.growing import GrowingFormula
 from oraclesat.formula.solution import signed_literals
 from oraclesat.solver.incremental.budgets import NO_COUNTS, Budgets, Counts, added
 from oraclesat.solver.incremental.checking import ModelCheck
-from oraclesat.solver.incremental.firm import FirmPhases
+from oraclesat.solver.incremental.forced_phases import FirmPhases
 from oraclesat.strategies.options import Options
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import wrong_model
 from oraclesat.support.seeds import derived_seed
-from oraclesat.support.watch import Stopped, Watch
+from oraclesat.support.timing.deadline import Stopped, Watch
 from oraclesat.walks.restarts import NEVER
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oraclesat.support.arrays import Array
-from oraclesat.support.watch import check_entered
+from oraclesat.support.timing.deadline import check_entered
 
 MAX_BLOCK_LENGTH = 14
 

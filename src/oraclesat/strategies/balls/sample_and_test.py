@@ -17,8 +17,8 @@ from oraclesat.strategies.balls.tuning import Tuning, by_cost_model, by_paper
 from oraclesat.strategies.strategy import Strategy, Task
 from oraclesat.support.arrays import Array
 from oraclesat.support.seeds import derived_seed
+from oraclesat.walks.bitsliced_counter import BatchDraws, ProductDraws, Sieve, draws_from, new_sieve
 from oraclesat.walks.random import Random, seed_key
-from oraclesat.walks.sieve import BatchDraws, ProductDraws, Sieve, draws_from, new_sieve
 
 # Below this width the paper does not sample. Its true limit is not known, only that it is no less.
 _PAPER_LEAST_WIDTH = 60

@@ -1,5 +1,5 @@
 """The strategies that lower a cost, or raise its bound."""
 
-from oraclesat.support.without_bz2 import let_pysat_load
+from oraclesat.cdcl.without_bz2 import let_pysat_load
 
 let_pysat_load()

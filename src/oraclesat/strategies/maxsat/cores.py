@@ -13,7 +13,7 @@ from oraclesat.native.work import SLICE_WORK
 from oraclesat.simplify.objective import Objective
 from oraclesat.strategies.maxsat.optimiser import Optimiser
 from oraclesat.support.arrays import Array
-from oraclesat.support.threads import yielding
+from oraclesat.support.processes.threads import yielding
 
 # The work of a call, and of each literal that Python handles.
 _CALL_WORK, _LITERAL_WORK = 10_000, 100

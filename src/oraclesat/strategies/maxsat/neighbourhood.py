@@ -17,7 +17,7 @@ from oraclesat.simplify.objective import Objective
 from oraclesat.strategies.maxsat.incumbent import NO_COST
 from oraclesat.strategies.maxsat.optimiser import Optimiser
 from oraclesat.support.arrays import Array
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 
 # The work of a call, and of each variable in a model.
 _CALL_WORK, _VARIABLE_WORK = 15_000, 30

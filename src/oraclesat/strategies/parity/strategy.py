@@ -15,7 +15,7 @@ from oraclesat.strategies.parity.rule import WithinParities
 from oraclesat.strategies.strategy import Strategy, Task
 from oraclesat.strategies.walk import Walker
 from oraclesat.support.arrays import Array
-from oraclesat.support.watch import Watch
+from oraclesat.support.timing.deadline import Watch
 from oraclesat.walks.layouts.packed import new_packed_state
 from oraclesat.walks.layouts.state import new_assignment
 from oraclesat.walks.loop import Plan

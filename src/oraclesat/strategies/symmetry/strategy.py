@@ -9,9 +9,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from oraclesat.native.work import SLICE_WORK
+from oraclesat.simplify.reduction import Trail
 from oraclesat.simplify.rounds import simplify
 from oraclesat.simplify.substitution import substituted
-from oraclesat.simplify.trail import Trail
 from oraclesat.strategies.strategy import Strategy, Task
 from oraclesat.strategies.symmetry.finding import Symmetries, Working, orbit_leaders
 from oraclesat.strategies.walk import Walker

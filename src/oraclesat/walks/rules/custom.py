@@ -10,8 +10,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from oraclesat.formula.index import Clauses
+from oraclesat.native.compiler.snapshot import attributes_in, detached, fingerprint, plain
 from oraclesat.native.kernel import inline
-from oraclesat.native.snapshot import attributes_in, detached, fingerprint, plain
 from oraclesat.support.errors import InputError, quoted, real_number, whole_number
 from oraclesat.walks.layouts.packed import new_packed_state
 from oraclesat.walks.layouts.state import State

@@ -1,0 +1,62 @@
+"""An experiment's algorithm with the settings that are its own, as in `probsat:cb=2.3`."""
+
+import contextlib
+import functools
+import inspect
+import re
+from collections.abc import Callable, Collection
+from typing import Any, NamedTuple, TypeAlias
+
+from oraclesat.native.compiler.snapshot import plain
+from oraclesat.support.errors import InputError, one_of, printable, quoted
+from oraclesat.walks.rules.custom import arguments_of
+from oraclesat.walks.rules.registry import RULES
+
+AlgorithmLike: TypeAlias = str | Callable[..., int]
+
+# Runs are paired by their seeds, and counted alike.
+_COMMON_ONLY = ("seed", "threads", "max_steps")
+_TRUTHS = {"true": True, "false": False}
+
+
+class Entrant(NamedTuple):
+    label: str
+    algorithm: AlgorithmLike
+    settings: dict[str, Any]
+
+    def parameter_names(self) -> Collection[str]:
+        if isinstance(self.algorithm, str):
+            return [parameter.name for parameter in RULES[self.algorithm].parameters]
+        return arguments_of(plain(self.algorithm))
+
+
+def entrant_for(given: AlgorithmLike) -> Entrant:
+    """From a name with settings, a flip rule, or `functools.partial` of one with keywords."""
+    if callable(given):
+        settings = {}
+        if isinstance(given, functools.partial) and not given.args:
+            settings, given = given.keywords, given.func
+        if not inspect.isfunction(plain(given)):
+            raise InputError(f"a flip rule must be a function, not {quoted(given)}")
+        words = ",".join(f"{name}={value}" for name, value in settings.items())
+        entrant = Entrant(printable(f"{given.__name__}:{words}".rstrip(":")), given, settings)
+    else:
+        name, _, words = str(given).partition(":")
+        items = re.split(r",|:(?=[a-z][\w-]*=)", words) if words else []
+        entrant = Entrant(
+            printable(str(given)), one_of("local search", name, RULES), dict(map(_setting, items))
+        )
+        if len(entrant.settings) < len(items):
+            raise InputError(f"{quoted(given)} sets something twice")
+    for name in entrant.settings.keys() & _COMMON_ONLY:
+        raise InputError(f"{name} belongs to the whole experiment, not to {quoted(entrant.label)}")
+    return entrant
+
+
+def _setting(item: str) -> tuple[str, Any]:
+    name, has_value, text = (part.strip() for part in item.partition("="))
+    value: Any = _TRUTHS.get(text.lower(), text) if has_value else True
+    for kind in (float, int):
+        with contextlib.suppress(ValueError):
+            value = kind(text)
+    return name.replace("-", "_"), value

@@ -1,0 +1,139 @@
+"""From an experiment's design to the runs that its store still lacks."""
+
+import dataclasses
+import itertools
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from oraclesat.formula.formula import Formula
+from oraclesat.formula.index import index_clauses
+from oraclesat.lab.experiments.competitors import AlgorithmLike, entrant_for
+from oraclesat.lab.experiments.execution import execute, workers_for
+from oraclesat.lab.experiments.store import Case, Store, open_store
+from oraclesat.lab.experiments.tasks import RunsTask, perform
+from oraclesat.lab.runs import MAX_RUNS, run_options
+from oraclesat.oracles.guide import Guide
+from oraclesat.strategies.options import ABOUT, FOR_RUNS, Options
+from oraclesat.strategies.walk import state_and_rule
+from oraclesat.support.errors import InputError, quoted, whole_number
+from oraclesat.support.files.output import PathLike
+from oraclesat.support.seeds import choose_seed
+from oraclesat.support.timing.deadline import Watch
+from oraclesat.walks.rules.profile import Profile
+from oraclesat.walks.source import COINS
+
+_MOST_TASK_RUNS = 1000
+# An experiment of few cases is still cut into about so many tasks, for the workers to share.
+_LEAST_TASKS = 64
+# Of each algorithm and oracle, before a store is resumed that other code may have begun.
+_REPEATED_RUNS = 10
+
+
+class Design(NamedTuple):
+    # What the store records, beside how the runs are made.
+    record: Mapping[str, Any]
+    case_count: int
+    # From a case's number and the experiment's seed to the case, its formula, its oracle, and
+    # what the algorithm's defaults follow if not that formula.
+    make_case: Callable[[int, int], tuple[Case, Formula, Guide, Profile | None]]
+    is_timed: bool = False
+    # A user's object may have changed while its name has not.
+    has_own_oracle: bool = False
+    most_task_runs: int = _MOST_TASK_RUNS
+
+
+class Searching:
+    """How the runs are made. Checked on a trivial formula, so no wrong option gets into a store."""
+
+    def __init__(
+        self, algorithms: Sequence[AlgorithmLike], runs: int, given: Mapping[str, Any]
+    ) -> None:
+        given = {name: value for name, value in given.items() if value is not None}
+        self.runs, self.seed = whole_number("runs", runs, 1, MAX_RUNS), given.get("seed")
+        self.common = Options.of({name: given[name] for name in given.keys() & FOR_RUNS})
+        self.by_algorithm: dict[str, Options] = {}
+        unused = given.keys() - FOR_RUNS
+        for entrant in map(entrant_for, dict.fromkeys(algorithms)):
+            if entrant.label in self.by_algorithm:
+                raise InputError(f"two of the algorithms are called {quoted(entrant.label)}")
+            names = [*FOR_RUNS, *entrant.parameter_names()]
+            own = {name: value for name, value in given.items() if name in names} | entrant.settings
+            options = self.by_algorithm[entrant.label] = run_options(
+                entrant.algorithm, own, FOR_RUNS
+            )
+            state_and_rule(options, index_clauses(Formula([[1]])), COINS)
+            unused -= own.keys()
+        for name in unused:
+            raise InputError(f"none of the algorithms has a parameter {quoted(name)}")
+
+    def has_own_rule(self) -> bool:
+        return any(callable(each.algorithm) for each in self.by_algorithm.values())
+
+    def record(self) -> dict[str, Any]:
+        common = self.common
+        record = {
+            "runs": self.runs,
+            "oracle_use": common.oracle_use,
+            "restart": common.restart.text(),
+            "max_steps": common.max_steps,
+            "parameters": {name: each.parameters for name, each in self.by_algorithm.items()},
+        }
+        # Any other option only if it is set, so that stores from before it still match.
+        for name in FOR_RUNS - record.keys() - {"seed", "threads"}:
+            if getattr(common, name) != ABOUT[name].default:
+                record[name] = getattr(common, name)
+        return record
+
+
+def conduct(
+    path: PathLike, design: Design, searching: Searching, client: Any, watch: Watch
+) -> None:
+    runs, threads = searching.runs, searching.common.threads
+    whole_number("the number of runs", design.case_count * runs, 1, 10**10)
+    size = max(
+        1, min(design.most_task_runs, _MOST_TASK_RUNS, design.case_count * runs // _LEAST_TASKS)
+    )
+    with workers_for(threads, client) as workers, open_store(path, create=True) as store:
+        stored = store.options() or {}
+        seed = choose_seed(stored.get("seed") if searching.seed is None else searching.seed)
+        record = {**design.record, **searching.record(), "seed": seed}
+        store.check_options(record)
+
+        def task_for(number: int, span: range) -> RunsTask:
+            case, formula, guide, profile = design.make_case(number, seed)
+            options = searching.by_algorithm[case.algorithm]
+            options = dataclasses.replace(options, seed=int(case.seed), threads=1)
+            return RunsTask(case, span, formula, guide, options, profile, design.is_timed)
+
+        spans = [range(first, min(runs, first + size)) for first in range(0, runs, size)]
+        missing = [
+            (number, span)
+            for number, span in itertools.product(range(design.case_count), spans)
+            if not (stored and store.has_runs(number, span))
+        ]
+        if stored and (design.has_own_oracle or searching.has_own_rule()):
+            _check_that_runs_repeat(store, task_for, watch, "another rule or oracle of that name")
+        elif stored and missing and not store.is_current():
+            _check_that_runs_repeat(store, task_for, watch, "another version")
+        if not missing:
+            return
+        # Before the options are stored, since a pool that is too large calls for other ones.
+        design.make_case(0, seed)
+        store.begin(record)
+        tasks = itertools.starmap(task_for, missing)
+        execute(tasks, workers, store, sum(len(span) for _, span in missing), watch)
+
+
+def _check_that_runs_repeat(
+    store: Store, task_for: Callable[[int, range], RunsTask], watch: Watch, suspect: str
+) -> None:
+    """Runs of two programs may share a store only if a seed means the same in both."""
+    latest = {(case.algorithm, case.oracle): case for case in store.cases()}
+    for case in latest.values():
+        for run, *stored in store.first_lengths(case.id, _REPEATED_RUNS):
+            lengths, _ = perform(task_for(case.id, range(run, run + 1)), watch)
+            if [lengths.steps[0], lengths.flips[0]] != stored:
+                raise InputError(
+                    f"{suspect} began the store, whose runs of {case.algorithm} this one "
+                    "does not repeat; finish it with that one, or choose another store"
+                )

@@ -1,0 +1,98 @@
+"""Machine code on disk. It is run, so it is taken only from where no other user can write."""
+
+import functools
+import hashlib
+import os
+from collections.abc import Iterable, Iterator
+
+from oraclesat.support.errors import printable
+from oraclesat.support.processes.host import ignoring, notify, pass_on_if_signalled
+from oraclesat.support.processes.system import exposure, user_mark
+
+CURE = "set ORACLESAT_CACHE_DIR to a folder that only you can write"
+_DIGEST_BYTES = hashlib.sha256().digest_size
+
+
+def fetch(key: str, targets: Iterable[str]) -> bytes | None:
+    """The object file for the first target that has a sound one."""
+    for folder in folders():
+        for target in targets:
+            with ignoring(OSError):
+                if code := _read(folder, f"{key}.{target}"):
+                    return code
+        if not fault_of(folder):
+            break
+    return None
+
+
+def store(key: str, target: str, code: bytes) -> str | None:
+    """In the first folder that takes it. Returns why that is not the very first, if it is not."""
+    refusal, name = None, f"{key}.{target}"
+    for folder in folders():
+        if not (fault := fault_of(folder) or _fault_in_writing(folder, name, code)):
+            if refusal:
+                _warn_once(f"{refusal}, so {folder} takes its place")
+            return refusal
+        refusal = refusal or f"cannot store kernels in {folder} ({fault})"
+    _warn_once(f"{refusal}, so each run compiles again")
+    return refusal
+
+
+def folders() -> Iterator[str]:
+    """Each serves only if those before it have a fault."""
+    if chosen := os.environ.get("ORACLESAT_CACHE_DIR"):
+        yield chosen
+    elif chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield os.path.join(chosen, "oraclesat", "kernels")
+    import platformdirs
+
+    yield os.path.join(platformdirs.user_cache_dir("oraclesat", appauthor=False), "kernels")
+    import tempfile
+
+    with ignoring(OSError):
+        # Anyone could have put a link there.
+        if not os.path.islink(path := f"{tempfile.gettempdir()}{os.sep}oraclesat-{user_mark()}"):
+            yield path
+
+
+def fault_of(folder: str) -> str | None:
+    """Why code cannot be stored there. It is made if it is absent."""
+    try:
+        os.makedirs(folder, 0o755, exist_ok=True)
+        fault = exposure(folder, os.stat(folder))
+    except OSError as error:
+        pass_on_if_signalled(error)
+        return error.strerror
+    return fault or (None if os.access(folder, os.W_OK) else "it is read-only")
+
+
+def _checksum(name: str, code: bytes) -> bytes:
+    return hashlib.sha256(name.encode() + code).digest()
+
+
+def _read(folder: str, name: str) -> bytes | None:
+    if exposure(folder, os.stat(folder)):
+        return None
+    with open(path := os.path.join(folder, name), "rb") as stream:
+        # The open file too, since whoever can write a folder further up could swap this one.
+        if exposure(path, os.fstat(stream.fileno())):
+            return None
+        checksum, code = stream.read(_DIGEST_BYTES), stream.read()
+    return code if checksum == _checksum(name, code) else None
+
+
+def _fault_in_writing(folder: str, name: str, code: bytes) -> str | None:
+    from oraclesat.support.files.output import atomic_output
+
+    try:
+        with atomic_output(os.path.join(folder, name), 0o644) as stream:
+            stream.write(_checksum(name, code) + code)
+    except OSError as error:
+        pass_on_if_signalled(error)
+        return error.strerror
+    return None
+
+
+@functools.cache
+def _warn_once(fault: str) -> None:
+    notify(printable(f"warning: {fault}; {CURE}"))

@@ -1,0 +1,61 @@
+"""What machine code is made for: this very processor, or a family that it belongs to."""
+
+import contextlib
+import functools
+import hashlib
+import os
+from collections.abc import Iterator
+
+import llvmlite.binding as llvm
+
+from oraclesat.native.cache.families import FAMILIES
+from oraclesat.support.processes.host import ignoring
+
+# Those of Numba that change code. A compiling process is given no others.
+_SETTINGS = (
+    "NUMBA_BOUNDSCHECK",
+    "NUMBA_CPU_FEATURES",
+    "NUMBA_CPU_NAME",
+    "NUMBA_ENABLE_AVX",
+    "NUMBA_LOOP_VECTORIZE",
+    "NUMBA_OPT",
+    "NUMBA_SLP_VECTORIZE",
+)
+
+_chosen: list[str] = []
+
+
+@functools.cache
+def settings() -> dict[str, str]:
+    return {name: os.environ[name] for name in _SETTINGS if name in os.environ}
+
+
+def targets() -> list[str]:
+    """Those whose code runs here, the fastest first. That one is this processor's own."""
+    return _chosen[-1:] or _all_targets()
+
+
+@functools.cache
+def _all_targets() -> list[str]:
+    features = set()
+    with ignoring(RuntimeError):  # Some systems do not tell.
+        features = {name for name, is_on in llvm.get_host_cpu_features().items() if is_on}
+    own = hashlib.sha256(repr((llvm.get_host_cpu_name(), sorted(features))).encode()).hexdigest()
+    return [own[:12], *(name for name, needed in FAMILIES.items() if needed <= features)]
+
+
+@contextlib.contextmanager
+def only_for(target: str) -> Iterator[None]:
+    """Take and make code for no other of the `targets`."""
+    _chosen.append(target)
+    try:
+        yield
+    finally:
+        _chosen.pop()
+
+
+def environment_for(target: str) -> dict[str, str]:
+    """Of a process that compiles."""
+    rest = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
+    family = {"NUMBA_CPU_NAME": target, "NUMBA_CPU_FEATURES": ""} if target in FAMILIES else {}
+    return rest | settings() | family | {"OPENBLAS_NUM_THREADS": "1"}

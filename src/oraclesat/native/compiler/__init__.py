@@ -1,0 +1,1 @@
+"""Turns a kernel into machine code with Numba. A run with a full cache imports none of this."""

@@ -1,0 +1,35 @@
+"""What a compiling process serves."""
+
+import gc
+import importlib
+
+from oraclesat.native.arguments import Shape
+from oraclesat.native.cache.keys import digest_of_sources, forget_sources
+from oraclesat.native.cache.processors import targets
+from oraclesat.native.compiler.machine_code import object_file
+from oraclesat.native.kernel import helpers
+
+_KERNELS_BETWEEN_COLLECTIONS = 8
+
+
+class Worker:
+    def __init__(self) -> None:
+        # Most of what Numba makes stays alive, so it is looked at once, and not in a first run.
+        gc.disable()
+        self._made = 0
+
+    def compile(
+        self, module: str, name: str, shapes: tuple[Shape, ...], sources: str, target: str
+    ) -> bytes | None:
+        """None unless its sources, to the end, and its processor are the parent's."""
+        # An emulator such as Valgrind shows another processor to the parent alone.
+        if target not in targets():
+            return None
+        self._made += 1
+        if self._made % _KERNELS_BETWEEN_COLLECTIONS == 0:
+            gc.collect()
+            gc.freeze()
+        function = getattr(importlib.import_module(module), name).function
+        code = object_file(function, shapes, helpers)
+        forget_sources()
+        return code if digest_of_sources(function, shapes) == sources else None

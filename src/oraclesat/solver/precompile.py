@@ -1,0 +1,151 @@
+"""A little of everything, on formulas of every shape, so that each kernel is asked for once."""
+
+import contextlib
+import io
+import itertools
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from oraclesat.certificates.certify import certify
+from oraclesat.formula.dimacs import read
+from oraclesat.formula.formula import Formula, concatenated
+from oraclesat.formula.index import index_clauses
+from oraclesat.formula.weighted import WeightedFormula
+from oraclesat.generators.uniform import generate
+from oraclesat.oracles.given import guide_for, marginals
+from oraclesat.oracles.registry import COMPUTED
+from oraclesat.oracles.surveys.surveys import Surveys
+from oraclesat.portfolio import maxsat_plan
+from oraclesat.simplify.implied.closure import resolution_closure
+from oraclesat.simplify.objective import simplified_objective
+from oraclesat.simplify.reduction import Trail
+from oraclesat.simplify.rounds import simplify
+from oraclesat.solver.repair import repair
+from oraclesat.solver.solve import solve
+from oraclesat.strategies.board import Board
+from oraclesat.strategies.budget import StepBudget
+from oraclesat.strategies.maxsat.walk import state_and_rule as cost_state_and_rule
+from oraclesat.strategies.options import Options
+from oraclesat.strategies.problem import Problem
+from oraclesat.strategies.registry import strategy_module
+from oraclesat.strategies.strategy import Task
+from oraclesat.strategies.walk import state_and_rule
+from oraclesat.support.arrays import Array
+from oraclesat.support.timing.deadline import Watch
+from oraclesat.walks.rules.profile import profile_of
+from oraclesat.walks.rules.registry import RULES
+from oraclesat.walks.search import order_search
+from oraclesat.walks.source import COINS
+
+# Variables, width and density: one for each layout, and for each side of its switches.
+_SHAPES = [
+    *((variables, 3, 4) for variables in (400, 9000, 12_000)),
+    *((variables, 3, 9) for variables in (140, 400, 4000)),
+    (140, 4, 9),
+    (400, 2, 2),
+    (140, 10, 5),
+]
+# One clause of another width unfixes the width, splits a layout, or widens the counts.
+_ODD_WIDTHS = 4, 20, 40, 130
+_WALKS: list[dict[str, Any]] = [
+    *({"algorithm": name} for name in RULES),
+    {"algorithm": "probsat", "clause_choice": "cyclic"},
+]
+_SLICES = 300
+
+
+class _Correlated:
+    def sample(self, formula: Formula, count: int, generator: np.random.Generator) -> Array:
+        return generator.random((count, formula.variable_count)) < 0.5
+
+
+def rehearse(watch: Watch) -> None:
+    """The loops are only ordered, and first, so that no core idles during the rest."""
+    _order_loops(watch)
+    read(io.StringIO("p cnf 1 1\n1 0\n"))
+    _simplify(watch)
+    _consult_oracles()
+    _run_strategies(watch)
+
+
+def _random(variables: int, width: int, density: float) -> Formula:
+    return generate(variables=variables, width=width, density=density, seed=1)
+
+
+def _shapes() -> Iterator[Formula]:
+    for plain in itertools.starmap(_random, _SHAPES):
+        yield plain
+        for width in _ODD_WIDTHS:
+            yield concatenated(plain, Formula([range(1, width + 1)]))
+
+
+def _order_loops(watch: Watch) -> None:
+    for clauses in map(index_clauses, _shapes()):
+        measured = profile_of(clauses)
+        # A mix of widths may change the rule, and not only the layout.
+        for settings, has_usual_width in itertools.product(_WALKS, (True, False)):
+            watch.check()
+            profile = measured._replace(has_usual_width=has_usual_width)
+            order_search(*state_and_rule(Options.of(settings), clauses, COINS, profile))
+    hard, soft = _random(50, 3, 3), _random(50, 2, 2)
+    objective = simplified_objective(WeightedFormula(hard, soft, [1] * len(soft)), watch)
+    for row in maxsat_plan.PLAN:
+        if "rule" in row.settings:
+            order_search(*cost_state_and_rule(objective.relaxed, row.settings["rule"], {}))
+
+
+def _simplify(watch: Watch) -> None:
+    equivalences_and_a_unit = Formula([[1, -2], [-1, 2], [3], [4, 5, 6], [4, 5, 6, 7]])
+    for formula in (_random(50, 3, 4), concatenated(_random(50, 3, 4), equivalences_and_a_unit)):
+        trail = simplify(Trail(formula), watch)
+        trail.restored(np.zeros(trail.formula.variable_count, bool))
+    resolution_closure(concatenated(_random(28, 3, 4.3), _random(28, 5, 1)))
+
+
+def _consult_oracles() -> None:
+    for formula in (_random(50, width, 1) for width in (3, 4, 5, 6)):
+        for name in COMPUTED:
+            marginals(formula, name)
+        certify(formula)
+    with ThreadPoolExecutor(1) as helper:
+        next(Surveys(index_clauses(formula), helper).settle(np.random.default_rng(1)))
+
+
+def _run_strategies(watch: Watch) -> None:
+    for formula in (_random(12, 3, 5), _random(12, 4, 10)):
+        repair(formula, range(1, 13), 1)
+        solve(formula, "dantsin", max_steps=1, seed=1)
+        for oracle in (None, _Correlated()):
+            solve(formula, "sample-and-test", oracle=oracle, max_steps=1, seed=1)
+            solve(formula, "schoening", oracle=oracle, start_samples=2, max_steps=1, seed=1)
+    # Its parity constraints are symmetric, and the further clause leaves a walk something to do.
+    signs = [each for each in itertools.product((1, -1), repeat=3) if np.prod(each) > 0]
+    parities = [
+        np.multiply(each, [x, x + 1, x + 2]).tolist() for x in range(1, 30) for each in signs
+    ]
+    for name, formula in [
+        ("parity.strategy", Formula([*parities, [1, 10, 20, 30]])),
+        ("symmetry.strategy", Formula(parities)),
+        ("surveys.strategy", _random(2000, 3, 4.2)),
+    ]:
+        _run_briefly(name, formula, watch)
+
+
+@contextlib.contextmanager
+def lone_task(formula: Formula, options: Options, watch: Watch) -> Iterator[Task]:
+    """For one of `auto`'s strategies to run without the others."""
+    with contextlib.closing(Problem()) as problem:
+        problem.pose(formula)
+        guide, budget = guide_for(None, formula), StepBudget(options.max_steps)
+        yield Task(options, problem, problem.given, guide, budget, watch, Board())
+
+
+def _run_briefly(module: str, formula: Formula, watch: Watch) -> None:
+    options = Options.of({"algorithm": "probsat", "seed": 1, "max_steps": 1})
+    with lone_task(formula, options, watch) as task:
+        (strategy,) = strategy_module(module).strategies([task])
+        for _ in itertools.islice(strategy.slices(), _SLICES):
+            watch.check()

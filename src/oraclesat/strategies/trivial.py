@@ -1,0 +1,28 @@
+"""The answer to a formula that has an empty clause, or no clause at all."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from oraclesat.formula.drat import Steps
+from oraclesat.formula.formula import Formula
+from oraclesat.strategies.strategy import Strategy, Task
+from oraclesat.support.arrays import Array
+from oraclesat.support.timing.deadline import Watch
+
+
+class Evident(Strategy):
+    def __init__(self, name: str, task: Task) -> None:
+        super().__init__(name, task)
+        self.refuted = self.trail.is_refuted()
+
+    def fewest_violated(self) -> int | None:
+        # Before any step of simplification, a walk answers instead, with its oracle's values.
+        is_simplified = self.trail is not self.task.problem.given
+        return 0 if is_simplified and not len(self.trail.formula) else None
+
+    def best(self) -> Array:
+        return np.ones(self.trail.formula.variable_count, bool)
+
+    def refutation(self, watch: Watch) -> Iterator[Steps]:
+        yield Steps(Formula([[]]))

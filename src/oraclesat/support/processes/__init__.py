@@ -1,0 +1,1 @@
+"""Threads, child processes, the host program and the operating system."""

@@ -1,0 +1,117 @@
+"""All that differs between Linux, macOS and Windows. The rest uses portable calls only."""
+
+import contextlib
+import errno
+import mmap
+import os
+import signal
+import sys
+import time
+from collections.abc import Callable
+
+from oraclesat.support.processes.host import ignoring
+
+# Where a process has a soft limit on processor time, it gets this every second past that.
+LIMIT_SIGNALS = [signal.SIGXCPU] if hasattr(signal, "SIGXCPU") else []
+_IS_WINDOWS = sys.platform == "win32"
+# A thread's own processor time, but on Windows that has ticks of 16 ms.
+thread_clock = time.perf_counter if _IS_WINDOWS else time.thread_time
+
+
+def around_fork(
+    before: Callable[[], object] = bool,
+    in_parent: Callable[[], object] = bool,
+    in_child: Callable[[], object] = bool,
+) -> None:
+    """The `before` that was registered last runs first."""
+    if hasattr(os, "register_at_fork"):
+        os.register_at_fork(before=before, after_in_parent=in_parent, after_in_child=in_child)
+
+
+def allowed_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def huge_pages(size: int) -> mmap.mmap | None:
+    """Zeros of this process alone. None where the system has no such pages."""
+    if sys.platform == "linux" and hasattr(mmap, "MADV_HUGEPAGE"):
+        pages = mmap.mmap(-1, size, mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS)
+        with ignoring(OSError):
+            pages.madvise(mmap.MADV_HUGEPAGE)
+        return pages
+    return None
+
+
+def without_a_window() -> int:
+    """The `creationflags` of a child."""
+    import subprocess
+
+    return getattr(subprocess, "CREATE_NO_WINDOW", 0)
+
+
+def leave_the_terminal() -> None:
+    """For a child. Ctrl-C, and a signal to the whole group, are for its parent to act on."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if hasattr(os, "setpgid"):
+        os.setpgid(0, 0)
+
+
+def hold_back_broken_pipes() -> None:
+    """In this thread, a write to a closed pipe is then an error, whatever the host has set."""
+    if (
+        sys.platform != "win32"
+        and hasattr(signal, "pthread_sigmask")
+        and hasattr(signal, "SIGPIPE")
+    ):
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGPIPE])
+
+
+def is_broken_pipe(error: OSError) -> bool:
+    return isinstance(error, BrokenPipeError) or (_IS_WINDOWS and error.errno == errno.EINVAL)
+
+
+def end_when_closed(pipe: int) -> None:
+    """On Linux, have this process ended as soon as the pipe's other end closes.
+
+    No Python code could do that while a library holds the interpreter lock. Elsewhere a child
+    ends after its current request.
+    """
+    if sys.platform == "linux":
+        # A Python may have been built without these. An open pipe has nothing to read yet.
+        with contextlib.suppress(ImportError, AttributeError, BlockingIOError):
+            import fcntl
+
+            signal.signal(signal.SIGIO, signal.SIG_DFL)
+            signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGIO])
+            fcntl.fcntl(pipe, fcntl.F_SETOWN, os.getpid())
+            fcntl.fcntl(pipe, fcntl.F_SETFL, os.O_ASYNC | os.O_NONBLOCK)
+            os.read(pipe, 1)
+            sys.exit()
+
+
+def user_mark() -> str:
+    """Tells users apart in the temporary folder. On Windows each has their own."""
+    return str(os.geteuid()) if hasattr(os, "geteuid") else "user"
+
+
+def exposure(path: str, status: os.stat_result) -> str | None:
+    """Why another user, root aside, may be able to write this; None if none can."""
+    if hasattr(os, "geteuid"):
+        if status.st_uid not in (0, os.geteuid()):
+            return "it belongs to another user"
+        return "other users can write it" if status.st_mode & 0o022 else None
+    # Python cannot read Windows's lists of who may write, so only places count that are private
+    # by default.
+    for top in (os.path.expanduser("~"), os.environ.get("PROGRAMFILES")):
+        if top and _spelled_out(path).startswith(_spelled_out(top)):
+            return None
+    return "it is in neither your profile nor Program Files"
+
+
+def _spelled_out(path: str) -> str:
+    return os.path.join(os.path.normcase(os.path.realpath(path)), "")
+
+
+def line_eraser(columns: int) -> str:
+    """Windows's older console shows escape sequences as they are."""
+    return f"\r{' ' * (columns - 1)}\r" if _IS_WINDOWS else "\r\x1b[K"

@@ -1,0 +1,97 @@
+"""Running workers on threads while the caller stays responsive."""
+
+import contextvars
+import queue
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+from oraclesat.support.timing.deadline import POLL_SECONDS, Stopped, Watch
+
+Item = TypeVar("Item")
+
+COMPILER_THREAD = "oraclesat compiler"
+
+
+def run_workers(workers: Sequence[Callable[[], None]], watch: Watch) -> None:
+    """Run the workers until each returns or meets `Stopped`; the first one on this thread.
+
+    An exception in any of them, KeyboardInterrupt included, stops the rest and is raised here.
+    """
+    failures: list[BaseException] = []
+
+    def guarded(worker: Callable[[], None]) -> None:
+        try:
+            with watch:
+                worker()
+        except Stopped:
+            pass
+        except BaseException as error:
+            failures.append(error)
+            watch.stop()
+
+    threads = [
+        threading.Thread(target=contextvars.copy_context().run, args=(guarded, worker))
+        for worker in workers[1:]
+    ]
+    try:
+        for thread in threads:
+            thread.start()
+        guarded(workers[0])
+        for thread in threads:
+            while thread.is_alive():
+                thread.join(POLL_SECONDS)
+                watch.show()
+    except BaseException:
+        watch.stop()
+        for thread in threads:
+            if thread.is_alive():
+                thread.join()
+        raise
+    if failures:
+        try:
+            raise failures[0]
+        finally:
+            failures.clear()  # Or a cycle through the traceback would keep the callers alive.
+
+
+def next_of(reports: "queue.SimpleQueue[Item | BaseException]", watch: Watch) -> Item:
+    """What another thread puts there. An exception is raised."""
+    while True:
+        try:
+            report = reports.get(timeout=POLL_SECONDS)
+        except queue.Empty:
+            watch.check()
+            continue
+        if isinstance(report, BaseException):
+            raise report
+        return report
+
+
+def yielding(function: Callable[[Callable[[Item], None]], None], watch: Watch) -> Iterator[Item]:
+    """Make a generator of a library's loop: it runs on a thread, and waits at each hand-over.
+
+    A stop does not wait for that thread, which ends at its next hand-over.
+    """
+    reports: queue.SimpleQueue[list[Item] | BaseException] = queue.SimpleQueue()
+    may_go_on: queue.SimpleQueue[bool] = queue.SimpleQueue()
+
+    def hand_over(item: Item) -> None:
+        reports.put([item])
+        if not may_go_on.get():
+            raise Stopped
+
+    def run() -> None:
+        try:
+            function(hand_over)
+            reports.put([])
+        except BaseException as error:
+            reports.put(error)
+
+    try:
+        threading.Thread(target=run, daemon=True).start()
+        while report := next_of(reports, watch):
+            yield report[0]
+            may_go_on.put(True)
+    finally:
+        may_go_on.put(False)
