@@ -18,7 +18,7 @@ from common import print_heading, print_row
 import oraclesat
 from oraclesat.lab.experiments.ratios import Runs, paired_ratio
 from oraclesat.lab.instances import draw_instance
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 
 class Family(NamedTuple):
@@ -60,7 +60,7 @@ def treatments(formula: oraclesat.Formula, width: int) -> dict[str, dict[str, An
 def hard_formulas(family: Family) -> Iterator[oraclesat.Formula]:
     least, most = family.flips
     for seed in itertools.count(1):
-        formula = draw_instance(family.generator, family.options, seed, False, Watch()).formula
+        formula = draw_instance(family.generator, family.options, seed, False, Deadline()).formula
         runs = oraclesat.run_lengths(formula, 4, seed=0, max_steps=most)
         if least * runs.solved.sum() <= runs.flips.sum() <= most * runs.solved.sum():
             yield formula

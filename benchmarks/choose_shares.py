@@ -25,7 +25,7 @@ from oraclesat.portfolio.plans import COMPLETE, FITTED
 from oraclesat.portfolio.progress import SHARPNESS, adapted
 from oraclesat.portfolio.scheduler import GROWTH
 from oraclesat.strategies.problem import Problem
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 ROWS = (*FITTED, COMPLETE)
 # Added to all work, so that formulas of about a second or more decide; and what counts as never.
@@ -92,7 +92,7 @@ def races_by_kind(arguments: argparse.Namespace) -> dict[Kind, list[Race]]:
     features, records, races = {}, defaultdict(list), defaultdict(list)
     for file in formula_files(arguments.folder):
         (problem := Problem()).pose(oraclesat.read(file))
-        features[file] = measure(problem.simplified(Watch()).clauses())
+        features[file] = measure(problem.simplified(Deadline()).clauses())
     files = [file for file, own in features.items() if own.kind() is not Kind.RANDOM]
     searches, generator = {row.name: (row.strategy, row.settings) for row in ROWS}, random.Random(1)
     for trace in traces_of(files, searches, arguments.seeds, arguments.work, arguments.store):

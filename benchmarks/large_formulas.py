@@ -10,10 +10,10 @@ from common import ORACLESAT, Timed, add_peers, present_peers, print_heading, pr
 
 SIMPLIFY = """
 import sys, oraclesat
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 from oraclesat.simplify.rounds import simplify
-from oraclesat.simplify.reduction import Trail
-simplify(Trail(oraclesat.read(sys.argv[1])), Watch())
+from oraclesat.simplify.reduction import Reduction
+simplify(Reduction(oraclesat.read(sys.argv[1])), Deadline())
 """
 STAGES = {
     "read, index, one flip": [*ORACLESAT, "--algorithm", "probsat", "--max-steps", 1],

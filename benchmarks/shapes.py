@@ -23,7 +23,7 @@ from common import print_heading, print_row
 from zoo import ZOO
 
 import oraclesat
-from oraclesat.formula.dimacs import read_watched
+from oraclesat.formula.dimacs import read_before
 from oraclesat.formula.formula import dimacs_text
 from oraclesat.formula.index import index_clauses
 from oraclesat.oracles.given import guide_for
@@ -39,7 +39,7 @@ from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
 from oraclesat.strategies.registry import ALGORITHMS, strategy_module
 from oraclesat.strategies.strategy import Task
-from oraclesat.support.timing.deadline import Stopped, Watch
+from oraclesat.support.timing.deadline import Deadline, Stopped
 
 LEAST_SECONDS, LEAST_MEGABYTES = 0.01, 10
 MOST_GROWTH, MOST_OVERRUN = 25, 0.3
@@ -57,8 +57,8 @@ class Cost(NamedTuple):
     overrun: float
 
 
-class TimingWatch(Watch):
-    """Every check of it or of an inner watch asks it for the time, and it notes when."""
+class TimingDeadline(Deadline):
+    """Every check of it or of an inner deadline asks it for the time, and it notes when."""
 
     def __init__(self) -> None:
         self.last, self.longest = time.perf_counter(), 0.0
@@ -70,52 +70,52 @@ class TimingWatch(Watch):
         return super().now()
 
 
-def solving(**given: object) -> Callable[[Case, Watch], object]:
-    def job(case: Case, watch: Watch) -> object:
+def solving(**given: object) -> Callable[[Case, Deadline], object]:
+    def job(case: Case, deadline: Deadline) -> object:
         options = Options.of(case.options | given, seed=1, threads=1)
         with contextlib.closing(problem := case.problem):
-            return run_pipeline(lambda: problem.given.formula, options, watch, problem)
+            return run_pipeline(lambda: problem.given.formula, options, deadline, problem)
 
     return job
 
 
-def advising(oracle: str) -> Callable[[Case, Watch], object]:
-    def job(case: Case, watch: Watch) -> object:
-        trail = case.problem.given
-        return guide_for(oracle, trail.formula).marginals(trail.clauses(), watch)
+def advising(oracle: str) -> Callable[[Case, Deadline], object]:
+    def job(case: Case, deadline: Deadline) -> object:
+        reduction = case.problem.given
+        return guide_for(oracle, reduction.formula).marginals(reduction.clauses(), deadline)
 
     return job
 
 
-def alone(module: str) -> Callable[[Case, Watch], object]:
+def alone(module: str) -> Callable[[Case, Deadline], object]:
     """A strategy that only `auto` runs, until it ends or has spent the steps."""
 
-    def job(case: Case, watch: Watch) -> None:
-        options, trail = Options(algorithm="probsat", seed=1), case.problem.given
-        guide, budget = guide_for(None, trail.formula), StepBudget(1000)
-        task = Task(options, case.problem, trail, guide, budget, watch, Board())
+    def job(case: Case, deadline: Deadline) -> None:
+        options, reduction = Options(algorithm="probsat", seed=1), case.problem.given
+        guide, budget = guide_for(None, reduction.formula), StepBudget(1000)
+        task = Task(options, case.problem, reduction, guide, budget, deadline, Board())
         (strategy,) = strategy_module(module).strategies([task])
         for _ in strategy.slices():
-            watch.check()
+            deadline.check()
             if strategy.answered() or budget.is_spent():
                 return
 
     return job
 
 
-def closure(case: Case, watch: Watch) -> None:
+def closure(case: Case, deadline: Deadline) -> None:
     formula = case.problem.given.formula
     with contextlib.suppress(oraclesat.InputError):  # At its limit.
-        resolvents(formula, 4, None, len(formula) // 10, watch)
+        resolvents(formula, 4, None, len(formula) // 10, deadline)
 
 
-def lemma(case: Case, watch: Watch) -> None:
-    trail = case.problem.given
-    halves = guide_for(None, trail.formula).probabilities(trail.clauses(), watch)
-    least_weights(trail.clauses(), halves, False, watch)
+def lemma(case: Case, deadline: Deadline) -> None:
+    reduction = case.problem.given
+    halves = guide_for(None, reduction.formula).probabilities(reduction.clauses(), deadline)
+    least_weights(reduction.clauses(), halves, False, deadline)
 
 
-JOBS: dict[str, Callable[[Case, Watch], object]] = {
+JOBS: dict[str, Callable[[Case, Deadline], object]] = {
     **{name: solving(algorithm=name) for name in ["auto", *ALGORITHMS]},
     # Each of its steps is a sample of the whole assignment.
     "sample-and-test": solving(algorithm="sample-and-test", max_steps=1000),
@@ -124,12 +124,12 @@ JOBS: dict[str, Callable[[Case, Watch], object]] = {
     "alfa": solving(alfa={"method": "cdcl", "conflicts": 100}),
     **{name: advising(name) for name in COMPUTED},
     **{name: alone(f"{name}.strategy") for name in ("parity", "symmetry")},
-    "read": lambda case, watch: read_watched(io.BytesIO(case.text), True, False, print, watch),
+    "read": lambda case, deadline: read_before(io.BytesIO(case.text), True, False, print, deadline),
     "index": lambda case, _: index_clauses(case.problem.given.formula),
-    "simplify": lambda case, watch: simplify(case.problem.given, watch),
+    "simplify": lambda case, deadline: simplify(case.problem.given, deadline),
     "closure": closure,
-    "learned clauses": lambda case, watch: learned_clauses(
-        case.problem.given.formula, 100, None, watch
+    "learned clauses": lambda case, deadline: learned_clauses(
+        case.problem.given.formula, 100, None, deadline
     ),
     "local lemma": lemma,
 }
@@ -146,14 +146,14 @@ def measure(job: str, case: Case) -> Cost | None:
     ctypes.CDLL(None).malloc_trim(0)  # Or memory that was freed would be had for nothing.
     Path("/proc/self/clear_refs").write_text("5")  # Resets the peak.
     before, started = megabytes("VmRSS"), time.perf_counter()
-    with TimingWatch() as watch:
-        outcome = JOBS[job](case, watch)
+    with TimingDeadline() as deadline:
+        outcome = JOBS[job](case, deadline)
     ended = time.perf_counter()
     if notices.buffer:
         return None
-    ending = ended - watch.last
+    ending = ended - deadline.last
     is_search = isinstance(outcome, oraclesat.Result)
-    overrun = watch.longest + ending if is_search else max(watch.longest, ending)
+    overrun = deadline.longest + ending if is_search else max(deadline.longest, ending)
     return Cost(ended - started, megabytes("VmHWM") - before, overrun)
 
 
@@ -189,8 +189,8 @@ def main() -> None:
         cases = [case_of(shape, factor * arguments.size) for factor in (1, 10)]
         for job in arguments.jobs:
             for case in cases:  # So that the forks find the kernels loaded.
-                with contextlib.suppress(Stopped), Watch(timeout=1) as watch:
-                    JOBS[job](case, watch)
+                with contextlib.suppress(Stopped), Deadline(timeout=1) as deadline:
+                    JOBS[job](case, deadline)
             small, large = (in_a_fork(job, case) for case in cases)
             growth = Cost(
                 large.seconds / max(LEAST_SECONDS, small.seconds),

@@ -18,7 +18,7 @@ from oraclesat.lab.report.figures import VIEWS, draw_distribution
 from oraclesat.lab.statistics.analysis import Analysis, analyse
 from oraclesat.lab.statistics.datasets import datasets_of
 from oraclesat.lab.statistics.tails import tail_diagnostics
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 
 class Subject(NamedTuple):
@@ -54,7 +54,7 @@ MAX_STEPS = 10**8
 
 def studied(subject: Subject, arguments: argparse.Namespace) -> tuple[int, Analysis]:
     """With the number of variables."""
-    formula = draw_instance(subject.family, subject.options, subject.seed, True, Watch()).formula
+    formula = draw_instance(subject.family, subject.options, subject.seed, True, Deadline()).formula
     store = arguments.folder / f"{subject.name()}.db"
     options = {"variants": arguments.variants, "runs": arguments.runs, "max_steps": MAX_STEPS}
     options |= {"algorithm": subject.algorithm, "alfa": {"rounds": subject.rounds}}

@@ -16,7 +16,7 @@ from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
 from oraclesat.strategies.registry import strategy_module
 from oraclesat.strategies.strategy import Task
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 # A module of `strategies`, and its options.
 Search = tuple[str, Mapping[str, Any]]
@@ -38,13 +38,13 @@ def _record(file: Path, searches: list[tuple[str, Search, int]], most_work: floa
     traces = []
     with contextlib.closing(Problem()) as problem:
         problem.pose(oraclesat.read(file))
-        trail = problem.simplified(watch := Watch())
-        if trail.is_refuted() or not len(trail.formula):
+        reduction = problem.simplified(deadline := Deadline())
+        if reduction.is_refuted() or not len(reduction.formula):
             raise SystemExit(f"simplification decides {file.name}; take it out")
         for name, (module, settings), seed in searches:
             options = Options.of(settings, seed=seed)
-            guide = guide_for(options.oracle, trail.formula)
-            task = Task(options, problem, trail, guide, StepBudget(), watch, Board())
+            guide = guide_for(options.oracle, reduction.formula)
+            task = Task(options, problem, reduction, guide, StepBudget(), deadline, Board())
             (strategy,) = strategy_module(module).strategies([task])
             problem.close()
             entry_cost, work, improvements = strategy.entry_cost(), 0, []

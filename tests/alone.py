@@ -2,12 +2,12 @@
 
 from oraclesat.solver.precompile import lone_task
 from oraclesat.strategies.options import Options
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 
 def run_alone(kind, name, formula, **options):
     """A strategy of `auto`, after it has answered, given up or spent its steps."""
-    with lone_task(formula, Options.of(options), Watch()) as task:
+    with lone_task(formula, Options.of(options), Deadline()) as task:
         strategy = kind(name, task)
         for _ in strategy.slices():
             if strategy.answered() or task.budget.is_spent():

@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, settings
 
 import oraclesat
 from oraclesat.cli.main import main
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 settings.register_profile(
     "seeded",
@@ -48,7 +48,7 @@ class Ran(NamedTuple):
 @pytest.fixture(scope="session", autouse="NUMBA_BOUNDSCHECK" in os.environ)
 def lasting_compilers():
     """With an empty cache, a new compiling process for each test would double the time."""
-    with pytest.MonkeyPatch.context() as patch, Watch():
+    with pytest.MonkeyPatch.context() as patch, Deadline():
         patch.setattr("oraclesat.native.cache.compile_pool._IDLE_SECONDS", 600)
         yield
 

@@ -12,7 +12,7 @@ from conftest import Ran
 from reference import random_clauses
 
 import oraclesat
-from oraclesat.simplify.reduction import Trail
+from oraclesat.simplify.reduction import Reduction
 
 COMMAND = [sys.executable, "-m", "oraclesat"]
 MEGABYTE = 1 << 20
@@ -82,7 +82,7 @@ def test_a_clause_of_100000_literals(algorithm):
 @pytest.mark.parametrize("clauses", ["wide", "hub"])
 def test_every_stage_takes_a_wide_clause_and_a_variable_in_a_million_clauses(clauses):
     from oraclesat.simplify.rounds import simplify
-    from oraclesat.support.timing.deadline import Watch
+    from oraclesat.support.timing.deadline import Deadline
 
     others = np.arange(10**6) % 1000 + 2
     formula = oraclesat.Formula(
@@ -91,7 +91,7 @@ def test_every_stage_takes_a_wide_clause_and_a_variable_in_a_million_clauses(cla
         else np.column_stack([np.ones(10**6, int), others, np.arange(10**6) // 1000 + 2000])
     )
     assert oraclesat.solve(formula, seed=1)
-    assert not len(simplify(Trail(formula), Watch()).formula)
+    assert not len(simplify(Reduction(formula), Deadline()).formula)
     assert np.isfinite(oraclesat.marginals(formula, "bp")).all()
     assert oraclesat.certify(formula, "uniform").holds == (clauses == "wide")
 

@@ -124,10 +124,10 @@ def test_a_dead_child_does_not_end_a_host_that_dies_of_broken_pipes():
     script = """
     import signal
     from oraclesat.support.processes.child import Child, ChildError
-    from oraclesat.support.timing.deadline import Watch
+    from oraclesat.support.timing.deadline import Deadline
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     try:
-        Child("absent", "Nothing").call("anything", (bytes(10**7),), Watch())
+        Child("absent", "Nothing").call("anything", (bytes(10**7),), Deadline())
     except ChildError:
         print("alive")
     """

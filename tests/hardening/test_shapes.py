@@ -11,10 +11,10 @@ import oraclesat
 from oraclesat.native.arguments import Scalars
 from oraclesat.native.kernel import Kernel
 from oraclesat.native.work import SLICE_WORK
-from oraclesat.simplify.reduction import Trail
+from oraclesat.simplify.reduction import Reduction
 from oraclesat.simplify.rounds import simplify
 from oraclesat.strategies.registry import ALGORITHMS
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 SIZE = 100_000
 
@@ -68,7 +68,7 @@ def test_algorithms(slices, shape, algorithm):
 
 @pytest.mark.parametrize("shape", ZOO)
 def test_the_simplifier_and_the_closure(slices, shape):
-    simplify(Trail(formula := formula_of(shape)), Watch())
+    simplify(Reduction(formula := formula_of(shape)), Deadline())
     with contextlib.suppress(oraclesat.InputError):
         oraclesat.resolution_closure(formula, max_clauses=1000)
     assert_bounded(slices, formula)

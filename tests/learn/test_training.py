@@ -12,7 +12,7 @@ from oraclesat.oracles.network.forward import Network
 from oraclesat.oracles.network.graph import graph_of
 from oraclesat.oracles.network.inference import NUMPY, SHIPPED_MODEL, predict
 from oraclesat.oracles.network.model import read_model
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 
 def test_a_tiny_model_learns_and_an_interrupted_run_resumes(cli, cnf_file, tmp_path, monkeypatch):
@@ -58,7 +58,7 @@ def test_a_tiny_model_learns_and_an_interrupted_run_resumes(cli, cnf_file, tmp_p
 
 def example(clauses):
     formula = oraclesat.Formula(clauses)
-    graph = graph_of(index_clauses(formula), Watch())
+    graph = graph_of(index_clauses(formula), Deadline())
     return Example(formula, graph, np.ones(formula.variable_count, np.float32))
 
 
@@ -80,7 +80,7 @@ def test_a_padded_batch_in_jax_equals_single_formulas_in_numpy():
             memory = network.round(memory)
         return network.mean_log_odds(memory)
 
-    expected = np.concatenate([predict(model, each.graph, Watch())[0] for each in examples])
+    expected = np.concatenate([predict(model, each.graph, Deadline())[0] for each in examples])
     assert np.asarray(forward(batch.graph))[:40] == pytest.approx(expected, abs=1e-3)
 
 

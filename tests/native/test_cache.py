@@ -35,7 +35,7 @@ def notices(script=READ, printed="[[1, -2]] False\n", **settings):
 def folders(tmp_path, monkeypatch):
     """Two that the cache may use, in order."""
     paths = [tmp_path / "first", tmp_path / "second"]
-    monkeypatch.setattr(cache, "folders", lambda: map(str, paths))
+    monkeypatch.setattr(disk, "folders", lambda: map(str, paths))
     return paths
 
 
@@ -72,7 +72,7 @@ def test_only_our_own_code_and_roots_is_loaded(folders, monkeypatch):
     monkeypatch.setattr(os, "geteuid", lambda: owner + 1)
     assert (disk.fetch("key", ["target"]) is not None) == (owner == 0)
     foreign = os.stat_result([0o755, 0, 0, 0, owner + 2, 0, 0, 0, 0, 0])
-    assert "another user" in cache.exposure("", foreign)
+    assert "another user" in disk.exposure("", foreign)
 
 
 @has_owners

@@ -16,8 +16,8 @@ import oraclesat
 from oraclesat.native import kernel
 from oraclesat.native.arguments import pack
 from oraclesat.native.cache import loading, processors
-from oraclesat.solver.precompile import rehearse
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.solver.precompile import request_all_kernels
+from oraclesat.support.timing.deadline import Deadline
 
 
 def started(script, folder, *words):
@@ -63,8 +63,8 @@ def test_ctrl_c_amid_the_start_of_a_worker_leaves_none_at_work(tmp_path, has_sta
     try:
         oraclesat.read(io.StringIO("p cnf 1 1\\n1 0\\n"))
     except KeyboardInterrupt:
-        from oraclesat.native.cache.compile_pool import workshop
-        print(len(workshop.unfinished()))
+        from oraclesat.native.cache.compile_pool import compile_pool
+        print(len(compile_pool.unfinished()))
     """
     assert finished(script, tmp_path)[0] == ["0"]
     assert not os.listdir(tmp_path)
@@ -116,7 +116,7 @@ def test_the_rehearsal_asks_for_every_kernel(monkeypatch):
     monkeypatch.setattr(
         kernel.Kernel, "bind", lambda self, *given: asked.add(self) or bind(self, *given)
     )
-    rehearse(Watch())
+    request_all_kernels(Deadline())
     names = (each.name for each in pkgutil.walk_packages(oraclesat.__path__, "oraclesat."))
     modules = [
         importlib.import_module(name)
@@ -176,9 +176,9 @@ def test_compile_refuses_at_once(cli, monkeypatch, tmp_path):
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_with_a_thread_to_spare_the_first_walk_uses_a_wait(monkeypatch, threads):
-    def waiting(trail, _):
+    def waiting(reduction, _):
         used.extend(loading.use_the_wait() for _ in range(3))
-        return trail
+        return reduction
 
     used = []
     monkeypatch.setattr("oraclesat.simplify.rounds.simplify", waiting)

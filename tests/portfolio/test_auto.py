@@ -26,7 +26,7 @@ from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
 from oraclesat.strategies.strategy import Strategy, Task
 from oraclesat.strategies.surveys import strategy as surveys
-from oraclesat.support.timing.deadline import Stopped, Watch
+from oraclesat.support.timing.deadline import Deadline, Stopped
 
 
 def planted_parity(variable_count, seed):
@@ -61,7 +61,7 @@ def test_auto_agrees_with_brute_force(short_turns, problem):
     for seed, (clauses, variable_count) in enumerate([*messy_formulas(seed=2, count=3000), *wide]):
         options = Options(seed=seed, threads=1 + (seed % 10 == 0))
         read = functools.partial(Formula, clauses, variable_count)
-        result = run_pipeline(read, options, Watch(), problem)
+        result = run_pipeline(read, options, Deadline(), problem)
         assert result.status != Status.UNKNOWN
         assert bool(result) == has_model(clauses, variable_count), clauses
         assert not result or not violated(clauses, values_of(result.model))
@@ -78,7 +78,7 @@ def test_the_complete_solver_alone_agrees_with_brute_force(problem):
             problem.given,
             guide_for(None, formula),
             StepBudget(),
-            Watch(),
+            Deadline(),
             Board(),
         )
         search = Complete("cadical", task)
@@ -186,16 +186,16 @@ class Idler(Strategy):
 
 
 def idlers(*arguments):
-    problem, budget, watch = Problem(), StepBudget(20_000), Watch()
+    problem, budget, deadline = Problem(), StepBudget(20_000), Deadline()
     task = Task(
-        Options(), problem, problem.given, guide_for(None, Formula()), budget, watch, Board()
+        Options(), problem, problem.given, guide_for(None, Formula()), budget, deadline, Board()
     )
     return [Idler(task, *each) for each in arguments]
 
 
 def test_work_moves_to_the_closest_walk_but_each_keeps_a_floor():
     strategies = idlers([1], [3], [1000], [None])
-    with contextlib.suppress(Stopped), Scheduler("test", 1, Watch()) as scheduler:
+    with contextlib.suppress(Stopped), Scheduler("test", 1, Deadline()) as scheduler:
         scheduler.take_turns(strategies)
     spent = np.array([each.spent for each in strategies])
     favours = np.array([1, 0.25, 0.05])
@@ -205,7 +205,7 @@ def test_work_moves_to_the_closest_walk_but_each_keeps_a_floor():
 def test_a_second_thread_takes_another_kind_of_search():
     first, akin, other = strategies = idlers([1, "one"], [1, "one"], [1, "other"])
     akin.spent, other.spent = 2, 3
-    scheduler = Scheduler("test", 2, Watch())
+    scheduler = Scheduler("test", 2, Deadline())
     scheduler._admit(strategies)
     assert [scheduler._claim()[0] for _ in range(2)] == [first, other]
 
@@ -219,13 +219,13 @@ def test_the_exchange_agrees_with_brute_force():
 
 
 def test_cadical_takes_phases_and_objects_with_its_units():
-    solver, watch = Cadical(), Watch()
-    solver.load(Formula([[1, 2, 3], [-1, -2, -3], [4], [-4, -5], [6, 1]]), watch, {"lucky": 0})
+    solver, deadline = Cadical(), Deadline()
+    solver.load(Formula([[1, 2, 3], [-1, -2, -3], [4], [-4, -5], [6, 1]]), deadline, {"lucky": 0})
     wishes = np.array([-1, 2, -3, -4, 5, 6])
-    assert sorted(solver.objections(wishes, 64, watch)) == [-5, 4]
-    solver.prefer(wishes, watch)
-    assert solver.solve(100, watch).verdict
-    assert solver.values(6, watch).tolist() == [False, True, False, True, False, True]
+    assert sorted(solver.objections(wishes, 64, deadline)) == [-5, 4]
+    solver.prefer(wishes, deadline)
+    assert solver.solve(100, deadline).verdict
+    assert solver.values(6, deadline).tolist() == [False, True, False, True, False, True]
 
 
 @pytest.mark.parametrize(("density", "restarts"), [(4.2, []), (6, ["luby:30000"])])

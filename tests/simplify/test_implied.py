@@ -7,7 +7,7 @@ from reference import messy_formulas, model_table, pigeonhole, random_clauses, v
 import oraclesat
 from oraclesat import Formula, InputError, resolution_closure
 from oraclesat.simplify.implied import closure
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 CLAUSES = random_clauses(3, 14, 52)
 
@@ -65,9 +65,9 @@ def test_the_dense_table_finishes_a_closure_alike(monkeypatch):
 
 def test_a_dense_closure_equals_pairing_on_any_number_of_threads(monkeypatch):
     formula = Formula(random_clauses(2, 24, 110, (3,) * 8 + (5, 6)))
-    one, two = (closure.resolvents(formula, 4, None, 10**6, Watch(), count) for count in (1, 2))
+    one, two = (closure.resolvents(formula, 4, None, 10**6, Deadline(), count) for count in (1, 2))
     monkeypatch.setattr(closure, "has_grown_dense", lambda *_: False)
-    paired = closure.resolvents(formula, 4, None, 10**6, Watch())
+    paired = closure.resolvents(formula, 4, None, 10**6, Deadline())
     assert one == two != paired
     assert sorted(one) == sorted(paired)
 

@@ -8,10 +8,10 @@ from oraclesat import Formula
 from oraclesat.formula.formula import has_empty_clause
 from oraclesat.simplify.equivalence import merge_equivalent
 from oraclesat.simplify.forced import fix_forced
-from oraclesat.simplify.reduction import Trail
+from oraclesat.simplify.reduction import Reduction
 from oraclesat.simplify.rounds import TECHNIQUES, simplify
 from oraclesat.simplify.subsumption import drop_subsumed
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 
 def proper(formula):
@@ -20,7 +20,7 @@ def proper(formula):
 
 def applied(simplification, formula, **options):
     return simplification(
-        Trail(formula, **options), Watch() if simplification is simplify else 10**6
+        Reduction(formula, **options), Deadline() if simplification is simplify else 10**6
     )
 
 
@@ -31,14 +31,16 @@ def test_satisfiability_is_kept_and_every_model_maps_back(simplification):
         formula = Formula(clauses, variable_count)
         if has_empty_clause(formula):
             continue
-        trail = applied(simplification, formula)
-        found = model_table(list(trail.formula), trail.formula.variable_count)
+        reduction = applied(simplification, formula)
+        found = model_table(list(reduction.formula), reduction.formula.variable_count)
         assert bool(len(found)) == has_model(clauses, variable_count), clauses
         for values in found[:8]:
-            assert not violated(clauses, trail.restored(values)), clauses
-            assert (trail.projected(trail.restored(values)) == values).all()
-        refuted += trail.is_refuted()
-        shrunk += not trail.is_refuted() and len(proper(trail.formula)) < len(proper(formula))
+            assert not violated(clauses, reduction.restored(values)), clauses
+            assert (reduction.projected(reduction.restored(values)) == values).all()
+        refuted += reduction.is_refuted()
+        shrunk += not reduction.is_refuted() and len(proper(reduction.formula)) < len(
+            proper(formula)
+        )
     assert refuted > 20
     assert shrunk > 100
 
@@ -69,14 +71,17 @@ def test_frozen_variables_keep_exactly_the_values_that_they_could_take():
     generator, smaller = np.random.default_rng(1), 0
     for clauses, count in messy_formulas(seed=5, count=1500):
         frozen = np.flatnonzero(generator.random(count) < 0.4)
-        trail = applied(simplify, Formula(clauses, count), frozen=frozen + 1)
+        reduction = applied(simplify, Formula(clauses, count), frozen=frozen + 1)
         found = list(
-            map(trail.restored, model_table(list(trail.formula), trail.formula.variable_count))
+            map(
+                reduction.restored,
+                model_table(list(reduction.formula), reduction.formula.variable_count),
+            )
         )
         assert not any(violated(clauses, values) for values in found)
         expected = {tuple(values[frozen]) for values in model_table(clauses, count)}
         assert {tuple(values[frozen]) for values in found} == expected, clauses
-        smaller += bool(found) and trail.formula.variable_count < count
+        smaller += bool(found) and reduction.formula.variable_count < count
     assert smaller > 300
 
 
@@ -87,9 +92,9 @@ def test_the_proof_hook_is_told_steps_that_propagation_confirms(simplification):
         if [] in clauses:
             continue
         lemmas = []
-        trail = applied(simplification, Formula(clauses, count), proof=lemmas.extend)
-        names = [0, *trail.projected(np.arange(1, count + 1))]
-        left = [[names[abs(x)] * np.sign(x) for x in clause] for clause in trail.formula]
+        reduction = applied(simplification, Formula(clauses, count), proof=lemmas.extend)
+        names = [0, *reduction.projected(np.arange(1, count + 1))]
+        left = [[names[abs(x)] * np.sign(x) for x in clause] for clause in reduction.formula]
         known = list(clauses)
         for lemma in lemmas:
             assert follows_by_propagation(known, lemma), (clauses, lemma)

@@ -19,8 +19,8 @@ from oraclesat import InputError, WeightedFormula, maxsat
 from oraclesat.portfolio import maxsat_plan
 from oraclesat.simplify.objective import simplified_objective
 from oraclesat.strategies.maxsat.optimiser import Optimiser
-from oraclesat.support.timing.deadline import Watch
-from oraclesat.walks.loop import Plan
+from oraclesat.support.timing.deadline import Deadline
+from oraclesat.walks.loop import RunSettings
 from oraclesat.walks.random import seed_key
 from oraclesat.walks.restarts import Schedule
 from oraclesat.walks.rules.maxsat import annealing, undercut, weighting
@@ -76,13 +76,13 @@ def test_status_and_cost_equal_brute_force():
 def objectives(count):
     for formula in map(messy, range(count)):
         if costs := all_costs(formula):
-            yield costs, simplified_objective(formula, Watch())
+            yield costs, simplified_objective(formula, Deadline())
 
 
 def reduced_cost(objective, values):
     model = [each if value else -each for each, value in enumerate(values.tolist(), 1)]
-    if objective.trail.formula.is_satisfied_by(model):
-        unmet = objective.wish_weights[~np.isin(objective.wishes, model)].tolist()
+    if objective.reduction.formula.is_satisfied_by(model):
+        unmet = objective.unit_weights[~np.isin(objective.soft_units, model)].tolist()
         violated = objective.soft_weights[objective.soft.unsatisfied(model)].tolist()
         return objective.constant + sum(unmet) + sum(violated)
     return None
@@ -95,7 +95,10 @@ def test_simplification_keeps_every_cost():
             if (cost := reduced_cost(objective, values := np.array(row, bool))) is not None:
                 given = objective.restored(values).tolist()
                 assert costs[tuple(x if true else -x for x, true in enumerate(given, 1))] == cost
-                assert reduced_cost(objective.relaxed, objective.with_excuses(values)) == cost
+                assert (
+                    reduced_cost(objective.relaxed, objective.with_relaxation_variables(values))
+                    == cost
+                )
                 reached.add(cost)
         assert reached == set(costs.values())
 
@@ -112,11 +115,11 @@ def test_simplification_keeps_every_cost():
 def test_each_rule_counts_its_cost_and_finds_small_optima(build):
     found = []
     for costs, objective in objectives(150):
-        if not objective.shift and len(objective.relaxed.wishes):
+        if not objective.shift and len(objective.relaxed.soft_units):
             state, rule = build(objective)
-            search = Search(state, rule, COINS, Plan(seed_key(1), 5000, Schedule(1000), 0))
+            search = Search(state, rule, COINS, RunSettings(seed_key(1), 5000, Schedule(1000), 0))
             search.begin(0)
-            search.finish(Watch())
+            search.finish(Deadline())
             is_relaxed = len(best := state.assignment.copy_best()) > objective.soft.variable_count
             cost = reduced_cost(objective.relaxed if is_relaxed else objective, best)
             assert cost in (None, objective.cost_of(state.assignment.counters.fewest_violated))

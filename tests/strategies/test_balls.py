@@ -23,7 +23,7 @@ from oraclesat.formula.index import index_clauses
 from oraclesat.generators import replacement
 from oraclesat.strategies.balls.codes import MAX_BLOCK_LENGTH, block_code, product_code
 from oraclesat.strategies.balls.tuning import by_paper
-from oraclesat.walks.bitsliced_counter import draws_from, new_sieve
+from oraclesat.walks.bitsliced_counter import draws_from, new_bitsliced_counter
 from oraclesat.walks.random import Random
 from oraclesat.walks.samplers import ProductSampler
 from oraclesat.walks.starts import sift
@@ -99,10 +99,10 @@ def test_a_search_that_is_cut_short_refutes_nothing(algorithm, threads):
 @pytest.mark.parametrize("clause_count", [0, 1, 3, 4, 255, 700])
 def test_bit_sliced_counts_equal_plain_ones(clause_count):
     clauses = random_clauses(1, 12, clause_count, (1, 2, 3, 7))
-    sieve = new_sieve(index_clauses(Formula(clauses, 12)))
-    sift(sieve, draws_from(ProductSampler(np.linspace(0, 1, 12))), Random(1, 2, 3, 4), 256)
-    samples = np.array([sieve.values(lane) for lane in range(256)])
-    assert sieve.counts().tolist() == [len(violated(clauses, sample)) for sample in samples]
+    counter = new_bitsliced_counter(index_clauses(Formula(clauses, 12)))
+    sift(counter, draws_from(ProductSampler(np.linspace(0, 1, 12))), Random(1, 2, 3, 4), 256)
+    samples = np.array([counter.values(lane) for lane in range(256)])
+    assert counter.counts().tolist() == [len(violated(clauses, sample)) for sample in samples]
     assert samples.mean(axis=0) == pytest.approx(np.linspace(0, 1, 12), abs=0.1)
     assert (samples[:, 0].any(), samples[:, -1].all()) == (False, True)
 

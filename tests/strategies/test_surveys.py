@@ -10,7 +10,7 @@ import oraclesat
 from oraclesat.formula.index import index_clauses, signed
 from oraclesat.generators.uniform import generate
 from oraclesat.oracles.surveys.surveys import Surveys
-from oraclesat.simplify.reduction import Trail
+from oraclesat.simplify.reduction import Reduction
 from oraclesat.simplify.substitution import substituted
 from oraclesat.strategies.surveys.decimation import decimate, is_informative
 
@@ -72,9 +72,11 @@ def test_the_complexity_is_that_of_the_cavity_method():
 
 @pytest.mark.parametrize(("width", "density"), [(3, 4.2), (4, 9.5)])
 def test_decimation_leaves_an_easy_formula(width, density):
-    trail = Trail(formula := generate(variables=10_000, density=density, width=width, seed=1))
+    reduction = Reduction(
+        formula := generate(variables=10_000, density=density, width=width, seed=1)
+    )
     remaining = substituted(
-        trail, returned(decimate(trail.clauses(), settled(formula), 0.002, 0.6, 1))
+        reduction, returned(decimate(reduction.clauses(), settled(formula), 0.002, 0.6, 1))
     )
     assert remaining.formula.variable_count < 8000
     result = oraclesat.solve(remaining.formula, "probsat", seed=1, max_steps=3 * 10**6)

@@ -55,8 +55,8 @@ def test_orbit_leaders():
 def test_it_finds_a_model_on_half_the_variables_despite_an_odd_clause(odd):
     clauses = progressions(52) + odd
     strategy = run_alone(Symmetric, "symmetry", Formula(clauses), seed=1, algorithm="ddfw")
-    assert strategy.trail.formula.variable_count <= 34
-    assert not violated(clauses, strategy.trail.restored(strategy.best()))
+    assert strategy.reduction.formula.variable_count <= 34
+    assert not violated(clauses, strategy.reduction.restored(strategy.best()))
 
 
 def test_a_wrong_guess_refutes_nothing():

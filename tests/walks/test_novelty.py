@@ -6,7 +6,7 @@ from reference import break_count, make_count, pigeonhole, violated
 
 import oraclesat
 from oraclesat.formula.index import index_clauses
-from oraclesat.walks.loop import Plan
+from oraclesat.walks.loop import RunSettings
 from oraclesat.walks.random import seed_key
 from oraclesat.walks.restarts import NEVER, Schedule
 from oraclesat.walks.rules.novelty import build
@@ -18,7 +18,7 @@ CLAUSES = pigeonhole(4)
 
 def stepwise(steps, **parameters):
     state, rule = build(index_clauses(oraclesat.Formula(CLAUSES)), COINS, **parameters)
-    search = Search(state, rule, COINS, Plan(seed_key(1), NEVER, Schedule(), 0))
+    search = Search(state, rule, COINS, RunSettings(seed_key(1), NEVER, Schedule(), 0))
     search.begin(0)
     search.position.slice_work = 1
     for _ in range(steps):

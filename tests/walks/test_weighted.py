@@ -11,7 +11,7 @@ from oraclesat.formula.index import index_clauses
 from oraclesat.oracles.given import guide_for
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.walk import new_search
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.rules.ddfw import INITIAL_WEIGHT
 from oraclesat.walks.rules.saps import UNIT
 
@@ -28,7 +28,7 @@ def layout(request, monkeypatch):
 def stepwise(algorithm, steps, **parameters):
     formula = oraclesat.Formula(UNSATISFIABLE)
     options = Options(algorithm=algorithm, parameters=parameters, seed=1)
-    search = new_search(options, index_clauses(formula), guide_for(None, formula), Watch())
+    search = new_search(options, index_clauses(formula), guide_for(None, formula), Deadline())
     search.begin(0)
     search.position.slice_work = 1
     for _ in range(steps):

@@ -16,7 +16,7 @@ from pysat.solvers import Minisat22, MinisatGH
 
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.support.arrays import Array
-from oraclesat.support.timing.deadline import POLL_SECONDS, Watch
+from oraclesat.support.timing.deadline import POLL_SECONDS, Deadline
 
 # For a call that nothing can stop. The last is of conflicts times literals.
 BRIEF_CONFLICTS, BRIEF_PROPAGATIONS, _BRIEF_SIZE = 300, 100_000, 100_000_000
@@ -46,11 +46,11 @@ class Minisat:
         # False once unit propagation has refuted the clauses.
         self.is_consistent = True
 
-    def catch_up(self, formula: GrowingFormula, watch: Watch | None) -> None:
+    def catch_up(self, formula: GrowingFormula, deadline: Deadline | None) -> None:
         """With the formula's variables and clauses."""
         count = len(formula.offsets) - 1
-        while watch and count > self.clause_count + BRIEF_CLAUSES:
-            watch.check(lambda: f"loading: {self.clause_count:,} clauses")
+        while deadline and count > self.clause_count + BRIEF_CLAUSES:
+            deadline.check(lambda: f"loading: {self.clause_count:,} clauses")
             self._take(formula, self.clause_count + BRIEF_CLAUSES)
         if self.size != count + 1 + formula.variable_count:
             self._take(formula, count)
@@ -88,7 +88,7 @@ class Minisat:
         return verdict
 
     def solve_watched(
-        self, assumptions: list[int], conflicts: int, propagations: int, watch: Watch
+        self, assumptions: list[int], conflicts: int, propagations: int, deadline: Deadline
     ) -> bool | None:
         """On another thread, so that a timeout or a signal can end it."""
         conflicts, propagations = (min(each, LARGEST_LIMIT) for each in (conflicts, propagations))
@@ -107,7 +107,7 @@ class Minisat:
         try:
             thread.start()
             while not is_done.wait(POLL_SECONDS):
-                watch.check()
+                deadline.check()
         finally:
             self._call.interrupt(self._handle)
             if thread.ident is not None:

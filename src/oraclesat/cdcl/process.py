@@ -5,7 +5,7 @@ from typing import Any
 from oraclesat.cdcl.engine import Engine
 from oraclesat.cdcl.solver import Cadical
 from oraclesat.support.processes.child import Child
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 
 class CadicalProcess(Child, Cadical):
@@ -14,7 +14,7 @@ class CadicalProcess(Child, Cadical):
     def __init__(self) -> None:
         super().__init__(Engine.__module__, Engine.__name__)
 
-    def call(self, method: str, arguments: tuple[Any, ...], watch: Watch) -> Any:
+    def call(self, method: str, arguments: tuple[Any, ...], deadline: Deadline) -> Any:
         if method == "start":
             self.close_if_busy()
-        return super().call(method, arguments, watch)
+        return super().call(method, arguments, deadline)

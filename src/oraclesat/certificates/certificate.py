@@ -12,7 +12,7 @@ from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError
 from oraclesat.support.files.output import PathLike, compressed_output
 from oraclesat.support.files.text import Readable, name_of, read_text
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 FORMAT, FORMAT_VERSION = "oraclesat certificate", 1
 _MAX_BYTES = 4 << 30
@@ -50,9 +50,9 @@ class Certificate:
             fault = "it does not have one probability for each variable"
         else:
             numbers = self.probabilities.tolist(), self.mu.tolist(), self.expected_steps
-            with Watch(progress=True) as watch:
+            with Deadline(progress=True) as deadline:
                 fault = first_fault(
-                    formula, *numbers, self.lopsided, lambda: watch.check(lambda: "checking")
+                    formula, *numbers, self.lopsided, lambda: deadline.check(lambda: "checking")
                 )
         if fault:
             raise InputError(f"the certificate is not valid: {fault}")

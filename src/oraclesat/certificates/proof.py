@@ -5,11 +5,11 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from oraclesat.formula.drat import Steps, up_to_the_end
+from oraclesat.formula.drat import ProofSteps, up_to_the_end
 from oraclesat.formula.formula import Formula, clause_lines
 from oraclesat.support.files.output import compressed_output
 from oraclesat.support.processes.host import pass_on_if_signalled
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 _COPIED_BYTES = 1 << 20
 
@@ -37,9 +37,9 @@ class Proof:
         self._lemmas.close()
 
     def derive(self, lemmas: Formula) -> None:
-        self._lemmas.writelines(self._text([Steps(lemmas)]))
+        self._lemmas.writelines(self._text([ProofSteps(lemmas)]))
 
-    def write(self, refutation: Iterable[Steps], watch: Watch) -> None:
+    def write(self, refutation: Iterable[ProofSteps], deadline: Deadline) -> None:
         """The file appears only when the proof is whole."""
         self._lemmas.seek(0)
         written = 0
@@ -50,14 +50,14 @@ class Proof:
 
         with compressed_output(self._path) as stream:
             for piece in pieces():
-                watch.check(lambda: f"writing the proof: {written >> 20:,} MB")  # noqa: B023
+                deadline.check(lambda: f"writing the proof: {written >> 20:,} MB")  # noqa: B023
                 stream.write(piece)
                 written += len(piece)
             if not self._is_ended:
                 # CaDiCaL does not notice when it cannot write.
                 raise OSError(errno.EIO, "the proof is cut short; is the disk full?")
 
-    def _text(self, batches: Iterable[Steps]) -> Iterator[bytes]:
+    def _text(self, batches: Iterable[ProofSteps]) -> Iterator[bytes]:
         for batch in batches:
             if self._is_ended:
                 return

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from oraclesat.cli.options import Parser, UsageError, check_output, read_formula
 from oraclesat.cli.printing import clause_text, emit, tell
 from oraclesat.support.errors import printable
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 if TYPE_CHECKING:
     from oraclesat import Certificate, Formula
@@ -30,8 +30,8 @@ def run(words: list[str]) -> int:
 
     from oraclesat import Certificate, certify
 
-    with Watch(progress=True) as watch:
-        formula = read_formula(arguments, watch)
+    with Deadline(progress=True) as deadline:
+        formula = read_formula(arguments, deadline)
     if arguments.check is not None:
         certificate = Certificate.read(arguments.check, formula)
     else:

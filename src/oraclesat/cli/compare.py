@@ -8,7 +8,7 @@ from oraclesat.cli.options import Parser, formula_files, read_formula
 from oraclesat.cli.printing import aligned, emit
 from oraclesat.oracles.registry import NAMES
 from oraclesat.support.errors import printable
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.rules.registry import RULES
 
 
@@ -43,9 +43,9 @@ def run(words: list[str]) -> int:
     from oraclesat.lab.experiments.results import read_experiment
     from oraclesat.lab.experiments.verdicts import ranking_table, verdicts
 
-    with Watch(progress=True) as watch:
+    with Deadline(progress=True) as deadline:
         files = map(str, formula_files(arguments.files))
-        formulas = {file: read_formula(arguments, watch, file) for file in files}
+        formulas = {file: read_formula(arguments, deadline, file) for file in files}
     algorithms = _listed(arguments.algorithms, "probsat")
     compare(
         formulas, algorithms=algorithms, oracles=_listed(arguments.oracles, "uniform"), **options

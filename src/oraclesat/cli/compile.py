@@ -13,8 +13,8 @@ def run(words: list[str]) -> int:
     arguments = parser.parse_args(words)
 
     from oraclesat.native.cache.filling import fill_cache
-    from oraclesat.solver.precompile import rehearse
+    from oraclesat.solver.precompile import request_all_kernels
 
-    count, folder = fill_cache(rehearse, arguments.processor)
+    count, folder = fill_cache(request_all_kernels, arguments.processor)
     emit([f"compiled {count} kernels; the cache in {printable(folder)} is complete\n"])
     return 0

@@ -4,7 +4,7 @@ import oraclesat
 from oraclesat.cli.extension import add_extension_options, extension_options
 from oraclesat.cli.options import Parser, check_output, checking_usage, read_formula
 from oraclesat.cli.printing import emit
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 
 def run(words: list[str]) -> int:
@@ -20,12 +20,12 @@ def run(words: list[str]) -> int:
     from oraclesat.simplify.implied.pool import Pool, checked_extension
     from oraclesat.support.seeds import choose_seed
 
-    with Watch(progress=True) as watch:
-        options = extension_options(arguments, watch)
+    with Deadline(progress=True) as deadline:
+        options = extension_options(arguments, deadline)
         with checking_usage():
             extension, seed = checked_extension(options), choose_seed(arguments.seed)
-        formula = read_formula(arguments, watch)
-        pool = Pool(formula, extension, watch)
+        formula = read_formula(arguments, deadline)
+        pool = Pool(formula, extension, deadline)
     extended = pool.extended(seed)
     used = extension._replace(pool=None, expected=None, probability=pool.probability)._asdict()
     comments = [

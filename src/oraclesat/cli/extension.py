@@ -11,7 +11,7 @@ from oraclesat.simplify.implied.options import (
     METHODS,
     Extension,
 )
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 
 def add_extension_options(parser: Parser) -> None:
@@ -33,9 +33,9 @@ def add_extension_options(parser: Parser) -> None:
         parser.option(flag, metavar, f"implied clauses: {text}", kind)
 
 
-def extension_options(arguments: argparse.Namespace, watch: Watch) -> dict[str, Any]:
+def extension_options(arguments: argparse.Namespace, deadline: Deadline) -> dict[str, Any]:
     """Those that were given, with the pool read."""
     options = {name: getattr(arguments, name) for name in Extension._fields}
     if arguments.pool is not None:
-        options["pool"] = read_formula(arguments, watch, arguments.pool)
+        options["pool"] = read_formula(arguments, deadline, arguments.pool)
     return {name: value for name, value in options.items() if value is not None}

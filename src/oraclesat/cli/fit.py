@@ -6,7 +6,7 @@ from oraclesat.cli.experiment import add_test_options, checked_test_options
 from oraclesat.cli.options import Parser, UsageError, checking_usage
 from oraclesat.cli.printing import aligned, emit, tell, warner
 from oraclesat.support.errors import InputError, printable, quoted, real_number
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 _MOST_DATASETS = 50
 
@@ -36,7 +36,7 @@ def run(words: list[str]) -> int:
     from oraclesat.lab.statistics.run_files import read_run_file
 
     if not is_store(arguments.source):
-        reading = arguments.column, arguments.decimal, limit, warner(Watch())
+        reading = arguments.column, arguments.decimal, limit, warner(Deadline())
         datasets = read_run_file(arguments.source, *reading)
     elif limit or arguments.decimal:
         raise UsageError("--limit and --decimal are for a table, not a store")

@@ -7,7 +7,7 @@ from oraclesat.cli.options import Parser, UsageError, check_output, checking_usa
 from oraclesat.cli.printing import emit
 from oraclesat.generators.registry import FAMILIES
 from oraclesat.support.errors import one_of, whole_number
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 
 def _parse(name: str, words: list[str]) -> dict[str, Any]:
@@ -47,17 +47,17 @@ def run(words: list[str]) -> int:
     from oraclesat.lab.instances import draw_instance
     from oraclesat.support.seeds import choose_seed, derived_seed
 
-    with checking_usage(), Watch(progress=True) as watch:
+    with checking_usage(), Deadline(progress=True) as deadline:
         seed = choose_seed(options.pop("seed"))
         if count is not None:
             for done in range(whole_number("count", count, 1, 10**6)):
-                watch.check(lambda: f"generating: {done:,} of {count:,}")  # noqa: B023
+                deadline.check(lambda: f"generating: {done:,} of {count:,}")  # noqa: B023
                 own_seed = derived_seed(seed, 1, done)
-                formula, comments = draw_instance(name, options, own_seed, satisfiable, watch)
+                formula, comments = draw_instance(name, options, own_seed, satisfiable, deadline)
                 Path(output).mkdir(parents=True, exist_ok=True)
                 formula.write(Path(output, f"{name}-{own_seed}.cnf"), comments)
             return 0
-        formula, comments = draw_instance(name, options, seed, satisfiable, watch)
+        formula, comments = draw_instance(name, options, seed, satisfiable, deadline)
     if output in (None, "-"):
         emit(dimacs_text(formula, comments))
     else:

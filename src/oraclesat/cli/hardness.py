@@ -6,7 +6,7 @@ from oraclesat.cli.experiment import add_experiment_options, experiment_options
 from oraclesat.cli.extension import add_extension_options, extension_options
 from oraclesat.cli.options import Parser, read_formula
 from oraclesat.cli.printing import emit
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.rules.registry import RULES
 
 
@@ -26,8 +26,8 @@ def run(words: list[str]) -> int:
     from oraclesat.lab.experiments.designs import hardness
     from oraclesat.lab.experiments.results import read_experiment
 
-    with Watch(progress=True) as watch:
-        formula, alfa = read_formula(arguments, watch), extension_options(arguments, watch)
+    with Deadline(progress=True) as deadline:
+        formula, alfa = read_formula(arguments, deadline), extension_options(arguments, deadline)
     options |= {name: getattr(arguments, name) for name in ("variants", "algorithm", "oracle")}
     hardness(formula, alfa=alfa, name=os.path.basename(arguments.file), **options)
     stored, _, runs = read_experiment(arguments.store)

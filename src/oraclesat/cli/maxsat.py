@@ -7,7 +7,7 @@ from oraclesat.cli.options import Parser, UsageError, checking_usage, read_weigh
 from oraclesat.cli.printing import emit, statistics_lines
 from oraclesat.cli.searching import searching, tell_fresh_seed
 from oraclesat.strategies.options import FOR_MAXSAT, Options
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 if TYPE_CHECKING:
     from oraclesat.formula.weighted import WeightedFormula
@@ -34,24 +34,24 @@ def run(words: list[str]) -> int:
     if arguments.file == arguments.start == "-":
         raise UsageError("only one of the two files can be standard input")
     with checking_usage():
-        watch = Watch(arguments.timeout, progress=not arguments.quiet)
+        deadline = Deadline(arguments.timeout, progress=not arguments.quiet)
         options = Options.of({name: getattr(arguments, name) for name in _FLAGS})
 
     def read() -> tuple["WeightedFormula", Iterable[int] | None]:
         from oraclesat.formula.solution import read_solution
 
         with interruption.breaking_in():
-            formula, start = read_weighted_formula(arguments, watch), arguments.start
+            formula, start = read_weighted_formula(arguments, deadline), arguments.start
             return formula, read_solution(start, formula.variable_count).model if start else None
 
     def announce(result: "MaxsatResult") -> None:
-        watch.clear()
+        deadline.clear()
         emit([f"o {result.cost}\n"])
 
-    with searching(arguments, watch, lambda: options) as (_, interruption):
+    with searching(arguments, deadline, lambda: options) as (_, interruption):
         from oraclesat.solver.maxsat import Optimisation
 
-        result = Optimisation(options, watch, None if arguments.json else announce).run(read)
+        result = Optimisation(options, deadline, None if arguments.json else announce).run(read)
         tell_fresh_seed(arguments, options)
         emit(_json(result) if arguments.json else _evaluation_format(result, arguments.quiet))
     return interruption.leave_with(_EXIT_CODES[result.status])

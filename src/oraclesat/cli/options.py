@@ -21,7 +21,7 @@ from oraclesat.walks.rules.registry import RuleRow
 if TYPE_CHECKING:
     from oraclesat.formula.formula import Formula
     from oraclesat.formula.weighted import WeightedFormula
-    from oraclesat.support.timing.deadline import Watch
+    from oraclesat.support.timing.deadline import Deadline
 
 _METAVARS = {str: "NAME", int: "N", float: "X"}
 
@@ -143,17 +143,17 @@ def algorithm_parameters(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def read_formula(
-    arguments: argparse.Namespace, watch: "Watch", file: str | None = None
+    arguments: argparse.Namespace, deadline: "Deadline", file: str | None = None
 ) -> "Formula":
-    from oraclesat.formula.dimacs import read_watched
+    from oraclesat.formula.dimacs import read_before
 
-    return read_watched(file or arguments.file, *_strictness(arguments), warner(watch), watch)
+    return read_before(file or arguments.file, *_strictness(arguments), warner(deadline), deadline)
 
 
-def read_weighted_formula(arguments: argparse.Namespace, watch: "Watch") -> "WeightedFormula":
-    from oraclesat.formula.wcnf import read_weighted_watched
+def read_weighted_formula(arguments: argparse.Namespace, deadline: "Deadline") -> "WeightedFormula":
+    from oraclesat.formula.wcnf import read_weighted_before
 
-    return read_weighted_watched(arguments.file, *_strictness(arguments), warner(watch), watch)
+    return read_weighted_before(arguments.file, *_strictness(arguments), warner(deadline), deadline)
 
 
 def _strictness(arguments: argparse.Namespace) -> tuple[bool, bool]:

@@ -3,7 +3,7 @@
 from oraclesat.cli.options import Parser, UsageError, check_output, read_formula
 from oraclesat.cli.printing import emit, tell
 from oraclesat.support.files.output import compressed_output
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 
 def run(words: list[str]) -> int:
@@ -24,10 +24,10 @@ def run(words: list[str]) -> int:
     from oraclesat.oracles.given import guide_for
     from oraclesat.oracles.vector import probability_text, write_probabilities
 
-    with Watch(progress=True) as watch:
-        formula = read_formula(arguments, watch)
+    with Deadline(progress=True) as deadline:
+        formula = read_formula(arguments, deadline)
         oracle = guide_for(arguments.oracle, formula)
-        probabilities = oracle.probabilities(index_clauses(formula), watch)
+        probabilities = oracle.probabilities(index_clauses(formula), deadline)
     for name, value in oracle.report.items():
         tell(f"{name} {value}")
     if arguments.mu:

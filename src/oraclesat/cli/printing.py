@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from oraclesat.support.errors import printable
 from oraclesat.support.processes.host import stderr_may_fail
 from oraclesat.support.processes.system import is_broken_pipe
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 _SHOWN_LITERALS = 10
 
@@ -46,11 +46,11 @@ def aligned(rows: list[list[str]]) -> list[str]:
     return ["  ".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in rows]
 
 
-def warner(watch: Watch) -> Callable[[str], None]:
-    """A function that prints a warning, clear of the watch's progress line."""
+def warner(deadline: Deadline) -> Callable[[str], None]:
+    """A function that prints a warning, clear of the deadline's progress line."""
 
     def warn(flaw: str) -> None:
-        watch.clear()
+        deadline.clear()
         tell(f"warning: {flaw}")
 
     return warn

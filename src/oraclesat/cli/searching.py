@@ -8,18 +8,18 @@ import oraclesat
 from oraclesat.cli.printing import emit, tell
 from oraclesat.cli.signals import Interruption
 from oraclesat.strategies.options import Options
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 
 @contextlib.contextmanager
 def searching(
-    arguments: argparse.Namespace, watch: Watch, make_options: Callable[[], Options]
+    arguments: argparse.Namespace, deadline: Deadline, make_options: Callable[[], Options]
 ) -> Iterator[tuple[Options, Interruption]]:
     if arguments.quiet:
         import logging
 
         logging.getLogger("oraclesat").setLevel(logging.ERROR)
-    with (interruption := Interruption(watch)).installed():
+    with (interruption := Interruption(deadline)).installed():
         options = make_options()
         if not (arguments.quiet or arguments.json):
             # The seed comes first, so that even a killed run can be repeated.

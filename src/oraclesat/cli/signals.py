@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 from oraclesat.support.processes.system import LIMIT_SIGNALS
 from oraclesat.support.processes.threads import COMPILER_THREAD
-from oraclesat.support.timing.deadline import Stopped, Watch
+from oraclesat.support.timing.deadline import Deadline, Stopped
 
 # Tools such as timeout(1) send one request as two signals; a later one means "leave now".
 _PATIENCE_SECONDS = 1.0
@@ -18,10 +18,10 @@ _REQUESTS = signal.SIGINT, signal.SIGTERM
 
 
 class Interruption:
-    """Stops the watch on a signal. Inside `breaking_in` it also breaks into the work."""
+    """Stops the deadline on a signal. Inside `breaking_in` it also breaks into the work."""
 
-    def __init__(self, watch: Watch) -> None:
-        self._watch = watch
+    def __init__(self, deadline: Deadline) -> None:
+        self._deadline = deadline
         self._signalled_at: float | None = None
         self._breaks_in = False
 
@@ -39,7 +39,7 @@ class Interruption:
 
     @contextlib.contextmanager
     def breaking_in(self) -> Iterator[None]:
-        """For work that may wait on input, and so cannot look at the watch."""
+        """For work that may wait on input, and so cannot look at the deadline."""
         self._breaks_in = True
         try:
             if self._signalled_at is not None:
@@ -63,7 +63,7 @@ class Interruption:
     def _handle(self, number: int, _frame: object) -> None:
         if self._signalled_at is None:
             self._signalled_at = time.monotonic()
-            self._watch.stop()
+            self._deadline.stop()
             if self._breaks_in:
                 sys.unraisablehook = lambda _: None  # It may land in a callback or a destructor.
                 raise Stopped

@@ -23,7 +23,7 @@ from oraclesat.strategies.options import ABOUT, Options
 from oraclesat.strategies.registry import ALGORITHMS
 from oraclesat.support.errors import quoted
 from oraclesat.support.files.output import compressed_output
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 if TYPE_CHECKING:
     from oraclesat.formula.formula import Formula
@@ -79,7 +79,7 @@ def _take_second_word(arguments: argparse.Namespace, parser: Parser) -> None:
 
 
 def _options(arguments: argparse.Namespace) -> Options:
-    extension = extension_options(arguments, Watch())
+    extension = extension_options(arguments, Deadline())
     if extension and not arguments.alfa:
         raise UsageError(f"--{next(iter(extension)).replace('_', '-')} needs --alfa")
     with checking_usage():
@@ -94,16 +94,16 @@ def _options(arguments: argparse.Namespace) -> Options:
 def run(words: list[str]) -> int:
     arguments = _parse(words)
     with checking_usage():
-        watch = Watch(arguments.timeout, progress=not arguments.quiet)
+        deadline = Deadline(arguments.timeout, progress=not arguments.quiet)
 
     def read() -> "Formula":
         with interruption.breaking_in():
-            return read_formula(arguments, watch)
+            return read_formula(arguments, deadline)
 
-    with searching(arguments, watch, lambda: _options(arguments)) as (options, interruption):
+    with searching(arguments, deadline, lambda: _options(arguments)) as (options, interruption):
         from oraclesat.solver.pipeline import run_pipeline
 
-        result = run_pipeline(read, options, watch)
+        result = run_pipeline(read, options, deadline)
         tell_fresh_seed(arguments, options)
         emit(_json(result) if arguments.json else _competition_format(result, arguments.quiet))
         if arguments.result_file:

@@ -13,7 +13,7 @@ from oraclesat.cli.printing import emit, warner
 from oraclesat.learn.settings import LOSSES, SEGMENT_ROUNDS, Settings
 from oraclesat.support.errors import require_extra
 from oraclesat.support.files.compression import check_name
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 
 def run(words: list[str]) -> int:
@@ -45,11 +45,11 @@ def run(words: list[str]) -> int:
     with checking_usage():
         choose_seed(settings.seed)
         check_settings(settings)
-    with Watch(progress=True) as watch:
+    with Deadline(progress=True) as deadline:
 
         def report(line: str) -> None:
-            watch.clear()
+            deadline.clear()
             emit([line + "\n"])
 
-        train(files, Path(arguments.output), settings, report, warner(watch), watch)
+        train(files, Path(arguments.output), settings, report, warner(deadline), deadline)
     return 0

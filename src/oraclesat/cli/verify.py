@@ -7,7 +7,7 @@ from oraclesat.cli.options import Parser, UsageError, read_formula, read_weighte
 from oraclesat.cli.printing import clause_text, emit
 from oraclesat.formula.names import is_named
 from oraclesat.support.errors import InputError
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 if TYPE_CHECKING:
     from oraclesat.formula.formula import Formula
@@ -27,8 +27,8 @@ def run(words: list[str]) -> int:
 
     if arguments.maxsat or is_named(arguments.file, "wcnf"):
         return _verify_cost(arguments)
-    with Watch(progress=True) as watch:
-        formula = read_formula(arguments, watch)
+    with Deadline(progress=True) as deadline:
+        formula = read_formula(arguments, deadline)
     _check(formula, read_model(arguments.solution), "clauses")
     emit([f"s VERIFIED\nc the model satisfies all {len(formula)} clauses\n"])
     return 0
@@ -37,8 +37,8 @@ def run(words: list[str]) -> int:
 def _verify_cost(arguments: argparse.Namespace) -> int:
     from oraclesat.formula.solution import read_solution
 
-    with Watch(progress=True) as watch:
-        formula = read_weighted_formula(arguments, watch)
+    with Deadline(progress=True) as deadline:
+        formula = read_weighted_formula(arguments, deadline)
     model, claimed = read_solution(arguments.solution, formula.variable_count)
     _check(formula.hard, model, "hard clauses")
     if claimed not in (None, cost := formula.cost(model)):

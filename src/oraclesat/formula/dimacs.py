@@ -15,7 +15,7 @@ from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, InputWarning, quoted
 from oraclesat.support.files.text import Readable, name_of, text_chunks
 from oraclesat.support.processes.host import stderr_may_fail
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 # A line up to this long reaches the parser whole; so must the header, and any one word.
 _WHOLE_LINE_BYTES = 1 << 16
@@ -38,35 +38,39 @@ def read(source: Readable, *, strict: bool = False, relaxed: bool = False) -> Fo
     >>> list(read(io.StringIO("p cnf 2 2\\n1 -2 0\\n2 0\\n")))
     [[1, -2], [2]]
     """
-    return with_warnings(read_watched, source, strict, relaxed)
+    return with_warnings(read_before, source, strict, relaxed)
 
 
 def with_warnings(reader: Callable[..., Read], source: Readable, *strictness: bool) -> Read:
     """For a public function, at whose caller the warnings point."""
     flaws: list[str] = []
-    with Watch(progress=True) as watch:
-        formula = reader(source, *strictness, flaws.append, watch)
+    with Deadline(progress=True) as deadline:
+        formula = reader(source, *strictness, flaws.append, deadline)
     for flaw in flaws:
         with stderr_may_fail():
             warnings.warn(flaw, InputWarning, stacklevel=3)
     return formula
 
 
-def read_watched(
-    source: Readable, strict: bool, relaxed: bool, warn: Callable[[str], None], watch: Watch
+def read_before(
+    source: Readable, strict: bool, relaxed: bool, warn: Callable[[str], None], deadline: Deadline
 ) -> Formula:
-    return parse(Parser(name_of(source), relaxed), source, strict, warn, watch)
+    return parse(Parser(name_of(source), relaxed), source, strict, warn, deadline)
 
 
 def parse(
-    parser: "Parser", source: Readable, strict: bool, warn: Callable[[str], None], watch: Watch
+    parser: "Parser",
+    source: Readable,
+    strict: bool,
+    warn: Callable[[str], None],
+    deadline: Deadline,
 ) -> Formula:
     if strict and parser.is_relaxed:
         raise InputError("strict and relaxed exclude each other")
     with contextlib.closing(text_chunks(source)) as chunks:
         for piece in _whole_words(chunks):
             parser.feed(piece)
-            watch.check(lambda: f"reading: {parser.cursor.clauses:,} clauses")
+            deadline.check(lambda: f"reading: {parser.cursor.clauses:,} clauses")
     formula = parser.finish()
     for flaw in parser.flaws:
         if strict:

@@ -9,7 +9,7 @@ from oraclesat.formula.formula import Formula, selected
 from oraclesat.support.arrays import Array
 
 
-class Steps(NamedTuple):
+class ProofSteps(NamedTuple):
     """Clauses that a proof adds in turn, or deletes."""
 
     clauses: Formula
@@ -21,7 +21,7 @@ class Steps(NamedTuple):
         return selected(self.clauses, np.flatnonzero(~self.is_deleted))
 
 
-def up_to_the_end(steps: Steps) -> tuple[Steps, bool]:
+def up_to_the_end(steps: ProofSteps) -> tuple[ProofSteps, bool]:
     """Without what follows the empty clause; and whether that is among them."""
     is_end = np.diff(steps.clauses.offsets) == 0
     if steps.is_deleted is not None:
@@ -30,10 +30,10 @@ def up_to_the_end(steps: Steps) -> tuple[Steps, bool]:
         return steps, False
     kept = np.arange(is_end.argmax() + 1)
     is_deleted = None if steps.is_deleted is None else steps.is_deleted[kept]
-    return Steps(selected(steps.clauses, kept), is_deleted), True
+    return ProofSteps(selected(steps.clauses, kept), is_deleted), True
 
 
-def decoded(chunks: Iterable[bytes]) -> Iterator[Steps]:
+def decoded(chunks: Iterable[bytes]) -> Iterator[ProofSteps]:
     """From binary DRAT: `a` or `d`, each literal as 2 * variable + sign, and 0.
 
     A number has seven bits in each byte, the lowest first. All but its last byte pass 127.
@@ -55,4 +55,4 @@ def decoded(chunks: Iterable[bytes]) -> Iterator[Steps]:
         numbers = numbers[numbers != 0]
         literals = (numbers >> 1) * (1 - 2 * (numbers & 1))
         offsets, largest = bounds - 2 * np.arange(len(bounds)), int(numbers.max(initial=0)) >> 1
-        yield Steps(Formula._trusted(literals, offsets, largest), is_deleted)
+        yield ProofSteps(Formula._trusted(literals, offsets, largest), is_deleted)

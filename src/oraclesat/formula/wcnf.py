@@ -14,7 +14,7 @@ from oraclesat.formula.weighted import WeightedFormula, total_weight
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, quoted
 from oraclesat.support.files.text import Readable, name_of
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 _HEADER = re.compile(
     rb"p\s+wcnf\s+\+?(\d{1,30})\s+\+?(\d{1,30})(?:\s+\+?(\d{1,30}))?\s*(c.*)?", re.IGNORECASE
@@ -30,14 +30,14 @@ def read_weighted(
     >>> read_weighted(io.StringIO("h -1 -2 0\\n3 1 0\\n5 2 0\\n"))
     <WeightedFormula: 2 variables, 1 hard and 2 soft clauses>
     """
-    return with_warnings(read_weighted_watched, source, strict, relaxed)
+    return with_warnings(read_weighted_before, source, strict, relaxed)
 
 
-def read_weighted_watched(
-    source: Readable, strict: bool, relaxed: bool, warn: Callable[[str], None], watch: Watch
+def read_weighted_before(
+    source: Readable, strict: bool, relaxed: bool, warn: Callable[[str], None], deadline: Deadline
 ) -> WeightedFormula:
     parser = _WeightedParser(name_of(source), relaxed)
-    return parser.parted(parse(parser, source, strict, warn, watch))
+    return parser.parted(parse(parser, source, strict, warn, deadline))
 
 
 class _WeightedParser(Parser):

@@ -10,7 +10,7 @@ from oraclesat.formula.formula import FormulaLike, as_formula
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, one_of, real_number, require_extra, whole_number
 from oraclesat.support.files.output import PathLike, atomic_output
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 MAX_VARIABLES = 26
 
@@ -63,15 +63,15 @@ def filter_rates(formula: FormulaLike, radius: int, threshold: float) -> FilterR
         raise InputError(f"{size} variables are past the limit of {MAX_VARIABLES} for exact rates")
     # An axis for each variable: a clause is violated on one face of this cube.
     satisfied = np.full([2] * size, len(formula), np.int32)
-    with Watch(progress=True) as watch:
+    with Deadline(progress=True) as deadline:
         for clause in map(set, formula):
-            watch.check(lambda: "counting satisfied clauses")
+            deadline.check(lambda: "counting satisfied clauses")
             face = {abs(literal): int(literal < 0) for literal in clause}
             if len(face) == len(clause):
                 satisfied[tuple(face.get(each + 1, slice(None)) for each in range(size))] -= 1
         is_near = np.asarray(satisfied == len(formula))
         for _ in range(min(radius, size)):
-            watch.check(lambda: "measuring distances")
+            deadline.check(lambda: "measuring distances")
             before = is_near.copy()
             for axis in range(size):
                 is_near |= np.flip(before, axis)

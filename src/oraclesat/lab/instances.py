@@ -11,7 +11,7 @@ from oraclesat.solver.pipeline import run_pipeline
 from oraclesat.strategies.options import Options
 from oraclesat.support.errors import InputError
 from oraclesat.support.seeds import derived_seed
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 MOST_DRAWS = 1000
 
@@ -22,7 +22,7 @@ class Instance(NamedTuple):
 
 
 def draw_instance(
-    family: str, options: Mapping[str, Any], seed: int, satisfiable: bool, watch: Watch
+    family: str, options: Mapping[str, Any], seed: int, satisfiable: bool, deadline: Deadline
 ) -> Instance:
     generate = importlib.import_module(f"oraclesat.generators.{FAMILIES[family].module}").generate
     formula = None
@@ -31,7 +31,7 @@ def draw_instance(
         refused, formula = formula, generate(**given)
         if formula == refused and formula == generate(**given | {"seed": given["seed"] + 1}):
             raise InputError("the formula is unsatisfiable, and the seed does not change it")
-        if not satisfiable or _is_satisfiable(formula, watch):
+        if not satisfiable or _is_satisfiable(formula, deadline):
             comments = [_command(family, given), f"version {oraclesat.__version__}"]
             if satisfiable:
                 comments.append(f"satisfiable: draw {draw + 1} from seed {seed}")
@@ -47,8 +47,8 @@ def _command(family: str, options: Mapping[str, Any]) -> str:
     return " ".join(words)
 
 
-def _is_satisfiable(formula: Formula, watch: Watch) -> bool:
+def _is_satisfiable(formula: Formula, deadline: Deadline) -> bool:
     """Decided without a limit, so that the filter does not favour easy formulas."""
-    result = run_pipeline(lambda: formula, Options(seed=0, threads=1), watch)
-    watch.check()
+    result = run_pipeline(lambda: formula, Options(seed=0, threads=1), deadline)
+    deadline.check()
     return bool(result)

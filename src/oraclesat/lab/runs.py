@@ -18,8 +18,8 @@ from oraclesat.support.arrays import Array
 from oraclesat.support.errors import one_of, whole_number
 from oraclesat.support.processes.cores import available_cores
 from oraclesat.support.processes.threads import run_workers
-from oraclesat.support.timing.deadline import Watch
-from oraclesat.walks.rules.custom_errors import blaming
+from oraclesat.support.timing.deadline import Deadline
+from oraclesat.walks.rules.custom_errors import rule_errors_reported
 from oraclesat.walks.rules.profile import Profile
 from oraclesat.walks.rules.registry import RULES
 from oraclesat.walks.search import Search
@@ -60,8 +60,8 @@ def run_lengths(
     """
     runs = whole_number("runs", runs, 1, MAX_RUNS)
     checked, formula = run_options(algorithm, options, _OPTIONS), as_formula(formula)
-    guide, watch = guide_for(checked.oracle, formula), Watch(progress=checked.progress)
-    return measure_runs(formula, range(runs), checked, guide, watch)
+    guide, deadline = guide_for(checked.oracle, formula), Deadline(progress=checked.progress)
+    return measure_runs(formula, range(runs), checked, guide, deadline)
 
 
 def run_options(algorithm: Any, given: Mapping[str, Any], allowed: Collection[str]) -> Options:
@@ -82,11 +82,11 @@ def unsolved_runs(count: int, options: Options) -> RunLengths:
 
 
 def make_runs(
-    search: Search, first_run: int, rows: slice, lengths: RunLengths, watch: Watch
+    search: Search, first_run: int, rows: slice, lengths: RunLengths, deadline: Deadline
 ) -> None:
     """Fill these rows. Row 0 is that of `first_run`."""
     search.begin(first_run + rows.start, count := rows.stop - rows.start)
-    search.finish(watch)
+    search.finish(deadline)
     lengths.steps[rows] = search.records.steps[:count]
     lengths.flips[rows] = search.records.flips[:count]
     lengths.solved[rows] = search.records.fewest_violated[:count] == 0
@@ -97,26 +97,26 @@ def measure_runs(
     runs: range,
     options: Options,
     guide: Guide,
-    watch: Watch,
+    deadline: Deadline,
     profile: Profile | None = None,
 ) -> RunLengths:
-    """Raises `Stopped` if the watch stops it, so that no unfinished run is taken for a result."""
+    """Raises `Stopped` at the deadline, so that no unfinished run is taken for a result."""
     lengths = unsolved_runs(len(runs), options)
     if has_empty_clause(formula):
         return lengths
     threads = min(len(runs), options.threads or available_cores())
     share = max(1, len(runs) // (threads * _SHARES_PER_THREAD)) if threads > 1 else len(runs)
-    with watch, blaming(options.algorithm):
+    with deadline, rule_errors_reported(options.algorithm):
         clauses, share = index_clauses(formula), min(share, _MOST_SHARE)
         searches = [
-            new_search(options, clauses, guide, watch, share, profile) for _ in range(threads)
+            new_search(options, clauses, guide, deadline, share, profile) for _ in range(threads)
         ]
-        _fill(lengths, runs.start, searches, watch)
-    watch.check()
+        _fill(lengths, runs.start, searches, deadline)
+    deadline.check()
     return lengths
 
 
-def _fill(lengths: RunLengths, first_run: int, searches: list[Search], watch: Watch) -> None:
+def _fill(lengths: RunLengths, first_run: int, searches: list[Search], deadline: Deadline) -> None:
     runs, share = len(lengths.steps), searches[0].most_runs
     firsts = itertools.count(0, share)
     finished = [0] * len(searches)
@@ -124,12 +124,12 @@ def _fill(lengths: RunLengths, first_run: int, searches: list[Search], watch: Wa
     def describe() -> str:
         return f"{lengths.algorithm}: {sum(finished):,} of {runs:,} runs"
 
-    watch = watch.inner(describe)
+    deadline = deadline.inner(describe)
 
     def work(thread: int) -> None:
         while (first := next(firsts)) < runs:
             count = min(share, runs - first)
-            make_runs(searches[thread], first_run, slice(first, first + count), lengths, watch)
+            make_runs(searches[thread], first_run, slice(first, first + count), lengths, deadline)
             finished[thread] += count
 
-    run_workers([functools.partial(work, each) for each in range(len(searches))], watch)
+    run_workers([functools.partial(work, each) for each in range(len(searches))], deadline)

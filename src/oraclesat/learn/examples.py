@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oraclesat.formula.dimacs import read_watched
+from oraclesat.formula.dimacs import read_before
 from oraclesat.formula.formula import Formula, has_empty_clause
 from oraclesat.formula.index import Clauses, index_clauses
 from oraclesat.oracles.given import guide_for
@@ -16,7 +16,7 @@ from oraclesat.strategies.walk import new_search
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError
 from oraclesat.support.processes.host import pass_on_if_signalled
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 # Training keeps a segment's activations for every literal of a batch.
 MAX_LITERALS = 2_000_000
@@ -33,14 +33,18 @@ class Example(NamedTuple):
 
 
 def labelled_examples(
-    files: Sequence[Path], seed: int, max_steps: int, warn: Callable[[str], None], watch: Watch
+    files: Sequence[Path],
+    seed: int,
+    max_steps: int,
+    warn: Callable[[str], None],
+    deadline: Deadline,
 ) -> list[Example]:
     """An example for each file that can be read and solved; a warning for each other."""
     examples = []
     for done, file in enumerate(files):
-        watch.check(lambda: f"labelling: {done:,} of {len(files):,} formulas")  # noqa: B023
+        deadline.check(lambda: f"labelling: {done:,} of {len(files):,} formulas")  # noqa: B023
         try:
-            formula = read_watched(file, False, False, warn, Watch())
+            formula = read_before(file, False, False, warn, Deadline())
             if max(len(formula.literals), formula.variable_count) > MAX_LITERALS:
                 raise InputError(f"{file}: past the limit of {MAX_LITERALS:,} literals")
             if has_empty_clause(formula) or not len(formula):
@@ -52,19 +56,19 @@ def labelled_examples(
             pass_on_if_signalled(error)
             warn(f"skipped {error}")
         else:
-            examples.append(Example(formula, graph_of(clauses, Watch()), targets))
+            examples.append(Example(formula, graph_of(clauses, Deadline()), targets))
     return examples
 
 
 def _targets(formula: Formula, clauses: Clauses, seed: int, max_steps: int) -> Array | None:
     """From the best assignments of independent runs, until the steps are spent."""
     options = Options(algorithm="probsat", seed=seed, max_steps=max_steps)
-    search = new_search(options, clauses, guide_for(None, formula), watch := Watch())
+    search = new_search(options, clauses, guide_for(None, formula), deadline := Deadline())
     candidates: list[Array] = []
     violated, spent = [], 0
     while len(candidates) < _CANDIDATES and spent < max_steps:
         search.begin(len(candidates))
-        search.finish(watch)
+        search.finish(deadline)
         candidates.append(search.state.assignment.copy_best())
         violated.append(search.records.fewest_violated[0])
         spent += search.position.steps

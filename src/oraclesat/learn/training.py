@@ -21,7 +21,7 @@ from oraclesat.oracles.network.model import (
     write_tensors,
 )
 from oraclesat.support.errors import InputError, one_of, real_number, whole_number
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 
 def check_settings(settings: Settings) -> None:
@@ -40,7 +40,7 @@ def train(
     settings: Settings,
     report: Callable[[str], None],
     warn: Callable[[str], None],
-    watch: Watch,
+    deadline: Deadline,
 ) -> None:
     """Write a model. Until it is written, a checkpoint beside it lets the same call resume."""
     checkpoint = output.with_name(output.name + ".checkpoint")
@@ -59,7 +59,7 @@ def train(
         best_weights = {name: tensors[name] for name in SHAPES}
         report(f"resuming after epoch {epochs_done}")
 
-    examples = labelled_examples(files, settings.seed, settings.label_steps, warn, watch)
+    examples = labelled_examples(files, settings.seed, settings.label_steps, warn, deadline)
     training, validation = _split(examples, settings)
     report(
         f"{len(training)} formulas for training, {len(validation)} for validation, "
@@ -67,15 +67,15 @@ def train(
     )
     rounds = ROUNDS_FACTOR * settings.rounds
     for epoch in range(epochs_done, settings.epochs):
-        loss = _epoch(optimiser, training, epoch, settings, watch)
-        score, model = judged(Model(optimiser.weights(), rounds), validation, watch)
+        loss = _epoch(optimiser, training, epoch, settings, deadline)
+        score, model = judged(Model(optimiser.weights(), rounds), validation, deadline)
         if score <= best_score:
             best_score, best_weights = score, dict(model.weights)
         facts = {"run": run, "epochs_done": epoch + 1, "best_score": best_score}
         write_tensors(checkpoint, "checkpoint", optimiser.snapshot() | best_weights, facts)
         report(f"epoch {epoch + 1}: loss {loss:.4f}, validation steps {score:,.0f}")
 
-    score, model = judged(Model(best_weights, rounds), validation, watch, calibrate=True)
+    score, model = judged(Model(best_weights, rounds), validation, deadline, calibrate=True)
     write_model(model, output, {**run, "formulas": len(training), "validation_steps": score})
     checkpoint.unlink()
     report(f"sharpness {model.sharpness}, floor {model.floor}: validation steps {score:,.0f}")
@@ -99,14 +99,18 @@ def _split(examples: list[Example], settings: Settings) -> tuple[list[Example], 
 
 
 def _epoch(
-    optimiser: Optimiser, examples: list[Example], epoch: int, settings: Settings, watch: Watch
+    optimiser: Optimiser,
+    examples: list[Example],
+    epoch: int,
+    settings: Settings,
+    deadline: Deadline,
 ) -> float:
     capacity = capacity_for(examples, settings.batch_size)
     order = np.random.default_rng([settings.seed, epoch]).permutation(len(examples))
     groups = grouped(examples, capacity, order)
     losses: list[float] = []
     for group in groups:
-        watch.check(
+        deadline.check(
             lambda: f"epoch {epoch + 1} of {settings.epochs}: batch {len(losses)} of {len(groups)}"
         )
         share_done = (epoch + len(losses) / len(groups)) / settings.epochs

@@ -13,7 +13,7 @@ from oraclesat.oracles.network.model import Model
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.walk import new_search
 from oraclesat.support.arrays import Array
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 _MAX_STEPS = 200_000
 # A run that is cut off counts as this many steps.
@@ -25,7 +25,7 @@ _FLOORS = (0.02, 0.005)
 
 
 def judged(
-    model: Model, examples: Sequence[Example], watch: Watch, calibrate: bool = False
+    model: Model, examples: Sequence[Example], deadline: Deadline, calibrate: bool = False
 ) -> tuple[float, Model]:
     """The geometric mean of the steps. With `calibrate`, under the best sharpness and floor."""
     choices = [model]
@@ -34,8 +34,8 @@ def judged(
         choices = [model._replace(sharpness=sharpness, floor=floor) for sharpness, floor in grid]
     steps = []
     for done, example in enumerate(examples):
-        watch.check(lambda: f"validating: {done:,} of {len(examples):,} formulas")  # noqa: B023
-        log_odds, _ = predict(model, example.graph, Watch())
+        deadline.check(lambda: f"validating: {done:,} of {len(examples):,} formulas")  # noqa: B023
+        log_odds, _ = predict(model, example.graph, Deadline())
         steps.append([_steps(example, calibrated(choice, log_odds)) for choice in choices])
     scores = np.exp(np.log(np.add(steps, _FREE_STEPS)).mean(axis=(0, 2))) - _FREE_STEPS
     return max(0.0, float(scores.min())), choices[scores.argmin()]
@@ -46,8 +46,8 @@ def _steps(example: Example, probabilities: Array) -> list[int]:
     steps = []
     for algorithm in ("moser-tardos", "oracle-walksat"):
         options = Options(algorithm=algorithm, seed=0, max_steps=_MAX_STEPS)
-        search = new_search(options, clauses, guide, watch := Watch())
+        search = new_search(options, clauses, guide, deadline := Deadline())
         search.begin(0)
-        search.finish(watch)
+        search.finish(deadline)
         steps.append(_FAILURE_STEPS if search.records.fewest_violated[0] else search.position.steps)
     return steps

@@ -53,7 +53,7 @@ class Kernel(Generic[Parameters]):
         return call
 
     def order(self, *arguments: Parameters.args, **_: Parameters.kwargs) -> None:
-        """Have it compiled in the background, for as long as the current watch is entered."""
+        """Have it compiled in the background, for as long as the current deadline is entered."""
         if (shapes := pack(arguments)[0]) not in self._entries:
             with linking:
                 from oraclesat.native.cache.loading import order_ahead

@@ -10,7 +10,7 @@ from oraclesat.native.primitives import keep_rolled, prefetch
 from oraclesat.native.work import Piece, in_pieces
 from oraclesat.oracles.estimate import Estimate
 from oraclesat.support.arrays import Array, mapped_zeros
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 SWEEPS = 100
 DAMPING = 0.5
@@ -33,7 +33,7 @@ class _Messages(NamedTuple):
     chances_before: Array
 
 
-def belief_odds(clauses: Clauses, watch: Watch) -> Array:
+def belief_odds(clauses: Clauses, deadline: Deadline) -> Array:
     """For variables 1 to n, the odds of being true."""
     slots = 2 * clauses.variable_count + 2
     table = mapped_zeros(2 * slots, np.float64)
@@ -47,13 +47,13 @@ def belief_odds(clauses: Clauses, watch: Watch) -> Array:
     )
     sweep = in_pieces(_sweep, clauses.starts, clauses.of_any_width(), state)
     for done in range(SWEEPS):
-        watch.check(lambda: f"belief propagation: sweep {done} of {SWEEPS}")  # noqa: B023
+        deadline.check(lambda: f"belief propagation: sweep {done} of {SWEEPS}")  # noqa: B023
         sweep()
     return table[6::4].copy()
 
 
-def estimate(clauses: Clauses, watch: Watch) -> Estimate:
-    odds = belief_odds(clauses, watch)
+def estimate(clauses: Clauses, deadline: Deadline) -> Estimate:
+    odds = belief_odds(clauses, deadline)
     return Estimate(np.clip(odds / (1 + odds), LEAST_PROBABILITY, 1 - LEAST_PROBABILITY))
 
 

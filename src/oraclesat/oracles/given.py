@@ -15,7 +15,7 @@ from oraclesat.oracles.registry import COMPUTED, NAMES
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, quoted
 from oraclesat.support.files.output import PathLike
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 OracleLike: TypeAlias = PathLike | Sequence[float] | Array | Oracle | None
 
@@ -77,5 +77,5 @@ def marginals(formula: FormulaLike, oracle: OracleLike = "bp") -> Array:
     [0.98, 0.02]
     """
     formula = as_formula(formula)
-    with Watch(progress=True) as watch:
-        return guide_for(oracle, formula).probabilities(index_clauses(formula), watch)
+    with Deadline(progress=True) as deadline:
+        return guide_for(oracle, formula).probabilities(index_clauses(formula), deadline)

@@ -7,7 +7,7 @@ import numpy as np
 from oraclesat.formula.index import Clauses, compacted
 from oraclesat.oracles.estimate import Estimate
 from oraclesat.support.arrays import Array
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.samplers import UNIFORM, ProductSampler
 from oraclesat.walks.source import Source
 
@@ -29,18 +29,18 @@ class Guide:
         # What an oracle that learns from the formula has learned.
         self.report: dict[str, float] = {}
 
-    def marginals(self, clauses: Clauses, watch: Watch) -> ProductSampler:
+    def marginals(self, clauses: Clauses, deadline: Deadline) -> ProductSampler:
         """What is costly is computed at the first call, for all runs and threads."""
         return UNIFORM if self.known is None else ProductSampler(self.known)
 
-    def probabilities(self, clauses: Clauses, watch: Watch) -> Array:
+    def probabilities(self, clauses: Clauses, deadline: Deadline) -> Array:
         """The marginals of variables 1 to n, written out."""
-        given = self.marginals(clauses, watch).probabilities
+        given = self.marginals(clauses, deadline).probabilities
         return given if len(given) else np.full(clauses.variable_count, 0.5)
 
-    def source(self, clauses: Clauses, seed: int, watch: Watch) -> Source:
+    def source(self, clauses: Clauses, seed: int, deadline: Deadline) -> Source:
         """Assignments for one walk."""
-        sampler = self.marginals(clauses, watch)
+        sampler = self.marginals(clauses, deadline)
         return Source(sampler, lambda: sampler)
 
 
@@ -48,17 +48,17 @@ class ComputedGuide(Guide):
     """A product that a function estimates from the clauses."""
 
     def __init__(
-        self, name: str, estimate: Callable[[Clauses, Watch], Estimate], identity: str
+        self, name: str, estimate: Callable[[Clauses, Deadline], Estimate], identity: str
     ) -> None:
         super().__init__(name, identity=identity)
         self._estimate = estimate
 
-    def marginals(self, clauses: Clauses, watch: Watch) -> ProductSampler:
+    def marginals(self, clauses: Clauses, deadline: Deadline) -> ProductSampler:
         if self.known is None:
             (used, dense), known = without_unused(clauses), np.full(clauses.variable_count, 0.5)
-            known[used], self.mu = self._estimate(dense, watch)
+            known[used], self.mu = self._estimate(dense, deadline)
             self.known = known
-        return super().marginals(clauses, watch)
+        return super().marginals(clauses, deadline)
 
 
 def without_unused(clauses: Clauses) -> tuple[Array, Clauses]:

@@ -14,7 +14,7 @@ from oraclesat.native.kernel import inline, kernel
 from oraclesat.native.primitives import prefetch
 from oraclesat.native.work import Piece, in_pieces
 from oraclesat.support.arrays import Array, mapped_zeros, random_access_zeros
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 # As in the checker, which must accept what is found here.
 _MOST_LISTED_NEIGHBOURS = 64
@@ -43,7 +43,7 @@ class _Sweep(NamedTuple):
 
 
 def least_weights(
-    clauses: Clauses, probabilities: Array, lopsided: bool, watch: Watch
+    clauses: Clauses, probabilities: Array, lopsided: bool, deadline: Deadline
 ) -> tuple[Array | None, Array]:
     """For each indexed clause, mu if there is a solution, and its last load."""
     false_chances = mapped_zeros(2 * len(probabilities) + 2, np.float64)
@@ -60,7 +60,7 @@ def least_weights(
     )
     sweep = in_pieces(_find_loads, clauses.starts, clauses.of_any_width(), state, cost=8)
     for done in range(_MOST_SWEEPS):
-        watch.check(lambda: f"local lemma: sweep {done}")  # noqa: B023
+        deadline.check(lambda: f"local lemma: sweep {done}")  # noqa: B023
         counted[:] = -1
         sweep()
         if (loads >= 1).any():

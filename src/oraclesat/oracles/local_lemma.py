@@ -18,7 +18,7 @@ from oraclesat.oracles.belief import LEAST_PROBABILITY, belief_odds
 from oraclesat.oracles.estimate import Estimate
 from oraclesat.oracles.lemma_weights import least_weights
 from oraclesat.support.arrays import Array, mapped_zeros
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 _SWEEPS = 500
 _PATIENCE = 30
@@ -43,9 +43,9 @@ class _Descent(NamedTuple):
     table: Array
 
 
-def estimate(clauses: Clauses, watch: Watch) -> Estimate:
+def estimate(clauses: Clauses, deadline: Deadline) -> Estimate:
     size, clause_count = clauses.variable_count + 1, clauses.clause_count()
-    log_odds = np.append(0, np.log(belief_odds(clauses, watch))).clip(-1, 1)
+    log_odds = np.append(0, np.log(belief_odds(clauses, deadline))).clip(-1, 1)
     state = _Descent(
         log_odds,
         np.zeros(clause_count),
@@ -56,7 +56,7 @@ def estimate(clauses: Clauses, watch: Watch) -> Estimate:
     best, best_mu, least_score = log_odds.copy(), state.mu.copy(), math.inf
     unviolated_sweeps = 0
     for done in range(_SWEEPS):
-        watch.check(lambda: f"optimising the oracle: sweep {done} of {_SWEEPS}")  # noqa: B023
+        deadline.check(lambda: f"optimising the oracle: sweep {done} of {_SWEEPS}")  # noqa: B023
         doubtful = sweep()
         if (score := doubtful + state.mu.sum() / (1 + clause_count)) < least_score:
             best, best_mu, least_score = log_odds.copy(), state.mu.copy(), score
@@ -65,7 +65,7 @@ def estimate(clauses: Clauses, watch: Watch) -> Estimate:
             break
     for floor in _PROVEN_FLOORS:
         probabilities = _probabilities(best[1:], floor)
-        mu, _ = least_weights(clauses, probabilities, False, watch)
+        mu, _ = least_weights(clauses, probabilities, False, deadline)
         if mu is not None:
             return Estimate(probabilities, mu)
     return Estimate(_probabilities(best[1:], LEAST_PROBABILITY), best_mu)

@@ -12,7 +12,7 @@ from oraclesat.formula.index import Clauses
 from oraclesat.oracles.guide import Guide
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.samplers import ProductSampler, new_batch_sampler
 from oraclesat.walks.source import Source
 
@@ -66,7 +66,7 @@ class ObjectGuide(Guide):
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _lock=_lock_for(state["_oracle"]))
 
-    def marginals(self, clauses: Clauses, watch: Watch) -> ProductSampler:
+    def marginals(self, clauses: Clauses, deadline: Deadline) -> ProductSampler:
         from oraclesat.oracles.vector import checked_probabilities
 
         if not hasattr(self._oracle, "marginals"):
@@ -75,11 +75,11 @@ class ObjectGuide(Guide):
             with self._lock:
                 given = self._oracle.marginals(self._formula)
             self.known = checked_probabilities(given, self._formula.variable_count)
-        return super().marginals(clauses, watch)
+        return super().marginals(clauses, deadline)
 
-    def source(self, clauses: Clauses, seed: int, watch: Watch) -> Source:
+    def source(self, clauses: Clauses, seed: int, deadline: Deadline) -> Source:
         if self.is_product:
-            return super().source(clauses, seed, watch)
+            return super().source(clauses, seed, deadline)
         size = self._formula.variable_count
         most = max(1, min(_MOST_BATCH_SAMPLES, _MOST_BATCH_VALUES // max(1, size)))
 
@@ -96,7 +96,7 @@ class ObjectGuide(Guide):
                 count = min(2 * count, most)
 
         return Source(
-            new_batch_sampler(size, most), lambda: self.marginals(clauses, watch), batches
+            new_batch_sampler(size, most), lambda: self.marginals(clauses, deadline), batches
         )
 
 

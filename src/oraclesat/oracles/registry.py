@@ -1,7 +1,7 @@
 """The built-in oracles. Light, so that the command line's help can list them.
 
-An oracle's module has a function `estimate(clauses, watch)` that computes its probabilities; or, if
-it needs more than that, a function `guide(name)` that returns a `Guide`.
+An oracle's module has a function `estimate(clauses, deadline)` that computes its probabilities;
+or, if it needs more than that, a function `guide(name)` that returns a `Guide`.
 """
 
 COMPUTED = {

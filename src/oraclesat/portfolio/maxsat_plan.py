@@ -83,9 +83,9 @@ def planned_optimisers(
     task: Task, objective: Objective, incumbent: Incumbent, threads: int
 ) -> list[Optimiser]:
     """Each with its share, and charged in advance for setting up."""
-    soft, hard = len(objective.soft.literals), len(objective.trail.formula.literals)
+    soft, hard = len(objective.soft.literals), len(objective.reduction.formula.literals)
     shape = Shape(
-        soft / max(1, soft + hard), 1 - len(objective.wishes) / objective.soft.variable_count
+        soft / max(1, soft + hard), 1 - len(objective.soft_units) / objective.soft.variable_count
     )
     rows = [row for row in PLAN if task.options.complete or row.strategy == "walk"]
     rows = [row for row in rows if row.share(shape) >= _LEAST_SHARE]

@@ -14,7 +14,7 @@ from oraclesat.native.work import SLICE_WORK
 from oraclesat.oracles.given import guide_for
 from oraclesat.oracles.guide import Guide
 from oraclesat.portfolio.features import Features, Kind
-from oraclesat.simplify.reduction import Trail
+from oraclesat.simplify.reduction import Reduction
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.registry import strategy_module
 from oraclesat.strategies.strategy import Strategy, Task
@@ -249,7 +249,7 @@ PLAN = (
 def lucky_walk(task: Task) -> tuple[Strategy, float]:
     """With the user's oracle, restarts and trajectory; and the work that it gets alone."""
     options = dataclasses.replace(task.options, proof=None, **LUCKY_WALK.settings)
-    work = SLICE_WORK + 5 * len(task.trail.formula.literals)
+    work = SLICE_WORK + 5 * len(task.reduction.formula.literals)
     return Walk(options.name(), task._replace(options=options)), work
 
 
@@ -259,7 +259,7 @@ def foresee_lucky_walk() -> None:
 
 
 def planned(
-    task: Task, lucky: Strategy, simplified: Trail, features: Features, threads: int
+    task: Task, lucky: Strategy, simplified: Reduction, features: Features, threads: int
 ) -> list[Strategy]:
     """The strategies of `auto`, each with its share, and charged in advance for setting up."""
     lucky.share, strategies, runs = LUCKY_WALK.share(features), [lucky], itertools.count(1)
@@ -278,7 +278,7 @@ def planned(
         settings = {name: _decided(each, features) for name, each in row.settings.items()}
         options = Options.of(settings, seed=task.options.seed, threads=cores)
         guide = guide_for(options.oracle, simplified.formula) if options.oracle else users_guide
-        own = task._replace(options=options, trail=simplified, guide=guide)
+        own = task._replace(options=options, reduction=simplified, guide=guide)
         tasks = [own._replace(run=next(runs)) for _ in range(row.copies(copied))]
         for strategy in strategy_module(row.strategy).strategies(tasks):
             strategy.share, strategy.kin = row.share(features), row.kin

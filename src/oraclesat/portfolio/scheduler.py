@@ -11,7 +11,7 @@ from oraclesat.portfolio.progress import adapted
 from oraclesat.strategies.strategy import Strategy
 from oraclesat.support.processes.host import notify, pass_on_if_signalled
 from oraclesat.support.processes.threads import run_workers
-from oraclesat.support.timing.deadline import Stopped, Watch
+from oraclesat.support.timing.deadline import Deadline, Stopped
 
 # A turn is this share of the work that a strategy has had, so caches refill seldom.
 GROWTH = 0.25
@@ -23,16 +23,16 @@ _KIN_PENALTY = 3
 class Scheduler:
     """The next turn goes to the strategy that is furthest behind its share, as progress moves that.
 
-    An answer, or the end of the steps, stops its watch. So `Stopped` is how every search ends.
+    An answer, or the end of the steps, stops its deadline. So `Stopped` is how every search ends.
     """
 
     def __init__(
-        self, name: str, threads: int, outer: Watch, state: Callable[[], str] | None = None
+        self, name: str, threads: int, outer: Deadline, state: Callable[[], str] | None = None
     ) -> None:
         """`state` ends the progress line, in place of the fewest violated clauses."""
         self._state = state
         self.strategies: list[Strategy] = []
-        self.watch, self.seconds = outer.inner(self._describe), 0.0
+        self.deadline, self.seconds = outer.inner(self._describe), 0.0
         self._name, self._threads = name, threads
         self._waiting: dict[Strategy, Iterator[int]] = {}
         self._first: Strategy | None = None
@@ -44,18 +44,18 @@ class Scheduler:
         self._started: float | None = None
 
     def __enter__(self) -> Self:
-        self.watch.__enter__()
+        self.deadline.__enter__()
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self.watch.__exit__()
+        self.deadline.__exit__()
         if self._started is not None:
             self.seconds = self._now() - self._started
         for slices in self._waiting.values():
             if isinstance(slices, Generator):
                 slices.close()
         self._waiting.clear()
-        self.watch.describe = None  # Or a cycle would keep every search's memory.
+        self.deadline.describe = None  # Or a cycle would keep every search's memory.
 
     def accept(self, strategy: Strategy) -> None:
         """End the search if this strategy has an answer without any turn."""
@@ -86,7 +86,7 @@ class Scheduler:
         self._admit([strategy for strategy in strategies if strategy not in self.strategies])
         in_turn = sorted(strategies, key=lambda each: each.spent / each.share)
         with while_waiting([each.foresee for each in in_turn], self.go_on):
-            run_workers([self._work] * self._threads, self.watch)
+            run_workers([self._work] * self._threads, self.deadline)
 
     def _admit(self, strategies: list[Strategy]) -> None:
         if self._started is None:
@@ -98,7 +98,7 @@ class Scheduler:
 
     def _work(self) -> None:
         while True:
-            self.watch.check()
+            self.deadline.check()
             if turn := self._claim():
                 self._take_turn(*turn, max(SLICE_WORK, GROWTH * turn[0].spent))
             elif self._running or self._waiting:
@@ -135,8 +135,8 @@ class Scheduler:
                 work = next(slices, None)
                 strategy.spent += work or 0
                 if strategy.answered() or self._steps_are_spent():
-                    self.watch.stop()
-                self.watch.check()
+                    self.deadline.stop()
+                self.deadline.check()
                 if self._running > self._threads and strategy.cores == 1:
                     break  # Another strategy needs this core.
         except MemoryError as error:

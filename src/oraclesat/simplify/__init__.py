@@ -1,1 +1,1 @@
-"""From one formula to another: the simplifier, its trail, and implied clauses."""
+"""From one formula to another: the simplifier, its reduction, and implied clauses."""

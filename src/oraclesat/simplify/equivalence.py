@@ -9,7 +9,7 @@ from oraclesat.formula.index import Clauses, chosen_clauses
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.kernel import inline, kernel
 from oraclesat.native.work import SLICE_WORK, visit
-from oraclesat.simplify.reduction import Trail
+from oraclesat.simplify.reduction import Reduction
 from oraclesat.simplify.substitution import substituted
 from oraclesat.support.arrays import Array
 from oraclesat.support.timing.deadline import check_entered
@@ -32,21 +32,21 @@ class _Tarjan(NamedTuple):
     unfinished: Array
 
 
-def merge_equivalent(trail: Trail, _most_work: int) -> Trail:
+def merge_equivalent(reduction: Reduction, _most_work: int) -> Reduction:
     """Replace each variable that is not frozen by the least literal of its class."""
-    clauses = trail.clauses()
+    clauses = reduction.clauses()
     if not (is_binary := clauses.widths() == 2).any():
-        return trail
+        return reduction
     state = _Tarjan(*np.zeros((6, 2 * clauses.variable_count + 2), np.int32))
     advance = _find_components.bind(chosen_clauses(clauses, is_binary), state, _Cursor(root=1))
     while not advance():
         check_entered()
     images, negated = state.representatives[0::2].copy(), state.representatives[1::2]
     if len(contradictory := np.flatnonzero((images == negated)[1:])):
-        trail.derive(Formula([[contradictory[0] + 1]]))
-        return trail.refuted()
-    images[trail.frozen] = 2 * trail.frozen
-    return substituted(trail, images)
+        reduction.derive(Formula([[contradictory[0] + 1]]))
+        return reduction.refuted()
+    images[reduction.frozen] = 2 * reduction.frozen
+    return substituted(reduction, images)
 
 
 @kernel("the search for equivalent literals")

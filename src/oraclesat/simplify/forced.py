@@ -7,31 +7,31 @@ from oraclesat.formula.index import signed
 from oraclesat.native.kernel import kernel
 from oraclesat.native.work import SLICE_WORK, visit
 from oraclesat.simplify.propagation import Propagator, deduce, new_propagator
-from oraclesat.simplify.reduction import Trail
+from oraclesat.simplify.reduction import Reduction
 from oraclesat.simplify.substitution import substituted
 from oraclesat.support.arrays import Array
 from oraclesat.support.timing.deadline import check_entered
 
 
-def fix_forced(trail: Trail, most_work: int) -> Trail:
-    clauses = trail.clauses()
+def fix_forced(reduction: Reduction, most_work: int) -> Reduction:
+    clauses = reduction.clauses()
     propagator = new_propagator(clauses)
     cursor = propagator.cursor
     # Without a short clause, no literal implies another.
     probing_work = most_work if (propagator.open_counts <= 2).any() else 0
     while not deduce(propagator, probing_work):
         check_entered()
-    if trail.proof:
-        trail.derive(Formula(signed(propagator.assigned[: cursor.assigned]).reshape(-1, 1)))
+    if reduction.proof:
+        reduction.derive(Formula(signed(propagator.assigned[: cursor.assigned]).reshape(-1, 1)))
     if cursor.conflict:
-        return trail.refuted()
+        return reduction.refuted()
     # Last, since pure literals keep satisfiability but are not implied.
     counts = np.diff(clauses.occurrence_starts)
-    counts.reshape(-1, 2)[trail.frozen] += 1  # So neither literal ever looks absent.
+    counts.reshape(-1, 2)[reduction.frozen] += 1  # So neither literal ever looks absent.
     cursor.propagated, cursor.probed = 0, 2
     while not _assign_pure(propagator, counts):
         check_entered()
-    return substituted(trail, propagator.images())
+    return substituted(reduction, propagator.images())
 
 
 @kernel("pure literal elimination")

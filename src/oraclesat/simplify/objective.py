@@ -8,10 +8,10 @@ import numpy as np
 from oraclesat.formula.formula import Formula, concatenated, violated_by
 from oraclesat.formula.index import index_clauses, per_given_clause, signed
 from oraclesat.formula.weighted import WeightedFormula, total_weight
-from oraclesat.simplify.reduction import Trail
+from oraclesat.simplify.reduction import Reduction
 from oraclesat.simplify.rounds import simplify
 from oraclesat.support.arrays import Array
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 # The searches' costs stay below this power of two.
 COST_BITS = 59
@@ -22,79 +22,79 @@ class Objective:
     """All weights are positive, and unsigned since merged ones may pass 2^63."""
 
     # Of the hard clauses.
-    trail: Trail
+    reduction: Reduction
     # The soft clauses of two literals or more.
     soft: Formula
     soft_weights: Array
     # The others, as the literal that should be true: at most one for a variable.
-    wishes: Array
-    wish_weights: Array
+    soft_units: Array
+    unit_weights: Array
     # What every solution pays.
     constant: int
 
     @functools.cached_property
     def shift(self) -> int:
         """The low bits of the weights that the searches leave out. Few formulas need any."""
-        total = int(self.soft_weights.sum()) + int(self.wish_weights.sum())
+        total = int(self.soft_weights.sum()) + int(self.unit_weights.sum())
         return max(0, total.bit_length() - COST_BITS)
 
-    def prices(self, weights: Array) -> Array:
+    def scaled_weights(self, weights: Array) -> Array:
         """The weights as the searches count them."""
         return np.maximum(1, (weights >> np.uint64(self.shift)).astype(np.int64))
 
-    def cost_of(self, price: int) -> int:
-        """From a sum of prices to the cost: exact, unless there is a shift."""
-        return self.constant + (price << self.shift)
+    def cost_of(self, scaled_cost: int) -> int:
+        """From a sum of scaled_weights to the cost: exact, unless there is a shift."""
+        return self.constant + (scaled_cost << self.shift)
 
     @functools.cached_property
     def relaxed(self) -> "Objective":
-        """Only wishes: each soft clause is hard, with a further variable that excuses it."""
+        """Only soft_units: each soft clause is hard, with a further variable that relaxers it."""
         if not len(self.soft):
             return self
         soft, first = self.soft, self.soft.variable_count + 1
-        excuses = np.arange(first, first + len(soft), dtype=np.int32)
-        literals = np.insert(soft.literals, soft.offsets[1:], excuses)
-        excused = Formula._trusted(
-            literals, soft.offsets + np.arange(len(soft) + 1), excuses[-1].item()
+        relaxers = np.arange(first, first + len(soft), dtype=np.int32)
+        literals = np.insert(soft.literals, soft.offsets[1:], relaxers)
+        relaxed_clauses = Formula._trusted(
+            literals, soft.offsets + np.arange(len(soft) + 1), relaxers[-1].item()
         )
         return Objective(
-            Trail(concatenated(self.trail.formula, excused)),
-            Formula(variable_count=excused.variable_count),
+            Reduction(concatenated(self.reduction.formula, relaxed_clauses)),
+            Formula(variable_count=relaxed_clauses.variable_count),
             self.soft_weights[:0],
-            np.append(self.wishes, -excuses),
-            np.append(self.wish_weights, self.soft_weights),
+            np.append(self.soft_units, -relaxers),
+            np.append(self.unit_weights, self.soft_weights),
             self.constant,
         )
 
-    def with_excuses(self, values: Array) -> Array:
+    def with_relaxation_variables(self, values: Array) -> Array:
         """From values for these variables to those for the relaxed ones."""
-        excuses = np.zeros(len(self.soft), bool)
-        excuses[violated_by(self.soft, values)] = True
-        return np.append(values, excuses)
+        relaxers = np.zeros(len(self.soft), bool)
+        relaxers[violated_by(self.soft, values)] = True
+        return np.append(values, relaxers)
 
     def restored(self, values: Array) -> Array:
         """From values for these variables, or the relaxed ones, to those for the given ones."""
-        return self.trail.restored(values[: self.soft.variable_count])
+        return self.reduction.restored(values[: self.soft.variable_count])
 
 
-def simplified_objective(formula: WeightedFormula, watch: Watch) -> Objective:
+def simplified_objective(formula: WeightedFormula, deadline: Deadline) -> Objective:
     """The hard clauses must have a model. The variables of soft clauses keep all their values."""
-    trail = simplify(Trail(formula.hard, np.abs(formula.soft.literals)), watch)
-    hard, soft, weights = trail.formula, formula.soft, formula.weights
+    reduction = simplify(Reduction(formula.hard, np.abs(formula.soft.literals)), deadline)
+    hard, soft, weights = reduction.formula, formula.soft, formula.weights
     numbers = np.zeros(formula.variable_count + 1, np.int32)
-    numbers[trail.projected(np.arange(1, len(numbers)))] = np.arange(1, hard.variable_count + 1)
+    numbers[reduction.projected(np.arange(1, len(numbers)))] = np.arange(1, hard.variable_count + 1)
     literals = numbers[np.abs(soft.literals)] * np.sign(soft.literals)
-    watch.check()
+    deadline.check()
 
     # Negative literals index from the end, so one table serves both signs.
     is_true = np.zeros(2 * hard.variable_count + 1, bool)
     is_true[hard.literals[hard.offsets[:-1][np.diff(hard.offsets) == 1]]] = True
     matters = (weights > 0) & (_counts(soft, is_true[literals]) == 0)
     is_kept = np.repeat(matters, np.diff(soft.offsets)) & ~is_true[-literals]
-    watch.check()
+    deadline.check()
     offsets = np.append(0, np.cumsum(_counts(soft, is_kept)[matters]))
     soft = Formula._trusted(literals[is_kept], offsets, hard.variable_count)
-    watch.check()
+    deadline.check()
 
     clauses = index_clauses(soft)
     widths = clauses.widths()
@@ -104,15 +104,15 @@ def simplified_objective(formula: WeightedFormula, watch: Watch) -> Objective:
     np.add.at(by_sign.ravel(), units, weights[widths == 1].astype(np.uint64))
     # Of a variable's two units, the lighter is paid in any case.
     paid = by_sign.min(axis=1, keepdims=True)
-    wishes = np.flatnonzero(rest := (by_sign - paid).ravel())
-    watch.check()
+    soft_units = np.flatnonzero(rest := (by_sign - paid).ravel())
+    deadline.check()
     wide = signed(clauses.literals[np.repeat(widths > 1, widths)])
     return Objective(
-        trail,
+        reduction,
         Formula._trusted(wide, np.append(0, np.cumsum(widths[widths > 1])), hard.variable_count),
         weights[widths > 1].astype(np.uint64),
-        signed(wishes),
-        rest[wishes],
+        signed(soft_units),
+        rest[soft_units],
         total_weight(weights[widths == 0]) + int(paid.sum()),
     )
 

@@ -12,7 +12,7 @@ from oraclesat.native.kernel import kernel
 from oraclesat.support.arrays import Array
 
 
-class Trail:
+class Reduction:
     """Never changed: each step of simplification gives a new one, so strategies may branch off.
 
     What a step removes goes on the extension stack, as clauses whose first literal is a witness.

@@ -2,11 +2,11 @@
 
 from oraclesat.simplify.equivalence import merge_equivalent
 from oraclesat.simplify.forced import fix_forced
-from oraclesat.simplify.reduction import Trail
+from oraclesat.simplify.reduction import Reduction
 from oraclesat.simplify.subsumption import drop_subsumed
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
-# Each takes a trail with no empty clause and a limit on work that might be quadratic.
+# Each takes a reduction with no empty clause and a limit on work that might be quadratic.
 TECHNIQUES = fix_forced, merge_equivalent, drop_subsumed
 
 _MOST_ROUNDS = 8
@@ -15,16 +15,16 @@ _MOST_ROUNDS = 8
 _LEAST_PROGRESS, _PROGRESS_PER_LITERAL, _ENOUGH_PROGRESS = 0.02, 1e-7, 0.25
 
 
-def simplify(trail: Trail, watch: Watch) -> Trail:
+def simplify(reduction: Reduction, deadline: Deadline) -> Reduction:
     """If the formula turns out unsatisfiable, the result has an empty clause."""
-    with watch.inner(lambda: f"simplifying: {len(trail.formula):,} clauses"):
+    with deadline.inner(lambda: f"simplifying: {len(reduction.formula):,} clauses"):
         for _ in range(_MOST_ROUNDS):
-            before = len(trail.formula.literals)
+            before = len(reduction.formula.literals)
             for technique in TECHNIQUES:
-                if not len(trail.formula) or trail.is_refuted():
-                    return trail
-                trail = technique(trail, 5_000_000 + 5 * len(trail.formula.literals))
+                if not len(reduction.formula) or reduction.is_refuted():
+                    return reduction
+                reduction = technique(reduction, 5_000_000 + 5 * len(reduction.formula.literals))
             needed = min(_ENOUGH_PROGRESS, _LEAST_PROGRESS + _PROGRESS_PER_LITERAL * before)
-            if len(trail.formula.literals) > (1 - needed) * before:
+            if len(reduction.formula.literals) > (1 - needed) * before:
                 break
-    return trail
+    return reduction

@@ -9,7 +9,7 @@ from oraclesat.formula.index import signed
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.kernel import kernel
 from oraclesat.native.work import Piece, in_pieces
-from oraclesat.simplify.reduction import Trail
+from oraclesat.simplify.reduction import Reduction
 from oraclesat.support.arrays import Array
 
 # The two literals of the spare variable 0, which is always true.
@@ -34,16 +34,16 @@ def unchanged(variable_count: int) -> Array:
     return np.arange(0, 2 * variable_count + 2, 2, dtype=np.int32)
 
 
-def substituted(trail: Trail, images: Array, literals: Array | None = None) -> Trail:
+def substituted(reduction: Reduction, images: Array, literals: Array | None = None) -> Reduction:
     """Replace each variable from 0 on by its image: TRUE, FALSE or a literal that is its own.
 
     Clauses with a true literal are left out, and so are false literals; a clause may be left
     empty. `literals` stands in for those of the index, if a technique has edited a copy.
     """
-    clauses, frozen = trail.clauses(), trail.frozen
+    clauses, frozen = reduction.clauses(), reduction.frozen
     replaced = np.flatnonzero(images != unchanged(clauses.variable_count))
     if literals is None and not len(replaced) and clauses.degrees()[1:].all():
-        return trail
+        return reduction
     result = _Rewritten(
         np.empty(len(clauses.literals), np.int32),
         np.zeros(len(clauses.starts), np.int32),
@@ -54,9 +54,9 @@ def substituted(trail: Trail, images: Array, literals: Array | None = None) -> T
     given = clauses.literals if literals is None else literals, clauses.starts, images
     in_pieces(_rewrite, clauses.starts, *given, result)()
     offsets = result.offsets[: result.totals.clauses + 1]
-    if trail.proof:
+    if reduction.proof:
         whole = Formula._trusted(signed(result.literals[: offsets[-1]]), offsets, len(images) - 1)
-        trail.derive(selected(whole, np.flatnonzero(result.is_changed[: len(whole)])))
+        reduction.derive(selected(whole, np.flatnonzero(result.is_changed[: len(whole)])))
 
     result.numbers[frozen], result.totals.is_renumbering = 1, 1
     kept = np.flatnonzero(result.numbers)
@@ -66,7 +66,7 @@ def substituted(trail: Trail, images: Array, literals: Array | None = None) -> T
     if len(held := frozen[images[frozen] <= FALSE]):
         units = signed(2 * result.numbers[held] + images[held])
         smaller = concatenated(smaller, Formula(units.reshape(-1, 1)))
-    return trail.then(smaller, kept, _definitions(np.setdiff1d(replaced, frozen, True), images))
+    return reduction.then(smaller, kept, _definitions(np.setdiff1d(replaced, frozen, True), images))
 
 
 def _definitions(variables: Array, images: Array) -> Formula:

@@ -9,7 +9,7 @@ from oraclesat.formula.index import Clauses, signed
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.kernel import inline, kernel
 from oraclesat.native.work import SLICE_WORK, Piece, charge, in_pieces, visit
-from oraclesat.simplify.reduction import Trail
+from oraclesat.simplify.reduction import Reduction
 from oraclesat.simplify.substitution import FALSE, TRUE, substituted, unchanged
 from oraclesat.support.arrays import Array
 from oraclesat.support.timing.deadline import check_entered
@@ -31,8 +31,8 @@ class _Scratch(NamedTuple):
     removed: Array
 
 
-def drop_subsumed(trail: Trail, most_work: int) -> Trail:
-    given = trail.clauses()
+def drop_subsumed(reduction: Reduction, most_work: int) -> Reduction:
+    given = reduction.clauses()
     # In the copy, a subsumed clause starts with TRUE, and a needless literal is FALSE.
     clauses = given.of_any_width()._replace(literals=given.literals.copy())
     scratch = _Scratch(
@@ -48,10 +48,10 @@ def drop_subsumed(trail: Trail, most_work: int) -> Trail:
         check_entered()
         _subsume(clauses, scratch, cursor)
     if not cursor.work_at_find:
-        return trail
-    if trail.proof:
-        trail.derive(_strengthened(given, scratch.removed[: cursor.strengthenings]))
-    return substituted(trail, unchanged(clauses.variable_count), clauses.literals)
+        return reduction
+    if reduction.proof:
+        reduction.derive(_strengthened(given, scratch.removed[: cursor.strengthenings]))
+    return substituted(reduction, unchanged(clauses.variable_count), clauses.literals)
 
 
 def _strengthened(clauses: Clauses, removed: Array) -> Formula:

@@ -27,7 +27,7 @@ from oraclesat.strategies.strategy import Task
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError
 from oraclesat.support.processes.cores import available_cores
-from oraclesat.support.timing.deadline import Stopped, Watch
+from oraclesat.support.timing.deadline import Deadline, Stopped
 
 
 @takes_options(FOR_MAXSAT)
@@ -52,8 +52,8 @@ def maxsat(
     checked = Options.of(options, FOR_MAXSAT)
     if on_improvement is not None and not callable(on_improvement):
         raise InputError("on_improvement must be a function")
-    watch = Watch(checked.timeout, checked.progress)
-    run = Optimisation(checked, watch, on_improvement)
+    deadline = Deadline(checked.timeout, checked.progress)
+    run = Optimisation(checked, deadline, on_improvement)
     try:
         return run.run(lambda: (as_weighted(formula), start))
     except KeyboardInterrupt:
@@ -64,24 +64,27 @@ def maxsat(
 
 class Optimisation:
     def __init__(
-        self, options: Options, watch: Watch, announce: Callable[[MaxsatResult], object] | None
+        self,
+        options: Options,
+        deadline: Deadline,
+        announce: Callable[[MaxsatResult], object] | None,
     ) -> None:
-        self._options, self._watch, self._announce = options, watch, announce
+        self._options, self._deadline, self._announce = options, deadline, announce
         self._first = Result(status=Status.UNKNOWN, algorithm="auto", seed=options.seed)
         self._incumbent: Incumbent | None = None
         self._optimisers: list[Optimiser] = []
-        self._started = watch.now()
+        self._started = deadline.now()
 
     def run(self, read: Callable[[], tuple[WeightedFormula, Iterable[int] | None]]) -> MaxsatResult:
         """Read, solve the hard clauses, simplify, plan, and take turns. Any step may be stopped."""
-        options, watch = self._options, self._watch
-        with contextlib.suppress(Stopped), watch:
+        options, deadline = self._options, self._deadline
+        with contextlib.suppress(Stopped), deadline:
             formula, start = read()
-            self._started = watch.now()
+            self._started = deadline.now()
             self._incumbent = incumbent = Incumbent(formula, self._improved)
-            chances = _starting_chances(formula, start, options, watch)
+            chances = _starting_chances(formula, start, options, deadline)
             for_hard = dataclasses.replace(options, oracle=chances)
-            self._first = run_pipeline(lambda: formula.hard, for_hard, watch)
+            self._first = run_pipeline(lambda: formula.hard, for_hard, deadline)
             if self._first and self._first._values is not None:
                 # What no hard clause names is as it was asked for, whoever found the model.
                 values = np.random.default_rng(options.seed).random(len(chances)) < chances
@@ -93,16 +96,18 @@ class Optimisation:
         return self.result()
 
     def _improve(self, incumbent: Incumbent) -> None:
-        options, watch = self._options, self._watch
-        objective = simplified_objective(incumbent.formula, watch)
+        options, deadline = self._options, self._deadline
+        objective = simplified_objective(incumbent.formula, deadline)
         incumbent.raise_bound(objective.constant)
         if incumbent.is_optimal():
             return
         threads = options.threads or available_cores()
-        scheduler = Scheduler("maxsat", threads, watch, incumbent.describe)
+        scheduler = Scheduler("maxsat", threads, deadline, incumbent.describe)
         budget = StepBudget(options.max_steps - self._first.steps)
-        guide = guide_for(None, objective.trail.formula)
-        task = Task(options, Problem(), objective.trail, guide, budget, scheduler.watch, Board())
+        guide = guide_for(None, objective.reduction.formula)
+        task = Task(
+            options, Problem(), objective.reduction, guide, budget, scheduler.deadline, Board()
+        )
         self._optimisers = planned_optimisers(task, objective, incumbent, threads)
         try:
             with contextlib.suppress(Stopped), scheduler:
@@ -127,7 +132,7 @@ class Optimisation:
             seed=self._options.seed,
             steps=first.steps + sum(each.steps for each in self._optimisers),
             flips=first.flips + sum(each.flips for each in self._optimisers),
-            search_seconds=self._watch.now() - self._started,
+            search_seconds=self._deadline.now() - self._started,
         )
         if best is None or best.values is None:
             is_refuted = self._first.status is Status.UNSATISFIABLE
@@ -143,7 +148,7 @@ class Optimisation:
 
 
 def _starting_chances(
-    formula: WeightedFormula, start: Iterable[int] | None, options: Options, watch: Watch
+    formula: WeightedFormula, start: Iterable[int] | None, options: Options, deadline: Deadline
 ) -> Array:
     """Of each variable to be true: by the start, else by the oracle, else by the soft units."""
     soft, count = formula.soft, formula.variable_count
@@ -154,7 +159,7 @@ def _starting_chances(
         chances: Array = (1 + np.sign(pulls)) / 2
     else:
         guide = guide_for(options.oracle, clauses := concatenated(formula.hard, soft))
-        chances = guide.probabilities(index_clauses(clauses), watch).copy()
+        chances = guide.probabilities(index_clauses(clauses), deadline).copy()
     if start is not None:
         literals = checked_model(start, count, "the start")
         chances[np.abs(literals) - 1] = literals > 0

@@ -17,10 +17,10 @@ from oraclesat.strategies.budget import StepBudget
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
 from oraclesat.strategies.strategy import Strategy, Task
-from oraclesat.strategies.trivial import Evident
+from oraclesat.strategies.trivial import Trivial
 from oraclesat.support.processes.cores import available_cores
-from oraclesat.support.timing.deadline import Stopped, Watch
-from oraclesat.walks.rules.custom_errors import blaming
+from oraclesat.support.timing.deadline import Deadline, Stopped
+from oraclesat.walks.rules.custom_errors import rule_errors_reported
 
 # Makes one more strategy, which is to run beside those of the plan.
 Rival: TypeAlias = Callable[[Task, Features, list[Strategy]], Strategy]
@@ -29,7 +29,7 @@ Rival: TypeAlias = Callable[[Task, Features, list[Strategy]], Strategy]
 def run_pipeline(
     read: Callable[[], Formula],
     options: Options,
-    watch: Watch,
+    deadline: Deadline,
     kept: Problem | None = None,
     rival: Rival | None = None,
 ) -> Result:
@@ -40,21 +40,26 @@ def run_pipeline(
     """
     problem, is_auto = kept or Problem(options.proof), options.algorithm == "auto"
     threads = options.threads or (available_cores() if is_auto else 1)
-    scheduler = Scheduler(options.name(), threads, watch)
+    scheduler = Scheduler(options.name(), threads, deadline)
     with contextlib.nullcontext() if kept else contextlib.closing(problem):
-        with contextlib.suppress(Stopped), blaming(options.algorithm), watch, scheduler:
+        with (
+            contextlib.suppress(Stopped),
+            rule_errors_reported(options.algorithm),
+            deadline,
+            scheduler,
+        ):
             with while_waiting([foresee_lucky_walk] * is_auto):
                 problem.pose(formula := read())
             guide, budget = guide_for(options.oracle, formula), StepBudget(options.max_steps)
-            task = Task(options, problem, problem.given, guide, budget, scheduler.watch, Board())
-            scheduler.accept(Evident(options.name(), task))
+            task = Task(options, problem, problem.given, guide, budget, scheduler.deadline, Board())
+            scheduler.accept(Trivial(options.name(), task))
 
             if is_auto:
                 lucky, its_work = lucky_walk(task)
                 scheduler.run_alone(lucky, its_work)
                 with while_waiting(pastime=scheduler.go_on):
-                    simplified = problem.simplified(scheduler.watch)
-                scheduler.accept(Evident("simplification", task._replace(trail=simplified)))
+                    simplified = problem.simplified(scheduler.deadline)
+                scheduler.accept(Trivial("simplification", task._replace(reduction=simplified)))
                 features = measure(simplified.clauses())
                 strategies = planned(task, lucky, simplified, features, threads)
                 strategies += [rival(task, features, strategies)] if rival else []
@@ -64,7 +69,7 @@ def run_pipeline(
 
         best = closest(scheduler.strategies)
         if best is None or best.refuted:
-            return reported(options, scheduler, proven(best, problem.proof, watch))
-    values = best.trail.restored(best.best())
+            return reported(options, scheduler, proven(best, problem.proof, deadline))
+    values = best.reduction.restored(best.best())
     violated = verified(problem.given.formula, values, best)
     return reported(options, scheduler, best, values, violated)

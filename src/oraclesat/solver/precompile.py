@@ -21,7 +21,7 @@ from oraclesat.oracles.surveys.surveys import Surveys
 from oraclesat.portfolio import maxsat_plan
 from oraclesat.simplify.implied.closure import resolution_closure
 from oraclesat.simplify.objective import simplified_objective
-from oraclesat.simplify.reduction import Trail
+from oraclesat.simplify.reduction import Reduction
 from oraclesat.simplify.rounds import simplify
 from oraclesat.solver.repair import repair
 from oraclesat.solver.solve import solve
@@ -34,7 +34,7 @@ from oraclesat.strategies.registry import strategy_module
 from oraclesat.strategies.strategy import Task
 from oraclesat.strategies.walk import state_and_rule
 from oraclesat.support.arrays import Array
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.rules.profile import profile_of
 from oraclesat.walks.rules.registry import RULES
 from oraclesat.walks.search import order_search
@@ -62,13 +62,13 @@ class _Correlated:
         return generator.random((count, formula.variable_count)) < 0.5
 
 
-def rehearse(watch: Watch) -> None:
+def request_all_kernels(deadline: Deadline) -> None:
     """The loops are only ordered, and first, so that no core idles during the rest."""
-    _order_loops(watch)
+    _order_loops(deadline)
     read(io.StringIO("p cnf 1 1\n1 0\n"))
-    _simplify(watch)
+    _simplify(deadline)
     _consult_oracles()
-    _run_strategies(watch)
+    _run_strategies(deadline)
 
 
 def _random(variables: int, width: int, density: float) -> Formula:
@@ -82,26 +82,26 @@ def _shapes() -> Iterator[Formula]:
             yield concatenated(plain, Formula([range(1, width + 1)]))
 
 
-def _order_loops(watch: Watch) -> None:
+def _order_loops(deadline: Deadline) -> None:
     for clauses in map(index_clauses, _shapes()):
         measured = profile_of(clauses)
         # A mix of widths may change the rule, and not only the layout.
         for settings, has_usual_width in itertools.product(_WALKS, (True, False)):
-            watch.check()
+            deadline.check()
             profile = measured._replace(has_usual_width=has_usual_width)
             order_search(*state_and_rule(Options.of(settings), clauses, COINS, profile))
     hard, soft = _random(50, 3, 3), _random(50, 2, 2)
-    objective = simplified_objective(WeightedFormula(hard, soft, [1] * len(soft)), watch)
+    objective = simplified_objective(WeightedFormula(hard, soft, [1] * len(soft)), deadline)
     for row in maxsat_plan.PLAN:
         if "rule" in row.settings:
             order_search(*cost_state_and_rule(objective.relaxed, row.settings["rule"], {}))
 
 
-def _simplify(watch: Watch) -> None:
+def _simplify(deadline: Deadline) -> None:
     equivalences_and_a_unit = Formula([[1, -2], [-1, 2], [3], [4, 5, 6], [4, 5, 6, 7]])
     for formula in (_random(50, 3, 4), concatenated(_random(50, 3, 4), equivalences_and_a_unit)):
-        trail = simplify(Trail(formula), watch)
-        trail.restored(np.zeros(trail.formula.variable_count, bool))
+        reduction = simplify(Reduction(formula), deadline)
+        reduction.restored(np.zeros(reduction.formula.variable_count, bool))
     resolution_closure(concatenated(_random(28, 3, 4.3), _random(28, 5, 1)))
 
 
@@ -114,7 +114,7 @@ def _consult_oracles() -> None:
         next(Surveys(index_clauses(formula), helper).settle(np.random.default_rng(1)))
 
 
-def _run_strategies(watch: Watch) -> None:
+def _run_strategies(deadline: Deadline) -> None:
     for formula in (_random(12, 3, 5), _random(12, 4, 10)):
         repair(formula, range(1, 13), 1)
         solve(formula, "dantsin", max_steps=1, seed=1)
@@ -131,21 +131,21 @@ def _run_strategies(watch: Watch) -> None:
         ("symmetry.strategy", Formula(parities)),
         ("surveys.strategy", _random(2000, 3, 4.2)),
     ]:
-        _run_briefly(name, formula, watch)
+        _run_briefly(name, formula, deadline)
 
 
 @contextlib.contextmanager
-def lone_task(formula: Formula, options: Options, watch: Watch) -> Iterator[Task]:
+def lone_task(formula: Formula, options: Options, deadline: Deadline) -> Iterator[Task]:
     """For one of `auto`'s strategies to run without the others."""
     with contextlib.closing(Problem()) as problem:
         problem.pose(formula)
         guide, budget = guide_for(None, formula), StepBudget(options.max_steps)
-        yield Task(options, problem, problem.given, guide, budget, watch, Board())
+        yield Task(options, problem, problem.given, guide, budget, deadline, Board())
 
 
-def _run_briefly(module: str, formula: Formula, watch: Watch) -> None:
+def _run_briefly(module: str, formula: Formula, deadline: Deadline) -> None:
     options = Options.of({"algorithm": "probsat", "seed": 1, "max_steps": 1})
-    with lone_task(formula, options, watch) as task:
+    with lone_task(formula, options, deadline) as task:
         (strategy,) = strategy_module(module).strategies([task])
         for _ in itertools.islice(strategy.slices(), _SLICES):
-            watch.check()
+            deadline.check()

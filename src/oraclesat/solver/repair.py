@@ -11,7 +11,7 @@ from oraclesat.native.kernel import kernel
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.strategies.balls.ball import EXHAUSTED, PAUSED, Ball, new_ball
 from oraclesat.support.errors import InputError, whole_number, wrong_model
-from oraclesat.support.timing.deadline import Stopped, Watch
+from oraclesat.support.timing.deadline import Deadline, Stopped
 
 
 @kernel("the ball search")
@@ -43,10 +43,10 @@ def repair(
     ball = new_ball(index_clauses(formula), radius)
     values = ball.state.assignment.values
     values[np.abs(given)] = given > 0
-    with Watch(timeout, progress=True) as watch:
+    with Deadline(timeout, progress=True) as deadline:
         try:
             while (outcome := _advance(ball)) == PAUSED:
-                watch.check(lambda: f"ball search: {ball.progress.nodes:,} nodes")
+                deadline.check(lambda: f"ball search: {ball.progress.nodes:,} nodes")
         except Stopped:
             raise TimeoutError(f"the ball search did not end within {timeout} s") from None
     if outcome == EXHAUSTED:

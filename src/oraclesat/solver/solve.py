@@ -7,7 +7,7 @@ from oraclesat.formula.formula import FormulaLike, as_formula
 from oraclesat.solver.pipeline import run_pipeline
 from oraclesat.solver.result import Result
 from oraclesat.strategies.options import ABOUT, Options, takes_options
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 
 @takes_options(ABOUT)
@@ -25,5 +25,5 @@ def solve(
     SATISFIABLE [1, 2]
     """
     checked = Options.of(options, algorithm=algorithm)
-    watch = Watch(checked.timeout, checked.progress)
-    return run_pipeline(lambda: as_formula(formula), checked, watch)
+    deadline = Deadline(checked.timeout, checked.progress)
+    return run_pipeline(lambda: as_formula(formula), checked, deadline)

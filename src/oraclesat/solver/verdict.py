@@ -11,7 +11,7 @@ from oraclesat.strategies.options import Options
 from oraclesat.strategies.strategy import Strategy
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import wrong_model
-from oraclesat.support.timing.deadline import Stopped, Watch
+from oraclesat.support.timing.deadline import Deadline, Stopped
 
 
 def closest(strategies: list[Strategy]) -> Strategy | None:
@@ -31,12 +31,12 @@ def verified(formula: Formula, values: Array, finder: Strategy) -> int:
     return violated
 
 
-def proven(refuter: Strategy | None, proof: Proof | None, watch: Watch) -> Strategy | None:
+def proven(refuter: Strategy | None, proof: Proof | None, deadline: Deadline) -> Strategy | None:
     """The same, once its proof is written. None if that is stopped: no proof, no refutation."""
     if refuter is None or proof is None:
         return refuter
-    with contextlib.suppress(Stopped), watch:
-        proof.write(refuter.refutation(watch), watch)
+    with contextlib.suppress(Stopped), deadline:
+        proof.write(refuter.refutation(deadline), deadline)
         return refuter
     return None
 

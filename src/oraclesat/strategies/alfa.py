@@ -22,7 +22,7 @@ class Alfa(Walker):
         self._closest: tuple[int, Array] | None = None
 
     def slices(self) -> Iterator[int]:
-        task, profile = self.task, profile_of(self.trail.clauses())
+        task, profile = self.task, profile_of(self.reduction.clauses())
         own_seed = derived_seed(task.options.seed, task.run)
         while not (self._attempts and task.budget.is_spent()):
             self._attempts += 1
@@ -33,16 +33,16 @@ class Alfa(Walker):
                 restart=Schedule(),
             )
             clauses = index_clauses(self._pool.extended(options.seed))
-            search = new_search(options, clauses, task.guide, task.watch, profile=profile)
+            search = new_search(options, clauses, task.guide, task.deadline, profile=profile)
             search.begin(0)
-            yield from self.walk(search, self.trail)
+            yield from self.walk(search, self.reduction)
             self._note_best()
             self.search = None
 
     def _note_best(self) -> None:
         if super().fewest_violated() is not None:
             values = super().best()
-            violated = len(violated_by(self.trail.formula, values))
+            violated = len(violated_by(self.reduction.formula, values))
             if self._closest is None or violated < self._closest[0]:
                 self._closest = violated, values
 
@@ -62,8 +62,13 @@ class Alfa(Walker):
 
 def strategies(tasks: list[Task]) -> list[Strategy]:
     first = tasks[0]
-    options, trail, guide, watch = first.options, first.trail, first.guide, first.watch
+    options, reduction, guide, deadline = (
+        first.options,
+        first.reduction,
+        first.guide,
+        first.deadline,
+    )
     assert options.alfa is not None
-    guide.source(trail.clauses(), options.seed, watch)  # The oracle is that of the given formula.
-    pool = Pool(trail.formula, options.alfa, watch, options.threads)
+    guide.source(reduction.clauses(), options.seed, deadline)
+    pool = Pool(reduction.formula, options.alfa, deadline, options.threads)
     return [Alfa(task, pool) for task in tasks]

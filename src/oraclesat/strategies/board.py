@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable
 
-from oraclesat.simplify.reduction import Trail
+from oraclesat.simplify.reduction import Reduction
 from oraclesat.support.arrays import Array
 from oraclesat.walks.restarts import NEVER
 
@@ -11,14 +11,14 @@ from oraclesat.walks.restarts import NEVER
 class Board:
     def __init__(self) -> None:
         # The formula whose assignments a reader wants. Until there is one, nothing is copied.
-        self.wanted: Trail | None = None
+        self.wanted: Reduction | None = None
         self._violated = NEVER
         self._values: Array | None = None
         self._lock = threading.Lock()
 
-    def offer(self, trail: Trail, violated: int, values: Callable[[], Array]) -> None:
+    def offer(self, reduction: Reduction, violated: int, values: Callable[[], Array]) -> None:
         with self._lock:
-            if trail is self.wanted and violated < self._violated:
+            if reduction is self.wanted and violated < self._violated:
                 self._violated, self._values = violated, values()
 
     def take(self) -> Array | None:

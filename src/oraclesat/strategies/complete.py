@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from oraclesat.cdcl.pace import Pace
 from oraclesat.cdcl.process import CadicalProcess
-from oraclesat.formula.drat import Steps, decoded
+from oraclesat.formula.drat import ProofSteps, decoded
 from oraclesat.formula.formula import Formula
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.strategies.strategy import Strategy, Task
@@ -12,7 +12,7 @@ from oraclesat.strategies.walk import Walker
 from oraclesat.support.arrays import Array
 from oraclesat.support.processes.child import ChildError
 from oraclesat.support.processes.host import notify
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 # The longer the walks fail, the likelier there is no model. So its share grows by the planned one
 # with so much work of its own, some seconds, up to a limit.
@@ -28,13 +28,15 @@ class Complete(Walker):
 
     def __init__(self, name: str, task: Task) -> None:
         super().__init__(name, task)
-        self._pace = Pace(len(task.trail.formula.literals), task.trail.formula.variable_count)
+        self._pace = Pace(
+            len(task.reduction.formula.literals), task.reduction.formula.variable_count
+        )
         self._model: Array | None = None
         self._verdict: bool | None = None
 
     def entry_cost(self) -> float:
         is_running = self.process().is_running()
-        return 0 if is_running else loading_work(self.trail.formula)
+        return 0 if is_running else loading_work(self.reduction.formula)
 
     def process(self) -> CadicalProcess:
         return self.task.problem.cadical()
@@ -43,7 +45,7 @@ class Complete(Walker):
         process, proof = self.process(), self.task.problem.proof
         with_proof, folder = bool(proof and self.gives_proof), proof.folder if proof else None
         try:
-            process.load(self.trail.formula, self.task.watch, None, with_proof, folder)
+            process.load(self.reduction.formula, self.task.deadline, None, with_proof, folder)
             while self._verdict is None:
                 yield from self.round(process)
         except ChildError as error:
@@ -62,17 +64,17 @@ class Complete(Walker):
 
     def call(self, process: CadicalProcess) -> int:
         """Some more conflicts. Returns their work."""
-        formula, watch = self.trail.formula, self.task.watch
+        formula, deadline = self.reduction.formula, self.task.deadline
         allowed = self._pace.next_conflicts()
-        self._verdict, counts = process.solve(allowed, watch)
+        self._verdict, counts = process.solve(allowed, deadline)
         self.refuted = self._verdict is False and (self.gives_proof or not self.task.problem.proof)
         if self._verdict:
-            self._model = process.values(formula.variable_count, watch)
+            self._model = process.values(formula.variable_count, deadline)
         return self._pace.charge(allowed, counts["propagations"])
 
-    def refutation(self, watch: Watch) -> Iterator[Steps]:
-        for steps in decoded(self.process().proof(watch)):
-            yield Steps(self.trail.as_given(steps.clauses), steps.is_deleted)
+    def refutation(self, deadline: Deadline) -> Iterator[ProofSteps]:
+        for steps in decoded(self.process().proof(deadline)):
+            yield ProofSteps(self.reduction.as_given(steps.clauses), steps.is_deleted)
 
     def fewest_violated(self) -> int | None:
         return super().fewest_violated() if self._model is None else 0

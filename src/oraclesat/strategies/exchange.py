@@ -24,17 +24,17 @@ class Exchange(Complete):
         return self.task.problem.cadical("guided")
 
     def round(self, process: CadicalProcess) -> Iterator[int]:
-        task, size = self.task, len(self.trail.formula.literals)
-        task.board.wanted = self.trail
+        task, size = self.task, len(self.reduction.formula.literals)
+        task.board.wanted = self.reduction
         while (values := task.board.take()) is None:
-            yield from self.walk_from(None, self.trail, 100 * size)
+            yield from self.walk_from(None, self.reduction, 100 * size)
         wishes = signed_literals(values)
-        process.prefer(wishes, task.watch)
+        process.prefer(wishes, task.deadline)
         yield (work := self.call(process))
         order = np.random.default_rng([task.options.seed, work]).permutation(wishes)
-        objections = process.objections(order, _MOST_PROPAGATIONS, task.watch)
+        objections = process.objections(order, _MOST_PROPAGATIONS, task.deadline)
         values[np.abs(objections) - 1] = objections > 0
-        yield from self.walk_from(values, self.trail, work / 2)
+        yield from self.walk_from(values, self.reduction, work / 2)
 
 
 def strategies(tasks: list[Task]) -> list[Strategy]:

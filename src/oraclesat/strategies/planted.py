@@ -24,11 +24,11 @@ class Planted(Walker):
         self._report: dict[str, float] = {}
 
     def entry_cost(self) -> float:
-        return SLICE_WORK / 4 + _ENTRY_WORK * len(self.trail.formula.literals)
+        return SLICE_WORK / 4 + _ENTRY_WORK * len(self.reduction.formula.literals)
 
     def slices(self) -> Iterator[int]:
         task, planned_share = self.task, self.share
-        inference = Inference(self.trail.clauses())
+        inference = Inference(self.reduction.clauses())
         generator = np.random.default_rng([task.options.seed, task.run])
         for number in itertools.count():
             share = planned_share / (1 + number / _PATIENCE) ** 1.5
@@ -38,8 +38,8 @@ class Planted(Walker):
             attempt = inference.outcome()
             if attempt.evidence > 0 or attempt.violated == 0:
                 self._report = attempt.report()
-                work = _WALK_WORK * len(self.trail.formula.literals)
-                yield from self.walk_from(attempt.log_odds > 0, self.trail, work)
+                work = _WALK_WORK * len(self.reduction.formula.literals)
+                yield from self.walk_from(attempt.log_odds > 0, self.reduction, work)
 
     def report(self) -> dict[str, float]:
         return self._report if self.answered() else {}

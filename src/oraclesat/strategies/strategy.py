@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from oraclesat.formula.drat import Steps
+from oraclesat.formula.drat import ProofSteps
 from oraclesat.oracles.guide import Guide
-from oraclesat.simplify.reduction import Trail
+from oraclesat.simplify.reduction import Reduction
 from oraclesat.strategies.board import Board
 from oraclesat.strategies.budget import StepBudget
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
 from oraclesat.support.arrays import Array
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 
 class Task(NamedTuple):
@@ -20,11 +20,11 @@ class Task(NamedTuple):
     options: Options
     problem: Problem
     # The formula to work on: the problem's, as it was given or simplified.
-    trail: Trail
+    reduction: Reduction
     # For that formula.
     guide: Guide
     budget: StepBudget
-    watch: Watch
+    deadline: Deadline
     board: Board
     # The number of its random stream.
     run: int = 0
@@ -39,7 +39,7 @@ class Strategy:
     def __init__(self, name: str, task: Task) -> None:
         self.name, self.task = name, task
         # The formula of the best assignment. A strategy that reduces it further moves this on.
-        self.trail = task.trail
+        self.reduction = task.reduction
         self.refuted = False
         self.steps = self.flips = 0
         # For the scheduler: the share of the work relative to the others, and the work so far.
@@ -72,10 +72,10 @@ class Strategy:
         return self.fewest_violated() if self.is_comparable else None
 
     def best(self) -> Array:
-        """That assignment, for the formula of `trail`. Only between slices."""
+        """That assignment, for the formula of `reduction`. Only between slices."""
         raise NotImplementedError
 
-    def refutation(self, watch: Watch) -> Iterator[Steps]:
+    def refutation(self, deadline: Deadline) -> Iterator[ProofSteps]:
         """Once it has refuted: the proof that follows the simplifier's, in the given numbering."""
         raise NotImplementedError
 

@@ -23,8 +23,8 @@ class ProductDraws(NamedTuple):
     # How many variables of the coming samples are drawn, since a slice may not get through all.
     drawn: Array
 
-    def draw(self, sieve: "Sieve", random: Random, most: int) -> int:
-        end = min(sieve.clauses.variable_count, self.drawn[0] + SLICE_WORK // (2 * WORDS))
+    def draw(self, counter: "BitslicedCounter", random: Random, most: int) -> int:
+        end = min(counter.clauses.variable_count, self.drawn[0] + SLICE_WORK // (2 * WORDS))
         for variable in range(self.drawn[0] + 1, end + 1):
             keep_rolled()
             digits = int(self.sampler.probability(variable) * (1 << _PRECISION) + 0.5)
@@ -35,9 +35,9 @@ class ProductDraws(NamedTuple):
                     keep_rolled()
                     bits = next_bits(random)
                     true = true | bits if digits >> place & 1 else true & bits
-                sieve.false[WORDS * 2 * variable + word] = ~true
-                sieve.false[WORDS * (2 * variable + 1) + word] = true
-        is_whole = end == sieve.clauses.variable_count
+                counter.false[WORDS * 2 * variable + word] = ~true
+                counter.false[WORDS * (2 * variable + 1) + word] = true
+        is_whole = end == counter.clauses.variable_count
         self.drawn[0] = 0 if is_whole else end
         return min(most, LANES) if is_whole else 0
 
@@ -45,22 +45,22 @@ class ProductDraws(NamedTuple):
 class BatchDraws(NamedTuple):
     sampler: BatchSampler
 
-    def draw(self, sieve: "Sieve", random: Random, most: int) -> int:
+    def draw(self, counter: "BitslicedCounter", random: Random, most: int) -> int:
         lane = 0
         while lane < min(most, LANES) and self.sampler.ready():
             self.sampler.next_sample()
             bit = 1 << (lane & 63)
-            for variable in range(1, sieve.clauses.variable_count + 1):
+            for variable in range(1, counter.clauses.variable_count + 1):
                 keep_rolled()
                 true = 2 * variable + 1 - self.sampler.value(variable, random)
-                sieve.false[WORDS * true + (lane >> 6)] &= ~bit
-                sieve.false[WORDS * (true ^ 1) + (lane >> 6)] |= bit
+                counter.false[WORDS * true + (lane >> 6)] &= ~bit
+                counter.false[WORDS * (true ^ 1) + (lane >> 6)] |= bit
             lane += 1
         return lane
 
 
 def draws_from(sampler: Sampler) -> ProductDraws | BatchDraws:
-    """Something whose `draw` fills a sieve's lanes, at most so many, and tells how many.
+    """Something whose `draw` fills a counter's lanes, at most so many, and tells how many.
 
     With none, it must be called again.
     """
@@ -77,7 +77,7 @@ def _added(one: Lanes, two: Lanes, three: Lanes) -> tuple[Lanes, Lanes]:
     return (one & two) | (either & three), either ^ three
 
 
-class Sieve(NamedTuple):
+class BitslicedCounter(NamedTuple):
     clauses: Clauses
     # For each literal, the lanes in which it is false.
     false: Array
@@ -138,9 +138,9 @@ class Sieve(NamedTuple):
         return np.asarray(self.false[3 * WORDS + (lane >> 6) :: 2 * WORDS] >> (lane & 63) & 1 == 1)
 
 
-def new_sieve(clauses: Clauses) -> Sieve:
+def new_bitsliced_counter(clauses: Clauses) -> BitslicedCounter:
     places = max(2, clauses.clause_count().bit_length())
-    return Sieve(
+    return BitslicedCounter(
         clauses.of_any_width(),
         mapped_zeros(WORDS * (2 * clauses.variable_count + 2), np.int64),
         random_access_zeros(WORDS * places, np.int64),

@@ -47,7 +47,7 @@ class Position(Scalars):
     )
 
 
-class Plan(NamedTuple):
+class RunSettings(NamedTuple):
     key: Array
     max_steps: int
     schedule: Schedule
@@ -68,7 +68,7 @@ def advance(
     state: Flipper,
     rule: Rule,
     sampler: EitherSampler,
-    plan: Plan,
+    plan: RunSettings,
     random: Random,
     position: Position,
     records: Records,
@@ -106,7 +106,7 @@ def advance(
 def _between_steps(
     state: Flipper,
     sampler: EitherSampler,
-    plan: Plan,
+    plan: RunSettings,
     random: Random,
     position: Position,
     records: Records,

@@ -6,17 +6,17 @@ import numpy as np
 
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.support.arrays import Array
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.layouts.state import Flipper
 from oraclesat.walks.loop import (
     FINISHED,
     NEEDS_ATTEMPT,
     NEEDS_SAMPLES,
     TRAJECTORY_FULL,
-    Plan,
     Position,
     Records,
     Rule,
+    RunSettings,
     advance,
 )
 from oraclesat.walks.random import Random, seed_key
@@ -34,7 +34,7 @@ def _new_records(runs: int, trajectory: int) -> Records:
 
 def order_search(state: Flipper, rule: Rule) -> None:
     """Have the loop for these compiled in the background."""
-    plan = Plan(seed_key(0), NEVER, Schedule(), 0)
+    plan = RunSettings(seed_key(0), NEVER, Schedule(), 0)
     advance.order(state, rule, as_either(UNIFORM), plan, Random(), Position(), _new_records(0, 0))
 
 
@@ -42,7 +42,7 @@ class Search:
     """One thread's walk. Between slices, signals, deadlines and progress are plain Python."""
 
     def __init__(
-        self, state: Flipper, rule: Rule, source: Source, plan: Plan, most_runs: int = 1
+        self, state: Flipper, rule: Rule, source: Source, plan: RunSettings, most_runs: int = 1
     ) -> None:
         self.state = state
         self._source = source
@@ -84,10 +84,10 @@ class Search:
             self.position.recorded = 0
         return reason == FINISHED
 
-    def finish(self, watch: Watch) -> None:
-        watch.check()
+    def finish(self, deadline: Deadline) -> None:
+        deadline.check()
         while not self.advance():
-            watch.check()
+            deadline.check()
 
     def started(self) -> bool:
         """Whether the state holds an assignment."""

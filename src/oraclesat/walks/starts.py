@@ -8,27 +8,35 @@ from oraclesat.formula.index import Clauses
 from oraclesat.native.kernel import kernel
 from oraclesat.support.arrays import Array
 from oraclesat.support.seeds import derived_seed
-from oraclesat.support.timing.deadline import Watch
-from oraclesat.walks.bitsliced_counter import BatchDraws, ProductDraws, Sieve, draws_from, new_sieve
+from oraclesat.support.timing.deadline import Deadline
+from oraclesat.walks.bitsliced_counter import (
+    BatchDraws,
+    BitslicedCounter,
+    ProductDraws,
+    draws_from,
+    new_bitsliced_counter,
+)
 from oraclesat.walks.random import Random, seed_key
 from oraclesat.walks.samplers import new_batch_sampler
 from oraclesat.walks.source import Source
 
 
 @kernel("the bit-sliced test")
-def sift(sieve: Sieve, draws: ProductDraws | BatchDraws, random: Random, most: int) -> int:
+def sift(
+    counter: BitslicedCounter, draws: ProductDraws | BatchDraws, random: Random, most: int
+) -> int:
     """One pass. Returns the number of samples."""
-    drawn = draws.draw(sieve, random, most)
+    drawn = draws.draw(counter, random, most)
     if drawn:
-        sieve.count_violated()
+        counter.count_violated()
     return drawn
 
 
 def filtered_source(
-    clauses: Clauses, source: Source, samples: int, seed: int, watch: Watch
+    clauses: Clauses, source: Source, samples: int, seed: int, deadline: Deadline
 ) -> Source:
     """A source whose every assignment is the best of `samples` from the given one."""
-    sieve, draws = new_sieve(clauses), draws_from(source.sampler)
+    counter, draws = new_bitsliced_counter(clauses), draws_from(source.sampler)
 
     def batches(run: int) -> Iterator[Array]:
         random = Random(*seed_key(derived_seed(seed, run)).tolist())
@@ -36,12 +44,12 @@ def filtered_source(
         while True:
             left, fewest = samples, np.inf
             while left:
-                watch.check()
+                deadline.check()
                 refill()
-                drawn = sift(sieve, draws, random, left)
-                counts, left = sieve.counts()[:drawn], left - drawn
+                drawn = sift(counter, draws, random, left)
+                counts, left = counter.counts()[:drawn], left - drawn
                 if drawn and counts.min() < fewest:
-                    fewest, best = counts.min(), sieve.values(int(counts.argmin()))
+                    fewest, best = counts.min(), counter.values(int(counts.argmin()))
             yield best
 
     size = clauses.variable_count

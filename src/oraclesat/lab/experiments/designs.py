@@ -23,7 +23,7 @@ from oraclesat.strategies.options import FOR_RUNS, takes_options
 from oraclesat.support.errors import InputError, printable, whole_number
 from oraclesat.support.files.output import PathLike
 from oraclesat.support.seeds import derived_seed
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.rules.profile import Profile, profile_of
 
 
@@ -61,12 +61,12 @@ def hardness(
         "oracle": guide.identity or guide.name,
         **extension._replace(pool=pool_digest)._asdict(),
     }
-    with Watch(progress=True) as watch:
+    with Deadline(progress=True) as deadline:
 
         @functools.cache
         def as_given() -> tuple[Pool, Profile]:
-            guide.source(clauses := index_clauses(formula), 0, watch)
-            return Pool(formula, extension, watch, searching.common.threads), profile_of(clauses)
+            guide.source(clauses := index_clauses(formula), 0, deadline)
+            return Pool(formula, extension, deadline, searching.common.threads), profile_of(clauses)
 
         def make_case(variant: int, seed: int) -> tuple[Case, Formula, Guide, Profile]:
             pool, profile = as_given()
@@ -76,7 +76,7 @@ def hardness(
             return case, extended, guide, profile
 
         design = Design(record, variants, make_case, has_own_oracle=guide.identity is None)
-        conduct(store, design, searching, client, watch)
+        conduct(store, design, searching, client, deadline)
 
 
 @takes_options(FOR_RUNS)
@@ -134,8 +134,8 @@ def compare(
         has_own_oracle=any(guide.identity is None for guide in guides[0]),
         most_task_runs=batch_size(searching.runs) if len(named) < LEAST_UNITS else searching.runs,
     )
-    with Watch(progress=True) as watch:
-        conduct(store, design, searching, client, watch)
+    with Deadline(progress=True) as deadline:
+        conduct(store, design, searching, client, deadline)
 
 
 def _guides(oracles: Sequence[OracleLike], formula: Formula) -> list[Guide]:

@@ -15,7 +15,7 @@ from oraclesat.lab.experiments.tasks import Outcome, RunsTask, perform
 from oraclesat.support.errors import InputError, printable, require_extra
 from oraclesat.support.processes.cores import available_cores
 from oraclesat.support.processes.host import pass_on_if_signalled
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 # Enough to keep every thread busy while results travel, and few enough to bound memory.
 _TASKS_PER_THREAD = 4
@@ -31,7 +31,9 @@ class Workers(NamedTuple):
     # Asked again now and then, since a cluster may grow.
     thread_count: Callable[[], int]
     # Turns a failure of theirs into a message.
-    blaming: Callable[[], contextlib.AbstractContextManager[None]] = contextlib.nullcontext
+    rule_errors_reported: Callable[[], contextlib.AbstractContextManager[None]] = (
+        contextlib.nullcontext
+    )
 
 
 @contextlib.contextmanager
@@ -43,12 +45,12 @@ def workers_for(threads: int | None, client: Any) -> Iterator[Workers]:
         with _on_cluster(client) as workers:
             yield workers
         return
-    count, watch = threads or available_cores(), Watch()
+    count, deadline = threads or available_cores(), Deadline()
     with concurrent.futures.ThreadPoolExecutor(count) as executor:
         try:
-            yield Workers(lambda task: executor.submit(perform, task, watch), lambda: count)
+            yield Workers(lambda task: executor.submit(perform, task, deadline), lambda: count)
         finally:
-            watch.stop()
+            deadline.stop()
 
 
 @contextlib.contextmanager
@@ -114,14 +116,14 @@ def _on_cluster(client: Any) -> Iterator[Workers]:
 
 
 def execute(
-    tasks: Iterator[RunsTask], workers: Workers, store: Store, runs_to_do: int, watch: Watch
+    tasks: Iterator[RunsTask], workers: Workers, store: Store, runs_to_do: int, deadline: Deadline
 ) -> None:
     pending: dict[concurrent.futures.Future[Outcome], RunsTask] = {}
     cases: list[Case] = []
     rows: list[tuple[Any, ...]] = []
     started = committed_at = time.monotonic()
     done = flips = 0
-    with workers.blaming():
+    with workers.rule_errors_reported():
         threads = workers.thread_count()
 
     def describe() -> str:
@@ -133,12 +135,12 @@ def execute(
         while True:
             room = max(0, _TASKS_PER_THREAD * max(1, threads) - len(pending))
             for task in itertools.islice(tasks, room):
-                with workers.blaming():
+                with workers.rule_errors_reported():
                     pending[workers.submit(task)] = task
             if not pending:
                 return
             for future in concurrent.futures.wait(pending, _POLL_SECONDS, "FIRST_COMPLETED").done:
-                with workers.blaming():
+                with workers.rule_errors_reported():
                     task, (lengths, seconds) = pending.pop(future), future.result()
                 columns = lengths.steps.tolist(), lengths.flips.tolist(), lengths.solved.tolist()
                 cases.append(task.case)
@@ -148,8 +150,8 @@ def execute(
             if time.monotonic() - committed_at > _COMMIT_SECONDS:
                 store.add(cases, rows)
                 cases, rows, committed_at = [], [], time.monotonic()
-                with workers.blaming():
+                with workers.rule_errors_reported():
                     threads = workers.thread_count()
-            watch.check(describe)
+            deadline.check(describe)
     finally:
         store.add(cases, rows)

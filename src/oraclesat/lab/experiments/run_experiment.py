@@ -18,7 +18,7 @@ from oraclesat.strategies.walk import state_and_rule
 from oraclesat.support.errors import InputError, quoted, whole_number
 from oraclesat.support.files.output import PathLike
 from oraclesat.support.seeds import choose_seed
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.rules.profile import Profile
 from oraclesat.walks.source import COINS
 
@@ -86,7 +86,7 @@ class Searching:
 
 
 def conduct(
-    path: PathLike, design: Design, searching: Searching, client: Any, watch: Watch
+    path: PathLike, design: Design, searching: Searching, client: Any, deadline: Deadline
 ) -> None:
     runs, threads = searching.runs, searching.common.threads
     whole_number("the number of runs", design.case_count * runs, 1, 10**10)
@@ -112,26 +112,28 @@ def conduct(
             if not (stored and store.has_runs(number, span))
         ]
         if stored and (design.has_own_oracle or searching.has_own_rule()):
-            _check_that_runs_repeat(store, task_for, watch, "another rule or oracle of that name")
+            _check_that_runs_repeat(
+                store, task_for, deadline, "another rule or oracle of that name"
+            )
         elif stored and missing and not store.is_current():
-            _check_that_runs_repeat(store, task_for, watch, "another version")
+            _check_that_runs_repeat(store, task_for, deadline, "another version")
         if not missing:
             return
         # Before the options are stored, since a pool that is too large calls for other ones.
         design.make_case(0, seed)
         store.begin(record)
         tasks = itertools.starmap(task_for, missing)
-        execute(tasks, workers, store, sum(len(span) for _, span in missing), watch)
+        execute(tasks, workers, store, sum(len(span) for _, span in missing), deadline)
 
 
 def _check_that_runs_repeat(
-    store: Store, task_for: Callable[[int, range], RunsTask], watch: Watch, suspect: str
+    store: Store, task_for: Callable[[int, range], RunsTask], deadline: Deadline, suspect: str
 ) -> None:
     """Runs of two programs may share a store only if a seed means the same in both."""
     latest = {(case.algorithm, case.oracle): case for case in store.cases()}
     for case in latest.values():
         for run, *stored in store.first_lengths(case.id, _REPEATED_RUNS):
-            lengths, _ = perform(task_for(case.id, range(run, run + 1)), watch)
+            lengths, _ = perform(task_for(case.id, range(run, run + 1)), deadline)
             if [lengths.steps[0], lengths.flips[0]] != stored:
                 raise InputError(
                     f"{suspect} began the store, whose runs of {case.algorithm} this one "

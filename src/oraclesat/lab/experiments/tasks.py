@@ -10,7 +10,7 @@ from oraclesat.lab.runs import RunLengths, measure_runs
 from oraclesat.oracles.guide import Guide
 from oraclesat.strategies.options import Options
 from oraclesat.support.errors import InputError
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.rules.profile import Profile
 
 
@@ -28,9 +28,9 @@ class RunsTask(NamedTuple):
 Outcome: TypeAlias = tuple[RunLengths, list[float] | None]
 
 
-def perform(task: RunsTask, watch: Watch | None = None) -> Outcome:
+def perform(task: RunsTask, deadline: Deadline | None = None) -> Outcome:
     """The runs, and their seconds if they are timed."""
     if task.version != oraclesat.__version__:
         raise InputError(f"a worker has oraclesat {oraclesat.__version__}, not {task.version}")
-    given = task.formula, task.runs, task.options, task.guide, Watch(outer=watch)
+    given = task.formula, task.runs, task.options, task.guide, Deadline(outer=deadline)
     return timed_runs(*given) if task.is_timed else (measure_runs(*given, task.profile), None)

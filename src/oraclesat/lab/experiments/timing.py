@@ -16,14 +16,14 @@ from oraclesat.oracles.protocol import ObjectGuide
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.walk import new_search
 from oraclesat.support.processes.system import thread_clock
-from oraclesat.support.timing.deadline import Watch
-from oraclesat.walks.rules.custom_errors import blaming
+from oraclesat.support.timing.deadline import Deadline
+from oraclesat.walks.rules.custom_errors import rule_errors_reported
 
 Product = TypeVar("Product")
 
 
 def timed_runs(
-    formula: Formula, runs: range, options: Options, guide: Guide, watch: Watch
+    formula: Formula, runs: range, options: Options, guide: Guide, deadline: Deadline
 ) -> tuple[RunLengths, list[float]]:
     """The index, the oracle and the state are made once, and each run is charged for them."""
     lengths = unsolved_runs(len(runs), options)
@@ -32,13 +32,13 @@ def timed_runs(
     # A thread's own time leaves out its waits for other threads. But a user's oracle may work
     # elsewhere.
     clock, seconds = time.perf_counter if isinstance(guide, ObjectGuide) else thread_clock, []
-    with watch, blaming(options.algorithm):
+    with deadline, rule_errors_reported(options.algorithm):
         search, setting_up = _timed(
-            lambda: new_search(options, index_clauses(formula), copy.copy(guide), watch), clock
+            lambda: new_search(options, index_clauses(formula), copy.copy(guide), deadline), clock
         )
         for row in range(len(runs)):
             run = functools.partial(
-                make_runs, search, runs.start, slice(row, row + 1), lengths, watch
+                make_runs, search, runs.start, slice(row, row + 1), lengths, deadline
             )
             seconds.append(setting_up + _timed(run, clock)[1])
     return lengths, seconds

@@ -12,7 +12,7 @@ from oraclesat.lab.statistics.sample import Sample, checked_sample, sorted_sampl
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, one_of, whole_number
 from oraclesat.support.seeds import choose_seed
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 _LEAST_PER_BIN = 5
 _LEAST_BINS = 6
@@ -56,9 +56,9 @@ def goodness_of_fit(
     observed = _chi_square(sample, fitted, bins, limit)
 
     simulated: list[float] = []
-    with Watch(progress=True) as watch:
+    with Deadline(progress=True) as deadline:
         for done in range(rounds):
-            watch.check(lambda: f"bootstrap: round {done} of {rounds}")  # noqa: B023
+            deadline.check(lambda: f"bootstrap: round {done} of {rounds}")  # noqa: B023
             drawn = np.sort(fitted.distribution.rvs(len(noise), random_state=generator))
             again = _cut_off_at(np.abs(generator.normal(drawn, noise)), limit)
             # The data had a fit, so they are compared with those draws that have one.

@@ -20,7 +20,7 @@ from oraclesat.support.processes.child import Child, ChildError
 from oraclesat.support.processes.cores import available_cores
 from oraclesat.support.processes.host import ignoring, notify
 from oraclesat.support.processes.system import around_fork
-from oraclesat.support.timing.deadline import Stopped, Watch
+from oraclesat.support.timing.deadline import Deadline, Stopped
 
 # Each takes some hundred megabytes, and more would find too little to share.
 _MOST_WORKERS = 16
@@ -55,7 +55,7 @@ class _Worker:
         # Away from the user's folder, where Numba would look for a file of settings.
         options = {"env": environment_for(target), "cwd": FOLDER}
         self.child = Child("oraclesat.native.compiler.worker", "Worker", **options)
-        self.target, self.watch, self.kinds = target, Watch(), set[Hashable]()
+        self.target, self.deadline, self.kinds = target, Deadline(), set[Hashable]()
         self.order: Order | None = None
         self.thread: threading.Thread
 
@@ -65,14 +65,14 @@ class _Worker:
         sources = digest_of_sources(function, shapes)
         with ignoring(ChildError):
             request = function.__module__, function.__name__, shapes, sources, order.target
-            order.code = self.child.call("compile", request, self.watch)
+            order.code = self.child.call("compile", request, self.deadline)
         self.child.close_if_busy()
         if order.code is None:
             return "a compiling process failed, or the package has changed meanwhile"
         return disk.store(order.key, order.target, order.code)
 
 
-class _Workshop:
+class _CompilePool:
     def __init__(self) -> None:
         self.is_announced = False
         # For each order, its fault if it had one.
@@ -85,9 +85,9 @@ class _Workshop:
         self._changed = threading.Condition(self._lock)
         self._queue: list[Order] = []
         self._workers: list[_Worker] = []
-        self._clients: set[Watch] = set()
+        self._clients: set[Deadline] = set()
 
-    def place(self, order: Order, client: Watch) -> Order:
+    def place(self, order: Order, client: Deadline) -> Order:
         """Returns an earlier order for the same code, if there is one."""
         if not self.is_announced:
             self.is_announced = True
@@ -125,7 +125,7 @@ class _Workshop:
             self._workers.append(worker)
         except BaseException:
             # After a signal's exception the thread may run, with nobody to dismiss it.
-            worker.watch.stop()
+            worker.deadline.stop()
             raise
 
     def _work(self, worker: _Worker) -> None:
@@ -157,10 +157,10 @@ class _Workshop:
     def _next_for(self, worker: _Worker) -> Order | None:
         with self._lock:
             self._changed.wait_for(
-                lambda: worker.watch.was_stopped() or self._open_to(worker) or self._is_closed(),
+                lambda: worker.deadline.was_stopped() or self._open_to(worker) or self._is_closed(),
                 _IDLE_SECONDS,
             )
-            worker.watch.check()
+            worker.deadline.check()
             if not (mine := self._open_to(worker)):
                 return None
             taken = set().union(*(each.kinds for each in self._workers)) - worker.kinds
@@ -170,7 +170,7 @@ class _Workshop:
             worker.order = order
             return order
 
-    def _take_leave(self, client: Watch, is_interrupted: bool) -> None:
+    def _take_leave(self, client: Deadline, is_interrupted: bool) -> None:
         def goes_on(order: Order | None) -> bool:
             return bool(order and order.is_awaited and not is_interrupted)
 
@@ -185,11 +185,11 @@ class _Workshop:
             dismissed = [each for each in self._workers if not goes_on(each.order)]
             for worker in dismissed:
                 self._workers.remove(worker)
-                worker.watch.stop()
+                worker.deadline.stop()
             self._changed.notify_all()
         for worker in dismissed:
             worker.thread.join()
 
 
-workshop = _Workshop()
-around_fork(in_child=workshop.start_afresh)
+compile_pool = _CompilePool()
+around_fork(in_child=compile_pool.start_afresh)

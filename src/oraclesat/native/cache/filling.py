@@ -4,14 +4,14 @@ import time
 from collections.abc import Callable
 
 from oraclesat.native.cache import disk
-from oraclesat.native.cache.compile_pool import workshop
+from oraclesat.native.cache.compile_pool import compile_pool
 from oraclesat.native.cache.keys import digest_of_sources
 from oraclesat.native.cache.processors import only_for, targets
 from oraclesat.support.errors import InputError
-from oraclesat.support.timing.deadline import POLL_SECONDS, Watch
+from oraclesat.support.timing.deadline import POLL_SECONDS, Deadline
 
 
-def fill_cache(work: Callable[[Watch], None], family: str | None) -> tuple[int, str]:
+def fill_cache(work: Callable[[Deadline], None], family: str | None) -> tuple[int, str]:
     """Returns how many kernels were compiled, and the folder. Loaded ones count as cached."""
     if family and family not in targets():
         raise InputError(f"this processor is not of the family {family}; compile on one that is")
@@ -19,22 +19,22 @@ def fill_cache(work: Callable[[Watch], None], family: str | None) -> tuple[int, 
         raise InputError(f"cannot store kernels in {folder} ({fault}); {disk.CURE}")
     if digest_of_sources(fill_cache, ()) is None:
         raise InputError("the package's sources are not in a folder, so nothing can be cached")
-    workshop.is_announced, before = True, len(workshop.outcomes)
+    compile_pool.is_announced, before = True, len(compile_pool.outcomes)
 
     def describe() -> str:
-        made, waiting = len(workshop.outcomes) - before, len(workshop.unfinished())
+        made, waiting = len(compile_pool.outcomes) - before, len(compile_pool.unfinished())
         return f"compiling: {made} kernels done, {waiting} in the queue"
 
     # The one that draws is not entered, or its clock would stand still at each wait.
-    watch = (display := Watch(progress=True)).inner(describe)
+    deadline = (display := Deadline(progress=True)).inner(describe)
     try:
-        with only_for(family or targets()[0]), watch:
-            work(watch)
-            while workshop.unfinished():
-                watch.check()
+        with only_for(family or targets()[0]), deadline:
+            work(deadline)
+            while compile_pool.unfinished():
+                deadline.check()
                 time.sleep(POLL_SECONDS)
     finally:
         display.clear()
-    for fault in filter(None, workshop.outcomes[before:]):
+    for fault in filter(None, compile_pool.outcomes[before:]):
         raise InputError(fault)
-    return len(workshop.outcomes) - before, folder
+    return len(compile_pool.outcomes) - before, folder

@@ -1,4 +1,4 @@
-"""Where a kernel's code comes from: the cache, else the workshop, else this process."""
+"""Where a kernel's code comes from: the cache, else the compile_pool, else this process."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -12,7 +12,7 @@ from oraclesat.native.cache.processors import targets
 from oraclesat.native.cache.waiting import use_the_wait
 from oraclesat.support.timing.deadline import (
     POLL_SECONDS,
-    Watch,
+    Deadline,
     check_entered,
     clocks_held,
     outermost,
@@ -49,16 +49,16 @@ def _looked_up(function: Any, shapes: tuple[Shape, ...]) -> tuple[str | None, by
 
 
 def _ordered(
-    key: str, function: Any, shapes: tuple[Shape, ...], client: Watch, is_awaited: bool
+    key: str, function: Any, shapes: tuple[Shape, ...], client: Deadline, is_awaited: bool
 ) -> "Order":
     with linking:
-        from oraclesat.native.cache.compile_pool import Order, workshop
+        from oraclesat.native.cache.compile_pool import Order, compile_pool
 
-    return workshop.place(Order(key, targets()[0], function, shapes, is_awaited), client)
+    return compile_pool.place(Order(key, targets()[0], function, shapes, is_awaited), client)
 
 
 def _awaited(key: str, function: Any, shapes: tuple[Shape, ...]) -> bytes | None:
-    with Watch() as own, clocks_held():
+    with Deadline() as own, clocks_held():
         order = _ordered(key, function, shapes, outermost() or own, is_awaited=True)
         while not order.done.wait(0 if use_the_wait() else POLL_SECONDS):
             check_entered()

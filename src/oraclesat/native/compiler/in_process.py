@@ -1,4 +1,4 @@
-"""Compiling in this process, for a user's rule and wherever the workshop fails. None is stored.
+"""Compiling in this process, for a user's rule and wherever the compile_pool fails. None is stored.
 
 It has a thread of its own: signal handlers run on the main thread, and Numba would take their
 exceptions for typing errors.

@@ -7,7 +7,7 @@ import numpy as np
 from oraclesat.formula.index import Clauses
 from oraclesat.oracles.belief import belief_odds
 from oraclesat.support.arrays import Array
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 
 class Graph(NamedTuple):
@@ -20,10 +20,10 @@ class Graph(NamedTuple):
     beliefs: Array
 
 
-def graph_of(clauses: Clauses, watch: Watch) -> Graph:
+def graph_of(clauses: Clauses, deadline: Deadline) -> Graph:
     widths = clauses.widths().astype(np.intp)
-    beliefs = np.log(belief_odds(clauses, watch)).clip(-20, 20).astype(np.float32)
+    beliefs = np.log(belief_odds(clauses, deadline)).clip(-20, 20).astype(np.float32)
     edge_literals = np.subtract(clauses.literals, 2, dtype=np.intp)
-    watch.check()
+    deadline.check()
     edge_clauses = np.repeat(np.arange(len(widths)), widths)
     return Graph(edge_literals, edge_clauses, np.maximum(widths, 1).astype(np.float32), beliefs)

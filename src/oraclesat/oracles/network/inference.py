@@ -12,7 +12,7 @@ from oraclesat.oracles.network.graph import Graph, graph_of
 from oraclesat.oracles.network.model import Model, read_model
 from oraclesat.support.arrays import Array, blocks_of
 from oraclesat.support.errors import InputError
-from oraclesat.support.timing.deadline import Watch, check_entered
+from oraclesat.support.timing.deadline import Deadline, check_entered
 
 SHIPPED_MODEL = Path(__file__).with_name("default.safetensors")
 
@@ -48,7 +48,7 @@ def _by_rows(function: Callable[..., tuple[Array, ...]], *arrays: Array) -> tupl
 NUMPY = Backend(np, _group_sums, _by_rows)
 
 
-def predict(model: Model, graph: Graph, watch: Watch) -> tuple[Array, Array]:
+def predict(model: Model, graph: Graph, deadline: Deadline) -> tuple[Array, Array]:
     """The log-odds of each variable, and mu for each clause.
 
     The log-odds are those of the mean guess; but a guess that rounds to a model ends the rounds,
@@ -60,7 +60,7 @@ def predict(model: Model, graph: Graph, watch: Watch) -> tuple[Array, Array]:
     rounds = min(model.rounds, max(_LEAST_ROUNDS, _MOST_EDGE_VISITS // size))
     with np.errstate(all="ignore"):
         for done in range(rounds):
-            watch.check(lambda: f"graph network: round {done} of {rounds}")  # noqa: B023
+            deadline.check(lambda: f"graph network: round {done} of {rounds}")  # noqa: B023
             memory = network.round(memory)
             if not memory.violated.any():
                 return _CERTAIN * np.sign(memory.log_odds), network.mu(memory)
@@ -74,7 +74,7 @@ def calibrated(model: Model, log_odds: Array) -> Array:
     return np.asarray(probabilities.clip(model.floor, 1 - model.floor))
 
 
-def estimate(clauses: Clauses, watch: Watch, model: Model | None = None) -> Estimate:
+def estimate(clauses: Clauses, deadline: Deadline, model: Model | None = None) -> Estimate:
     model = model or read_model(SHIPPED_MODEL)
-    log_odds, mu = predict(model, graph_of(clauses, watch), watch)
+    log_odds, mu = predict(model, graph_of(clauses, deadline), deadline)
     return Estimate(calibrated(model, log_odds), mu)

@@ -9,7 +9,7 @@ from oraclesat.formula.index import Clauses
 from oraclesat.oracles.guide import Guide, without_unused
 from oraclesat.oracles.planted.inference import Attempt, Inference
 from oraclesat.support.arrays import Array
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.samplers import ProductSampler
 from oraclesat.walks.source import Source
 
@@ -23,24 +23,24 @@ class PlantedGuide(Guide):
         # From the clauses that it was first shown: under Alfa, those of the formula as given.
         self._dense: tuple[Array, Clauses] | None = None
 
-    def marginals(self, clauses: Clauses, watch: Watch) -> ProductSampler:
+    def marginals(self, clauses: Clauses, deadline: Deadline) -> ProductSampler:
         """Of the first attempt that finds a planted solution, or else of the likeliest."""
         if self.known is None:
             tried = []
-            for attempt in itertools.islice(self._attempts(clauses, [0], watch), _MOST_ATTEMPTS):
+            for attempt in itertools.islice(self._attempts(clauses, [0], deadline), _MOST_ATTEMPTS):
                 tried.append(attempt)
                 if attempt.is_convincing():
                     break
             best = max(tried, key=lambda each: (each.is_convincing(), each.evidence))
             self.known = self._adopted(best, clauses, np.full(clauses.variable_count, 0.5))
-        return super().marginals(clauses, watch)
+        return super().marginals(clauses, deadline)
 
-    def source(self, clauses: Clauses, seed: int, watch: Watch) -> Source:
+    def source(self, clauses: Clauses, seed: int, deadline: Deadline) -> Source:
         self._used_part(clauses)
         sampler = ProductSampler(np.full(clauses.variable_count, 0.5))
 
         def attempts(run: int) -> Iterator[None]:
-            for attempt in self._attempts(clauses, [seed, run], watch):
+            for attempt in self._attempts(clauses, [seed, run], deadline):
                 self._adopted(attempt, clauses, sampler.probabilities)
                 yield
 
@@ -55,11 +55,13 @@ class PlantedGuide(Guide):
         self.report = attempt.report()
         return probabilities
 
-    def _attempts(self, clauses: Clauses, seeds: list[int], watch: Watch) -> Iterator[Attempt]:
+    def _attempts(
+        self, clauses: Clauses, seeds: list[int], deadline: Deadline
+    ) -> Iterator[Attempt]:
         inference, generator = Inference(self._used_part(clauses)[1]), np.random.default_rng(seeds)
         for number in itertools.count():
             for _ in inference.attempt(generator, number):
-                watch.check(lambda: f"planted oracle: attempt {number + 1}")  # noqa: B023
+                deadline.check(lambda: f"planted oracle: attempt {number + 1}")  # noqa: B023
             yield inference.outcome()
 
 

@@ -6,12 +6,12 @@ from oraclesat.formula.index import Clauses
 from oraclesat.oracles.belief import LEAST_PROBABILITY
 from oraclesat.oracles.estimate import Estimate
 from oraclesat.oracles.surveys.surveys import Surveys
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 
-def estimate(clauses: Clauses, watch: Watch) -> Estimate:
+def estimate(clauses: Clauses, deadline: Deadline) -> Estimate:
     surveys = Surveys(clauses)
     for done, _ in enumerate(surveys.settle(np.random.default_rng(0))):
-        watch.check(lambda: f"survey propagation: sweep {done}")  # noqa: B023
+        deadline.check(lambda: f"survey propagation: sweep {done}")  # noqa: B023
     true, false = surveys.biases()
     return Estimate(((1 + true - false)[1:] / 2).clip(LEAST_PROBABILITY, 1 - LEAST_PROBABILITY))

@@ -29,7 +29,7 @@ from oraclesat.simplify.implied.subclauses import MASK_LABEL, ROOT, SubclauseInd
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, whole_number
 from oraclesat.support.processes.cores import available_cores
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 # A clause is looked up by each of its subsets.
 MAX_WIDTH = 12
@@ -70,8 +70,8 @@ def resolution_closure(
     [[1, 2], [-2, 3], [1, 3]]
     """
     formula = as_formula(formula)
-    with Watch(progress=True) as watch:
-        return concatenated(formula, resolvents(formula, width, rounds, max_clauses, watch))
+    with Deadline(progress=True) as deadline:
+        return concatenated(formula, resolvents(formula, width, rounds, max_clauses, deadline))
 
 
 def resolvents(
@@ -79,7 +79,7 @@ def resolvents(
     width: int,
     rounds: int | None,
     max_clauses: int,
-    watch: Watch,
+    deadline: Deadline,
     threads: int | None = None,
 ) -> Formula:
     """The clauses of the closure that the formula does not have."""
@@ -88,7 +88,7 @@ def resolvents(
     max_clauses = whole_number("max_clauses", max_clauses, 0, 100_000_000)
     room = max(2 << width, formula.variable_count // 32 + 2) + 2 * width
     scratch = _Scratch(*(np.zeros(size, np.int64) for size in [room] * 6 + [_MEMO_SLOTS]))
-    deriver = _Deriver(index_clauses(formula), width, scratch, max_clauses, watch)
+    deriver = _Deriver(index_clauses(formula), width, scratch, max_clauses, deadline)
     if rounds is None:
         deriver.close(threads or available_cores())
     else:
@@ -104,13 +104,13 @@ class _Deriver:
     """Drives the kernel a slice at a time, and makes room for what it finds."""
 
     def __init__(
-        self, clauses: Clauses, width: int, scratch: _Scratch, max_clauses: int, watch: Watch
+        self, clauses: Clauses, width: int, scratch: _Scratch, max_clauses: int, deadline: Deadline
     ) -> None:
         self.index, self._used = (
-            _index_of(clauses, width, scratch, watch),
+            _index_of(clauses, width, scratch, deadline),
             np.flatnonzero(clauses.degrees()),
         )
-        self._scratch, self._watch = scratch, watch
+        self._scratch, self._deadline = scratch, deadline
         self._max_clauses, self._given = max_clauses, self.index.sizes.clauses
         self._advice = "a few rounds, such as 2"
         self._dense_rows: list[Array] = []
@@ -122,7 +122,7 @@ class _Deriver:
     def new_rows(self) -> Iterator[Array]:
         """In blocks. Each is a clause, padded with zeros."""
         for rows in (self._rows()[self._given :], *self._dense_rows):
-            self._watch.check()
+            self._deadline.check()
             yield rows
 
     def close(self, threads: int) -> None:
@@ -182,7 +182,7 @@ class _Deriver:
 
     def _check(self) -> None:
         count = self.index.sizes.clauses + self._dense_count
-        self._watch.check(lambda: f"resolution: {count:,} clauses")
+        self._deadline.check(lambda: f"resolution: {count:,} clauses")
         if count - self._given > self._max_clauses:
             raise InputError(
                 f"the closure is past the limit of {self._max_clauses:,} new clauses; "
@@ -190,11 +190,13 @@ class _Deriver:
             )
 
 
-def _index_of(clauses: Clauses, width: int, scratch: _Scratch, watch: Watch) -> SubclauseIndex:
+def _index_of(
+    clauses: Clauses, width: int, scratch: _Scratch, deadline: Deadline
+) -> SubclauseIndex:
     index, cursor = new_index(clauses.variable_count, width), _Cursor()
     index.sizes.variables = np.count_nonzero(clauses.degrees())
     while cursor.clause < clauses.clause_count():
-        watch.check(lambda: "resolution: indexing")
+        deadline.check(lambda: "resolution: indexing")
         _add_given(index, clauses.of_any_width(), scratch, cursor)
         index = index.grown() if index.sizes.is_full else index
     return index

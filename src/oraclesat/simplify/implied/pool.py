@@ -15,7 +15,7 @@ from oraclesat.simplify.implied.options import (
 )
 from oraclesat.support.errors import InputError, one_of, quoted, real_number, whole_number
 from oraclesat.support.seeds import choose_seed
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 _OWN_OPTIONS = {
     "resolution": ("method", "width", "rounds", "max_clauses"),
@@ -49,32 +49,32 @@ def checked_extension(options: Mapping[str, Any]) -> Extension:
 
 
 def _implied_clauses(
-    formula: Formula, extension: Extension, watch: Watch, threads: int | None
+    formula: Formula, extension: Extension, deadline: Deadline, threads: int | None
 ) -> Formula:
     if extension.method == "resolution":
         from oraclesat.simplify.implied.closure import resolvents
 
         assert extension.width is not None
         limit = MAX_CLOSURE_CLAUSES if extension.max_clauses is None else extension.max_clauses
-        return resolvents(formula, extension.width, extension.rounds, limit, watch, threads)
+        return resolvents(formula, extension.width, extension.rounds, limit, deadline, threads)
 
     from oraclesat.simplify.implied.learned import check_implied, learned_clauses
 
     if extension.conflicts is not None:
-        return learned_clauses(formula, extension.conflicts, extension.width, watch)
+        return learned_clauses(formula, extension.conflicts, extension.width, deadline)
     pool: Formula = extension.pool
     if (largest := np.abs(pool.literals).max(initial=0)) > formula.variable_count:
         raise InputError(f"the pool names variable {largest}, which the formula does not have")
-    check_implied(formula, pool, watch)
+    check_implied(formula, pool, deadline)
     return pool
 
 
 class Pool:
     def __init__(
-        self, formula: Formula, extension: Extension, watch: Watch, threads: int | None = None
+        self, formula: Formula, extension: Extension, deadline: Deadline, threads: int | None = None
     ) -> None:
         self._formula = formula
-        implied = _implied_clauses(formula, extension, watch, threads)
+        implied = _implied_clauses(formula, extension, deadline, threads)
         self.clauses = Formula(implied, formula.variable_count)
         # No search can take the empty clause, and a variant should not hinge on drawing it.
         self._usable = np.flatnonzero(np.diff(self.clauses.offsets))
@@ -102,5 +102,5 @@ def extend(formula: FormulaLike, *, seed: int | None = None, **options: Any) -> 
     [[1, 2], [-2, 3], [1, 3]]
     """
     extension, seed = checked_extension(options), choose_seed(seed)
-    with Watch(progress=True) as watch:
-        return Pool(as_formula(formula), extension, watch).extended(seed)
+    with Deadline(progress=True) as deadline:
+        return Pool(as_formula(formula), extension, deadline).extended(seed)

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator
 from oraclesat.cdcl.pace import Pace
 from oraclesat.cdcl.process import CadicalProcess
 from oraclesat.cdcl.solver import Cadical
-from oraclesat.formula.drat import Steps, decoded
+from oraclesat.formula.drat import ProofSteps, decoded
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.solver.incremental.budgets import NO_COUNTS, Budgets, Counts, added
 from oraclesat.support.arrays import Array
 from oraclesat.support.processes.child import ChildError
 from oraclesat.support.processes.host import notify
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 # CaDiCaL's limits have 32 bits.
 _MOST_OF_A_LIMIT = 2**31 - 1
@@ -31,26 +31,30 @@ class DeepSolver:
     def close(self) -> None:
         self._cadical.close()
 
-    def ready(self, watch: Watch) -> Cadical:
+    def ready(self, deadline: Deadline) -> Cadical:
         """With all clauses. A process that was stopped amid a call, or is a parent's, is lost."""
         self._cadical.close_if_busy()
         count, self._clause_count = self._clause_count, None
         if count is None or not self._cadical.is_running():
             self._earlier, self._latest = self.counts(), NO_COUNTS
-            self._cadical.load(self.formula.since(0), watch, None, self._with_proof)
+            self._cadical.load(self.formula.since(0), deadline, None, self._with_proof)
         elif count < len(self.formula):
-            self._cadical.add(self.formula.since(count), watch)
+            self._cadical.add(self.formula.since(count), deadline)
         self._clause_count = len(self.formula)
         return self._cadical
 
-    def advance(self, attempt: "Attempt", conflicts: int, decisions: int, watch: Watch) -> None:
+    def advance(
+        self, attempt: "Attempt", conflicts: int, decisions: int, deadline: Deadline
+    ) -> None:
         try:
-            cadical = self.ready(watch)
-            verdict, self._latest = cadical.solve(conflicts, watch, attempt.assumptions, decisions)
+            cadical = self.ready(deadline)
+            verdict, self._latest = cadical.solve(
+                conflicts, deadline, attempt.assumptions, decisions
+            )
             if verdict:
-                attempt.values = cadical.values(self.formula.variable_count, watch)
+                attempt.values = cadical.values(self.formula.variable_count, deadline)
             elif verdict is False:
-                attempt.core = cadical.core(watch)
+                attempt.core = cadical.core(deadline)
         except ChildError as error:
             notify(f"warning: CaDiCaL failed ({error}); it goes on in this process")
             self.close()
@@ -58,9 +62,11 @@ class DeepSolver:
         finally:
             self._cadical.close_if_busy()
 
-    def proof(self, watch: Watch) -> Iterator[Steps]:
+    def proof(self, deadline: Deadline) -> Iterator[ProofSteps]:
         """Without deletions, since DRAT does not record the clauses that a later call restores."""
-        return (Steps(steps.additions()) for steps in decoded(self.ready(watch).proof(watch)))
+        return (
+            ProofSteps(steps.additions()) for steps in decoded(self.ready(deadline).proof(deadline))
+        )
 
 
 class Attempt:
@@ -84,7 +90,7 @@ class Attempt:
         has_answer = self.values is not None or self.core is not None
         return has_answer or self._budgets.are_spent(self._spent())
 
-    def advance(self, conflicts: int, watch: Watch) -> int:
+    def advance(self, conflicts: int, deadline: Deadline) -> int:
         """One slice. Returns its work."""
         budgets, spent = self._budgets, self._spent()
         conflicts = budgets.left("conflicts", min(conflicts, _MOST_OF_A_LIMIT), spent)
@@ -92,14 +98,14 @@ class Attempt:
             rate = 1 + spent["propagations"] // (1 + spent["conflicts"])
             conflicts = max(1, budgets.left("propagations", rate * conflicts, spent) // rate)
         decisions, before = budgets.left("decisions", _MOST_OF_A_LIMIT, spent), self.solver.counts()
-        self.solver.advance(self, conflicts, decisions, watch)
+        self.solver.advance(self, conflicts, decisions, deadline)
         after = self.solver.counts()
         return self.pace.charge(
             max(1, after["conflicts"] - before["conflicts"]),
             after["propagations"] - self._before["propagations"],
         )
 
-    def run(self, most_work: float, watch: Watch) -> None:
+    def run(self, most_work: float, deadline: Deadline) -> None:
         while not self.is_over() and self.pace.work < most_work:
-            watch.check(lambda: f"CaDiCaL: {self._spent()['conflicts']:,} conflicts")
-            self.advance(self.pace.conflicts_within(most_work), watch)
+            deadline.check(lambda: f"CaDiCaL: {self._spent()['conflicts']:,} conflicts")
+            self.advance(self.pace.conflicts_within(most_work), deadline)

@@ -6,17 +6,17 @@ from pysat.solvers import SolverNames
 
 from oraclesat.cdcl.minisat import LARGEST_LIMIT, Minisat
 from oraclesat.formula.growing import GrowingFormula
-from oraclesat.support.timing.deadline import Stopped, Watch
+from oraclesat.support.timing.deadline import Deadline, Stopped
 
 # The solvers whose phases are all firm.
-FIRM_NAMES = frozenset(
+FORCING_SOLVERS = frozenset(
     name
     for solver in ("cadical153", "cadical195", "cadical300", "lingeling", "minisatgh")
     for name in getattr(SolverNames, solver)
 )
 
 
-class FirmPhases:
+class ForcedPhases:
     """Where a model goes against them, a solver that has such phases decides again."""
 
     def __init__(self, formula: GrowingFormula) -> None:
@@ -44,24 +44,24 @@ class FirmPhases:
         model: list[int],
         assumptions: list[int],
         limits: Callable[[], tuple[int, int]],
-        watch: Watch,
+        deadline: Deadline,
     ) -> list[int]:
         """Raises `Stopped` at the limits, which are of conflicts and propagations."""
         if not (solver := self.solver):
             (solver := Minisat(has_firm_phases=True)).prefer(list(self.wishes.values()))
             self.solver = solver
-        solver.catch_up(self._formula, watch)
+        solver.catch_up(self._formula, deadline)
         for further in [[], *([wish] for wish in self.wishes.values() if self.tries_each)]:
             met = [wish for variable, wish in self.wishes.items() if model[variable - 1] == wish]
             if len(met) == len(self.wishes) or (further and further[0] in met):
                 continue
             wanted, (conflicts, propagations) = [*assumptions, *met, *further], limits()
             brief = map(min, solver.brief_limits, (conflicts, propagations))
-            watch.check()
+            deadline.check()
             if (verdict := solver.solve(wanted, next(brief), next(brief))) is None:
-                verdict = solver.solve_watched(wanted, *limits(), watch)
+                verdict = solver.solve_watched(wanted, *limits(), deadline)
             while verdict is None and min(limits()) > LARGEST_LIMIT:
-                verdict = solver.solve_watched(wanted, *limits(), watch)
+                verdict = solver.solve_watched(wanted, *limits(), deadline)
             if verdict is None:
                 raise Stopped
             model = solver.model() if verdict else model

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from oraclesat.formula.formula import Formula, FormulaLike, as_formula
 from oraclesat.solver.incremental.cardinality import Cardinality
-from oraclesat.solver.incremental.forced_phases import FIRM_NAMES
+from oraclesat.solver.incremental.forced_phases import FORCING_SOLVERS
 from oraclesat.solver.incremental.numbering import Numbering
 from oraclesat.solver.incremental.session import Session
 from oraclesat.solver.incremental.unsupported import Unsupported
@@ -57,7 +57,7 @@ class Solver(Unsupported):
         )
         self._numbering = Numbering(self._session.formula)
         self._cardinality = Cardinality(self._session.formula)
-        self._hidden_clauses, self._has_firm_phases = 0, name.lower() in FIRM_NAMES
+        self._hidden_clauses, self._has_firm_phases = 0, name.lower() in FORCING_SOLVERS
         self._status: bool | None = None
         self._uses_timer, self._seconds, self._all_seconds = use_timer, 0.0, 0.0
         self._is_deleted = False

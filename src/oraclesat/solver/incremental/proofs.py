@@ -10,16 +10,16 @@ from oraclesat.formula.formula import clause_lines
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.solver.incremental.deep import Attempt
 from oraclesat.strategies.options import Options
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.restarts import NEVER
 
 
-def by_cadical(attempt: Attempt, watch: Watch) -> list[str]:
-    attempt.run(math.inf, watch)
+def by_cadical(attempt: Attempt, deadline: Deadline) -> list[str]:
+    attempt.run(math.inf, deadline)
     if attempt.core is None:
         raise AssertionError("a refutation could not be repeated; please report it")
     lines = []
-    for batch in attempt.solver.proof(watch):
+    for batch in attempt.solver.proof(deadline):
         steps, is_ended = up_to_the_end(batch)
         lines += b"".join(clause_lines(*steps)).decode().splitlines()
         if is_ended:
@@ -28,7 +28,7 @@ def by_cadical(attempt: Attempt, watch: Watch) -> list[str]:
 
 
 def by_portfolio(
-    formula: GrowingFormula, core: list[int], options: Options, watch: Watch
+    formula: GrowingFormula, core: list[int], options: Options, deadline: Deadline
 ) -> list[str]:
     from oraclesat.solver.incremental.rival import with_units
     from oraclesat.solver.pipeline import run_pipeline
@@ -36,6 +36,6 @@ def by_portfolio(
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "proof.drat")
         options = dataclasses.replace(options, proof=str(path), max_steps=NEVER, complete=True)
-        if run_pipeline(lambda: with_units(formula.since(0), core), options, watch):
+        if run_pipeline(lambda: with_units(formula.since(0), core), options, deadline):
             raise AssertionError("a refutation could not be repeated; please report it")
         return path.read_text().splitlines()

@@ -16,7 +16,7 @@ from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
 from oraclesat.strategies.strategy import Strategy, Task
 from oraclesat.support.arrays import Array
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 # Of all the other strategies' work. So where CDCL is best, a call takes half as long again.
 _FAVOURED_SHARE = 2.5
@@ -29,11 +29,11 @@ class _Rival(Strategy):
 
     def slices(self) -> Iterator[int]:
         while not self._attempt.is_over():
-            work = self._attempt.advance(self._attempt.pace.next_conflicts(), self.task.watch)
+            work = self._attempt.advance(self._attempt.pace.next_conflicts(), self.task.deadline)
             self.refuted = self._attempt.core is not None
             yield work
         # Its budget is that of the whole call.
-        self.task.watch.stop()
+        self.task.deadline.stop()
 
     def fewest_violated(self) -> int | None:
         return None if self._attempt.values is None else 0
@@ -52,7 +52,7 @@ def run_portfolio(
     formula: Formula,
     start: list[int],
     options: Options,
-    watch: Watch,
+    deadline: Deadline,
     attempt: Attempt | None,
     favours_cdcl: bool,
 ) -> Result:
@@ -72,4 +72,4 @@ def run_portfolio(
         return strategy
 
     options = dataclasses.replace(options, oracle=chances, complete=False)
-    return run_pipeline(lambda: formula, options, watch, problem, rival if attempt else None)
+    return run_pipeline(lambda: formula, options, deadline, problem, rival if attempt else None)

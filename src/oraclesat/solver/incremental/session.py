@@ -11,12 +11,12 @@ from oraclesat.formula.growing import GrowingFormula
 from oraclesat.formula.solution import signed_literals
 from oraclesat.solver.incremental.budgets import NO_COUNTS, Budgets, Counts, added
 from oraclesat.solver.incremental.checking import ModelCheck
-from oraclesat.solver.incremental.forced_phases import FirmPhases
+from oraclesat.solver.incremental.forced_phases import ForcedPhases
 from oraclesat.strategies.options import Options
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import wrong_model
 from oraclesat.support.seeds import derived_seed
-from oraclesat.support.timing.deadline import Stopped, Watch
+from oraclesat.support.timing.deadline import Deadline, Stopped
 from oraclesat.walks.restarts import NEVER
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ class Session:
         # Where the next search starts: the last assignment, and then the phases given since.
         self._start: list[int] = []
         self._phases: dict[int, int] = {}
-        self.firm = FirmPhases(self.formula)
+        self.firm = ForcedPhases(self.formula)
         self._hard_calls, self._patience, self._streak = 0, _PATIENCE, 0
         self._earlier_counts = NO_COUNTS
         vars(self).update(self._unmade())
@@ -59,12 +59,12 @@ class Session:
     _deep: "DeepSolver | None"
     _problem: "Problem | None"
     _check: ModelCheck | None
-    interruption: Watch
+    interruption: Deadline
 
     @staticmethod
     def _unmade() -> dict[str, Any]:
         parts = dict.fromkeys(["_minisat", "_deep", "_problem", "_check"])
-        return parts | {"interruption": Watch()}
+        return parts | {"interruption": Deadline()}
 
     def __getstate__(self) -> dict[str, Any]:
         parts = dict.fromkeys(self._unmade())
@@ -84,12 +84,12 @@ class Session:
         solvers = [each.counts() for each in (self._minisat, self._deep, self.firm.solver) if each]
         return added(self._earlier_counts, *solvers)
 
-    def minisat(self, watch: Watch | None = None) -> Minisat:
+    def minisat(self, deadline: Deadline | None = None) -> Minisat:
         """With all clauses."""
         if (minisat := self._minisat) is None:
             (minisat := Minisat()).prefer([*self._start, *self._phases.values()])
             self._minisat = minisat
-        minisat.catch_up(self.formula, watch)
+        minisat.catch_up(self.formula, deadline)
         return minisat
 
     def prefer(self, literals: list[int], is_firm: bool) -> None:
@@ -110,15 +110,17 @@ class Session:
             self.budgets.renew_if_spent(self.counts())
         if not (is_over := self._try_quickly(assumptions)) or self.firm.wishes:
             options = self._options = self._options or Options()
-            watch = Watch(options.timeout if is_limited else None, True, self.interruption)
-            with contextlib.suppress(Stopped), watch:
-                if not (is_over or self._try_patiently(assumptions, watch)):
+            deadline = Deadline(options.timeout if is_limited else None, True, self.interruption)
+            with contextlib.suppress(Stopped), deadline:
+                if not (is_over or self._try_patiently(assumptions, deadline)):
                     steps = options.max_steps if is_limited else NEVER
-                    self._try_everything(assumptions, options, steps, watch)
+                    self._try_everything(assumptions, options, steps, deadline)
                 if self.firm.wishes and self.model is not None and self._is_complete:
                     found, self.model = self.model, None
                     limits = functools.partial(self._within_budgets, NEVER, NEVER)
-                    self._accept(self.firm.improved(found, assumptions, limits, watch), assumptions)
+                    self._accept(
+                        self.firm.improved(found, assumptions, limits, deadline), assumptions
+                    )
         return True if self.model is not None else None if self.core is None else False
 
     def _try_quickly(self, assumptions: list[int]) -> bool:
@@ -138,7 +140,7 @@ class Session:
         verdict = minisat.solve(assumptions, conflicts, propagations)
         return self._ends_with(minisat, verdict, assumptions)
 
-    def _try_patiently(self, assumptions: list[int], watch: Watch) -> bool:
+    def _try_patiently(self, assumptions: list[int], deadline: Deadline) -> bool:
         if not self._is_complete or "decisions" in self.budgets.given:
             return False
         passes = _PASSES * self.formula.variable_count
@@ -146,7 +148,7 @@ class Session:
             return False
         conflicts = BRIEF_CONFLICTS if self._deep else _PATIENT_CONFLICTS
         limits = self._within_budgets(conflicts, passes + _WATCHED_PROPAGATIONS)
-        verdict = (minisat := self.minisat(watch)).solve_watched(assumptions, *limits, watch)
+        verdict = (minisat := self.minisat(deadline)).solve_watched(assumptions, *limits, deadline)
         return self._ends_with(minisat, verdict, assumptions)
 
     def _within_budgets(self, conflicts: int, propagations: int) -> tuple[int, int]:
@@ -177,20 +179,20 @@ class Session:
         return Attempt(self._deep, assumptions, budgets, self.counts)
 
     def _try_everything(
-        self, assumptions: list[int], options: Options, most_steps: int, watch: Watch
+        self, assumptions: list[int], options: Options, most_steps: int, deadline: Deadline
     ) -> None:
         """CaDiCaL alone, for longer the more it has shown to be best; and then the portfolio."""
         attempt = self._attempt(assumptions, self.budgets) if self._is_complete else None
         if attempt:
             earned = _PATIENCE * min(self._streak, _MOST_TRUST) if self._patience else 0
-            attempt.run(self._patience + earned, watch)
+            attempt.run(self._patience + earned, deadline)
         if not (attempt and attempt.is_over()):
             steps = self.budgets.steps(most_steps)
-            self._try_portfolio(assumptions, attempt, replace(options, max_steps=steps), watch)
+            self._try_portfolio(assumptions, attempt, replace(options, max_steps=steps), deadline)
             if self.model is not None or self.core is not None:
                 self._patience = self._streak = 0
             elif attempt and steps < most_steps:  # The walks must not use up CaDiCaL's budget.
-                attempt.run(math.inf, watch)
+                attempt.run(math.inf, deadline)
         if attempt and (attempt.values is not None or attempt.core is not None):
             self._streak += 1
             self._patience = max(_PATIENCE, 2 * attempt.pace.work, self._patience // 2)
@@ -201,7 +203,11 @@ class Session:
                 self._accept(self._start, assumptions)
 
     def _try_portfolio(
-        self, assumptions: list[int], attempt: "Attempt | None", options: Options, watch: Watch
+        self,
+        assumptions: list[int],
+        attempt: "Attempt | None",
+        options: Options,
+        deadline: Deadline,
     ) -> None:
         from oraclesat.solver.incremental.rival import run_portfolio, with_units
         from oraclesat.strategies.problem import Problem
@@ -211,7 +217,9 @@ class Session:
         self._hard_calls += 1
         formula = with_units(self.formula.since(0), assumptions)
         start = [*self._start, *self._phases.values(), *assumptions]
-        result = run_portfolio(problem, formula, start, options, watch, attempt, self._patience > 0)
+        result = run_portfolio(
+            problem, formula, start, options, deadline, attempt, self._patience > 0
+        )
         if attempt and (attempt.values is not None or attempt.core is not None):
             return
         if result._values is not None:
@@ -238,7 +246,7 @@ class Session:
 
         if self.core is None:
             return []
-        with Watch(progress=True) as watch:
+        with Deadline(progress=True) as deadline:
             if self._has_refuted_without_cdcl:
-                return by_portfolio(self.formula, self.core, self._options or Options(), watch)
-            return by_cadical(self._attempt(self.core, Budgets()), watch)
+                return by_portfolio(self.formula, self.core, self._options or Options(), deadline)
+            return by_cadical(self._attempt(self.core, Budgets()), deadline)

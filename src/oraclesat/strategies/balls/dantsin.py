@@ -50,8 +50,8 @@ class _Covering(BallStrategy):
 def strategies(tasks: list[Task]) -> list[Strategy]:
     """The code is shifted so that the oracle's likeliest assignment is its first word."""
     first = tasks[0]
-    clauses = first.trail.clauses()
-    origin = np.append(False, first.guide.probabilities(clauses, first.watch) > 0.5)
+    clauses = first.reduction.clauses()
+    origin = np.append(False, first.guide.probabilities(clauses, first.deadline) > 0.5)
     variables = np.flatnonzero(clauses.degrees())
     # By default, the radius that gives the bound of (2 - 2 / (k + 1)) ^ n.
     default = round(len(variables) / (max(2, clauses.max_width) + 1))

@@ -17,7 +17,13 @@ from oraclesat.strategies.balls.tuning import Tuning, by_cost_model, by_paper
 from oraclesat.strategies.strategy import Strategy, Task
 from oraclesat.support.arrays import Array
 from oraclesat.support.seeds import derived_seed
-from oraclesat.walks.bitsliced_counter import BatchDraws, ProductDraws, Sieve, draws_from, new_sieve
+from oraclesat.walks.bitsliced_counter import (
+    BatchDraws,
+    BitslicedCounter,
+    ProductDraws,
+    draws_from,
+    new_bitsliced_counter,
+)
 from oraclesat.walks.random import Random, seed_key
 
 # Below this width the paper does not sample. Its true limit is not known, only that it is no less.
@@ -31,7 +37,7 @@ class _Totals(Scalars):
 @kernel("sample-and-test")
 def _advance(
     ball: Ball,
-    sieve: Sieve,
+    counter: BitslicedCounter,
     draws: ProductDraws | BatchDraws,
     random: Random,
     tuning: Tuning,
@@ -50,30 +56,30 @@ def _advance(
             return EXHAUSTED
         if progress.steps_left == 0:
             return PAUSED
-        if _begin_next(ball, sieve, passed):
+        if _begin_next(ball, counter, passed):
             continue
         if totals.samples >= tuning.max_samples:
             return EXHAUSTED
         drawn = draws.draw(
-            sieve, random, min(progress.steps_left, tuning.max_samples - totals.samples)
+            counter, random, min(progress.steps_left, tuning.max_samples - totals.samples)
         )
         if drawn == 0:
             return PAUSED
-        sieve.count_violated()
+        counter.count_violated()
         totals.samples += drawn
         progress.steps_left -= drawn
-        charge(counters, len(sieve.clauses.literals) + len(sieve.false))
+        charge(counters, len(counter.clauses.literals) + len(counter.false))
         for word in range(WORDS):
             in_use = min(64, drawn - 64 * word)
             if in_use > 0 and tuning.most_violated >= 0:
-                passed[word] = sieve.at_most(tuning.most_violated, word) & shift_right(
+                passed[word] = counter.at_most(tuning.most_violated, word) & shift_right(
                     -1, 64 - in_use
                 )
     return PAUSED
 
 
 @inline
-def _begin_next(ball: Ball, sieve: Sieve, passed: Array) -> bool:
+def _begin_next(ball: Ball, counter: BitslicedCounter, passed: Array) -> bool:
     for word in range(WORDS):
         if passed[word]:
             bit = lowest_bit(passed[word])
@@ -81,7 +87,7 @@ def _begin_next(ball: Ball, sieve: Sieve, passed: Array) -> bool:
             assignment = ball.state.assignment
             assignment.settle_best()
             for variable in range(1, len(assignment.values)):
-                assignment.values[variable] = sieve.value(variable, 64 * word + bit)
+                assignment.values[variable] = counter.value(variable, 64 * word + bit)
             ball.begin()
             return True
     return False
@@ -113,15 +119,15 @@ def tune(
 class _Sampling(BallStrategy):
     def __init__(self, task: Task, tuning: Tuning, parts: int) -> None:
         """One of `parts` searches that share the budgets."""
-        clauses, seed, part = task.trail.clauses(), task.options.seed, task.run
+        clauses, seed, part = task.reduction.clauses(), task.options.seed, task.run
         self._tuning = tuning._replace(
             max_samples=(tuning.max_samples + part) // parts,
             max_searches=(tuning.max_searches + part) // parts,
         )
-        self._totals, source = _Totals(), task.guide.source(clauses, seed, task.watch)
+        self._totals, source = _Totals(), task.guide.source(clauses, seed, task.deadline)
         ball, refill = new_ball(clauses, tuning.radius), source.refiller(part)
         random = Random(*seed_key(derived_seed(seed, part)).tolist())
-        sifting = new_sieve(clauses), draws_from(source.sampler), random, self._tuning
+        sifting = new_bitsliced_counter(clauses), draws_from(source.sampler), random, self._tuning
         work_for_a_slice = _advance.bind(ball, *sifting, np.zeros(WORDS, np.int64), self._totals)
 
         def advance() -> int:
@@ -133,7 +139,7 @@ class _Sampling(BallStrategy):
     def statistics(self) -> dict[str, int]:
         progress, threshold = (
             self.ball.progress,
-            len(self.trail.formula) - self._tuning.most_violated,
+            len(self.reduction.formula) - self._tuning.most_violated,
         )
         counts = {
             "samples": self._totals.samples,
@@ -144,8 +150,8 @@ class _Sampling(BallStrategy):
 
 
 def strategies(tasks: list[Task]) -> list[Strategy]:
-    trail, parameters = tasks[0].trail, tasks[0].options.parameters
-    if parameters.get("preset") == "paper" and trail.clauses().max_width < _PAPER_LEAST_WIDTH:
+    reduction, parameters = tasks[0].reduction, tasks[0].options.parameters
+    if parameters.get("preset") == "paper" and reduction.clauses().max_width < _PAPER_LEAST_WIDTH:
         return dantsin.strategies(tasks)
-    tuning = tune(trail.clauses(), len(trail.formula), **parameters)
+    tuning = tune(reduction.clauses(), len(reduction.formula), **parameters)
     return [_Sampling(task, tuning, len(tasks)) for task in tasks]

@@ -34,8 +34,11 @@ class _Pausing(RC2Stratified):  # type: ignore[misc]
     """Hands over after a slice of work, between two calls of its solver. Then `cost` is a bound."""
 
     def __init__(self, objective: Objective, hand_over: Callable[[_Report], None]) -> None:
-        hard, soft = objective.trail.formula, WCNF()
-        soft.soft, soft.wght = objective.wishes[:, None].tolist(), objective.wish_weights.tolist()
+        hard, soft = objective.reduction.formula, WCNF()
+        soft.soft, soft.wght = (
+            objective.soft_units[:, None].tolist(),
+            objective.unit_weights.tolist(),
+        )
         soft.nv = hard.variable_count
         has_few_pairs = np.count_nonzero(np.diff(hard.offsets) == 2) <= _MOST_PAIRS
         super().__init__(soft, "m22", has_few_pairs, exhaust=True, minz=True, nohard=True)
@@ -85,7 +88,7 @@ class Cores(Optimiser):
     entry_rate = 200
 
     def memory(self) -> int:
-        soft_count = len(self.objective.wishes) + len(self.objective.soft)
+        soft_count = len(self.objective.soft_units) + len(self.objective.soft)
         return super().memory() + _WISH_BYTES * soft_count
 
     def slices(self) -> Iterator[int]:
@@ -95,7 +98,7 @@ class Cores(Optimiser):
             with _Pausing(relaxed, hand_over) as solver:
                 solver.run()
 
-        for report in yielding(search, self.task.watch):
+        for report in yielding(search, self.task.deadline):
             self.incumbent.raise_bound(relaxed.constant + report.bound)
             if report.optimum is not None:
                 self.publish(report.optimum)

@@ -17,7 +17,7 @@ from oraclesat.simplify.objective import Objective
 from oraclesat.strategies.maxsat.incumbent import NO_COST
 from oraclesat.strategies.maxsat.optimiser import Optimiser
 from oraclesat.support.arrays import Array
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 # The work of a call, and of each variable in a model.
 _CALL_WORK, _VARIABLE_WORK = 15_000, 30
@@ -31,14 +31,17 @@ _WARMTH = 0.1
 class _Mover:
     """Holds the current solution of a formula whose soft clauses are all wishes."""
 
-    def __init__(self, objective: Objective, watch: Watch) -> None:
-        (clauses := GrowingFormula()).extend(objective.trail.formula)
+    def __init__(self, objective: Objective, deadline: Deadline) -> None:
+        (clauses := GrowingFormula()).extend(objective.reduction.formula)
         clauses.variable_count = size = objective.soft.variable_count
         self._solver = Minisat(has_firm_phases=True)
-        self._solver.catch_up(clauses, watch)
-        self._solver.prefer(objective.wishes.tolist())
+        self._solver.catch_up(clauses, deadline)
+        self._solver.prefer(objective.soft_units.tolist())
         self._pace = Pace(len(clauses.literals), size)
-        self._wishes, self._prices = objective.wishes, objective.prices(objective.wish_weights)
+        self._wishes, self._prices = (
+            objective.soft_units,
+            objective.scaled_weights(objective.unit_weights),
+        )
         self._places, self._has_no_wish = np.abs(self._wishes) - 1, np.ones(size, bool)
         self._has_no_wish[self._places] = False
         self.values: Array = np.ones(size, bool)
@@ -76,12 +79,12 @@ class Neighbourhood(Optimiser):
     is_comparable, entry_rate = True, 100
 
     def slices(self) -> Iterator[int]:
-        mover, followed, least = _Mover(self.objective.relaxed, self.task.watch), NO_COST, 0
+        mover, followed, least = _Mover(self.objective.relaxed, self.task.deadline), NO_COST, 0
         generator = np.random.default_rng([self.task.options.seed, self.task.run])
         while True:
             if self.incumbent.cost < followed:
                 followed = self.incumbent.cost
-                mover.go_to(self.objective.with_excuses(self.best_known()))
+                mover.go_to(self.objective.with_relaxation_variables(self.best_known()))
                 least = mover.price
             if not mover.price:
                 return

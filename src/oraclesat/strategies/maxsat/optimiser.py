@@ -16,7 +16,7 @@ class Optimiser(Strategy):
     def __init__(self, name: str, task: Task, objective: Objective, incumbent: Incumbent) -> None:
         super().__init__(name, task)
         self.objective, self.incumbent = objective, incumbent
-        self.size = len(objective.trail.formula.literals) + len(objective.soft.literals)
+        self.size = len(objective.reduction.formula.literals) + len(objective.soft.literals)
         self.size += objective.soft.variable_count
 
     def entry_cost(self) -> float:
@@ -40,7 +40,7 @@ class Optimiser(Strategy):
     def best_known(self) -> Array:
         """The best solution, for the objective's variables."""
         assert self.incumbent.values is not None
-        return self.objective.trail.projected(self.incumbent.values)
+        return self.objective.reduction.projected(self.incumbent.values)
 
     def publish(self, values: Array) -> int:
         """Returns the cost."""

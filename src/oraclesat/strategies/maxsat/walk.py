@@ -12,7 +12,7 @@ from oraclesat.strategies.maxsat.optimiser import Optimiser
 from oraclesat.strategies.strategy import Task
 from oraclesat.strategies.walk import Walker
 from oraclesat.walks.layouts.state import INFEASIBLE
-from oraclesat.walks.loop import Plan
+from oraclesat.walks.loop import RunSettings
 from oraclesat.walks.random import seed_key
 from oraclesat.walks.restarts import NEVER, Schedule
 from oraclesat.walks.samplers import ProductSampler
@@ -61,22 +61,24 @@ class CostWalk(Optimiser, Walker):
     def slices(self) -> Iterator[int]:
         own = self._own_objective()
         sampler = ProductSampler(chances := np.zeros(own.soft.variable_count))
-        plan = Plan(seed_key(self.task.options.seed), NEVER, Schedule(), 0)
+        plan = RunSettings(seed_key(self.task.options.seed), NEVER, Schedule(), 0)
         state, rule = state_and_rule(own, self._rule, self._parameters)
         search = Search(state, rule, Source(sampler, lambda: sampler), plan)
         while not self.task.budget.is_spent() and self._price:
             best = self.best_known()
-            chances[:] = self.objective.with_excuses(best) if self._is_relaxed else best
+            chances[:] = (
+                self.objective.with_relaxation_variables(best) if self._is_relaxed else best
+            )
             if self._walks % 2:
                 chances[:] = 0.5
-                chances[np.abs(own.wishes) - 1] = own.wishes > 0
+                chances[np.abs(own.soft_units) - 1] = own.soft_units > 0
             self._walks += 1
             search.begin(self.task.run << 32 | self._walks)
             yield from self._run(search)
 
     def _run(self, search: Search) -> Iterator[int]:
         self._price, improved_at, unchecked_work = INFEASIBLE, self.steps, NEVER
-        for work in self.walk(search, self.trail):
+        for work in self.walk(search, self.reduction):
             if self._note_best():
                 improved_at = self.steps
             unchecked_work += work

@@ -8,7 +8,7 @@ import itertools
 from collections.abc import Generator, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
-from oraclesat.formula.drat import Steps
+from oraclesat.formula.drat import ProofSteps
 from oraclesat.formula.formula import Formula
 from oraclesat.strategies.parity.recovery import Equations
 
@@ -32,16 +32,18 @@ class _Chain(NamedTuple):
 _Derivation: TypeAlias = Generator[list[int], None, _Chain]
 
 
-def refutation(equations: Equations, chosen: Sequence[int], variable_count: int) -> Iterator[Steps]:
+def refutation(
+    equations: Equations, chosen: Sequence[int], variable_count: int
+) -> Iterator[ProofSteps]:
     """`variable_count` includes the products."""
-    yield Steps(equations.definitions)
+    yield ProofSteps(equations.definitions)
     lemmas = (
         [literal for literal in lemma if literal != _FALSE]
         for lemma in _sum_of(equations, chosen, itertools.count(variable_count + 1))
         if -_FALSE not in lemma
     )
     while batch := list(itertools.islice(lemmas, _BATCH_CLAUSES)):
-        yield Steps(Formula(batch))
+        yield ProofSteps(Formula(batch))
 
 
 def _sum_of(equations: Equations, chosen: Sequence[int], fresh: Iterator[int]) -> _Derivation:

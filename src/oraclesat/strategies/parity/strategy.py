@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from oraclesat.formula.drat import Steps
+from oraclesat.formula.drat import ProofSteps
 from oraclesat.formula.formula import concatenated
 from oraclesat.formula.index import index_clauses
 from oraclesat.native.work import SLICE_WORK
@@ -15,10 +15,10 @@ from oraclesat.strategies.parity.rule import WithinParities
 from oraclesat.strategies.strategy import Strategy, Task
 from oraclesat.strategies.walk import Walker
 from oraclesat.support.arrays import Array
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.layouts.packed import new_packed_state
 from oraclesat.walks.layouts.state import new_assignment
-from oraclesat.walks.loop import Plan
+from oraclesat.walks.loop import RunSettings
 from oraclesat.walks.random import seed_key
 from oraclesat.walks.restarts import NEVER, Schedule
 from oraclesat.walks.search import Search
@@ -37,7 +37,7 @@ class Parity(Walker):
 
     def slices(self) -> Iterator[int]:
         # As given, since strengthening one clause of an equation hides it.
-        self.trail = whole = self.task.problem.given
+        self.reduction = whole = self.task.problem.given
         if (equations := recover_equations(whole.clauses())) is None:
             return
         covered = float(equations.is_member.mean())
@@ -56,20 +56,20 @@ class Parity(Walker):
         self.share = max(_LEAST_SHARE, self.share / max(1.0, float(density) / _HOPEFUL_DENSITY))
         state = new_packed_state(clauses, tracks_breaks=False)
         state = state._replace(assignment=new_assignment(clauses, 2 * system.rows + 2))
-        plan = Plan(seed_key(self.task.options.seed), NEVER, Schedule(), 0)
+        plan = RunSettings(seed_key(self.task.options.seed), NEVER, Schedule(), 0)
         rule = WithinParities(system, np.zeros(system.row_words, np.int64))
         search = Search(state, rule, COINS, plan)
         search.begin(self.task.run)
         yield from self.walk(search, whole)
 
-    def refutation(self, watch: Watch) -> Iterator[Steps]:
+    def refutation(self, deadline: Deadline) -> Iterator[ProofSteps]:
         equations, system = self._contradiction
         chosen = system.contradictory_equations().tolist()
         return refutation(equations, chosen, len(system.columns) - 1)
 
     def best(self) -> Array:
         """Without the products."""
-        return super().best()[: self.trail.formula.variable_count]
+        return super().best()[: self.reduction.formula.variable_count]
 
 
 def strategies(tasks: list[Task]) -> list[Strategy]:

@@ -30,18 +30,18 @@ _LEAST_SHARED_LITERALS = 300_000
 class Decimation(Walker):
     def __init__(self, task: Task) -> None:
         super().__init__("survey-propagation", task)
-        if len(self.trail.formula.literals) >= _LEAST_SHARED_LITERALS:
+        if len(self.reduction.formula.literals) >= _LEAST_SHARED_LITERALS:
             self.cores = min(2, task.options.threads or 1)
 
     def entry_cost(self) -> float:
-        return (4 * SLICE_WORK + 10 * len(self.trail.formula.literals)) * max(1, self.share)
+        return (4 * SLICE_WORK + 10 * len(self.reduction.formula.literals)) * max(1, self.share)
 
     def slices(self) -> Iterator[int]:
         with ThreadPoolExecutor(1) if self.cores > 1 else contextlib.nullcontext() as helper:
-            yield from self._attempts(Surveys(self.trail.clauses(), helper))
+            yield from self._attempts(Surveys(self.reduction.clauses(), helper))
 
     def _attempts(self, surveys: Surveys) -> Iterator[int]:
-        whole, generator = self.task.trail, np.random.default_rng(self.task.options.seed)
+        whole, generator = self.task.reduction, np.random.default_rng(self.task.options.seed)
         size = len(whole.formula.literals)
         for attempt in itertools.count():
             if not (yield from surveys.settle(generator)) or not is_informative(surveys):

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from oraclesat.native.work import SLICE_WORK
-from oraclesat.simplify.reduction import Trail
+from oraclesat.simplify.reduction import Reduction
 from oraclesat.simplify.rounds import simplify
 from oraclesat.simplify.substitution import substituted
 from oraclesat.strategies.strategy import Strategy, Task
@@ -55,7 +55,7 @@ class Symmetric(Walker):
 
     def _guess(
         self, symmetries: Symmetries, generator: np.random.Generator
-    ) -> Working[Trail | None]:
+    ) -> Working[Reduction | None]:
         whole = self.task.problem.given
         for _ in range(_MOST_FAILURES):
             images = yield from symmetries.draw(generator)
@@ -66,7 +66,7 @@ class Symmetric(Walker):
             is_used = whole.clauses().degrees() > 0
             if (leaders[0::2] == leaders[1::2]).any() or is_kept[is_used].mean() > _MOST_KEPT:
                 continue
-            smaller = simplify(substituted(whole, leaders[0::2].copy()), self.task.watch)
+            smaller = simplify(substituted(whole, leaders[0::2].copy()), self.task.deadline)
             yield _SIMPLIFYING_WORK * len(whole.formula.literals)
             if not smaller.is_refuted():
                 return smaller

@@ -16,7 +16,7 @@ from oraclesat.support.processes.host import pass_on_if_signalled
 from oraclesat.support.processes.serving import LENGTH
 from oraclesat.support.processes.system import around_fork, hold_back_broken_pipes, without_a_window
 from oraclesat.support.processes.threads import next_of
-from oraclesat.support.timing.deadline import Watch
+from oraclesat.support.timing.deadline import Deadline
 
 # A program of its own, so that the user's main module is not imported again.
 _PROGRAM = (
@@ -140,14 +140,14 @@ class Child:
         if self._is_busy or not self.is_running():
             self.close()
 
-    def call(self, method: str, arguments: tuple[Any, ...], watch: Watch) -> Any:
-        watch.check()
+    def call(self, method: str, arguments: tuple[Any, ...], deadline: Deadline) -> Any:
+        deadline.check()
         request, self._is_busy = pickle.dumps((method, arguments)), True
         try:
-            reply = next_of(self._linked().send(request), watch)
+            reply = next_of(self._linked().send(request), deadline)
         except (OSError, RuntimeError) as error:  # The latter if no thread can be had.
             pass_on_if_signalled(error)
-            watch.check()  # The same Ctrl-C may have met a child that was still starting.
+            deadline.check()  # The same Ctrl-C may have met a child that was still starting.
             raise ChildError(str(error)) from None
         self._is_busy = False
         return pickle.loads(reply)

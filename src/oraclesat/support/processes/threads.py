@@ -6,14 +6,14 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
-from oraclesat.support.timing.deadline import POLL_SECONDS, Stopped, Watch
+from oraclesat.support.timing.deadline import POLL_SECONDS, Deadline, Stopped
 
 Item = TypeVar("Item")
 
 COMPILER_THREAD = "oraclesat compiler"
 
 
-def run_workers(workers: Sequence[Callable[[], None]], watch: Watch) -> None:
+def run_workers(workers: Sequence[Callable[[], None]], deadline: Deadline) -> None:
     """Run the workers until each returns or meets `Stopped`; the first one on this thread.
 
     An exception in any of them, KeyboardInterrupt included, stops the rest and is raised here.
@@ -22,13 +22,13 @@ def run_workers(workers: Sequence[Callable[[], None]], watch: Watch) -> None:
 
     def guarded(worker: Callable[[], None]) -> None:
         try:
-            with watch:
+            with deadline:
                 worker()
         except Stopped:
             pass
         except BaseException as error:
             failures.append(error)
-            watch.stop()
+            deadline.stop()
 
     threads = [
         threading.Thread(target=contextvars.copy_context().run, args=(guarded, worker))
@@ -41,9 +41,9 @@ def run_workers(workers: Sequence[Callable[[], None]], watch: Watch) -> None:
         for thread in threads:
             while thread.is_alive():
                 thread.join(POLL_SECONDS)
-                watch.show()
+                deadline.show()
     except BaseException:
-        watch.stop()
+        deadline.stop()
         for thread in threads:
             if thread.is_alive():
                 thread.join()
@@ -55,20 +55,22 @@ def run_workers(workers: Sequence[Callable[[], None]], watch: Watch) -> None:
             failures.clear()  # Or a cycle through the traceback would keep the callers alive.
 
 
-def next_of(reports: "queue.SimpleQueue[Item | BaseException]", watch: Watch) -> Item:
+def next_of(reports: "queue.SimpleQueue[Item | BaseException]", deadline: Deadline) -> Item:
     """What another thread puts there. An exception is raised."""
     while True:
         try:
             report = reports.get(timeout=POLL_SECONDS)
         except queue.Empty:
-            watch.check()
+            deadline.check()
             continue
         if isinstance(report, BaseException):
             raise report
         return report
 
 
-def yielding(function: Callable[[Callable[[Item], None]], None], watch: Watch) -> Iterator[Item]:
+def yielding(
+    function: Callable[[Callable[[Item], None]], None], deadline: Deadline
+) -> Iterator[Item]:
     """Make a generator of a library's loop: it runs on a thread, and waits at each hand-over.
 
     A stop does not wait for that thread, which ends at its next hand-over.
@@ -90,7 +92,7 @@ def yielding(function: Callable[[Callable[[Item], None]], None], watch: Watch) -
 
     try:
         threading.Thread(target=run, daemon=True).start()
-        while report := next_of(reports, watch):
+        while report := next_of(reports, deadline):
             yield report[0]
             may_go_on.put(True)
     finally:

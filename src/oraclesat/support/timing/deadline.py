@@ -19,32 +19,32 @@ POLL_SECONDS = 0.02
 _FIRST_PROGRESS_SECONDS = 0.5
 _PROGRESS_INTERVAL_SECONDS = 0.1
 
-_entered: contextvars.ContextVar[tuple["Watch", ...]] = contextvars.ContextVar("", default=())
+_entered: contextvars.ContextVar[tuple["Deadline", ...]] = contextvars.ContextVar("", default=())
 
 
 class Stopped(BaseException):
     """The deadline passed, or someone asked the work to stop. `except Exception` lets it by."""
 
 
-class Watch:
+class Deadline:
     """Long loops call `check` between slices of their work.
 
-    Inside `with watch`, passes over a formula and waits for the compiler can be stopped too.
+    Inside `with deadline`, passes over a formula and waits for the compiler can be stopped too.
     """
 
     def __init__(
-        self, timeout: float | None = None, progress: bool = False, outer: "Watch | None" = None
+        self, timeout: float | None = None, progress: bool = False, outer: "Deadline | None" = None
     ) -> None:
-        """An `outer` watch stops this one too, and draws its progress."""
+        """An `outer` deadline stops this one too, and draws its progress."""
         self._outer = outer
         self.describe: Callable[[], str] | None = None
         # Is told whether the work was interrupted.
-        self.on_leaving: Callable[[Watch, bool], None] | None = None
+        self.on_leaving: Callable[[Deadline, bool], None] | None = None
         # One item for each thread that waits for the compiler.
         self._pauses: list[None] = []
         self._paused_at = self._excluded = 0.0
         seconds = math.inf if timeout is None else real_number("timeout", timeout)
-        self._deadline = self.now() + seconds
+        self._ends_at = self.now() + seconds
         self._stop_requested = False
         self._owner = threading.get_ident()
         on_terminal = progress and stderr_is_terminal()
@@ -68,11 +68,11 @@ class Watch:
         """
         return (self._paused_at if self._pauses else time.perf_counter()) - self._excluded
 
-    def inner(self, describe: Callable[[], str]) -> "Watch":
-        """A watch that can be stopped alone, and shows `describe` if a check says nothing else."""
-        watch = Watch(outer=self)
-        watch.describe = describe
-        return watch
+    def inner(self, describe: Callable[[], str]) -> "Deadline":
+        """A deadline that can be stopped alone, with `describe` as its progress line."""
+        deadline = Deadline(outer=self)
+        deadline.describe = describe
+        return deadline
 
     def stop(self) -> None:
         """Make every later `check` raise. Safe from any thread and from a signal handler."""
@@ -87,15 +87,15 @@ class Watch:
 
     def check(self, describe: Callable[[], str] | None = None) -> None:
         """Raise `Stopped` if it is time to stop; else show what `describe` says."""
-        watch: Watch | None = self
-        while watch is not None:
-            if watch._stop_requested or watch.now() >= watch._deadline:
+        deadline: Deadline | None = self
+        while deadline is not None:
+            if deadline._stop_requested or deadline.now() >= deadline._ends_at:
                 raise Stopped
-            watch = watch._outer
+            deadline = deadline._outer
         self.show(describe)
 
     def show(self, describe: Callable[[], str] | None = None) -> None:
-        """Redraw the progress line if it is due. Only the thread that made the watch draws."""
+        """Redraw the progress line if it is due. Only the thread that made the deadline draws."""
         if (describe := describe or self.describe) is None:
             return
         if self._outer is not None:
@@ -126,12 +126,12 @@ class Watch:
 
 
 def check_entered() -> None:
-    """Check the watches that this code runs in. For passes that are handed no watch."""
-    for watch in _entered.get():
-        watch.check()
+    """Check the watches that this code runs in. For passes that are handed no deadline."""
+    for deadline in _entered.get():
+        deadline.check()
 
 
-def outermost() -> Watch | None:
+def outermost() -> Deadline | None:
     """Of the watches that this code runs in."""
     return next(iter(_entered.get()), None)
 
@@ -140,8 +140,8 @@ def outermost() -> Watch | None:
 def clocks_held() -> Iterator[None]:
     """Hold the clocks of the watches that this code runs in."""
     with contextlib.ExitStack() as stack:
-        for watch in _entered.get():
-            stack.enter_context(watch._paused())
+        for deadline in _entered.get():
+            stack.enter_context(deadline._paused())
         yield
 
 

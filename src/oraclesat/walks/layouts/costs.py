@@ -120,7 +120,7 @@ class CostState(NamedTuple):
 
 def new_cost_state(objective: Objective, hard_weight: int) -> CostState:
     """Of one shape for every formula, so that each rule compiles once."""
-    hard_clauses = objective.trail.clauses().of_any_width()
+    hard_clauses = objective.reduction.clauses().of_any_width()
     hard = _weighted(hard_clauses, hard_weight)
     assignment = hard.assignment._replace(has_costs=True)
     own = assignment._replace(counters=Counters())
@@ -132,12 +132,14 @@ def new_cost_state(objective: Objective, hard_weight: int) -> CostState:
         promising=hard.promising,
         is_promising=hard.is_promising,
         tally=hard.tally,
-        prices=objective.prices(objective.soft_weights),
+        prices=objective.scaled_weights(objective.soft_weights),
         has_prices=True,
     )
-    size, variables = len(hard.gains), np.abs(objective.wishes)
+    size, variables = len(hard.gains), np.abs(objective.soft_units)
     prices, weights = mapped_zeros(size, np.int64), mapped_zeros(size, np.int64)
-    prices[variables] = -np.sign(objective.wishes) * objective.prices(objective.wish_weights)
+    prices[variables] = -np.sign(objective.soft_units) * objective.scaled_weights(
+        objective.unit_weights
+    )
     unmet, places = np.zeros((2, size), np.uint32)
     wishes = Wishes(variables, prices, weights, unmet, places, _Tally())
     return CostState(hard_clauses, assignment, hard, soft, wishes, hard.gains)

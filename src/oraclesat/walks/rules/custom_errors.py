@@ -10,7 +10,7 @@ from oraclesat.support.errors import InputError, printable
 
 
 @contextlib.contextmanager
-def blaming(choose: Any) -> Iterator[None]:
+def rule_errors_reported(choose: Any) -> Iterator[None]:
     """Turn a kernel's failure into an `InputError`, if `choose` is a user's rule."""
     try:
         yield

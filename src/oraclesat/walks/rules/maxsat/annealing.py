@@ -65,11 +65,11 @@ class Annealing(NamedTuple):
 
 
 def build(objective: Objective) -> tuple[CostState, Annealing]:
-    weights = np.append(objective.soft_weights, objective.wish_weights)
-    prices = objective.prices(weights).astype(float)
-    widths = np.append(np.diff(objective.soft.offsets), np.ones(len(objective.wishes)))
+    weights = np.append(objective.soft_weights, objective.unit_weights)
+    prices = objective.scaled_weights(weights).astype(float)
+    widths = np.append(np.diff(objective.soft.offsets), np.ones(len(objective.soft_units)))
     used = np.count_nonzero(
-        np.bincount(np.abs(np.append(objective.soft.literals, objective.wishes)))
+        np.bincount(np.abs(np.append(objective.soft.literals, objective.soft_units)))
     )
     change = math.sqrt((prices**2 * widths * 2.0 ** (1 - widths)).sum() / used)
     # Cold enough for the light clauses too.
