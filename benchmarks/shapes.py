@@ -39,6 +39,7 @@ from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
 from oraclesat.strategies.registry import ALGORITHMS, strategy_module
 from oraclesat.strategies.strategy import Task
+from oraclesat.support.timing.clock import Clock
 from oraclesat.support.timing.deadline import Deadline, Stopped
 
 LEAST_SECONDS, LEAST_MEGABYTES = 0.01, 10
@@ -57,12 +58,12 @@ class Cost(NamedTuple):
     overrun: float
 
 
-class TimingDeadline(Deadline):
-    """Every check of it or of an inner deadline asks it for the time, and it notes when."""
+class TimingClock(Clock):
+    """Every check of its deadline, or of an inner one, asks it for the time, and it notes when."""
 
     def __init__(self) -> None:
-        self.last, self.longest = time.perf_counter(), 0.0
         super().__init__()
+        self.last, self.longest = time.perf_counter(), 0.0
 
     def now(self) -> float:
         now = time.perf_counter()
@@ -146,14 +147,15 @@ def measure(job: str, case: Case) -> Cost | None:
     ctypes.CDLL(None).malloc_trim(0)  # Or memory that was freed would be had for nothing.
     Path("/proc/self/clear_refs").write_text("5")  # Resets the peak.
     before, started = megabytes("VmRSS"), time.perf_counter()
-    with TimingDeadline() as deadline:
+    (deadline := Deadline()).clock = clock = TimingClock()
+    with deadline:
         outcome = JOBS[job](case, deadline)
     ended = time.perf_counter()
     if notices.buffer:
         return None
-    ending = ended - deadline.last
+    ending = ended - clock.last
     is_search = isinstance(outcome, oraclesat.Result)
-    overrun = deadline.longest + ending if is_search else max(deadline.longest, ending)
+    overrun = clock.longest + ending if is_search else max(clock.longest, ending)
     return Cost(ended - started, megabytes("VmHWM") - before, overrun)
 
 

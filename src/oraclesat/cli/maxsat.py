@@ -45,7 +45,7 @@ def run(words: list[str]) -> int:
             return formula, read_solution(start, formula.variable_count).model if start else None
 
     def announce(result: "MaxsatResult") -> None:
-        deadline.clear()
+        deadline.progress.clear()
         emit([f"o {result.cost}\n"])
 
     with searching(arguments, deadline, lambda: options) as (_, interruption):

@@ -50,7 +50,7 @@ def warner(deadline: Deadline) -> Callable[[str], None]:
     """A function that prints a warning, clear of the deadline's progress line."""
 
     def warn(flaw: str) -> None:
-        deadline.clear()
+        deadline.progress.clear()
         tell(f"warning: {flaw}")
 
     return warn

@@ -48,7 +48,7 @@ def run(words: list[str]) -> int:
     with Deadline(progress=True) as deadline:
 
         def report(line: str) -> None:
-            deadline.clear()
+            deadline.progress.clear()
             emit([line + "\n"])
 
         train(files, Path(arguments.output), settings, report, warner(deadline), deadline)

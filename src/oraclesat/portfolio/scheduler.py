@@ -40,7 +40,7 @@ class Scheduler:
         self._kins: list[str] = []
         self._lock = threading.Lock()
         # While one thread waits for the compiler, the others search on, so then that time counts.
-        self._now = outer.now if threads == 1 else time.perf_counter
+        self._now = outer.clock.now if threads == 1 else time.perf_counter
         self._started: float | None = None
 
     def __enter__(self) -> Self:

@@ -73,14 +73,14 @@ class Optimisation:
         self._first = Result(status=Status.UNKNOWN, algorithm="auto", seed=options.seed)
         self._incumbent: Incumbent | None = None
         self._optimisers: list[Optimiser] = []
-        self._started = deadline.now()
+        self._started = deadline.clock.now()
 
     def run(self, read: Callable[[], tuple[WeightedFormula, Iterable[int] | None]]) -> MaxsatResult:
         """Read, solve the hard clauses, simplify, plan, and take turns. Any step may be stopped."""
         options, deadline = self._options, self._deadline
         with contextlib.suppress(Stopped), deadline:
             formula, start = read()
-            self._started = deadline.now()
+            self._started = deadline.clock.now()
             self._incumbent = incumbent = Incumbent(formula, self._improved)
             chances = _starting_chances(formula, start, options, deadline)
             for_hard = dataclasses.replace(options, oracle=chances)
@@ -132,7 +132,7 @@ class Optimisation:
             seed=self._options.seed,
             steps=first.steps + sum(each.steps for each in self._optimisers),
             flips=first.flips + sum(each.flips for each in self._optimisers),
-            search_seconds=self._deadline.now() - self._started,
+            search_seconds=self._deadline.clock.now() - self._started,
         )
         if best is None or best.values is None:
             is_refuted = self._first.status is Status.UNSATISFIABLE

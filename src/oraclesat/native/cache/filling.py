@@ -34,7 +34,7 @@ def fill_cache(work: Callable[[Deadline], None], family: str | None) -> tuple[in
                 deadline.check()
                 time.sleep(POLL_SECONDS)
     finally:
-        display.clear()
+        display.progress.clear()
     for fault in filter(None, compile_pool.outcomes[before:]):
         raise InputError(fault)
     return len(compile_pool.outcomes) - before, folder

@@ -14,7 +14,7 @@ from oraclesat.support.timing.deadline import (
     POLL_SECONDS,
     Deadline,
     check_entered,
-    clocks_held,
+    clocks_paused,
     outermost,
 )
 
@@ -58,7 +58,7 @@ def _ordered(
 
 
 def _awaited(key: str, function: Any, shapes: tuple[Shape, ...]) -> bytes | None:
-    with Deadline() as own, clocks_held():
+    with Deadline() as own, clocks_paused():
         order = _ordered(key, function, shapes, outermost() or own, is_awaited=True)
         while not order.done.wait(0 if use_the_wait() else POLL_SECONDS):
             check_entered()

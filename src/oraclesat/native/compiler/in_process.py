@@ -17,7 +17,7 @@ from oraclesat.native.arguments import Shape
 from oraclesat.support.processes.host import notify
 from oraclesat.support.processes.system import around_fork
 from oraclesat.support.processes.threads import COMPILER_THREAD
-from oraclesat.support.timing.deadline import POLL_SECONDS, check_entered, clocks_held
+from oraclesat.support.timing.deadline import POLL_SECONDS, check_entered, clocks_paused
 
 # A fork waits for it, or the child would inherit Numba's locks with no thread to release them.
 _compiling = threading.RLock()
@@ -55,7 +55,7 @@ def _aside(compile_now: Callable[[], None]) -> None:
         finally:
             done.set()
 
-    with clocks_held():
+    with clocks_paused():
         if _is_importing():
             work()
         else:

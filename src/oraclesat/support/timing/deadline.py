@@ -1,23 +1,17 @@
-"""The deadline, the stop request and the progress line of one piece of long work."""
+"""When a piece of long work must end: at its timeout, or as soon as someone asks it to stop."""
 
 import contextlib
 import contextvars
 import math
-import os
-import sys
-import threading
-import time
 from collections.abc import Callable, Iterator
 from typing import Self
 
-from oraclesat.support.errors import printable, real_number
-from oraclesat.support.processes.host import stderr_is_terminal, stderr_may_fail
-from oraclesat.support.processes.system import line_eraser
+from oraclesat.support.errors import real_number
+from oraclesat.support.timing.clock import Clock
+from oraclesat.support.timing.progress import ProgressLine
 
-# How long a wait may last between two checks.
+# The longest that a wait may last between two checks of its deadline.
 POLL_SECONDS = 0.02
-_FIRST_PROGRESS_SECONDS = 0.5
-_PROGRESS_INTERVAL_SECONDS = 0.1
 
 _entered: contextvars.ContextVar[tuple["Deadline", ...]] = contextvars.ContextVar("", default=())
 
@@ -27,29 +21,25 @@ class Stopped(BaseException):
 
 
 class Deadline:
-    """Long loops call `check` between slices of their work.
+    """Long loops call `check` between slices of their work, which also refreshes the progress line.
 
-    Inside `with deadline`, passes over a formula and waits for the compiler can be stopped too.
+    Inside `with deadline`, code that is handed no deadline finds it through `check_entered`. So
+    passes over a formula and waits for the compiler can be stopped too.
     """
 
     def __init__(
         self, timeout: float | None = None, progress: bool = False, outer: "Deadline | None" = None
     ) -> None:
-        """An `outer` deadline stops this one too, and draws its progress."""
-        self._outer = outer
+        """`timeout` is in seconds. An `outer` deadline ends this one too, and shows its text."""
+        self.clock = Clock()
+        self.progress = ProgressLine(self.clock, progress)
+        # The text of the progress line, for checks that give none.
         self.describe: Callable[[], str] | None = None
-        # Is told whether the work was interrupted.
+        # Called when the outermost `with` ends, with whether the work was interrupted.
         self.on_leaving: Callable[[Deadline, bool], None] | None = None
-        # One item for each thread that waits for the compiler.
-        self._pauses: list[None] = []
-        self._paused_at = self._excluded = 0.0
         seconds = math.inf if timeout is None else real_number("timeout", timeout)
-        self._ends_at = self.now() + seconds
+        self._ends_at, self._outer = self.clock.now() + seconds, outer
         self._stop_requested = False
-        self._owner = threading.get_ident()
-        on_terminal = progress and stderr_is_terminal()
-        self._next_line = self.now() + _FIRST_PROGRESS_SECONDS if on_terminal else math.inf
-        self._line_shown = False
 
     def __enter__(self) -> Self:
         _entered.set((*_entered.get(), self))
@@ -57,16 +47,9 @@ class Deadline:
 
     def __exit__(self, kind: type[BaseException] | None = None, *_: object) -> None:
         _entered.set(outer := _entered.get()[:-1])
-        self.clear()
+        self.progress.clear()
         if self.on_leaving and self not in outer:
             self.on_leaving(self, self._stop_requested or kind is KeyboardInterrupt)
-
-    def now(self) -> float:
-        """Wall time that stands still while a kernel compiles.
-
-        If compiling counted, a short timeout would cut off every first run.
-        """
-        return (self._paused_at if self._pauses else time.perf_counter()) - self._excluded
 
     def inner(self, describe: Callable[[], str]) -> "Deadline":
         """A deadline that can be stopped alone, with `describe` as its progress line."""
@@ -89,65 +72,34 @@ class Deadline:
         """Raise `Stopped` if it is time to stop; else show what `describe` says."""
         deadline: Deadline | None = self
         while deadline is not None:
-            if deadline._stop_requested or deadline.now() >= deadline._ends_at:
+            if deadline._stop_requested or deadline.clock.now() >= deadline._ends_at:
                 raise Stopped
             deadline = deadline._outer
         self.show(describe)
 
     def show(self, describe: Callable[[], str] | None = None) -> None:
-        """Redraw the progress line if it is due. Only the thread that made the deadline draws."""
-        if (describe := describe or self.describe) is None:
-            return
-        if self._outer is not None:
-            self._outer.show(describe)
-        if self.now() < self._next_line or threading.get_ident() != self._owner:
-            return
-        self._next_line = self.now() + _PROGRESS_INTERVAL_SECONDS
-        self._line_shown = True
-        _draw(printable(describe()))
-
-    def clear(self) -> None:
-        """Erase the progress line, before other output."""
-        if self._line_shown:
-            self._line_shown = False
-            _draw("")
-
-    @contextlib.contextmanager
-    def _paused(self) -> Iterator[None]:
-        if not self._pauses:
-            self._paused_at = time.perf_counter()
-        self._pauses.append(None)
-        try:
-            yield
-        finally:
-            now = time.perf_counter()
-            self._excluded, self._paused_at = self._excluded + now - self._paused_at, now
-            self._pauses.pop()
+        """Refresh the progress line without checking the time."""
+        if describe := describe or self.describe:
+            if self._outer is not None:
+                self._outer.show(describe)
+            self.progress.show(describe)
 
 
 def check_entered() -> None:
-    """Check the watches that this code runs in. For passes that are handed no deadline."""
+    """Check each deadline whose `with` block this code runs in."""
     for deadline in _entered.get():
         deadline.check()
 
 
 def outermost() -> Deadline | None:
-    """Of the watches that this code runs in."""
+    """The first of the deadlines whose `with` block this code runs in."""
     return next(iter(_entered.get()), None)
 
 
 @contextlib.contextmanager
-def clocks_held() -> Iterator[None]:
-    """Hold the clocks of the watches that this code runs in."""
+def clocks_paused() -> Iterator[None]:
+    """Pause the clock of each deadline whose `with` block this code runs in."""
     with contextlib.ExitStack() as stack:
         for deadline in _entered.get():
-            stack.enter_context(deadline._paused())
+            stack.enter_context(deadline.clock.paused())
         yield
-
-
-def _draw(text: str) -> None:
-    with stderr_may_fail():
-        columns = os.get_terminal_size(sys.stderr.fileno()).columns or 80
-        # The cursor returns to the margin, so that any other message overwrites the line.
-        sys.stderr.write(f"{line_eraser(columns)}{text[: columns - 1]}\r")
-        sys.stderr.flush()

@@ -1,0 +1,19 @@
+"""Checks for containers that iterate without an error but not as their owner means them."""
+
+from collections.abc import Mapping, Set
+
+from oraclesat.support.errors import InputError
+
+
+def refuse_mapping(name: str, given: object) -> None:
+    """For a collection whose order does not matter. A mapping would be read by its keys alone."""
+    if isinstance(given, Mapping):
+        raise InputError(f"{name} must be a list, not a mapping, whose values would be ignored")
+
+
+def refuse_unordered(name: str, given: object) -> None:
+    """For a collection whose items are told apart by position, which a set does not keep."""
+    refuse_mapping(name, given)
+    # A dictionary's views are registered as sets, but they keep its order.
+    if isinstance(given, Set) and not isinstance(given, type({}.keys()) | type({}.items())):
+        raise InputError(f"{name} must be a list, not a set, which has no order")
