@@ -21,16 +21,16 @@ from oraclesat.walks.random import Random, below
 
 
 class _Tally(Scalars):
-    _fields_ = integers("unmet")
+    _fields_ = integers("violated")
 
 
-class Wishes(NamedTuple):
+class SoftUnits(NamedTuple):
     variables: Array
     # For each variable: what it costs more when it is true, and the same as a weight.
-    prices: Array
-    weights: Array
+    scaled_weights: Array
+    dynamic_weights: Array
     # The variables that pay now, and the place of each in that list.
-    unmet: Array
+    violated: Array
     places: Array
     tally: _Tally
 
@@ -42,110 +42,113 @@ class CostState(NamedTuple):
     hard: WeightedState
     # It has counters of its own.
     soft: WeightedState
-    wishes: Wishes
+    units: SoftUnits
     gains: Array
 
     def rebuild(self) -> None:
         """Afterwards only the hard clauses weigh."""
-        wishes, counters = self.wishes, self.assignment.counters
+        units, counters = self.units, self.assignment.counters
         self.hard.rebuild()
         self.soft.rebuild_clauses()
-        counters.cost = wishes.tally.unmet = 0
-        for entry in visit(counters, 0, len(wishes.variables)):
-            variable = wishes.variables[entry]
-            wishes.weights[variable] = 0
-            if self.rise(variable) < 0:
-                counters.cost -= self.rise(variable)
-                self._list(variable)
-        for clause in visit(counters, 0, len(self.soft.prices)):
-            counters.cost += self.soft.prices[clause] * self.soft.packed.is_violated(clause)
-        self.settle()
+        counters.cost = units.tally.violated = 0
+        for entry in visit(counters, 0, len(units.variables)):
+            variable = units.variables[entry]
+            units.dynamic_weights[variable] = 0
+            if self.unit_cost_change(variable) < 0:
+                counters.cost -= self.unit_cost_change(variable)
+                self._list_violated_unit(variable)
+        for clause in visit(counters, 0, len(self.soft.scaled_weights)):
+            counters.cost += self.soft.scaled_weights[clause] * self.soft.packed.is_violated(clause)
+        self._collect_soft_counters()
 
-    def rise(self, variable: int) -> int:
+    def unit_cost_change(self, variable: int) -> int:
         """What a flip would add to the cost of the variable's wish."""
-        return int(self.wishes.prices[variable] * (1 - 2 * self.assignment.values[variable]))
+        return int(self.units.scaled_weights[variable] * (1 - 2 * self.assignment.values[variable]))
 
     def flip(self, variable: int) -> None:
-        wishes, gain, rise = self.wishes, self.gains[variable], self.rise(variable)
+        units, gain, cost_change = self.units, self.gains[variable], self.unit_cost_change(variable)
         literal = self.assignment.toggle(variable)
         self.hard.follow(literal)
-        if len(self.soft.prices):
+        if len(self.soft.scaled_weights):
             self.soft.follow(literal)
         self.gains[variable] = 0
         self.hard.credit(variable, -gain)
-        self.assignment.counters.cost += rise
-        if rise > 0:
-            self._list(variable)
-        elif rise < 0:
-            wishes.tally.unmet -= 1
-            last = wishes.unmet[wishes.tally.unmet]
-            wishes.unmet[wishes.places[variable]] = last
-            wishes.places[last] = wishes.places[variable]
-        self.settle()
+        self.assignment.counters.cost += cost_change
+        if cost_change > 0:
+            self._list_violated_unit(variable)
+        elif cost_change < 0:
+            units.tally.violated -= 1
+            last = units.violated[units.tally.violated]
+            units.violated[units.places[variable]] = last
+            units.places[last] = units.places[variable]
+        self._collect_soft_counters()
 
-    def _list(self, variable: int) -> None:
-        wishes = self.wishes
-        wishes.unmet[wishes.tally.unmet] = variable
-        wishes.places[variable] = wishes.tally.unmet
-        wishes.tally.unmet += 1
+    def _list_violated_unit(self, variable: int) -> None:
+        units = self.units
+        units.violated[units.tally.violated] = variable
+        units.places[variable] = units.tally.violated
+        units.tally.violated += 1
 
-    def settle(self) -> None:
+    def _collect_soft_counters(self) -> None:
         """Take over what the soft clauses have counted."""
-        counters, theirs = self.assignment.counters, self.soft.assignment.counters
-        charge(counters, theirs.work)
-        counters.cost += theirs.cost
-        theirs.work = theirs.cost = 0
+        counters, soft_counters = self.assignment.counters, self.soft.assignment.counters
+        charge(counters, soft_counters.work)
+        counters.cost += soft_counters.cost
+        soft_counters.work = soft_counters.cost = 0
 
-    def weigh_softly(self, factor: float, most: float) -> None:
+    def set_soft_weights(self, factor: float, most_weight: float) -> None:
         """Give each wish and soft clause its price times the factor, from 1 to `most`."""
-        wishes, soft, counters = self.wishes, self.soft, self.assignment.counters
-        for entry in visit(counters, 0, len(wishes.variables)):
-            variable = wishes.variables[entry]
-            weight = int(max(1.0, min(most, factor * abs(wishes.prices[variable]))))
-            change, wishes.weights[variable] = weight - wishes.weights[variable], weight
-            self.hard.credit(variable, change if self.rise(variable) < 0 else -change)
-        for clause in visit(counters, 0, len(soft.prices)):
-            weight = int(max(1.0, min(most, factor * soft.prices[clause])))
+        units, soft, counters = self.units, self.soft, self.assignment.counters
+        for entry in visit(counters, 0, len(units.variables)):
+            variable = units.variables[entry]
+            weight = int(max(1.0, min(most_weight, factor * abs(units.scaled_weights[variable]))))
+            change, units.dynamic_weights[variable] = (
+                weight - units.dynamic_weights[variable],
+                weight,
+            )
+            self.hard.credit(variable, change if self.unit_cost_change(variable) < 0 else -change)
+        for clause in visit(counters, 0, len(soft.scaled_weights)):
+            weight = int(max(1.0, min(most_weight, factor * soft.scaled_weights[clause])))
             soft.add_weight(clause, weight - soft.weights[clause])
 
-    def soft_size(self) -> int:
-        return len(self.wishes.variables) + len(self.soft.prices)
+    def soft_count(self) -> int:
+        return len(self.units.variables) + len(self.soft.scaled_weights)
 
-    def drawn_wish(self, random: Random) -> int:
+    def draw_violated_unit(self, random: Random) -> int:
         """Of all that costs now, draw one: a wish's variable, or 0 if it is a soft clause."""
-        unmet = self.wishes.tally.unmet
-        place = below(random, unmet + self.soft.assignment.counters.violated)
-        return int(self.wishes.unmet[place]) if place < unmet else 0
+        violated = self.units.tally.violated
+        place = below(random, violated + self.soft.assignment.counters.violated)
+        return int(self.units.violated[place]) if place < violated else 0
 
 
 def new_cost_state(objective: Objective, hard_weight: int) -> CostState:
     """Of one shape for every formula, so that each rule compiles once."""
     hard_clauses = objective.reduction.clauses().of_any_width()
-    hard = _weighted(hard_clauses, hard_weight)
+    hard = _new_weighted_part(hard_clauses, hard_weight)
     assignment = hard.assignment._replace(has_costs=True)
-    own = assignment._replace(counters=Counters())
-    soft = _weighted(index_clauses(objective.soft).of_any_width(), 0)
+    soft_assignment = assignment._replace(counters=Counters())
+    soft = _new_weighted_part(index_clauses(objective.soft).of_any_width(), 0)
     soft = soft._replace(
-        assignment=own,
-        packed=soft.packed._replace(assignment=own),
+        assignment=soft_assignment,
+        packed=soft.packed._replace(assignment=soft_assignment),
         gains=hard.gains,
         promising=hard.promising,
         is_promising=hard.is_promising,
         tally=hard.tally,
-        prices=objective.scaled_weights(objective.soft_weights),
-        has_prices=True,
+        scaled_weights=objective.scaled_weights(objective.soft_weights),
+        has_costs=True,
     )
     size, variables = len(hard.gains), np.abs(objective.soft_units)
-    prices, weights = mapped_zeros(size, np.int64), mapped_zeros(size, np.int64)
-    prices[variables] = -np.sign(objective.soft_units) * objective.scaled_weights(
+    scaled_weights, dynamic_weights = mapped_zeros(size, np.int64), mapped_zeros(size, np.int64)
+    scaled_weights[variables] = -np.sign(objective.soft_units) * objective.scaled_weights(
         objective.unit_weights
     )
-    unmet, places = np.zeros((2, size), np.uint32)
-    wishes = Wishes(variables, prices, weights, unmet, places, _Tally())
-    return CostState(hard_clauses, assignment, hard, soft, wishes, hard.gains)
+    violated, places = np.zeros((2, size), np.uint32)
+    units = SoftUnits(variables, scaled_weights, dynamic_weights, violated, places, _Tally())
+    return CostState(hard_clauses, assignment, hard, soft, units, hard.gains)
 
 
-def _weighted(clauses: Clauses, first_weight: int) -> WeightedState:
+def _new_weighted_part(clauses: Clauses, first_weight: int) -> WeightedState:
     pairs, others = split_pairs(clauses)
     packed = new_packed_state(others, False, is_wide=True)
     return weighted_state_on(packed, clauses, pairs, np.full(1, first_weight, np.int64), True)

@@ -43,8 +43,8 @@ class WeightedState(NamedTuple):
     tally: _Tally
     tracks_makes: bool
     # With `has_prices`, what each clause adds to the cost while it is violated.
-    prices: Array = np.zeros(0, np.int64)
-    has_prices: bool = False
+    scaled_weights: Array = np.zeros(0, np.int64)
+    has_costs: bool = False
 
     def rebuild(self) -> None:
         counters = self.assignment.counters
@@ -91,8 +91,8 @@ class WeightedState(NamedTuple):
     def _count(self, clause: int, change: int) -> None:
         """1 if it has become violated, -1 if satisfied."""
         self.assignment.counters.violated += change
-        if self.has_prices:
-            self.assignment.counters.cost += change * self.prices[clause]
+        if self.has_costs:
+            self.assignment.counters.cost += change * self.scaled_weights[clause]
 
     def follow(self, literal: int) -> int:
         """Catch up with a flip, but for its own variable's gain. Returns the weight satisfied."""

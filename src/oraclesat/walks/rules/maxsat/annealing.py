@@ -39,7 +39,7 @@ class Annealing(NamedTuple):
     def step(self, state: CostState, random: Random) -> None:
         cooling, size = self.cooling, len(state.gains)
         if state.assignment.take_new_start():
-            state.weigh_softly(1.0, _MOST_WEIGHT)
+            state.set_soft_weights(1.0, _MOST_WEIGHT)
             cooling.variable, cooling.sweep, cooling.sweeps = size, 0, _FIRST_SWEEPS
         if cooling.variable == size:
             self._begin_sweep(random)
@@ -66,14 +66,18 @@ class Annealing(NamedTuple):
 
 def build(objective: Objective) -> tuple[CostState, Annealing]:
     weights = np.append(objective.soft_weights, objective.unit_weights)
-    prices = objective.scaled_weights(weights).astype(float)
+    scaled_weights = objective.scaled_weights(weights).astype(float)
     widths = np.append(np.diff(objective.soft.offsets), np.ones(len(objective.soft_units)))
-    used = np.count_nonzero(
+    used_variables = np.count_nonzero(
         np.bincount(np.abs(np.append(objective.soft.literals, objective.soft_units)))
     )
-    change = math.sqrt((prices**2 * widths * 2.0 ** (1 - widths)).sum() / used)
+    typical_change = math.sqrt(
+        (scaled_weights**2 * widths * 2.0 ** (1 - widths)).sum() / used_variables
+    )
     # Cold enough for the light clauses too.
-    coldest = min(_COLD * change, float(np.quantile(prices, 0.1)) / 4)
+    coldest = min(_COLD * typical_change, float(np.quantile(scaled_weights, 0.1)) / 4)
     logarithms = np.log(np.random.default_rng(0).permutation(np.arange(0.5, _DRAWS)) / _DRAWS)
-    state = new_cost_state(objective, min(_MOST_HARD_WEIGHT, int(10 * change + 2 * prices.max())))
-    return state, Annealing(_HOT * change, coldest, logarithms, _Cooling())
+    state = new_cost_state(
+        objective, min(_MOST_HARD_WEIGHT, int(10 * typical_change + 2 * scaled_weights.max()))
+    )
+    return state, Annealing(_HOT * typical_change, coldest, logarithms, _Cooling())

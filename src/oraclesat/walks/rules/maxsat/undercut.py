@@ -21,60 +21,68 @@ from oraclesat.walks.rules.weighting import Addition, each_violated
 _MOST_SCANNED, _SAMPLES, _SAMPLING_CHANCE = 2048, 100, 0.25
 _RANDOM_WALK = 0.005
 # For so many flips, a variable is not flipped back: to meet a wish, and to mend.
-_MEETING_TENURE, _MENDING_TENURE = 1, 2
+_UNIT_TENURE, _REPAIR_TENURE = 1, 2
 
 
 class Undercut(NamedTuple):
-    least_price: int
+    least_scaled_weight: int
     # For each variable, that over its own price; 1 if it has none.
-    cheapness: Array
+    inverse_weights: Array
     ages: Ages
 
     def step(self, state: CostState, random: Random) -> None:
         counters = state.assignment.counters
         if state.assignment.take_new_start():
             self.ages.forget(state)
-        needs_room = counters.cost + self.least_price >= counters.fewest_violated
-        if counters.violated == 0 or (needs_room and state.wishes.tally.unmet > 0):
-            self.ages.flip(state, self._wish_to_meet(state, random))
+        is_at_bound = counters.cost + self.least_scaled_weight >= counters.fewest_violated
+        if counters.violated == 0 or (is_at_bound and state.units.tally.violated > 0):
+            self.ages.flip(state, self._unit_to_satisfy(state, random))
         else:
-            self.ages.flip(state, self._variable_that_mends(state, random))
+            self.ages.flip(state, self._repair_variable(state, random))
             each_violated(Addition(1), state.hard, random)
 
-    def _is_better(self, one: int, worth: float, best: int, best_worth: float, latest: int) -> bool:
+    def _is_better(
+        self, variable: int, score: float, best: int, best_score: float, tabu_after: int
+    ) -> bool:
         flipped_at = self.ages.flipped_at
-        if worth < best_worth or flipped_at[one] > latest:
+        if score < best_score or flipped_at[variable] > tabu_after:
             return False
-        return bool(worth > best_worth or flipped_at[one] < flipped_at[best])
+        return bool(score > best_score or flipped_at[variable] < flipped_at[best])
 
-    def _wish_to_meet(self, state: CostState, random: Random) -> int:
-        unmet, count = state.wishes.unmet, state.wishes.tally.unmet
-        takes_all = count <= _MOST_SCANNED and fraction(random) >= _SAMPLING_CHANCE
-        counters, latest = state.assignment.counters, state.assignment.flips() - _MEETING_TENURE
-        best, best_worth = unmet[below(random, count)], -np.inf
-        charge(counters, 0 if takes_all else 3 * _SAMPLES)
-        for place in visit(counters, 0, count if takes_all else _SAMPLES):
-            variable = unmet[place if takes_all else below(random, count)]
-            worth = state.gains[variable] * self.cheapness[variable]
-            if self._is_better(variable, worth, best, best_worth, latest):
-                best, best_worth = variable, worth
+    def _unit_to_satisfy(self, state: CostState, random: Random) -> int:
+        violated, count = state.units.violated, state.units.tally.violated
+        scans_all = count <= _MOST_SCANNED and fraction(random) >= _SAMPLING_CHANCE
+        counters, tabu_after = state.assignment.counters, state.assignment.flips() - _UNIT_TENURE
+        best, best_score = violated[below(random, count)], -np.inf
+        charge(counters, 0 if scans_all else 3 * _SAMPLES)
+        for place in visit(counters, 0, count if scans_all else _SAMPLES):
+            variable = violated[place if scans_all else below(random, count)]
+            score = state.gains[variable] * self.inverse_weights[variable]
+            if self._is_better(variable, score, best, best_score, tabu_after):
+                best, best_score = variable, score
         return int(best)
 
-    def _variable_that_mends(self, state: CostState, random: Random) -> int:
+    def _repair_variable(self, state: CostState, random: Random) -> int:
         clause = state.hard.take_violated(random)
-        best, best_worth = clause.literal(below(random, clause.width())) >> 1, -np.inf
-        latest = state.assignment.flips() - _MENDING_TENURE
+        best, best_score = clause.literal(below(random, clause.width())) >> 1, -np.inf
+        tabu_after = state.assignment.flips() - _REPAIR_TENURE
         for place in range(0 if fraction(random) < _RANDOM_WALK else clause.width()):
             variable = clause.literal(place) >> 1
             gain = state.gains[variable]
-            worth = gain * self.cheapness[variable] if gain > 0 else gain / self.cheapness[variable]
-            if self._is_better(variable, worth, best, best_worth, latest):
-                best, best_worth = variable, worth
+            score = (
+                gain * self.inverse_weights[variable]
+                if gain > 0
+                else gain / self.inverse_weights[variable]
+            )
+            if self._is_better(variable, score, best, best_score, tabu_after):
+                best, best_score = variable, score
         return best
 
 
 def build(objective: Objective) -> tuple[CostState, Undercut]:
     state = new_cost_state(objective, hard_weight=1)
-    prices = np.abs(state.wishes.prices)
-    least = int(prices[state.wishes.variables].min())
-    return state, Undercut(least, least / np.maximum(prices, least), new_ages(state.clauses))
+    scaled_weights = np.abs(state.units.scaled_weights)
+    least = int(scaled_weights[state.units.variables].min())
+    return state, Undercut(
+        least, least / np.maximum(scaled_weights, least), new_ages(state.clauses)
+    )

@@ -19,28 +19,34 @@ from oraclesat.walks.rules.ages import Ages, new_ages
 from oraclesat.walks.rules.weighting import Addition, each_clause, each_violated
 
 # The weight of a soft clause of mean price at the start. It leaves room for lighter ones.
-_UNIT = 1024
+_WEIGHT_UNIT = 1024
 _MOST_WEIGHT = 2.0**42
 # DeepDist's for weighted formulas, which did best on unweighted ones too.
-_SAMPLES, _RANDOM_GAIN, _RANDOM_WALK, _HARD_ADDEND, _GROWTH = 97, 0.036, 0.48, 28 * _UNIT, 1.001
+_SAMPLES, _ONE_SAMPLE_CHANCE, _RANDOM_WALK, _HARD_ADDEND, _GROWTH = (
+    97,
+    0.036,
+    0.48,
+    28 * _WEIGHT_UNIT,
+    1.001,
+)
 # For the additive form, on formulas that are satisfiable or nearly so: annealing has the others.
-_ADDITIVE_RANDOM_WALK, _SMOOTHING, _NUDGE, _CEILING = 0.047, 0.02, 0.03, 4.0
+_ADDITIVE_RANDOM_WALK, _SMOOTHING, _INCREMENT_SHARE, _MOST_MULTIPLE = 0.047, 0.02, 0.03, 4.0
 
 
-class _Level(Scalars):
+class _SoftScale(Scalars):
     # The soft weights over those at the start; and the work when they were last given that.
-    _fields_ = [("height", ctypes.c_double), *integers("applied_at")]
+    _fields_ = [("multiplier", ctypes.c_double), *integers("applied_at")]
 
 
-class _Nudge(NamedTuple):
+class _SoftIncrement(NamedTuple):
     """By a share of a soft clause's first weight, and from that to some multiple of it."""
 
     factor: float
     share: float
 
     def treat(self, state: WeightedState, clause: int, random: Random) -> int:
-        first, old = max(1.0, self.factor * state.prices[clause]), state.weights[clause]
-        change = int(max(first, min(_CEILING * first, old + self.share * first))) - old
+        initial, old = max(1.0, self.factor * state.scaled_weights[clause]), state.weights[clause]
+        change = int(max(initial, min(_MOST_MULTIPLE * initial, old + self.share * initial))) - old
         if change:
             state.add_weight(clause, change)
         return int(change)
@@ -52,19 +58,19 @@ class DynamicWeighting(NamedTuple):
     random_walk: float
     # 0 or 1. A bool would compile twice.
     is_additive: int
-    level: _Level
+    soft_scale: _SoftScale
     ages: Ages
 
     def step(self, state: CostState, random: Random) -> None:
         if state.assignment.take_new_start():
             self.ages.forget(state)
             # Low at first, so that what is free is taken before any hard clause is broken.
-            self.level.height = 1.0 if self.is_additive else 0.01
-            self._apply(state)
-        variable = self._gaining_variable(state, random)
+            self.soft_scale.multiplier = 1.0 if self.is_additive else 0.01
+            self._apply_soft_scale(state)
+        variable = self._improving_variable(state, random)
         if not variable:
             self._reweigh(state, random)
-            variable = self._variable_that_mends(state, random)
+            variable = self._variable_of_violated_clause(state, random)
         self.ages.flip(state, variable)
 
     def _is_better(self, state: CostState, one: int, other: int) -> bool:
@@ -72,12 +78,12 @@ class DynamicWeighting(NamedTuple):
         is_older = flipped_at[one] < flipped_at[other]
         return bool(other == 0 or gains[one] + is_older > gains[other])
 
-    def _gaining_variable(self, state: CostState, random: Random) -> int:
+    def _improving_variable(self, state: CostState, random: Random) -> int:
         hard, tally, best, seen = state.hard, state.hard.tally, 0, 0
-        wanted = 1 if fraction(random) < _RANDOM_GAIN else _SAMPLES
-        takes_all = tally.promising <= wanted
-        while seen < wanted and tally.promising > seen * takes_all:
-            place = seen if takes_all else below(random, tally.promising)
+        wanted = 1 if fraction(random) < _ONE_SAMPLE_CHANCE else _SAMPLES
+        scans_all = tally.promising <= wanted
+        while seen < wanted and tally.promising > seen * scans_all:
+            place = seen if scans_all else below(random, tally.promising)
             variable = hard.promising[place]
             if state.gains[variable] > 0:
                 best, seen = variable if self._is_better(state, variable, best) else best, seen + 1
@@ -93,23 +99,25 @@ class DynamicWeighting(NamedTuple):
         if counters.violated:
             each_violated(Addition(_HARD_ADDEND), state.hard, random)
         elif self.is_additive and fraction(random) < _SMOOTHING:
-            each_clause(_Nudge(self.factor, -_NUDGE), state.soft, random)
+            each_clause(_SoftIncrement(self.factor, -_INCREMENT_SHARE), state.soft, random)
         elif self.is_additive:
-            each_violated(_Nudge(self.factor, _NUDGE), state.soft, random)
+            each_violated(_SoftIncrement(self.factor, _INCREMENT_SHARE), state.soft, random)
         else:
-            self.level.height = min(_MOST_WEIGHT, _GROWTH * (self.level.height + 1))
+            self.soft_scale.multiplier = min(
+                _MOST_WEIGHT, _GROWTH * (self.soft_scale.multiplier + 1)
+            )
             # A pass over many soft clauses waits until it costs no more than the steps between.
-            if counters.work - self.level.applied_at >= state.soft_size():
-                self._apply(state)
+            if counters.work - self.soft_scale.applied_at >= state.soft_count():
+                self._apply_soft_scale(state)
 
-    def _apply(self, state: CostState) -> None:
-        state.weigh_softly(self.level.height * self.factor, _MOST_WEIGHT)
-        self.level.applied_at = state.assignment.counters.work
+    def _apply_soft_scale(self, state: CostState) -> None:
+        state.set_soft_weights(self.soft_scale.multiplier * self.factor, _MOST_WEIGHT)
+        self.soft_scale.applied_at = state.assignment.counters.work
 
-    def _variable_that_mends(self, state: CostState, random: Random) -> int:
+    def _variable_of_violated_clause(self, state: CostState, random: Random) -> int:
         if state.assignment.counters.violated:
             return self._variable_of(state.hard.take_violated(random), state, random)
-        variable = state.drawn_wish(random)
+        variable = state.draw_violated_unit(random)
         return variable or self._variable_of(state.soft.take_violated(random), state, random)
 
     def _variable_of(self, clause: StoredClause, state: CostState, random: Random) -> int:
@@ -123,10 +131,12 @@ class DynamicWeighting(NamedTuple):
 
 
 def build(objective: Objective, is_additive: bool = False) -> tuple[CostState, DynamicWeighting]:
-    state = new_cost_state(objective, hard_weight=_UNIT)
+    state = new_cost_state(objective, hard_weight=_WEIGHT_UNIT)
     factor = (
-        _UNIT * state.soft_size() / int(state.soft.prices.sum() + abs(state.wishes.prices).sum())
+        _WEIGHT_UNIT
+        * state.soft_count()
+        / int(state.soft.scaled_weights.sum() + abs(state.units.scaled_weights).sum())
     )
     random_walk = _ADDITIVE_RANDOM_WALK if is_additive else _RANDOM_WALK
     ages = new_ages(state.clauses)
-    return state, DynamicWeighting(factor, random_walk, int(is_additive), _Level(), ages)
+    return state, DynamicWeighting(factor, random_walk, int(is_additive), _SoftScale(), ages)
