@@ -49,15 +49,15 @@ STRUCTURED = [
 
 
 def median_rates(
-    formula: oraclesat.Formula, algorithm: str, forcings: dict[str, Any], chosen: str
+    formula: oraclesat.Formula, algorithm: str, patches: dict[str, Any], chosen: str
 ) -> dict[str, str]:
     """Each forcing is a patch under which the search gets that layout."""
-    rates: dict[str, list[float]] = {name: [] for name in forcings}
+    rates: dict[str, list[float]] = {name: [] for name in patches}
     variables = formula.variable_count
     steps = max(variables, 8_000_000 * variables // len(formula.literals))
     for seed in range(5 if variables < 100_000 else 1):
-        for name, forcing in forcings.items():
-            with forcing:
+        for name, patch in patches.items():
+            with patch:
                 result = oraclesat.solve(formula, algorithm, seed=seed, max_steps=steps, threads=1)
             rates[name].append(result.flips / result.search_seconds / 1e6)
     cells = {name: f"{statistics.median(own):.3g}" for name, own in rates.items()}
@@ -74,13 +74,13 @@ def compare_plain(algorithm: str) -> None:
             "planes": is_large or width > MAX_WIDTH,
             "tallies": is_large,
         }
-        forcings = {
+        patches = {
             name: mock.patch.object(layouts, "choose_layout", return_value=(name, None))
             for name in layouts.LAYOUTS
             if not unfit.get(name)
         }
         chosen, _ = layouts.choose_layout(index_clauses(formula), algorithm == "probsat")
-        cells = median_rates(formula, algorithm, forcings, chosen)
+        cells = median_rates(formula, algorithm, patches, chosen)
         shape = f"{width}, {variables:,}, {density}"
         print_row([shape, *(cells.get(name, "") for name in layouts.LAYOUTS)])
 
@@ -93,7 +93,7 @@ def compare_weighted(algorithm: str) -> None:
         clauses = index_clauses(formula)
         share, occurrences = pairs.share_in_pairs(clauses), tallies.wide_occurrences(clauses)
         unfit = {"pairs": not share, "tallies": occurrences < 1}
-        forcings = {
+        patches = {
             name: mock.patch.multiple(
                 weighted,
                 suit_pairs=mock.Mock(return_value=name == "pairs"),
@@ -105,7 +105,7 @@ def compare_weighted(algorithm: str) -> None:
         state = weighted.new_weighted_state(clauses, np.ones(1, np.uint8), tracks_makes=True)
         parts = {"pairs": state.pairs, "tallies": state.packed.tallies}
         chosen = next((name for name, part in parts.items() if part.in_use), "packed")
-        cells = median_rates(formula, algorithm, forcings, chosen)
+        cells = median_rates(formula, algorithm, patches, chosen)
         measures = f"{share:.0%}", f"{occurrences:.1f}"
         print_row([f"{family} {words}", *measures, *(cells.get(name, "") for name in names)])
 

@@ -32,7 +32,7 @@ UBCSAT = {
     "adaptnovelty+": ("novelty+", {"adaptive": True}),
     "saps": ("saps", {}),
 }
-_SECONDS = 0.6
+_SAMPLING_SECONDS = 0.6
 
 
 def output_of(*command: object) -> str:
@@ -52,7 +52,7 @@ def peer_flips(program: str, name: str, path: Path, seed: int) -> tuple[int, flo
             time.sleep(0.002)
             base = int(Path(f"/proc/{child.pid}/maps").read_text().partition("-")[0] or "0", 16)
             with open(f"/proc/{child.pid}/mem", "rb", buffering=0) as memory:
-                while last[1] - first[1] < _SECONDS and child.poll() is None:
+                while last[1] - first[1] < _SAMPLING_SECONDS and child.poll() is None:
                     # A program at a fixed address has its symbols at theirs.
                     memory.seek(address if address > base else base + address)
                     flips = int.from_bytes(memory.read(size), sys.byteorder)
@@ -76,7 +76,7 @@ def rates(arguments: argparse.Namespace) -> None:
         with plain_file(formula := oraclesat.read(file)) as path:
             for name, program in peers.items():
                 flips = seconds = our_flips = our_seconds = seed = 0
-                while seconds < _SECONDS / 2 and seed < 20:
+                while seconds < _SAMPLING_SECONDS / 2 and seed < 20:
                     count, took = peer_flips(program, name, path, seed := seed + 1)
                     ours = oraclesat.solve(formula, PEERS[name][0], seed=seed, max_steps=count)
                     if ours:  # Or the check of its model would count.

@@ -107,11 +107,11 @@ def test_every_layout(algorithm, layout, monkeypatch):
 @pytest.mark.parametrize(
     ("algorithm", "layout"), [("moser-tardos", "planes"), ("probsat", "ternary")]
 )
-def test_a_layout_split_from_its_odd_clauses(algorithm, layout, monkeypatch):
+def test_a_layout_split_from_its_outlier_clauses(algorithm, layout, monkeypatch):
     def choose(clauses, _):
-        is_odd = clauses.widths() != 3
-        assert set(is_odd) == {True, False}
-        return layout, is_odd
+        is_outlier = clauses.widths() != 3
+        assert set(is_outlier) == {True, False}
+        return layout, is_outlier
 
     monkeypatch.setattr("oraclesat.walks.layouts.registry.choose_layout", choose)
     test_mean_steps(algorithm, "mixed", "skewed")

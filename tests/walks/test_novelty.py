@@ -27,7 +27,7 @@ def stepwise(steps, **parameters):
 
 
 @pytest.mark.parametrize("noise", [0, 1])
-def test_it_flips_the_best_unless_that_is_the_youngest(noise):
+def test_novelty_flips_the_best_variable_unless_it_is_the_youngest(noise):
     flipped_at, before = {}, None
     for time, (values, _) in enumerate(stepwise(300, noise=float(noise), walk=0.0)):
         if before:

@@ -18,7 +18,7 @@ from oraclesat.walks.layouts.ternary import new_ternary_state
 from oraclesat.walks.random import Random
 
 # A clause is known by the sum of its literals' marks, in whatever order a layout keeps them.
-MARKS = np.random.default_rng(0).integers(1, 2**40, 1009)
+LITERAL_HASHES = np.random.default_rng(0).integers(1, 2**40, 1009)
 LAYOUTS = {
     "counts": lambda clauses: new_packed_state(clauses, tracks_breaks=False),
     "breaks": lambda clauses: new_packed_state(clauses, tracks_breaks=True),
@@ -47,7 +47,7 @@ def exercise(state, random, flips, breaks, makes, taken):
     for place in range(min(len(taken), state.assignment.counters.violated)):
         clause = state.take_violated(random)
         for index in range(clause.width()):
-            taken[place] += MARKS[clause.literal(index) % len(MARKS)]
+            taken[place] += LITERAL_HASHES[clause.literal(index) % len(LITERAL_HASHES)]
 
 
 def check(clauses, variable_count, seed, layout="breaks", variables=None):
@@ -76,11 +76,14 @@ def check(clauses, variable_count, seed, layout="breaks", variables=None):
     ]
     values = tuple(expected[variables])
     assert state.assignment.counters.violated == len(violated(kept, values))
-    marks = [
-        sum(MARKS[(2 * variables[abs(x) - 1] + (x < 0)) % len(MARKS)] for x in set(kept[index]))
+    hashes = [
+        sum(
+            LITERAL_HASHES[(2 * variables[abs(x) - 1] + (x < 0)) % len(LITERAL_HASHES)]
+            for x in set(kept[index])
+        )
         for index in violated(kept, values)
     ]
-    assert layout == "split" or sorted(taken[taken > 0]) == sorted(marks)
+    assert layout == "split" or sorted(taken[taken > 0]) == sorted(hashes)
     for variable, place in small.items():
         assert makes[variable] == make_count(kept, values, place)
         assert not tracks_breaks or breaks[variable] == break_count(kept, values, place)
@@ -142,15 +145,15 @@ def test_the_split_layout(seed):
     ("layout", "shape"),
     [("ternary", {"variables": 20_000}), ("planes", {"variables": 99, "width": 6})],
 )
-def test_a_few_odd_clauses_switch_no_layout_off(layout, shape):
+def test_a_few_outlier_clauses_switch_no_layout_off(layout, shape):
     clauses = list(generate(seed=1, **shape))
-    odd = [list(range(1, 50))] + [[1, 2 + each, 700 + each] for each in range(500)] * (
+    outliers = [list(range(1, 50))] + [[1, 2 + each, 700 + each] for each in range(500)] * (
         layout == "ternary"
     )
-    name, is_odd = choose_layout(index_clauses(Formula(odd + clauses)), True)
+    name, is_outlier = choose_layout(index_clauses(Formula(outliers + clauses)), True)
     assert name == layout
-    assert is_odd[: len(odd)].all()
-    assert is_odd[len(odd) :].sum() < 50
+    assert is_outlier[: len(outliers)].all()
+    assert is_outlier[len(outliers) :].sum() < 50
 
 
 def test_the_masks_of_planes_past_32_bits():

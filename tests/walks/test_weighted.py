@@ -13,7 +13,7 @@ from oraclesat.strategies.options import Options
 from oraclesat.strategies.walk import new_search
 from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.rules.ddfw import INITIAL_WEIGHT
-from oraclesat.walks.rules.saps import UNIT
+from oraclesat.walks.rules.saps import WEIGHT_UNIT
 
 UNSATISFIABLE = pigeonhole(3) + random_clauses(1, 12, 15, (3, 4, 8))
 
@@ -50,17 +50,17 @@ class Step(NamedTuple):
         keys = {x: (self.gains[x], self.ages[x]) for x in variables}
         return {x for x, key in keys.items() if key == max(keys.values())}
 
-    def added(self):
+    def weight_changes(self):
         return self.new_weights - self.weights
 
-    def indicator(self):
+    def is_violated(self):
         return np.isin(np.arange(len(self.weights)), self.violated)
 
 
 def steps_of(algorithm, count, **parameters):
     before, ages = None, np.zeros(12, int)
     for state, values in stepwise(algorithm, count, **parameters):
-        made, broken = changes(state, values)
+        made, broken = makes_and_breaks(state, values)
         assert (state.gains[1:] == made - broken).all()
         weights = state.weights.astype(int)
         if before:
@@ -77,7 +77,7 @@ def variables_of(clause):
     return {abs(literal) - 1 for literal in clause}
 
 
-def changes(state, values):
+def makes_and_breaks(state, values):
     """For each variable, the weight that its flip satisfies, and the weight that it violates."""
     before = set(violated(UNSATISFIABLE, values))
     assert state.assignment.counters.violated == len(before)
@@ -91,7 +91,7 @@ def changes(state, values):
 def test_ddfw_flips_the_best_variable_or_moves_weight(layout):
     before, kinds = None, set()
     for state, values in stepwise("ddfw", 500):
-        made, broken = changes(state, values)
+        made, broken = makes_and_breaks(state, values)
         assert (state.gains[1:] == made - broken).all()
         assert state.weights.sum() == INITIAL_WEIGHT * len(UNSATISFIABLE)
         if before:
@@ -117,7 +117,7 @@ def test_ddfw_flips_the_best_variable_or_moves_weight(layout):
 def test_yalsat_keeps_its_breaks_across_restarts_and_changes_strategy(layout):
     weightings = set()
     for state, values in stepwise("yalsat", 500, restart_unit=3):
-        assert (state.gains[1:] == -changes(state, values)[1]).all()
+        assert (state.gains[1:] == -makes_and_breaks(state, values)[1]).all()
         best = state.assignment.copy_best()
         assert len(violated(UNSATISFIABLE, best)) == state.assignment.counters.fewest_violated
         weightings.add(state.weights.tobytes())
@@ -135,7 +135,7 @@ def test_ccanr_takes_each_of_its_three_kinds_of_step():
             assert step.flipped in step.best_of(changed or aspiring)
         else:
             assert any(step.flipped in variables_of(UNSATISFIABLE[x]) for x in step.violated)
-            expected = expected + step.indicator()
+            expected = expected + step.is_violated()
             if (mean := int(expected.mean())) > 4:
                 expected = (0.3 * expected + 0.5 * mean).astype(int).clip(1)
                 kinds.add("smoothing")
@@ -156,23 +156,24 @@ def test_sparrow_flips_a_promising_variable_or_changes_weights():
         )
         if promising:
             assert step.flipped in step.best_of(promising)
-            assert not step.added().any()
+            assert not step.weight_changes().any()
         else:
             assert any(step.flipped in variables_of(UNSATISFIABLE[x]) for x in step.violated)
-            lightened = -1 * ((step.weights > 1) & ~step.indicator())
+            lightened = -1 * ((step.weights > 1) & ~step.is_violated())
             assert np.array_equal(
-                step.added(), step.indicator() if step.added().max() else lightened
+                step.weight_changes(),
+                step.is_violated() if step.weight_changes().max() else lightened,
             )
-        kinds.add(np.sign(step.added().sum()))
+        kinds.add(np.sign(step.weight_changes().sum()))
     assert kinds == {-1, 0, 1}
 
 
 def test_saps_flips_the_best_variable_or_scales_and_smooths():
     kinds = set()
     for step in steps_of("saps", 1500, walk=0, smoothing=0.2, alpha=3):
-        if step.gains.max() >= UNIT // 10:
+        if step.gains.max() >= WEIGHT_UNIT // 10:
             assert step.gains[step.flipped] == step.gains.max()
-            assert not step.added().any()
+            assert not step.weight_changes().any()
             continue
         assert step.flipped is None
         kind, *_ = [
@@ -180,7 +181,7 @@ def test_saps_flips_the_best_variable_or_scales_and_smooths():
             for keep in (1, 1 / 1.2)
             for scale in (1, 0.001)
             if np.allclose(
-                step.new_weights / np.where(step.indicator(), 3, 1),
+                step.new_weights / np.where(step.is_violated(), 3, 1),
                 scale * (keep * step.weights + (1 - keep) * step.weights.mean()),
                 atol=2,
             )
@@ -204,7 +205,7 @@ def test_a_users_rule_sees_scores_and_changes_weights():
         if step.gains.max() > 0:
             assert step.gains[step.flipped] == step.gains.max()
             continue
-        expected = step.weights / 2**16 + step.indicator()
+        expected = step.weights / 2**16 + step.is_violated()
         if expected.mean() > 3:
             expected, smoothings = expected / 2 + 0.25, smoothings + 1
         assert step.flipped is None

@@ -23,7 +23,7 @@ class ProductDraws(NamedTuple):
     # How many variables of the coming samples are drawn, since a slice may not get through all.
     drawn: Array
 
-    def draw(self, counter: "BitslicedCounter", random: Random, most: int) -> int:
+    def draw(self, counter: "BitslicedCounter", random: Random, most_samples: int) -> int:
         end = min(counter.clauses.variable_count, self.drawn[0] + SLICE_WORK // (2 * WORDS))
         for variable in range(self.drawn[0] + 1, end + 1):
             keep_rolled()
@@ -37,17 +37,17 @@ class ProductDraws(NamedTuple):
                     true = true | bits if digits >> place & 1 else true & bits
                 counter.false[WORDS * 2 * variable + word] = ~true
                 counter.false[WORDS * (2 * variable + 1) + word] = true
-        is_whole = end == counter.clauses.variable_count
-        self.drawn[0] = 0 if is_whole else end
-        return min(most, LANES) if is_whole else 0
+        is_complete = end == counter.clauses.variable_count
+        self.drawn[0] = 0 if is_complete else end
+        return min(most_samples, LANES) if is_complete else 0
 
 
 class BatchDraws(NamedTuple):
     sampler: BatchSampler
 
-    def draw(self, counter: "BitslicedCounter", random: Random, most: int) -> int:
+    def draw(self, counter: "BitslicedCounter", random: Random, most_samples: int) -> int:
         lane = 0
-        while lane < min(most, LANES) and self.sampler.ready():
+        while lane < min(most_samples, LANES) and self.sampler.ready():
             self.sampler.next_sample()
             bit = 1 << (lane & 63)
             for variable in range(1, counter.clauses.variable_count + 1):
@@ -71,7 +71,7 @@ def draws_from(sampler: Sampler) -> ProductDraws | BatchDraws:
 
 
 @inline
-def _added(one: Lanes, two: Lanes, three: Lanes) -> tuple[Lanes, Lanes]:
+def _full_adder(one: Lanes, two: Lanes, three: Lanes) -> tuple[Lanes, Lanes]:
     """A full adder in each lane: the carry and the sum."""
     either = one ^ two
     return (one & two) | (either & three), either ^ three
@@ -91,9 +91,9 @@ class BitslicedCounter(NamedTuple):
         # The two lowest digits stay in registers, so only one clause in four touches memory.
         for first in range(0, self.clauses.clause_count(), 4):
             keep_rolled()
-            early, ones = _added(ones, self._violated(first), self._violated(first + 1))
-            late, ones = _added(ones, self._violated(first + 2), self._violated(first + 3))
-            carry, twos = _added(twos, early, late)
+            early, ones = _full_adder(ones, self._violated(first), self._violated(first + 1))
+            late, ones = _full_adder(ones, self._violated(first + 2), self._violated(first + 3))
+            carry, twos = _full_adder(twos, early, late)
             for start in range(2 * WORDS, len(self.digits), WORDS):
                 keep_rolled()
                 digit = lanes_at(self.digits, start)

@@ -68,7 +68,7 @@ def advance(
     state: Flipper,
     rule: Rule,
     sampler: EitherSampler,
-    plan: RunSettings,
+    settings: RunSettings,
     random: Random,
     position: Position,
     records: Records,
@@ -78,13 +78,13 @@ def advance(
     counters = assignment.counters
     pause_at = counters.work + position.slice_work
     while position.run < position.end_run:
-        reason = _between_steps(state, sampler, plan, random, position, records, pause_at)
+        reason = _between_steps(state, sampler, settings, random, position, records, pause_at)
         if reason == _LOOK_AGAIN:
             continue
         if reason != _STEP_IS_DUE:
             return reason
         next_event = min(
-            plan.max_steps, position.restart_at, position.record_at, position.pause_at_step
+            settings.max_steps, position.restart_at, position.record_at, position.pause_at_step
         )
         while True:
             rule.step(state, random)
@@ -92,7 +92,7 @@ def advance(
             position.steps += 1
             charge(counters, STEP_WORK)
             if (
-                assignment.distance() == 0
+                assignment.objective_value() == 0
                 or position.steps == next_event
                 or counters.work >= pause_at
                 or counters.logged >= assignment.log_limit
@@ -106,7 +106,7 @@ def advance(
 def _between_steps(
     state: Flipper,
     sampler: EitherSampler,
-    plan: RunSettings,
+    settings: RunSettings,
     random: Random,
     position: Position,
     records: Records,
@@ -121,8 +121,8 @@ def _between_steps(
                 return TRAJECTORY_FULL
             records.trajectory[position.recorded] = counters.violated
             position.recorded += 1
-            position.record_at += plan.record_every
-        if assignment.distance() == 0 or position.steps == plan.max_steps:
+            position.record_at += settings.record_every
+        if assignment.objective_value() == 0 or position.steps == settings.max_steps:
             if counters.violated == 0 and not state.clauses.are_satisfied_by(assignment.values):
                 raise AssertionError("the search state is corrupt")
             row = position.run - position.first_run
@@ -143,9 +143,9 @@ def _between_steps(
     if restart and position.starts_left == 0:
         return NEEDS_ATTEMPT
     if position.attempts == 0:
-        start_stream(random, plan.key, position.run)
+        start_stream(random, settings.key, position.run)
         position.steps = 0
-        position.record_at = 0 if plan.record_every else NEVER
+        position.record_at = 0 if settings.record_every else NEVER
         counters.logged = counters.flips_before_log = 0
         counters.logged_at_best = -1
         counters.fewest_violated = NEVER
@@ -162,5 +162,5 @@ def _between_steps(
     position.attempts += 1
     counters.new_start = position.attempts
     position.starts_left -= 1
-    position.restart_at = position.steps + plan.schedule.length(position.attempts)
+    position.restart_at = position.steps + settings.schedule.length(position.attempts)
     return _LOOK_AGAIN

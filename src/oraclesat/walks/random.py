@@ -64,14 +64,14 @@ def next_bits(random: Random) -> int:
 
 
 @inline
-def scaled(bits: int, bound: int) -> int:
+def scale_to_bound(bits: int, bound: int) -> int:
     """An integer in [0, bound), by multiply-and-shift; the bias is under bound / 2^32."""
     return shift_right(shift_right(bits, 32) * bound, 32)
 
 
 @inline
 def below(random: Random, bound: int) -> int:
-    return scaled(next_bits(random), bound)
+    return scale_to_bound(next_bits(random), bound)
 
 
 @inline

@@ -34,27 +34,31 @@ def _new_records(runs: int, trajectory: int) -> Records:
 
 def order_search(state: Flipper, rule: Rule) -> None:
     """Have the loop for these compiled in the background."""
-    plan = RunSettings(seed_key(0), NEVER, Schedule(), 0)
-    advance.order(state, rule, as_either(UNIFORM), plan, Random(), Position(), _new_records(0, 0))
+    settings = RunSettings(seed_key(0), NEVER, Schedule(), 0)
+    advance.order(
+        state, rule, as_either(UNIFORM), settings, Random(), Position(), _new_records(0, 0)
+    )
 
 
 class Search:
     """One thread's walk. Between slices, signals, deadlines and progress are plain Python."""
 
     def __init__(
-        self, state: Flipper, rule: Rule, source: Source, plan: RunSettings, most_runs: int = 1
+        self, state: Flipper, rule: Rule, source: Source, settings: RunSettings, most_runs: int = 1
     ) -> None:
         self.state = state
         self._source = source
         # A run's batches and attempts are its own, so then the loop must stop after each run.
         self.most_runs = 1 if source.batches or source.attempts else most_runs
         self.position = Position(slice_work=SLICE_WORK, pause_at_step=NEVER)
-        self.records = _new_records(self.most_runs, _TRAJECTORY_BLOCK if plan.record_every else 0)
+        self.records = _new_records(
+            self.most_runs, _TRAJECTORY_BLOCK if settings.record_every else 0
+        )
         self._recorded: list[Array] = []
         self._refill: Callable[..., None] = lambda: None
         self._attempts: Iterator[None] | None = None
         self._advance = advance.bind(
-            state, rule, as_either(source.sampler), plan, Random(), self.position, self.records
+            state, rule, as_either(source.sampler), settings, Random(), self.position, self.records
         )
 
     def begin(self, first_run: int, count: int = 1) -> None:

@@ -23,10 +23,10 @@ from oraclesat.walks.source import Source
 
 @kernel("the bit-sliced test")
 def sift(
-    counter: BitslicedCounter, draws: ProductDraws | BatchDraws, random: Random, most: int
+    counter: BitslicedCounter, draws: ProductDraws | BatchDraws, random: Random, most_samples: int
 ) -> int:
     """One pass. Returns the number of samples."""
-    drawn = draws.draw(counter, random, most)
+    drawn = draws.draw(counter, random, most_samples)
     if drawn:
         counter.count_violated()
     return drawn

@@ -20,7 +20,7 @@ from oraclesat.walks.layouts.weighted import WeightedState, weighted_state_on
 from oraclesat.walks.random import Random, below
 
 
-class _Tally(Scalars):
+class _Sizes(Scalars):
     _fields_ = integers("violated")
 
 
@@ -32,7 +32,7 @@ class SoftUnits(NamedTuple):
     # The variables that pay now, and the place of each in that list.
     violated: Array
     places: Array
-    tally: _Tally
+    sizes: _Sizes
 
 
 class CostState(NamedTuple):
@@ -50,7 +50,7 @@ class CostState(NamedTuple):
         units, counters = self.units, self.assignment.counters
         self.hard.rebuild()
         self.soft.rebuild_clauses()
-        counters.cost = units.tally.violated = 0
+        counters.cost = units.sizes.violated = 0
         for entry in visit(counters, 0, len(units.variables)):
             variable = units.variables[entry]
             units.dynamic_weights[variable] = 0
@@ -68,26 +68,26 @@ class CostState(NamedTuple):
     def flip(self, variable: int) -> None:
         units, gain, cost_change = self.units, self.gains[variable], self.unit_cost_change(variable)
         literal = self.assignment.toggle(variable)
-        self.hard.follow(literal)
+        self.hard.after_flip(literal)
         if len(self.soft.scaled_weights):
-            self.soft.follow(literal)
+            self.soft.after_flip(literal)
         self.gains[variable] = 0
-        self.hard.credit(variable, -gain)
+        self.hard.add_gain(variable, -gain)
         self.assignment.counters.cost += cost_change
         if cost_change > 0:
             self._list_violated_unit(variable)
         elif cost_change < 0:
-            units.tally.violated -= 1
-            last = units.violated[units.tally.violated]
+            units.sizes.violated -= 1
+            last = units.violated[units.sizes.violated]
             units.violated[units.places[variable]] = last
             units.places[last] = units.places[variable]
         self._collect_soft_counters()
 
     def _list_violated_unit(self, variable: int) -> None:
         units = self.units
-        units.violated[units.tally.violated] = variable
-        units.places[variable] = units.tally.violated
-        units.tally.violated += 1
+        units.violated[units.sizes.violated] = variable
+        units.places[variable] = units.sizes.violated
+        units.sizes.violated += 1
 
     def _collect_soft_counters(self) -> None:
         """Take over what the soft clauses have counted."""
@@ -106,7 +106,7 @@ class CostState(NamedTuple):
                 weight - units.dynamic_weights[variable],
                 weight,
             )
-            self.hard.credit(variable, change if self.unit_cost_change(variable) < 0 else -change)
+            self.hard.add_gain(variable, change if self.unit_cost_change(variable) < 0 else -change)
         for clause in visit(counters, 0, len(soft.scaled_weights)):
             weight = int(max(1.0, min(most_weight, factor * soft.scaled_weights[clause])))
             soft.add_weight(clause, weight - soft.weights[clause])
@@ -116,7 +116,7 @@ class CostState(NamedTuple):
 
     def draw_violated_unit(self, random: Random) -> int:
         """Of all that costs now, draw one: a wish's variable, or 0 if it is a soft clause."""
-        violated = self.units.tally.violated
+        violated = self.units.sizes.violated
         place = below(random, violated + self.soft.assignment.counters.violated)
         return int(self.units.violated[place]) if place < violated else 0
 
@@ -132,9 +132,9 @@ def new_cost_state(objective: Objective, hard_weight: int) -> CostState:
         assignment=soft_assignment,
         packed=soft.packed._replace(assignment=soft_assignment),
         gains=hard.gains,
-        promising=hard.promising,
-        is_promising=hard.is_promising,
-        tally=hard.tally,
+        improving=hard.improving,
+        in_improving=hard.in_improving,
+        sizes=hard.sizes,
         scaled_weights=objective.scaled_weights(objective.soft_weights),
         has_costs=True,
     )
@@ -144,7 +144,7 @@ def new_cost_state(objective: Objective, hard_weight: int) -> CostState:
         objective.unit_weights
     )
     violated, places = np.zeros((2, size), np.uint32)
-    units = SoftUnits(variables, scaled_weights, dynamic_weights, violated, places, _Tally())
+    units = SoftUnits(variables, scaled_weights, dynamic_weights, violated, places, _Sizes())
     return CostState(hard_clauses, assignment, hard, soft, units, hard.gains)
 
 

@@ -14,7 +14,7 @@ from oraclesat.walks.layouts.state import Assignment, entry_in_turn
 from oraclesat.walks.random import Random, below
 
 
-class Lister(Protocol):
+class ListingState(Protocol):
     @property
     def clauses(self) -> Clauses: ...
 
@@ -29,7 +29,7 @@ class Lister(Protocol):
 
 
 @inline
-def removed(state: Lister, entry: int) -> int:
+def removed(state: ListingState, entry: int) -> int:
     """The entry's clause. The last entry takes its place."""
     counters = state.assignment.counters
     clause: int = state.candidates[entry]
@@ -39,14 +39,14 @@ def removed(state: Lister, entry: int) -> int:
 
 
 @inline
-def _taken(state: Lister, number: int) -> StoredClause:
+def _taken(state: ListingState, number: int) -> StoredClause:
     clause = state.clauses.stored(number)
     charge(state.assignment.counters, clause.length)
     return clause
 
 
 @inline
-def take_at_random(state: Lister, random: Random) -> StoredClause:
+def take_at_random(state: ListingState, random: Random) -> StoredClause:
     while True:
         clause = removed(state, below(random, state.assignment.counters.listed))
         if state.unlist(clause):
@@ -54,7 +54,7 @@ def take_at_random(state: Lister, random: Random) -> StoredClause:
 
 
 @inline
-def take_in_turn(state: Lister, turn: int) -> StoredClause:
+def take_in_turn(state: ListingState, turn: int) -> StoredClause:
     while True:
         clause = removed(state, entry_in_turn(turn, state.assignment.counters.listed))
         if state.unlist(clause):

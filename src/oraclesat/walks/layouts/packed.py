@@ -71,9 +71,9 @@ class PackedState(NamedTuple):
             self.tallies.rebuild(self.assignment)
 
     def flip(self, variable: int) -> None:
-        self.follow(self.assignment.toggle(variable))
+        self.after_flip(self.assignment.toggle(variable))
 
-    def follow(self, literal: int) -> None:
+    def after_flip(self, literal: int) -> None:
         """Catch up with a flip that has made the literal true."""
         change = ((literal >> 1) << self.sum_shift()) + ONE_TRUE
         if self.in_one_pass:
@@ -105,24 +105,24 @@ class PackedState(NamedTuple):
             word = self.words[occurrences[entry]]
             self.words[occurrences[entry]] = wrapping_add(word, change)
             made += word & self.count_mask() == 0
-            self.breaks[self._depending_on(word, entry)] -= 1
+            self.breaks[self._break_slot(word, entry)] -= 1
         for entry in self.entries_of(literal ^ 1):
             keep_rolled()
             clause = occurrences[entry]
             word = wrapping_add(self.words[clause], -change) & self.word_mask()
             self.store_and_list(clause, word)
-            self.breaks[self._depending_on(word, entry)] += 1
+            self.breaks[self._break_slot(word, entry)] += 1
         self.assignment.counters.violated += self.breaks[literal >> 1] - made
         self.breaks[literal >> 1] = made
 
-    def _depending_on(self, word: int, entry: int) -> int:
+    def _break_slot(self, word: int, entry: int) -> int:
         """A word's only true variable, or else one of several spare slots, so updates overlap."""
         spare = len(self.breaks) - _SPARE_SLOTS + (entry & (_SPARE_SLOTS - 1))
         return select(word & self.count_mask() == ONE_TRUE, word >> self.sum_shift(), spare)
 
     def _flip_with_breaks(self, literal: int, change: int) -> None:
         """Update all the words first, then the break counts of the few clauses that matter."""
-        gained, found = self.sweep(literal, change, False)
+        gained, found = self.update_words(literal, change, False)
         made = 0
         # A word with no true literal has sum 0, so its update lands on the spare variable 0.
         for entry in range(gained):
@@ -143,20 +143,20 @@ class PackedState(NamedTuple):
         starts = self.clauses.occurrence_starts
         return visit(self.assignment.counters, starts[literal], starts[literal + 1])
 
-    def sweep(self, literal: int, change: int, by_number: bool) -> tuple[int, int]:
+    def update_words(self, literal: int, change: int, by_number: bool) -> tuple[int, int]:
         """Update the words for a literal that has become true. Note the clauses near violation.
 
         `scratch` gets the literal's, by their numbers or else by their old words, and then the
         numbers of its complement's. Returns where the two parts end.
         """
         if not self.tallies.in_use:
-            gained = self._add(literal, change, True, by_number, 0)
-            return gained, self._add(literal ^ 1, -change, False, True, gained)
-        gained, lost = self.tallies.follow(literal, self.assignment.counters, self.scratch)
+            gained = self._update_occurrences(literal, change, True, by_number, 0)
+            return gained, self._update_occurrences(literal ^ 1, -change, False, True, gained)
+        gained, lost = self.tallies.after_flip(literal, self.assignment.counters, self.scratch)
         for entry in range(gained):
             keep_rolled()
             clause = self.scratch[entry]
-            self._update(clause, self.words[clause], change, True, by_number, entry)
+            self._update_word(clause, self.words[clause], change, True, by_number, entry)
         for entry in range(lost, len(self.scratch)):
             keep_rolled()
             self.scratch[gained + entry - lost] = clause = self.scratch[entry]
@@ -165,7 +165,9 @@ class PackedState(NamedTuple):
             self.words[clause] = word | self.words[clause] & LISTED
         return gained, gained + len(self.scratch) - lost
 
-    def _add(self, literal: int, change: int, gaining: bool, by_number: bool, found: int) -> int:
+    def _update_occurrences(
+        self, literal: int, change: int, gaining: bool, by_number: bool, found: int
+    ) -> int:
         occurrences, words = self.clauses.occurrences, self.words
         entries = self.entries_of(literal)
         start, end = entries.start, entries.stop
@@ -175,18 +177,18 @@ class PackedState(NamedTuple):
             first, second = occurrences[start], occurrences[start + 1]
             third, fourth = occurrences[start + 2], occurrences[start + 3]
             old = words[first], words[second], words[third], words[fourth]
-            found = self._update(first, old[0], change, gaining, by_number, found)
-            found = self._update(second, old[1], change, gaining, by_number, found)
-            found = self._update(third, old[2], change, gaining, by_number, found)
-            found = self._update(fourth, old[3], change, gaining, by_number, found)
+            found = self._update_word(first, old[0], change, gaining, by_number, found)
+            found = self._update_word(second, old[1], change, gaining, by_number, found)
+            found = self._update_word(third, old[2], change, gaining, by_number, found)
+            found = self._update_word(fourth, old[3], change, gaining, by_number, found)
             start += 4
         for entry in range(start, end):
             keep_rolled()
             clause = occurrences[entry]
-            found = self._update(clause, words[clause], change, gaining, by_number, found)
+            found = self._update_word(clause, words[clause], change, gaining, by_number, found)
         return found
 
-    def _update(
+    def _update_word(
         self, clause: int, old: int, change: int, gaining: bool, by_number: bool, found: int
     ) -> int:
         self.words[clause] = new = wrapping_add(old, change)
@@ -205,10 +207,10 @@ class PackedState(NamedTuple):
         self.words[clause] = word = self.words[clause] - LISTED
         return bool(word == 0)
 
-    def thin_out(self, few: int) -> None:
+    def drop_satisfied(self, few_violated: int) -> None:
         """Drop the stale entries if they are most of the list, or at most `few` are violated."""
         counters = self.assignment.counters
-        if counters.violated <= few or counters.listed > 2 * counters.violated:
+        if counters.violated <= few_violated or counters.listed > 2 * counters.violated:
             listed, counters.listed = counters.listed, 0
             for entry in visit(counters, 0, listed):
                 keep_rolled()

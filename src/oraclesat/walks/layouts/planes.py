@@ -33,7 +33,7 @@ MAX_WIDTH = 7
 # Each group of 256 clauses has these vectors side by side. The next two say where the count is
 # one and zero, and the last which clauses are in the list.
 _ONES, _TWOS, _FOURS, _CRITICAL, _VIOLATED, _LISTED = range(0, 6 * WORDS, WORDS)
-_GROUP = 6 * WORDS
+_GROUP_WORDS = 6 * WORDS
 
 
 class PlaneState(NamedTuple):
@@ -59,7 +59,7 @@ class PlaneState(NamedTuple):
                 twos ^= true & ones
                 ones ^= true
             self._store_counts(group, ones, twos, fours)
-            store_lanes(self.planes, _GROUP * group + _LISTED, no_lanes())
+            store_lanes(self.planes, _GROUP_WORDS * group + _LISTED, no_lanes())
             counters.violated += total(tallied(no_lanes(), ~(ones | twos | fours)))
             self._list_violated(group)
 
@@ -69,7 +69,7 @@ class PlaneState(NamedTuple):
         found, violated = 0, no_lanes()
         for group in visit(counters, 0, self.groups):
             keep_rolled()
-            start = _GROUP * group
+            start = _GROUP_WORDS * group
             losing = self._mask(literal ^ 1, group)
             changed = self._mask(literal, group) | losing
             ones, twos = lanes_at(planes, start + _ONES), lanes_at(planes, start + _TWOS)
@@ -78,10 +78,10 @@ class PlaneState(NamedTuple):
             fours = lanes_at(planes, start + _FOURS) ^ (carried & (twos ^ losing))
             ones, twos = ones ^ changed, twos ^ carried
             self._store_counts(group, ones, twos, fours)
-            none = ~(ones | twos | fours)
-            violated = tallied(violated, none)
+            all_false = ~(ones | twos | fours)
+            violated = tallied(violated, all_false)
             self.scratch[found] = group
-            found += any_lane(none & ~lanes_at(planes, start + _LISTED))
+            found += any_lane(all_false & ~lanes_at(planes, start + _LISTED))
         counters.violated = total(violated)
         for entry in range(found):
             keep_rolled()
@@ -92,7 +92,7 @@ class PlaneState(NamedTuple):
         return lanes_at(self.masks, WORDS * (literal * self.groups + group))
 
     def _store_counts(self, group: int, ones: int, twos: int, fours: int) -> None:
-        start = _GROUP * group
+        start = _GROUP_WORDS * group
         store_lanes(self.planes, start + _ONES, ones)
         store_lanes(self.planes, start + _TWOS, twos)
         store_lanes(self.planes, start + _FOURS, fours)
@@ -100,7 +100,7 @@ class PlaneState(NamedTuple):
         store_lanes(self.planes, start + _VIOLATED, ~(ones | twos | fours))
 
     def _list_violated(self, group: int) -> None:
-        counters, start = self.assignment.counters, _GROUP * group
+        counters, start = self.assignment.counters, _GROUP_WORDS * group
         unlisted_words = 0
         for word in range(WORDS):
             unlisted = self.planes[start + _VIOLATED + word] & ~self.planes[start + _LISTED + word]
@@ -115,7 +115,7 @@ class PlaneState(NamedTuple):
             unlisted_words ^= (unlisted & wrapping_add(unlisted, -1) == 0) << word
 
     def unlist(self, clause: int) -> bool:
-        word = _GROUP * (clause >> 8) + (clause >> 6 & WORDS - 1)
+        word = _GROUP_WORDS * (clause >> 8) + (clause >> 6 & WORDS - 1)
         self.planes[word + _LISTED] ^= 1 << (clause & 63)
         return bool(self.planes[word + _VIOLATED] >> (clause & 63) & 1)
 
@@ -132,18 +132,18 @@ class PlaneState(NamedTuple):
         return StoredClause(0, self.clauses.literals, 0, 0)
 
     def _common(self, literal: int, plane: int, group: int) -> int:
-        return self._mask(literal, group) & lanes_at(self.planes, _GROUP * group + plane)
+        return self._mask(literal, group) & lanes_at(self.planes, _GROUP_WORDS * group + plane)
 
     def _overlap(self, literal: int, plane: int) -> int:
         """How many of the literal's clauses are in the plane."""
         charge(self.assignment.counters, self.groups >> 1)
         # They are few, so they seldom meet in one lane, and one count of all vectors will do.
-        merged = met = no_lanes()
+        merged = collided = no_lanes()
         for group in range(self.groups):
             common = self._common(literal, plane, group)
-            met |= merged & common
+            collided |= merged & common
             merged |= common
-        if not any_lane(met):
+        if not any_lane(collided):
             return total(tallied(no_lanes(), merged))
         tally = no_lanes()
         for group in range(self.groups):
@@ -169,7 +169,7 @@ def new_plane_state(clauses: Clauses) -> PlaneState:
         clauses,
         new_assignment(clauses),
         masks,
-        planes=random_access_zeros(_GROUP * groups, np.int64),
+        planes=random_access_zeros(_GROUP_WORDS * groups, np.int64),
         groups=groups,
         candidates=np.zeros(count + 1, np.uint32),
         scratch=np.zeros(groups + 1, np.uint32),

@@ -11,7 +11,7 @@ from oraclesat.walks.layouts.packed import new_packed_state
 from oraclesat.walks.layouts.planes import MAX_WIDTH, new_plane_state
 from oraclesat.walks.layouts.state import State
 from oraclesat.walks.layouts.tallies import new_tallies, suit_tallies
-from oraclesat.walks.layouts.ternary import PAIRS, new_ternary_state
+from oraclesat.walks.layouts.ternary import CLAUSES_PER_BLOCK, new_ternary_state
 
 # Below this the packed layout fits the nearest caches, and is as fast.
 _LEAST_TERNARY_VARIABLES = 10_000
@@ -21,9 +21,9 @@ _MOST_PLANE_VARIABLES = {False: 300, True: 200}
 _MOST_SPARSE_OCCURRENCES = 10
 
 # A variable with more occurrences is a hub, whose counts must be cached and not read off.
-_MOST_TERNARY_DEGREE = 6 * PAIRS
+_MOST_TERNARY_DEGREE = 6 * CLAUSES_PER_BLOCK
 # With more odd clauses, a fast layout for the rest gains nothing.
-_MOST_ODD_SHARE = 0.15
+_MOST_OUTLIER_SHARE = 0.15
 
 # Each takes the clauses, and whether the rule asks for break counts.
 LAYOUTS: dict[str, Callable[[Clauses, bool], Any]] = {
@@ -36,40 +36,44 @@ LAYOUTS: dict[str, Callable[[Clauses, bool], Any]] = {
 
 
 def new_state(clauses: Clauses, tracks_breaks: bool) -> State:
-    name, is_odd = choose_layout(clauses, tracks_breaks)
-    if is_odd is None or not is_odd.any():
+    name, is_outlier = choose_layout(clauses, tracks_breaks)
+    if is_outlier is None or not is_outlier.any():
         return cast(State, LAYOUTS[name](clauses, tracks_breaks))
     from oraclesat.walks.layouts.split import new_split_state
 
-    return new_split_state(clauses, is_odd, LAYOUTS[name], tracks_breaks)
+    return new_split_state(clauses, is_outlier, LAYOUTS[name], tracks_breaks)
 
 
 def choose_layout(clauses: Clauses, tracks_breaks: bool) -> tuple[str, Array | None]:
     """Its name, and for each clause whether it is too odd for that layout."""
-    most_odd = _MOST_ODD_SHARE * clauses.clause_count()
+    most_outliers = _MOST_OUTLIER_SHARE * clauses.clause_count()
     # With few clauses per variable, the blocks would be mostly empty.
     if _LEAST_TERNARY_VARIABLES <= clauses.variable_count <= clauses.clause_count():
-        is_odd = _odd_for_ternary(clauses, most_odd)
-        if is_odd is not None:
-            return "ternary", is_odd
+        is_outlier = _ternary_outliers(clauses, most_outliers)
+        if is_outlier is not None:
+            return "ternary", is_outlier
     if len(clauses.literals) <= _MOST_SPARSE_OCCURRENCES * 2 * clauses.variable_count:
         return "one-pass", None
     if clauses.variable_count <= _MOST_PLANE_VARIABLES[tracks_breaks]:
-        is_odd = clauses.widths() > MAX_WIDTH
-        if np.count_nonzero(is_odd) <= most_odd:
-            return "planes", is_odd
+        is_outlier = clauses.widths() > MAX_WIDTH
+        if np.count_nonzero(is_outlier) <= most_outliers:
+            return "planes", is_outlier
     return "tallies" if suit_tallies(clauses) else "packed", None
 
 
-def _odd_for_ternary(clauses: Clauses, most_odd: float) -> Array | None:
+def _ternary_outliers(clauses: Clauses, most_outliers: float) -> Array | None:
     """The clauses of another width or with a hub; None if the layout does not suit the rest."""
-    is_odd, starts, degrees = clauses.widths() != 3, clauses.occurrence_starts, clauses.degrees()
+    is_outlier, starts, degrees = (
+        clauses.widths() != 3,
+        clauses.occurrence_starts,
+        clauses.degrees(),
+    )
     hubs = np.flatnonzero(degrees > _MOST_TERNARY_DEGREE)
-    if np.count_nonzero(is_odd) + degrees[hubs].sum() > most_odd:
+    if np.count_nonzero(is_outlier) + degrees[hubs].sum() > most_outliers:
         return None
     counts = np.diff(starts)
     for hub in hubs.tolist():
-        is_odd[clauses.occurrences[starts[2 * hub] : starts[2 * hub + 2]]] = True
+        is_outlier[clauses.occurrences[starts[2 * hub] : starts[2 * hub + 2]]] = True
         counts[2 * hub : 2 * hub + 2] = 0
-    overflow = (counts[counts > PAIRS] - PAIRS).sum()
-    return is_odd if overflow <= _MOST_OVERFLOW_SHARE * len(clauses.literals) else None
+    overflow = (counts[counts > CLAUSES_PER_BLOCK] - CLAUSES_PER_BLOCK).sum()
+    return is_outlier if overflow <= _MOST_OVERFLOW_SHARE * len(clauses.literals) else None

@@ -52,7 +52,7 @@ class Assignment(NamedTuple):
     counters: Counters
     has_costs: bool = False
 
-    def distance(self) -> int:
+    def objective_value(self) -> int:
         """What the search brings down to 0: the violated clauses, and with none the cost."""
         violated: int = self.counters.violated
         if self.has_costs:
@@ -69,9 +69,11 @@ class Assignment(NamedTuple):
 
     def note_if_best(self) -> None:
         counters = self.counters
-        improved = self.distance() < counters.fewest_violated
+        improved = self.objective_value() < counters.fewest_violated
         counters.logged_at_best = select(improved, counters.logged, counters.logged_at_best)
-        counters.fewest_violated = select(improved, self.distance(), counters.fewest_violated)
+        counters.fewest_violated = select(
+            improved, self.objective_value(), counters.fewest_violated
+        )
 
     def settle_best(self) -> None:
         """Bring `best` up to date, and empty the log."""

@@ -18,7 +18,7 @@ from oraclesat.support.arrays import Array, random_access_zeros
 from oraclesat.walks.layouts.state import Assignment, Counters
 
 # They pay where a variable is in so many wide clauses for each vector: benchmarks/layouts.py.
-_LEAST_WIDE, _LEAST_OCCURRENCES = 6, 12
+_LEAST_WIDTH, _LEAST_OCCURRENCES = 6, 12
 _SIGN_BIT = -(2**63)
 _MOST_UNROLLED_DEPTH = 5
 
@@ -32,71 +32,78 @@ class Tallies(NamedTuple):
     groups: int
     depth: int
     # The clauses that the last change found, as bits; and the places of the words that have any.
-    near: Array
-    places: Array
+    near_violation: Array
+    nonzero_words: Array
     # A bit for each literal: of each clause in turn, and of those that are true.
-    members: Array
-    true: Array
+    clause_literals: Array
+    true_literals: Array
 
     def rebuild(self, assignment: Assignment) -> None:
         for word in visit(assignment.counters, 0, len(self.planes)):
             self.planes[word] = 0
-        for word in range(len(self.true)):
-            self.true[word] = 0
+        for word in range(len(self.true_literals)):
+            self.true_literals[word] = 0
         for variable in range(1, len(assignment.values)):
             keep_rolled()
-            self._change(2 * variable + 1 - assignment.values[variable], 0, assignment.counters)
+            self._update_counts(
+                2 * variable + 1 - assignment.values[variable], 0, assignment.counters
+            )
 
-    def _change(self, gaining: int, losing: int, counters: Counters) -> None:
+    def _update_counts(self, gaining: int, losing: int, counters: Counters) -> None:
         charge(counters, self.groups * self.depth // 2)
-        self.true[gaining >> 6] |= 1 << (gaining & 63)
-        self.true[losing >> 6] &= ~(1 << (losing & 63))
+        self.true_literals[gaining >> 6] |= 1 << (gaining & 63)
+        self.true_literals[losing >> 6] &= ~(1 << (losing & 63))
         for group in visit(counters, 0, self.groups):
             keep_rolled()
-            down = lanes_at(self.masks, WORDS * (losing * self.groups + group))
-            changed = lanes_at(self.masks, WORDS * (gaining * self.groups + group)) | down
+            losing_mask = lanes_at(self.masks, WORDS * (losing * self.groups + group))
+            changed = lanes_at(self.masks, WORDS * (gaining * self.groups + group)) | losing_mask
             start = WORDS * self.depth * group
             old = lanes_at(self.planes, start)
             store_lanes(self.planes, start, old ^ changed)
             # A carry and a borrow differ only in which old bit passes them on.
-            carried, was_many, is_many = changed & (old ^ down), no_lanes(), no_lanes()
+            carried, was_many, is_many = changed & (old ^ losing_mask), no_lanes(), no_lanes()
             for plane in range(1, self.depth):
                 old = lanes_at(self.planes, start + WORDS * plane)
                 store_lanes(self.planes, start + WORDS * plane, old ^ carried)
                 was_many, is_many = was_many | old, is_many | (old ^ carried)
-                carried &= old ^ down
-            store_lanes(self.near, WORDS * group, changed & ~(was_many & is_many))
+                carried &= old ^ losing_mask
+            store_lanes(self.near_violation, WORDS * group, changed & ~(was_many & is_many))
 
     def only_true_variable(self, clause: int) -> int:
         """Of a clause with at most one true literal; 0 if it has none."""
         literal = 0
-        for word in range(len(self.true)):
+        for word in range(len(self.true_literals)):
             keep_rolled()
-            bits = self.members[clause * len(self.true) + word] & self.true[word]
+            bits = (
+                self.clause_literals[clause * len(self.true_literals) + word]
+                & self.true_literals[word]
+            )
             literal = select(bits != 0, 64 * word + lowest_bit(bits | _SIGN_BIT), literal)
         return literal >> 1
 
-    def follow(self, literal: int, counters: Counters, found: Array) -> tuple[int, int]:
+    def after_flip(self, literal: int, counters: Counters, found: Array) -> tuple[int, int]:
         """Catch up with a flip, and list its clauses that have at most one other true literal.
 
         Those of the literal go to the start of `found`, and those of its complement to the end.
         Returns where the first part ends and the second starts.
         """
-        self._change(literal, literal ^ 1, counters)
+        self._update_counts(literal, literal ^ 1, counters)
         pending, low, high = 0, 0, len(found) - 1
-        for word in range(len(self.near)):
-            self.places[pending] = word
-            pending += self.near[word] != 0
+        for word in range(len(self.near_violation)):
+            self.nonzero_words[pending] = word
+            pending += self.near_violation[word] != 0
         # One loop for all the words' bits, so that only its end is mispredicted.
         while pending:
-            word = self.places[pending - 1]
-            bit = lowest_bit(self.near[word])
-            self.near[word] = rest = self.near[word] & wrapping_add(self.near[word], -1)
+            word = self.nonzero_words[pending - 1]
+            bit = lowest_bit(self.near_violation[word])
+            self.near_violation[word] = rest = self.near_violation[word] & wrapping_add(
+                self.near_violation[word], -1
+            )
             pending -= rest == 0
-            is_gaining = self.masks[literal * len(self.near) + word] >> bit & 1
+            is_gaining = self.masks[literal * len(self.near_violation) + word] >> bit & 1
             found[low] = found[high] = 64 * word + bit
             low, high = low + is_gaining, high + is_gaining - 1
-            charge(counters, 3 + len(self.true) // 2)
+            charge(counters, 3 + len(self.true_literals) // 2)
         return low, high + 1
 
 
@@ -108,11 +115,13 @@ def _fill_masks(clauses: Clauses, masks: Array, row_words: int, piece: Piece) ->
 
 
 @kernel("the clauses' bits")
-def _fill_members(clauses: Clauses, members: Array, row_words: int, piece: Piece) -> None:
+def _fill_clause_literals(
+    clauses: Clauses, clause_literals: Array, row_words: int, piece: Piece
+) -> None:
     for clause in range(piece.first, piece.end):
         for position in range(clauses.starts[clause], clauses.starts[clause + 1]):
             literal = clauses.literals[position]
-            members[clause * row_words + (literal >> 6)] |= 1 << (literal & 63)
+            clause_literals[clause * row_words + (literal >> 6)] |= 1 << (literal & 63)
 
 
 def literal_masks(clauses: Clauses, groups: int) -> Array:
@@ -131,7 +140,7 @@ def suit_tallies(clauses: Clauses) -> bool:
 def wide_occurrences(clauses: Clauses) -> float:
     """In how many of a vector's clauses a variable is, on average, counting only wide ones."""
     widths = clauses.widths()
-    return int(widths[widths >= _LEAST_WIDE].sum()) / _vectors(clauses)
+    return int(widths[widths >= _LEAST_WIDTH].sum()) / _vectors(clauses)
 
 
 def _vectors(clauses: Clauses) -> int:
@@ -145,18 +154,20 @@ def _groups(clauses: Clauses) -> int:
 def new_tallies(clauses: Clauses) -> Tallies:
     groups, depth = _groups(clauses), max(4, clauses.max_width.bit_length())
     row_words = clauses.variable_count // 32 + 1
-    members = random_access_zeros(clauses.clause_count() * row_words, np.int64)
-    in_pieces(_fill_members, clauses.starts, clauses.of_any_width(), members, row_words)()
+    clause_literals = random_access_zeros(clauses.clause_count() * row_words, np.int64)
+    in_pieces(
+        _fill_clause_literals, clauses.starts, clauses.of_any_width(), clause_literals, row_words
+    )()
     return Tallies(
         True,
         literal_masks(clauses, groups),
         random_access_zeros(groups * depth * WORDS, np.int64),
         groups,
         Fixed(depth) if depth <= _MOST_UNROLLED_DEPTH else depth,
-        near=random_access_zeros(groups * WORDS, np.int64),
-        places=np.zeros(groups * WORDS + 1, np.uint32),
-        members=members,
-        true=np.zeros(row_words, np.int64),
+        near_violation=random_access_zeros(groups * WORDS, np.int64),
+        nonzero_words=np.zeros(groups * WORDS + 1, np.uint32),
+        clause_literals=clause_literals,
+        true_literals=np.zeros(row_words, np.int64),
     )
 
 

@@ -21,16 +21,16 @@ from oraclesat.native.primitives import highest_bit, keep_rolled, lowest_bit, pr
 from oraclesat.native.work import Piece, charge, in_pieces, visit
 from oraclesat.support.arrays import Array, random_access_zeros
 from oraclesat.walks.layouts.state import Assignment, entry_in_turn, new_assignment
-from oraclesat.walks.random import Random, bits_at, next_bits, scaled
+from oraclesat.walks.random import Random, bits_at, next_bits, scale_to_bound
 
 # Clauses per block. At the threshold, one literal in thirty has as many.
-PAIRS = 12
-_BLOCK = 2 * PAIRS
+CLAUSES_PER_BLOCK = 12
+_BLOCK_WORDS = 2 * CLAUSES_PER_BLOCK
 # Three literals and their epochs.
-_ENTRY = 4
+_ENTRY_WORDS = 4
 _LOOKAHEAD = 16
 _DRAWS_AHEAD = 2
-_LINE = 16
+_CACHE_LINE_WORDS = 16
 
 
 class Triple(NamedTuple):
@@ -58,7 +58,7 @@ class TernaryState(NamedTuple):
         for variable in visit(counters, 1, len(self.assignment.values)):
             self.epochs[2 * variable] = self.assignment.values[variable] ^ 1
             self.epochs[2 * variable + 1] = self.assignment.values[variable]
-        self._list_afresh()
+        self._rebuild_list()
         counters.violated = counters.listed
         counters.draws = 0
 
@@ -68,15 +68,15 @@ class TernaryState(NamedTuple):
         false = true ^ 1
         listed = counters.listed
         made = self.make_count(true)
-        start = _BLOCK * false
+        start = _BLOCK_WORDS * false
         broken = 0
-        for pair in visit(counters, 0, PAIRS):
+        for pair in visit(counters, 0, CLAUSES_PER_BLOCK):
             broken += self._both_false(start + 2 * pair) << pair
         self.epochs[true] += 1
         self.epochs[false] += 1
         # Most flips break at most two clauses, and those are listed without a branch.
         for _ in range(2):
-            place = start + 2 * lowest_bit(broken | 1 << (PAIRS - 1))
+            place = start + 2 * lowest_bit(broken | 1 << (CLAUSES_PER_BLOCK - 1))
             self._store(Triple(false, self.blocks[place], self.blocks[place + 1]))
             counters.listed += broken != 0
             broken &= broken - 1
@@ -84,14 +84,14 @@ class TernaryState(NamedTuple):
             place = start + 2 * lowest_bit(broken)
             self.put_back(Triple(false, self.blocks[place], self.blocks[place + 1]))
             broken &= broken - 1
-        if self.blocks[start + _BLOCK - 1]:
+        if self.blocks[start + _BLOCK_WORDS - 1]:
             starts = self.clauses.occurrence_starts
-            for entry in visit(counters, starts[false] + PAIRS, starts[false + 1]):
+            for entry in visit(counters, starts[false] + CLAUSES_PER_BLOCK, starts[false + 1]):
                 keep_rolled()
-                self._list(_seen_from(self.clauses, false, entry))
+                self._list_if_violated(_with_literal_first(self.clauses, false, entry))
         counters.violated += counters.listed - listed - made
         if counters.listed > self.clauses.clause_count():
-            self._list_afresh()  # Stale entries would overflow the list.
+            self._rebuild_list()  # Stale entries would overflow the list.
 
     def _both_false(self, place: int) -> int:
         return int(self.epochs[self.blocks[place]] & self.epochs[self.blocks[place + 1]] & 1)
@@ -101,13 +101,13 @@ class TernaryState(NamedTuple):
         return int(epochs[clause.first] | epochs[clause.second] << 8 | epochs[clause.third] << 16)
 
     def _store(self, clause: Triple) -> None:
-        place = _ENTRY * self.assignment.counters.listed
+        place = _ENTRY_WORDS * self.assignment.counters.listed
         self.entries[place + 3] = self._stamp(clause)
         self.entries[place] = clause.first
         self.entries[place + 1] = clause.second
         self.entries[place + 2] = clause.third
 
-    def _list(self, clause: Triple) -> None:
+    def _list_if_violated(self, clause: Triple) -> None:
         """List the clause if it is violated."""
         self._store(clause)
         self.assignment.counters.listed += self._stamp(clause) & 0x010101 == 0x010101
@@ -115,20 +115,22 @@ class TernaryState(NamedTuple):
     def _take(self, entry: int) -> tuple[Triple, bool]:
         """Remove an entry from the list; its clause, and whether the entry is current."""
         counters, entries = self.assignment.counters, self.entries
-        place = _ENTRY * entry
+        place = _ENTRY_WORDS * entry
         clause = Triple(entries[place], entries[place + 1], entries[place + 2])
         current = entries[place + 3] == self._stamp(clause)
         counters.listed -= 1
-        for word in range(_ENTRY):
-            entries[place + word] = entries[_ENTRY * counters.listed + word]
+        for word in range(_ENTRY_WORDS):
+            entries[place + word] = entries[_ENTRY_WORDS * counters.listed + word]
         return clause, current
 
-    def _list_afresh(self) -> None:
+    def _rebuild_list(self) -> None:
         counters, literals = self.assignment.counters, self.clauses.literals
         counters.listed = 0
         for start in range(0, len(literals), 3):
             keep_rolled()
-            self._list(Triple(literals[start], literals[start + 1], literals[start + 2]))
+            self._list_if_violated(
+                Triple(literals[start], literals[start + 1], literals[start + 2])
+            )
         charge(counters, len(literals))
 
     def _draw_ahead(self, random: Random) -> int:
@@ -143,16 +145,18 @@ class TernaryState(NamedTuple):
         bound = counters.listed | ((1 << highest_bit(counters.listed)) - 1) >> 4
         while True:
             counters.draws += 1
-            later = scaled(bits_at(counters.origin, counters.draws + 2 * _DRAWS_AHEAD), bound)
-            prefetch(self.entries, _ENTRY * later)
-            soon = scaled(bits_at(counters.origin, counters.draws + _DRAWS_AHEAD), bound)
+            later = scale_to_bound(
+                bits_at(counters.origin, counters.draws + 2 * _DRAWS_AHEAD), bound
+            )
+            prefetch(self.entries, _ENTRY_WORDS * later)
+            soon = scale_to_bound(bits_at(counters.origin, counters.draws + _DRAWS_AHEAD), bound)
             for place in range(3):
-                literal = self.entries[_ENTRY * min(soon, counters.listed) + place]
+                literal = self.entries[_ENTRY_WORDS * min(soon, counters.listed) + place]
                 prefetch(self.epochs, literal)
                 prefetch(self.assignment.values, literal >> 1)
-                for line in range(0, 2 * _BLOCK, _LINE):
-                    prefetch(self.blocks, _BLOCK * (literal & ~1) + line)
-            entry = scaled(bits_at(counters.origin, counters.draws), bound)
+                for line in range(0, 2 * _BLOCK_WORDS, _CACHE_LINE_WORDS):
+                    prefetch(self.blocks, _BLOCK_WORDS * (literal & ~1) + line)
+            entry = scale_to_bound(bits_at(counters.origin, counters.draws), bound)
             if entry < counters.listed:
                 return entry
 
@@ -179,23 +183,23 @@ class TernaryState(NamedTuple):
         return self.make_count(literal ^ 1)
 
     def make_count(self, literal: int) -> int:
-        start = _BLOCK * literal
+        start = _BLOCK_WORDS * literal
         count = 0
-        for pair in visit(self.assignment.counters, 0, PAIRS):
+        for pair in visit(self.assignment.counters, 0, CLAUSES_PER_BLOCK):
             count += self._both_false(start + 2 * pair)
-        if self.blocks[start + _BLOCK - 1]:
+        if self.blocks[start + _BLOCK_WORDS - 1]:
             starts = self.clauses.occurrence_starts
             for entry in visit(
-                self.assignment.counters, starts[literal] + PAIRS, starts[literal + 1]
+                self.assignment.counters, starts[literal] + CLAUSES_PER_BLOCK, starts[literal + 1]
             ):
                 keep_rolled()
-                clause = _seen_from(self.clauses, literal, entry)
+                clause = _with_literal_first(self.clauses, literal, entry)
                 count += self.epochs[clause.second] & self.epochs[clause.third] & 1
         return count
 
 
 @inline
-def _seen_from(clauses: Clauses, literal: int, entry: int) -> Triple:
+def _with_literal_first(clauses: Clauses, literal: int, entry: int) -> Triple:
     """The clause at an entry of the literal's occurrence list, with that literal first."""
     start = 3 * clauses.occurrences[entry]
     first, second = clauses.literals[start], clauses.literals[start + 1]
@@ -209,17 +213,19 @@ def _seen_from(clauses: Clauses, literal: int, entry: int) -> Triple:
 def _fill_blocks(clauses: Clauses, blocks: Array, piece: Piece) -> None:
     starts, last = clauses.occurrence_starts, len(clauses.occurrences) - 1
     for literal in range(piece.first, piece.end):
-        place = _BLOCK * literal
-        for entry in range(starts[literal], min(starts[literal + 1], starts[literal] + PAIRS)):
+        place = _BLOCK_WORDS * literal
+        for entry in range(
+            starts[literal], min(starts[literal + 1], starts[literal] + CLAUSES_PER_BLOCK)
+        ):
             keep_rolled()
             prefetch(clauses.literals, 3 * clauses.occurrences[min(entry + _LOOKAHEAD, last)])
-            _, blocks[place], blocks[place + 1] = _seen_from(clauses, literal, entry)
+            _, blocks[place], blocks[place + 1] = _with_literal_first(clauses, literal, entry)
             place += 2
 
 
 def new_ternary_state(clauses: Clauses) -> TernaryState:
     literal_count = 2 * clauses.variable_count + 2
-    blocks = random_access_zeros(_BLOCK * literal_count, np.uint32)
+    blocks = random_access_zeros(_BLOCK_WORDS * literal_count, np.uint32)
     in_pieces(_fill_blocks, clauses.occurrence_starts, clauses, blocks)()
     capacity = clauses.clause_count() + clauses.max_occurrences + 2
     return TernaryState(
@@ -227,5 +233,5 @@ def new_ternary_state(clauses: Clauses) -> TernaryState:
         new_assignment(clauses),
         blocks,
         epochs=random_access_zeros(literal_count, np.uint8),
-        entries=random_access_zeros(_ENTRY * capacity, np.uint32),
+        entries=random_access_zeros(_ENTRY_WORDS * capacity, np.uint32),
     )

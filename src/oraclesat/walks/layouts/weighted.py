@@ -24,8 +24,8 @@ from oraclesat.walks.random import Random
 _FLIP_WORK = 16
 
 
-class _Tally(Scalars):
-    _fields_ = integers("promising")
+class _Sizes(Scalars):
+    _fields_ = integers("improving")
 
 
 class WeightedState(NamedTuple):
@@ -38,9 +38,9 @@ class WeightedState(NamedTuple):
     weights: Array
     gains: Array
     # With `tracks_makes`, a list that has every variable of positive gain, and stale ones too.
-    promising: Array
-    is_promising: Array
-    tally: _Tally
+    improving: Array
+    in_improving: Array
+    sizes: _Sizes
     tracks_makes: bool
     # With `has_prices`, what each clause adds to the cost while it is violated.
     scaled_weights: Array = np.zeros(0, np.int64)
@@ -48,10 +48,10 @@ class WeightedState(NamedTuple):
 
     def rebuild(self) -> None:
         counters = self.assignment.counters
-        self.tally.promising = 0
+        self.sizes.improving = 0
         for variable in visit(counters, 0, len(self.gains)):
             self.gains[variable] = 0
-            self.is_promising[variable] = variable == 0
+            self.in_improving[variable] = variable == 0
         self.rebuild_clauses()
 
     def rebuild_clauses(self) -> None:
@@ -65,11 +65,11 @@ class WeightedState(NamedTuple):
     def add_weight(self, clause: int, change: int) -> None:
         self.weights[clause] += change
         if self.packed.is_violated(clause):
-            self._credit_clause(clause, change)
+            self._add_clause_gains(clause, change)
         else:
-            self.credit(self._supporter(clause), -change)
+            self.add_gain(self._critical_variable(clause), -change)
 
-    def _supporter(self, clause: int) -> int:
+    def _critical_variable(self, clause: int) -> int:
         """The variable of a satisfied clause's only true literal; 0 if it has several."""
         start, width = self.clauses.span(clause)
         if self.pairs.in_use and width == 2:
@@ -84,55 +84,55 @@ class WeightedState(NamedTuple):
 
     def flip(self, variable: int) -> None:
         gain = self.gains[variable]
-        made = self.follow(self.assignment.toggle(variable))
+        made = self.after_flip(self.assignment.toggle(variable))
         self.gains[variable] = 0
-        self.credit(variable, -gain if self.tracks_makes else -made)
+        self.add_gain(variable, -gain if self.tracks_makes else -made)
 
-    def _count(self, clause: int, change: int) -> None:
+    def _count_violation(self, clause: int, change: int) -> None:
         """1 if it has become violated, -1 if satisfied."""
         self.assignment.counters.violated += change
         if self.has_costs:
             self.assignment.counters.cost += change * self.scaled_weights[clause]
 
-    def follow(self, literal: int) -> int:
+    def after_flip(self, literal: int) -> int:
         """Catch up with a flip, but for its own variable's gain. Returns the weight satisfied."""
         packed, counters, variable = self.packed, self.assignment.counters, literal >> 1
         change = (variable << packed.sum_shift()) + ONE_TRUE
-        gained, found = packed.sweep(literal, change, True)
+        gained, found = packed.update_words(literal, change, True)
         charge(counters, _FLIP_WORK)
-        made = self._follow_pairs(literal) if self.pairs.in_use else 0
+        made = self._update_pairs(literal) if self.pairs.in_use else 0
         # A word with no true literal has sum 0, so its update lands on the spare variable 0.
         for entry in visit(counters, 0, gained):
             keep_rolled()
             clause = packed.scratch[entry]
             word = wrapping_add(packed.words[clause], -change) & packed.word_mask()
-            self.credit(word >> packed.sum_shift(), self.weights[clause])
-            self._count(clause, select(word < ONE_TRUE, -1, 0))
+            self.add_gain(word >> packed.sum_shift(), self.weights[clause])
+            self._count_violation(clause, select(word < ONE_TRUE, -1, 0))
             made += select(word < ONE_TRUE, self.weights[clause], 0)
             if self.tracks_makes and word < ONE_TRUE:
-                self._debit_clause(clause, self.weights[clause])
+                self._subtract_clause_gains(clause, self.weights[clause])
         for entry in visit(counters, gained, found):
             keep_rolled()
             clause = packed.scratch[entry]
             word = packed.words[clause]
             packed.store_and_list(clause, word)
             self.gains[word >> packed.sum_shift()] -= self.weights[clause]
-            self._count(clause, select(word < ONE_TRUE, 1, 0))
+            self._count_violation(clause, select(word < ONE_TRUE, 1, 0))
             if self.tracks_makes and word < ONE_TRUE:
-                self._credit_clause(clause, self.weights[clause])
+                self._add_clause_gains(clause, self.weights[clause])
         return made
 
-    def _follow_pairs(self, literal: int) -> int:
+    def _update_pairs(self, literal: int) -> int:
         """Returns the weight of those that the literal has satisfied."""
         pairs, packed, counters, made = self.pairs, self.packed, self.assignment.counters, 0
         for entry in visit(counters, pairs.starts[literal], pairs.starts[literal + 1]):
             keep_rolled()
             clause, partner = pairs.numbers[entry], pairs.partners[entry]
             if self._is_true(partner):
-                self.credit(partner >> 1, self.weights[clause])
+                self.add_gain(partner >> 1, self.weights[clause])
             else:
                 packed.words[clause] += ONE_TRUE
-                self._count(clause, -1)
+                self._count_violation(clause, -1)
                 made += self.weights[clause]
                 self.gains[partner >> 1] -= self.tracks_makes * self.weights[clause]
         for entry in visit(counters, pairs.starts[literal ^ 1], pairs.starts[(literal ^ 1) + 1]):
@@ -142,26 +142,26 @@ class WeightedState(NamedTuple):
                 self.gains[partner >> 1] -= self.weights[clause]
             else:
                 packed.store_and_list(clause, packed.words[clause] & LISTED)
-                self._count(clause, 1)
-                self.credit(partner >> 1, self.tracks_makes * self.weights[clause])
+                self._count_violation(clause, 1)
+                self.add_gain(partner >> 1, self.tracks_makes * self.weights[clause])
         return made
 
-    def credit(self, variable: int, change: int) -> None:
+    def add_gain(self, variable: int, change: int) -> None:
         gain = self.gains[variable] + change
         self.gains[variable] = gain
-        if self.tracks_makes and gain > 0 and not self.is_promising[variable]:
-            self.is_promising[variable] = True
-            self.promising[self.tally.promising] = variable
-            self.tally.promising += 1
+        if self.tracks_makes and gain > 0 and not self.in_improving[variable]:
+            self.in_improving[variable] = True
+            self.improving[self.sizes.improving] = variable
+            self.sizes.improving += 1
 
-    def _credit_clause(self, clause: int, change: int) -> None:
+    def _add_clause_gains(self, clause: int, change: int) -> None:
         if self.tracks_makes:
             start, width = self.clauses.span(clause)
             for position in visit(self.assignment.counters, start, start + width):
                 keep_rolled()
-                self.credit(self.clauses.literals[position] >> 1, change)
+                self.add_gain(self.clauses.literals[position] >> 1, change)
 
-    def _debit_clause(self, clause: int, weight: int) -> None:
+    def _subtract_clause_gains(self, clause: int, weight: int) -> None:
         start, width = self.clauses.span(clause)
         for position in visit(self.assignment.counters, start, start + width):
             keep_rolled()
@@ -181,7 +181,7 @@ class WeightedState(NamedTuple):
         clauses, counters, count = self.clauses, self.assignment.counters, 0
         starts = clauses.occurrence_starts
         for entry in visit(counters, starts[literal ^ 1], starts[(literal ^ 1) + 1]):
-            count += self._supporter(clauses.occurrences[entry]) != 0
+            count += self._critical_variable(clauses.occurrences[entry]) != 0
         return count
 
     def make_count(self, literal: int) -> int:
@@ -213,8 +213,8 @@ def weighted_state_on(
         width_weights,
         weights=mapped_zeros(clauses.clause_count(), width_weights.dtype.type),
         gains=mapped_zeros(size, np.int64),
-        promising=np.zeros(size, np.uint32),
-        is_promising=np.zeros(size, bool),
-        tally=_Tally(),
+        improving=np.zeros(size, np.uint32),
+        in_improving=np.zeros(size, bool),
+        sizes=_Sizes(),
         tracks_makes=tracks_makes,
     )

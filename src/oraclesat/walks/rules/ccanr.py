@@ -21,7 +21,7 @@ from oraclesat.walks.rules.ages import Ages, new_ages
 from oraclesat.walks.rules.greedy import best_variable
 from oraclesat.walks.rules.neighbours import Neighbours, new_neighbours
 from oraclesat.walks.rules.profile import Profile
-from oraclesat.walks.rules.weighting import Linear, each_clause, each_violated
+from oraclesat.walks.rules.weighting import Linear, update_all_weights, update_violated_weights
 from oraclesat.walks.source import Source
 
 _MOST_WEIGHT, _MOST_GAIN = 1 << 30, (1 << 30) - 1
@@ -30,7 +30,7 @@ _DENSE, _DENSE_PULL = 15, 0.7
 
 class _Weights(Scalars):
     # The total weight is the mean for each clause, and the rest.
-    _fields_ = integers("mean", "rest", "start")
+    _fields_ = integers("mean", "remainder", "start")
 
 
 class ConfigurationChecking(NamedTuple):
@@ -47,7 +47,7 @@ class ConfigurationChecking(NamedTuple):
     def step(self, state: WeightedState, random: Random) -> None:
         counters, start = state.assignment.counters, state.assignment.take_new_start()
         if start:
-            self.weights.mean, self.weights.rest, self.weights.start = 1, 0, start
+            self.weights.mean, self.weights.remainder, self.weights.start = 1, 0, start
             self.ages.forget(state)
             for variable in visit(counters, 0, len(self.is_changed)):
                 self.is_changed[variable] = True
@@ -70,14 +70,14 @@ class ConfigurationChecking(NamedTuple):
 
     def _raise_weights(self, state: WeightedState, random: Random) -> None:
         weights, count = self.weights, state.clauses.clause_count()
-        weights.rest += each_violated(Linear(1.0, 1.0, _MOST_WEIGHT), state, random)
-        if weights.rest >= count:
-            weights.mean, weights.rest = weights.mean + 1, weights.rest - count
+        weights.remainder += update_violated_weights(Linear(1.0, 1.0, _MOST_WEIGHT), state, random)
+        if weights.remainder >= count:
+            weights.mean, weights.remainder = weights.mean + 1, weights.remainder - count
             if weights.mean > self.threshold:
                 pull = self.odd_pull if weights.start & 1 else self.even_pull
                 smoothing = Linear(self.keep, pull * weights.mean, _MOST_WEIGHT)
-                change = weights.rest + each_clause(smoothing, state, random)
-                weights.mean, weights.rest = weights.mean + change // count, change % count
+                change = weights.remainder + update_all_weights(smoothing, state, random)
+                weights.mean, weights.remainder = weights.mean + change // count, change % count
 
     def _best_of_a_violated_clause(self, state: WeightedState, random: Random) -> int:
         clause, best, best_rank = state.take_violated(random), 0, -2 * NEVER

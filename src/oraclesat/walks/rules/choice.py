@@ -9,7 +9,7 @@ from oraclesat.walks.layouts.state import Clause, State
 from oraclesat.walks.random import Random, below, fraction
 
 
-class Weigher(Protocol):
+class LiteralWeights(Protocol):
     @property
     def sums(self) -> Array:
         """Room for one real number per literal of the widest clause."""
@@ -18,15 +18,15 @@ class Weigher(Protocol):
 
 
 @inline
-def weighted_literal(weigher: Weigher, state: State, clause: Clause, random: Random) -> int:
+def weighted_literal(rule: LiteralWeights, state: State, clause: Clause, random: Random) -> int:
     """A literal of the clause; a uniform one if all the weights are zero."""
     width = clause.width()
     if width == 3:
         # The same draw as below, with the sums in registers.
         first, second, third = clause.literal(0), clause.literal(1), clause.literal(2)
-        low = weigher.weight(state, first)
-        middle = low + weigher.weight(state, second)
-        total = middle + weigher.weight(state, third)
+        low = rule.weight(state, first)
+        middle = low + rule.weight(state, second)
+        total = middle + rule.weight(state, third)
         if total > 0:
             target = total * fraction(random)
             return int(select(target < low, first, select(target < middle, second, third)))
@@ -34,13 +34,13 @@ def weighted_literal(weigher: Weigher, state: State, clause: Clause, random: Ran
         total = 0.0
         for place in range(width):
             keep_rolled()
-            total += weigher.weight(state, clause.literal(place))
-            weigher.sums[place] = total
+            total += rule.weight(state, clause.literal(place))
+            rule.sums[place] = total
         if total > 0:
             target = total * fraction(random)
             chosen = 0
             for place in range(width - 1):
                 keep_rolled()
-                chosen += weigher.sums[place] <= target
+                chosen += rule.sums[place] <= target
             return clause.literal(chosen)
     return clause.literal(below(random, width))

@@ -16,7 +16,7 @@ from oraclesat.native.work import charge
 from oraclesat.walks.layouts.weighted import WeightedState, new_weighted_state
 from oraclesat.walks.random import Random, below, fraction
 from oraclesat.walks.rules.greedy import greatest_gain
-from oraclesat.walks.rules.weighting import each_violated
+from oraclesat.walks.rules.weighting import update_violated_weights
 from oraclesat.walks.source import Source
 
 # The weight that the paper calls 100, in units fine enough that rounding does not matter.
@@ -35,12 +35,12 @@ class WeightTransfer(NamedTuple):
         if variable:
             state.flip(variable)
             return
-        if not each_violated(self, state, random):
+        if not update_violated_weights(self, state, random):
             # In a tiny formula all the weight can gather on the violated clauses.
             chosen = state.take_violated(random)
             state.flip(chosen.literal(below(random, chosen.width())) >> 1)
 
-    def treat(self, state: WeightedState, clause: int, random: Random) -> int:
+    def update_weight(self, state: WeightedState, clause: int, random: Random) -> int:
         is_random = fraction(random) < self.random_donor
         donor = -1 if is_random else _heaviest_neighbour(state, clause, self.neighbours, random)
         if donor < 0:
@@ -56,16 +56,18 @@ class WeightTransfer(NamedTuple):
 
 
 @inline
-def _heaviest_neighbour(state: WeightedState, clause: int, most: int, random: Random) -> int:
+def _heaviest_neighbour(
+    state: WeightedState, clause: int, most_compared: int, random: Random
+) -> int:
     """Of the satisfied clauses that share a literal and have at least the initial weight; or -1."""
     clauses, best, heaviest = state.clauses, -1, INITIAL_WEIGHT - 1
     start, width = clauses.span(clause)
     for position in range(start, start + width):
         literal = clauses.literals[position]
         first, end = clauses.occurrence_starts[literal], clauses.occurrence_starts[literal + 1]
-        if end - first > most:
-            first += below(random, end - first - most + 1)
-            end = first + most
+        if end - first > most_compared:
+            first += below(random, end - first - most_compared + 1)
+            end = first + most_compared
         charge(state.assignment.counters, 4 + (end - first) // 3)
         for entry in range(first, end):
             keep_rolled()

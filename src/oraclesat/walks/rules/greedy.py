@@ -22,33 +22,33 @@ def best_variable(ranker: Ranker, state: WeightedState) -> int:
     """The variable of the greatest rank, or 0. Drops those without a gain from the list."""
     best, compared, start = 0, _MOST_COMPARED, 1
     while start and not best:
-        start = kept = max(0, state.tally.promising - compared)
+        start = kept = max(0, state.sizes.improving - compared)
         best_rank = 0
-        for entry in visit(state.assignment.counters, start, state.tally.promising):
+        for entry in visit(state.assignment.counters, start, state.sizes.improving):
             keep_rolled()
-            variable = state.promising[entry]
+            variable = state.improving[entry]
             gain = state.gains[variable]
-            state.is_promising[variable] = gain > 0
-            state.promising[kept] = variable
+            state.in_improving[variable] = gain > 0
+            state.improving[kept] = variable
             kept += gain > 0
             rank = ranker.rank(state, variable, gain)
             best = select(rank > best_rank, variable, best)
             best_rank = max(rank, best_rank)
-        state.tally.promising = kept
+        state.sizes.improving = kept
         compared = _MOST_COMPARED + 2 * (kept - start)
     return best
 
 
 class _ByGain(NamedTuple):
-    least: int
+    least_gain: int
     salt: int
 
     def rank(self, state: WeightedState, variable: int, gain: int) -> int:
         # The low bits break ties, differently at each step.
-        return select(gain >= self.least, gain << 8 | (variable * self.salt >> 23) & 255, 0)
+        return select(gain >= self.least_gain, gain << 8 | (variable * self.salt >> 23) & 255, 0)
 
 
 @inline
-def greatest_gain(state: WeightedState, least: int, random: Random) -> int:
+def greatest_gain(state: WeightedState, least_gain: int, random: Random) -> int:
     """A variable of the greatest gain, if that is at least `least`, which is positive; or 0."""
-    return best_variable(_ByGain(least, below(random, 1 << 31) | 1), state)
+    return best_variable(_ByGain(least_gain, below(random, 1 << 31) | 1), state)

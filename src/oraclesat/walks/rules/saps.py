@@ -14,13 +14,13 @@ from oraclesat.native.arguments import Scalars, integers
 from oraclesat.walks.layouts.weighted import WeightedState, new_weighted_state
 from oraclesat.walks.random import Random, below, fraction
 from oraclesat.walks.rules.greedy import greatest_gain
-from oraclesat.walks.rules.weighting import Linear, each_clause, each_violated
+from oraclesat.walks.rules.weighting import Linear, update_all_weights, update_violated_weights
 from oraclesat.walks.source import Source
 
-UNIT = 1 << 20
+WEIGHT_UNIT = 1 << 20
 # As in UBCSAT: a gain must pass a tenth, and a weight past 1,000 divides them all by that.
-_LEAST_GAIN, _RESCALING = UNIT // 10, 1000
-_MOST_WEIGHT = 10_000 * UNIT
+_LEAST_GAIN, _RESCALING = WEIGHT_UNIT // 10, 1000
+_MOST_WEIGHT = 10_000 * WEIGHT_UNIT
 
 
 class _Weights(Scalars):
@@ -37,7 +37,7 @@ class Saps(NamedTuple):
     def step(self, state: WeightedState, random: Random) -> None:
         weights, count = self.weights, state.clauses.clause_count()
         if state.assignment.take_new_start():
-            weights.total, weights.heaviest = UNIT * count, UNIT
+            weights.total, weights.heaviest = WEIGHT_UNIT * count, WEIGHT_UNIT
         variable = greatest_gain(state, _LEAST_GAIN, random)
         if not variable and fraction(random) < self.walk:
             variable = 1 + below(random, state.clauses.variable_count)
@@ -45,16 +45,18 @@ class Saps(NamedTuple):
             state.flip(variable)
             return
         keep = self.keep if fraction(random) < self.smoothing else 1.0
-        scale = 1 / _RESCALING if weights.heaviest > _RESCALING * UNIT else 1.0
+        scale = 1 / _RESCALING if weights.heaviest > _RESCALING * WEIGHT_UNIT else 1.0
         if keep * scale < 1:
-            drawn = Linear(scale * keep, scale * (1 - keep) * weights.total / count, _MOST_WEIGHT)
-            weights.total += each_clause(drawn, state, random)
+            smoothed = Linear(
+                scale * keep, scale * (1 - keep) * weights.total / count, _MOST_WEIGHT
+            )
+            weights.total += update_all_weights(smoothed, state, random)
         weights.heaviest = 0
-        weights.total += each_violated(self, state, random)
+        weights.total += update_violated_weights(self, state, random)
 
-    def treat(self, state: WeightedState, clause: int, random: Random) -> int:
+    def update_weight(self, state: WeightedState, clause: int, random: Random) -> int:
         # The addend rounds up, so that the least weights grow too.
-        change = Linear(self.alpha, 0.999, _MOST_WEIGHT).treat(state, clause, random)
+        change = Linear(self.alpha, 0.999, _MOST_WEIGHT).update_weight(state, clause, random)
         self.weights.heaviest = max(self.weights.heaviest, state.weights[clause])
         return change
 
@@ -67,6 +69,6 @@ def build(
     smoothing: float = 0.05,
     walk: float = 0.01,
 ) -> tuple[WeightedState, Saps]:
-    state = new_weighted_state(clauses, np.array([UNIT]), tracks_makes=True)
+    state = new_weighted_state(clauses, np.array([WEIGHT_UNIT]), tracks_makes=True)
     # UBCSAT adds 1 - keep of the mean to each weight, which comes to the same as keeping this much.
     return state, Saps(alpha, 1 / (2 - keep), smoothing, walk, _Weights())

@@ -20,7 +20,7 @@ from oraclesat.walks.rules.ages import Ages, new_ages
 from oraclesat.walks.rules.choice import weighted_literal
 from oraclesat.walks.rules.greedy import best_variable
 from oraclesat.walks.rules.profile import Profile
-from oraclesat.walks.rules.weighting import each_violated
+from oraclesat.walks.rules.weighting import update_violated_weights
 from oraclesat.walks.source import Source
 
 # Up to each width: c1, c3 and the chance of smoothing.
@@ -28,8 +28,8 @@ _DEFAULTS = {3: (2.15, 1e5, 0.347), 5: (2.85, 75e3, 1.0), 7: (6.5, 1e5, 0.83)}
 _MOST_LOSS, _MOST_WEIGHT = 300, 1 << 30
 
 
-class _Heavy(Scalars):
-    _fields_ = integers("count")
+class _Sizes(Scalars):
+    _fields_ = integers("heavy")
 
 
 class Sparrow(NamedTuple):
@@ -40,34 +40,34 @@ class Sparrow(NamedTuple):
     smoothing: float
     ages: Ages
     # For each variable, whether its gain has been positive ever since its own flip.
-    is_held: Array
+    is_unpromising: Array
     # The clauses of a weight above 1.
     heavy: Array
-    tally: _Heavy
+    sizes: _Sizes
     sums: Array
 
     def step(self, state: WeightedState, random: Random) -> None:
         if state.assignment.take_new_start():
-            self.tally.count = 0
+            self.sizes.heavy = 0
             self.ages.forget(state)
-            for variable in visit(state.assignment.counters, 0, len(self.is_held)):
-                self.is_held[variable] = False
+            for variable in visit(state.assignment.counters, 0, len(self.is_unpromising)):
+                self.is_unpromising[variable] = False
         variable = best_variable(self, state)
         if not variable:
             clause = state.take_violated(random)
             variable = weighted_literal(self, state, clause, random) >> 1
             if fraction(random) < self.smoothing:
-                self._lighten(state)
+                self._smooth_weights(state)
             else:
-                self.treat(state, clause.number, random)
-                each_violated(self, state, random)
+                self.update_weight(state, clause.number, random)
+                update_violated_weights(self, state, random)
         self.ages.flip(state, variable)
-        self.is_held[variable] = state.gains[variable] > 0
+        self.is_unpromising[variable] = state.gains[variable] > 0
 
     def rank(self, state: WeightedState, variable: int, gain: int) -> int:
-        self.is_held[variable] = is_held = self.is_held[variable] & (gain > 0)
+        self.is_unpromising[variable] = is_unpromising = self.is_unpromising[variable] & (gain > 0)
         rank = self.ages.ranked(state, variable, min(gain, _MOST_WEIGHT))
-        return select((gain > 0) & (is_held == 0), rank, 0)
+        return select((gain > 0) & (is_unpromising == 0), rank, 0)
 
     def weight(self, state: WeightedState, literal: int) -> float:
         age, bonus = self.ages.of(state, literal >> 1) * self.c3_inverse, 1.0
@@ -76,21 +76,21 @@ class Sparrow(NamedTuple):
         charge(state.assignment.counters, 1)
         return float(self.powers[min(_MOST_LOSS, max(0, -state.gains[literal >> 1]))] * (1 + bonus))
 
-    def treat(self, state: WeightedState, clause: int, random: Random) -> int:
-        self.heavy[self.tally.count] = clause
-        self.tally.count += state.weights[clause] == 1
+    def update_weight(self, state: WeightedState, clause: int, random: Random) -> int:
+        self.heavy[self.sizes.heavy] = clause
+        self.sizes.heavy += state.weights[clause] == 1
         state.add_weight(clause, int(state.weights[clause] < _MOST_WEIGHT))
         return 1
 
-    def _lighten(self, state: WeightedState) -> None:
-        count, self.tally.count = self.tally.count, 0
+    def _smooth_weights(self, state: WeightedState) -> None:
+        count, self.sizes.heavy = self.sizes.heavy, 0
         charge(state.assignment.counters, count)
         for entry in visit(state.assignment.counters, 0, count):
             keep_rolled()
-            self.heavy[self.tally.count] = clause = self.heavy[entry]
+            self.heavy[self.sizes.heavy] = clause = self.heavy[entry]
             if not state.packed.is_violated(clause):
                 state.add_weight(clause, -1)
-            self.tally.count += state.weights[clause] > 1
+            self.sizes.heavy += state.weights[clause] > 1
 
 
 def build(
@@ -108,9 +108,9 @@ def build(
         np.maximum((c1 or usual_c1) ** -np.arange(_MOST_LOSS + 1.0), 1e-280),
         *(c2, 1 / (c3 or usual_c3), usual_smoothing if smoothing is None else smoothing),
         new_ages(clauses),
-        is_held=np.zeros(clauses.variable_count + 1, bool),
+        is_unpromising=np.zeros(clauses.variable_count + 1, bool),
         heavy=np.zeros(clauses.clause_count() + 1, np.uint32),
-        tally=_Heavy(),
+        sizes=_Sizes(),
         sums=np.empty(clauses.max_width),
     )
     return new_weighted_state(clauses, np.ones(1, np.int32), tracks_makes=True), rule

@@ -9,7 +9,7 @@ from oraclesat.native.arguments import Scalars
 from oraclesat.walks.random import Random, fraction
 from oraclesat.walks.rules.ages import Ages
 from oraclesat.walks.rules.greedy import greatest_gain
-from oraclesat.walks.rules.weighting import Linear, each_clause, each_violated
+from oraclesat.walks.rules.weighting import Linear, update_all_weights, update_violated_weights
 from oraclesat.walks.samplers import ProductSampler
 
 
@@ -157,13 +157,17 @@ class View(NamedTuple):
 
     def reweigh(self, factor: float, addend: float) -> None:
         change = self._linear(factor, addend)
-        self.weights.total += change.treat(self.state, self.clause.number, self.stream)
+        self.weights.total += change.update_weight(self.state, self.clause.number, self.stream)
 
     def reweigh_violated(self, factor: float, addend: float) -> None:
-        self.weights.total += each_violated(self._linear(factor, addend), self.state, self.stream)
+        self.weights.total += update_violated_weights(
+            self._linear(factor, addend), self.state, self.stream
+        )
 
     def reweigh_all(self, factor: float, addend: float) -> None:
-        self.weights.total += each_clause(self._linear(factor, addend), self.state, self.stream)
+        self.weights.total += update_all_weights(
+            self._linear(factor, addend), self.state, self.stream
+        )
 
     def chosen(self, choice: int, is_weighted: bool) -> int:
         """The variable that a rule's answer names, or 0."""

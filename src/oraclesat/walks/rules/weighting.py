@@ -11,8 +11,8 @@ from oraclesat.walks.random import Random, below
 _FEW_VIOLATED = 1024
 
 
-class Treatment(Protocol):
-    def treat(self, state: WeightedState, clause: int, random: Random) -> int:
+class WeightUpdate(Protocol):
+    def update_weight(self, state: WeightedState, clause: int, random: Random) -> int:
         """Change a clause's weight, and return by how much."""
 
 
@@ -21,11 +21,11 @@ class Linear(NamedTuple):
 
     factor: float
     addend: float
-    most: int
+    most_weight: int
 
-    def treat(self, state: WeightedState, clause: int, random: Random) -> int:
+    def update_weight(self, state: WeightedState, clause: int, random: Random) -> int:
         old: int = state.weights[clause]
-        change = int(min(self.most, max(1.0, self.factor * old + self.addend))) - old
+        change = int(min(self.most_weight, max(1.0, self.factor * old + self.addend))) - old
         state.add_weight(clause, change)
         return change
 
@@ -33,16 +33,16 @@ class Linear(NamedTuple):
 class Addition(NamedTuple):
     addend: int
 
-    def treat(self, state: WeightedState, clause: int, random: Random) -> int:
+    def update_weight(self, state: WeightedState, clause: int, random: Random) -> int:
         state.add_weight(clause, self.addend)
         return self.addend
 
 
 @inline
-def each_violated(treatment: Treatment, state: WeightedState, random: Random) -> int:
+def update_violated_weights(update: WeightUpdate, state: WeightedState, random: Random) -> int:
     """The sum of the changes. Of very many clauses, it treats as many as a slice of work allows."""
     packed, counters, total = state.packed, state.assignment.counters, 0
-    packed.thin_out(_FEW_VIOLATED)
+    packed.drop_satisfied(_FEW_VIOLATED)
     entry = below(random, counters.listed) if counters.listed > _FEW_VIOLATED else 0
     work_limit = counters.work + SLICE_WORK
     for _ in range(counters.listed):
@@ -51,15 +51,15 @@ def each_violated(treatment: Treatment, state: WeightedState, random: Random) ->
         clause = packed.candidates[entry]
         entry = select(entry + 1 == counters.listed, 0, entry + 1)
         if packed.is_violated(clause):
-            total += treatment.treat(state, clause, random)
+            total += update.update_weight(state, clause, random)
     return total
 
 
 @inline
-def each_clause(treatment: Treatment, state: WeightedState, random: Random) -> int:
+def update_all_weights(update: WeightUpdate, state: WeightedState, random: Random) -> int:
     """The sum of the changes."""
     total = 0
     for clause in visit(state.assignment.counters, 0, state.clauses.clause_count()):
-        total += treatment.treat(state, clause, random)
+        total += update.update_weight(state, clause, random)
     charge(state.assignment.counters, state.clauses.clause_count())
     return total

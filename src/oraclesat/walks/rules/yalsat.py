@@ -28,7 +28,7 @@ _CB_BY_WIDTH = {3: 2.5, 4: 2.85, 5: 3.7, 6: 5.1, 7: 7.4}
 _DEFAULT_WEIGHT, _MOST_WEIGHT = 5, 7
 _SHORT_HEAVY, _ALL_EQUAL, _LONG_HEAVY = range(3)
 # Past this weighted break, a variable's chance is nil beside that of any other.
-_TABLE = 300
+_TABLE_LENGTH = 300
 _CACHED_ASSIGNMENTS = 8
 
 
@@ -38,7 +38,7 @@ class _Strategy(Scalars):
         "restart_at",
         "fewest_at_restart",
         # Where in `scores` the table of the chosen base starts.
-        "table",
+        "table_start",
         "in_turn",
         "greedy",
         "walks",
@@ -46,7 +46,7 @@ class _Strategy(Scalars):
     )
 
 
-class Yal(NamedTuple):
+class YalSat(NamedTuple):
     strategy: _Strategy
     schedule: Schedule
     # Powers of 1/2, then of 1/cb.
@@ -57,7 +57,11 @@ class Yal(NamedTuple):
     cached_violated: Array
 
     def weight(self, state: WeightedState, literal: int) -> float:
-        return float(self.scores[self.strategy.table + min(-state.gains[literal >> 1], _TABLE - 1)])
+        return float(
+            self.scores[
+                self.strategy.table_start + min(-state.gains[literal >> 1], _TABLE_LENGTH - 1)
+            ]
+        )
 
     def step(self, state: WeightedState, random: Random) -> None:
         strategy, flips = self.strategy, state.assignment.flips()
@@ -99,7 +103,7 @@ class Yal(NamedTuple):
             self._choose_strategy(state, default, random)
             if not first:
                 assignment.settle_best()
-                self._remember(state)
+                self._cache_assignment(state)
                 self._choose_start(state, default, random)
             state.rebuild()
             assignment.note_if_best()
@@ -108,19 +112,21 @@ class Yal(NamedTuple):
         strategy.fewest_at_restart = assignment.counters.fewest_violated
 
     def _choose_strategy(self, state: WeightedState, default: bool, random: Random) -> None:
-        coins = 1 if default else below(random, 16)
-        self.strategy.in_turn = coins & 1
-        self.strategy.table = _TABLE * (coins >> 1 & 1)
-        self.strategy.greedy = coins >> 2 & 1
-        self.strategy.walks = coins >> 3
-        most = _DEFAULT_WEIGHT if default else 1 + below(random, _MOST_WEIGHT)
+        choices = 1 if default else below(random, 16)
+        self.strategy.in_turn = choices & 1
+        self.strategy.table_start = _TABLE_LENGTH * (choices >> 1 & 1)
+        self.strategy.greedy = choices >> 2 & 1
+        self.strategy.walks = choices >> 3
+        most_weight = _DEFAULT_WEIGHT if default else 1 + below(random, _MOST_WEIGHT)
         shape = _SHORT_HEAVY if default else below(random, 3)
         for width in range(len(state.width_weights)):
             keep_rolled()
-            uneven = max(1, most - width) if shape == _SHORT_HEAVY else min(width, most)
-            state.width_weights[width] = most if shape == _ALL_EQUAL else uneven
+            uneven = (
+                max(1, most_weight - width) if shape == _SHORT_HEAVY else min(width, most_weight)
+            )
+            state.width_weights[width] = most_weight if shape == _ALL_EQUAL else uneven
 
-    def _remember(self, state: WeightedState) -> None:
+    def _cache_assignment(self, state: WeightedState) -> None:
         """Keep the current assignment, in place of the worst one kept if it is no worse."""
         values, violated = state.assignment.values, state.assignment.counters.violated
         slot = self.strategy.cached
@@ -160,10 +166,10 @@ def build(
     cb = _CB_BY_WIDTH[min(7, max(3, profile.width))]
     if profile.has_usual_width:
         return build_probsat(clauses, source, profile, "exponential", cb, clause_choice="cyclic")
-    rule = Yal(
+    rule = YalSat(
         _Strategy(),
         Schedule(restart_unit, luby=1),
-        scores=np.ravel(np.array([[2.0], [cb]]) ** -np.arange(_TABLE)),
+        scores=np.ravel(np.array([[2.0], [cb]]) ** -np.arange(_TABLE_LENGTH)),
         sums=np.empty(clauses.max_width),
         cache=np.zeros(_CACHED_ASSIGNMENTS * (clauses.variable_count + 1), np.uint8),
         cached_violated=np.zeros(_CACHED_ASSIGNMENTS, np.int64),

@@ -15,7 +15,7 @@ from oraclesat.support.arrays import Array
 from oraclesat.walks.layouts.costs import CostState, new_cost_state
 from oraclesat.walks.random import Random, below, fraction
 from oraclesat.walks.rules.ages import Ages, new_ages
-from oraclesat.walks.rules.weighting import Addition, each_violated
+from oraclesat.walks.rules.weighting import Addition, update_violated_weights
 
 # With more unmet wishes, some are drawn. With fewer they are too at times, or the walk may cycle.
 _MOST_SCANNED, _SAMPLES, _SAMPLING_CHANCE = 2048, 100, 0.25
@@ -35,11 +35,11 @@ class Undercut(NamedTuple):
         if state.assignment.take_new_start():
             self.ages.forget(state)
         is_at_bound = counters.cost + self.least_scaled_weight >= counters.fewest_violated
-        if counters.violated == 0 or (is_at_bound and state.units.tally.violated > 0):
+        if counters.violated == 0 or (is_at_bound and state.units.sizes.violated > 0):
             self.ages.flip(state, self._unit_to_satisfy(state, random))
         else:
             self.ages.flip(state, self._repair_variable(state, random))
-            each_violated(Addition(1), state.hard, random)
+            update_violated_weights(Addition(1), state.hard, random)
 
     def _is_better(
         self, variable: int, score: float, best: int, best_score: float, tabu_after: int
@@ -50,7 +50,7 @@ class Undercut(NamedTuple):
         return bool(score > best_score or flipped_at[variable] < flipped_at[best])
 
     def _unit_to_satisfy(self, state: CostState, random: Random) -> int:
-        violated, count = state.units.violated, state.units.tally.violated
+        violated, count = state.units.violated, state.units.sizes.violated
         scans_all = count <= _MOST_SCANNED and fraction(random) >= _SAMPLING_CHANCE
         counters, tabu_after = state.assignment.counters, state.assignment.flips() - _UNIT_TENURE
         best, best_score = violated[below(random, count)], -np.inf

@@ -16,7 +16,7 @@ from oraclesat.walks.layouts.costs import CostState, new_cost_state
 from oraclesat.walks.layouts.weighted import WeightedState
 from oraclesat.walks.random import Random, below, fraction
 from oraclesat.walks.rules.ages import Ages, new_ages
-from oraclesat.walks.rules.weighting import Addition, each_clause, each_violated
+from oraclesat.walks.rules.weighting import Addition, update_all_weights, update_violated_weights
 
 # The weight of a soft clause of mean price at the start. It leaves room for lighter ones.
 _WEIGHT_UNIT = 1024
@@ -44,7 +44,7 @@ class _SoftIncrement(NamedTuple):
     factor: float
     share: float
 
-    def treat(self, state: WeightedState, clause: int, random: Random) -> int:
+    def update_weight(self, state: WeightedState, clause: int, random: Random) -> int:
         initial, old = max(1.0, self.factor * state.scaled_weights[clause]), state.weights[clause]
         change = int(max(initial, min(_MOST_MULTIPLE * initial, old + self.share * initial))) - old
         if change:
@@ -79,29 +79,31 @@ class DynamicWeighting(NamedTuple):
         return bool(other == 0 or gains[one] + is_older > gains[other])
 
     def _improving_variable(self, state: CostState, random: Random) -> int:
-        hard, tally, best, seen = state.hard, state.hard.tally, 0, 0
+        hard, sizes, best, seen = state.hard, state.hard.sizes, 0, 0
         wanted = 1 if fraction(random) < _ONE_SAMPLE_CHANCE else _SAMPLES
-        scans_all = tally.promising <= wanted
-        while seen < wanted and tally.promising > seen * scans_all:
-            place = seen if scans_all else below(random, tally.promising)
-            variable = hard.promising[place]
+        scans_all = sizes.improving <= wanted
+        while seen < wanted and sizes.improving > seen * scans_all:
+            place = seen if scans_all else below(random, sizes.improving)
+            variable = hard.improving[place]
             if state.gains[variable] > 0:
                 best, seen = variable if self._is_better(state, variable, best) else best, seen + 1
             else:
-                hard.is_promising[variable] = False
-                tally.promising -= 1
-                hard.promising[place] = hard.promising[tally.promising]
+                hard.in_improving[variable] = False
+                sizes.improving -= 1
+                hard.improving[place] = hard.improving[sizes.improving]
             charge(state.assignment.counters, 3)
         return best
 
     def _reweigh(self, state: CostState, random: Random) -> None:
         counters = state.assignment.counters
         if counters.violated:
-            each_violated(Addition(_HARD_ADDEND), state.hard, random)
+            update_violated_weights(Addition(_HARD_ADDEND), state.hard, random)
         elif self.is_additive and fraction(random) < _SMOOTHING:
-            each_clause(_SoftIncrement(self.factor, -_INCREMENT_SHARE), state.soft, random)
+            update_all_weights(_SoftIncrement(self.factor, -_INCREMENT_SHARE), state.soft, random)
         elif self.is_additive:
-            each_violated(_SoftIncrement(self.factor, _INCREMENT_SHARE), state.soft, random)
+            update_violated_weights(
+                _SoftIncrement(self.factor, _INCREMENT_SHARE), state.soft, random
+            )
         else:
             self.soft_scale.multiplier = min(
                 _MOST_WEIGHT, _GROWTH * (self.soft_scale.multiplier + 1)
