@@ -102,10 +102,8 @@ class CostState(NamedTuple):
         for entry in visit(counters, 0, len(units.variables)):
             variable = units.variables[entry]
             weight = int(max(1.0, min(most_weight, factor * abs(units.scaled_weights[variable]))))
-            change, units.dynamic_weights[variable] = (
-                weight - units.dynamic_weights[variable],
-                weight,
-            )
+            change = weight - units.dynamic_weights[variable]
+            units.dynamic_weights[variable] = weight
             self.hard.add_gain(variable, change if self.unit_cost_change(variable) < 0 else -change)
         for clause in visit(counters, 0, len(soft.scaled_weights)):
             weight = int(max(1.0, min(most_weight, factor * soft.scaled_weights[clause])))
@@ -140,9 +138,8 @@ def new_cost_state(objective: Objective, hard_weight: int) -> CostState:
     )
     size, variables = len(hard.gains), np.abs(objective.soft_units)
     scaled_weights, dynamic_weights = mapped_zeros(size, np.int64), mapped_zeros(size, np.int64)
-    scaled_weights[variables] = -np.sign(objective.soft_units) * objective.scaled_weights(
-        objective.unit_weights
-    )
+    unit_weights = objective.scaled_weights(objective.unit_weights)
+    scaled_weights[variables] = -np.sign(objective.soft_units) * unit_weights
     violated, places = np.zeros((2, size), np.uint32)
     units = SoftUnits(variables, scaled_weights, dynamic_weights, violated, places, _Sizes())
     return CostState(hard_clauses, assignment, hard, soft, units, hard.gains)

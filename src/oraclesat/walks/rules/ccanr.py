@@ -102,7 +102,13 @@ def build(
     if profile.density > _DENSE:
         pulls.reverse()
     rule = ConfigurationChecking(
-        *(weight_limit, keep, pulls[0], pulls[1], _Weights()),
-        *(new_ages(clauses), new_neighbours(clauses), np.zeros(clauses.variable_count + 1, bool)),
+        weight_limit,
+        keep,
+        odd_pull=pulls[0],
+        even_pull=pulls[1],
+        weights=_Weights(),
+        ages=new_ages(clauses),
+        neighbours=new_neighbours(clauses),
+        is_changed=np.zeros(clauses.variable_count + 1, bool),
     )
     return new_weighted_state(clauses, np.ones(1, np.int32), tracks_makes=True), rule

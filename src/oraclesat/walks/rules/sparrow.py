@@ -106,8 +106,10 @@ def build(
     usual_c1, usual_c3, usual_smoothing = next(_DEFAULTS[key] for key in _DEFAULTS if width <= key)
     rule = Sparrow(
         np.maximum((c1 or usual_c1) ** -np.arange(_MOST_LOSS + 1.0), 1e-280),
-        *(c2, 1 / (c3 or usual_c3), usual_smoothing if smoothing is None else smoothing),
-        new_ages(clauses),
+        c2,
+        c3_inverse=1 / (c3 or usual_c3),
+        smoothing=usual_smoothing if smoothing is None else smoothing,
+        ages=new_ages(clauses),
         is_unpromising=np.zeros(clauses.variable_count + 1, bool),
         heavy=np.zeros(clauses.clause_count() + 1, np.uint32),
         sizes=_Sizes(),

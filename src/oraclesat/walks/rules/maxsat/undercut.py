@@ -68,12 +68,8 @@ class Undercut(NamedTuple):
         tabu_after = state.assignment.flips() - _REPAIR_TENURE
         for place in range(0 if fraction(random) < _RANDOM_WALK else clause.width()):
             variable = clause.literal(place) >> 1
-            gain = state.gains[variable]
-            score = (
-                gain * self.inverse_weights[variable]
-                if gain > 0
-                else gain / self.inverse_weights[variable]
-            )
+            gain, inverse_weight = state.gains[variable], self.inverse_weights[variable]
+            score = gain * inverse_weight if gain > 0 else gain / inverse_weight
             if self._is_better(variable, score, best, best_score, tabu_after):
                 best, best_score = variable, score
         return best
@@ -83,6 +79,5 @@ def build(objective: Objective) -> tuple[CostState, Undercut]:
     state = new_cost_state(objective, hard_weight=1)
     scaled_weights = np.abs(state.units.scaled_weights)
     least = int(scaled_weights[state.units.variables].min())
-    return state, Undercut(
-        least, least / np.maximum(scaled_weights, least), new_ages(state.clauses)
-    )
+    inverse_weights = least / np.maximum(scaled_weights, least)
+    return state, Undercut(least, inverse_weights, new_ages(state.clauses))

@@ -22,13 +22,8 @@ from oraclesat.walks.rules.weighting import Addition, update_all_weights, update
 _WEIGHT_UNIT = 1024
 _MOST_WEIGHT = 2.0**42
 # DeepDist's for weighted formulas, which did best on unweighted ones too.
-_SAMPLES, _ONE_SAMPLE_CHANCE, _RANDOM_WALK, _HARD_ADDEND, _GROWTH = (
-    97,
-    0.036,
-    0.48,
-    28 * _WEIGHT_UNIT,
-    1.001,
-)
+_SAMPLES, _ONE_SAMPLE_CHANCE, _RANDOM_WALK = 97, 0.036, 0.48
+_HARD_ADDEND, _GROWTH = 28 * _WEIGHT_UNIT, 1.001
 # For the additive form, on formulas that are satisfiable or nearly so: annealing has the others.
 _ADDITIVE_RANDOM_WALK, _SMOOTHING, _INCREMENT_SHARE, _MOST_MULTIPLE = 0.047, 0.02, 0.03, 4.0
 
@@ -101,15 +96,13 @@ class DynamicWeighting(NamedTuple):
         elif self.is_additive and fraction(random) < _SMOOTHING:
             update_all_weights(_SoftIncrement(self.factor, -_INCREMENT_SHARE), state.soft, random)
         elif self.is_additive:
-            update_violated_weights(
-                _SoftIncrement(self.factor, _INCREMENT_SHARE), state.soft, random
-            )
+            increment = _SoftIncrement(self.factor, _INCREMENT_SHARE)
+            update_violated_weights(increment, state.soft, random)
         else:
-            self.soft_scale.multiplier = min(
-                _MOST_WEIGHT, _GROWTH * (self.soft_scale.multiplier + 1)
-            )
+            scale = self.soft_scale
+            scale.multiplier = min(_MOST_WEIGHT, _GROWTH * (scale.multiplier + 1))
             # A pass over many soft clauses waits until it costs no more than the steps between.
-            if counters.work - self.soft_scale.applied_at >= state.soft_count():
+            if counters.work - scale.applied_at >= state.soft_count():
                 self._apply_soft_scale(state)
 
     def _apply_soft_scale(self, state: CostState) -> None:
@@ -134,11 +127,8 @@ class DynamicWeighting(NamedTuple):
 
 def build(objective: Objective, is_additive: bool = False) -> tuple[CostState, DynamicWeighting]:
     state = new_cost_state(objective, hard_weight=_WEIGHT_UNIT)
-    factor = (
-        _WEIGHT_UNIT
-        * state.soft_count()
-        / int(state.soft.scaled_weights.sum() + abs(state.units.scaled_weights).sum())
-    )
+    total = int(state.soft.scaled_weights.sum() + abs(state.units.scaled_weights).sum())
+    factor = _WEIGHT_UNIT * state.soft_count() / total
     random_walk = _ADDITIVE_RANDOM_WALK if is_additive else _RANDOM_WALK
     ages = new_ages(state.clauses)
     return state, DynamicWeighting(factor, random_walk, int(is_additive), _SoftScale(), ages)
