@@ -1,8 +1,8 @@
 """Million flips per second of probsat, beside probSAT and YalSAT, on uniform random k-SAT.
 
-Every solver makes the same number of flips from a random start, in turn, for several rounds; the
-table has the medians. A peer's time is that of its process less that of a one-flip process, so
-reading is left out for all.
+The solvers take turns for several rounds, and each makes the same number of flips from a random
+start. The table has the medians. A peer's time is that of its process less that of a process that
+makes one flip, so no time includes reading the formula.
 """
 
 import argparse

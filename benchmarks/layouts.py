@@ -16,7 +16,7 @@ from oraclesat.walks.layouts import pairs, tallies, weighted
 from oraclesat.walks.layouts import registry as layouts
 from oraclesat.walks.layouts.planes import MAX_WIDTH
 
-# Width, variables, density: each too dense to be solved within the run.
+# Width, variables and density. Each formula is too dense to be solved within the run.
 SHAPES = [
     (3, 50, 6),
     (3, 250, 4.6),
@@ -51,7 +51,7 @@ STRUCTURED = [
 def median_rates(
     formula: oraclesat.Formula, algorithm: str, patches: dict[str, Any], chosen: str
 ) -> dict[str, str]:
-    """Each forcing is a patch under which the search gets that layout."""
+    """Each layout's median rate, as a table cell. `patches` force the search to use each layout."""
     rates: dict[str, list[float]] = {name: [] for name in patches}
     variables = formula.variable_count
     steps = max(variables, 8_000_000 * variables // len(formula.literals))

@@ -1,8 +1,8 @@
-"""Our rules beside the programs that define them.
+"""oraclesat's rules beside the programs that define them, here called peers.
 
 `rates` gives million flips per second on a folder of formulas. CCAnr takes no limit on its flips,
-so the peers' own counters are read from their memory as they run, which needs Linux and `nm`. Ours
-then makes as many flips. Reading and the first assignment are left out for all.
+so the peers' flip counters are read from their memory as they run, which needs Linux and `nm`.
+oraclesat then makes as many flips. No time includes reading the formula or the first assignment.
 
 `steps` gives the mean steps to a model on easy generated formulas.
 """
@@ -22,11 +22,13 @@ from racing import plain_file
 import oraclesat
 from oraclesat.generators import colouring, uniform
 
-# Our name, the peer's arguments, its counter with its bytes, and how it prints that.
+# For each peer: oraclesat's name for the rule, the peer's arguments, the symbol and size in bytes
+# of its flip counter, and a pattern that finds that count in its output.
 PEERS = {
     "CCAnr": ("ccanr", "{path} {seed}", ("step", 4), r"tries \+ (\d+) steps"),
     "Sparrow": ("sparrow", "-r 1 {path} {seed}", ("flip", 8), r"numFlips\s*: (\d+)"),
 }
+# From UBCSAT's name for an algorithm to oraclesat's name and parameters.
 UBCSAT = {
     "novelty+": ("novelty+", {}),
     "adaptnovelty+": ("novelty+", {"adaptive": True}),
@@ -41,7 +43,7 @@ def output_of(*command: object) -> str:
 
 
 def peer_flips(program: str, name: str, path: Path, seed: int) -> tuple[int, float]:
-    """The flips of one run, and their seconds."""
+    """The flips that the peer made while its counter was sampled, and the seconds they took."""
     _, words, (symbol, size), _ = PEERS[name]
     table = output_of("nm", program)
     address = int(re.findall(rf"(\w+) B {symbol}\n", table)[0], 16)
@@ -53,7 +55,7 @@ def peer_flips(program: str, name: str, path: Path, seed: int) -> tuple[int, flo
             base = int(Path(f"/proc/{child.pid}/maps").read_text().partition("-")[0] or "0", 16)
             with open(f"/proc/{child.pid}/mem", "rb", buffering=0) as memory:
                 while last[1] - first[1] < _SAMPLING_SECONDS and child.poll() is None:
-                    # A program at a fixed address has its symbols at theirs.
+                    # A symbol's address is absolute, unless the program is position-independent.
                     memory.seek(address if address > base else base + address)
                     flips = int.from_bytes(memory.read(size), sys.byteorder)
                     if flips > last[0]:
@@ -61,7 +63,7 @@ def peer_flips(program: str, name: str, path: Path, seed: int) -> tuple[int, flo
                         first = first if first[0] else last
                     time.sleep(0.002)
         except (ProcessLookupError, FileNotFoundError):
-            pass  # It has found a model already.
+            pass  # The peer has found a model and exited.
         finally:
             child.kill()
     return last[0] - first[0], last[1] - first[1]
@@ -79,7 +81,7 @@ def rates(arguments: argparse.Namespace) -> None:
                 while seconds < _SAMPLING_SECONDS / 2 and seed < 20:
                     count, took = peer_flips(program, name, path, seed := seed + 1)
                     ours = oraclesat.solve(formula, PEERS[name][0], seed=seed, max_steps=count)
-                    if ours:  # Or the check of its model would count.
+                    if ours:  # Rerun without the last step, so the model's check is not timed.
                         most = max(0, ours.steps - 1)
                         ours = oraclesat.solve(formula, PEERS[name][0], seed=seed, max_steps=most)
                     idle = oraclesat.solve(formula, PEERS[name][0], seed=seed, max_steps=0)

@@ -7,7 +7,7 @@ import oraclesat
 
 
 def inspecting(clause):
-    """Fails unless the first step on the formula below looks as it should."""
+    """Returns an invalid place unless it sees the values that `test_what_a_rule_sees` implies."""
     seen = clause.width, clause.literal(0), clause.literal(1), clause.age(0)
     if seen != (2, -1, 2, 0) or (clause.probability(0), clause.probability(1)) != (0.0, 0.0):
         return -1

@@ -30,7 +30,8 @@ def test_the_best_assignment_outlives_restarts(restart):
 
 
 def test_restarts_come_when_the_schedule_says():
-    # From all false, each step satisfies one more unit clause, so the count tells the age.
+    # From all false, each step satisfies one more unit clause, so the number of satisfied clauses
+    # is the number of steps since the last restart.
     units = [[variable] for variable in range(1, 101)]
     result = oraclesat.solve(
         units, "schoening", oracle=np.zeros(100), restart="luby:2", max_steps=16, trajectory=1

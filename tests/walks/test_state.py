@@ -17,7 +17,7 @@ from oraclesat.walks.layouts.tallies import new_tallies
 from oraclesat.walks.layouts.ternary import new_ternary_state
 from oraclesat.walks.random import Random
 
-# A clause is known by the sum of its literals' marks, in whatever order a layout keeps them.
+# A clause is identified by the sum of its literals' hashes, whatever their order in a layout.
 LITERAL_HASHES = np.random.default_rng(0).integers(1, 2**40, 1009)
 LAYOUTS = {
     "counts": lambda clauses: new_packed_state(clauses, tracks_breaks=False),
@@ -59,7 +59,8 @@ def check(clauses, variable_count, seed, layout="breaks", variables=None):
     flips = generator.choice(variables, generator.integers(200))
     np.bitwise_xor.at(expected, flips, 1)
     breaks, makes = np.zeros((2, variable_count + 1), np.int32)
-    # The split layout must get each clause back before the next draw; its chains are tested apart.
+    # The split layout needs each clause back before the next draw, so test_markov_chains.py checks
+    # its draws instead.
     taken = np.zeros(len(clauses) * (layout != "split"), np.int64)
     tracks_breaks = layout != "counts"
     exercise(

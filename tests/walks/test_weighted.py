@@ -26,6 +26,7 @@ def layout(request, monkeypatch):
 
 
 def stepwise(algorithm, steps, **parameters):
+    """The state and the values after each step. A slice of work 1 ends after one step."""
     formula = oraclesat.Formula(UNSATISFIABLE)
     options = Options(algorithm=algorithm, parameters=parameters, seed=1)
     search = new_search(options, index_clauses(formula), guide_for(None, formula), Deadline())
@@ -37,7 +38,7 @@ def stepwise(algorithm, steps, **parameters):
 
 
 class Step(NamedTuple):
-    """What was before it, with arrays by variable from 0 on; and what it did."""
+    """One step: the state before it, and what it did. Variables are numbered from 0."""
 
     gains: np.ndarray
     ages: np.ndarray

@@ -15,12 +15,13 @@ from oraclesat.walks.samplers import BatchSampler, ProductSampler, Sampler
 
 # An oracle's probabilities are rounded to this many binary places.
 _PRECISION = 24
+# A table of more words than this outgrows the cache, so it is prefetched some literals ahead.
 _CACHED_WORDS, _LOOKAHEAD = 1 << 17, 32
 
 
 class ProductDraws(NamedTuple):
     sampler: ProductSampler
-    # How many variables of the coming samples are drawn, since a slice may not get through all.
+    # How many variables of the next samples have been drawn. One slice may not get through all.
     drawn: Array
 
     def draw(self, counter: "BitslicedCounter", random: Random, most_samples: int) -> int:
@@ -29,7 +30,8 @@ class ProductDraws(NamedTuple):
             keep_rolled()
             digits = int(self.sampler.probability(variable) * (1 << _PRECISION) + 0.5)
             for word in range(WORDS):
-                # Each binary digit, from the last set one up, halves the chance or its complement.
+                # Each bit of `true` must be set with the variable's probability. From the lowest
+                # set digit of that probability up, a 1 ORs in a random word and a 0 ANDs one in.
                 true = -(digits >> _PRECISION)
                 for place in range(lowest_bit(digits | 1 << _PRECISION), _PRECISION):
                     keep_rolled()
@@ -60,9 +62,9 @@ class BatchDraws(NamedTuple):
 
 
 def draws_from(sampler: Sampler) -> ProductDraws | BatchDraws:
-    """Something whose `draw` fills a counter's lanes, at most so many, and tells how many.
+    """An object whose `draw` puts up to `most_samples` samples in a counter's lanes.
 
-    With none, it must be called again.
+    `draw` returns the number of samples. If that is 0, it must be called again.
     """
     if isinstance(sampler, BatchSampler):
         return BatchDraws(sampler)
@@ -117,7 +119,10 @@ class BitslicedCounter(NamedTuple):
         return violated
 
     def at_most(self, limit: int, word: int) -> int:
-        """Of one word's lanes, those whose count is within a limit from 0 to the clause count."""
+        """A mask of the lanes in one word whose count is at most `limit`.
+
+        The limit must be from 0 to the number of clauses.
+        """
         within = -1
         for place in range(len(self.digits) // WORDS):
             keep_rolled()
@@ -129,12 +134,12 @@ class BitslicedCounter(NamedTuple):
         return int(self.false[WORDS * (2 * variable + 1) + (lane >> 6)] >> (lane & 63) & 1)
 
     def counts(self) -> Array:
-        """For Python: each lane's count."""
+        """Each lane's count of violated clauses. Not for compiled code."""
         bits = np.unpackbits(self.digits.view(np.uint8), bitorder="little").reshape(-1, LANES)
         return np.asarray((1 << np.arange(len(bits))) @ bits)
 
     def values(self, lane: int) -> Array:
-        """For Python: one lane's assignment."""
+        """One lane's assignment. Not for compiled code."""
         return np.asarray(self.false[3 * WORDS + (lane >> 6) :: 2 * WORDS] >> (lane & 63) & 1 == 1)
 
 

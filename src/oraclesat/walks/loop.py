@@ -13,10 +13,11 @@ from oraclesat.walks.samplers import EitherSampler
 
 # Why the loop returned.
 FINISHED, PAUSED, NEEDS_SAMPLES, NEEDS_ATTEMPT, TRAJECTORY_FULL = range(5)
-# What else may come of a look between steps.
+# Further results of `_between_steps`, which never leave the loop.
 _STEP_IS_DUE, _LOOK_AGAIN = -1, -2
 
-# What a step costs beside what it visits, so that steps that flip nothing use up a slice too.
+# The work charged for each step beside what it visits, so that steps without a flip end a slice
+# too.
 STEP_WORK = 8
 
 
@@ -34,23 +35,27 @@ class Position(Scalars):
         "run",
         "first_run",
         "end_run",
-        # 0 until the run has drawn its first assignment.
+        # How many starting assignments the run has drawn: 0 at first, then 1 plus its restarts.
         "attempts",
         "steps",
+        # The steps at which the next restart and the next trajectory entry are due.
         "restart_at",
         "record_at",
+        # The number of entries in `Records.trajectory`.
         "recorded",
         "slice_work",
         "pause_at_step",
-        # Before Python must renew the oracle.
+        # How many more starts may be drawn before Python must renew the oracle's probabilities.
         "starts_left",
     )
 
 
 class RunSettings(NamedTuple):
+    # From `seed_key`.
     key: Array
     max_steps: int
     schedule: Schedule
+    # The steps between trajectory entries; 0 for no trajectory.
     record_every: int
 
 
@@ -112,7 +117,10 @@ def _between_steps(
     records: Records,
     pause_at: int,
 ) -> int:
-    """Record, end runs and restart. Kept from the rule, so that a layout's rules share a draft."""
+    """Record the trajectory, end runs and restart.
+
+    It does not take the rule, so that all the rules on a layout share its intermediate code.
+    """
     assignment = state.assignment
     counters = assignment.counters
     if position.attempts:

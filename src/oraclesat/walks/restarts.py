@@ -16,7 +16,7 @@ class Schedule(NamedTuple):
     luby: int = 0
 
     def text(self) -> str:
-        """As `parse_schedule` takes it."""
+        """The schedule in the form that `parse_schedule` reads."""
         return "none" if self.unit == NEVER else f"{'luby:' * self.luby}{self.unit}"
 
     def length(self, attempt: int) -> int:

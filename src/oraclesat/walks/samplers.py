@@ -11,7 +11,7 @@ from oraclesat.walks.random import Random, fraction
 class ProductSampler(NamedTuple):
     """Independent variables, drawn only when they are asked for."""
 
-    # Of variable v at place v - 1; empty for the uniform oracle.
+    # The probability that variable v is true is at index v - 1. Empty for the uniform oracle.
     probabilities: Array
 
     def value(self, variable: int, random: Random) -> bool:
@@ -33,7 +33,7 @@ class BatchSampler(NamedTuple):
     """Whole assignments that Python draws in batches, for oracles with correlations."""
 
     samples: Array
-    # Where the current sample starts and where the batch ends.
+    # Two indices in `samples`: where the current sample starts, and where the batch ends.
     bounds: Array
     variable_count: int
 
@@ -60,7 +60,7 @@ Sampler: TypeAlias = ProductSampler | BatchSampler
 
 
 class EitherSampler(NamedTuple):
-    """Chooses when it runs, since the choice costs next to nothing and halves the kernels."""
+    """Either kind of sampler. Telling them apart at run time is cheap, and halves the kernels."""
 
     product: ProductSampler
     batch: BatchSampler
@@ -75,7 +75,7 @@ class EitherSampler(NamedTuple):
             self.batch.next_sample()
 
     def value(self, variable: int, random: Random) -> bool:
-        """The current sample's value of a variable. Ask at most once for each."""
+        """The current sample's value of a variable. Ask at most once per variable and sample."""
         if self.is_batch:
             return self.batch.value(variable, random)
         return self.product.value(variable, random)

@@ -33,7 +33,7 @@ def _new_records(runs: int, trajectory: int) -> Records:
 
 
 def order_search(state: Flipper, rule: Rule) -> None:
-    """Have the loop for these compiled in the background."""
+    """Have the search loop for this layout and rule compiled in the background."""
     settings = RunSettings(seed_key(0), NEVER, Schedule(), 0)
     advance.order(
         state, rule, as_either(UNIFORM), settings, Random(), Position(), _new_records(0, 0)
@@ -48,7 +48,8 @@ class Search:
     ) -> None:
         self.state = state
         self._source = source
-        # A run's batches and attempts are its own, so then the loop must stop after each run.
+        # Python sets up batches and oracle attempts for each run, so with either of them the loop
+        # must return after every run.
         self.most_runs = 1 if source.batches or source.attempts else most_runs
         self.position = Position(slice_work=SLICE_WORK, pause_at_step=NEVER)
         self.records = _new_records(

@@ -11,14 +11,17 @@ class Source(NamedTuple):
     sampler: Sampler
     # A function, since an oracle need not have marginals until a rule asks for them.
     marginals: Callable[[], ProductSampler]
-    # Gives a run's batches, for a `BatchSampler`.
+    # For a `BatchSampler`: from a run's number to its batches of samples.
     batches: Callable[[int], Iterator[Array]] | None = None
-    # For an oracle that tries anew at each start. Each step of a run's iterator overwrites the
-    # probabilities of the marginals.
+    # For an oracle that computes new marginals before each start: from a run's number to an
+    # iterator, each step of which overwrites the marginals' probabilities.
     attempts: Callable[[int], Iterator[None]] | None = None
 
     def refiller(self, run: int) -> Callable[..., None]:
-        """Start a run's batches. The function brings the next one, if the sampler needs it."""
+        """Load a run's first batch, and return a function that loads the next one.
+
+        That function does nothing while the sampler has samples left, unless `anyway` is set.
+        """
         sampler = self.sampler
         if self.batches is None or not isinstance(sampler, BatchSampler):
             return lambda anyway=False: None
@@ -29,4 +32,5 @@ class Source(NamedTuple):
         )
 
 
+# The uniform oracle: a fair coin for each variable.
 COINS = Source(UNIFORM, lambda: UNIFORM)

@@ -1,4 +1,4 @@
-"""Starting points for the walks, each the best of many samples under the bit-sliced test."""
+"""Starting assignments for the walks: of many samples, the one that violates fewest clauses."""
 
 from collections.abc import Iterator
 
@@ -25,7 +25,7 @@ from oraclesat.walks.source import Source
 def sift(
     counter: BitslicedCounter, draws: ProductDraws | BatchDraws, random: Random, most_samples: int
 ) -> int:
-    """One pass. Returns the number of samples."""
+    """Draw up to 256 samples and count the clauses that each violates. Returns how many it drew."""
     drawn = draws.draw(counter, random, most_samples)
     if drawn:
         counter.count_violated()

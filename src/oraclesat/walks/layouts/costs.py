@@ -1,7 +1,8 @@
-"""The layout for MaxSAT: two weighted states, of the hard and the soft clauses, with common gains.
+"""The layout for MaxSAT: a weighted state each for the hard and soft clauses, with shared gains.
 
-A price is what a violation costs, and never changes. A weight is what the search makes of it. A
-soft clause of one literal is no clause here, but a wish with a price on its variable.
+A soft clause has two weights. Its scaled weight is what its violation adds to the cost, and never
+changes. Its dynamic weight counts in the gains, and the rule sets it. Soft units, which are the
+soft clauses of one literal, are stored by variable and not as clauses.
 """
 
 from typing import NamedTuple
@@ -25,28 +26,31 @@ class _Sizes(Scalars):
 
 
 class SoftUnits(NamedTuple):
+    # The variables that have a soft unit. None has more than one.
     variables: Array
-    # For each variable: what it costs more when it is true, and the same as a weight.
+    # For each variable, its unit's scaled weight or 0, signed as the cost of true less that of
+    # false.
     scaled_weights: Array
+    # For each variable, its unit's dynamic weight, which is never negative.
     dynamic_weights: Array
-    # The variables that pay now, and the place of each in that list.
+    # The variables of the violated units, and each variable's index in that list.
     violated: Array
     places: Array
     sizes: _Sizes
 
 
 class CostState(NamedTuple):
-    # The hard ones.
+    # The hard clauses.
     clauses: Clauses
     assignment: Assignment
     hard: WeightedState
-    # It has counters of its own.
+    # The soft clauses of two literals or more. This state has counters of its own.
     soft: WeightedState
     units: SoftUnits
     gains: Array
 
     def rebuild(self) -> None:
-        """Afterwards only the hard clauses weigh."""
+        """Recompute the state. All soft dynamic weights are then 0, until `set_soft_weights`."""
         units, counters = self.units, self.assignment.counters
         self.hard.rebuild()
         self.soft.rebuild_clauses()
@@ -62,7 +66,7 @@ class CostState(NamedTuple):
         self._collect_soft_counters()
 
     def unit_cost_change(self, variable: int) -> int:
-        """What a flip would add to the cost of the variable's wish."""
+        """What flipping the variable would add to the cost through its soft unit; 0 without one."""
         return int(self.units.scaled_weights[variable] * (1 - 2 * self.assignment.values[variable]))
 
     def flip(self, variable: int) -> None:
@@ -90,14 +94,14 @@ class CostState(NamedTuple):
         units.sizes.violated += 1
 
     def _collect_soft_counters(self) -> None:
-        """Take over what the soft clauses have counted."""
+        """Move the work and the cost that the soft state has counted to the main counters."""
         counters, soft_counters = self.assignment.counters, self.soft.assignment.counters
         charge(counters, soft_counters.work)
         counters.cost += soft_counters.cost
         soft_counters.work = soft_counters.cost = 0
 
     def set_soft_weights(self, factor: float, most_weight: float) -> None:
-        """Give each wish and soft clause its price times the factor, from 1 to `most`."""
+        """Set each soft dynamic weight to `factor` times the scaled one, in [1, `most_weight`]."""
         units, soft, counters = self.units, self.soft, self.assignment.counters
         for entry in visit(counters, 0, len(units.variables)):
             variable = units.variables[entry]
@@ -113,14 +117,14 @@ class CostState(NamedTuple):
         return len(self.units.variables) + len(self.soft.scaled_weights)
 
     def draw_violated_unit(self, random: Random) -> int:
-        """Of all that costs now, draw one: a wish's variable, or 0 if it is a soft clause."""
+        """Draw among all violated soft clauses. Returns a unit's variable, or 0 for a wider one."""
         violated = self.units.sizes.violated
         place = below(random, violated + self.soft.assignment.counters.violated)
         return int(self.units.violated[place]) if place < violated else 0
 
 
 def new_cost_state(objective: Objective, hard_weight: int) -> CostState:
-    """Of one shape for every formula, so that each rule compiles once."""
+    """A state of the same kernel argument types for every formula, so each rule compiles once."""
     hard_clauses = objective.reduction.clauses().of_any_width()
     hard = _new_weighted_part(hard_clauses, hard_weight)
     assignment = hard.assignment._replace(has_costs=True)

@@ -30,7 +30,7 @@ class ListingState(Protocol):
 
 @inline
 def removed(state: ListingState, entry: int) -> int:
-    """The entry's clause. The last entry takes its place."""
+    """Remove an entry from the list and return its clause. The last entry takes its place."""
     counters = state.assignment.counters
     clause: int = state.candidates[entry]
     counters.listed -= 1

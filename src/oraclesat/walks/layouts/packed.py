@@ -2,9 +2,9 @@
 
 From the lowest bit up, a word holds whether the clause is in the list of violated clauses, the
 number of its true literals, and the sum of their variables. One addition per occurrence updates
-count and sum together. At count 1 the sum is the variable on which the clause depends, so break
-counts stay exact without a look at the clause. The sum may overflow: it is read only at count 1,
-when it has wrapped back. With tallies, a word is kept only while its count is at most 1.
+count and sum together. At count 1 the sum is the clause's critical variable, so break counts stay
+exact without reading the clause. The sum may overflow: it is read only at count 1, when it has
+wrapped back. With tallies, a word is kept up to date only while its count is at most 1.
 """
 
 from typing import NamedTuple
@@ -22,9 +22,11 @@ from oraclesat.walks.random import Random
 
 LISTED = 1
 ONE_TRUE = 2
+# The bit at which the sum starts, in a 32-bit word and in a 64-bit one.
 _NARROW_SHIFT, _WIDE_SHIFT = 8, 32
 # With more literals than this, the occurrence lists outgrow the second-level cache.
 _PREFETCH_LITERALS = 100_000
+# Extra places at the end of `breaks`, for `_break_slot`.
 _SPARE_SLOTS = 8
 
 
@@ -33,6 +35,7 @@ class PackedState(NamedTuple):
     assignment: Assignment
     words: Array
     breaks: Array
+    # Every violated clause, and some that have been satisfied since they were listed.
     candidates: Array
     scratch: Array
     tallies: Tallies
@@ -74,7 +77,7 @@ class PackedState(NamedTuple):
         self.after_flip(self.assignment.toggle(variable))
 
     def after_flip(self, literal: int) -> None:
-        """Catch up with a flip that has made the literal true."""
+        """Update the state after a flip that has made the literal true."""
         change = ((literal >> 1) << self.sum_shift()) + ONE_TRUE
         if self.in_one_pass:
             self._flip_in_one_pass(literal, change)
@@ -98,7 +101,7 @@ class PackedState(NamedTuple):
             self.store_and_list(clause, word)
 
     def _flip_in_one_pass(self, literal: int, change: int) -> None:
-        """For short lists, where a second pass costs more in its loops' ends than it saves."""
+        """For short occurrence lists, where a second pass's loop exits cost more than it saves."""
         occurrences, made = self.clauses.occurrences, 0
         for entry in self.entries_of(literal):
             keep_rolled()
@@ -116,7 +119,10 @@ class PackedState(NamedTuple):
         self.breaks[literal >> 1] = made
 
     def _break_slot(self, word: int, entry: int) -> int:
-        """A word's only true variable, or else one of several spare slots, so updates overlap."""
+        """The index in `breaks` of a word's critical variable, or else of a spare slot.
+
+        There are several spare slots, so that successive updates need not wait for each other.
+        """
         spare = len(self.breaks) - _SPARE_SLOTS + (entry & (_SPARE_SLOTS - 1))
         return select(word & self.count_mask() == ONE_TRUE, word >> self.sum_shift(), spare)
 
@@ -144,10 +150,11 @@ class PackedState(NamedTuple):
         return visit(self.assignment.counters, starts[literal], starts[literal + 1])
 
     def update_words(self, literal: int, change: int, by_number: bool) -> tuple[int, int]:
-        """Update the words for a literal that has become true. Note the clauses near violation.
+        """Update the words for a literal that has become true, and collect those near violation.
 
-        `scratch` gets the literal's, by their numbers or else by their old words, and then the
-        numbers of its complement's. Returns where the two parts end.
+        A clause is near violation if at most one of its other literals is true. `scratch` gets
+        first such clauses of the literal, as numbers if `by_number` and else as their old words,
+        and then the numbers of such clauses of its complement. Returns where the two parts end.
         """
         if not self.tallies.in_use:
             gained = self._update_occurrences(literal, change, True, by_number, 0)
@@ -171,7 +178,8 @@ class PackedState(NamedTuple):
         occurrences, words = self.clauses.occurrences, self.words
         entries = self.entries_of(literal)
         start, end = entries.start, entries.stop
-        # Four loads go ahead of any store, or each would wait to learn where `found` points.
+        # Load four words before any store. Otherwise each load would wait for the address of the
+        # last store to `scratch`, which depends on `found`.
         while start + 4 <= end:
             keep_rolled()
             first, second = occurrences[start], occurrences[start + 1]
@@ -198,6 +206,7 @@ class PackedState(NamedTuple):
         return found + (without_literal & (self.count_mask() - ONE_TRUE) == 0)
 
     def store_and_list(self, clause: int, word: int) -> None:
+        """Store a clause's word, and list the clause if it is violated and not listed yet."""
         counters = self.assignment.counters
         self.words[clause] = word + (word == 0)
         self.candidates[counters.listed] = clause
@@ -208,7 +217,7 @@ class PackedState(NamedTuple):
         return bool(word == 0)
 
     def drop_satisfied(self, few_violated: int) -> None:
-        """Drop the stale entries if they are most of the list, or at most `few` are violated."""
+        """Drop the list's satisfied clauses, if they are most of it or few clauses are violated."""
         counters = self.assignment.counters
         if counters.violated <= few_violated or counters.listed > 2 * counters.violated:
             listed, counters.listed = counters.listed, 0
@@ -253,7 +262,7 @@ def new_packed_state(
 ) -> PackedState:
     narrow = clauses.max_width < 1 << (_NARROW_SHIFT - 1) and clauses.variable_count < 1 << 24
     word = np.uint32 if narrow and not is_wide else np.int64
-    # Wide words are rare, so they get fewer kernels.
+    # 64-bit words are rare, so their kernels are not specialised to the clause width.
     clauses = clauses if narrow else clauses.of_any_width()
     is_large = len(clauses.literals) > _PREFETCH_LITERALS or not narrow
     return PackedState(

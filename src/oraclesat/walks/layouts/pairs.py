@@ -1,4 +1,4 @@
-"""The clauses of two literals, listed apart, so that a flip reads their state off the values."""
+"""Occurrence lists for binary clauses, whose state a flip reads from the other literal."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,8 @@ from oraclesat.native.kernel import kernel
 from oraclesat.native.work import Piece, in_pieces
 from oraclesat.support.arrays import Array, random_access_zeros
 
-# Of all literals. With fewer in pairs, there is next to no gain in benchmarks/layouts.py.
+# With a smaller share of the literals in binary clauses, benchmarks/layouts.py shows almost no
+# gain.
 _LEAST_SHARE = 0.25
 
 
@@ -38,7 +39,7 @@ def _pair_count(clauses: Clauses) -> int:
 
 
 def split_pairs(clauses: Clauses) -> tuple[Pairs, Clauses]:
-    """The pairs, and the same clauses with only the others in the literals' lists."""
+    """The binary clauses' lists, and `clauses` with those left out of its occurrence lists."""
     size, starts = 2 * _pair_count(clauses), clauses.occurrence_starts
     pairs = Pairs(
         True,

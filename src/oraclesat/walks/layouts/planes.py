@@ -30,8 +30,8 @@ from oraclesat.walks.random import Random
 
 # Three planes count to seven.
 MAX_WIDTH = 7
-# Each group of 256 clauses has these vectors side by side. The next two say where the count is
-# one and zero, and the last which clauses are in the list.
+# Each group of 256 clauses has six vectors side by side: the three bits of the counts, then the
+# clauses with one true literal, those with none, and those in the list of violated clauses.
 _ONES, _TWOS, _FOURS, _CRITICAL, _VIOLATED, _LISTED = range(0, 6 * WORDS, WORDS)
 _GROUP_WORDS = 6 * WORDS
 
@@ -39,7 +39,8 @@ _GROUP_WORDS = 6 * WORDS
 class PlaneState(NamedTuple):
     clauses: Clauses
     assignment: Assignment
-    # For each literal, `groups` vectors. Literal 0 has the places past the last clause.
+    # For each literal, `groups` vectors with a bit for each clause. Literal 0 has the unused bits
+    # past the last clause.
     masks: Array
     planes: Array
     groups: int
@@ -137,7 +138,8 @@ class PlaneState(NamedTuple):
     def _overlap(self, literal: int, plane: int) -> int:
         """How many of the literal's clauses are in the plane."""
         charge(self.assignment.counters, self.groups >> 1)
-        # They are few, so they seldom meet in one lane, and one count of all vectors will do.
+        # Such clauses are few, so two groups seldom have one in the same lane. Unless they do, one
+        # bit count of the groups' union is enough.
         merged = collided = no_lanes()
         for group in range(self.groups):
             common = self._common(literal, plane, group)
@@ -162,7 +164,7 @@ def new_plane_state(clauses: Clauses) -> PlaneState:
     count = clauses.clause_count()
     groups = count // LANES + 1
     masks = literal_masks(clauses, groups)
-    # Literal 0 is always true, so the spare places are never violated.
+    # Literal 0 is always true, so the unused bits never count as violated clauses.
     masks[count >> 6 : groups * WORDS] = -1
     masks[count >> 6] = -1 << (count & 63)
     return PlaneState(

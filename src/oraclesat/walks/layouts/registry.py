@@ -13,16 +13,18 @@ from oraclesat.walks.layouts.state import State
 from oraclesat.walks.layouts.tallies import new_tallies, suit_tallies
 from oraclesat.walks.layouts.ternary import CLAUSES_PER_BLOCK, new_ternary_state
 
-# Below this the packed layout fits the nearest caches, and is as fast.
+# With fewer variables the packed layout fits the nearest caches, and is as fast as the ternary one.
 _LEAST_TERNARY_VARIABLES = 10_000
+# The greatest share of literal occurrences that may overflow the ternary layout's blocks.
 _MOST_OVERFLOW_SHARE = 0.05
-# Without break counts and with them. Planes pay for each one that is asked for.
+# By whether the rule asks for break counts, each of which costs the planes a pass over the clauses.
 _MOST_PLANE_VARIABLES = {False: 300, True: 200}
+# Up to this mean number of occurrences per literal, a flip is fastest in one pass.
 _MOST_SPARSE_OCCURRENCES = 10
 
-# A variable with more occurrences is a hub, whose counts must be cached and not read off.
+# A variable with more occurrences is a hub. Its break count must be cached, not recomputed.
 _MOST_TERNARY_DEGREE = 6 * CLAUSES_PER_BLOCK
-# With more odd clauses, a fast layout for the rest gains nothing.
+# With a greater share of outlier clauses, a fast layout for the others gains nothing.
 _MOST_OUTLIER_SHARE = 0.15
 
 # Each takes the clauses, and whether the rule asks for break counts.
@@ -45,7 +47,7 @@ def new_state(clauses: Clauses, tracks_breaks: bool) -> State:
 
 
 def choose_layout(clauses: Clauses, tracks_breaks: bool) -> tuple[str, Array | None]:
-    """Its name, and for each clause whether it is too odd for that layout."""
+    """The layout's name, and for each clause whether it is an outlier, unfit for that layout."""
     most_outliers = _MOST_OUTLIER_SHARE * clauses.clause_count()
     # With few clauses per variable, the blocks would be mostly empty.
     if _LEAST_TERNARY_VARIABLES <= clauses.variable_count <= clauses.clause_count():
@@ -62,7 +64,7 @@ def choose_layout(clauses: Clauses, tracks_breaks: bool) -> tuple[str, Array | N
 
 
 def _ternary_outliers(clauses: Clauses, most_outliers: float) -> Array | None:
-    """The clauses of another width or with a hub; None if the layout does not suit the rest."""
+    """Which clauses are not of width 3 or have a hub; None if the ternary layout is unsuitable."""
     is_outlier, starts, degrees = (
         clauses.widths() != 3,
         clauses.occurrence_starts,

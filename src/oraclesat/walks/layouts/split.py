@@ -1,6 +1,6 @@
-"""A fast layout for the clauses that suit it, and the packed one for the few that do not.
+"""A fast layout for the usual clauses, and the packed one for the few outliers that do not fit it.
 
-So one wide clause, or one variable in very many clauses, costs a little and switches nothing off.
+So one wide clause, or one variable in very many clauses, does not rule out the fast layout.
 """
 
 from collections.abc import Callable
@@ -38,11 +38,11 @@ class EitherClause(NamedTuple):
 class SplitState(NamedTuple):
     clauses: Clauses
     assignment: Assignment
-    # On the same counters, whose `violated` also includes the odd clauses between flips.
+    # Shares this state's counters. Between flips, their `violated` includes the outliers.
     usual: TernaryState | PlaneState
-    # On the same values, with counters of its own.
+    # Shares this state's values, but has counters of its own.
     outlier: PackedState
-    # For each variable, whether an odd clause has it.
+    # For each variable, whether it occurs in an outlier clause.
     is_in_outlier: Array
 
     def rebuild(self) -> None:
@@ -110,7 +110,7 @@ def new_split_state(
     assignment, outlier_clauses = new_assignment(clauses), chosen_clauses(clauses, is_outlier)
     usual = new_usual(chosen_clauses(clauses, ~is_outlier), tracks_breaks)
     usual = usual._replace(assignment=assignment)
-    # Wide words suit all clauses, which halves the kernels of this layout.
+    # 64-bit words suit any clause, so always using them halves the number of this layout's kernels.
     outlier = new_packed_state(
         outlier_clauses.of_any_width(), tracks_breaks, in_one_pass=tracks_breaks, is_wide=True
     )

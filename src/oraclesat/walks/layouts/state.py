@@ -1,4 +1,4 @@
-"""What every state layout offers, and the part that they share: the assignment and its best."""
+"""The interface of the state layouts, and their shared part: the current and best assignments."""
 
 from typing import Any, NamedTuple, Protocol
 
@@ -14,25 +14,31 @@ from oraclesat.walks.random import Random
 
 _LEAST_LOG_LENGTH = 4096
 _31_BITS = 2**31 - 1
-# More than any cost that a search counts.
+# Added to the objective value while a hard clause is violated. It exceeds any scaled cost.
 INFEASIBLE = 2**60
 
 
 class Counters(Scalars):
     _fields_ = integers(
+        # The number of violated clauses; in MaxSAT, of the hard ones.
         "violated",
+        # The length of the list of violated clauses, stale entries included.
         "listed",
         "work",
+        # In MaxSAT, the total scaled weight of the violated soft clauses.
         "cost",
-        # The least distance so far.
+        # The least `objective_value` of the run so far. In MaxSAT it is a cost and not a count.
         "fewest_violated",
+        # The number of flips in the log.
         "logged",
         # The log's length when the best assignment was seen; -1 if `best` holds it already.
         "logged_at_best",
         "flips_before_log",
-        # The number of a run's start, from 1, until a rule has taken note of it.
+        # 1 after a run's first start, 2 after its second and so on, until `take_new_start` clears
+        # it.
         "new_start",
-        # For a layout that draws ahead: its own stream, and how much of it is used.
+        # For the ternary layout, which draws ahead: the origin of its own random stream, and the
+        # number of words drawn from that stream.
         "origin",
         "draws",
     )
@@ -53,7 +59,10 @@ class Assignment(NamedTuple):
     has_costs: bool = False
 
     def objective_value(self) -> int:
-        """What the search brings down to 0: the violated clauses, and with none the cost."""
+        """What the search minimises: the number of violated clauses.
+
+        In MaxSAT it is the cost, or `INFEASIBLE` plus that number while a hard clause is violated.
+        """
         violated: int = self.counters.violated
         if self.has_costs:
             return select(violated > 0, INFEASIBLE + violated, self.counters.cost)
@@ -88,7 +97,10 @@ class Assignment(NamedTuple):
         counters.logged_at_best = -1
 
     def take_new_start(self) -> int:
-        """For a rule with a memory: 1 at a run's first step, more after a restart, and else 0."""
+        """Tells a rule when to reset its memory: 1 at a run's first step, more after a restart.
+
+        At any other step it returns 0.
+        """
         start: int = self.counters.new_start
         self.counters.new_start = 0
         return start
@@ -97,7 +109,7 @@ class Assignment(NamedTuple):
         return int(self.counters.flips_before_log + self.counters.logged)
 
     def copy_best(self) -> Array:
-        """The best values of variables 1 to n. For Python, between slices."""
+        """The best values of variables 1 to n. Call it from Python, between slices."""
         counters = self.counters
         if counters.logged_at_best < 0:
             return self.best[1:].astype(bool)
@@ -107,10 +119,10 @@ class Assignment(NamedTuple):
 
 
 def new_assignment(clauses: Clauses, most_flips: int = 0) -> Assignment:
-    """`most_flips` is for a rule whose step may flip more than a whole clause."""
+    """`most_flips` bounds the flips of one step, if they may exceed the widest clause's width."""
     size = clauses.variable_count + 1
     log_limit = max(_LEAST_LOG_LENGTH, size // 8)
-    # The limit is looked at only between steps.
+    # The log's limit is checked only between steps, so the log needs room for one more step.
     log = np.empty(log_limit + max(most_flips, clauses.max_width), np.uint32)
     counters = Counters(logged_at_best=-1)
     return Assignment(
@@ -142,7 +154,7 @@ class Flipper(Protocol):
     def assignment(self) -> Assignment: ...
 
     def rebuild(self) -> None:
-        """Compute everything from the values."""
+        """Recompute the whole state from the assignment's values."""
 
     def flip(self, variable: int) -> None:
         """Flip a variable and keep everything up to date."""
@@ -154,7 +166,7 @@ class State(Flipper, Protocol):
     def take_violated(self, random: Random) -> Clause:
         """A uniformly drawn violated clause. The caller satisfies it or calls `put_back`.
 
-        Taking it pays for a look at each of its literals.
+        The work of reading each of its literals once is already charged.
         """
 
     def take_violated_in_turn(self, turn: int) -> Clause:

@@ -1,7 +1,7 @@
 """Counts of true literals as bit planes, for few variables in many wide clauses.
 
-There a flip touches a large share of the clauses, and nearly all of those keep two true literals or
-more. The planes find the few others, 256 clauses at a time.
+In such a formula a flip touches a large share of the clauses, and nearly all of those keep two true
+literals or more. The planes find the few others, 256 clauses at a time.
 """
 
 from typing import NamedTuple
@@ -17,7 +17,8 @@ from oraclesat.native.work import Piece, charge, in_pieces, visit
 from oraclesat.support.arrays import Array, random_access_zeros
 from oraclesat.walks.layouts.state import Assignment, Counters
 
-# They pay where a variable is in so many wide clauses for each vector: benchmarks/layouts.py.
+# Tallies pay off if, on average, a variable is in at least `_LEAST_OCCURRENCES` wide clauses of
+# every 256. The limits come from benchmarks/layouts.py.
 _LEAST_WIDTH, _LEAST_OCCURRENCES = 6, 12
 _SIGN_BIT = -(2**63)
 _MOST_UNROLLED_DEPTH = 5
@@ -27,14 +28,15 @@ class Tallies(NamedTuple):
     in_use: bool
     # For each literal, `groups` vectors with a bit for each clause.
     masks: Array
-    # For each group, `depth` vectors with the bits of the counts, from the lowest up.
+    # For each group of 256 clauses, `depth` vectors with the bits of the counts, lowest first.
     planes: Array
     groups: int
     depth: int
-    # The clauses that the last change found, as bits; and the places of the words that have any.
+    # A bit for each clause of the last flipped variable that has at most one other true literal,
+    # and room for the indices of the nonzero words among those bits.
     near_violation: Array
     nonzero_words: Array
-    # A bit for each literal: of each clause in turn, and of those that are true.
+    # Sets of literals, with a bit for each literal: one set for each clause, and the true literals.
     clause_literals: Array
     true_literals: Array
 
@@ -70,7 +72,7 @@ class Tallies(NamedTuple):
             store_lanes(self.near_violation, WORDS * group, changed & ~(was_many & is_many))
 
     def only_true_variable(self, clause: int) -> int:
-        """Of a clause with at most one true literal; 0 if it has none."""
+        """The variable of a clause's true literal, or 0. The clause must have at most one."""
         literal = 0
         for word in range(len(self.true_literals)):
             keep_rolled()
@@ -82,10 +84,10 @@ class Tallies(NamedTuple):
         return literal >> 1
 
     def after_flip(self, literal: int, counters: Counters, found: Array) -> tuple[int, int]:
-        """Catch up with a flip, and list its clauses that have at most one other true literal.
+        """Update the counts, and list the variable's clauses with at most one other true literal.
 
-        Those of the literal go to the start of `found`, and those of its complement to the end.
-        Returns where the first part ends and the second starts.
+        The clauses of the literal, which has become true, go to the start of `found`, and those of
+        its complement to the end. Returns where the first part ends and the second starts.
         """
         self._update_counts(literal, literal ^ 1, counters)
         pending, low, high = 0, 0, len(found) - 1
@@ -125,7 +127,7 @@ def _fill_clause_literals(
 
 
 def literal_masks(clauses: Clauses, groups: int) -> Array:
-    """For each literal, so many vectors with a bit for each clause that has it."""
+    """For each literal, `groups` vectors with a bit set for each clause that contains it."""
     masks = random_access_zeros((2 * clauses.variable_count + 2) * groups * WORDS, np.int64)
     in_pieces(_fill_masks, clauses.starts, clauses.of_any_width(), masks, groups * WORDS)()
     return masks
@@ -138,7 +140,7 @@ def suit_tallies(clauses: Clauses) -> bool:
 
 
 def wide_occurrences(clauses: Clauses) -> float:
-    """In how many of a vector's clauses a variable is, on average, counting only wide ones."""
+    """A variable's mean number of occurrences in wide clauses, per group of 256 clauses."""
     widths = clauses.widths()
     return int(widths[widths >= _LEAST_WIDTH].sum()) / _vectors(clauses)
 

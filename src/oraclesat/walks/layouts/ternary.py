@@ -1,14 +1,15 @@
 """The layout for large, sparse 3-SAT: no state per clause.
 
-Each literal has a block of fixed size with the other two literals of its clauses, and a break or
-make count is read off the block when it is asked for. A fixed size needs no index, so a step waits
-for memory once, and no loop whose end could be mispredicted. The few clauses that do not fit are
-found through the occurrence lists.
+Each literal has a block of fixed size with the other two literals of each of its clauses. A break
+or make count is computed from the block on demand. A fixed size needs no index, so a step waits for
+memory once, and it needs no loop whose end could be mispredicted. The few clauses that do not fit
+in a block are found through the occurrence lists.
 
 Each literal also has an epoch: a byte that counts its flips and is odd while the literal is false.
-A listed clause carries its literals and their epochs, and is stale once any epoch has moved on.
-So a clause that is satisfied and violated again counts once, and the draw is uniform. (An epoch
-wraps after 256 flips. An entry left undrawn for exactly so long doubles that clause's chance once.)
+An entry in the list of violated clauses carries its literals and their epochs, and is stale once
+any of those epochs has changed. So a clause that is satisfied and violated again counts once, and
+the draw is uniform. (An epoch wraps after 256 flips of its variable. An entry left undrawn for
+exactly that long doubles its clause's chance once.)
 """
 
 from typing import NamedTuple
@@ -23,11 +24,12 @@ from oraclesat.support.arrays import Array, random_access_zeros
 from oraclesat.walks.layouts.state import Assignment, entry_in_turn, new_assignment
 from oraclesat.walks.random import Random, bits_at, next_bits, scale_to_bound
 
-# Clauses per block. At the threshold, one literal in thirty has as many.
+# In random 3-SAT at the threshold, one literal in thirty is in this many clauses or more.
 CLAUSES_PER_BLOCK = 12
 _BLOCK_WORDS = 2 * CLAUSES_PER_BLOCK
-# Three literals and their epochs.
+# An entry of the list has three literals and one word with their epochs.
 _ENTRY_WORDS = 4
+# How far ahead to prefetch: in occurrences while filling the blocks, and in draws during search.
 _LOOKAHEAD = 16
 _DRAWS_AHEAD = 2
 _CACHE_LINE_WORDS = 16
@@ -51,6 +53,7 @@ class TernaryState(NamedTuple):
     # Empty places hold literal 0, which is always true.
     blocks: Array
     epochs: Array
+    # The list of violated clauses, stale entries included.
     entries: Array
 
     def rebuild(self) -> None:
@@ -97,6 +100,7 @@ class TernaryState(NamedTuple):
         return int(self.epochs[self.blocks[place]] & self.epochs[self.blocks[place + 1]] & 1)
 
     def _stamp(self, clause: Triple) -> int:
+        """The epochs of the clause's three literals, in one word."""
         epochs = self.epochs
         return int(epochs[clause.first] | epochs[clause.second] << 8 | epochs[clause.third] << 16)
 
@@ -113,7 +117,7 @@ class TernaryState(NamedTuple):
         self.assignment.counters.listed += self._stamp(clause) & 0x010101 == 0x010101
 
     def _take(self, entry: int) -> tuple[Triple, bool]:
-        """Remove an entry from the list; its clause, and whether the entry is current."""
+        """Remove an entry from the list. Returns its clause, and whether the entry is not stale."""
         counters, entries = self.assignment.counters, self.entries
         place = _ENTRY_WORDS * entry
         clause = Triple(entries[place], entries[place + 1], entries[place + 2])

@@ -1,8 +1,9 @@
 """The packed layout with a weight for each clause. Weights are integers, so no sum drifts.
 
-Each variable has a gain: the weight that its flip would satisfy, less the weight that it would
-violate. Without `tracks_makes` the first part is left out, which saves a pass over each clause
-that is violated or satisfied. With pairs, a binary clause's word says only whether it is violated.
+Each variable has a gain, often called its score: the weight that its flip would satisfy, less the
+weight that it would violate. Without `tracks_makes` the first part is left out, which saves a pass
+over each clause that becomes violated or satisfied. With pairs, a binary clause's word holds no sum
+and no exact count, and says only whether the clause is violated and whether it is listed.
 """
 
 from typing import NamedTuple
@@ -20,7 +21,7 @@ from oraclesat.walks.layouts.state import Assignment
 from oraclesat.walks.layouts.tallies import NO_TALLIES, new_tallies, suit_tallies
 from oraclesat.walks.random import Random
 
-# Mostly the ends of its short loops, which are mispredicted.
+# The fixed work of a flip. It stands mostly for the mispredicted ends of the flip's short loops.
 _FLIP_WORK = 16
 
 
@@ -33,16 +34,17 @@ class WeightedState(NamedTuple):
     assignment: Assignment
     packed: PackedState
     pairs: Pairs
-    # Each rebuild gives a clause the weight for its width; the last serves all greater widths.
+    # The weight that a rebuild gives a clause, by width. The last entry serves all greater widths.
     width_weights: Array
     weights: Array
     gains: Array
-    # With `tracks_makes`, a list that has every variable of positive gain, and stale ones too.
+    # With `tracks_makes`: a list of every variable of positive gain, with stale entries too, and
+    # for each variable whether it is in that list.
     improving: Array
     in_improving: Array
     sizes: _Sizes
     tracks_makes: bool
-    # With `has_prices`, what each clause adds to the cost while it is violated.
+    # With `has_costs`, what each clause adds to the cost while it is violated.
     scaled_weights: Array = np.zeros(0, np.int64)
     has_costs: bool = False
 
@@ -55,7 +57,7 @@ class WeightedState(NamedTuple):
         self.rebuild_clauses()
 
     def rebuild_clauses(self) -> None:
-        """Their part of the gains is added to what is there."""
+        """Rebuild the clauses' words and weights, and add their part to the existing gains."""
         self.packed.rebuild()
         for clause in visit(self.assignment.counters, 0, self.clauses.clause_count()):
             _, width = self.clauses.span(clause)
@@ -89,13 +91,13 @@ class WeightedState(NamedTuple):
         self.add_gain(variable, -gain if self.tracks_makes else -made)
 
     def _count_violation(self, clause: int, change: int) -> None:
-        """1 if it has become violated, -1 if satisfied."""
+        """`change` is 1 if the clause has become violated, -1 if satisfied, and otherwise 0."""
         self.assignment.counters.violated += change
         if self.has_costs:
             self.assignment.counters.cost += change * self.scaled_weights[clause]
 
     def after_flip(self, literal: int) -> int:
-        """Catch up with a flip, but for its own variable's gain. Returns the weight satisfied."""
+        """Update all but the flipped variable's own gain. Returns the weight newly satisfied."""
         packed, counters, variable = self.packed, self.assignment.counters, literal >> 1
         change = (variable << packed.sum_shift()) + ONE_TRUE
         gained, found = packed.update_words(literal, change, True)
@@ -123,7 +125,7 @@ class WeightedState(NamedTuple):
         return made
 
     def _update_pairs(self, literal: int) -> int:
-        """Returns the weight of those that the literal has satisfied."""
+        """Update the binary clauses. Returns the weight of those that the flip has satisfied."""
         pairs, packed, counters, made = self.pairs, self.packed, self.assignment.counters, 0
         for entry in visit(counters, pairs.starts[literal], pairs.starts[literal + 1]):
             keep_rolled()
@@ -177,7 +179,7 @@ class WeightedState(NamedTuple):
         self.packed.put_back(clause)
 
     def break_count(self, literal: int) -> int:
-        """Without the weights, and so from a pass over the clauses."""
+        """The unweighted break count. It is not cached, so it costs a pass over the occurrences."""
         clauses, counters, count = self.clauses, self.assignment.counters, 0
         starts = clauses.occurrence_starts
         for entry in visit(counters, starts[literal ^ 1], starts[(literal ^ 1) + 1]):

@@ -24,10 +24,11 @@ class Ages(NamedTuple):
         self.flipped_at[variable] = state.assignment.flips()
 
     def of(self, state: Flipper, variable: int) -> int:
+        """The variable's age: the flips since its last one, or since `forget`."""
         return state.assignment.flips() - int(self.flipped_at[variable])
 
     def ranked(self, state: Flipper, variable: int, score: int) -> int:
-        """Greater for a greater score, of at most 31 bits, and at equal scores for the older."""
+        """A key that orders by score, and at equal scores by age. The score must fit 31 bits."""
         return (score << 31) + min(self.of(state, variable), _MOST_AGE)
 
 

@@ -1,8 +1,8 @@
 """CCAnr by Cai, Luo and Su (2015): configuration checking with aspiration.
 
 Flip the best improving variable that has had a neighbour flipped since its own last flip, or else
-the best one that gains more than the mean weight. If there is neither, make each violated clause
-heavier, and flip the best variable of a random one. Ties go to the oldest.
+the best variable whose gain exceeds the mean clause weight. If there is neither, make each violated
+clause heavier, and flip the best variable of a random violated clause. Ties go to the oldest.
 """
 
 from typing import NamedTuple
@@ -25,23 +25,28 @@ from oraclesat.walks.rules.weighting import Linear, update_all_weights, update_v
 from oraclesat.walks.source import Source
 
 _MOST_WEIGHT, _MOST_GAIN = 1 << 30, (1 << 30) - 1
+# By default the starts alternate between a pull of 0 and `_DENSE_PULL`. A formula with more than
+# `_DENSE` clauses per variable begins with the latter.
 _DENSE, _DENSE_PULL = 15, 0.7
 
 
 class _Weights(Scalars):
-    # The total weight is the mean for each clause, and the rest.
+    # The total weight is `mean` times the number of clauses, plus `remainder`. `start` numbers the
+    # run's current start, from 1.
     _fields_ = integers("mean", "remainder", "start")
 
 
 class ConfigurationChecking(NamedTuple):
+    # Once the mean weight passes this, smoothing sets each weight w to keep * w + pull * mean.
     threshold: int
     keep: float
-    # At a run's first, third, ... start, and at the others.
+    # The pull after a run's first, third, ... start, and after its other starts.
     odd_pull: float
     even_pull: float
     weights: _Weights
     ages: Ages
     neighbours: Neighbours
+    # For each variable, whether a neighbour has been flipped since its own last flip.
     is_changed: Array
 
     def step(self, state: WeightedState, random: Random) -> None:

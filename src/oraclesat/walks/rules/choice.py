@@ -19,7 +19,7 @@ class LiteralWeights(Protocol):
 
 @inline
 def weighted_literal(rule: LiteralWeights, state: State, clause: Clause, random: Random) -> int:
-    """A literal of the clause; a uniform one if all the weights are zero."""
+    """Draw a literal of the clause by `rule.weight`, or uniformly if all the weights are zero."""
     width = clause.width()
     if width == 3:
         # The same draw as below, with the sums in registers.

@@ -25,7 +25,7 @@ from oraclesat.walks.source import Source
 
 FlipRule: TypeAlias = Callable[..., int]
 
-# One class, and so one compilation, for each function with the values that it reads.
+# One class, and so one compilation, for each rule function and the outside values that it reads.
 _classes: dict[Hashable, Callable[..., Rule]] = {}
 
 
@@ -40,8 +40,8 @@ def checked_parameters(choose: FlipRule, given: Mapping[str, Any]) -> dict[str, 
         if value is argument.empty:
             raise InputError(f"flip rule {name} needs a value for {key}")
         if key not in given and not isinstance(value, numbers.Real):
-            continue  # Such as a table. It is compiled in.
-        # So that a sweep over 0, 0.5 and 1 is one compilation.
+            continue  # A default that is no number, such as a table, is compiled in.
+        # A real parameter stays real, so that a sweep over 0, 0.5 and 1 compiles once.
         is_real = argument.annotation in (float, "float") or isinstance(argument.default, float)
         if isinstance(value, numbers.Integral) and not is_real:
             checked[key] = whole_number(key, int(value), -(2**63))
@@ -51,7 +51,7 @@ def checked_parameters(choose: FlipRule, given: Mapping[str, Any]) -> dict[str, 
 
 
 def arguments_of(function: FunctionType) -> dict[str, inspect.Parameter]:
-    """Those after the view."""
+    """A rule's named parameters after the first, which is the violated clause."""
     rest = list(inspect.signature(function, follow_wrapped=False).parameters.values())[1:]
     starred = inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD
     return {each.name: each for each in rest if each.kind not in starred}
@@ -88,7 +88,7 @@ def _rule_class(choose: Callable[[View, Any], int]) -> Callable[..., Rule]:
             if start == 1:
                 self.ages.forget(state)
             clause = state.take_violated(random)
-            if self.is_weighted:  # The rule may weigh all violated clauses, or leave this one.
+            if self.is_weighted:  # The rule may reweigh this clause, or leave it violated.
                 state.put_back(clause)
             seen = self.marginals, self.ages, self.weights
             view = View(clause.width(), clause, state, random, *seen)
@@ -107,7 +107,7 @@ def build(
     if key not in _classes:
         _classes[key] = _rule_class(_caller(function, tuple(parameters)))
     is_weighted = not WEIGHT_METHODS.isdisjoint(attributes_in(key[0]))
-    # The last value is there since a kernel takes no empty tuple.
+    # The extra 0.0 keeps the tuple from being empty, which a kernel would refuse.
     values = *parameters.values(), 0.0
     rule = _classes[key](source.marginals(), new_ages(clauses), Weights(), values, is_weighted)
     if is_weighted:

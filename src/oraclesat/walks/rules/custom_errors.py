@@ -1,4 +1,4 @@
-"""One line for a user's flip rule that fails."""
+"""One-line error messages for a user's flip rule that fails."""
 
 import contextlib
 import re

@@ -1,8 +1,8 @@
 """Divide and distribute fixed weights, with the linear transfer of Chowdhury, Codel and Heule.
 
 Flip the variable that most lowers the violated weight. If none lowers it, the step instead moves
-weight to each violated clause from a satisfied one. Where a list is very long, a step looks at
-part of it only, so that its cost does not grow with the formula.
+weight to each violated clause from a satisfied one, the donor. A step reads only part of a very
+long list of variables or clauses, so that its cost does not grow with the formula.
 """
 
 from typing import NamedTuple
@@ -59,7 +59,10 @@ class WeightTransfer(NamedTuple):
 def _heaviest_neighbour(
     state: WeightedState, clause: int, most_compared: int, random: Random
 ) -> int:
-    """Of the satisfied clauses that share a literal and have at least the initial weight; or -1."""
+    """The heaviest satisfied clause that shares a literal and has the initial weight or more.
+
+    Returns -1 if there is none. It compares at most `most_compared` clauses for each literal.
+    """
     clauses, best, heaviest = state.clauses, -1, INITIAL_WEIGHT - 1
     start, width = clauses.span(clause)
     for position in range(start, start + width):

@@ -8,18 +8,19 @@ from oraclesat.native.work import visit
 from oraclesat.walks.layouts.weighted import WeightedState
 from oraclesat.walks.random import Random, below
 
-# So that a step stays cheap in a large formula, the newest so many are compared first.
+# To keep a step cheap in a large formula, it compares only this many of the newest improving
+# variables, and goes on to older ones only if none of those may be flipped.
 _MOST_COMPARED = 128
 
 
 class Ranker(Protocol):
     def rank(self, state: WeightedState, variable: int, gain: int) -> int:
-        """The greatest wins. At most 0 for one that may not be flipped, as for a gain up to 0."""
+        """The greatest rank wins. A rank up to 0 forbids the flip, as must any gain up to 0."""
 
 
 @inline
 def best_variable(ranker: Ranker, state: WeightedState) -> int:
-    """The variable of the greatest rank, or 0. Drops those without a gain from the list."""
+    """The improving variable of the greatest rank, or 0. Drops the stale entries that it meets."""
     best, compared, start = 0, _MOST_COMPARED, 1
     while start and not best:
         start = kept = max(0, state.sizes.improving - compared)
@@ -50,5 +51,5 @@ class _ByGain(NamedTuple):
 
 @inline
 def greatest_gain(state: WeightedState, least_gain: int, random: Random) -> int:
-    """A variable of the greatest gain, if that is at least `least`, which is positive; or 0."""
+    """A variable of the greatest gain, or 0 if that gain is below the positive `least_gain`."""
     return best_variable(_ByGain(least_gain, below(random, 1 << 31) | 1), state)

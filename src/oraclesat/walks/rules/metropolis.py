@@ -17,19 +17,19 @@ from oraclesat.walks.random import Random, below, fraction
 from oraclesat.walks.rules.profile import Profile
 from oraclesat.walks.source import Source
 
-# The paper's for 3-SAT. The others took about the fewest steps on small random formulas.
+# Width 3 has the paper's value. The others took about the fewest steps on small random formulas.
 _ETA_BY_WIDTH = {3: 0.36, 4: 0.29, 5: 0.24}
 
 
 class Metropolis(NamedTuple):
-    # Of eta.
+    # The powers of eta.
     powers: Array
 
     def step(self, state: State, random: Random) -> None:
         clause = state.take_violated(random)
         literal = clause.literal(below(random, clause.width()))
         breaks, draw = state.break_count(literal), fraction(random)
-        # The flip makes at least this clause, and counting the others costs a pass.
+        # The make count is at least 1, and costs a pass. So first test whether 1 is enough.
         if (
             draw < self.powers[max(0, breaks - 1)]
             or draw < self.powers[max(0, breaks - state.make_count(literal))]

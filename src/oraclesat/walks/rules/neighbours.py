@@ -1,7 +1,7 @@
-"""For a variable, those that share a clause with it.
+"""Each variable's neighbours: the variables that share a clause with it.
 
-All the lists together may be quadratic in size. So each is made when it is first needed, and when
-their room is full they are all forgotten.
+All the lists together may be quadratic in size. So each list is built when it is first needed, and
+all are dropped when their buffer is full.
 """
 
 from typing import NamedTuple
@@ -26,11 +26,12 @@ class Neighbours(NamedTuple):
     variables: Array
     # For each variable, where its list starts and ends. An end of 0 means that there is none yet.
     bounds: Array
+    # Marks the variables of the list that is being built.
     is_listed: Array
     room: _Room
 
     def entries(self, clauses: Clauses, variable: int, counters: Counters) -> range:
-        """Places in `variables`. The variable itself is among them."""
+        """The indices in `variables` of a variable's neighbours, which include itself."""
         if not self.bounds[2 * variable + 1]:
             self._list(clauses, variable, counters)
         return range(self.bounds[2 * variable], self.bounds[2 * variable + 1])
@@ -42,7 +43,7 @@ class Neighbours(NamedTuple):
                 self.bounds[place] = 0
         first, end, starts = self.room.used, self.room.used, clauses.occurrence_starts
         count, place = starts[2 * variable + 2] - starts[2 * variable], 0
-        # In a scattered order, so that in a dense formula all variables are soon met.
+        # Visit the clauses in a scattered order, so that a dense formula soon yields all variables.
         stride = _LARGE_PRIME % max(1, count)
         for _ in range(count):
             if end - first == clauses.variable_count:

@@ -1,7 +1,8 @@
 """Novelty+ by Hoos (1999), and his adaptive noise (2002).
 
-With probability `walk`, flip any variable of a violated clause. Otherwise flip its best, by make
-less break and then by age; but if that is its youngest, the second best with probability `noise`.
+With probability `walk`, flip any variable of a violated clause. Otherwise flip the clause's best
+variable, by make less break and then by age. If the best is also the clause's most recently
+flipped, flip the second best instead with probability `noise`.
 """
 
 import ctypes
@@ -19,8 +20,8 @@ from oraclesat.walks.restarts import NEVER
 from oraclesat.walks.rules.ages import Ages, new_ages
 from oraclesat.walks.source import Source
 
-# Noise rises by a fifth of what is left, after as many flips without progress as a sixth of the
-# clauses. Progress lowers it by a tenth.
+# After one flip without progress for every six clauses, the noise rises by a fifth of its distance
+# from 1. Progress lowers the noise by a tenth.
 _RISE, _FALL, _CLAUSES_PER_FLIP = 0.2, 0.1, 6
 
 

@@ -24,6 +24,7 @@ _EXPONENTIAL_CB_BY_WIDTH = {3: 2.5, 4: 2.85, 5: 3.7, 6: 5.1, 7: 5.4}
 
 
 class ProbSat(NamedTuple):
+    # A literal's relative chance, by its break count.
     weights: Array
     sums: Array
     cyclic: bool

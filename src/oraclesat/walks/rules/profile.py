@@ -1,4 +1,4 @@
-"""What a rule's defaults depend on. Under Alfa it is taken from the formula as given."""
+"""The features of a formula that set a rule's defaults. Alfa takes them before it adds clauses."""
 
 from typing import NamedTuple
 
@@ -6,9 +6,10 @@ from oraclesat.formula.index import Clauses, usual_width
 
 
 class Profile(NamedTuple):
-    # The usual width if there is one, and else the greatest.
+    # The width of nearly all clauses if there is such a width, and else the greatest width.
     width: int
     has_usual_width: bool
+    # Clauses per variable.
     density: float
 
 

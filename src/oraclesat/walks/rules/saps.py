@@ -17,8 +17,10 @@ from oraclesat.walks.rules.greedy import greatest_gain
 from oraclesat.walks.rules.weighting import Linear, update_all_weights, update_violated_weights
 from oraclesat.walks.source import Source
 
+# The integer that stands for a weight of 1.
 WEIGHT_UNIT = 1 << 20
-# As in UBCSAT: a gain must pass a tenth, and a weight past 1,000 divides them all by that.
+# As in UBCSAT, a flip must gain a weight of 0.1, and once a weight passes 1,000, all weights are
+# divided by 1,000.
 _LEAST_GAIN, _RESCALING = WEIGHT_UNIT // 10, 1000
 _MOST_WEIGHT = 10_000 * WEIGHT_UNIT
 
@@ -70,5 +72,6 @@ def build(
     walk: float = 0.01,
 ) -> tuple[WeightedState, Saps]:
     state = new_weighted_state(clauses, np.array([WEIGHT_UNIT]), tracks_makes=True)
-    # UBCSAT adds 1 - keep of the mean to each weight, which comes to the same as keeping this much.
+    # UBCSAT adds 1 - keep of the mean to each weight. Up to a common factor, that is the same as
+    # keeping 1 / (2 - keep) of each weight and taking the rest from the mean.
     return state, Saps(alpha, 1 / (2 - keep), smoothing, walk, _Weights())

@@ -23,7 +23,7 @@ from oraclesat.walks.rules.profile import Profile
 from oraclesat.walks.rules.weighting import update_violated_weights
 from oraclesat.walks.source import Source
 
-# Up to each width: c1, c3 and the chance of smoothing.
+# c1, c3 and the chance of smoothing, by the greatest clause width that they serve.
 _DEFAULTS = {3: (2.15, 1e5, 0.347), 5: (2.85, 75e3, 1.0), 7: (6.5, 1e5, 0.83)}
 _MOST_LOSS, _MOST_WEIGHT = 300, 1 << 30
 
@@ -33,7 +33,7 @@ class _Sizes(Scalars):
 
 
 class Sparrow(NamedTuple):
-    # Of 1 / c1.
+    # The powers of 1 / c1.
     powers: Array
     c2: int
     c3_inverse: float

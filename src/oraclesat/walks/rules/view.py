@@ -89,7 +89,7 @@ WEIGHT_METHODS = frozenset(
 )
 WEIGHT_UNIT = 1 << 16
 _MOST_WEIGHT = 10**6 * WEIGHT_UNIT
-# A choice from here up names a variable, not a place. Variable 0 is no flip.
+# A rule that returns `ANYWHERE + v` chooses variable v, not a place. Variable 0 means no flip.
 ANYWHERE = 1 << 40
 
 
@@ -98,9 +98,11 @@ class Weights(Scalars):
 
 
 class View(NamedTuple):
+    """The compiled implementation of `ViolatedClause`."""
+
     width: int
     clause: StoredClause
-    # Packed, or weighted if the rule asks for weights.
+    # A `PackedState`, or a `WeightedState` if the rule uses clause weights.
     state: Any
     stream: Random
     marginals: ProductSampler

@@ -20,6 +20,7 @@ from oraclesat.walks.source import Source
 
 class WalkSat(NamedTuple):
     noise: float
+    # Room for the places of the literals that share the least break count.
     ties: Array
 
     def step(self, state: State, random: Random) -> None:

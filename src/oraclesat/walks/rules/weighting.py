@@ -8,6 +8,7 @@ from oraclesat.native.work import SLICE_WORK, charge, visit
 from oraclesat.walks.layouts.weighted import WeightedState
 from oraclesat.walks.random import Random, below
 
+# Up to this many violated clauses are updated in list order; more, from a random entry on.
 _FEW_VIOLATED = 1024
 
 
@@ -17,7 +18,7 @@ class WeightUpdate(Protocol):
 
 
 class Linear(NamedTuple):
-    """From w to factor * w + addend, rounded down and kept from 1 to `most`."""
+    """Changes a weight w to factor * w + addend, rounded down and kept from 1 to `most_weight`."""
 
     factor: float
     addend: float
@@ -40,7 +41,7 @@ class Addition(NamedTuple):
 
 @inline
 def update_violated_weights(update: WeightUpdate, state: WeightedState, random: Random) -> int:
-    """The sum of the changes. Of very many clauses, it treats as many as a slice of work allows."""
+    """Update the violated clauses, as many as a slice of work allows. Returns the total change."""
     packed, counters, total = state.packed, state.assignment.counters, 0
     packed.drop_satisfied(_FEW_VIOLATED)
     entry = below(random, counters.listed) if counters.listed > _FEW_VIOLATED else 0
@@ -57,7 +58,7 @@ def update_violated_weights(update: WeightUpdate, state: WeightedState, random: 
 
 @inline
 def update_all_weights(update: WeightUpdate, state: WeightedState, random: Random) -> int:
-    """The sum of the changes."""
+    """Update every clause. Returns the total change of weight."""
     total = 0
     for clause in visit(state.assignment.counters, 0, state.clauses.clause_count()):
         total += update.update_weight(state, clause, random)

@@ -27,7 +27,7 @@ from oraclesat.walks.source import Source
 _CB_BY_WIDTH = {3: 2.5, 4: 2.85, 5: 3.7, 6: 5.1, 7: 7.4}
 _DEFAULT_WEIGHT, _MOST_WEIGHT = 5, 7
 _SHORT_HEAVY, _ALL_EQUAL, _LONG_HEAVY = range(3)
-# Past this weighted break, a variable's chance is nil beside that of any other.
+# Past this weighted break count a variable's chance is negligible, so the tables end here.
 _TABLE_LENGTH = 300
 _CACHED_ASSIGNMENTS = 8
 
@@ -36,12 +36,16 @@ class _Strategy(Scalars):
     _fields_ = integers(
         "restarts",
         "restart_at",
+        # The run's fewest violated clauses when a restart was last due.
         "fewest_at_restart",
         # Where in `scores` the table of the chosen base starts.
         "table_start",
+        # Three switches: take the violated clauses in turn, flip a variable that breaks least, and
+        # mix in random walk steps.
         "in_turn",
         "greedy",
         "walks",
+        # The number of assignments in the cache.
         "cached",
     )
 
@@ -49,10 +53,10 @@ class _Strategy(Scalars):
 class YalSat(NamedTuple):
     strategy: _Strategy
     schedule: Schedule
-    # Powers of 1/2, then of 1/cb.
+    # Two tables of chances by weighted break count: the powers of 1/2, then those of 1/cb.
     scores: Array
     sums: Array
-    # The assignments at which the best attempts ended, one after another.
+    # The best of the assignments left at restarts, end to end, and how many clauses each violates.
     cache: Array
     cached_violated: Array
 
@@ -127,7 +131,7 @@ class YalSat(NamedTuple):
             state.width_weights[width] = most_weight if shape == _ALL_EQUAL else uneven
 
     def _cache_assignment(self, state: WeightedState) -> None:
-        """Keep the current assignment, in place of the worst one kept if it is no worse."""
+        """Cache the current assignment. In a full cache it replaces the worst, if no worse."""
         values, violated = state.assignment.values, state.assignment.counters.violated
         slot = self.strategy.cached
         if slot < _CACHED_ASSIGNMENTS:
@@ -149,7 +153,8 @@ class YalSat(NamedTuple):
         values = state.assignment.values
         from_cache = default or below(random, 2) == 0
         start = below(random, self.strategy.cached) * len(values)
-        # Biere's program favours its best cached assignments, and matrix products need that.
+        # Mostly go back to the best assignment. Biere's program favours its best cached ones too,
+        # and formulas for matrix multiplication need that.
         from_best = below(random, 4) > 0
         # All false, all true, or a coin for each variable.
         polarity = below(random, 3)

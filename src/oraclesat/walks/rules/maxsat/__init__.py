@@ -1,1 +1,1 @@
-"""Rules that lower a cost. Each has a function `build(objective)`."""
+"""The local searches for MaxSAT. Each module has a function `build(objective)`."""

@@ -1,6 +1,7 @@
 """Simulated annealing, for formulas with few hard clauses. Each cooling is longer than the last.
 
-It sweeps the variables in turn, and takes a flip that loses d with chance exp(-d / temperature).
+A sweep tries the variables in turn. It accepts a flip that raises the violated weight by d with
+probability exp(-d / temperature).
 """
 
 import ctypes
@@ -16,11 +17,14 @@ from oraclesat.support.arrays import Array
 from oraclesat.walks.layouts.costs import CostState, new_cost_state
 from oraclesat.walks.random import Random, below
 
+# The length of the table of random logarithms; a power of two.
 _DRAWS = 1 << 12
-# A step ends with a flip, or after so many variables.
+# A step ends with a flip, or after this many rejected variables.
 _MOST_TRIES = 256
+# The sweeps of the first cooling, and the factor from each cooling's sweeps to the next one's.
 _FIRST_SWEEPS, _LENGTHENING = 8, 1.6
-# The first and last temperatures, over a flip's typical change at a random assignment.
+# The first and last temperatures, as multiples of a flip's typical change of cost at a random
+# assignment.
 _HOT, _COLD = 0.35, 0.06
 _MOST_WEIGHT, _MOST_HARD_WEIGHT = 2.0**62, 2**50
 
@@ -58,7 +62,7 @@ class Annealing(NamedTuple):
         if cooling.sweep == cooling.sweeps:
             cooling.sweep, cooling.sweeps = 0, int(_LENGTHENING * cooling.sweeps)
         cooling.sweep += 1
-        # Even steps in the square root: between a straight and a geometric fall.
+        # The temperature's square root falls evenly, which is between linear and geometric cooling.
         done = cooling.sweep / cooling.sweeps
         root = (1 - done) * math.sqrt(self.hottest) + done * math.sqrt(self.coldest)
         cooling.temperature, cooling.variable, cooling.draw = root * root, 1, below(random, _DRAWS)
@@ -74,7 +78,7 @@ def build(objective: Objective) -> tuple[CostState, Annealing]:
     typical_change = math.sqrt(
         (scaled_weights**2 * widths * 2.0 ** (1 - widths)).sum() / used_variables
     )
-    # Cold enough for the light clauses too.
+    # The last temperature must be low beside the weights of the light clauses too.
     coldest = min(_COLD * typical_change, float(np.quantile(scaled_weights, 0.1)) / 4)
     logarithms = np.log(np.random.default_rng(0).permutation(np.arange(0.5, _DRAWS)) / _DRAWS)
     state = new_cost_state(

@@ -1,8 +1,10 @@
-"""Stay below the best cost, and mend the hard clauses there.
+"""Keep the cost below the best one found, and repair the hard clauses under that bound.
 
-This is how NuMVC (Cai and others, 2013) covers edges and RWLS (Gao and others, 2015) sets, for any
-formula whose soft clauses are wishes. Only hard clauses have weights. Until there is room, meet the
-wish that harms least for its price. Then mend a violated clause, and make the others heavier.
+This is the scheme of NuMVC (Cai and others, 2013) for vertex cover and of RWLS (Gao and others,
+2015) for set cover, applied to any formula whose soft clauses are all units. Only hard clauses have
+dynamic weights. If none is violated, or one more violated unit would reach the best cost, a step
+satisfies the unit that loses the least hard weight per scaled weight. Otherwise it satisfies a
+violated hard clause, and makes those that are then violated heavier.
 """
 
 from typing import NamedTuple
@@ -17,16 +19,18 @@ from oraclesat.walks.random import Random, below, fraction
 from oraclesat.walks.rules.ages import Ages, new_ages
 from oraclesat.walks.rules.weighting import Addition, update_violated_weights
 
-# With more unmet wishes, some are drawn. With fewer they are too at times, or the walk may cycle.
+# A step compares all violated units if there are at most `_MOST_SCANNED`, and else `_SAMPLES`
+# random ones. It also samples with `_SAMPLING_CHANCE`, because the walk could otherwise cycle.
 _MOST_SCANNED, _SAMPLES, _SAMPLING_CHANCE = 2048, 100, 0.25
+# The chance that a repair flips a random variable of its clause.
 _RANDOM_WALK = 0.005
-# For so many flips, a variable is not flipped back: to meet a wish, and to mend.
+# Tabu tenures, in flips: when satisfying a soft unit, and when repairing a hard clause.
 _UNIT_TENURE, _REPAIR_TENURE = 1, 2
 
 
 class Undercut(NamedTuple):
     least_scaled_weight: int
-    # For each variable, that over its own price; 1 if it has none.
+    # For each variable, `least_scaled_weight` over its unit's scaled weight; 1 if it has no unit.
     inverse_weights: Array
     ages: Ages
 
@@ -44,6 +48,7 @@ class Undercut(NamedTuple):
     def _is_better(
         self, variable: int, score: float, best: int, best_score: float, tabu_after: int
     ) -> bool:
+        """Whether the variable is not tabu, and beats `best` by score or else by age."""
         flipped_at = self.ages.flipped_at
         if score < best_score or flipped_at[variable] > tabu_after:
             return False

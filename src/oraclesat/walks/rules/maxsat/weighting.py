@@ -1,8 +1,9 @@
 """Dynamic clause weighting, after the solvers NuWLS, SPB-MaxSAT and DeepDist.
 
-Flip the best of some variables that gain. If there is none, make each violated hard clause heavier,
-or else all soft ones together, and flip a variable of a violated clause. In the additive form, only
-the violated soft clauses get heavier, and at times all get lighter again.
+Flip the best of a sample of improving variables. If there is none, raise weights and then flip a
+variable of a violated clause. The violated hard clauses get heavier if there are any, and otherwise
+all soft clauses do. In the additive form only the violated soft clauses get heavier, and now and
+then all soft clauses get lighter again.
 """
 
 import ctypes
@@ -18,23 +19,29 @@ from oraclesat.walks.random import Random, below, fraction
 from oraclesat.walks.rules.ages import Ages, new_ages
 from oraclesat.walks.rules.weighting import Addition, update_all_weights, update_violated_weights
 
-# The weight of a soft clause of mean price at the start. It leaves room for lighter ones.
+# The initial dynamic weight of a hard clause, and of a soft clause of mean scaled weight at
+# multiplier 1. It is large so that lighter soft clauses still get distinct integers.
 _WEIGHT_UNIT = 1024
 _MOST_WEIGHT = 2.0**42
-# DeepDist's for weighted formulas, which did best on unweighted ones too.
+# DeepDist's constants for weighted formulas, which did best on unweighted ones too.
 _SAMPLES, _ONE_SAMPLE_CHANCE, _RANDOM_WALK = 97, 0.036, 0.48
 _HARD_ADDEND, _GROWTH = 28 * _WEIGHT_UNIT, 1.001
-# For the additive form, on formulas that are satisfiable or nearly so: annealing has the others.
+# The additive form's constants suit satisfiable or nearly satisfiable formulas. Annealing serves
+# the others.
 _ADDITIVE_RANDOM_WALK, _SMOOTHING, _INCREMENT_SHARE, _MOST_MULTIPLE = 0.047, 0.02, 0.03, 4.0
 
 
 class _SoftScale(Scalars):
-    # The soft weights over those at the start; and the work when they were last given that.
+    # The common multiplier of the soft dynamic weights, and the work counter when it was last
+    # applied.
     _fields_ = [("multiplier", ctypes.c_double), *integers("applied_at")]
 
 
 class _SoftIncrement(NamedTuple):
-    """By a share of a soft clause's first weight, and from that to some multiple of it."""
+    """Adds `share` of a soft clause's initial dynamic weight to its current one.
+
+    The result stays from 1 to `_MOST_MULTIPLE` times the initial weight.
+    """
 
     factor: float
     share: float
@@ -48,10 +55,10 @@ class _SoftIncrement(NamedTuple):
 
 
 class DynamicWeighting(NamedTuple):
-    # From a price to its first weight.
+    # A soft clause's initial dynamic weight is this factor times its scaled weight.
     factor: float
     random_walk: float
-    # 0 or 1. A bool would compile twice.
+    # 0 or 1. A bool would be compiled in, and so would need two kernels.
     is_additive: int
     soft_scale: _SoftScale
     ages: Ages
@@ -59,7 +66,8 @@ class DynamicWeighting(NamedTuple):
     def step(self, state: CostState, random: Random) -> None:
         if state.assignment.take_new_start():
             self.ages.forget(state)
-            # Low at first, so that what is free is taken before any hard clause is broken.
+            # Unless additive, soft weights start low, so that the walk first satisfies the soft
+            # clauses that it can without violating a hard one.
             self.soft_scale.multiplier = 1.0 if self.is_additive else 0.01
             self._apply_soft_scale(state)
         variable = self._improving_variable(state, random)
@@ -101,7 +109,8 @@ class DynamicWeighting(NamedTuple):
         else:
             scale = self.soft_scale
             scale.multiplier = min(_MOST_WEIGHT, _GROWTH * (scale.multiplier + 1))
-            # A pass over many soft clauses waits until it costs no more than the steps between.
+            # Applying the multiplier is a pass over the soft clauses, so it waits until the steps
+            # since the last pass have done as much work.
             if counters.work - scale.applied_at >= state.soft_count():
                 self._apply_soft_scale(state)
 
