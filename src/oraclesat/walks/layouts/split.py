@@ -30,9 +30,9 @@ class EitherClause(NamedTuple):
         return self.outlier.length if self.outlier.length else int(self.usual.width())
 
     def literal(self, place: int) -> int:
-        return (
-            self.outlier.literal(place) if self.outlier.length else int(self.usual.literal(place))
-        )
+        if self.outlier.length:
+            return self.outlier.literal(place)
+        return int(self.usual.literal(place))
 
 
 class SplitState(NamedTuple):
@@ -68,19 +68,15 @@ class SplitState(NamedTuple):
 
     def take_violated(self, random: Random) -> EitherClause:
         violated_outliers = self.outlier.assignment.counters.violated
-        if (
-            violated_outliers
-            and below(random, self.assignment.counters.violated) < violated_outliers
-        ):
+        violated = self.assignment.counters.violated
+        if violated_outliers and below(random, violated) < violated_outliers:
             return EitherClause(self.usual.no_clause(), self.outlier.take_violated(random))
         return self._as_usual(self.usual.take_violated(random))
 
     def take_violated_in_turn(self, turn: int) -> EitherClause:
         violated_outliers = self.outlier.assignment.counters.violated
-        if (
-            violated_outliers
-            and entry_in_turn(turn, self.assignment.counters.violated) < violated_outliers
-        ):
+        violated = self.assignment.counters.violated
+        if violated_outliers and entry_in_turn(turn, violated) < violated_outliers:
             return EitherClause(self.usual.no_clause(), self.outlier.take_violated_in_turn(turn))
         return self._as_usual(self.usual.take_violated_in_turn(turn))
 
@@ -93,9 +89,9 @@ class SplitState(NamedTuple):
 
     def break_count(self, literal: int) -> int:
         count = self.usual.break_count(literal)
-        return (
-            count + self.outlier.break_count(literal) if self.is_in_outlier[literal >> 1] else count
-        )
+        if self.is_in_outlier[literal >> 1]:
+            return count + self.outlier.break_count(literal)
+        return count
 
     def make_count(self, literal: int) -> int:
         return self.usual.make_count(literal) + self.outlier.make_count(literal)
@@ -114,9 +110,7 @@ def new_split_state(
     outlier = new_packed_state(
         outlier_clauses.of_any_width(), tracks_breaks, in_one_pass=tracks_breaks, is_wide=True
     )
-    outlier = outlier._replace(
-        assignment=assignment._replace(counters=Counters()), prefetches=False
-    )
-    return SplitState(
-        clauses.of_any_width(), assignment, usual, outlier, outlier_clauses.degrees() > 0
-    )
+    outlier_assignment = assignment._replace(counters=Counters())
+    outlier = outlier._replace(assignment=outlier_assignment, prefetches=False)
+    is_in_outlier = outlier_clauses.degrees() > 0
+    return SplitState(clauses.of_any_width(), assignment, usual, outlier, is_in_outlier)

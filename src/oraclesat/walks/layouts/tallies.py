@@ -47,9 +47,8 @@ class Tallies(NamedTuple):
             self.true_literals[word] = 0
         for variable in range(1, len(assignment.values)):
             keep_rolled()
-            self._update_counts(
-                2 * variable + 1 - assignment.values[variable], 0, assignment.counters
-            )
+            true_literal = 2 * variable + 1 - assignment.values[variable]
+            self._update_counts(true_literal, 0, assignment.counters)
 
     def _update_counts(self, gaining: int, losing: int, counters: Counters) -> None:
         charge(counters, self.groups * self.depth // 2)
@@ -76,10 +75,8 @@ class Tallies(NamedTuple):
         literal = 0
         for word in range(len(self.true_literals)):
             keep_rolled()
-            bits = (
-                self.clause_literals[clause * len(self.true_literals) + word]
-                & self.true_literals[word]
-            )
+            in_clause = self.clause_literals[clause * len(self.true_literals) + word]
+            bits = in_clause & self.true_literals[word]
             literal = select(bits != 0, 64 * word + lowest_bit(bits | _SIGN_BIT), literal)
         return literal >> 1
 
@@ -97,10 +94,9 @@ class Tallies(NamedTuple):
         # One loop for all the words' bits, so that only its end is mispredicted.
         while pending:
             word = self.nonzero_words[pending - 1]
-            bit = lowest_bit(self.near_violation[word])
-            self.near_violation[word] = rest = self.near_violation[word] & wrapping_add(
-                self.near_violation[word], -1
-            )
+            bits = self.near_violation[word]
+            bit = lowest_bit(bits)
+            self.near_violation[word] = rest = bits & wrapping_add(bits, -1)
             pending -= rest == 0
             is_gaining = self.masks[literal * len(self.near_violation) + word] >> bit & 1
             found[low] = found[high] = 64 * word + bit

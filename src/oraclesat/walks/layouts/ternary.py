@@ -132,9 +132,8 @@ class TernaryState(NamedTuple):
         counters.listed = 0
         for start in range(0, len(literals), 3):
             keep_rolled()
-            self._list_if_violated(
-                Triple(literals[start], literals[start + 1], literals[start + 2])
-            )
+            clause = Triple(literals[start], literals[start + 1], literals[start + 2])
+            self._list_if_violated(clause)
         charge(counters, len(literals))
 
     def _draw_ahead(self, random: Random) -> int:
@@ -149,10 +148,8 @@ class TernaryState(NamedTuple):
         bound = counters.listed | ((1 << highest_bit(counters.listed)) - 1) >> 4
         while True:
             counters.draws += 1
-            later = scale_to_bound(
-                bits_at(counters.origin, counters.draws + 2 * _DRAWS_AHEAD), bound
-            )
-            prefetch(self.entries, _ENTRY_WORDS * later)
+            later_bits = bits_at(counters.origin, counters.draws + 2 * _DRAWS_AHEAD)
+            prefetch(self.entries, _ENTRY_WORDS * scale_to_bound(later_bits, bound))
             soon = scale_to_bound(bits_at(counters.origin, counters.draws + _DRAWS_AHEAD), bound)
             for place in range(3):
                 literal = self.entries[_ENTRY_WORDS * min(soon, counters.listed) + place]
@@ -218,9 +215,8 @@ def _fill_blocks(clauses: Clauses, blocks: Array, piece: Piece) -> None:
     starts, last = clauses.occurrence_starts, len(clauses.occurrences) - 1
     for literal in range(piece.first, piece.end):
         place = _BLOCK_WORDS * literal
-        for entry in range(
-            starts[literal], min(starts[literal + 1], starts[literal] + CLAUSES_PER_BLOCK)
-        ):
+        end = min(starts[literal + 1], starts[literal] + CLAUSES_PER_BLOCK)
+        for entry in range(starts[literal], end):
             keep_rolled()
             prefetch(clauses.literals, 3 * clauses.occurrences[min(entry + _LOOKAHEAD, last)])
             _, blocks[place], blocks[place + 1] = _with_literal_first(clauses, literal, entry)

@@ -49,9 +49,8 @@ class Saps(NamedTuple):
         keep = self.keep if fraction(random) < self.smoothing else 1.0
         scale = 1 / _RESCALING if weights.heaviest > _RESCALING * WEIGHT_UNIT else 1.0
         if keep * scale < 1:
-            smoothed = Linear(
-                scale * keep, scale * (1 - keep) * weights.total / count, _MOST_WEIGHT
-            )
+            addend = scale * (1 - keep) * weights.total / count
+            smoothed = Linear(scale * keep, addend, _MOST_WEIGHT)
             weights.total += update_all_weights(smoothed, state, random)
         weights.heaviest = 0
         weights.total += update_violated_weights(self, state, random)

@@ -162,14 +162,12 @@ class View(NamedTuple):
         self.weights.total += change.update_weight(self.state, self.clause.number, self.stream)
 
     def reweigh_violated(self, factor: float, addend: float) -> None:
-        self.weights.total += update_violated_weights(
-            self._linear(factor, addend), self.state, self.stream
-        )
+        change = self._linear(factor, addend)
+        self.weights.total += update_violated_weights(change, self.state, self.stream)
 
     def reweigh_all(self, factor: float, addend: float) -> None:
-        self.weights.total += update_all_weights(
-            self._linear(factor, addend), self.state, self.stream
-        )
+        change = self._linear(factor, addend)
+        self.weights.total += update_all_weights(change, self.state, self.stream)
 
     def chosen(self, choice: int, is_weighted: bool) -> int:
         """The variable that a rule's answer names, or 0."""

@@ -61,11 +61,8 @@ class YalSat(NamedTuple):
     cached_violated: Array
 
     def weight(self, state: WeightedState, literal: int) -> float:
-        return float(
-            self.scores[
-                self.strategy.table_start + min(-state.gains[literal >> 1], _TABLE_LENGTH - 1)
-            ]
-        )
+        breaks = min(-state.gains[literal >> 1], _TABLE_LENGTH - 1)
+        return float(self.scores[self.strategy.table_start + breaks])
 
     def step(self, state: WeightedState, random: Random) -> None:
         strategy, flips = self.strategy, state.assignment.flips()
