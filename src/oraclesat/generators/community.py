@@ -31,11 +31,11 @@ def generate(
     generator = np.random.default_rng(seed)
     bounds = np.arange(communities + 1) * variables // communities
     sizes = np.diff(bounds)
-    homes = distinct_draws(generator, clauses, width, communities)
+    community_of = distinct_draws(generator, clauses, width, communities)
     inside = generator.random(clauses) < inside_chance
-    homes[inside] = homes[inside, :1]
-    places = generator.integers(sizes[homes])
+    community_of[inside] = community_of[inside, :1]
+    places = generator.integers(sizes[community_of])
     for size in np.unique(sizes):
-        rows = np.flatnonzero(inside & (sizes[homes[:, 0]] == size))
+        rows = np.flatnonzero(inside & (sizes[community_of[:, 0]] == size))
         places[rows] = distinct_draws(generator, len(rows), width, int(size))
-    return Formula(random_signs(generator, bounds[homes] + places + 1), variables)
+    return Formula(random_signs(generator, bounds[community_of] + places + 1), variables)

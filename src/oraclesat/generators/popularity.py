@@ -40,7 +40,7 @@ def generate(
     real_number("temperature", temperature, 0.01, 100)
     generator = np.random.default_rng(seed)
     variable_angles, clause_angles = generator.random(variables), generator.random(clauses)
-    obscurity = popularity * np.log(np.arange(1, variables + 1))
+    weighted_log_ranks = popularity * np.log(np.arange(1, variables + 1))
     rows = max(1, _BLOCK_PAIRS // variables)
 
     def log_odds() -> Iterator[Array]:
@@ -50,13 +50,13 @@ def generate(
             apart = np.abs(clause_angles[first : first + rows, None] - variable_angles)
             rank = np.arange(first + 1, first + len(apart) + 1)[:, None]
             angle = np.maximum(np.minimum(apart, 1 - apart), 1e-18)
-            block = -(obscurity + np.log(rank * angle)) / temperature
+            block = -(weighted_log_ranks + np.log(rank * angle)) / temperature
             # The largest values under Gumbel noise are a weighted draw without replacement.
             noisy = block + first_draws.gumbel(size=block.shape)
             np.put_along_axis(block, np.argpartition(-noisy, width - 1)[:, :width], np.inf, 1)
             yield block
 
-    reach = (70 + obscurity[-1]) / temperature
+    reach = (70 + weighted_log_ranks[-1]) / temperature
     counts = np.zeros(_BINS)
     for block in log_odds():
         counts += np.histogram(block, _BINS, (-reach, reach))[0]

@@ -22,8 +22,8 @@ def lemma_loss(network: Network, batch: Batch, log_odds: Tensor, mu: Tensor) -> 
     edge_literals, edge_clauses, widths, beliefs = batch.graph
     log_false = -network.softplus(network.both_signs(log_odds))[edge_literals]
     own = numpy.log1p(mu)
-    loads = group_sums(own[edge_clauses], edge_literals >> 1, len(beliefs))
-    others = group_sums(loads[edge_literals >> 1] - own[edge_clauses], edge_clauses, len(widths))
+    totals = group_sums(own[edge_clauses], edge_literals >> 1, len(beliefs))
+    others = group_sums(totals[edge_literals >> 1] - own[edge_clauses], edge_clauses, len(widths))
     log_violated = group_sums(log_false, edge_clauses, len(widths))
     log_demand = log_violated + others + own
     # Linear past 1, where an exponential would let one clause swamp the gradient.

@@ -32,11 +32,11 @@ def first_weights(seed: int) -> dict[str, Array]:
 class Optimiser:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._rule = optax.chain(
+        self._transform = optax.chain(
             optax.zero_nans(), optax.clip_by_global_norm(1.0), optax.scale_by_adam(b2=0.99)
         )
         self._weights: Weights = first_weights(settings.seed)
-        self._moments = self._rule.init(self._weights)
+        self._moments = self._transform.init(self._weights)
         self._update = jax.jit(self._updated)
 
     def weights(self) -> dict[str, Array]:
@@ -86,6 +86,6 @@ class Optimiser:
     ) -> tuple[Weights, Any, Memory, Tensor]:
         with_gradient = jax.value_and_grad(self._segment, has_aux=True)
         (loss, memory), gradient = with_gradient(weights, batch, memory)
-        steps, moments = self._rule.update(gradient, moments)
+        steps, moments = self._transform.update(gradient, moments)
         weights = {name: value - rate * steps[name] for name, value in weights.items()}
         return weights, moments, memory, loss

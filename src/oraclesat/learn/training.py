@@ -11,7 +11,7 @@ from oraclesat.learn.batches import capacity_for, grouped, joined
 from oraclesat.learn.examples import Example, labelled_examples
 from oraclesat.learn.optimiser import Optimiser
 from oraclesat.learn.settings import LOSSES, ROUNDS_FACTOR, SEGMENT_ROUNDS, Settings
-from oraclesat.learn.validation import judged
+from oraclesat.learn.validation import evaluated
 from oraclesat.oracles.network.model import (
     MAX_ROUNDS,
     SHAPES,
@@ -68,14 +68,14 @@ def train(
     rounds = ROUNDS_FACTOR * settings.rounds
     for epoch in range(epochs_done, settings.epochs):
         loss = _epoch(optimiser, training, epoch, settings, deadline)
-        score, model = judged(Model(optimiser.weights(), rounds), validation, deadline)
+        score, model = evaluated(Model(optimiser.weights(), rounds), validation, deadline)
         if score <= best_score:
             best_score, best_weights = score, dict(model.weights)
         facts = {"run": run, "epochs_done": epoch + 1, "best_score": best_score}
         write_tensors(checkpoint, "checkpoint", optimiser.snapshot() | best_weights, facts)
         report(f"epoch {epoch + 1}: loss {loss:.4f}, validation steps {score:,.0f}")
 
-    score, model = judged(Model(best_weights, rounds), validation, deadline, calibrate=True)
+    score, model = evaluated(Model(best_weights, rounds), validation, deadline, calibrate=True)
     write_model(model, output, {**run, "formulas": len(training), "validation_steps": score})
     checkpoint.unlink()
     report(f"sharpness {model.sharpness}, floor {model.floor}: validation steps {score:,.0f}")

@@ -24,7 +24,7 @@ _SHARPNESSES = (1.0, 0.7, 1.4)
 _FLOORS = (0.02, 0.005)
 
 
-def judged(
+def evaluated(
     model: Model, examples: Sequence[Example], deadline: Deadline, calibrate: bool = False
 ) -> tuple[float, Model]:
     """The geometric mean of the steps. With `calibrate`, under the best sharpness and floor."""

@@ -92,13 +92,13 @@ def _find_loads(clauses: Clauses, state: _Sweep, piece: Piece) -> None:
     starts, occurrences, mu = clauses.occurrence_starts, clauses.occurrences, state.mu
     for literal in range(len(state.products) if piece.first == 0 else 0):
         product = 1.0
-        is_shared = starts[(literal | 1) + 1] - starts[literal & ~1] > _MOST_LISTED_NEIGHBOURS
-        for entry in range(starts[literal], starts[literal + 1] * is_shared):
+        needs_product = starts[(literal | 1) + 1] - starts[literal & ~1] > _MOST_LISTED_NEIGHBOURS
+        for entry in range(starts[literal], starts[literal + 1] * needs_product):
             product = min(_HUGE, product * (1 + mu[occurrences[entry]]))
         state.products[literal] = product
     for clause in range(piece.first, piece.end):
         start, width = clauses.span(clause)
-        chance, crowd = _INFLATION, 1.0
+        chance, neighbours = _INFLATION, 1.0
         for position in range(start, start + width):
             _fetch_ahead(clauses, state, position)
             literal = clauses.literals[position]
@@ -113,13 +113,13 @@ def _find_loads(clauses: Clauses, state: _Sweep, piece: Piece) -> None:
             end = first + 2 - state.lopsided
             if starts[end] - starts[first] > _MOST_LISTED_NEIGHBOURS:
                 for other in range(first, end):
-                    crowd = min(_HUGE, crowd * state.products[other])
+                    neighbours = min(_HUGE, neighbours * state.products[other])
                 continue
             for entry in range(starts[first], starts[end]):
                 other = occurrences[entry]
                 pair, slot = clause << 32 | other, other & (_COUNTED_SLOTS - 1)
                 is_new = (state.counted[slot] != pair) & (other != clause)
                 state.counted[slot] = pair
-                crowd *= 1 + is_new * mu[other]
-            crowd = min(_HUGE, crowd)
-        state.loads[clause] = chance * crowd if crowd < _HUGE or chance == 0 else _HUGE
+                neighbours *= 1 + is_new * mu[other]
+            neighbours = min(_HUGE, neighbours)
+        state.loads[clause] = chance * neighbours if neighbours < _HUGE or chance == 0 else _HUGE

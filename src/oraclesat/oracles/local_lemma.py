@@ -21,7 +21,7 @@ from oraclesat.support.arrays import Array, mapped_zeros
 from oraclesat.support.timing.deadline import Deadline
 
 _SWEEPS = 500
-_PATIENCE = 30
+_ENOUGH_UNVIOLATED_SWEEPS = 30
 _STEP = 0.5
 _LOOKAHEAD = 48
 _WEIGHT_GROWTH, _WEIGHT_DECAY = 0.3, 0.01
@@ -32,7 +32,7 @@ _MOST_LOG_ODDS = math.log(1 / LEAST_PROBABILITY - 1)
 
 # For its two literals: the chance of being false, and what their clauses gain if it is true.
 # Then the sum of mu over the variable's clauses.
-_FALSE, _GAIN, _CROWD, _LINE = 0, 2, 4, 8
+_FALSE, _GAIN, _MU_SUM, _LINE = 0, 2, 4, 8
 
 
 class _Descent(NamedTuple):
@@ -57,11 +57,11 @@ def estimate(clauses: Clauses, deadline: Deadline) -> Estimate:
     unviolated_sweeps = 0
     for done in range(_SWEEPS):
         deadline.check(lambda: f"optimising the oracle: sweep {done} of {_SWEEPS}")  # noqa: B023
-        doubtful = sweep()
-        if (score := doubtful + state.mu.sum() / (1 + clause_count)) < least_score:
+        violated = sweep()
+        if (score := violated + state.mu.sum() / (1 + clause_count)) < least_score:
             best, best_mu, least_score = log_odds.copy(), state.mu.copy(), score
-        unviolated_sweeps += doubtful == 0
-        if unviolated_sweeps == _PATIENCE:
+        unviolated_sweeps += violated == 0
+        if unviolated_sweeps == _ENOUGH_UNVIOLATED_SWEEPS:
             break
     for floor in _PROVEN_FLOORS:
         probabilities = _probabilities(best[1:], floor)
@@ -96,25 +96,25 @@ def _descend(clauses: Clauses, state: _Descent, piece: Piece) -> int:
         table[_entry(2 * variable, _FALSE)] = false = 1 / (1 + math.exp(log_odds))
         table[_entry(2 * variable + 1, _FALSE)] = 1 - false
         table[_entry(2 * variable, _GAIN)] = table[_entry(2 * variable + 1, _GAIN)] = 0.0
-    doubtful, last = 0, len(clauses.literals) - 1
+    violated, last = 0, len(clauses.literals) - 1
     for clause in range(piece.first, piece.end):
         start, width = clauses.span(clause)
         old = state.mu[clause]
-        chance, crowd, surest = 1.0, old, 1.0
+        chance, nearby_mu, least_false_chance = 1.0, old, 1.0
         for position in range(start, start + width):
             prefetch(table, _entry(clauses.literals[min(position + _LOOKAHEAD, last)], _FALSE))
             literal = clauses.literals[position]
             chance *= table[_entry(literal, _FALSE)]
-            surest = min(surest, table[_entry(literal, _FALSE)])
-            crowd += table[_entry(literal & ~1, _CROWD)] - old
-        doubtful += surest >= 0.5
+            least_false_chance = min(least_false_chance, table[_entry(literal, _FALSE)])
+            nearby_mu += table[_entry(literal & ~1, _MU_SUM)] - old
+        violated += least_false_chance >= 0.5
         # Far from a solution the true product diverges; a solution's stays near e or below.
-        state.mu[clause] = mu = chance * (2 + min(crowd, 1.0)) ** 2 / 4
+        state.mu[clause] = mu = chance * (2 + min(nearby_mu, 1.0)) ** 2 / 4
         multiplier = state.multipliers[clause]
         multiplier += _WEIGHT_GROWTH * multiplier * chance - _WEIGHT_DECAY * (multiplier - 1)
         state.multipliers[clause] = multiplier = min(multiplier, 1e12)
         for position in range(start, start + width):
             literal = clauses.literals[position]
-            table[_entry(literal & ~1, _CROWD)] += mu - old
+            table[_entry(literal & ~1, _MU_SUM)] += mu - old
             table[_entry(literal, _GAIN)] += multiplier * mu / table[_entry(literal, _FALSE)]
-    return doubtful
+    return violated

@@ -22,7 +22,7 @@ def fix_forced(reduction: Reduction, most_work: int) -> Reduction:
     while not deduce(propagator, probing_work):
         check_entered()
     if reduction.proof:
-        reduction.derive(Formula(signed(propagator.assigned[: cursor.assigned]).reshape(-1, 1)))
+        reduction.derive(Formula(signed(propagator.trail[: cursor.assigned]).reshape(-1, 1)))
     if cursor.conflict:
         return reduction.refuted()
     # Last, since pure literals keep satisfiability but are not implied.
@@ -46,7 +46,7 @@ def _assign_pure(propagator: Propagator, unsatisfied_counts: Array) -> int:
     cursor.probed = len(propagator.true)
     while cursor.propagated < cursor.assigned and cursor.work < work_limit:
         cursor.propagated += 1
-        for entry in propagator.entries_of(propagator.assigned[cursor.propagated - 1]):
+        for entry in propagator.entries_of(propagator.trail[cursor.propagated - 1]):
             clause = clauses.occurrences[entry]
             if propagator.open_counts[clause]:
                 propagator.open_counts[clause] = 0

@@ -52,25 +52,25 @@ class Objective:
         if not len(self.soft):
             return self
         soft, first = self.soft, self.soft.variable_count + 1
-        relaxers = np.arange(first, first + len(soft), dtype=np.int32)
-        literals = np.insert(soft.literals, soft.offsets[1:], relaxers)
+        relaxation_variables = np.arange(first, first + len(soft), dtype=np.int32)
+        literals = np.insert(soft.literals, soft.offsets[1:], relaxation_variables)
         relaxed_clauses = Formula._trusted(
-            literals, soft.offsets + np.arange(len(soft) + 1), relaxers[-1].item()
+            literals, soft.offsets + np.arange(len(soft) + 1), relaxation_variables[-1].item()
         )
         return Objective(
             Reduction(concatenated(self.reduction.formula, relaxed_clauses)),
             Formula(variable_count=relaxed_clauses.variable_count),
             self.soft_weights[:0],
-            np.append(self.soft_units, -relaxers),
+            np.append(self.soft_units, -relaxation_variables),
             np.append(self.unit_weights, self.soft_weights),
             self.constant,
         )
 
     def with_relaxation_variables(self, values: Array) -> Array:
         """From values for these variables to those for the relaxed ones."""
-        relaxers = np.zeros(len(self.soft), bool)
-        relaxers[violated_by(self.soft, values)] = True
-        return np.append(values, relaxers)
+        is_violated = np.zeros(len(self.soft), bool)
+        is_violated[violated_by(self.soft, values)] = True
+        return np.append(values, is_violated)
 
     def restored(self, values: Array) -> Array:
         """From values for these variables, or the relaxed ones, to those for the given ones."""
@@ -103,8 +103,8 @@ def simplified_objective(formula: WeightedFormula, deadline: Deadline) -> Object
     units = clauses.literals[clauses.starts[:-1][widths == 1]]
     np.add.at(by_sign.ravel(), units, weights[widths == 1].astype(np.uint64))
     # Of a variable's two units, the lighter is paid in any case.
-    paid = by_sign.min(axis=1, keepdims=True)
-    soft_units = np.flatnonzero(rest := (by_sign - paid).ravel())
+    unavoidable = by_sign.min(axis=1, keepdims=True)
+    soft_units = np.flatnonzero(rest := (by_sign - unavoidable).ravel())
     deadline.check()
     wide = signed(clauses.literals[np.repeat(widths > 1, widths)])
     return Objective(
@@ -113,7 +113,7 @@ def simplified_objective(formula: WeightedFormula, deadline: Deadline) -> Object
         weights[widths > 1].astype(np.uint64),
         signed(soft_units),
         rest[soft_units],
-        total_weight(weights[widths == 0]) + int(paid.sum()),
+        total_weight(weights[widths == 0]) + int(unavoidable.sum()),
     )
 
 

@@ -21,7 +21,7 @@ class Propagator(NamedTuple):
     # For each literal, whether it has been made true.
     true: Array
     # Those literals, in order.
-    assigned: Array
+    trail: Array
     # For each clause, how many literals are not yet known to be false.
     open_counts: Array
     cursor: _Cursor
@@ -32,7 +32,7 @@ class Propagator(NamedTuple):
     def assign(self, literal: int) -> None:
         if self.is_free(literal):
             self.true[literal] = 1
-            self.assigned[self.cursor.assigned] = literal
+            self.trail[self.cursor.assigned] = literal
             self.cursor.assigned += 1
         elif not self.true[literal]:
             self.cursor.conflict = 1
@@ -48,7 +48,7 @@ class Propagator(NamedTuple):
             if cursor.conflict or cursor.work >= work_limit:
                 return
             cursor.propagated += 1
-            for entry in self.entries_of(self.assigned[cursor.propagated - 1] ^ 1):
+            for entry in self.entries_of(self.trail[cursor.propagated - 1] ^ 1):
                 clause = self.clauses.occurrences[entry]
                 self.open_counts[clause] -= 1
                 if self.open_counts[clause] <= 1:
@@ -63,21 +63,21 @@ class Propagator(NamedTuple):
                 return
         self.cursor.conflict = 1
 
-    def attempt(self, literal: int) -> bool:
+    def probe(self, literal: int) -> bool:
         """Whether a free literal gives no conflict within a slice of work. It is undone."""
         cursor = self.cursor
         before = cursor.assigned
         self.assign(literal)
         self.propagate(cursor.work + SLICE_WORK)
-        worked = not cursor.conflict
+        is_consistent = not cursor.conflict
         for place in range(before, cursor.assigned):
-            self.true[self.assigned[place]] = 0
+            self.true[self.trail[place]] = 0
             if place < cursor.propagated:
-                for entry in self.entries_of(self.assigned[place] ^ 1):
+                for entry in self.entries_of(self.trail[place] ^ 1):
                     self.open_counts[self.clauses.occurrences[entry]] += 1
         cursor.assigned = cursor.propagated = before
         cursor.conflict = 0
-        return worked
+        return is_consistent
 
     def images(self) -> Array:
         """For Python: the substitution that fixes the assigned variables."""
@@ -116,7 +116,7 @@ def deduce(propagator: Propagator, probing_work: int) -> int:
         elif cursor.probed < len(propagator.true) and cursor.work < probing_work:
             literal = cursor.probed
             cursor.probed += 1
-            if propagator.is_free(literal) and not propagator.attempt(literal):
+            if propagator.is_free(literal) and not propagator.probe(literal):
                 propagator.assign(literal ^ 1)
         else:
             break

@@ -66,7 +66,7 @@ class Reduction:
         later._stack = (*self._stack, self.as_given(removed))
         later.frozen = np.flatnonzero(np.isin(origins, self.frozen))
         # Loaded now, so that restoring never waits for the compiler.
-        _mend.bind(removed.literals, removed.offsets, np.ones(1, bool))
+        _extend_model.bind(removed.literals, removed.offsets, np.ones(1, bool))
         return later
 
     def restored(self, values: Array) -> Array:
@@ -76,7 +76,7 @@ class Reduction:
         given = np.ones(self._given_count + 1, bool)
         given[self._origins[1:]] = values
         for removed in reversed(self._stack):
-            _mend(removed.literals, removed.offsets, given)
+            _extend_model(removed.literals, removed.offsets, given)
         return given[1:]
 
     def projected(self, given: Array) -> Array:
@@ -92,7 +92,7 @@ class Reduction:
 
 
 @kernel("the restoring of models")
-def _mend(literals: Array, offsets: Array, values: Array) -> None:
+def _extend_model(literals: Array, offsets: Array, values: Array) -> None:
     for clause in range(len(offsets) - 2, -1, -1):
         satisfied = False
         for position in range(offsets[clause], offsets[clause + 1]):

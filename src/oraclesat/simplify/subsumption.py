@@ -15,7 +15,7 @@ from oraclesat.support.arrays import Array
 from oraclesat.support.timing.deadline import check_entered
 
 # Work without a find, after which there is probably nothing to find.
-_PATIENCE = 5 * SLICE_WORK
+_MOST_FRUITLESS_WORK = 5 * SLICE_WORK
 
 
 class _Cursor(Scalars):
@@ -40,10 +40,10 @@ def drop_subsumed(reduction: Reduction, most_work: int) -> Reduction:
         np.zeros(2 * clauses.variable_count + 2, np.uint32),
         np.empty(len(clauses.literals), np.uint32),
     )
-    in_pieces(_sign, clauses.starts, clauses, scratch.signatures)()
+    in_pieces(_compute_signatures, clauses.starts, clauses, scratch.signatures)()
     cursor = _Cursor()
     while cursor.clause < clauses.clause_count():
-        if cursor.work >= min(most_work, cursor.work_at_find + _PATIENCE):
+        if cursor.work >= min(most_work, cursor.work_at_find + _MOST_FRUITLESS_WORK):
             break
         check_entered()
         _subsume(clauses, scratch, cursor)
@@ -66,7 +66,7 @@ def _strengthened(clauses: Clauses, removed: Array) -> Formula:
 
 
 @kernel("the clauses' signatures")
-def _sign(clauses: Clauses, signatures: Array, piece: Piece) -> None:
+def _compute_signatures(clauses: Clauses, signatures: Array, piece: Piece) -> None:
     for clause in range(piece.first, piece.end):
         for position in range(clauses.starts[clause], clauses.starts[clause + 1]):
             signatures[clause] |= 1 << (clauses.literals[position] >> 1 & 63)

@@ -86,26 +86,26 @@ class Network(NamedTuple):
         edge_literals, edge_clauses, widths, beliefs = self.graph
 
         def to_clauses(literals: Tensor, messages: Tensor) -> tuple[Tensor, ...]:
-            return -self.softplus(memory.fields[literals] - messages), said.take(literals, axis=0)
+            return -self.softplus(memory.fields[literals] - messages), sent.take(literals, axis=0)
 
-        (said,) = by_rows(lambda rows: (self._layer("literal_message", rows),), memory.literals)
-        log_false, carried = by_rows(to_clauses, edge_literals, memory.messages)
+        (sent,) = by_rows(lambda rows: (self._layer("literal_message", rows),), memory.literals)
+        log_false, on_edges = by_rows(to_clauses, edge_literals, memory.messages)
         log_violated = group_sums(log_false, edge_clauses, len(widths))
-        heard = group_sums(carried, edge_clauses, len(widths))
-        seen = memory.clauses, heard, log_violated, widths, memory.multipliers, memory.violated
-        clauses, certainty, gain, answered = by_rows(self._clause_cells, *seen)
+        received = group_sums(on_edges, edge_clauses, len(widths))
+        inputs = memory.clauses, received, log_violated, widths, memory.multipliers, memory.violated
+        clauses, certainty, gain, replies = by_rows(self._clause_cells, *inputs)
 
         def to_literals(owners: Tensor, log_false: Tensor, old: Tensor) -> tuple[Tensor, ...]:
             others_false = numpy.exp(numpy.minimum(log_violated[owners] - log_false, 0))
             fresh = -gain[owners] * numpy.log1p(-certainty[owners] * others_false)
-            return (old + fresh) / 2, answered.take(owners, axis=0) * others_false[:, None]
+            return (old + fresh) / 2, replies.take(owners, axis=0) * others_false[:, None]
 
-        messages, carried = by_rows(to_literals, edge_clauses, log_false, memory.messages)
+        messages, on_edges = by_rows(to_literals, edge_clauses, log_false, memory.messages)
         support = group_sums(messages, edge_literals, len(memory.fields))
-        heard = group_sums(carried, edge_literals, len(memory.fields))
-        opinions = memory.fields, self.both_signs(beliefs), self.both_signs(memory.log_odds)
+        received = group_sums(on_edges, edge_literals, len(memory.fields))
+        estimates = memory.fields, self.both_signs(beliefs), self.both_signs(memory.log_odds)
         literals, fields, guess = by_rows(
-            self._literal_cells, memory.literals, heard, support, *opinions
+            self._literal_cells, memory.literals, received, support, *estimates
         )
 
         (true,) = by_rows(lambda rows: ((guess[rows] > 0).astype("float32"),), edge_literals)
@@ -118,10 +118,10 @@ class Network(NamedTuple):
     def _clause_cells(self, *inputs: Tensor) -> tuple[Tensor, ...]:
         """Their new state, how surely and how hard each pulls, and what it says."""
         numpy = self.backend.numpy
-        state, heard, log_violated, widths, multipliers, violated = inputs
+        state, received, log_violated, widths, multipliers, violated = inputs
         features = [
             state,
-            heard / widths[:, None],
+            received / widths[:, None],
             4 * numpy.exp(log_violated),
             2 * numpy.exp(log_violated / 4),
             2 / widths,
@@ -135,19 +135,19 @@ class Network(NamedTuple):
         return clauses, certainty, gain, self._layer("clause_message", clauses)
 
     def _literal_cells(
-        self, state: Tensor, heard: Tensor, support: Tensor, *opinions: Tensor
+        self, state: Tensor, received: Tensor, support: Tensor, *estimates: Tensor
     ) -> tuple[Tensor, ...]:
         """Their new state, their fields, and the log-odds that they guess."""
         numpy = self.backend.numpy
-        halved = [self._squashed(each / 2) for each in (support, *opinions)]
-        own = numpy.column_stack([state, self._squashed(heard), *halved])
+        halved = [self._squashed(each / 2) for each in (support, *estimates)]
+        own = numpy.column_stack([state, self._squashed(received), *halved])
         both = numpy.concatenate([own, self._complements(own)], axis=1)
         hidden = numpy.maximum(self._layer("literal_hidden", both), 0)
         literals = self._gated("literal_cell", hidden, state)
 
         control = self._layer("literal_control", literals)
-        pull = support * 2 * self.sigmoid(control[:, 0]) + control[:, 1]
-        fields = pull - self._complements(pull)
+        raw_fields = support * 2 * self.sigmoid(control[:, 0]) + control[:, 1]
+        fields = raw_fields - self._complements(raw_fields)
         head = self._layer("probability", literals)
         score = head[:, 0] + (0.75 + head[:, 1]) * self._squashed(fields)
         return literals, fields, score - self._complements(score)

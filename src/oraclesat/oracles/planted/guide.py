@@ -32,7 +32,7 @@ class PlantedGuide(Guide):
                 if attempt.is_convincing():
                     break
             best = max(tried, key=lambda each: (each.is_convincing(), each.evidence))
-            self.known = self._adopted(best, clauses, np.full(clauses.variable_count, 0.5))
+            self.known = self._record_attempt(best, clauses, np.full(clauses.variable_count, 0.5))
         return super().marginals(clauses, deadline)
 
     def source(self, clauses: Clauses, seed: int, deadline: Deadline) -> Source:
@@ -41,7 +41,7 @@ class PlantedGuide(Guide):
 
         def attempts(run: int) -> Iterator[None]:
             for attempt in self._attempts(clauses, [seed, run], deadline):
-                self._adopted(attempt, clauses, sampler.probabilities)
+                self._record_attempt(attempt, clauses, sampler.probabilities)
                 yield
 
         return Source(sampler, lambda: sampler, attempts=attempts)
@@ -50,7 +50,7 @@ class PlantedGuide(Guide):
         self._dense = self._dense or without_unused(clauses)
         return self._dense
 
-    def _adopted(self, attempt: Attempt, clauses: Clauses, probabilities: Array) -> Array:
+    def _record_attempt(self, attempt: Attempt, clauses: Clauses, probabilities: Array) -> Array:
         probabilities[self._used_part(clauses)[0]] = attempt.probabilities()
         self.report = attempt.report()
         return probabilities

@@ -9,7 +9,7 @@ import numpy as np
 from oraclesat.formula.index import Clauses
 from oraclesat.native.floats import FLOATS
 from oraclesat.oracles.belief import LEAST_PROBABILITY
-from oraclesat.oracles.planted.starts import draw_factors, leans_of
+from oraclesat.oracles.planted.starts import biases_of, draw_factors
 from oraclesat.oracles.planted.trials import Trials
 from oraclesat.support.arrays import Array, blocks_of
 
@@ -57,7 +57,7 @@ class Inference:
 
     def __init__(self, clauses: Clauses) -> None:
         self._trials = trials = Trials(clauses)
-        self._leans = leans_of(trials.tables, clauses.variable_count)
+        self._biases = biases_of(trials.tables, clauses.variable_count)
         self._is_used = (clauses.degrees() > 0)[:, None]
         self._sweep_work = _LITERAL_WORK * (len(clauses.literals) + clauses.variable_count + 2000)
         self._chance_evidence = _CHANCE_EVIDENCE + _ROUNDING_EVIDENCE * trials.clause_count
@@ -73,9 +73,9 @@ class Inference:
         self._reset(generator, number % 2 == 1)
         growing = self._least_growing_sweeps * patience
         # Half the trials may learn the complement of the solution, which is as good as itself.
-        is_pinned, before = np.arange(FLOATS) // 2 % 2 == number % 2, 0.0
+        forbids_violated, before = np.arange(FLOATS) // 2 % 2 == number % 2, 0.0
         for sweep in range(growing + _MOST_LEARNING_SWEEPS):
-            yield from self._sweep(is_pinned if sweep >= growing else None)
+            yield from self._sweep(forbids_violated if sweep >= growing else None)
             self.evidence = float(trials.evidence().max()) - self._chance_evidence
             if not trials.violated().min():
                 break
@@ -99,7 +99,7 @@ class Inference:
 
     def _reset(self, generator: np.random.Generator, tries_balance: bool) -> None:
         trials = self._trials
-        draw_factors(trials.tables, self._leans, generator, tries_balance)
+        draw_factors(trials.tables, self._biases, generator, tries_balance)
         for table in trials.tables:
             for block in blocks_of(len(table.messages)):
                 table.messages[block] = 0
@@ -108,14 +108,14 @@ class Inference:
             fields -= 0.5
             fields *= np.float32(4 * _NOISE) * self._is_used[block]
             # As pushes, they are gone after the first sweep.
-            trials.pushes[block] = fields
+            trials.external[block] = fields
         trials.rates[:] = 0
 
-    def _sweep(self, is_pinned: Array | None) -> Iterator[int]:
+    def _sweep(self, forbids_violated: Array | None) -> Iterator[int]:
         self._trials.sweep()
-        if is_pinned is not None:
+        if forbids_violated is not None:
             for table in self._trials.tables:
-                table.learn(is_pinned)
+                table.learn(forbids_violated)
         yield self._sweep_work
 
     def _reinforce(self, generator: np.random.Generator) -> Iterator[int]:

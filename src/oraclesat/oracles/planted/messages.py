@@ -64,20 +64,20 @@ def update(group: Group, fields: Array, piece: Piece) -> None:
     for row in range(SUM_ROWS):
         store_row(sums, row, spread(0))
     for clause in range(piece.first, piece.end):
-        start, surest = clause * width, spread(-1)
+        start, largest_belief = clause * width, spread(-1)
         store_row(rows, _before(0, 0), spread(1))
         for place in range(width):
             prefetch(fields, FLOATS * (group.literals[min(last, start + place + _LOOKAHEAD)] >> 1))
             literal = group.literals[start + place]
             belief = row_at(fields, literal >> 1) * row_at(signs, literal & 1)
-            surest = larger(surest, belief)
-            _take_in(rows, place, belief - row_at(group.messages, start + place))
+            largest_belief = larger(largest_belief, belief)
+            _extend_counts(rows, place, belief - row_at(group.messages, start + place))
 
         for count in range(width + 1):
             store_row(rows, _AFTER + count, row_at(group.factor, count))
         product = spread(1)
         for place in range(width - 1, -1, -1):
-            if_false, if_true = _weigh(rows, place)
+            if_false, if_true = _mean_factors(rows, place)
             message, literal = binary_logarithm(if_true / if_false), group.literals[start + place]
             store_row(group.messages, start + place, message)
             belief = row_at(rows, _CAVITIES + place) + message
@@ -91,7 +91,7 @@ def update(group: Group, fields: Array, piece: Piece) -> None:
         for _ in range(width - 1):
             product *= inverse * inverse
         _add(sums, EVIDENCE, binary_logarithm(product))
-        _add(sums, VIOLATED, where_negative(surest, spread(1), spread(0)))
+        _add(sums, VIOLATED, where_negative(largest_belief, spread(1), spread(0)))
     for place in range(FLOATS * SUM_ROWS):
         group.sums[place] += sums[place]
 
@@ -102,7 +102,7 @@ def _add(sums: Array, row: int, floats: Floats) -> None:
 
 
 @inline
-def _take_in(rows: Array, place: int, cavity: Floats) -> None:
+def _extend_counts(rows: Array, place: int, cavity: Floats) -> None:
     """Extend the distribution of the count of true literals by the one at this place."""
     bounded = smaller(larger(cavity, spread(-_MOST_CAVITY)), spread(_MOST_CAVITY))
     odds = two_to_the(bounded)
@@ -118,7 +118,7 @@ def _take_in(rows: Array, place: int, cavity: Floats) -> None:
 
 
 @inline
-def _weigh(rows: Array, place: int) -> tuple[Floats, Floats]:
+def _mean_factors(rows: Array, place: int) -> tuple[Floats, Floats]:
     """The mean factor if this literal is false, and if it is true. Then averages it out.
 
     The rows from `_AFTER` have the mean over the later literals, by the count of the others.
@@ -134,7 +134,7 @@ def _weigh(rows: Array, place: int) -> tuple[Floats, Floats]:
 
 
 @kernel("the planted oracle's fields")
-def reinforce(fields: Array, pushes: Array, rates: Array, evidence: Array, piece: Piece) -> None:
+def reinforce(fields: Array, external: Array, rates: Array, evidence: Array, piece: Piece) -> None:
     """Replace each variable's push by its trial's rate times its field.
 
     Also adds the variables' part of the Bethe estimate to each trial's `evidence`.
@@ -147,9 +147,9 @@ def reinforce(fields: Array, pushes: Array, rates: Array, evidence: Array, piece
             strength = magnitude(field)
             weaker = two_to_the(0.0 - smaller(strength, spread(_MOST_CAVITY)))
             total += 0.5 * strength + binary_logarithm(0.5 + 0.5 * weaker)
-            push = row_at(rates, 0) * field
-            store_row(fields, variable, field + push - row_at(pushes, variable))
-            store_row(pushes, variable, push)
+            fresh = row_at(rates, 0) * field
+            store_row(fields, variable, field + fresh - row_at(external, variable))
+            store_row(external, variable, fresh)
         store_row(rows, 0, total)
         for lane in range(FLOATS):
             evidence[lane] += rows[lane]

@@ -18,11 +18,11 @@ from oraclesat.support.timing.deadline import check_entered
 # The logarithm of the factor for an odd count of true literals: 0 for q-hidden, 2.8 for komb.
 _PARITIES, _BALANCED_PARITIES = (-1.2, 3.0), (-0.5, 0.5)
 # In standard errors.
-_CLEAR_LEAN = 3
+_CLEAR_BIAS = 3
 _MOST_TILT = 3.0
 
 
-class Lean(NamedTuple):
+class Bias(NamedTuple):
     """The square of a literal's mean truth, from -1 to 1, under the solution."""
 
     squared: float
@@ -31,9 +31,9 @@ class Lean(NamedTuple):
     sign: int
 
 
-def leans_of(tables: list[Table], variable_count: int) -> list[Lean]:
+def biases_of(tables: list[Table], variable_count: int) -> list[Bias]:
     """Two occurrences of a variable agree in sign with a mean of the squared lean."""
-    found: dict[int, Lean] = {}
+    found: dict[int, Bias] = {}
     reference = np.zeros(variable_count + 1)
     for table in sorted(tables, key=lambda each: -each.count):
         check_entered()
@@ -52,34 +52,34 @@ def leans_of(tables: list[Table], variable_count: int) -> list[Lean]:
         if not found:
             reference[used] = excess * weights
         sign = 1 if excess @ reference[used] >= 0 else -1
-        found[table.width] = Lean(float(weights @ (excess**2 - degrees)) / total, error, sign)
+        found[table.width] = Bias(float(weights @ (excess**2 - degrees)) / total, error, sign)
     return [found[table.width] for table in tables]
 
 
 def draw_factors(
-    tables: list[Table], leans: list[Lean], generator: np.random.Generator, tries_balance: bool
+    tables: list[Table], biases: list[Bias], generator: np.random.Generator, tries_balance: bool
 ) -> None:
     """With `tries_balance` they look for a balanced planting, unless the literals clearly lean.
 
     Its signal grows slowly, and a lean that is not there would drown it.
     """
-    is_balanced = tries_balance and all(lean.squared < _CLEAR_LEAN * lean.error for lean in leans)
+    is_balanced = tries_balance and all(bias.squared < _CLEAR_BIAS * bias.error for bias in biases)
     least, most = _BALANCED_PARITIES if is_balanced else _PARITIES
     parities = least + (np.arange(FLOATS) + generator.random(FLOATS)) / FLOATS * (most - least)
     signs = generator.choice([-1, 1]) * (-1) ** np.arange(FLOATS) * (not is_balanced)
-    for table, lean in zip(tables, leans, strict=True):
-        squared = lean.squared + lean.error * generator.normal(size=FLOATS)
+    for table, bias in zip(tables, biases, strict=True):
+        squared = bias.squared + bias.error * generator.normal(size=FLOATS)
         table.set_factor(
-            _tilted(table, parities, lean.sign * signs * np.sqrt(squared.clip(0, 0.8)))
+            _tilted(table, parities, bias.sign * signs * np.sqrt(squared.clip(0, 0.8)))
         )
 
 
-def _tilted(table: Table, parities: Array, leans: Array) -> Array:
+def _tilted(table: Table, parities: Array, biases: Array) -> Array:
     """The factors q ^ count, with their parities, whose q gives these leans; found by bisection."""
     counts = np.arange(table.width + 1)[:, None]
     tilts, step = np.zeros(FLOATS), _MOST_TILT
     for _ in range(14):
         factor = np.exp(parities * (counts % 2) + tilts * counts) * (counts > 0)
-        excess = (factor * table.by_chance * (2 * counts / table.width - 1 - leans)).sum(axis=0)
+        excess = (factor * table.binomial * (2 * counts / table.width - 1 - biases)).sum(axis=0)
         tilts -= (step := step / 2) * np.sign(excess)
     return np.asarray(factor)

@@ -38,25 +38,25 @@ class Table:
         self.messages = mapped_zeros(FLOATS * literals.size, np.float32).reshape(-1, FLOATS)
         # The chance of each count of true literals in a uniform clause.
         ways = [[math.comb(self.width, true)] for true in range(self.width + 1)]
-        self.by_chance = np.array(ways) / 2**self.width
+        self.binomial = np.array(ways) / 2**self.width
         width = Fixed(self.width) if self.width in _UNROLLED_WIDTHS else self.width
         arrays = (each.reshape(-1) for each in (literals, self.messages, self.factor, self.sums))
         starts = np.arange(0, literals.size + 1, self.width)
         self.update = in_pieces(update, starts, Group(width, *arrays), fields.reshape(-1), cost=4)
 
     def set_factor(self, factor: Array) -> None:
-        factor = factor / (factor * self.by_chance).sum(axis=0)
+        factor = factor / (factor * self.binomial).sum(axis=0)
         self.factor[:] = np.maximum(factor, LEAST_FACTOR)
 
     def shares(self) -> Array:
         """Of the clauses with each count of true literals, as the last sweep saw them."""
         return np.asarray(self.sums[: self.width + 1] * self.factor / self.count)
 
-    def learn(self, is_pinned: Array) -> None:
+    def learn(self, forbids_violated: Array) -> None:
         """A step of expectation-maximisation. A pinned trial keeps no clause that is violated."""
-        seen = self.sums[: self.width + 1] * self.factor + _PRIOR_CLAUSES * self.by_chance
-        seen[0, is_pinned] = 0
-        self.set_factor(seen / self.by_chance)
+        seen = self.sums[: self.width + 1] * self.factor + _PRIOR_CLAUSES * self.binomial
+        seen[0, forbids_violated] = 0
+        self.set_factor(seen / self.binomial)
 
 
 class Trials:
@@ -64,10 +64,10 @@ class Trials:
         size = FLOATS * (clauses.variable_count + 1)
         # For each variable from 0 on: its log-odds, and the part of them that no clause has sent.
         self.fields = mapped_zeros(size, np.float32).reshape(-1, FLOATS)
-        self.pushes = mapped_zeros(size, np.float32).reshape(-1, FLOATS)
+        self.external = mapped_zeros(size, np.float32).reshape(-1, FLOATS)
         self.tables = [Table(each, self.fields) for each in by_width(clauses, MAX_WIDTH).values()]
         self.rates, self._evidence = np.zeros(FLOATS, np.float32), np.zeros(FLOATS)
-        flat = self.fields.reshape(-1), self.pushes.reshape(-1)
+        flat = self.fields.reshape(-1), self.external.reshape(-1)
         self._reinforce = in_pieces(
             reinforce, np.arange(len(self.fields) + 1), *flat, self.rates, self._evidence, cost=4
         )
@@ -94,7 +94,7 @@ class Trials:
     def mirror(self, chosen: Array) -> None:
         """Turn these trials to the complements of their assignments."""
         signs = np.where(chosen, -1, 1).astype(np.float32)
-        for array in (self.fields, self.pushes, *(table.messages for table in self.tables)):
+        for array in (self.fields, self.external, *(table.messages for table in self.tables)):
             for block in blocks_of(len(array)):
                 array[block] *= signs
         for table in self.tables:

@@ -65,12 +65,12 @@ class Surveys:
         self.unwarned = mapped_zeros(2 * clauses.variable_count + 2, np.float32)
         self._helper, self._sweeps = helper, 0
         if helper is None:
-            self._own = self._updates(self.groups, self.unwarned)
+            self._own_pass = self._updates(self.groups, self.unwarned)
         else:
-            self._theirs, self._common = np.zeros((2, len(self.unwarned)), np.float32)
+            self._helper_copy, self._snapshot = np.zeros((2, len(self.unwarned)), np.float32)
             halves = list(map(_halves, self.groups))
-            self._own = self._updates([each[0] for each in halves], self.unwarned)
-            self._helpers = self._updates([each[1] for each in halves], self._theirs)
+            self._own_pass = self._updates([each[0] for each in halves], self.unwarned)
+            self._helper_pass = self._updates([each[1] for each in halves], self._helper_copy)
         self._products = [
             in_pieces(
                 multiply, np.arange(0, len(literals) + 1, FLOATS), literals, silences, self.unwarned
@@ -111,16 +111,16 @@ class Surveys:
                 each()
         self._sweeps += 1
         if self._helper is None:
-            return self._own() / self.edge_count
-        self._common[:] = self.unwarned
-        theirs = self._helper.submit(self._sweep_the_rest)
-        unsettled = self._own() + theirs.result()
-        merge(self.unwarned, self._theirs, self._common)
+            return self._own_pass() / self.edge_count
+        self._snapshot[:] = self.unwarned
+        helper_unsettled = self._helper.submit(self._sweep_helper_half)
+        unsettled = self._own_pass() + helper_unsettled.result()
+        merge(self.unwarned, self._helper_copy, self._snapshot)
         return unsettled / self.edge_count
 
-    def _sweep_the_rest(self) -> int:
-        self._theirs[:] = self._common
-        return self._helpers()
+    def _sweep_helper_half(self) -> int:
+        self._helper_copy[:] = self._snapshot
+        return self._helper_pass()
 
     def biases(self) -> tuple[Array, Array]:
         """For each variable from 0 on, the shares of the clusters that freeze it true and false."""

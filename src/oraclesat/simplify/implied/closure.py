@@ -294,11 +294,11 @@ def _resolve_with_subsets(
 def _resolve_with_short(
     index: SubclauseIndex, parents: Array, scratch: _Scratch, negated: int, rest_width: int
 ) -> None:
-    holder = index.first_holder[negated]
+    entry = index.first_occurrence[negated]
     known = index.node_of(scratch.rest, rest_width)
-    while holder:
-        part = node = index.holder_nodes[holder]
-        holder = index.next_holder[holder]
+    while entry:
+        part = node = index.occurrence_nodes[entry]
+        entry = index.next_occurrence[entry]
         charge(index.sizes, 2)
         # A sub-clause of two literals brings one, and that and the rest name the merged clause.
         parent_key = index.keys[index.keys[node] >> 32]

@@ -22,7 +22,7 @@ from oraclesat.support.arrays import Array, mapped_zeros
 # Below this many clauses, pairing them is quick in any case.
 _LEAST_CLAUSES = 100_000
 # Asking after so many absent clauses costs as much as pairing one that is present.
-_ASKING_PER_PAIRING = 60
+_TESTS_PER_PAIRING = 60
 # So many pieces are searched between two updates of the table, whatever the number of threads.
 _BATCH = 8
 
@@ -30,7 +30,7 @@ _BATCH = 8
 def has_grown_dense(variables: int, width: int, clauses: int) -> bool:
     possible = sum(math.comb(variables, size) << size for size in range(width + 1))
     work = possible * -(-variables // 64)
-    return clauses >= _LEAST_CLAUSES and width > 1 and work <= _ASKING_PER_PAIRING * clauses
+    return clauses >= _LEAST_CLAUSES and width > 1 and work <= _TESTS_PER_PAIRING * clauses
 
 
 class _Table(NamedTuple):
@@ -59,7 +59,7 @@ class _Table(NamedTuple):
         number += (signs & 1) + (signs & ~1) * self.choose(self.variables, count)
         return int(self.firsts[count] + number)
 
-    def spell(self, stem: int, literals: Array) -> int:
+    def decode(self, stem: int, literals: Array) -> int:
         """Write a stem's literals from place 1 on, and return how many they are."""
         size = 0
         while stem >= self.firsts[size + 1]:
@@ -91,7 +91,7 @@ class _Scratch(NamedTuple):
 
 
 @kernel("the closure's table")
-def _enter(table: _Table, rows: Array, literals: Array, piece: Piece) -> None:
+def _insert(table: _Table, rows: Array, literals: Array, piece: Piece) -> None:
     """Enter the clauses of these rows, and blank those that were there."""
     for row in range(piece.first, piece.end):
         start, size = row * table.width, 0
@@ -137,7 +137,7 @@ def _find(table: _Table, scratch: _Scratch, piece: Piece) -> int:
     """List the new clauses that are one of these stems with a lesser literal. Changes no table."""
     literals, count = scratch.literals, 0
     for stem in range(piece.first, piece.end):
-        size, is_prepared = 1 + table.spell(stem, literals), False
+        size, is_prepared = 1 + table.decode(stem, literals), False
         for least in range(literals[1] & ~1 if size > 1 else 2 * table.variables):
             keep_rolled()
             if table.completes(stem, least):
@@ -204,7 +204,7 @@ class DenseClosure:
     def batches(self, threads: int, check: Callable[[], None]) -> Iterator[Array]:
         """The new clauses as rows, until a whole pass finds none."""
         table = self._table
-        self._entered(self._known, check)
+        self._inserted(self._known, check)
         searches = [
             (functools.partial(_find, table), int(table.firsts[-1])),
             (functools.partial(_find_by_wide, table, self._wide.ravel()), len(self._wide)),
@@ -220,7 +220,7 @@ class DenseClosure:
             while quiet < len(batches):
                 check()
                 found = executor.map(lambda each: self._found(*each), batches[turn % len(batches)])
-                rows = self._entered(np.concatenate(list(found)), check)
+                rows = self._inserted(np.concatenate(list(found)), check)
                 quiet, turn = 0 if len(rows) else quiet + 1, turn + 1
                 yield self._given_literals[rows].astype(np.int32)
 
@@ -231,11 +231,11 @@ class DenseClosure:
         scratch = _Scratch(literals, stems, negative, found.ravel())
         return found[: search(scratch, piece)]
 
-    def _entered(self, rows: Array, check: Callable[[], None]) -> Array:
+    def _inserted(self, rows: Array, check: Callable[[], None]) -> Array:
         """Those that were new."""
         size = SLICE_WORK // self._table.width**2
         for first in range(0, len(rows), size):
             check()
             piece = Piece(first, min(len(rows), first + size))
-            _enter(self._table, rows.ravel(), np.zeros(self._table.width, np.int64), piece)
+            _insert(self._table, rows.ravel(), np.zeros(self._table.width, np.int64), piece)
         return rows[rows[:, 0] >= 0]

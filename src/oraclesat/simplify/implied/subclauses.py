@@ -24,7 +24,9 @@ _MULTIPLIER = 0x9E3779B97F4A7C15 - 2**64
 
 
 class Sizes(Scalars):
-    _fields_ = integers("variables", "nodes", "holders", "clauses", "has_empty", "is_full", "work")
+    _fields_ = integers(
+        "variables", "nodes", "occurrences", "clauses", "has_empty", "is_full", "work"
+    )
 
 
 class SubclauseIndex(NamedTuple):
@@ -36,9 +38,9 @@ class SubclauseIndex(NamedTuple):
     # For a mask, its bits; for a sub-clause, how many bits its masks have.
     masks: Array
     # For each literal, a linked list of the short sub-clauses that hold it.
-    first_holder: Array
-    next_holder: Array
-    holder_nodes: Array
+    first_occurrence: Array
+    next_occurrence: Array
+    occurrence_nodes: Array
     # The clauses in rows of `row_length`, padded with zeros.
     rows: Array
     row_length: int
@@ -90,7 +92,7 @@ class SubclauseIndex(NamedTuple):
             return
         if self.completes(self.masks, self.node_of(literals, width - 1), literals[width - 1]):
             return
-        most_new = max(sizes.nodes, sizes.holders) + width * width
+        most_new = max(sizes.nodes, sizes.occurrences) + width * width
         if most_new > len(self.keys) or (sizes.clauses + 1) * self.row_length > len(self.rows):
             sizes.is_full = 1
             return
@@ -103,7 +105,7 @@ class SubclauseIndex(NamedTuple):
                 if place != left_out:
                     node = self.made_child(node, literals[place])
             if not self.links[node] and width < self.row_length - 1:
-                self._list_holder(node)
+                self._list_occurrences(node)
             mask = self.made_child(node, MASK_LABEL + (literal >> 6))
             if not self.masks[mask]:
                 self.links[mask], self.links[node] = self.links[node], mask
@@ -111,13 +113,16 @@ class SubclauseIndex(NamedTuple):
             self.masks[node] += 1
         sizes.clauses += 1
 
-    def _list_holder(self, node: int) -> None:
+    def _list_occurrences(self, node: int) -> None:
         part = node
         while part != ROOT:
-            literal, holder = self.keys[part] & 0xFFFFFFFF, self.sizes.holders
-            self.holder_nodes[holder], self.next_holder[holder] = node, self.first_holder[literal]
-            self.first_holder[literal] = holder
-            self.sizes.holders += 1
+            literal, entry = self.keys[part] & 0xFFFFFFFF, self.sizes.occurrences
+            self.occurrence_nodes[entry], self.next_occurrence[entry] = (
+                node,
+                self.first_occurrence[literal],
+            )
+            self.first_occurrence[literal] = entry
+            self.sizes.occurrences += 1
             part = self.keys[part] >> 32
 
     def grown(self) -> "SubclauseIndex":
@@ -125,7 +130,7 @@ class SubclauseIndex(NamedTuple):
         self.sizes.is_full = 0
         if (self.sizes.clauses + 1) * self.row_length > len(self.rows):
             return self._replace(rows=_doubled(self.rows))
-        names = "keys", "links", "masks", "next_holder", "holder_nodes"
+        names = "keys", "links", "masks", "next_occurrence", "occurrence_nodes"
         arrays: dict[str, Any] = {name: _doubled(getattr(self, name)) for name in names}
         larger = self._replace(slots=mapped_zeros(2 * len(self.slots), np.int32), **arrays)
         rehash = _rehash.bind(larger, piece := Piece())
@@ -157,10 +162,10 @@ def new_index(variable_count: int, width: int) -> SubclauseIndex:
         keys=np.zeros(room, np.int64),
         links=np.zeros(room, np.int32),
         masks=np.zeros(room, np.int64),
-        first_holder=np.zeros(2 * variable_count + 2, np.int32),
-        next_holder=np.zeros(room, np.int32),
-        holder_nodes=np.zeros(room, np.int32),
+        first_occurrence=np.zeros(2 * variable_count + 2, np.int32),
+        next_occurrence=np.zeros(room, np.int32),
+        occurrence_nodes=np.zeros(room, np.int32),
         rows=np.zeros(room * (width + 1), np.int32),
         row_length=width + 1,
-        sizes=Sizes(nodes=ROOT + 1, holders=1),
+        sizes=Sizes(nodes=ROOT + 1, occurrences=1),
     )

@@ -47,7 +47,7 @@ class Ball(NamedTuple):
         self.state.assignment.note_if_best()
         self.progress.searches += 1
         self.progress.depth = 0
-        self._enter()
+        self._open_level()
 
     def advance(self, work_limit: int) -> int:
         """Go on. After FOUND the state has the model; after EXHAUSTED, its first values."""
@@ -78,7 +78,7 @@ class Ball(NamedTuple):
         progress.frozen += 1
         progress.depth += 1
         self._flip(variable)
-        self._enter()
+        self._open_level()
 
     def _flip(self, variable: int) -> None:
         assignment = self.state.assignment
@@ -87,7 +87,7 @@ class Ball(NamedTuple):
         self.state.flip(variable)
         assignment.note_if_best()
 
-    def _enter(self) -> None:
+    def _open_level(self) -> None:
         """Choose this level's clause: the violated one with the fewest variables left to flip."""
         state, depth = self.state, self.progress.depth
         counters, clauses = state.assignment.counters, state.clauses

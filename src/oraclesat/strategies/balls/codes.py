@@ -44,24 +44,24 @@ class ProductCode(NamedTuple):
     variable_starts: Array
     firsts: Array
     ends: Array
-    places: Array
+    current: Array
     words: Array
 
     def write(self, values: Array, origin: Array) -> None:
         """The current word, as a change to `origin`. A shifted code still covers."""
-        for block in range(len(self.places)):
-            word = self.words[self.places[block]]
+        for block in range(len(self.current)):
+            word = self.words[self.current[block]]
             for place in range(self.variable_starts[block], self.variable_starts[block + 1]):
                 values[self.variables[place]] = origin[self.variables[place]] ^ (word & 1)
                 word >>= 1
 
     def step(self) -> bool:
         """Move to the next word; False after the last."""
-        for block in range(len(self.places)):
-            self.places[block] += 1
-            if self.places[block] < self.ends[block]:
+        for block in range(len(self.current)):
+            self.current[block] += 1
+            if self.current[block] < self.ends[block]:
                 return True
-            self.places[block] = self.firsts[block]
+            self.current[block] = self.firsts[block]
         return False
 
 

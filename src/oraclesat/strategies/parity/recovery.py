@@ -50,7 +50,7 @@ class _Groups(NamedTuple):
 
     # A hash table of one more than those names.
     table: Array
-    names: Array
+    leaders: Array
     # For each name, a bit for each assignment that it excludes; and its polynomial's terms, if it
     # is an equation. A bit's number spells the variables' values, or which are in the term.
     excluded: Array
@@ -66,14 +66,14 @@ def recover_equations(clauses: Clauses) -> Equations | None:
         *(mapped_zeros(count, np.int64) for _ in range(2)),
     )
     in_pieces(_group, clauses.starts, clauses.of_any_width(), groups, cost=8)()
-    names = np.flatnonzero(groups.terms)
-    widths = clauses.widths()[names]
-    if len(names) > _MOST_EQUATIONS or widths.max(initial=0) <= 2:
+    leaders = np.flatnonzero(groups.terms)
+    widths = clauses.widths()[leaders]
+    if len(leaders) > _MOST_EQUATIONS or widths.max(initial=0) <= 2:
         return None
     places = np.arange(_MOST_WIDTH)
-    variables = clauses.literals.take(clauses.starts[names, None] + places, mode="clip") >> 1
+    variables = clauses.literals.take(clauses.starts[leaders, None] + places, mode="clip") >> 1
     variables = np.sort(np.where(places < widths[:, None], variables.astype(np.int64), size + 1))
-    rows, bits = np.nonzero(groups.terms[names, None] >> np.arange(64) & 1)
+    rows, bits = np.nonzero(groups.terms[leaders, None] >> np.arange(64) & 1)
     factors = np.sort(variables[rows] * (bits[:, None] >> places & 1))
     lesser, terms = factors[:, -2], factors[:, -1].copy()
     keys, numbers = np.unique((lesser << 32 | terms)[lesser > 0], return_inverse=True)
@@ -84,8 +84,8 @@ def recover_equations(clauses: Clauses) -> Equations | None:
         Formula(np.column_stack([-products.repeat(2), pairs.ravel()])),
         Formula(np.column_stack([products, -pairs])),
     )
-    scopes, is_member = variables * (variables <= size), groups.terms[groups.names] != 0
-    return Equations(len(names), rows, terms, scopes, definitions, is_member)
+    scopes, is_member = variables * (variables <= size), groups.terms[groups.leaders] != 0
+    return Equations(len(leaders), rows, terms, scopes, definitions, is_member)
 
 
 @kernel("the recovery of parity constraints")
@@ -102,17 +102,17 @@ def _group(clauses: Clauses, groups: _Groups, piece: Piece) -> None:
             assignment |= (literal & 1) << smaller
             key = wrapping_add(key, bits_at(0, literal >> 1))
         slot = key & len(groups.table) - 1
-        while groups.table[slot] and not _are_akin(clauses, clause, groups.table[slot] - 1):
+        while groups.table[slot] and not _have_same_scope(clauses, clause, groups.table[slot] - 1):
             slot = slot + 1 & len(groups.table) - 1
         if not groups.table[slot]:
             groups.table[slot] = clause + 1
-        groups.names[clause] = name = groups.table[slot] - 1
-        groups.excluded[name] |= 1 << assignment
-        groups.terms[name] = _terms_of(groups.excluded[name], width)
+        groups.leaders[clause] = leader = groups.table[slot] - 1
+        groups.excluded[leader] |= 1 << assignment
+        groups.terms[leader] = _terms_of(groups.excluded[leader], width)
 
 
 @inline
-def _are_akin(clauses: Clauses, one: int, other: int) -> bool:
+def _have_same_scope(clauses: Clauses, one: int, other: int) -> bool:
     (start, width), (other_start, other_width) = clauses.span(one), clauses.span(other)
     shared = 0
     for place in range(start, start + width * (width == other_width)):

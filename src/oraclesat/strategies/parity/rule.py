@@ -10,7 +10,7 @@ from oraclesat.walks.layouts.state import State
 from oraclesat.walks.random import Random, below, fraction
 
 # The chance of accepting one more violated clause.
-_TOLERANCE = 0.3
+_UPHILL_CHANCE = 0.3
 
 
 class WithinParities(NamedTuple):
@@ -24,14 +24,14 @@ class WithinParities(NamedTuple):
             self._set_dependents(state)
             return
         clause = state.take_violated(random)
-        variable = self._free_lever(
+        variable = self._controlling_variable(
             state, clause.literal(below(random, clause.width())) >> 1, random
         )
         state.put_back(clause)
         if variable:
             before = counters.violated
             self._flip_with_dependents(state, variable)
-            if fraction(random) > _TOLERANCE ** float(counters.violated - before):
+            if fraction(random) > _UPHILL_CHANCE ** float(counters.violated - before):
                 self._flip_with_dependents(state, variable)
 
     def _set_dependents(self, state: State) -> None:
@@ -49,7 +49,7 @@ class WithinParities(NamedTuple):
             if bit_count(common) & 1:
                 state.flip(system.variables[system.pivots[row]])
 
-    def _free_lever(self, state: State, variable: int, random: Random) -> int:
+    def _controlling_variable(self, state: State, variable: int, random: Random) -> int:
         """A free variable whose flip changes this one; 0 if the constraints fix it."""
         system, column = self.system, self.system.columns[variable]
         if column < 0 or system.pivot_rows[column] < 0:

@@ -21,14 +21,14 @@ from oraclesat.support.arrays import Array
 # Of the free variables, the mean chance of being frozen below which the surveys have vanished.
 _VANISHED = 0.02
 # So many steps in a row with this share of the surveys unsettled mean that no cluster is left.
-_MOST_WILD_STEPS, _WILD_SHARE = 100, 0.1
+_MOST_DIVERGING_STEPS, _DIVERGING_SHARE = 100, 0.1
 # Large steps alone keep a share of up to this times the pace unsettled, which is no sign.
-_STIRRED_PER_PACE = 75
+_UNSETTLED_PER_PACE = 75
 # A doubt is the chance of not being frozen to a value. A fixed variable's has this added.
-_FIXED = 2.0
+_FIXED_OFFSET = 2.0
 
 
-class _Tally(Scalars):
+class _Counters(Scalars):
     _fields_ = integers("step", "free", "work")
 
 
@@ -48,30 +48,30 @@ def decimate(
     the surveys never vanished.
     """
     size, unwarned = clauses.variable_count, surveys.unwarned
-    doubts, stamps = np.zeros(size, np.float32), np.zeros(clauses.clause_count(), np.int32)
-    tally, wanted = _Tally(), max(3, round(pace * size / (1 - backtracking)))
-    rank, wild_steps = _rank.bind(unwarned, doubts, tally), 0
-    wild_share = max(_WILD_SHARE, _STIRRED_PER_PACE * pace)
-    while rank() > _VANISHED * tally.free:
-        if wild_steps > _MOST_WILD_STEPS or tally.free <= wanted:
+    unfrozen, stamps = np.zeros(size, np.float32), np.zeros(clauses.clause_count(), np.int32)
+    counters, wanted = _Counters(), max(3, round(pace * size / (1 - backtracking)))
+    rank, diverging_steps = _rank.bind(unwarned, unfrozen, counters), 0
+    diverging_share = max(_DIVERGING_SHARE, _UNSETTLED_PER_PACE * pace)
+    while rank() > _VANISHED * counters.free:
+        if diverging_steps > _MOST_DIVERGING_STEPS or counters.free <= wanted:
             return None
-        tally.step, work = tally.step + 1, tally.work
-        surest = float(np.partition(doubts, wanted - 1)[wanted - 1])
-        fixed = _fix(clauses.of_any_width(), unwarned, doubts, stamps, tally, surest, wanted)
-        if freed := min(int(backtracking * fixed), (size - tally.free) // 2):
-            _free(unwarned, doubts, float(np.partition(doubts, -freed)[-freed]), freed)
-        yield 2 * size + tally.work - work
+        counters.step, work = counters.step + 1, counters.work
+        cutoff = float(np.partition(unfrozen, wanted - 1)[wanted - 1])
+        fixed = _fix(clauses.of_any_width(), unwarned, unfrozen, stamps, counters, cutoff, wanted)
+        if freed := min(int(backtracking * fixed), (size - counters.free) // 2):
+            _free(unwarned, unfrozen, float(np.partition(unfrozen, -freed)[-freed]), freed)
+        yield 2 * size + counters.work - work
         for _ in range(most_sweeps):
             unsettled = surveys.sweep()
             yield surveys.edge_count
             if unsettled <= SETTLED_SHARE:
                 break
-        wild_steps = wild_steps + 1 if unsettled > wild_share else 0
+        diverging_steps = diverging_steps + 1 if unsettled > diverging_share else 0
     # The last steps may have left a value that a clause warns against, with no time to free it.
     is_false = unwarned < -0.01
     images = unchanged(size)
     images[is_false[1::2]], images[is_false[0::2]], images[0] = TRUE, FALSE, TRUE
-    return images if tally.step else None
+    return images if counters.step else None
 
 
 @inline
@@ -80,21 +80,21 @@ def _is_false(unwarned: Array, literal: int) -> bool:
 
 
 @kernel("the ranking of variables")
-def _rank(unwarned: Array, doubts: Array, tally: _Tally) -> int:
+def _rank(unwarned: Array, unfrozen: Array, counters: _Counters) -> int:
     """Returns about how many of the free variables are frozen."""
     free = frozen = 0
-    for place in range(len(doubts)):
+    for place in range(len(unfrozen)):
         positive = min(1.0, max(LEAST_PRODUCT, abs(unwarned[2 * place + 2])))
         negative = min(1.0, max(LEAST_PRODUCT, abs(unwarned[2 * place + 3])))
         inverse = 1 / (positive + negative - positive * negative)
         is_false, is_true = _is_false(unwarned, 2 * place + 2), _is_false(unwarned, 2 * place + 3)
         is_free = not (is_false | is_true)
         # The chance of not being frozen true is that of the positive literal being unwarned.
-        held = min(positive, negative) if is_free else positive if is_true else negative
-        doubts[place] = held * inverse + (0.0 if is_free else _FIXED)
+        chosen = min(positive, negative) if is_free else positive if is_true else negative
+        unfrozen[place] = chosen * inverse + (0.0 if is_free else _FIXED_OFFSET)
         free += is_free
         frozen += is_free * int(1024 * (1 - positive * negative * inverse))
-    tally.free = free
+    counters.free = free
     return frozen >> 10
 
 
@@ -102,47 +102,47 @@ def _rank(unwarned: Array, doubts: Array, tally: _Tally) -> int:
 def _fix(
     clauses: Clauses,
     unwarned: Array,
-    doubts: Array,
+    unfrozen: Array,
     stamps: Array,
-    tally: _Tally,
-    most_doubt: float,
+    counters: _Counters,
+    cutoff: float,
     wanted: int,
 ) -> int:
     """Two literals of an open clause never become false at once: neither knows of the other."""
-    fixed, work_limit, starts = 0, tally.work + 4 * SLICE_WORK, clauses.occurrence_starts
-    for place in range(len(doubts)):
-        if doubts[place] > most_doubt:
+    fixed, work_limit, starts = 0, counters.work + 4 * SLICE_WORK, clauses.occurrence_starts
+    for place in range(len(unfrozen)):
+        if unfrozen[place] > cutoff:
             continue
         false = 2 * place + 2 + (unwarned[2 * place + 2] < unwarned[2 * place + 3])
         is_safe = True
-        for entry in visit(tally, starts[false], starts[false + 1]):
+        for entry in visit(counters, starts[false], starts[false + 1]):
             clause = clauses.occurrences[entry]
-            if stamps[clause] == tally.step:
-                is_safe &= _is_satisfied(clauses, unwarned, tally, clause)
+            if stamps[clause] == counters.step:
+                is_safe &= _is_satisfied(clauses, unwarned, counters, clause)
         if is_safe:
-            for entry in visit(tally, starts[false], starts[false + 1]):
-                stamps[clauses.occurrences[entry]] = tally.step
+            for entry in visit(counters, starts[false], starts[false + 1]):
+                stamps[clauses.occurrences[entry]] = counters.step
             unwarned[false] = -unwarned[false]
             fixed += 1
-        if fixed == wanted or tally.work > work_limit:
+        if fixed == wanted or counters.work > work_limit:
             break
     return fixed
 
 
 @inline
-def _is_satisfied(clauses: Clauses, unwarned: Array, tally: _Tally, clause: int) -> bool:
+def _is_satisfied(clauses: Clauses, unwarned: Array, counters: _Counters, clause: int) -> bool:
     """A clause that is too wide to have surveys is left to the walk."""
     start, width = clauses.span(clause)
     is_satisfied = width > MAX_WIDTH
-    for position in visit(tally, start, start if is_satisfied else start + width):
+    for position in visit(counters, start, start if is_satisfied else start + width):
         is_satisfied |= _is_false(unwarned, clauses.literals[position] ^ 1)
     return is_satisfied
 
 
 @kernel("backtracking")
-def _free(unwarned: Array, doubts: Array, least_doubt: float, wanted: int) -> None:
-    for place in range(len(doubts)):
-        if doubts[place] >= least_doubt and wanted:
+def _free(unwarned: Array, unfrozen: Array, cutoff: float, wanted: int) -> None:
+    for place in range(len(unfrozen)):
+        if unfrozen[place] >= cutoff and wanted:
             wanted -= 1
             for literal in range(2 * place + 2, 2 * place + 4):
                 unwarned[literal] = abs(unwarned[literal])
