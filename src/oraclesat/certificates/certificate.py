@@ -23,7 +23,8 @@ class Certificate:
     """If `holds`, Moser-Tardos under `probabilities` needs at most `expected_steps` on average.
 
     If not, nothing follows about the formula: `mu` and `expected_steps` are None, and
-    `worst_clauses` has pairs of a clause's index and its load, which must stay below 1.
+    `worst_clauses` has pairs of a clause's index and its load. The load is the clause's chance of
+    violation times the product of 1 + mu over its neighbours, and must stay below 1.
     """
 
     holds: bool
@@ -39,7 +40,7 @@ class Certificate:
         return self.holds
 
     def check(self, formula: FormulaLike) -> None:
-        """Verify this for the formula from scratch; raise `InputError` if it is not valid."""
+        """Verify the certificate for the formula from scratch; raise `InputError` if invalid."""
         formula = as_formula(formula)
         fault: str | None
         if self.mu is None or self.expected_steps is None:

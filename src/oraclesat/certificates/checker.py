@@ -9,8 +9,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 
-# For a literal with more neighbours, one shared product stands in for them. That counts a clause
-# twice if it is a neighbour by two literals, which is safe, and keeps the work linear.
+# For a literal with more neighbours than this, one shared product stands in for their list, which
+# keeps the work linear. A clause that is a neighbour by two literals then counts twice, which is
+# safe.
 MOST_LISTED_NEIGHBOURS = 64
 
 
@@ -31,7 +32,8 @@ def first_fault(
     if not all(0 <= each < math.inf for each in [*mu, expected_steps]):
         return "a value of mu, or the bound, is negative or not finite"
 
-    # Under the key of a literal, the clauses that it makes neighbours of its own.
+    # `neighbours[key(literal)]` lists the clauses that are neighbours, through that literal, of any
+    # clause that holds it.
     key: Callable[[int], int] = int if lopsided else abs
     neighbours = defaultdict(list)
     for number, clause in enumerate(clauses):
@@ -70,5 +72,5 @@ def first_fault(
 
 
 def _is_tautology(literals: set[int]) -> bool:
-    """No sample violates one, so it is no event of the lemma and nobody's neighbour."""
+    """No sample violates a tautology, so it is no event of the lemma and no clause's neighbour."""
     return any(-each in literals for each in literals)

@@ -9,7 +9,7 @@ _MAX_VERTICES, _MAX_EDGES = 50_000_000, 200_000_000
 
 
 def generate(*, vertices: int, edges_per_vertex: float = 2.254, seed: int) -> Formula:
-    """Variable 3v + c + 1 gives vertex v, from 0, the colour c. Each vertex has exactly one."""
+    """Variable 3v + c + 1 gives vertex v the colour c, both from 0. A vertex has exactly one."""
     pairs = whole_number("vertices", vertices, 1, _MAX_VERTICES) * (vertices - 1) // 2
     edges = round(vertices * real_number("edges_per_vertex", edges_per_vertex, 0, _MAX_EDGES))
     if whole_number("the number of edges", edges, 0, _MAX_EDGES) > pairs:

@@ -19,7 +19,8 @@ def generate(
 ) -> Formula:
     """A clause lies within one community, or else has each variable in a different one.
 
-    The first has probability `modularity + 1 / communities`, which gives about that modularity.
+    The first case has probability `modularity + 1 / communities`, which gives the formula about
+    that modularity.
     """
     clauses = clause_count(variables, width, clauses, density)
     if not width <= whole_number("communities", communities) <= variables // width:

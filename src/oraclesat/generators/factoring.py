@@ -21,7 +21,7 @@ class _Circuit:
         """A new variable that equals a function of how many inputs are true."""
         self.variable_count += 1
         size = len(inputs)
-        # A clause for each least set of input values that decides the output.
+        # A clause for each minimal set of input values that decides the output.
         decided: list[set[int]] = []
         for signs in sorted(itertools.product((0, 1, -1), repeat=size), key=np.count_nonzero):
             given = {sign * each for sign, each in zip(signs, inputs, strict=True) if sign}
@@ -37,7 +37,7 @@ def generate(*, number: int | None = None, seed: int) -> Formula:
     """Satisfiable unless the number is prime. By default, a composite from 128 to 256.
 
     For a number of b bits, the first b - 1 variables are one factor and the next ceil(b / 2) the
-    other, lowest bit first. Both are too short to be the number itself.
+    other, lowest bit first. Neither factor has enough bits to be the number itself.
     """
     if number is None:
         composites = [each for each in range(128, 257) if math.gcd(each, math.factorial(16)) > 1]

@@ -39,7 +39,7 @@ def generate(
     true_counts = 1 + generator.choice(width, (clauses, 1), p=weights / weights.sum())
     true_literals = solution[distinct_draws(generator, clauses, width, variables)]
     literals = np.where(np.arange(width) < true_counts, true_literals, -true_literals)
-    # Or else the first literal of each clause would give the solution away.
+    # Without a shuffle, the first literal of each clause would give the solution away.
     return Formula(generator.permuted(literals, axis=1), variables)
 
 

@@ -9,7 +9,7 @@ from oraclesat.generators.uniform import clause_count, random_signs
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, real_number
 
-# Every pair of a variable and a clause is looked at.
+# The limit on variables times clauses, since the generator visits every such pair.
 MAX_PAIRS = 2_000_000_000
 _BLOCK_PAIRS = 1 << 20
 _BINS = 1 << 14
@@ -44,7 +44,7 @@ def generate(
     rows = max(1, _BLOCK_PAIRS // variables)
 
     def log_odds() -> Iterator[Array]:
-        """For R = 1, a block of clauses at a time; infinite for a clause's first variables."""
+        """The log-odds for R = 1, in blocks of clauses. A clause's first draws get infinity."""
         first_draws = np.random.default_rng([seed, 1])
         for first in range(0, clauses, rows):
             apart = np.abs(clause_angles[first : first + rows, None] - variable_angles)
@@ -56,6 +56,8 @@ def generate(
             np.put_along_axis(block, np.argpartition(-noisy, width - 1)[:, :width], np.inf, 1)
             yield block
 
+    # Bisection on a histogram of the log-odds finds the shift, and thereby the R, that gives the
+    # mean extra width.
     reach = (70 + weighted_log_ranks[-1]) / temperature
     counts = np.zeros(_BINS)
     for block in log_odds():

@@ -1,4 +1,4 @@
-"""Every family and its options. Light, so that the command line's help can list them.
+"""Every family and its options. This module imports little, so that `--help` can list them.
 
 A family's module has a function `generate(*, seed, **options)` that returns a formula.
 """

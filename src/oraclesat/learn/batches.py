@@ -13,7 +13,8 @@ from oraclesat.support.arrays import Array
 class Batch(NamedTuple):
     graph: Graph
     targets: Array
-    # One over the variable count of the formula, so that formulas weigh alike; 0 for padding.
+    # For each variable and each clause: 1 divided by its formula's number of variables, so that all
+    # formulas weigh alike in the loss. Padding has the weight 0.
     variable_weights: Array
     clause_weights: Array
 
@@ -24,14 +25,14 @@ def _sizes(example: Example) -> Array:
 
 
 def capacity_for(examples: Sequence[Example], batch_size: int) -> Array:
-    """Variables, clauses and edges: room for any one example, and for `batch_size` typical ones."""
+    """A batch's variables, clauses and edges: room for any example, or `batch_size` mean ones."""
     sizes = np.array([_sizes(example) for example in examples])
     typical = min(batch_size, len(examples)) * sizes.mean(axis=0)
     return np.asarray(np.maximum(sizes.max(axis=0), np.ceil(typical)), np.int64)
 
 
 def grouped(examples: Sequence[Example], capacity: Array, order: Array) -> list[list[Example]]:
-    """The examples in groups that fit. Each joins the first of the latest groups with room."""
+    """The examples in groups within `capacity`. Each joins the first recent group with room."""
     groups: list[list[Example]] = []
     rooms: list[Array] = []
     for example in (examples[place] for place in order):
@@ -47,7 +48,7 @@ def grouped(examples: Sequence[Example], capacity: Array, order: Array) -> list[
 
 
 def joined(group: Sequence[Example], capacity: Array) -> Batch:
-    # Spare edges join one spare variable to one spare clause.
+    # The padding edges all join one extra variable to one extra clause.
     variables, clauses, edges = capacity + np.array([1, 1, 0])
     graph = Graph(
         np.full(edges, 2 * variables - 1, np.int32),

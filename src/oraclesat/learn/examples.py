@@ -18,10 +18,11 @@ from oraclesat.support.errors import InputError
 from oraclesat.support.processes.host import pass_on_if_signalled
 from oraclesat.support.timing.deadline import Deadline
 
-# Training keeps a segment's activations for every literal of a batch.
+# The limit for one formula, since training keeps several rounds' activations for every literal.
 MAX_LITERALS = 2_000_000
 _CANDIDATES = 16
-# A candidate weighs exp(-beta * its share of violated clauses).
+# A candidate is the best assignment of one run. Its weight in the targets is exp(-beta * the share
+# of the clauses that it violates).
 _BETA = 2000.0
 
 
@@ -39,7 +40,7 @@ def labelled_examples(
     warn: Callable[[str], None],
     deadline: Deadline,
 ) -> list[Example]:
-    """An example for each file that can be read and solved; a warning for each other."""
+    """An example for each file that can be read and solved, and a warning for every other file."""
     examples = []
     for done, file in enumerate(files):
         deadline.check(lambda: f"labelling: {done:,} of {len(files):,} formulas")  # noqa: B023
@@ -61,7 +62,7 @@ def labelled_examples(
 
 
 def _targets(formula: Formula, clauses: Clauses, seed: int, max_steps: int) -> Array | None:
-    """From the best assignments of independent runs, until the steps are spent."""
+    """`Example.targets` from runs that share `max_steps`. None if no run finds a model."""
     options = Options(algorithm="probsat", seed=seed, max_steps=max_steps)
     search = new_search(options, clauses, guide_for(None, formula), deadline := Deadline())
     candidates: list[Array] = []

@@ -3,12 +3,12 @@
 from oraclesat.learn.batches import Batch
 from oraclesat.oracles.network.forward import Memory, Network, Tensor
 
-# Per variable, the local lemma loss is about this much smaller than the Gibbs loss.
+# Per variable, the local lemma loss is smaller than the Gibbs loss by about this factor.
 _LEMMA_SCALE = 8.0
 
 
 def gibbs_loss(network: Network, batch: Batch, log_odds: Tensor) -> Tensor:
-    """The cross-entropy to the weighted candidates. For a product, only their mean matters."""
+    """The cross-entropy to the weighted candidates. For a product oracle, their mean suffices."""
     entropies = network.backend.numpy.logaddexp(0, log_odds) - batch.targets * log_odds
     return entropies @ batch.variable_weights
 
@@ -26,13 +26,17 @@ def lemma_loss(network: Network, batch: Batch, log_odds: Tensor, mu: Tensor) -> 
     others = group_sums(totals[edge_literals >> 1] - own[edge_clauses], edge_clauses, len(widths))
     log_violated = group_sums(log_false, edge_clauses, len(widths))
     log_demand = log_violated + others + own
-    # Linear past 1, where an exponential would let one clause swamp the gradient.
+    # The demand grows linearly past 1, where an exponential would let one clause swamp the
+    # gradient.
     demand = numpy.exp(numpy.minimum(log_demand, 0)) + numpy.maximum(log_demand, 0)
     return numpy.maximum(demand - mu, 0) @ batch.clause_weights
 
 
 def loss_of(name: str, network: Network, batch: Batch, memory: Memory) -> Tensor:
-    """The Gibbs loss judges the mean guess; the other the latest, under the multipliers."""
+    """The Gibbs loss scores the mean guess, and the lemma loss the latest guess.
+
+    The lemma loss weighs each clause by its multiplier.
+    """
     gibbs = gibbs_loss(network, batch, network.mean_log_odds(memory))
     weighted = batch._replace(clause_weights=batch.clause_weights * memory.multipliers)
     lemma = _LEMMA_SCALE * lemma_loss(network, weighted, memory.log_odds, network.mu(memory))

@@ -19,7 +19,7 @@ _ROUNDS_PER_LOSS = 4
 
 
 def first_weights(seed: int) -> dict[str, Array]:
-    """Random cells whose outputs are nearly silent: the network starts as belief propagation."""
+    """Random weights with small output layers, so that the network starts as belief propagation."""
     generator = np.random.default_rng(seed)
     weights = {}
     for name, shape in SHAPES.items():

@@ -1,9 +1,9 @@
-"""The options of training. Light, so that the command line's help can list them."""
+"""The options of training. This module imports little, so the command line's help can list them."""
 
 from typing import NamedTuple
 
 LOSSES = ("both", "gibbs", "lll")
-# Gradients flow through this many rounds at a time.
+# The rounds in a segment. Gradients flow through one segment at a time.
 SEGMENT_ROUNDS = 12
 # The rounds share their weights, so a model may run this many times longer than it was trained.
 ROUNDS_FACTOR = 10

@@ -42,7 +42,7 @@ def train(
     warn: Callable[[str], None],
     deadline: Deadline,
 ) -> None:
-    """Write a model. Until it is written, a checkpoint beside it lets the same call resume."""
+    """Train and write a model. Until then, a checkpoint beside `output` lets the call resume."""
     checkpoint = output.with_name(output.name + ".checkpoint")
     optimiser = Optimiser(settings)
     run = {**settings._asdict(), "data": _digest(files)}

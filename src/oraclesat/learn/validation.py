@@ -1,4 +1,4 @@
-"""Judges a model by what it is for: the steps that search takes on formulas it has not seen."""
+"""Scores a model by the steps that guided search takes on formulas held out of training."""
 
 import itertools
 from collections.abc import Sequence
@@ -18,7 +18,8 @@ from oraclesat.support.timing.deadline import Deadline
 _MAX_STEPS = 200_000
 # A run that is cut off counts as this many steps.
 _FAILURE_STEPS = 100 * _MAX_STEPS
-# Below this, steps cost less than the network does, and fewer are no gain.
+# Added to each run's steps before averaging. Fewer steps than this cost less than running the
+# network, so saving them is no gain.
 _FREE_STEPS = 1000
 _SHARPNESSES = (1.0, 0.7, 1.4)
 _FLOORS = (0.02, 0.005)
@@ -27,7 +28,10 @@ _FLOORS = (0.02, 0.005)
 def evaluated(
     model: Model, examples: Sequence[Example], deadline: Deadline, calibrate: bool = False
 ) -> tuple[float, Model]:
-    """The geometric mean of the steps. With `calibrate`, under the best sharpness and floor."""
+    """The geometric mean of the steps, and the model.
+
+    With `calibrate`, both are for the sharpness and floor that give the fewest steps.
+    """
     choices = [model]
     if calibrate:
         grid = itertools.product(_SHARPNESSES, _FLOORS)

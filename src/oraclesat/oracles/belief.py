@@ -14,6 +14,7 @@ from oraclesat.support.timing.deadline import Deadline
 
 SWEEPS = 100
 DAMPING = 0.5
+# Each violated clause multiplies an assignment's weight by this factor.
 VIOLATED_WEIGHT = 0.01
 # No value is ruled out, so a wrong belief slows the search and never traps it.
 LEAST_PROBABILITY = 0.02
@@ -23,12 +24,16 @@ _LOOKAHEAD = 48
 
 
 class _Messages(NamedTuple):
-    # For each literal of each clause: the clause's weight for it being false, relative to true.
+    # For each literal of each clause: the clause's weight if the literal is false, divided by its
+    # weight if the literal is true.
     messages: Array
-    # For each literal, side by side so that they share a cache line: the odds that it is false,
-    # and its product of messages over _TINY ** scale. That avoids both underflow and logarithms.
+    # Two entries for each literal, side by side to share a cache line: the odds that the literal is
+    # false, and the product of its messages divided by _TINY ** scales[literal]. The scaling avoids
+    # underflow without logarithms.
     table: Array
     scales: Array
+    # For each place of the current clause: the chance that its literal is false, and the chance
+    # that all earlier literals are.
     false_chances: Array
     chances_before: Array
 
@@ -69,7 +74,7 @@ def _sweep(clauses: Clauses, state: _Messages, piece: Piece) -> None:
             keep_rolled()
             prefetch(table, 2 * clauses.literals[min(last, start + place + _LOOKAHEAD)])
             with_clause = table[2 * clauses.literals[start + place]]
-            # Dividing the clause's own message out of the odds leaves what the others say.
+            # Dividing this clause's message out of the odds leaves what the other clauses say.
             state.false_chances[place] = with_clause / (with_clause + messages[start + place])
             state.chances_before[place] = all_false
             all_false *= state.false_chances[place]

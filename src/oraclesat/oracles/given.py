@@ -1,4 +1,4 @@
-"""The front door for oracles: from whatever a user gives to a `Guide`."""
+"""Turns whatever a user gives as an oracle into a `Guide`."""
 
 import functools
 import hashlib
@@ -21,7 +21,7 @@ OracleLike: TypeAlias = PathLike | Sequence[float] | Array | Oracle | None
 
 
 def guide_for(oracle: OracleLike, formula: Formula) -> Guide:
-    """Checks whatever can be checked without computing."""
+    """The oracle is checked as far as is possible without computing its marginals."""
     if oracle is None or (isinstance(oracle, str) and oracle == "uniform"):
         return Guide("uniform", identity="uniform")
     if isinstance(oracle, str) and oracle in COMPUTED:
@@ -31,7 +31,7 @@ def guide_for(oracle: OracleLike, formula: Formula) -> Guide:
         return ComputedGuide(oracle, module.estimate, identity=oracle)
     if isinstance(oracle, str | os.PathLike):
         return _from_file(oracle, formula)
-    # A pandas series has a sample method of quite another kind.
+    # A pandas series is a vector, although it has an unrelated `sample` method.
     has_method = hasattr(oracle, "sample") or hasattr(oracle, "marginals")
     if has_method and not hasattr(oracle, "__array__"):
         return ObjectGuide(oracle, formula)

@@ -1,4 +1,4 @@
-"""The one form that an oracle has past the front door."""
+"""`Guide`: the one form that every oracle has inside the package."""
 
 from collections.abc import Callable
 
@@ -13,39 +13,40 @@ from oraclesat.walks.source import Source
 
 
 class Guide:
-    """An oracle tied to one formula. This base is a product whose probabilities are at hand."""
+    """An oracle tied to one formula. This base class is a product of given marginals."""
 
     # Whether the variables are known to be independent.
     is_product = True
 
     def __init__(self, name: str, known: Array | None = None, identity: str | None = None) -> None:
         self.name = name
-        # The marginals, once they are known and if they are not all one half.
+        # The marginals. None until they are computed, and for the uniform oracle.
         self.known = known
-        # How a store recognises the oracle, wherever its file is. None for a user's object.
+        # The key by which an experiment store recognises the oracle, wherever the oracle's file is.
+        # None for a user's object.
         self.identity = identity
         # Set with the marginals, by an oracle that estimates the local lemma's weights too.
         self.mu: Array | None = None
-        # What an oracle that learns from the formula has learned.
+        # Statistics for the result, from an oracle that learns parameters from the formula.
         self.report: dict[str, float] = {}
 
     def marginals(self, clauses: Clauses, deadline: Deadline) -> ProductSampler:
-        """What is costly is computed at the first call, for all runs and threads."""
+        """Costly marginals are computed at the first call, and shared by all runs and threads."""
         return UNIFORM if self.known is None else ProductSampler(self.known)
 
     def probabilities(self, clauses: Clauses, deadline: Deadline) -> Array:
-        """The marginals of variables 1 to n, written out."""
+        """The marginals of variables 1 to n as a full array, even for the uniform oracle."""
         given = self.marginals(clauses, deadline).probabilities
         return given if len(given) else np.full(clauses.variable_count, 0.5)
 
     def source(self, clauses: Clauses, seed: int, deadline: Deadline) -> Source:
-        """Assignments for one walk."""
+        """The source of assignments for one walk."""
         sampler = self.marginals(clauses, deadline)
         return Source(sampler, lambda: sampler)
 
 
 class ComputedGuide(Guide):
-    """A product that a function estimates from the clauses."""
+    """A product distribution whose marginals a function estimates from the clauses."""
 
     def __init__(
         self, name: str, estimate: Callable[[Clauses, Deadline], Estimate], identity: str
@@ -62,9 +63,9 @@ class ComputedGuide(Guide):
 
 
 def without_unused(clauses: Clauses) -> tuple[Array, Clauses]:
-    """The places of the variables that are in some clause, and the clauses over those alone.
+    """The indices from 0 of the variables that occur, and the clauses renumbered to those alone.
 
-    Any other variable is a fair coin, and costs nothing however many there are.
+    An unused variable keeps the probability one half, and costs the oracle nothing.
     """
     used = np.flatnonzero(clauses.degrees())
     return used - 1, clauses if len(used) == clauses.variable_count else compacted(clauses, used)

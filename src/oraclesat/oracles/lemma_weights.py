@@ -16,9 +16,10 @@ from oraclesat.native.work import Piece, in_pieces
 from oraclesat.support.arrays import Array, mapped_zeros, random_access_zeros
 from oraclesat.support.timing.deadline import Deadline
 
-# As in the checker, which must accept what is found here.
+# Must equal the limit in certificates/checker.py, which has to accept the mu found here.
 _MOST_LISTED_NEIGHBOURS = 64
-# The iterates stay just below the solution, so they aim at that of slightly larger chances.
+# The iterates approach the solution from below and never reach it. So they aim at the solution for
+# chances of violation that are larger by this factor.
 _INFLATION = 1 + 1e-6
 _TOLERANCE = 1e-8
 _MOST_SWEEPS = 2000
@@ -36,8 +37,9 @@ class _Sweep(NamedTuple):
     loads: Array
     # For each literal, the product of 1 + mu over its clauses.
     products: Array
-    # The pairs of a clause and a neighbour counted lately, in a table that stays in the cache.
-    # Forgetting one can only count a neighbour twice.
+    # The pairs of a clause and a neighbour that were counted lately, in a hash table small enough
+    # to stay in the cache. A pair that is evicted only makes a neighbour count twice, which is
+    # safe.
     counted: Array
     lopsided: int
 
@@ -45,7 +47,7 @@ class _Sweep(NamedTuple):
 def least_weights(
     clauses: Clauses, probabilities: Array, lopsided: bool, deadline: Deadline
 ) -> tuple[Array | None, Array]:
-    """For each indexed clause, mu if there is a solution, and its last load."""
+    """For each indexed clause: its mu (None if there is no solution), and its last load."""
     false_chances = mapped_zeros(2 * len(probabilities) + 2, np.float64)
     false_chances[2::2], false_chances[3::2] = 1 - probabilities, probabilities
     mu, loads = (random_access_zeros(clauses.clause_count(), np.float64) for _ in range(2))
@@ -74,7 +76,7 @@ def least_weights(
 
 @inline
 def _fetch_ahead(clauses: Clauses, state: _Sweep, position: int) -> None:
-    """In three stages, what the literals some places on will need."""
+    """Prefetch for the literals ahead, in three stages: list bounds, occurrences, and their mu."""
     starts, last = clauses.occurrence_starts, len(clauses.literals) - 1
     literal = clauses.literals[min(last, position + 3 * _LOOKAHEAD)]
     prefetch(starts, literal)

@@ -25,13 +25,15 @@ _ENOUGH_UNVIOLATED_SWEEPS = 30
 _STEP = 0.5
 _LOOKAHEAD = 48
 _WEIGHT_GROWTH, _WEIGHT_DECAY = 0.3, 0.01
-# A sharp oracle can trap the search, so these floors are used only with a proof that it will not.
+# The least distances of a probability from 0 and 1, tried in turn. A sharp oracle can trap the
+# search, so a smaller floor is used only if the local lemma holds with it.
 _PROVEN_FLOORS = (LEAST_PROBABILITY, 1e-3, 1e-6)
 _MOST_LOG_ODDS = math.log(1 / LEAST_PROBABILITY - 1)
 
 
-# For its two literals: the chance of being false, and what their clauses gain if it is true.
-# Then the sum of mu over the variable's clauses.
+# Offsets in a variable's line of the table. _FALSE and _GAIN have an entry for each of its two
+# literals: the chance of being false, and the derivative of the weighted sum of mu by that chance.
+# _MU_SUM is the sum of mu over the variable's clauses. _LINE is the length of a line.
 _FALSE, _GAIN, _MU_SUM, _LINE = 0, 2, 4, 8
 
 
@@ -39,7 +41,7 @@ class _Descent(NamedTuple):
     log_odds: Array
     mu: Array
     multipliers: Array
-    # A cache line for each variable, with the entries below.
+    # A cache line for each variable, laid out by the offsets above.
     table: Array
 
 
@@ -72,7 +74,7 @@ def estimate(clauses: Clauses, deadline: Deadline) -> Estimate:
 
 
 def _probabilities(log_odds: Array, floor: float) -> Array:
-    """With the log-odds stretched, so that the surest variables reach the floor."""
+    """The log-odds are stretched first, so that the most certain variables reach the floor."""
     return np.asarray(1 / (1 + (1 / floor - 1) ** (-log_odds / _MOST_LOG_ODDS)))
 
 
@@ -83,7 +85,7 @@ def _entry(literal: int, kind: int) -> int:
 
 @kernel("the local lemma oracle")
 def _descend(clauses: Clauses, state: _Descent, piece: Piece) -> int:
-    """One step. Returns how many clauses had no literal that is more likely true than false."""
+    """One step of descent. Returns how many clauses had no literal more likely true than false."""
     table = state.table
     for variable in range(1, len(state.log_odds) if piece.first == 0 else 0):
         for_true, for_false = (
@@ -108,7 +110,8 @@ def _descend(clauses: Clauses, state: _Descent, piece: Piece) -> int:
             least_false_chance = min(least_false_chance, table[_entry(literal, _FALSE)])
             nearby_mu += table[_entry(literal & ~1, _MU_SUM)] - old
         violated += least_false_chance >= 0.5
-        # Far from a solution the true product diverges; a solution's stays near e or below.
+        # A bounded stand-in for the product of 1 + mu over the neighbours. The true product
+        # diverges far from a solution of the inequality, and is about e or less at one.
         state.mu[clause] = mu = chance * (2 + min(nearby_mu, 1.0)) ** 2 / 4
         multiplier = state.multipliers[clause]
         multiplier += _WEIGHT_GROWTH * multiplier * chance - _WEIGHT_DECAY * (multiplier - 1)

@@ -52,7 +52,7 @@ def _interpret(rows: list[Row], variable_count: int, name: str) -> list[float]:
         return []
     order = None
     while len(columns) > 1 and (numbering := _numbering(columns[0])):
-        # Of a row number and a variable column, the later one is the variable.
+        # If a column of row numbers precedes a column of variables, the later one gives the order.
         if not any(map(_has_number, columns[1:])):
             break
         order, columns = numbering, columns[1:]

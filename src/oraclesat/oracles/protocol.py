@@ -48,12 +48,12 @@ class Oracle(Protocol):
 
 
 def _lock_for(oracle: object) -> "threading.RLock":
-    """One for the object, whatever formulas it guides."""
+    """One lock for each oracle object, shared by all the formulas that it guides."""
     return _locks.setdefault(id(oracle), threading.RLock())
 
 
 class ObjectGuide(Guide):
-    """A user's object, which is asked only when a search needs it."""
+    """A user's oracle object, whose methods are called only when a search needs them."""
 
     def __init__(self, oracle: Any, formula: Formula) -> None:
         super().__init__(type(oracle).__name__)

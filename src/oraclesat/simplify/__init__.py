@@ -1,1 +1,1 @@
-"""From one formula to another: the simplifier, its reduction, and implied clauses."""
+"""From one formula to another: simplification, the mapping of models back, and implied clauses."""

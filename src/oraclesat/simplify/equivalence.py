@@ -14,6 +14,7 @@ from oraclesat.simplify.substitution import substituted
 from oraclesat.support.arrays import Array
 from oraclesat.support.timing.deadline import check_entered
 
+# The `lowest_reached` of a literal whose component is complete.
 _CLOSED = 2**31 - 1
 
 
@@ -22,7 +23,10 @@ class _Cursor(Scalars):
 
 
 class _Tarjan(NamedTuple):
-    """Tarjan's algorithm with its recursion unrolled. All but the stacks are indexed by literal."""
+    """Tarjan's algorithm without recursion. `path` and `unfinished` are its two stacks.
+
+    The other arrays are indexed by literal.
+    """
 
     visited_at: Array
     lowest_reached: Array
@@ -51,7 +55,7 @@ def merge_equivalent(reduction: Reduction, _most_work: int) -> Reduction:
 
 @kernel("the search for equivalent literals")
 def _find_components(binary: Clauses, state: _Tarjan, cursor: _Cursor) -> int:
-    """One slice; tells whether it was the last."""
+    """Work for one slice. Returns whether the search is finished."""
     visited_at, lowest_reached = state.visited_at, state.lowest_reached
     for _ in visit(cursor, 0, SLICE_WORK):
         if cursor.depth == 0:

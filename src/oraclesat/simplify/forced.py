@@ -17,7 +17,7 @@ def fix_forced(reduction: Reduction, most_work: int) -> Reduction:
     clauses = reduction.clauses()
     propagator = new_propagator(clauses)
     cursor = propagator.cursor
-    # Without a short clause, no literal implies another.
+    # Without a unit or binary clause, no literal propagates another, so probing is useless.
     probing_work = most_work if (propagator.open_counts <= 2).any() else 0
     while not deduce(propagator, probing_work):
         check_entered()
@@ -25,7 +25,7 @@ def fix_forced(reduction: Reduction, most_work: int) -> Reduction:
         reduction.derive(Formula(signed(propagator.trail[: cursor.assigned]).reshape(-1, 1)))
     if cursor.conflict:
         return reduction.refuted()
-    # Last, since pure literals keep satisfiability but are not implied.
+    # Pure literals come last, since fixing them keeps satisfiability but is not implied.
     counts = np.diff(clauses.occurrence_starts)
     counts.reshape(-1, 2)[reduction.frozen] += 1  # So neither literal ever looks absent.
     cursor.propagated, cursor.probed = 0, 2
@@ -36,7 +36,10 @@ def fix_forced(reduction: Reduction, most_work: int) -> Reduction:
 
 @kernel("pure literal elimination")
 def _assign_pure(propagator: Propagator, unsatisfied_counts: Array) -> int:
-    """One slice; tells whether it was the last. An open count of 0 now marks a satisfied clause."""
+    """Work for one slice. Returns whether all pure literals are assigned.
+
+    From here on, an open count of 0 marks a satisfied clause.
+    """
     clauses, cursor = propagator.clauses, propagator.cursor
     work_limit = cursor.work + SLICE_WORK
     for literal in visit(cursor, cursor.probed, len(propagator.true)):

@@ -19,36 +19,43 @@ COST_BITS = 59
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Objective:
-    """All weights are positive, and unsigned since merged ones may pass 2^63."""
+    """Hard clauses, soft clauses and soft units.
 
-    # Of the hard clauses.
+    All weights are positive. They are unsigned, since merged weights may pass 2^63.
+    """
+
+    # The simplified hard clauses.
     reduction: Reduction
     # The soft clauses of two literals or more.
     soft: Formula
     soft_weights: Array
-    # The others, as the literal that should be true: at most one for a variable.
+    # The soft unit clauses, each as the literal that should be true. A variable has at most one.
     soft_units: Array
     unit_weights: Array
-    # What every solution pays.
+    # The part of the cost that is the same for every solution.
     constant: int
 
     @functools.cached_property
     def shift(self) -> int:
-        """The low bits of the weights that the searches leave out. Few formulas need any."""
+        """How many low bits of the weights the searches drop. It is 0 for nearly all formulas."""
         total = int(self.soft_weights.sum()) + int(self.unit_weights.sum())
         return max(0, total.bit_length() - COST_BITS)
 
     def scaled_weights(self, weights: Array) -> Array:
-        """The weights as the searches count them."""
+        """The weights as the searches count them: shifted right by `shift`, but at least 1."""
         return np.maximum(1, (weights >> np.uint64(self.shift)).astype(np.int64))
 
     def cost_of(self, scaled_cost: int) -> int:
-        """From a sum of scaled_weights to the cost: exact, unless there is a shift."""
+        """From a sum of scaled weights to the cost. It is exact unless there is a shift."""
         return self.constant + (scaled_cost << self.shift)
 
     @functools.cached_property
     def relaxed(self) -> "Objective":
-        """Only soft_units: each soft clause is hard, with a further variable that relaxers it."""
+        """The same objective with only soft units.
+
+        Each soft clause becomes hard and gains a relaxation variable, whose negation is a soft unit
+        with the clause's weight.
+        """
         if not len(self.soft):
             return self
         soft, first = self.soft, self.soft.variable_count + 1
@@ -67,18 +74,18 @@ class Objective:
         )
 
     def with_relaxation_variables(self, values: Array) -> Array:
-        """From values for these variables to those for the relaxed ones."""
+        """Extend values of this objective's variables to values for `relaxed`."""
         is_violated = np.zeros(len(self.soft), bool)
         is_violated[violated_by(self.soft, values)] = True
         return np.append(values, is_violated)
 
     def restored(self, values: Array) -> Array:
-        """From values for these variables, or the relaxed ones, to those for the given ones."""
+        """From values for this objective, or for `relaxed`, to values for the given formula."""
         return self.reduction.restored(values[: self.soft.variable_count])
 
 
 def simplified_objective(formula: WeightedFormula, deadline: Deadline) -> Objective:
-    """The hard clauses must have a model. The variables of soft clauses keep all their values."""
+    """The hard clauses must have a model. The soft clauses' variables are frozen, to keep costs."""
     reduction = simplify(Reduction(formula.hard, np.abs(formula.soft.literals)), deadline)
     hard, soft, weights = reduction.formula, formula.soft, formula.weights
     numbers = np.zeros(formula.variable_count + 1, np.int32)
@@ -102,7 +109,7 @@ def simplified_objective(formula: WeightedFormula, deadline: Deadline) -> Object
     by_sign = np.zeros((hard.variable_count + 1, 2), np.uint64)
     units = clauses.literals[clauses.starts[:-1][widths == 1]]
     np.add.at(by_sign.ravel(), units, weights[widths == 1].astype(np.uint64))
-    # Of a variable's two units, the lighter is paid in any case.
+    # If a variable has soft units of both signs, every solution costs at least the lighter weight.
     unavoidable = by_sign.min(axis=1, keepdims=True)
     soft_units = np.flatnonzero(rest := (by_sign - unavoidable).ravel())
     deadline.check()
@@ -118,7 +125,7 @@ def simplified_objective(formula: WeightedFormula, deadline: Deadline) -> Object
 
 
 def _counts(formula: Formula, is_counted: Array) -> Array:
-    """For each clause, how many of its literals are counted."""
+    """For each clause, how many of its literals have their flag in `is_counted` set."""
     sums = np.zeros(len(is_counted) + 1, np.int32)
     np.cumsum(is_counted, out=sums[1:])
     return np.diff(sums[formula.offsets])

@@ -20,7 +20,7 @@ class Propagator(NamedTuple):
     clauses: Clauses
     # For each literal, whether it has been made true.
     true: Array
-    # Those literals, in order.
+    # The true literals, in the order of assignment. `cursor.assigned` is their number.
     trail: Array
     # For each clause, how many literals are not yet known to be false.
     open_counts: Array
@@ -55,7 +55,7 @@ class Propagator(NamedTuple):
                     self.force(clause)
 
     def force(self, clause: int) -> None:
-        """Make true the one literal that is not false; a conflict if there is none."""
+        """Assign the clause's one literal that is not false. If there is none, note a conflict."""
         starts = self.clauses.starts
         for position in visit(self.cursor, starts[clause], starts[clause + 1]):
             if not self.true[self.clauses.literals[position] ^ 1]:
@@ -64,7 +64,7 @@ class Propagator(NamedTuple):
         self.cursor.conflict = 1
 
     def probe(self, literal: int) -> bool:
-        """Whether a free literal gives no conflict within a slice of work. It is undone."""
+        """Whether assuming a free literal gives no conflict within a slice of work. Backtracks."""
         cursor = self.cursor
         before = cursor.assigned
         self.assign(literal)
@@ -80,7 +80,7 @@ class Propagator(NamedTuple):
         return is_consistent
 
     def images(self) -> Array:
-        """For Python: the substitution that fixes the assigned variables."""
+        """The substitution that fixes the assigned variables. Kernels cannot call this."""
         images = unchanged(self.clauses.variable_count)
         images[self.true[0::2] == 1], images[self.true[1::2] == 1] = TRUE, FALSE
         return images
@@ -98,9 +98,9 @@ def new_propagator(clauses: Clauses) -> Propagator:
 
 @kernel("unit propagation")
 def deduce(propagator: Propagator, probing_work: int) -> int:
-    """Assign the units, and then failed literals' complements until the work is `probing_work`.
+    """Propagate the units. Then fix failed literals, until the work reaches `probing_work`.
 
-    One slice; tells whether it was the last.
+    Works for one slice, and returns whether it has finished.
     """
     cursor = propagator.cursor
     work_limit = cursor.work + SLICE_WORK

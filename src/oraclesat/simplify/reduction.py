@@ -13,10 +13,10 @@ from oraclesat.support.arrays import Array
 
 
 class Reduction:
-    """Never changed: each step of simplification gives a new one, so strategies may branch off.
+    """A reduction is immutable: each simplification makes a new one, so strategies may branch off.
 
-    What a step removes goes on the extension stack, as clauses whose first literal is a witness.
-    A model of the rest that violates such a clause is mended by making the witness true.
+    What a step removes goes on the extension stack, as clauses whose first literal is a witness. If
+    a model of the remaining formula violates such a clause, making the witness true repairs it.
     """
 
     def __init__(
@@ -25,16 +25,17 @@ class Reduction:
         frozen: Sequence[int] | Array = (),
         proof: Callable[[Formula], None] | None = None,
     ) -> None:
-        """The `frozen` variables stay, and the same values of them can be extended to a model.
+        """`frozen` variables are never removed, and keep exactly the values that models give them.
 
-        `proof` is told the clauses that the steps derive, in the given numbering and in an order
-        in which each follows from those before by unit propagation.
+        `proof` is called with the clauses that the steps derive, in the given numbering and in an
+        order in which each follows from those before by unit propagation.
         """
         self.formula, self.proof = given, proof
-        # In the numbering of `formula`.
+        # The frozen variables, in the numbering of `formula`.
         self.frozen: Array = np.flatnonzero(np.bincount(np.asarray(frozen, np.int32)))
         self._given_count = given.variable_count
-        # For each variable of `formula` from 0 on, its given number; None if that is the same.
+        # For each variable of `formula` from 0 on, its number in the given formula. None before the
+        # first step.
         self._origins: Array | None = None
         self._stack: tuple[Formula, ...] = ()
         self._clauses: Clauses | None = None
@@ -49,23 +50,23 @@ class Reduction:
         return has_empty_clause(self.formula)
 
     def derive(self, lemmas: Formula) -> None:
-        """Tell the proof of clauses that follow from `formula`, in its numbering."""
+        """Add lemmas to the proof. They follow from `formula`, and are in its numbering."""
         if self.proof and len(lemmas):
             self.proof(self.as_given(lemmas))
 
     def refuted(self) -> Self:
-        """The step that unit propagation ends in a contradiction."""
+        """The reduction to the empty clause, once unit propagation has reached a conflict."""
         self.derive(empty := Formula([[]]))
         return self.then(empty, np.zeros(0, np.int32), Formula())
 
     def then(self, smaller: Formula, kept: Array, removed: Formula) -> Self:
-        """After a step. Variable i of `smaller` is variable `kept[i - 1]` of `formula`."""
+        """The reduction after a step, whose variable i is variable `kept[i - 1]` of `formula`."""
         later, origins = copy.copy(self), np.append(0, kept).astype(np.int32)
         later.formula, later._clauses = smaller, None
         later._origins = origins if self._origins is None else self._origins[origins]
         later._stack = (*self._stack, self.as_given(removed))
         later.frozen = np.flatnonzero(np.isin(origins, self.frozen))
-        # Loaded now, so that restoring never waits for the compiler.
+        # The kernel is loaded now, so that restoring a model never waits for the compiler.
         _extend_model.bind(removed.literals, removed.offsets, np.ones(1, bool))
         return later
 
@@ -80,7 +81,7 @@ class Reduction:
         return given[1:]
 
     def projected(self, given: Array) -> Array:
-        """From something for each given variable to the same for those of `formula`."""
+        """From an entry for each given variable to the entries for the variables of `formula`."""
         return given if self._origins is None else given[self._origins[1:] - 1]
 
     def as_given(self, clauses: Formula) -> Formula:

@@ -6,12 +6,14 @@ from oraclesat.simplify.reduction import Reduction
 from oraclesat.simplify.subsumption import drop_subsumed
 from oraclesat.support.timing.deadline import Deadline
 
-# Each takes a reduction with no empty clause and a limit on work that might be quadratic.
+# Each technique takes a reduction with no empty clause, and a limit for the part of its work that
+# could be quadratic.
 TECHNIQUES = fix_forced, merge_equivalent, drop_subsumed
 
 _MOST_ROUNDS = 8
-# Another round needs the last one to have removed this share of the literals, and more of a
-# large formula, since a round costs several passes over it.
+# Another round runs only if the last one removed a share of the literals: a base, plus some per
+# literal, up to a cap. A large formula must shrink more, since a round costs several passes over
+# it.
 _LEAST_PROGRESS, _PROGRESS_PER_LITERAL, _ENOUGH_PROGRESS = 0.02, 1e-7, 0.25
 
 

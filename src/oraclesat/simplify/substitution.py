@@ -1,4 +1,4 @@
-"""The step that the techniques end in: replace variables, and renumber those that remain."""
+"""The last step of every technique: replace variables, and renumber those that remain."""
 
 from typing import NamedTuple
 
@@ -35,10 +35,10 @@ def unchanged(variable_count: int) -> Array:
 
 
 def substituted(reduction: Reduction, images: Array, literals: Array | None = None) -> Reduction:
-    """Replace each variable from 0 on by its image: TRUE, FALSE or a literal that is its own.
+    """Replace each variable from 0 on by its image: TRUE, FALSE or a literal that maps to itself.
 
-    Clauses with a true literal are left out, and so are false literals; a clause may be left
-    empty. `literals` stands in for those of the index, if a technique has edited a copy.
+    Clauses with a true literal are left out, and so are false literals; a clause may be left empty.
+    `literals` replaces the literals of the clause index, if a technique has edited a copy of them.
     """
     clauses, frozen = reduction.clauses(), reduction.frozen
     replaced = np.flatnonzero(images != unchanged(clauses.variable_count))
@@ -70,7 +70,7 @@ def substituted(reduction: Reduction, images: Array, literals: Array | None = No
 
 
 def _definitions(variables: Array, images: Array) -> Formula:
-    """Clauses that say what became of the variables, with each as the witness of its own."""
+    """The extension stack's clauses for the replaced variables, each with its witness first."""
     is_fixed = images[variables] <= FALSE
     fixed, merged = variables[is_fixed], variables[~is_fixed]
     units = signed(2 * fixed + images[fixed]).reshape(-1, 1)

@@ -14,7 +14,7 @@ from oraclesat.simplify.substitution import FALSE, TRUE, substituted, unchanged
 from oraclesat.support.arrays import Array
 from oraclesat.support.timing.deadline import check_entered
 
-# Work without a find, after which there is probably nothing to find.
+# After this much work with no clause subsumed or strengthened, there is probably none to find.
 _MOST_FRUITLESS_WORK = 5 * SLICE_WORK
 
 
@@ -23,7 +23,8 @@ class _Cursor(Scalars):
 
 
 class _Scratch(NamedTuple):
-    # For each clause, a bit for each variable modulo 64: most pairs need no closer look.
+    # For each clause, a bit for each of its variables modulo 64. This rules out most pairs of
+    # clauses.
     signatures: Array
     # For each literal, one more than the last clause that marked it.
     marks: Array
@@ -55,7 +56,7 @@ def drop_subsumed(reduction: Reduction, most_work: int) -> Reduction:
 
 
 def _strengthened(clauses: Clauses, removed: Array) -> Formula:
-    """Each clause as it was after each removal, since later removals may rest on that."""
+    """The strengthened clause after each removal, since later removals may depend on that lemma."""
     literals, lemmas = signed(clauses.literals), []
     owners = np.searchsorted(clauses.starts, removed, "right") - 1
     for position, clause in zip(removed, owners, strict=True):

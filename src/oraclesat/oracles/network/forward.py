@@ -1,8 +1,8 @@
 """The one definition of the forward pass, for NumPy and for JAX.
 
 The network is recurrent, and all rounds share their weights. Edges carry the messages of belief
-propagation. Gated cells at the literals and clauses steer them: a clause sets how hard it pulls,
-and a literal adds a bias of its own. A literal and its complement are treated alike, so negating a
+propagation. Gated cells at the literals and clauses steer them: a clause scales its messages, and a
+literal adds a bias of its own. A literal and its complement are treated alike, so negating a
 variable in the formula negates its output.
 
 Every round ends in a guess: log-odds for each variable. A clause that the rounded guess violates
@@ -19,10 +19,13 @@ Tensor: TypeAlias = Any
 Weights: TypeAlias = Mapping[str, Tensor]
 
 _LITERAL_SIZE, _CLAUSE_SIZE, _HIDDEN_SIZE, _CHANNELS = 16, 6, 48, 2
+# In each round, a multiplier rises by _GROWTH if its clause is violated, and loses the share _DECAY
+# of its excess over 1.
 _GROWTH, _DECAY = 0.5, 0.01
-# In the mean of the guesses, belief propagation counts as so many rounds.
+# In the mean of the guesses, belief propagation's marginals weigh as much as this many rounds.
 _BELIEF_ROUNDS = 8
-# Inputs and outputs of each layer. A change here or below needs a new format version.
+# The numbers of inputs and outputs of each layer. A change here or in the code below needs a new
+# FORMAT_VERSION in model.py.
 LAYERS = {
     "clause_cell": (_CLAUSE_SIZE + _CHANNELS + 5, 2 * _CLAUSE_SIZE),
     "clause_message": (_CLAUSE_SIZE, _CHANNELS),
@@ -39,16 +42,17 @@ LAYERS = {
 class Backend(NamedTuple):
     # NumPy, or JAX's version of it.
     numpy: Any
-    # (rows, the group of each row, the number of groups) to the sum of each group.
+    # Maps (rows, the group of each row, the number of groups) to the sum of each group's rows.
     group_sums: Callable[[Tensor, Tensor, int], Tensor]
-    # Applies a function of arrays to their rows, maybe a block of pairs of rows at a time.
+    # Applies a row-wise function to arrays. It may work in blocks, but never parts the rows of a
+    # literal and its complement.
     by_rows: Callable[..., Any] = lambda function, *arrays: function(*arrays)
 
 
 class Memory(NamedTuple):
     # For each literal, the current log-odds that it is true.
     fields: Tensor
-    # For each edge, what the clause adds to them.
+    # For each edge, what its clause adds to its literal's log-odds.
     messages: Tensor
     literals: Tensor
     clauses: Tensor
@@ -81,7 +85,7 @@ class Network(NamedTuple):
         )
 
     def round(self, memory: Memory) -> Memory:
-        """One exchange along all edges."""
+        """Pass messages from the literals to the clauses and back, and make a new guess."""
         numpy, group_sums, by_rows = self.backend
         edge_literals, edge_clauses, widths, beliefs = self.graph
 
@@ -116,7 +120,7 @@ class Network(NamedTuple):
         return Memory(fields, messages, literals, clauses, *outcome, memory.rounds + 1)
 
     def _clause_cells(self, *inputs: Tensor) -> tuple[Tensor, ...]:
-        """Their new state, how surely and how hard each pulls, and what it says."""
+        """For each clause: its new state, its messages' certainty and gain, and its reply."""
         numpy = self.backend.numpy
         state, received, log_violated, widths, multipliers, violated = inputs
         features = [
@@ -137,7 +141,7 @@ class Network(NamedTuple):
     def _literal_cells(
         self, state: Tensor, received: Tensor, support: Tensor, *estimates: Tensor
     ) -> tuple[Tensor, ...]:
-        """Their new state, their fields, and the log-odds that they guess."""
+        """For each literal: its new state, its field, and its guessed log-odds of being true."""
         numpy = self.backend.numpy
         halved = [self._squashed(each / 2) for each in (support, *estimates)]
         own = numpy.column_stack([state, self._squashed(received), *halved])
@@ -153,7 +157,7 @@ class Network(NamedTuple):
         return literals, fields, score - self._complements(score)
 
     def mean_log_odds(self, memory: Memory) -> Tensor:
-        """Of the mean guess, for each variable."""
+        """For each variable, the log-odds of the mean of all guesses."""
         mean = (memory.totals / (memory.rounds + _BELIEF_ROUNDS)).clip(1e-5, 1 - 1e-5)
         return self.backend.numpy.log(mean / (1 - mean))
 
@@ -162,7 +166,7 @@ class Network(NamedTuple):
         return self.sigmoid(3 * self._layer("mu", memory.clauses)[:, 0] - 5)
 
     def both_signs(self, log_odds: Tensor) -> Tensor:
-        """From variables to literals."""
+        """From log-odds for each variable to log-odds for each literal."""
         return self.backend.numpy.stack([log_odds, -log_odds], axis=1).ravel()
 
     def softplus(self, values: Tensor) -> Tensor:

@@ -11,7 +11,7 @@ from oraclesat.support.timing.deadline import Deadline
 
 
 class Graph(NamedTuple):
-    """An edge for each occurrence. Here variables count from 0; literal 2v + 1 negates 2v."""
+    """An edge for each occurrence of a literal. Variables count from 0, and 2v + 1 negates 2v."""
 
     edge_literals: Array
     edge_clauses: Array

@@ -18,6 +18,7 @@ SHIPPED_MODEL = Path(__file__).with_name("default.safetensors")
 
 # A large formula gets fewer rounds than the model asks for.
 _MOST_EDGE_VISITS, _LEAST_ROUNDS = 50_000_000, 32
+# The log-odds given to the values of a guess that satisfies the formula.
 _CERTAIN = 50.0
 _BLOCK_ROWS = 8192
 
@@ -51,8 +52,8 @@ NUMPY = Backend(np, _group_sums, _by_rows)
 def predict(model: Model, graph: Graph, deadline: Deadline) -> tuple[Array, Array]:
     """The log-odds of each variable, and mu for each clause.
 
-    The log-odds are those of the mean guess; but a guess that rounds to a model ends the rounds,
-    and then they are certain of it.
+    The log-odds are those of the mean guess. But if a guess rounds to a satisfying assignment, the
+    rounds end, and the log-odds are all but certain of that assignment.
     """
     network = Network(NUMPY, model.weights, graph)
     memory = network.first_memory()

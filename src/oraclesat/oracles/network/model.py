@@ -38,14 +38,14 @@ class Model(NamedTuple):
 def write_tensors(path: PathLike, kind: str, tensors: Mapping[str, Array], facts: object) -> None:
     about = json.dumps(facts, sort_keys=True)
     header = {"kind": kind, "version": FORMAT_VERSION, "sha256": _digest(tensors, about)}
-    # One entry, since safetensors writes several in no fixed order.
+    # All metadata is one entry, since safetensors writes several entries in no fixed order.
     metadata = {"oraclesat": json.dumps({**header, "facts": facts}, sort_keys=True)}
     with atomic_output(path) as stream:
         stream.write(safetensors.numpy.save(dict(tensors), metadata))
 
 
 def read_tensors(path: PathLike, kind: str) -> tuple[dict[str, Array], Any]:
-    """What `write_tensors` wrote, or an error that says why the file is not that."""
+    """The tensors and facts that `write_tensors` wrote. Any other file is an `InputError`."""
     name = name_of(path)
     foreign = InputError(f"{name}: not an oraclesat {kind}")
     if os.path.getsize(path) > _MAX_BYTES:

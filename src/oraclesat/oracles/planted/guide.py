@@ -13,18 +13,19 @@ from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.samplers import ProductSampler
 from oraclesat.walks.source import Source
 
-# For the marginals alone, which no restart can improve.
+# The limit on attempts when only the marginals are asked for, so that no restart can try again.
 _MOST_ATTEMPTS = 8
 
 
 class PlantedGuide(Guide):
     def __init__(self, name: str) -> None:
         super().__init__(name, identity=name)
-        # From the clauses that it was first shown: under Alfa, those of the formula as given.
+        # The result of `without_unused` for the first clauses that the guide is given. Under Alfa,
+        # those are the formula's own, without the added ones.
         self._dense: tuple[Array, Clauses] | None = None
 
     def marginals(self, clauses: Clauses, deadline: Deadline) -> ProductSampler:
-        """Of the first attempt that finds a planted solution, or else of the likeliest."""
+        """The marginals of the first convincing attempt, or else of the one with most evidence."""
         if self.known is None:
             tried = []
             for attempt in itertools.islice(self._attempts(clauses, [0], deadline), _MOST_ATTEMPTS):

@@ -1,4 +1,4 @@
-"""One attempt to find a hidden solution: infer, learn the generator, and then commit."""
+"""An attempt at a hidden solution: propagate beliefs, learn the generator, then reinforce."""
 
 import math
 from collections.abc import Iterator
@@ -13,24 +13,27 @@ from oraclesat.oracles.planted.starts import biases_of, draw_factors
 from oraclesat.oracles.planted.trials import Trials
 from oraclesat.support.arrays import Array, blocks_of
 
-# Of the first fields. Where the literals lean nowhere, the solution must grow out of this noise.
+# The scale of the random initial fields. If the literals have no bias, the solution must grow out
+# of this noise.
 _NOISE = 0.05
 _LEARNING_SWEEPS, _MOST_LEARNING_SWEEPS, _REINFORCING_SWEEPS = 6, 60, 25
 _MOST_REINFORCEMENT = 0.4
-# Chance, and the kernel's rounded arithmetic, give up to so many bits: in all, and for each clause.
+# The bits of evidence that are discounted: a constant for chance, and an amount per clause for the
+# kernel's approximate arithmetic.
 _CHANCE_EVIDENCE, _ROUNDING_EVIDENCE = 15, 0.002
-# In the unit of work, for each literal in a sweep of all trials.
+# The work charged per literal for one sweep of all trials.
 _LITERAL_WORK = 5
 
 
 class Attempt(NamedTuple):
-    """Of the trial that came closest."""
+    """The outcome of an attempt, taken from its best trial."""
 
-    # For variables 1 to n, in bits.
+    # For variables 1 to n, the binary logarithm of the odds of being true.
     log_odds: Array
-    # About how many clauses its likelier values violate.
+    # About how many clauses are violated if each variable takes its likelier value.
     violated: int
-    # In bits, beyond what chance explains: above 0, something is planted.
+    # The evidence for a planted solution, in bits beyond what chance explains. Above 0 means that
+    # there is one.
     evidence: float
     # By width, the shares of the clauses with 0, 1, ... literals that the solution makes true.
     shares: dict[int, list[float]]
@@ -53,7 +56,7 @@ class Attempt(NamedTuple):
 
 
 class Inference:
-    """For one thread."""
+    """Makes attempts on one formula. Each thread needs an instance of its own."""
 
     def __init__(self, clauses: Clauses) -> None:
         self._trials = trials = Trials(clauses)
@@ -61,18 +64,20 @@ class Inference:
         self._is_used = (clauses.degrees() > 0)[:, None]
         self._sweep_work = _LITERAL_WORK * (len(clauses.literals) + clauses.variable_count + 2000)
         self._chance_evidence = _CHANCE_EVIDENCE + _ROUNDING_EVIDENCE * trials.clause_count
-        # As in `Attempt`, after the latest sweep without reinforcement.
+        # The evidence as in `Attempt`, from the latest sweep without reinforcement; and the index
+        # of the best trial.
         self.evidence, self._best = 0.0, 0
-        # A signal that grows by a constant factor in each sweep needs this long to show.
+        # A signal that grows by a constant factor per sweep needs this many sweeps to show.
         self._least_growing_sweeps = math.ceil(1.2 * math.log2(2 + clauses.variable_count))
 
     def attempt(self, generator: np.random.Generator, number: int) -> Iterator[int]:
-        """Yields the work of each sweep. Every fourth attempt is a more patient one."""
+        """Yields the work of each sweep. Every fourth attempt lets the signal grow for longer."""
         trials = self._trials
         patience = min(8, (number + 1) & -(number + 1)) if number % 4 == 3 else 1
         self._reset(generator, number % 2 == 1)
         growing = self._least_growing_sweeps * patience
-        # Half the trials may learn the complement of the solution, which is as good as itself.
+        # Half the trials allow clauses with no true literal. They may then find the solution's
+        # complement, which serves as well as the solution.
         forbids_violated, before = np.arange(FLOATS) // 2 % 2 == number % 2, 0.0
         for sweep in range(growing + _MOST_LEARNING_SWEEPS):
             yield from self._sweep(forbids_violated if sweep >= growing else None)
@@ -91,7 +96,7 @@ class Inference:
             self._best = int(trials.violated().argmin())
 
     def outcome(self) -> Attempt:
-        """Of the last attempt, once it has ended."""
+        """The outcome of the last attempt, which must have ended."""
         trials, best = self._trials, self._best
         shares = {table.width: table.shares()[:, best].tolist() for table in trials.tables}
         violated = int(trials.violated()[best])
@@ -107,11 +112,12 @@ class Inference:
             fields = generator.random(dtype=np.float32, out=trials.fields[block])
             fields -= 0.5
             fields *= np.float32(4 * _NOISE) * self._is_used[block]
-            # As pushes, they are gone after the first sweep.
+            # The noise counts as an external field, so the first sweep removes it again.
             trials.external[block] = fields
         trials.rates[:] = 0
 
     def _sweep(self, forbids_violated: Array | None) -> Iterator[int]:
+        """With `forbids_violated`, which has a flag for each trial, also learn the factors."""
         self._trials.sweep()
         if forbids_violated is not None:
             for table in self._trials.tables:
@@ -119,7 +125,7 @@ class Inference:
         yield self._sweep_work
 
     def _reinforce(self, generator: np.random.Generator) -> Iterator[int]:
-        """Push each variable ever harder the way that it leans."""
+        """Give each variable an ever stronger external field towards its likelier value."""
         final_rates = generator.uniform(0, _MOST_REINFORCEMENT, FLOATS)
         for sweep in range(1, _REINFORCING_SWEEPS + 1):
             self._trials.rates[:] = final_rates * sweep / _REINFORCING_SWEEPS

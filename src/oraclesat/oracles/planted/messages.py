@@ -24,10 +24,12 @@ from oraclesat.native.primitives import prefetch
 from oraclesat.native.work import Piece
 from oraclesat.support.arrays import Array
 
-# The local rows below have room for this.
+# The widest clause for which the kernel's local rows have room.
 MAX_WIDTH = 10
+# Where each table starts among the local rows. A cavity is a literal's log-odds without the current
+# clause's message, and a chance is the same as a probability.
 _CAVITIES, _CHANCES, _AFTER, _BEFORE = range(0, 4 * (MAX_WIDTH + 1), MAX_WIDTH + 1)
-# Among a group's sums, after one for each count of true literals.
+# The rows of `Group.sums` that follow the rows for each count of true literals.
 VIOLATED, EVIDENCE = MAX_WIDTH + 1, MAX_WIDTH + 2
 SUM_ROWS = MAX_WIDTH + 3
 _MOST_CAVITY = 20.0
@@ -37,26 +39,28 @@ _LOOKAHEAD = 24
 class Group(NamedTuple):
     """The clauses of one width."""
 
-    # `Fixed` for the usual ones, whose loops are then unrolled.
+    # `Fixed` for the common widths, whose loops are then unrolled.
     width: int
     literals: Array
     # For each literal of each clause: what the clause adds to the literal's log-odds.
     messages: Array
-    # For each count of true literals: the chance of keeping such a clause, over the mean chance.
+    # For each count of true literals: the generator's chance of keeping such a clause, divided by
+    # its mean chance of keeping a clause.
     factor: Array
-    # Over the clauses, in float64: each count's posterior over its factor, and the two above.
+    # Sums over the clauses, in float64: for each count of true literals, its posterior divided by
+    # its factor; then the rows VIOLATED and EVIDENCE.
     sums: Array
 
 
 @inline
 def _before(place: int, count: int) -> int:
-    """The local row for the chance that so many of the literals before a place are true."""
+    """The local row with the chance that `count` of the literals before `place` are true."""
     return _BEFORE + place * (place + 1) // 2 + count
 
 
 @kernel("the planted oracle")
 def update(group: Group, fields: Array, piece: Piece) -> None:
-    """Each clause in turn, so that it sees what those before it have said."""
+    """Update the clauses one after another, so that each sees the earlier ones' new messages."""
     rows, sums, width, last = local_rows(), local_rows(), group.width, len(group.literals) - 1
     signs = local_rows()
     store_row(signs, 0, spread(1))
@@ -84,7 +88,8 @@ def update(group: Group, fields: Array, piece: Piece) -> None:
             store_row(fields, literal >> 1, belief * row_at(signs, literal & 1))
             product *= if_false * if_true
 
-        # The clause's weight under the cavities, which all that it adds to the sums is over.
+        # Row _AFTER now has the clause's mean factor under the cavities. It normalises the
+        # posteriors and the evidence that the clause adds to the sums.
         inverse = 1.0 / row_at(rows, _AFTER)
         for count in range(width + 1):
             _add(sums, count, row_at(rows, _before(width, count)) * inverse)
@@ -103,7 +108,7 @@ def _add(sums: Array, row: int, floats: Floats) -> None:
 
 @inline
 def _extend_counts(rows: Array, place: int, cavity: Floats) -> None:
-    """Extend the distribution of the count of true literals by the one at this place."""
+    """Extend the distribution of the count of true literals by the literal at `place`."""
     bounded = smaller(larger(cavity, spread(-_MOST_CAVITY)), spread(_MOST_CAVITY))
     odds = two_to_the(bounded)
     chance = odds / (1.0 + odds)
@@ -119,9 +124,10 @@ def _extend_counts(rows: Array, place: int, cavity: Floats) -> None:
 
 @inline
 def _mean_factors(rows: Array, place: int) -> tuple[Floats, Floats]:
-    """The mean factor if this literal is false, and if it is true. Then averages it out.
+    """The clause's mean factor if the literal at `place` is false, and if it is true.
 
-    The rows from `_AFTER` have the mean over the later literals, by the count of the others.
+    Row `_AFTER + count` has the factor averaged over the later literals, given that `count` of the
+    other literals are true. This function averages the literal at `place` into those rows too.
     """
     chance, if_false, if_true = row_at(rows, _CHANCES + place), spread(0), spread(0)
     for count in range(place + 1):
@@ -135,7 +141,7 @@ def _mean_factors(rows: Array, place: int) -> tuple[Floats, Floats]:
 
 @kernel("the planted oracle's fields")
 def reinforce(fields: Array, external: Array, rates: Array, evidence: Array, piece: Piece) -> None:
-    """Replace each variable's push by its trial's rate times its field.
+    """Replace each variable's external field by its trial's rate times its whole field.
 
     Also adds the variables' part of the Bethe estimate to each trial's `evidence`.
     """

@@ -1,8 +1,9 @@
-"""The tables that the trials start from.
+"""The factors that the trials start from.
 
-Learning finds a generator only from nearby. But the formula shows at once how strongly its literals
-lean to the solution, though not whether towards it or away. So the trials take that strength with
-either sign, and spread over what it leaves open: how much the generator favours odd counts.
+Learning finds the generator's factor only from a nearby start. But the formula shows at once how
+strongly its literals are biased by the solution, though not whether towards it or away. So the
+trials take that bias with either sign, and spread over what it leaves open: how much the generator
+favours odd counts of true literals.
 """
 
 import math
@@ -15,24 +16,26 @@ from oraclesat.oracles.planted.trials import Table
 from oraclesat.support.arrays import Array
 from oraclesat.support.timing.deadline import check_entered
 
-# The logarithm of the factor for an odd count of true literals: 0 for q-hidden, 2.8 for komb.
+# The ranges, in general and for a balanced planting, of the logarithm of the extra factor for an
+# odd count of true literals. It is 0 for the q-hidden family, and 2.8 for the komb family.
 _PARITIES, _BALANCED_PARITIES = (-1.2, 3.0), (-0.5, 0.5)
-# In standard errors.
+# A squared bias of this many standard errors rules out a balanced planting.
 _CLEAR_BIAS = 3
 _MOST_TILT = 3.0
 
 
 class Bias(NamedTuple):
-    """The square of a literal's mean truth, from -1 to 1, under the solution."""
+    """A literal's mean value under the solution, with true as 1 and false as -1, for one width."""
 
     squared: float
+    # The standard error of `squared`.
     error: float
-    # 1 or -1: whether it leans the same way as in the commonest width.
+    # 1 if the bias has the same sign as in the commonest width, and otherwise -1.
     sign: int
 
 
 def biases_of(tables: list[Table], variable_count: int) -> list[Bias]:
-    """Two occurrences of a variable agree in sign with a mean of the squared lean."""
+    """Estimated from pairs of occurrences of a variable: their signs' mean product is bias ^ 2."""
     found: dict[int, Bias] = {}
     reference = np.zeros(variable_count + 1)
     for table in sorted(tables, key=lambda each: -each.count):
@@ -43,7 +46,7 @@ def biases_of(tables: list[Table], variable_count: int) -> list[Bias]:
         used = np.flatnonzero(degrees)
         degrees, excess = degrees[used], excess[used]
         check_entered()
-        # Weighted so that no hub decides.
+        # The weights keep a variable with very many occurrences from dominating the estimate.
         weights = 1 / np.maximum(degrees, 4 * degrees.mean()) ** 2
         pairs = degrees * (degrees - 1)
         total = max(float(weights @ pairs), 1e-9)
@@ -59,9 +62,11 @@ def biases_of(tables: list[Table], variable_count: int) -> list[Bias]:
 def draw_factors(
     tables: list[Table], biases: list[Bias], generator: np.random.Generator, tries_balance: bool
 ) -> None:
-    """With `tries_balance` they look for a balanced planting, unless the literals clearly lean.
+    """Give each trial its initial factor for each width.
 
-    Its signal grows slowly, and a lean that is not there would drown it.
+    With `tries_balance` the trials look for a balanced planting, unless the literals are clearly
+    biased. Such a planting's signal grows slowly, and assuming a bias that is not there would drown
+    it.
     """
     is_balanced = tries_balance and all(bias.squared < _CLEAR_BIAS * bias.error for bias in biases)
     least, most = _BALANCED_PARITIES if is_balanced else _PARITIES
@@ -75,7 +80,7 @@ def draw_factors(
 
 
 def _tilted(table: Table, parities: Array, biases: Array) -> Array:
-    """The factors q ^ count, with their parities, whose q gives these leans; found by bisection."""
+    """Factors q ^ count, with exp(parity) more at odd counts. Bisection fits q to the biases."""
     counts = np.arange(table.width + 1)[:, None]
     tilts, step = np.zeros(FLOATS), _MOST_TILT
     for _ in range(14):

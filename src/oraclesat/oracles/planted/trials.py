@@ -20,15 +20,15 @@ from oraclesat.oracles.planted.messages import (
 )
 from oraclesat.support.arrays import Array, blocks_of, mapped_zeros
 
-# Of a clause with no true literal, and of any other, against a mean factor of 1.
+# The floor of every factor, even for a clause with no true literal. The mean factor is 1.
 LEAST_FACTOR = 1e-3
-# A width with few clauses is drawn towards a uniform formula, as by so many of its clauses.
+# The weight, in clauses, of a prior that draws a rare width's factor towards a uniform formula's.
 _PRIOR_CLAUSES = 10
 _UNROLLED_WIDTHS = 3, 4
 
 
 class Table:
-    """What the trials believe of one width. Its arrays have a column for each trial."""
+    """The factor and the messages for one clause width. Arrays have a column for each trial."""
 
     def __init__(self, literals: Array, fields: Array) -> None:
         self.count, self.width = literals.shape
@@ -49,11 +49,14 @@ class Table:
         self.factor[:] = np.maximum(factor, LEAST_FACTOR)
 
     def shares(self) -> Array:
-        """Of the clauses with each count of true literals, as the last sweep saw them."""
+        """The share of the clauses with each count of true literals, by the last sweep."""
         return np.asarray(self.sums[: self.width + 1] * self.factor / self.count)
 
     def learn(self, forbids_violated: Array) -> None:
-        """A step of expectation-maximisation. A pinned trial keeps no clause that is violated."""
+        """One step of expectation-maximisation.
+
+        In a trial with `forbids_violated`, the generator is taken to keep no violated clause.
+        """
         seen = self.sums[: self.width + 1] * self.factor + _PRIOR_CLAUSES * self.binomial
         seen[0, forbids_violated] = 0
         self.set_factor(seen / self.binomial)
@@ -62,7 +65,8 @@ class Table:
 class Trials:
     def __init__(self, clauses: Clauses) -> None:
         size = FLOATS * (clauses.variable_count + 1)
-        # For each variable from 0 on: its log-odds, and the part of them that no clause has sent.
+        # For each variable from 0 on: its field, which is its log-odds of being true; and its
+        # external field, the part of that which no clause has sent.
         self.fields = mapped_zeros(size, np.float32).reshape(-1, FLOATS)
         self.external = mapped_zeros(size, np.float32).reshape(-1, FLOATS)
         self.tables = [Table(each, self.fields) for each in by_width(clauses, MAX_WIDTH).values()]
@@ -85,14 +89,14 @@ class Trials:
         return np.asarray(sum((table.sums[VIOLATED] for table in self.tables), np.zeros(FLOATS)))
 
     def evidence(self) -> Array:
-        """For each trial, in bits: the likelihood of the formula over that of a uniform one.
+        """For each trial, log2 of the formula's likelihood over that of a uniform formula.
 
-        It is Bethe's estimate, and holds once the sweeps have settled with no reinforcement.
+        This is Bethe's estimate, which holds once the sweeps have settled with no reinforcement.
         """
         return np.asarray(sum((table.sums[EVIDENCE] / 2 for table in self.tables), self._evidence))
 
     def mirror(self, chosen: Array) -> None:
-        """Turn these trials to the complements of their assignments."""
+        """Turn the `chosen` trials to the complements of their assignments."""
         signs = np.where(chosen, -1, 1).astype(np.float32)
         for array in (self.fields, self.external, *(table.messages for table in self.tables)):
             for block in blocks_of(len(array)):

@@ -1,8 +1,9 @@
 """The survey equations, for eight clauses of one width at a time.
 
 An edge's survey is the chance that its clause warns its literal to be true, and its silence is one
-less that. `unwarned` has, for each literal, the product of its edges' silences; that is negated if
-the literal is fixed to false. So a fixed variable goes on hearing whether its value is supported.
+minus its survey. `unwarned` has, for each literal, the product of its edges' silences. The product
+is negated if the literal is fixed to false, so a fixed variable's surveys still show whether its
+value is supported.
 """
 
 import math
@@ -24,19 +25,23 @@ from oraclesat.native.primitives import prefetch
 from oraclesat.native.work import Piece
 from oraclesat.support.arrays import Array
 
-# A wider clause all but never warns.
+# A wider clause almost never sends a warning, so it is left out.
 MAX_WIDTH = 32
-# These keep an edge's own factor divisible out of a product, and subnormal numbers away.
+# These floors avoid subnormal numbers, and let an edge's own silence be divided out of a product.
 LEAST_SILENCE, LEAST_PRODUCT, _LEAST_CHANCE = 1e-5, 1e-25, 1e-8
-# A survey that moves more is unsettled.
+# A survey that changes by more than this in a sweep is unsettled.
 TOLERANCE = 0.01
+# With more literals than this, `unwarned` outgrows the cache and is prefetched.
 _CACHED_LITERALS = 1 << 18
 
 
 class Group(NamedTuple):
-    """Blocks of eight clauses, with a row for each place. Spare clauses hold the true literal 0."""
+    """The clauses of one width, in blocks of eight, with a row for each place in a clause.
 
-    # `Fixed` for the usual ones, whose loops are then unrolled.
+    The last block is padded with clauses of the literal 0, which is true.
+    """
+
+    # `Fixed` for the common widths, whose loops are then unrolled.
     width: int
     literals: Array
     silences: Array
@@ -44,7 +49,7 @@ class Group(NamedTuple):
 
 @kernel("survey propagation")
 def update(group: Group, unwarned: Array, piece: Piece) -> int:
-    """Each block sees what those before it have said. Returns how many surveys are unsettled."""
+    """Update the blocks one after another, in place. Returns how many surveys are unsettled."""
     chances, ratios, width, unsettled = local_rows(), local_rows(), group.width, spread(0)
     for block in range(piece.first, piece.end):
         start, before = block * width, spread(1)
@@ -84,14 +89,14 @@ def update(group: Group, unwarned: Array, piece: Piece) -> int:
 
 @kernel("the surveys' products")
 def multiply(literals: Array, silences: Array, unwarned: Array, piece: Piece) -> None:
-    """Over pieces of rows."""
+    """Multiply each edge's silence into its literal's product. The piece counts rows."""
     for edge in range(FLOATS * piece.first, FLOATS * piece.end):
         unwarned[literals[edge]] *= silences[edge]
 
 
 @kernel("the surveys' complexity")
 def add_complexity(group: Group, unwarned: Array, total: Array, piece: Piece) -> None:
-    """The clauses' and edges' part of it, while no variable is fixed."""
+    """Add the clauses' and the edges' terms of the complexity. No variable may be fixed."""
     for block in range(piece.first, piece.end):
         for lane in range(FLOATS):
             violated = edges = 1.0
@@ -108,7 +113,7 @@ def add_complexity(group: Group, unwarned: Array, total: Array, piece: Piece) ->
 
 @kernel("the surveys of two threads")
 def merge(unwarned: Array, other: Array, common: Array) -> None:
-    """Both began as `common`, and each has heard from half the clauses."""
+    """Merge `other` into `unwarned`. Each began as `common` and swept half of the clauses."""
     for literal in range(len(unwarned)):
         ratio = abs(other[literal]) / max(abs(common[literal]), LEAST_PRODUCT)
         unwarned[literal] *= ratio if abs(common[literal]) > LEAST_PRODUCT else 1.0

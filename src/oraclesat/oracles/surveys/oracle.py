@@ -1,4 +1,4 @@
-"""The oracle `sp`: the chance of being frozen true, and half that of being frozen neither way."""
+"""The oracle `sp`: a variable's chance of being frozen true, plus half that of being unfrozen."""
 
 import numpy as np
 

@@ -23,13 +23,15 @@ from oraclesat.oracles.surveys.messages import (
 from oraclesat.support.arrays import Array, mapped_zeros
 from oraclesat.support.timing.deadline import check_entered
 
-# A few edges always move. Waiting for them costs many sweeps and changes no choice.
+# The surveys count as settled with this share of them unsettled. A few edges always move, and
+# waiting for them costs many sweeps and changes no choice.
 SETTLED_SHARE = 0.001
 _MOST_SETTLING_SWEEPS = 300
-# Rounding and underflow creep into the running products, so they are computed afresh this often.
+# Rounding and underflow creep into the running products, so they are recomputed after this many
+# sweeps.
 _REFRESH_SWEEPS = 32
 _UNROLLED_WIDTHS = 3, 4, 5
-# Fewer clauses of a width are not worth a compilation.
+# A width with a smaller share of the edges is not worth compiling an unrolled kernel for.
 _LEAST_UNROLLED_SHARE = 0.1
 
 
@@ -59,7 +61,7 @@ def _block_starts(group: Group) -> Array:
 
 class Surveys:
     def __init__(self, clauses: Clauses, helper: Executor | None = None) -> None:
-        """With a `helper`, it sweeps half the clauses on a copy of the products."""
+        """A `helper` thread sweeps half of the clauses, on its own copy of the products."""
         self.groups = [_group_of(table) for table in by_width(clauses, MAX_WIDTH).values()]
         self.edge_count = max(1, sum(len(group.literals) for group in self.groups))
         self.unwarned = mapped_zeros(2 * clauses.variable_count + 2, np.float32)
@@ -88,8 +90,11 @@ class Surveys:
         return lambda: sum(each() for each in passes)
 
     def settle(self, generator: np.random.Generator) -> Generator[int, None, bool]:
-        """From random surveys, with no variable fixed. Tells whether they came to rest."""
-        # About as many warnings for each literal, whatever the density.
+        """Sweep from random surveys, with no variable fixed.
+
+        Yields the work of each sweep, and returns whether the surveys settled.
+        """
+        # The mean initial survey gives each literal about one warning, whatever the density.
         typical = min(0.5, len(self.unwarned) / self.edge_count)
         for _, _, silences in self.groups:
             check_entered()
@@ -130,7 +135,7 @@ class Surveys:
         return negative * (1 - positive) / total, positive * (1 - negative) / total
 
     def complexity(self) -> float:
-        """The logarithm of the number of clusters of models. Only while no variable is fixed."""
+        """The logarithm of the number of clusters of models. No variable may be fixed."""
         table = self.unwarned[2:].clip(LEAST_PRODUCT, 1).astype(np.float64)
         total = np.array([np.log(table[0::2] + table[1::2] - table[0::2] * table[1::2]).sum()])
         for group in self.groups:

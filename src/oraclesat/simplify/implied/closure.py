@@ -1,9 +1,10 @@
 """The closure of a formula under resolution of bounded width.
 
-Resolving clause A with B gives A's rest and some literals that only B has. If B brings at most one,
-then B less that one is a sub-clause of A with the pivot negated, and the index finds it directly.
-If A brings at most one, B's turn finds the pair. Otherwise both are short, and B is on the short
-list of the negated pivot. A closure that grows dense is finished by `dense`.
+The resolvent of clauses A and B is A's rest (A without the pivot), plus the literals that only B
+has. There are three cases. If B adds at most one literal, then B without that literal is a
+sub-clause of A with the pivot negated, and the index finds B directly. If A adds at most one, the
+pair is found when B is resolved. Otherwise both are short, and B is in the negated pivot's
+occurrence list of short sub-clauses. A closure that grows dense is finished by `dense`.
 """
 
 from collections.abc import Iterator
@@ -31,7 +32,7 @@ from oraclesat.support.errors import InputError, whole_number
 from oraclesat.support.processes.cores import available_cores
 from oraclesat.support.timing.deadline import Deadline
 
-# A clause is looked up by each of its subsets.
+# The limit on the width, since resolving a clause looks up each of its subsets.
 MAX_WIDTH = 12
 _MEMO_SLOTS = 1 << 20
 
@@ -41,16 +42,18 @@ class _Cursor(Scalars):
 
 
 class _Scratch(NamedTuple):
-    # Sorted literals: a clause less its pivot; that with a partner's; and that with one more.
+    # Three lists of sorted literals: a clause without its pivot; that rest merged with a partner's
+    # sub-clause; and either of those with one more literal.
     rest: Array
     merged: Array
     resolvent: Array
-    # For each subset of a clause's places, its node.
+    # For each subset of a clause's places, its node in the index.
     nodes: Array
-    # A bit for each literal that some partner brings, and the words in which any is set.
+    # A bit for each literal that some partner adds, and a list of the words that have a bit set.
     gathered: Array
     words: Array
-    # A cache of short clauses that are known to be saturated, and so can gain nothing.
+    # A cache of short clauses that are known to be saturated (see `SubclauseIndex.is_saturated`),
+    # so that adding a literal to them gives nothing new.
     saturated: Array
 
 
@@ -120,7 +123,7 @@ class _Deriver:
         return self.index.rows.reshape(-1, self.index.row_length)[: self.index.sizes.clauses]
 
     def new_rows(self) -> Iterator[Array]:
-        """In blocks. Each is a clause, padded with zeros."""
+        """The derived clauses, in blocks of rows. A row is a clause, padded with zeros."""
         for rows in (self._rows()[self._given :], *self._dense_rows):
             self._deadline.check()
             yield rows
@@ -134,13 +137,14 @@ class _Deriver:
                 return
 
     def _pairing(self) -> Iterator[None]:
-        """Go round the clauses until a whole turn adds nothing."""
+        """Resolve clause after clause until a whole pass adds nothing. Yields each slice."""
         sizes, longest = self.index.sizes, self.index.row_length
         short, every = _Cursor(most_width=longest - 2), _Cursor(most_width=longest)
         quiet = 0
         while quiet < sizes.clauses:
             before = sizes.clauses
-            # Short clauses derive the most, so the sooner they do, the more can be skipped.
+            # Short clauses go first: they derive the most, and so let more of the later work be
+            # skipped.
             while short.clause < sizes.clauses:
                 short.end = sizes.clauses
                 self._advance(short, self.index.masks)
@@ -162,7 +166,7 @@ class _Deriver:
         self.index.sizes.has_empty |= closure.has_empty_clause()
 
     def run_rounds(self, rounds: int) -> None:
-        """In each, only the clauses of earlier rounds are parents."""
+        """In each round, only the clauses of earlier rounds are parents."""
         for done in range(rounds):
             self._advice = f"fewer rounds than {done + 1}"
             cursor = _Cursor(end=self.index.sizes.clauses, most_width=self.index.row_length)
@@ -244,7 +248,7 @@ def _add_given(index: SubclauseIndex, clauses: Clauses, scratch: _Scratch, curso
 def _resolve_clauses(
     index: SubclauseIndex, parents: Array, scratch: _Scratch, cursor: _Cursor
 ) -> None:
-    """One slice. `parents` are the masks of the clauses that may be partners."""
+    """Work for one slice. `parents` is `index.masks` for the clauses that may be partners."""
     work_limit = index.sizes.work + SLICE_WORK
     while cursor.clause < cursor.end and index.sizes.work < work_limit:
         charge(index.sizes, index.row_length)
@@ -300,7 +304,8 @@ def _resolve_with_short(
         part = node = index.occurrence_nodes[entry]
         entry = index.next_occurrence[entry]
         charge(index.sizes, 2)
-        # A sub-clause of two literals brings one, and that and the rest name the merged clause.
+        # A sub-clause of two literals adds one literal to the rest. So that literal and the rest's
+        # node identify the merged clause in the cache.
         parent_key = index.keys[index.keys[node] >> 32]
         is_pair = parent_key >> 32 == ROOT
         brought = (index.keys[node] ^ parent_key ^ negated) & 0xFFFFFFFF
@@ -322,7 +327,7 @@ def _resolve_with_short(
 
 @inline
 def _gather(index: SubclauseIndex, parents: Array, scratch: _Scratch, node: int, words: int) -> int:
-    """Add the literals that complete a sub-clause to those gathered in so many words."""
+    """Gather the literals that complete a sub-clause. Takes and returns the count of used words."""
     mask = index.links[node]
     while mask:
         charge(index.sizes, 1)
@@ -337,7 +342,7 @@ def _gather(index: SubclauseIndex, parents: Array, scratch: _Scratch, node: int,
 def _add_gathered(
     index: SubclauseIndex, scratch: _Scratch, base: Array, width: int, words: int
 ) -> None:
-    """Add `base` with each gathered literal, and forget those."""
+    """Add the clause `base` extended by each gathered literal, and clear the gathered bits."""
     known = index.node_of(base, width) if words else 0
     adds_nothing = False
     for entry in range(words):

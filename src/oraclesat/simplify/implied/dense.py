@@ -1,8 +1,8 @@
-"""The rest of a closure that has become a good part of all possible clauses.
+"""Finishes a closure that already holds a large share of all possible clauses.
 
-Then most resolvents are old, and it is cheaper to ask of each absent clause whether it has parents.
-A table holds, for every stem (a clause narrower than the limit), the variables that complete it to
-a known clause: one mask for each sign. A clause has parents if two of its subsets cover it, and one
+Most resolvents are then duplicates, and it is cheaper to test each absent clause for parents. A
+table holds, for every stem (a clause narrower than the limit), the variables that complete it to a
+known clause: one mask for each sign. A clause has parents if two of its subsets cover it, and one
 variable completes them with opposite signs. Here variables count from 0, and -1 pads a row.
 """
 
@@ -19,11 +19,12 @@ from oraclesat.native.primitives import keep_rolled
 from oraclesat.native.work import SLICE_WORK, Piece
 from oraclesat.support.arrays import Array, mapped_zeros
 
-# Below this many clauses, pairing them is quick in any case.
+# Below this many clauses, pairwise resolution is quick in any case.
 _LEAST_CLAUSES = 100_000
-# Asking after so many absent clauses costs as much as pairing one that is present.
+# Testing this many absent clauses for parents costs as much as resolving one clause that is
+# present.
 _TESTS_PER_PAIRING = 60
-# So many pieces are searched between two updates of the table, whatever the number of threads.
+# The pieces that are searched between two updates of the table, whatever the number of threads.
 _BATCH = 8
 
 
@@ -38,7 +39,7 @@ class _Table(NamedTuple):
     masks: Array
     # The number of the first stem of each size.
     firsts: Array
-    # For each size, the ways to choose so many of 0 to n variables.
+    # The binomial coefficients: for each size, the ways to choose it from 0, 1, ... n variables.
     binomials: Array
     variables: int
     words: int
@@ -48,7 +49,10 @@ class _Table(NamedTuple):
         return int(self.binomials[size * (self.variables + 1) + variables])
 
     def stem(self, literals: Array, size: int, subset: int) -> int:
-        """The number of a subset of sorted literals. It grows in step with the least of them."""
+        """The number of the stem that `subset` selects from sorted literals.
+
+        Adding 1 to the stem's least literal adds 1 to its number.
+        """
         number = signs = count = 0
         for place in range(size):
             keep_rolled()
@@ -60,7 +64,7 @@ class _Table(NamedTuple):
         return int(self.firsts[count] + number)
 
     def decode(self, stem: int, literals: Array) -> int:
-        """Write a stem's literals from place 1 on, and return how many they are."""
+        """Write a stem's literals into `literals` from place 1 on. Returns their number."""
         size = 0
         while stem >= self.firsts[size + 1]:
             size += 1
@@ -92,7 +96,7 @@ class _Scratch(NamedTuple):
 
 @kernel("the closure's table")
 def _insert(table: _Table, rows: Array, literals: Array, piece: Piece) -> None:
-    """Enter the clauses of these rows, and blank those that were there."""
+    """Insert the clauses of these rows. A row that was already known gets -1 as its first entry."""
     for row in range(piece.first, piece.end):
         start, size = row * table.width, 0
         while size < table.width and rows[start + size] >= 0:
@@ -108,7 +112,11 @@ def _insert(table: _Table, rows: Array, literals: Array, piece: Piece) -> None:
 
 @inline
 def _has_parents(table: _Table, scratch: _Scratch, size: int) -> bool:
-    """For the clause whose subsets have `scratch.stems`, and whose least literal is to be added."""
+    """Whether the clause in `scratch.literals` is a resolvent of known clauses.
+
+    `scratch.stems` numbers its subsets as if its least literal were 0, so that literal is added to
+    the number of each subset that holds it.
+    """
     whole, negative = (1 << size) - 1, scratch.negative
     subsets = whole + (size < table.width)
     for word in range(table.words):
@@ -134,7 +142,7 @@ def _has_parents(table: _Table, scratch: _Scratch, size: int) -> bool:
 
 @kernel("the closure's search")
 def _find(table: _Table, scratch: _Scratch, piece: Piece) -> int:
-    """List the new clauses that are one of these stems with a lesser literal. Changes no table."""
+    """List the new resolvents that extend these stems by a lesser literal. Changes no table."""
     literals, count = scratch.literals, 0
     for stem in range(piece.first, piece.end):
         size, is_prepared = 1 + table.decode(stem, literals), False
@@ -159,7 +167,10 @@ def _find(table: _Table, scratch: _Scratch, piece: Piece) -> int:
 
 @kernel("the closure's wide parents")
 def _find_by_wide(table: _Table, wide: Array, scratch: _Scratch, piece: Piece) -> int:
-    """A clause with one literal too many resolves only with a part of itself, the pivot negated."""
+    """List the resolvents of the clauses that are one literal over the limit.
+
+    Such a clause resolves within the limit only with a sub-clause of itself with the pivot negated.
+    """
     width, count = table.width, 0
     for row in range(piece.first, piece.end):
         for pivot in range(width + 1):
@@ -178,11 +189,14 @@ def _find_by_wide(table: _Table, wide: Array, scratch: _Scratch, piece: Piece) -
 
 
 class DenseClosure:
-    """From sorted rows as the index keeps them. Its wide clauses must have met each other."""
+    """Starts from the rows of a `SubclauseIndex`.
+
+    The clauses that are one literal over the limit must already be resolved with each other.
+    """
 
     def __init__(self, rows: Array, used: Array) -> None:
         variables, width = len(used), rows.shape[1] - 1
-        # The last entry maps the padding.
+        # From this module's literals to the formula's. The last entry maps the padding -1 to 0.
         self._given_literals = np.append(np.column_stack([2 * used, 2 * used + 1]), 0)
         own_literals = np.full(2 * used[-1] + 2, -1, np.int32)
         own_literals[self._given_literals[:-1]] = np.arange(2 * variables)
@@ -193,7 +207,7 @@ class DenseClosure:
         words = -(-variables // 64)
         masks = mapped_zeros(2 * words * int(firsts[-1]), np.int64)
         self._table = _Table(masks, firsts, np.array(binomials), variables, words, width)
-        # A stem has at most so many candidates, and a wide clause fewer.
+        # A stem gives at most this many new clauses, and a wide clause gives fewer.
         self._most_found = 2 * max(variables, width)
         self._piece_size = max(1, 4 * SLICE_WORK // (self._most_found * words << width))
 
@@ -232,7 +246,7 @@ class DenseClosure:
         return found[: search(scratch, piece)]
 
     def _inserted(self, rows: Array, check: Callable[[], None]) -> Array:
-        """Those that were new."""
+        """Insert the rows into the table, and return those that were new."""
         size = SLICE_WORK // self._table.width**2
         for first in range(0, len(rows), size):
             check()

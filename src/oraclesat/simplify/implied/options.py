@@ -1,4 +1,4 @@
-"""How to extend a formula. Light, so that the command line's help can list the options."""
+"""How to extend a formula. This module imports little, so that `--help` can list the options."""
 
 from typing import Any, NamedTuple
 

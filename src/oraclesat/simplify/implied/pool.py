@@ -25,7 +25,7 @@ _OWN_OPTIONS = {
 
 
 def checked_extension(options: Mapping[str, Any]) -> Extension:
-    """With the defaults filled in, so that equal extensions compare equal."""
+    """The checked options with their defaults filled in, so that equal extensions compare equal."""
     given = {name: value for name, value in options.items() if value is not None}
     source = (
         "pool" if "pool" in given else one_of("method", given.get("method", METHODS[0]), METHODS)
@@ -76,7 +76,8 @@ class Pool:
         self._formula = formula
         implied = _implied_clauses(formula, extension, deadline, threads)
         self.clauses = Formula(implied, formula.variable_count)
-        # No search can take the empty clause, and a variant should not hinge on drawing it.
+        # The empty clause is never drawn: no search accepts it, and a variant should not hinge on
+        # one draw.
         self._usable = np.flatnonzero(np.diff(self.clauses.offsets))
         expected = len(formula) / 10 if extension.expected is None else extension.expected
         self.probability = min(1.0, expected / max(1, len(self._usable)))
@@ -92,11 +93,12 @@ class Pool:
 
 
 def extend(formula: FormulaLike, *, seed: int | None = None, **options: Any) -> Formula:
-    """The formula followed by a random few of the clauses that it implies.
+    """The formula followed by a random sample of the clauses that it implies.
 
     They come from `method="resolution"` (with `width`, `rounds`, `max_clauses`), from
     `method="cdcl"` (with `width`, `conflicts`), or from your own `pool`. Each is added with a
-    `probability`, or so that an `expected` number are: by default, a tenth of the formula's.
+    `probability`, or so that `expected` clauses are added on average: by default, a tenth as many
+    as the formula has.
 
     >>> list(extend([[1, 2], [-2, 3]], probability=1))
     [[1, 2], [-2, 3], [1, 3]]

@@ -1,4 +1,4 @@
-"""A set of clauses, indexed by each clause less one literal.
+"""A set of clauses, in which a clause is indexed by each sub-clause that lacks one literal.
 
 A trie numbers the sorted sub-clauses. Under each lie the literals that complete it to a clause, as
 64-bit masks, so that one operation finds which of many resolvents are new. The trie's edges and the
@@ -37,7 +37,8 @@ class SubclauseIndex(NamedTuple):
     links: Array
     # For a mask, its bits; for a sub-clause, how many bits its masks have.
     masks: Array
-    # For each literal, a linked list of the short sub-clauses that hold it.
+    # For each literal, a linked list of the short sub-clauses that hold it. A sub-clause is short
+    # if its clause is narrower than the limit on resolvents.
     first_occurrence: Array
     next_occurrence: Array
     occurrence_nodes: Array
@@ -76,7 +77,7 @@ class SubclauseIndex(NamedTuple):
         return bool(masks[self.child(node, MASK_LABEL + (literal >> 6))] >> (literal & 63) & 1)
 
     def is_saturated(self, literals: Array, width: int) -> bool:
-        """Whether this clause is here, and so is every clause that has one more literal."""
+        """Whether the index has this clause, and every extension of it by one literal."""
         if width == 0:
             return False
         stem = self.node_of(literals, width - 1)
@@ -85,7 +86,7 @@ class SubclauseIndex(NamedTuple):
         return has_all and self.completes(self.masks, stem, literals[width - 1])
 
     def add(self, literals: Array, width: int) -> None:
-        """Add a sorted clause, unless it is there. Without room, set `is_full` instead."""
+        """Add a sorted clause, unless the index has it. Without room, set `is_full` instead."""
         sizes = self.sizes
         if width == 0:
             sizes.has_empty = 1
@@ -126,7 +127,7 @@ class SubclauseIndex(NamedTuple):
             part = self.keys[part] >> 32
 
     def grown(self) -> "SubclauseIndex":
-        """For Python: the same index with twice the room where it ran short."""
+        """The same index with twice the room where it ran short. Kernels cannot call this."""
         self.sizes.is_full = 0
         if (self.sizes.clauses + 1) * self.row_length > len(self.rows):
             return self._replace(rows=_doubled(self.rows))

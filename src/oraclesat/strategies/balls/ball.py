@@ -1,8 +1,9 @@
 """The search for a model within a Hamming distance of an assignment.
 
-It takes a violated clause and branches on its literals. A variable is frozen once it is flipped, so
-no path flips it twice. It stays frozen at its old value when its branch fails, since that branch
-has seen every near model that flips it. So the branches share no assignment.
+The search takes a violated clause and branches on its literals. A variable is frozen once it is
+flipped, so no path flips it twice. It stays frozen at its old value when its branch fails, since
+that branch has covered every assignment within the radius that flips it. So the branches share no
+assignment.
 """
 
 from typing import NamedTuple
@@ -33,16 +34,17 @@ class Ball(NamedTuple):
     state: PackedState
     radius: int
     is_frozen: Array
-    # The frozen variables, in order.
+    # The frozen variables, in the order in which they were flipped.
     trail: Array
-    # For each level: the positions of its clause's untried literals, and its part of the trail.
+    # For each level: the range of positions of its clause's untried literals, and where its part of
+    # the trail starts.
     next_positions: Array
     end_positions: Array
     trail_starts: Array
     progress: Progress
 
     def begin(self) -> None:
-        """Start from the state's values."""
+        """Start a search of the ball around the state's values."""
         self.state.rebuild()
         self.state.assignment.note_if_best()
         self.progress.searches += 1
@@ -50,7 +52,7 @@ class Ball(NamedTuple):
         self._open_level()
 
     def advance(self, work_limit: int) -> int:
-        """Go on. After FOUND the state has the model; after EXHAUSTED, its first values."""
+        """Continue. After FOUND the state holds the model; after EXHAUSTED, the ball's centre."""
         progress, assignment = self.progress, self.state.assignment
         while assignment.counters.violated:
             depth = progress.depth
@@ -99,7 +101,7 @@ class Ball(NamedTuple):
         if depth == self.radius:
             return
         fewest, compared, entry = clauses.max_width + 1, 0, counters.listed
-        # The newest first, since they are near the last flip.
+        # The most recently violated clauses come first, since they are near the last flip.
         while entry and compared < _MOST_COMPARED:
             entry -= 1
             charge(counters, 1)
@@ -118,7 +120,7 @@ class Ball(NamedTuple):
 
 
 def new_ball(clauses: Clauses, radius: int) -> Ball:
-    """The radius must not pass the number of variables."""
+    """The radius must not exceed the number of variables."""
     state = new_packed_state(clauses.of_any_width(), tracks_breaks=False)
     state.assignment.counters.fewest_violated = NEVER
     return Ball(

@@ -13,7 +13,7 @@ MAX_BLOCK_LENGTH = 14
 
 @functools.cache
 def block_code(length: int, radius: int) -> Array:
-    """Words of `length` bits, 0 first, such that every word is within `radius` of one."""
+    """Codewords of `length` bits, 0 first, such that every word is within `radius` of one."""
     everything = np.arange(1 << length)
     if radius == 0:
         return everything
@@ -27,7 +27,8 @@ def block_code(length: int, radius: int) -> Array:
         covered[fresh] = True
         for part in np.array_split(fresh, 1 + len(fresh) * len(ball) // 2**20):
             gains -= np.bincount((part[:, None] ^ ball).ravel(), minlength=len(everything))
-    # An answer of UNSATISFIABLE rests on this, so it is checked apart from how it was built.
+    # An answer of UNSATISFIABLE rests on the covering, so it is checked independently of the
+    # construction.
     near = np.zeros(len(everything), bool)
     for word in words:
         near |= np.bitwise_count(everything ^ word) <= radius
@@ -37,10 +38,11 @@ def block_code(length: int, radius: int) -> Array:
 
 
 class ProductCode(NamedTuple):
-    """Never listed: it keeps one place in each block's code, and counts through them."""
+    """Its words are never listed: it counts through them, with an index into each block's code."""
 
     variables: Array
-    # For each block: where its variables start, and where its code starts and ends in `words`.
+    # For each block: where its variables start; and where its code starts, where it ends, and where
+    # its current word is, in `words`.
     variable_starts: Array
     firsts: Array
     ends: Array
@@ -48,7 +50,7 @@ class ProductCode(NamedTuple):
     words: Array
 
     def write(self, values: Array, origin: Array) -> None:
-        """The current word, as a change to `origin`. A shifted code still covers."""
+        """Set `values` to the current word XOR `origin`. A shifted code still covers."""
         for block in range(len(self.current)):
             word = self.words[self.current[block]]
             for place in range(self.variable_starts[block], self.variable_starts[block + 1]):
@@ -66,7 +68,7 @@ class ProductCode(NamedTuple):
 
 
 def product_code(variables: Array, radius: int) -> ProductCode:
-    """Covers all assignments of the variables within `radius`, which is at most their number."""
+    """A code within `radius` of every assignment. `radius` must not exceed `len(variables)`."""
     blocks = max(1, -(-len(variables) // MAX_BLOCK_LENGTH))
     lengths, radii = ((total + np.arange(blocks)) // blocks for total in (len(variables), radius))
     kinds, kind_of = np.unique(np.column_stack([lengths, radii]), axis=0, return_inverse=True)

@@ -9,27 +9,30 @@ from oraclesat.formula.index import Clauses
 from oraclesat.support.arrays import Array
 from oraclesat.walks.restarts import NEVER
 
-# Nanoseconds, as measured by benchmarks/sample_and_test.py; only their ratios matter.
+# The costs of testing a sample, starting a ball search and visiting a node of it. They are in
+# nanoseconds, as measured by benchmarks/sample_and_test.py, but only their ratios matter.
 _TEST_PER_LITERAL, _START_PER_LITERAL, _NODE, _NODE_PER_OCCURRENCE = 0.006, 1.5, 60.0, 2.5
 # Frozen variables leave a node about this share of its clause's literals to branch on.
 _BRANCHING_SHARE = 0.62
 _MOST_RADIUS, _MOST_VIOLATED = 60, 5000
-# The model knows of one solution only. With many, searching more often than it advises pays.
+# The least share of the samples that pass. The cost model assumes a single solution, and with many
+# solutions it pays to search more often than the model advises.
 _LEAST_PASS_RATE = 1e-5
-# So many true positives are expected before the search gives up.
+# The budget of samples is set to expect this many true positives: passing samples within the radius
+# of the solution.
 _EXPECTED_HITS = 100
 
 
 class Tuning(NamedTuple):
     radius: int
-    # A sample passes if it violates at most so many clauses.
+    # A sample passes the test if it violates at most this many clauses.
     most_violated: int
     max_samples: int
     max_searches: int
 
 
 def _log_choose(total: int, most: int) -> Array:
-    """Of 0 to `most` things."""
+    """The logarithms of the binomial coefficients C(total, 0) to C(total, most)."""
     chosen = np.arange(1, most + 1)
     return np.append(0, np.cumsum(np.log((total - chosen + 1) / chosen)))
 
@@ -39,10 +42,11 @@ def _capped(log_value: float) -> int:
 
 
 def by_cost_model(clauses: Clauses, radius: int | None, most_violated: int | None) -> Tuning:
-    """Minimise (test cost + pass rate * search cost) / true-positive rate over what is not given.
+    """Choose whichever of `radius` and `most_violated` is None, to minimise the expected cost.
 
-    The model is a planted formula: at distance d from its solution, a clause of width k is
-    violated with chance (1 - (1 - d / n) ^ k) / (2 ^ k - 1).
+    That cost is (test cost + pass rate * search cost) / true-positive rate. The model is a planted
+    formula: at distance d from its solution, a clause of width k is violated with chance (1 - (1 -
+    d / n) ^ k) / (2 ^ k - 1).
     """
     count, literals = clauses.clause_count(), len(clauses.literals)
     size = int(np.count_nonzero(clauses.degrees()))
@@ -52,7 +56,7 @@ def by_cost_model(clauses: Clauses, radius: int | None, most_violated: int | Non
     shares, widths = counts / count, distinct.astype(float)
     uniform_chance = float(shares @ 2**-widths)
     if count * uniform_chance > _MOST_VIOLATED / 2 or (radius or 0) > _MOST_RADIUS:
-        # Far beyond what sampling can solve, or the model can price.
+        # This is far beyond what sampling can solve, and beyond the range of the cost model.
         limit = int(count * uniform_chance) if most_violated is None else most_violated
         return Tuning(min(size, _MOST_RADIUS) if radius is None else radius, limit, NEVER, NEVER)
     limits = np.arange(min(count, _MOST_VIOLATED) + 1)

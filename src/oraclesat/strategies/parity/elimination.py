@@ -11,7 +11,7 @@ from oraclesat.native.work import SLICE_WORK, charge, visit
 from oraclesat.strategies.parity.recovery import Equations
 from oraclesat.support.arrays import Array, mapped_zeros
 
-# 64 MB, and for a proof up to 128 MB more.
+# The limit on the matrix: 64 MB, and for a proof up to 128 MB more.
 _MOST_BITS = 1 << 29
 
 
@@ -32,7 +32,7 @@ class System(NamedTuple):
     # For each column its variable, and for each variable its column or -1.
     variables: Array
     columns: Array
-    # For each row up to the rank the column that it decides, and for each column that row or -1.
+    # For each row below the rank, its pivot column; and for each column, its pivot row or -1.
     pivots: Array
     pivot_rows: Array
     cursor: _Cursor
@@ -44,25 +44,29 @@ class System(NamedTuple):
         return bool(self.cursor.column == len(self.variables))
 
     def is_contradictory(self) -> bool:
-        """Once it is reduced: whether a row says that variable 0 is false."""
+        """Whether a row says that variable 0 is false. The system must be reduced."""
         return bool(self.pivot_rows[len(self.variables) - 1] >= 0)
 
     def contradictory_equations(self) -> Array:
-        """For Python, with `for_proof`: those whose sum is that row."""
+        """The equations whose sum is the contradiction. Needs `for_proof`; not for kernels."""
         start = self.pivot_rows[-1] * self.row_words
         bits = self.bits[start : start + self.row_words, None] >> np.arange(64) & 1
         return np.flatnonzero(bits.ravel()[len(self.variables) :])
 
 
 def new_system(clauses: Clauses, equations: Equations, for_proof: bool = False) -> System | None:
-    """For the clauses and then the definitions. None if the matrix would be too large."""
+    """The system of the equations, or None if its matrix would be too large.
+
+    `clauses` has the formula's clauses, followed by `equations.definitions`.
+    """
     is_other = np.ones(clauses.clause_count(), bool)
     is_other[: len(equations.is_member)] = ~equations.is_member
     inside, outside = np.zeros((2, clauses.variable_count + 1), bool)
     inside[equations.variables], inside[0] = True, False
     outside[clauses.literals[is_other.repeat(clauses.widths())] >> 1] = True
-    # The other clauses' variables come last, so that as many of them as possible stay free; and
-    # of those the products first, so that they follow their factors.
+    # Variables that also occur outside the equations get the last columns, so that as many of them
+    # as possible stay free. Among those the product variables come first, so that they become the
+    # dependent ones rather than their factors.
     parts = np.flatnonzero(inside & ~outside), np.flatnonzero(inside & outside)[::-1]
     variables, rows = np.concatenate([*parts, [0]]), equations.size
     if rows * len(variables) > _MOST_BITS:
@@ -82,7 +86,7 @@ def new_system(clauses: Clauses, equations: Equations, for_proof: bool = False) 
 
 @kernel("Gaussian elimination")
 def eliminate(system: System) -> int:
-    """For one slice. Returns its work."""
+    """Eliminate for one slice. Returns the work done."""
     cursor, bits, words = system.cursor, system.bits, system.row_words
     cursor.work = 0
     while not system.is_reduced() and cursor.work < SLICE_WORK:
@@ -94,7 +98,7 @@ def eliminate(system: System) -> int:
                 break
         if chosen < 0:
             continue
-        # Both rows are empty before this column.
+        # Both rows are zero before this column.
         for word in range(column >> 6, words):
             one, other = rank * words + word, chosen * words + word
             bits[one], bits[other] = bits[other], bits[one]

@@ -1,7 +1,8 @@
 """DRAT for equations modulo 2 whose sum is 0 = 1.
 
-Each equation gets new variables for the sums of its first terms, in order. The sum of two equations
-then follows one term at a time, so halving the list gives a proof of size n log n.
+Each equation gets a chain of new variables for the prefix sums of its sorted terms. The sum of two
+equations then follows one term at a time, so adding the equations in a balanced tree gives a proof
+of size n log n.
 """
 
 import itertools
@@ -18,7 +19,7 @@ _BATCH_CLAUSES = 1 << 14
 
 
 class _Chain(NamedTuple):
-    # For each term in order, the variable that is the sum up to there.
+    # For each term in order, the variable that equals the sum up to and including that term.
     sums: dict[int, int]
     is_odd: bool
 
@@ -35,7 +36,7 @@ _Derivation: TypeAlias = Generator[list[int], None, _Chain]
 def refutation(
     equations: Equations, chosen: Sequence[int], variable_count: int
 ) -> Iterator[ProofSteps]:
-    """`variable_count` includes the products."""
+    """The proof from the `chosen` equations. `variable_count` includes the product variables."""
     yield ProofSteps(equations.definitions)
     lemmas = (
         [literal for literal in lemma if literal != _FALSE]
@@ -64,7 +65,7 @@ def _sum_of(equations: Equations, chosen: Sequence[int], fresh: Iterator[int]) -
 
 
 def _as_given(equations: Equations, row: int, fresh: Iterator[int]) -> _Derivation:
-    """By cases: each assignment either violates one of its clauses, or gives the right sum."""
+    """One equation's chain, by cases: an assignment violates a clause or has the right sum."""
     first, end = equations.rows.searchsorted([row, row + 1])
     terms = set(equations.variables[first:end].tolist())
     chain = yield from _defined(terms - {0}, 0 in terms, fresh)
@@ -85,5 +86,5 @@ def _defined(terms: set[int], is_odd: bool, fresh: Iterator[int]) -> _Derivation
 
 
 def _even(one: int, two: int, three: int) -> list[list[int]]:
-    """The clauses that say that an even number of these are true."""
+    """The clauses that say that an even number of the three literals are true."""
     return [[-one, two, three], [one, -two, three], [one, two, -three], [-one, -two, -three]]

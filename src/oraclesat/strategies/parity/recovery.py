@@ -17,48 +17,52 @@ from oraclesat.native.work import Piece, in_pieces
 from oraclesat.support.arrays import Array, mapped_zeros
 from oraclesat.walks.random import bits_at
 
-# A table of all assignments fits one word.
+# The widest group whose truth table fits one 64-bit word.
 _MOST_WIDTH = 6
-# More could not be eliminated anyway.
+# More equations than this would be too many to eliminate.
 _MOST_EQUATIONS = 1 << 15
-# For each place, the bits of such a table at which it is false.
+# For each place in a group's sorted variables, the bits of a truth table at which that variable is
+# false.
 _WHERE_FALSE = tuple(
     sum(1 << bit for bit in range(64) if not bit >> place & 1) for place in range(_MOST_WIDTH)
 )
+# Masks of the polynomial terms of degree at most 1, and at most 2.
 _LINEAR, _QUADRATIC = (
     sum(1 << bit for bit in range(63) if bit.bit_count() <= degree) for degree in (1, 2)
 )
 
 
 class Equations(NamedTuple):
-    """Each says that an even number of its terms are true. Variable 0 counts as true."""
+    """Each equation says that an even number of its terms are true. Variable 0 counts as true."""
 
     size: int
     # For each term, its equation and its variable.
     rows: Array
     variables: Array
-    # For each equation, the variables of its clauses; then 0 to fill the row.
+    # For each equation, the variables of its clauses, padded with zeros.
     scopes: Array
-    # The clauses that define the products, whose variables follow the formula's.
+    # The clauses that define the product variables, which are numbered after the formula's.
     definitions: Formula
     # For each of the formula's clauses, whether it is part of an equation.
     is_member: Array
 
 
 class _Groups(NamedTuple):
-    """The clauses over the same variables are a group, named by its first clause."""
+    """The clauses over the same variables are a group, whose leader is its first clause."""
 
-    # A hash table of one more than those names.
+    # A hash table of the leaders, each plus 1, so that 0 marks an empty slot.
     table: Array
+    # For each clause, the leader of its group.
     leaders: Array
-    # For each name, a bit for each assignment that it excludes; and its polynomial's terms, if it
-    # is an equation. A bit's number spells the variables' values, or which are in the term.
+    # For each leader: a bit for each assignment that its group excludes, and a bit for each term of
+    # the group's polynomial if that is an equation. The binary digits of a bit's number are the
+    # variables' values, or say which variables are in the term.
     excluded: Array
     terms: Array
 
 
 def recover_equations(clauses: Clauses) -> Equations | None:
-    """None if there are too many, or none with more than two variables."""
+    """None if there are too many equations, or none over more than two variables."""
     count, size = clauses.clause_count(), clauses.variable_count
     groups = _Groups(
         mapped_zeros(2 << count.bit_length(), np.uint32),
@@ -123,7 +127,10 @@ def _have_same_scope(clauses: Clauses, one: int, other: int) -> bool:
 
 @inline
 def _terms_of(excluded: int, width: int) -> int:
-    """By Möbius's transform. 0 unless the group excludes nearly half, and has a low degree."""
+    """The terms of the polynomial with the truth table `excluded`, by the Möbius transform.
+
+    Returns 0 unless the group excludes at least 3/8 of the assignments and the degree is low.
+    """
     if 8 * bit_count(excluded) < 3 << width:
         return 0
     terms = excluded

@@ -1,4 +1,4 @@
-"""A Metropolis walk among the solutions of the parity constraints, for the other clauses."""
+"""A Metropolis walk that keeps the parity constraints true, to satisfy the other clauses."""
 
 from typing import NamedTuple
 
@@ -9,13 +9,13 @@ from oraclesat.support.arrays import Array
 from oraclesat.walks.layouts.state import State
 from oraclesat.walks.random import Random, below, fraction
 
-# The chance of accepting one more violated clause.
+# The chance of accepting a move that violates one clause more.
 _UPHILL_CHANCE = 0.3
 
 
 class WithinParities(NamedTuple):
     system: System
-    # Room for a row.
+    # Scratch space of one row's size: a bit for each column whose variable is true.
     true: Array
 
     def step(self, state: State, random: Random) -> None:
@@ -50,7 +50,7 @@ class WithinParities(NamedTuple):
                 state.flip(system.variables[system.pivots[row]])
 
     def _controlling_variable(self, state: State, variable: int, random: Random) -> int:
-        """A free variable whose flip changes this one; 0 if the constraints fix it."""
+        """A random free variable whose flip changes `variable`; 0 if the constraints fix it."""
         system, column = self.system, self.system.columns[variable]
         if column < 0 or system.pivot_rows[column] < 0:
             return variable

@@ -18,13 +18,17 @@ from oraclesat.oracles.surveys.surveys import SETTLED_SHARE, Surveys
 from oraclesat.simplify.substitution import FALSE, TRUE, unchanged
 from oraclesat.support.arrays import Array
 
-# Of the free variables, the mean chance of being frozen below which the surveys have vanished.
+# The surveys have vanished once the free variables' mean chance of being frozen is below this.
 _VANISHED = 0.02
-# So many steps in a row with this share of the surveys unsettled mean that no cluster is left.
+# No cluster is taken to be left after this many consecutive steps with more than this share of the
+# surveys unsettled.
 _MOST_DIVERGING_STEPS, _DIVERGING_SHARE = 100, 0.1
-# Large steps alone keep a share of up to this times the pace unsettled, which is no sign.
+# Fixing variables by itself unsettles a share of the surveys of up to this times the pace. So a
+# share below that is no sign of divergence.
 _UNSETTLED_PER_PACE = 75
-# A doubt is the chance of not being frozen to a value. A fixed variable's has this added.
+# `unfrozen` has each variable's chance of not being frozen to its fixed value, or to its likelier
+# value if it is free. A fixed variable's entry has this offset added, so it sorts after all free
+# ones.
 _FIXED_OFFSET = 2.0
 
 
@@ -41,11 +45,13 @@ def is_informative(surveys: Surveys) -> bool:
 def decimate(
     clauses: Clauses, surveys: Surveys, pace: float, backtracking: float, most_sweeps: int
 ) -> Generator[int, None, Array | None]:
-    """From settled surveys. Each step fixes `pace` of the variables more than it frees, and frees
-    `backtracking` of them for each one that it fixes.
+    """Fix variables until the surveys vanish. The surveys must have settled.
 
-    Yields its work. Returns the images of the variables, or None if there was nothing to fix or
-    the surveys never vanished.
+    Each step fixes, net, the share `pace` of all variables. It frees `backtracking` variables for
+    each one that it fixes, and then sweeps up to `most_sweeps` times.
+
+    Yields its work. Returns the variables' images for `substituted`, or None if there was nothing
+    to fix or the surveys never vanished.
     """
     size, unwarned = clauses.variable_count, surveys.unwarned
     unfrozen, stamps = np.zeros(size, np.float32), np.zeros(clauses.clause_count(), np.int32)
@@ -67,7 +73,8 @@ def decimate(
             if unsettled <= SETTLED_SHARE:
                 break
         diverging_steps = diverging_steps + 1 if unsettled > diverging_share else 0
-    # The last steps may have left a value that a clause warns against, with no time to free it.
+    # The last steps may have fixed a value that a clause warns against, with no later step to free
+    # it. Such a variable is left free.
     is_false = unwarned < -0.01
     images = unchanged(size)
     images[is_false[1::2]], images[is_false[0::2]], images[0] = TRUE, FALSE, TRUE
@@ -81,7 +88,7 @@ def _is_false(unwarned: Array, literal: int) -> bool:
 
 @kernel("the ranking of variables")
 def _rank(unwarned: Array, unfrozen: Array, counters: _Counters) -> int:
-    """Returns about how many of the free variables are frozen."""
+    """Fill `unfrozen`, and count the free variables. Returns about how many of those are frozen."""
     free = frozen = 0
     for place in range(len(unfrozen)):
         positive = min(1.0, max(LEAST_PRODUCT, abs(unwarned[2 * place + 2])))
@@ -108,7 +115,12 @@ def _fix(
     cutoff: float,
     wanted: int,
 ) -> int:
-    """Two literals of an open clause never become false at once: neither knows of the other."""
+    """Fix up to `wanted` variables with `unfrozen` at most `cutoff`. Returns how many it fixed.
+
+    One step never falsifies two literals of an unsatisfied clause, because the surveys for each
+    were computed with the other still free. `stamps` has the last step that falsified a literal of
+    each clause.
+    """
     fixed, work_limit, starts = 0, counters.work + 4 * SLICE_WORK, clauses.occurrence_starts
     for place in range(len(unfrozen)):
         if unfrozen[place] > cutoff:
@@ -131,7 +143,7 @@ def _fix(
 
 @inline
 def _is_satisfied(clauses: Clauses, unwarned: Array, counters: _Counters, clause: int) -> bool:
-    """A clause that is too wide to have surveys is left to the walk."""
+    """A clause that is too wide to have surveys counts as satisfied, and is left to the walk."""
     start, width = clauses.span(clause)
     is_satisfied = width > MAX_WIDTH
     for position in visit(counters, start, start if is_satisfied else start + width):

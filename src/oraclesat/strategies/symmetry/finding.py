@@ -1,8 +1,9 @@
 """Random symmetries of a formula, by colour refinement with no backtracking.
 
 A literal's colour is a hash of all that surrounds it, so a symmetry keeps the colours. Single out
-two literals of one colour, each in its own copy, and refine again: once the colours are all
-different, they map one copy onto the other. It only proposes where to look for a model.
+two literals of one colour, each in its own copy of the colouring, and refine again: once the
+colours are all different, they map one copy onto the other. The map is not verified, since it only
+proposes where to look for a model.
 """
 
 from collections.abc import Generator
@@ -18,19 +19,19 @@ from oraclesat.support.arrays import Array
 from oraclesat.walks.random import bits_at
 
 Outcome = TypeVar("Outcome")
-# Yields its work as it goes.
+# A computation that yields its work as it goes, and then returns its outcome.
 Working = Generator[int, None, Outcome]
 
 _MOST_ROUNDS, _MOST_CHOICES = 30, 30
 _SORTING_WORK = 10
-# Of the variables: with more that look odd, little symmetry can be left.
+# If a greater share of the variables has a colour class of odd size, little symmetry can be left.
 _MOST_ODD_SHARE = 0.3
 
 
 class Symmetries:
     def __init__(self, clauses: Clauses) -> None:
         self._clauses = clauses.of_any_width()
-        # The literals that count. A clause with any other is left out.
+        # Flags the literals that take part. A clause that holds any other literal is left out.
         self._is_counted = np.repeat(clauses.degrees() > 0, 2)
         self._colours, self._sums = np.zeros((2, len(self._is_counted)), np.int64)
         arguments = self._clauses, self._is_counted, self._colours, self._sums
@@ -38,12 +39,13 @@ class Symmetries:
         self._start = self._colours.copy()
 
     def prepare(self) -> Working[bool]:
-        """Whether there may be a symmetry, if need be of the formula without a few odd clauses."""
+        """Whether the formula may have a symmetry, if need be without a few irregular clauses."""
         plain = self._start
         self._start = yield from self._refined(plain)
         if self._may_be_symmetric():
             return True
-        # An odd clause moves its literals to other colours, and so leaves those of odd size.
+        # An irregular clause moves its literals out of their colour classes, and so leaves classes
+        # of odd size.
         first = yield from self._refined(plain, rounds=1)
         is_odd = (self._sizes(first) & 1).reshape(-1, 2).any(axis=1).repeat(2)
         if is_odd.sum() > _MOST_ODD_SHARE * self._is_counted.sum():
@@ -56,7 +58,7 @@ class Symmetries:
         return bool(2 * np.count_nonzero(self._sizes(self._start) > 1) > self._is_counted.sum())
 
     def draw(self, generator: np.random.Generator) -> Working[Array | None]:
-        """The image of each literal, or None if the choices led nowhere."""
+        """A random symmetry as the image of each literal, or None if the choices led to none."""
         one = other = self._start
         for choice in range(_MOST_CHOICES):
             sizes = self._sizes(one)
@@ -76,7 +78,7 @@ class Symmetries:
         return None
 
     def _sizes(self, colours: Array) -> Array:
-        """For each literal that counts, how many have its colour; for the others 0."""
+        """For each counted literal, how many literals have its colour. The others get 0."""
         sizes, counted = np.zeros(len(colours), np.int64), colours[self._is_counted]
         ordered = np.sort(counted)
         sizes[self._is_counted] = ordered.searchsorted(counted, "right") - ordered.searchsorted(
@@ -85,7 +87,7 @@ class Symmetries:
         return sizes
 
     def _refined(self, colours: Array, rounds: int = _MOST_ROUNDS) -> Working[Array]:
-        """Until no colour splits."""
+        """Refine the colours until no class splits, for at most `rounds` rounds."""
         self._colours[:], known = colours, -1
         for _ in range(rounds):
             self._sums[:] = 0
@@ -124,7 +126,7 @@ def _recolour(colours: Array, sums: Array) -> None:
 
 
 def orbit_leaders(images: Array) -> Array:
-    """For each literal, the least one that repeating the symmetry leads to."""
+    """For each literal, the least literal of its orbit under the symmetry."""
     leaders = np.arange(len(images))
     while not np.array_equal(leaders, less := np.minimum(leaders, leaders[images])):
         leaders, images = less, images[images]
