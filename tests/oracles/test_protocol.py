@@ -1,3 +1,4 @@
+from collections import UserDict
 from types import SimpleNamespace
 
 import numpy as np
@@ -69,3 +70,40 @@ def test_an_oracle_is_not_taken_for_a_model_by_its_attributes():
             return [0.25]
 
     assert oraclesat.marginals([[1]], Sharp()).tolist() == [0.25]
+
+
+@pytest.mark.parametrize("returned", [{0: 0.2, 1: 0.7}, UserDict({0: 0.2, 1: 0.7}), {0.2, 0.7}])
+def test_marginals_must_not_return_a_mapping_or_a_set(returned):
+    with pytest.raises(oraclesat.InputError, match=r"marginals\(\) must be a list, not a"):
+        oraclesat.marginals([[1, 2]], SimpleNamespace(marginals=lambda _: returned))
+
+
+@pytest.mark.parametrize(
+    ("batch_of", "cause"),
+    [
+        (lambda count: dict.fromkeys(range(count), (1, 0)), "not a mapping"),
+        (lambda _: UserDict.fromkeys([(0, 0), (0, 1), (1, 0), (1, 1)]), "not a mapping"),
+        (lambda _: {(0, 0), (0, 1), (1, 0), (1, 1)}, "not a set"),
+        (lambda count: [UserDict({0: True, 1: False})] * count, "a row of .* not a mapping"),
+        (lambda count: [{0: True, 1: False}] * count, "shape"),
+        (lambda count: [{0, 1}] * count, "shape"),
+        (lambda count: [{0, 1}] + [[1, 0]] * (count - 1), "rows of 2 values"),
+    ],
+)
+def test_samples_must_not_be_mappings_or_sets(batch_of, cause):
+    oracle = SimpleNamespace(sample=lambda _, count, __: batch_of(count))
+    with pytest.raises(oraclesat.InputError, match=cause):
+        oraclesat.solve([[1, 2]], "moser-tardos", oracle=oracle, max_steps=0)
+
+
+def test_samples_may_be_lists():
+    oracle = SimpleNamespace(sample=lambda _, count, __: [[True, False]] * count)
+    assert oraclesat.solve([[1, 2]], "moser-tardos", oracle=oracle).model == [1, -2]
+
+
+def test_an_oracle_object_may_itself_be_a_mapping():
+    class ByVariable(dict):
+        def marginals(self, formula):
+            return [self[variable] for variable in range(1, formula.variable_count + 1)]
+
+    assert oraclesat.marginals([[1, 2]], ByVariable({2: 0.7, 1: 0.2})).tolist() == [0.2, 0.7]

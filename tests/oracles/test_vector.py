@@ -1,3 +1,6 @@
+from collections import ChainMap, UserDict
+from types import MappingProxyType
+
 import numpy as np
 import pytest
 
@@ -108,3 +111,38 @@ def test_the_walk_is_uniform_where_the_oracle_allows_nothing(width):
         for seed in range(40)
     ]
     assert {max(result.model) for result in results} == set(clause)
+
+
+# The keys alone would be a valid vector, so reading them would raise no other error.
+BY_INDEX = {0: 0.25, 1: 0.75}
+ENTRY_POINTS = {
+    "marginals": lambda oracle, _: oraclesat.marginals([[1, 2]], oracle),
+    "certify": lambda oracle, _: oraclesat.certify([[1, 2]], oracle),
+    "auto": lambda oracle, _: oraclesat.solve([[1, 2]], oracle=oracle),
+    "solve": lambda oracle, _: oraclesat.solve([[1, 2]], "moser-tardos", oracle=oracle),
+    "run_lengths": lambda oracle, _: oraclesat.run_lengths([[1, 2]], 2, oracle=oracle),
+    "maxsat": lambda oracle, _: oraclesat.maxsat(
+        oraclesat.WeightedFormula([[1, 2]], [[-1]], [1]), oracle=oracle
+    ),
+    "hardness": lambda oracle, store: oraclesat.lab.hardness([[1, 2]], store, oracle=oracle),
+    "compare": lambda oracle, store: oraclesat.lab.compare(
+        {"formula": [[1, 2]]}, store, oracles=[oracle]
+    ),
+}
+
+
+@pytest.mark.parametrize("entry_point", ENTRY_POINTS)
+def test_mappings_and_sets_are_no_vectors(entry_point, tmp_path):
+    mappings = [kind(BY_INDEX) for kind in (dict, UserDict, ChainMap, MappingProxyType)]
+    for oracle in [*mappings, {}, [UserDict(BY_INDEX)], [[UserDict(BY_INDEX)]]]:
+        with pytest.raises(InputError, match="the oracle must be a list, not a mapping"):
+            ENTRY_POINTS[entry_point](oracle, tmp_path / "store")
+    with pytest.raises(InputError, match="the oracle must be a list, not a set"):
+        ENTRY_POINTS[entry_point]({0.25, 0.75}, tmp_path / "store")
+
+
+@pytest.mark.parametrize(
+    "oracle", [tuple(VALUES), [VALUES], [[each] for each in VALUES], np.array([VALUES]).data]
+)
+def test_a_vector_may_be_a_row_or_a_column(oracle):
+    assert oraclesat.marginals(CLAUSES, oracle).tolist() == VALUES

@@ -9,8 +9,10 @@ import numpy as np
 
 from oraclesat.formula.formula import Formula
 from oraclesat.formula.index import Clauses
+from oraclesat.oracles.conversion import ordered_array
 from oraclesat.oracles.guide import Guide
 from oraclesat.support.arrays import Array
+from oraclesat.support.containers import refuse_unordered
 from oraclesat.support.errors import InputError
 from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.samplers import ProductSampler, new_batch_sampler
@@ -74,6 +76,7 @@ class ObjectGuide(Guide):
         if self.known is None:
             with self._lock:
                 given = self._oracle.marginals(self._formula)
+            refuse_unordered("the result of the oracle's marginals()", given)
             self.known = checked_probabilities(given, self._formula.variable_count)
         return super().marginals(clauses, deadline)
 
@@ -101,7 +104,8 @@ class ObjectGuide(Guide):
 
 
 def _checked(given: Any, count: int, variable_count: int) -> Array:
-    batch = np.asarray(given)
+    if (batch := ordered_array("the result of the oracle's sample()", given)) is None:
+        raise InputError(f"the oracle's sample() must return rows of {variable_count} values each")
     if batch.shape != (count, variable_count):
         raise InputError(
             f"the oracle's sample() must return shape {count, variable_count}, not {batch.shape}"

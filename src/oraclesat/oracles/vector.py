@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from oraclesat.oracles.conversion import ordered_array
 from oraclesat.oracles.probability_table import parse_table
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError
@@ -22,10 +23,8 @@ _BLOCK = 1 << 16
 
 def checked_probabilities(given: Any, variable_count: int, owner: str = "the oracle") -> Array:
     """A fresh float64 vector, or an error that names what is wrong with `given`."""
-    try:
-        values = np.asarray(given)
-    except ValueError:
-        raise InputError(f"{owner} must be a flat list of numbers") from None
+    if (values := ordered_array(owner, given)) is None:
+        raise InputError(f"{owner} must be a flat list of numbers")
     if values.dtype.kind not in "biuf" or values.ndim == 0:
         raise InputError(f"{owner} must be a list of numbers, one per variable")
     if values.size != max(values.shape):
