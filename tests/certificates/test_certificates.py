@@ -1,3 +1,4 @@
+import dataclasses
 import json
 import math
 from fractions import Fraction
@@ -165,3 +166,22 @@ def test_tautologies_change_no_certificate(sharing, lopsided):
     certificate = oraclesat.certify(padded, "uniform", lopsided=lopsided)
     assert certificate.holds
     assert certificate.expected_steps == plain.expected_steps
+
+
+@pytest.mark.parametrize("name", ["probabilities", "mu"])
+@pytest.mark.parametrize(("values", "kind"), [({0: 0.5}, "mapping"), ({0.5}, "set")])
+def test_a_certificate_holds_no_mapping_or_set(name, values, kind):
+    certificate = oraclesat.certify([[1]], [0.9])
+    with pytest.raises(InputError, match=f"{name} must be a list, not a {kind}"):
+        dataclasses.replace(certificate, **{name: values})
+
+
+def test_a_set_of_clauses_is_certified_in_the_order_in_which_it_iterates():
+    clauses = {frozenset({1, 2}), frozenset({3, 4, 5})}
+    certificate = oraclesat.certify(clauses, "uniform")
+    # A clause of width k with no neighbour needs 1 / (2 ^ k - 1) steps.
+    expected = [1 / (2 ** len(clause) - 1) for clause in clauses]
+    assert certificate.mu == pytest.approx(expected, rel=1e-5)
+    certificate.check(clauses)
+    with pytest.raises(InputError, match="another formula"):
+        certificate.check(list(clauses)[::-1])

@@ -9,6 +9,7 @@ import numpy as np
 from oraclesat.certificates.checker import first_fault
 from oraclesat.formula.formula import FormulaLike, as_formula, formula_digest
 from oraclesat.support.arrays import Array
+from oraclesat.support.containers import refuse_unordered
 from oraclesat.support.errors import InputError
 from oraclesat.support.files.output import PathLike, compressed_output
 from oraclesat.support.files.text import Readable, name_of, read_text
@@ -35,6 +36,10 @@ class Certificate:
     mu: Array | None = field(repr=False)
     worst_clauses: list[tuple[int, float]] = field(default_factory=list, repr=False)
     _digest: str = field(repr=False)
+
+    def __post_init__(self) -> None:
+        refuse_unordered("a certificate's probabilities", self.probabilities)
+        refuse_unordered("a certificate's mu", self.mu)
 
     def __bool__(self) -> bool:
         return self.holds
