@@ -135,3 +135,22 @@ def test_the_conflict_limit_bounds_the_learned_clauses(conflicts):
     clauses = random_clauses(1, 60, 5200, (7,))
     extended = oraclesat.extend(clauses, method="cdcl", conflicts=conflicts, probability=1)
     assert 0.9 * conflicts <= len(extended) - len(clauses) <= conflicts
+
+
+@pytest.mark.parametrize(
+    "collected",
+    [
+        lambda clauses: list(map(set, clauses)),
+        lambda clauses: set(map(frozenset, clauses)),
+        lambda clauses: dict(enumerate(clauses)).values(),
+        lambda clauses: dict.fromkeys(map(tuple, clauses)).keys(),
+    ],
+)
+def test_sets_and_dictionary_views_of_clauses(collected):
+    given, resolvent = [[1, 2], [-2, 3]], [1, 3]
+    for formula in (
+        resolution_closure(collected(given)),
+        oraclesat.extend(collected(given), probability=1),
+        oraclesat.extend(given, pool=collected([resolvent]), probability=1),
+    ):
+        assert sorted(map(sorted, formula)) == sorted([*given, resolvent])
