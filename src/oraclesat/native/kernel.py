@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, Generic, ParamSpec, TypeVar
 
 from oraclesat.native.arguments import Shape, pack
-from oraclesat.native.cache.lock import linking
+from oraclesat.native.cache.lock import llvm_lock
 from oraclesat.native.errors import KernelError
 
 Parameters = ParamSpec("Parameters")
@@ -16,7 +16,7 @@ _ENTRY = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p)
 
 helpers: list[Callable[..., Any]] = []
 # The purpose of each kernel that some call has had to wait for.
-loaded: list[str] = []
+loaded_kernels: list[str] = []
 
 
 def inline(function: Function) -> Function:
@@ -55,14 +55,14 @@ class Kernel(Generic[Parameters]):
     def order(self, *arguments: Parameters.args, **_: Parameters.kwargs) -> None:
         """Have it compiled in the background, for as long as the current deadline is entered."""
         if (shapes := pack(arguments)[0]) not in self._entries:
-            with linking:
-                from oraclesat.native.cache.loading import order_ahead
+            with llvm_lock:
+                from oraclesat.native.cache.loading import compile_ahead
 
-            order_ahead(self.function, shapes)
+            compile_ahead(self.function, shapes)
 
     def _load(self, shapes: tuple[Shape, ...]) -> Any:
-        loaded.append(self._purpose)
-        with linking:
+        loaded_kernels.append(self._purpose)
+        with llvm_lock:
             from oraclesat.native.cache.loading import address_of
 
         address = address_of(self.function, shapes, self._purpose, helpers)

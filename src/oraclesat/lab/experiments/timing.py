@@ -10,7 +10,7 @@ from typing import TypeVar
 from oraclesat.formula.formula import Formula, has_empty_clause
 from oraclesat.formula.index import index_clauses
 from oraclesat.lab.runs import RunLengths, make_runs, unsolved_runs
-from oraclesat.native.kernel import loaded
+from oraclesat.native.kernel import loaded_kernels
 from oraclesat.oracles.guide import Guide
 from oraclesat.oracles.protocol import ObjectGuide
 from oraclesat.strategies.options import Options
@@ -47,7 +47,7 @@ def timed_runs(
 def _timed(work: Callable[[], Product], clock: Callable[[], float]) -> tuple[Product, float]:
     """Work that has loaded a module or a kernel is done again."""
     while True:
-        code, started = (len(loaded), len(sys.modules)), clock()
+        code, started = (len(loaded_kernels), len(sys.modules)), clock()
         product, seconds = work(), clock() - started
-        if code == (len(loaded), len(sys.modules)):
+        if code == (len(loaded_kernels), len(sys.modules)):
             return product, seconds

@@ -28,7 +28,7 @@ _IDLE_SECONDS = 3
 
 
 @dataclasses.dataclass(eq=False)
-class Order:
+class Job:
     key: str
     target: str
     function: Any
@@ -56,20 +56,20 @@ class _Worker:
         options = {"env": environment_for(target), "cwd": FOLDER}
         self.child = Child("oraclesat.native.compiler.worker", "Worker", **options)
         self.target, self.deadline, self.kinds = target, Deadline(), set[Hashable]()
-        self.order: Order | None = None
+        self.job: Job | None = None
         self.thread: threading.Thread
 
-    def fulfil(self, order: Order) -> str | None:
+    def run_job(self, job: Job) -> str | None:
         """Returns why the code is not in the cache, if it is not."""
-        function, shapes = order.function, order.shapes
+        function, shapes = job.function, job.shapes
         sources = digest_of_sources(function, shapes)
         with ignoring(ChildError):
-            request = function.__module__, function.__name__, shapes, sources, order.target
-            order.code = self.child.call("compile", request, self.deadline)
+            request = function.__module__, function.__name__, shapes, sources, job.target
+            job.code = self.child.call("compile", request, self.deadline)
         self.child.close_if_busy()
-        if order.code is None:
+        if job.code is None:
             return "a compiling process failed, or the package has changed meanwhile"
-        return disk.store(order.key, order.target, order.code)
+        return disk.store(job.key, job.target, job.code)
 
 
 class _CompilePool:
@@ -77,40 +77,40 @@ class _CompilePool:
         self.is_announced = False
         # For each order, its fault if it had one.
         self.outcomes: list[str | None] = []
-        self.start_afresh()
+        self.reset()
 
-    def start_afresh(self) -> None:
+    def reset(self) -> None:
         # Entered directly: a signal's exception could break into a condition's `__enter__`.
         self._lock = threading.RLock()
         self._changed = threading.Condition(self._lock)
-        self._queue: list[Order] = []
+        self._queue: list[Job] = []
         self._workers: list[_Worker] = []
         self._clients: set[Deadline] = set()
 
-    def place(self, order: Order, client: Deadline) -> Order:
+    def submit(self, job: Job, client: Deadline) -> Job:
         """Returns an earlier order for the same code, if there is one."""
         if not self.is_announced:
             self.is_announced = True
             notify("compiling what this needs, once; `oraclesat compile` does all of it ahead")
         with self._lock:
-            client.on_leaving = self._take_leave
+            client.on_leaving = self._remove_client
             self._clients.add(client)
             for earlier in self.unfinished():
-                if (earlier.key, earlier.target) == (order.key, order.target):
-                    earlier.is_awaited |= order.is_awaited
-                    order = earlier
+                if (earlier.key, earlier.target) == (job.key, job.target):
+                    earlier.is_awaited |= job.is_awaited
+                    job = earlier
                     break
             else:
-                self._queue.append(order)
+                self._queue.append(job)
             self._changed.notify_all()
-            self._hire()
-        return order
+            self._start_worker_if_needed()
+        return job
 
-    def unfinished(self) -> list[Order]:
+    def unfinished(self) -> list[Job]:
         with self._lock:
-            return [*self._queue, *(each.order for each in self._workers if each.order)]
+            return [*self._queue, *(each.job for each in self._workers if each.job)]
 
-    def _hire(self) -> None:
+    def _start_worker_if_needed(self) -> None:
         wanted = min(len(self.unfinished()), available_cores(), _MOST_WORKERS)
         if self._queue and len(self._workers) < wanted:
             with ignoring(RuntimeError):  # No thread is to be had.
@@ -131,65 +131,69 @@ class _CompilePool:
     def _work(self, worker: _Worker) -> None:
         try:
             with contextlib.suppress(Stopped):
-                while order := self._next_for(worker):
-                    self.outcomes.append(worker.fulfil(order))
+                while job := self._next_job(worker):
+                    self.outcomes.append(worker.run_job(job))
                     with self._lock:
-                        worker.order = None
+                        worker.job = None
                         self._changed.notify_all()
-                    order.done.set()
+                    job.done.set()
         finally:
             worker.child.close()
             with self._lock:
-                if worker.order:
-                    worker.order.done.set()
+                if worker.job:
+                    worker.job.done.set()
                 if worker in self._workers:
                     self._workers.remove(worker)
-                self._hire()
+                self._start_worker_if_needed()
 
-    def _open_to(self, worker: _Worker) -> list[Order]:
+    def _jobs_for(self, worker: _Worker) -> list[Job]:
         """An order is left to a worker that is busy with its kind, and so will be done sooner."""
-        busy = {each.order.kind for each in self._workers if each.order}
+        busy = {each.job.kind for each in self._workers if each.job}
         return [x for x in self._queue if x.target == worker.target and x.kind not in busy]
 
     def _is_closed(self) -> bool:
         return not (self._clients or self._queue)
 
-    def _next_for(self, worker: _Worker) -> Order | None:
+    def _next_job(self, worker: _Worker) -> Job | None:
         with self._lock:
             self._changed.wait_for(
-                lambda: worker.deadline.was_stopped() or self._open_to(worker) or self._is_closed(),
+                lambda: (
+                    worker.deadline.was_stopped() or self._jobs_for(worker) or self._is_closed()
+                ),
                 _IDLE_SECONDS,
             )
             worker.deadline.check()
-            if not (mine := self._open_to(worker)):
+            if not (available := self._jobs_for(worker)):
                 return None
-            taken = set().union(*(each.kinds for each in self._workers)) - worker.kinds
-            order = min(mine, key=lambda each: (not each.is_awaited, each.kind in taken))
-            self._queue.remove(order)
-            worker.kinds.add(order.kind)
-            worker.order = order
-            return order
+            kinds_elsewhere = set().union(*(each.kinds for each in self._workers)) - worker.kinds
+            job = min(
+                available, key=lambda each: (not each.is_awaited, each.kind in kinds_elsewhere)
+            )
+            self._queue.remove(job)
+            worker.kinds.add(job.kind)
+            worker.job = job
+            return job
 
-    def _take_leave(self, client: Deadline, is_interrupted: bool) -> None:
-        def goes_on(order: Order | None) -> bool:
-            return bool(order and order.is_awaited and not is_interrupted)
+    def _remove_client(self, client: Deadline, is_interrupted: bool) -> None:
+        def is_kept(job: Job | None) -> bool:
+            return bool(job and job.is_awaited and not is_interrupted)
 
         with self._lock:
             self._clients.discard(client)
             client.on_leaving = None
             if self._clients:
                 return
-            for order in [each for each in self._queue if not goes_on(each)]:
-                self._queue.remove(order)
-                order.done.set()
-            dismissed = [each for each in self._workers if not goes_on(each.order)]
-            for worker in dismissed:
+            for job in [each for each in self._queue if not is_kept(each)]:
+                self._queue.remove(job)
+                job.done.set()
+            unneeded = [each for each in self._workers if not is_kept(each.job)]
+            for worker in unneeded:
                 self._workers.remove(worker)
                 worker.deadline.stop()
             self._changed.notify_all()
-        for worker in dismissed:
+        for worker in unneeded:
             worker.thread.join()
 
 
 compile_pool = _CompilePool()
-around_fork(in_child=compile_pool.start_afresh)
+around_fork(in_child=compile_pool.reset)

@@ -9,7 +9,7 @@ from oraclesat.support.errors import printable
 from oraclesat.support.processes.host import ignoring, notify, pass_on_if_signalled
 from oraclesat.support.processes.system import exposure, user_mark
 
-CURE = "set ORACLESAT_CACHE_DIR to a folder that only you can write"
+ADVICE = "set ORACLESAT_CACHE_DIR to a folder that only you can write"
 _DIGEST_BYTES = hashlib.sha256().digest_size
 
 
@@ -27,15 +27,15 @@ def fetch(key: str, targets: Iterable[str]) -> bytes | None:
 
 def store(key: str, target: str, code: bytes) -> str | None:
     """In the first folder that takes it. Returns why that is not the very first, if it is not."""
-    refusal, name = None, f"{key}.{target}"
+    first_fault, name = None, f"{key}.{target}"
     for folder in folders():
         if not (fault := fault_of(folder) or _fault_in_writing(folder, name, code)):
-            if refusal:
-                _warn_once(f"{refusal}, so {folder} takes its place")
-            return refusal
-        refusal = refusal or f"cannot store kernels in {folder} ({fault})"
-    _warn_once(f"{refusal}, so each run compiles again")
-    return refusal
+            if first_fault:
+                _warn_once(f"{first_fault}, so {folder} takes its place")
+            return first_fault
+        first_fault = first_fault or f"cannot store kernels in {folder} ({fault})"
+    _warn_once(f"{first_fault}, so each run compiles again")
+    return first_fault
 
 
 def folders() -> Iterator[str]:
@@ -95,4 +95,4 @@ def _fault_in_writing(folder: str, name: str, code: bytes) -> str | None:
 
 @functools.cache
 def _warn_once(fault: str) -> None:
-    notify(printable(f"warning: {fault}; {CURE}"))
+    notify(printable(f"warning: {fault}; {ADVICE}"))

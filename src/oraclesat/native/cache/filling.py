@@ -16,7 +16,7 @@ def fill_cache(work: Callable[[Deadline], None], family: str | None) -> tuple[in
     if family and family not in targets():
         raise InputError(f"this processor is not of the family {family}; compile on one that is")
     if fault := disk.fault_of(folder := next(disk.folders())):
-        raise InputError(f"cannot store kernels in {folder} ({fault}); {disk.CURE}")
+        raise InputError(f"cannot store kernels in {folder} ({fault}); {disk.ADVICE}")
     if digest_of_sources(fill_cache, ()) is None:
         raise InputError("the package's sources are not in a folder, so nothing can be cached")
     compile_pool.is_announced, before = True, len(compile_pool.outcomes)

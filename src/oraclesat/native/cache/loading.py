@@ -7,7 +7,7 @@ from oraclesat.native.arguments import Shape
 from oraclesat.native.cache import disk
 from oraclesat.native.cache.keys import key_for
 from oraclesat.native.cache.linking import link
-from oraclesat.native.cache.lock import linking
+from oraclesat.native.cache.lock import llvm_lock
 from oraclesat.native.cache.processors import targets
 from oraclesat.native.cache.waiting import use_the_wait
 from oraclesat.support.timing.deadline import (
@@ -19,47 +19,47 @@ from oraclesat.support.timing.deadline import (
 )
 
 if TYPE_CHECKING:
-    from oraclesat.native.cache.compile_pool import Order
+    from oraclesat.native.cache.compile_pool import Job
 
 
 def address_of(
     function: Callable[..., Any], shapes: tuple[Shape, ...], purpose: str, helpers: list[Any]
 ) -> int:
-    key, code = _looked_up(function, shapes)
+    key, code = _look_up(function, shapes)
     if key and not code:
-        code = _awaited(key, function, shapes)
-    with linking:
+        code = _compile_in_pool(key, function, shapes)
+    with llvm_lock:
         if code:
             return link(code)
-        from oraclesat.native.compiler.in_process import compiled_here
+        from oraclesat.native.compiler.in_process import compile_in_process
 
-    return compiled_here(function, shapes, purpose, helpers)
+    return compile_in_process(function, shapes, purpose, helpers)
 
 
-def order_ahead(function: Callable[..., Any], shapes: tuple[Shape, ...]) -> None:
-    key, code = _looked_up(function, shapes)
+def compile_ahead(function: Callable[..., Any], shapes: tuple[Shape, ...]) -> None:
+    key, code = _look_up(function, shapes)
     if key and not code and (client := outermost()):
-        _ordered(key, function, shapes, client, is_awaited=False)
+        _submit(key, function, shapes, client, is_awaited=False)
 
 
-def _looked_up(function: Any, shapes: tuple[Shape, ...]) -> tuple[str | None, bytes | None]:
-    with linking:
+def _look_up(function: Any, shapes: tuple[Shape, ...]) -> tuple[str | None, bytes | None]:
+    with llvm_lock:
         key = key_for(function, shapes)
         return key, disk.fetch(key, targets()) if key else None
 
 
-def _ordered(
+def _submit(
     key: str, function: Any, shapes: tuple[Shape, ...], client: Deadline, is_awaited: bool
-) -> "Order":
-    with linking:
-        from oraclesat.native.cache.compile_pool import Order, compile_pool
+) -> "Job":
+    with llvm_lock:
+        from oraclesat.native.cache.compile_pool import Job, compile_pool
 
-    return compile_pool.place(Order(key, targets()[0], function, shapes, is_awaited), client)
+    return compile_pool.submit(Job(key, targets()[0], function, shapes, is_awaited), client)
 
 
-def _awaited(key: str, function: Any, shapes: tuple[Shape, ...]) -> bytes | None:
+def _compile_in_pool(key: str, function: Any, shapes: tuple[Shape, ...]) -> bytes | None:
     with Deadline() as own, clocks_paused():
-        order = _ordered(key, function, shapes, outermost() or own, is_awaited=True)
-        while not order.done.wait(0 if use_the_wait() else POLL_SECONDS):
+        job = _submit(key, function, shapes, outermost() or own, is_awaited=True)
+        while not job.done.wait(0 if use_the_wait() else POLL_SECONDS):
             check_entered()
-    return order.code
+    return job.code

@@ -22,7 +22,7 @@ _SETTINGS = (
     "NUMBA_SLP_VECTORIZE",
 )
 
-_chosen: list[str] = []
+_forced_targets: list[str] = []
 
 
 @functools.cache
@@ -32,7 +32,7 @@ def settings() -> dict[str, str]:
 
 def targets() -> list[str]:
     """Those whose code runs here, the fastest first. That one is this processor's own."""
-    return _chosen[-1:] or _all_targets()
+    return _forced_targets[-1:] or _all_targets()
 
 
 @functools.cache
@@ -47,11 +47,11 @@ def _all_targets() -> list[str]:
 @contextlib.contextmanager
 def only_for(target: str) -> Iterator[None]:
     """Take and make code for no other of the `targets`."""
-    _chosen.append(target)
+    _forced_targets.append(target)
     try:
         yield
     finally:
-        _chosen.pop()
+        _forced_targets.pop()
 
 
 def environment_for(target: str) -> dict[str, str]:

@@ -15,8 +15,8 @@ from numba.core.typing.templates import (
 )
 from numba.extending import lower_builtin, overload
 
-from oraclesat.native.compiler.llvm_modules import OPTIONS, drafted
-from oraclesat.native.compiler.tuple_pointers import Bundle
+from oraclesat.native.compiler.llvm_modules import OPTIONS, lower_to_ir
+from oraclesat.native.compiler.tuple_pointers import TuplePointer
 
 
 @functools.cache
@@ -43,12 +43,12 @@ def _template(function: Callable[..., Any], name: object) -> type:
                 lambda _, __, default: types.Omitted(default),
                 None,
             )
-            call = drafted(function, tuple(folded)).signature.replace(pysig=parameters)
+            call = lower_to_ir(function, tuple(folded)).signature.replace(pysig=parameters)
             return call.as_method() if is_method else call
 
     @lower_builtin(name, types.VarArg(types.Any))
     def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
-        callee = drafted(function, call.args)
+        callee = lower_to_ir(function, call.args)
         context.add_linking_libs([callee.library])
         return context.call_internal(builder, callee.fndesc, call, values)
 
@@ -72,8 +72,8 @@ class _TupleMethods(AttributeTemplate):
 
 
 @infer_getattr
-class _BundleAttributes(AttributeTemplate):
-    key = Bundle
+class _TuplePointerAttributes(AttributeTemplate):
+    key = TuplePointer
 
-    def generic_resolve(self, owner: Bundle, name: str) -> Any:
+    def generic_resolve(self, owner: TuplePointer, name: str) -> Any:
         return owner.fields[name] if name in owner.fields else _method(owner, name)

@@ -13,13 +13,13 @@ from numba.core import cgutils
 
 from oraclesat.native.arguments import Shape
 from oraclesat.native.compiler.lowering import Buffer
-from oraclesat.native.compiler.tuple_pointers import Bundle, bundled
+from oraclesat.native.compiler.tuple_pointers import TuplePointer, pointer_to_fields
 
 _WORD = ir.IntType(64)
 # From a place for the result and the block, to whether the kernel raised an exception.
 _ENTRY = ir.FunctionType(cgutils.int32_t, [_WORD.as_pointer()] * 2)
 
-_bundle = functools.cache(Bundle)
+_tuple_pointer_type = functools.cache(TuplePointer)
 
 
 def type_of(shape: Shape) -> Any:
@@ -32,7 +32,7 @@ def type_of(shape: Shape) -> Any:
         case "tuple" if shape.detail is tuple:
             return types.BaseTuple.from_types(list(map(type_of, shape.fields)))
         case "tuple":
-            return _bundle(shape.detail, tuple(map(type_of, shape.fields)))
+            return _tuple_pointer_type(shape.detail, tuple(map(type_of, shape.fields)))
         case "repeat":
             return type_of(shape.fields[0])
         case "switch":
@@ -50,7 +50,7 @@ def add_entry(module: Any, symbol: str, body: Any, shapes: tuple[Shape, ...]) ->
     builder, (result, block) = ir.IRBuilder(entry.append_basic_block()), entry.args
     words = (builder.load(builder.gep(block, [_WORD(place)])) for place in itertools.count())
     scalars: list[tuple[Any, Any, int]] = []
-    arguments = [_rebuilt(context, builder, shape, words, scalars) for shape in shapes]
+    arguments = [_unpack_argument(context, builder, shape, words, scalars) for shape in shapes]
     status, value = context.call_internal_no_propagate(builder, body.fndesc, call, arguments)
     with cgutils.if_unlikely(builder, status.is_error):
         builder.ret(cgutils.int32_t(1))
@@ -61,17 +61,19 @@ def add_entry(module: Any, symbol: str, body: Any, shapes: tuple[Shape, ...]) ->
     builder.ret(cgutils.int32_t(0))
 
 
-def _rebuilt(
+def _unpack_argument(
     context: Any, builder: Any, shape: Shape, words: Iterator[Any], scalars: list[Any]
 ) -> Any:
     numba_type = type_of(shape)
     machine_type = context.get_value_type(numba_type)
     match shape.kind:
         case "tuple":
-            fields = [_rebuilt(context, builder, field, words, scalars) for field in shape.fields]
+            fields = [
+                _unpack_argument(context, builder, field, words, scalars) for field in shape.fields
+            ]
             if shape.detail is tuple:
                 return context.make_tuple(builder, numba_type, fields)
-            return bundled(builder, fields)
+            return pointer_to_fields(builder, fields)
         case "buffer":
             data = builder.inttoptr(next(words), machine_type.elements[0])
             return cgutils.make_anonymous_struct(builder, [data, next(words)], machine_type)

@@ -45,7 +45,7 @@ class _FloatsModel(models.PrimitiveModel):
         super().__init__(manager, floats, _VECTOR)
 
 
-def _repeated(builder: Any, scalar: Any) -> Any:
+def _broadcast(builder: Any, scalar: Any) -> Any:
     kind = ir.VectorType(scalar.type, FLOATS)
     first = builder.insert_element(kind(ir.Undefined), scalar, cgutils.int32_t(0))
     return builder.shuffle_vector(first, kind(ir.Undefined), _BITS(None))
@@ -55,7 +55,7 @@ def _vectors(context: Any, builder: Any, call: Any, values: Any) -> list[Any]:
     return [
         value
         if kind == FLOATS_TYPE
-        else _repeated(builder, context.cast(builder, value, kind, types.float32))
+        else _broadcast(builder, context.cast(builder, value, kind, types.float32))
         for kind, value in zip(call.args, values, strict=True)
     ]
 

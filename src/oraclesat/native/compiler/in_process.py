@@ -28,7 +28,7 @@ around_fork(_compiling.acquire, _compiling.release, _compiling.release)
 _addresses: dict[object, int] = {}
 
 
-def compiled_here(
+def compile_in_process(
     function: Callable[..., Any], shapes: tuple[Shape, ...], purpose: str, helpers: list[Any]
 ) -> int:
     def compile_now() -> None:
@@ -38,11 +38,11 @@ def compiled_here(
 
             _addresses[function, shapes] = address_in_numba(function, shapes, helpers)
 
-    _aside(compile_now)
+    _on_compiler_thread(compile_now)
     return _addresses[function, shapes]
 
 
-def _aside(compile_now: Callable[[], None]) -> None:
+def _on_compiler_thread(compile_now: Callable[[], None]) -> None:
     failures: list[Exception] = []
     done = threading.Event()
 

@@ -47,7 +47,7 @@ class _Pipeline(compiler.CompilerBase):
         return [manager]
 
 
-class Draft(CPUCodeLibrary):
+class UnoptimisedLibrary(CPUCodeLibrary):
     """One function's code, and a list of the libraries that it calls."""
 
     def _optimize_functions(self, module: Any) -> None:
@@ -59,21 +59,23 @@ class Draft(CPUCodeLibrary):
     def _finalize_specific(self) -> None:
         pass
 
-    def whole(self) -> Any:
+    def linked_module(self) -> Any:
         """A new module with all that the function calls."""
         module, found = self._final_module.clone(), [self]
-        for draft in found:
-            for library in draft._linking_libraries if isinstance(draft, Draft) else ():
+        for caller in found:
+            for library in (
+                caller._linking_libraries if isinstance(caller, UnoptimisedLibrary) else ()
+            ):
                 if library not in found:
                     found.append(library)
-                    is_draft = isinstance(library, Draft)
-                    part = library._final_module if is_draft else library._get_module_for_linking()
+                    is_ours = isinstance(library, UnoptimisedLibrary)
+                    part = library._final_module if is_ours else library._get_module_for_linking()
                     module.link_in(part, preserve=True)
         return module
 
     def _get_module_for_linking(self) -> Any:
         """For Numba's own libraries."""
-        module = self.whole()
+        module = self.linked_module()
         for function in module.functions:
             if not function.is_declaration and function.linkage == llvm.Linkage.external:
                 function.linkage = llvm.Linkage.linkonce_odr
@@ -81,14 +83,14 @@ class Draft(CPUCodeLibrary):
 
 
 @functools.cache
-def drafted(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+def lower_to_ir(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     """Numba's record of the result, whose library is a `Draft`."""
     flags = compiler.Flags()
     cpu_target.options.parse_as_flags(flags, {"nopython": True, **OPTIONS})
     flags.no_compile = True
     typing, target = cpu_target.typing_context, cpu_target.target_context
     with global_compiler_lock:
-        library = Draft(target.codegen(), function.__qualname__)
+        library = UnoptimisedLibrary(target.codegen(), function.__qualname__)
         return compiler.compile_extra(
             typing, target, function, arguments, None, flags, {}, library, _Pipeline
         )

@@ -13,7 +13,7 @@ from oraclesat.native.compiler.calls import register_helper
 from oraclesat.native.compiler.entry import add_entry, type_of
 from oraclesat.native.compiler.float_lowering import FLOATS_TYPE  # noqa: F401  # Registers a vector type.
 from oraclesat.native.compiler.lane_lowering import LANES_TYPE  # noqa: F401  # And the other one.
-from oraclesat.native.compiler.llvm_modules import Draft, drafted
+from oraclesat.native.compiler.llvm_modules import UnoptimisedLibrary, lower_to_ir
 from oraclesat.native.errors import CompileError
 
 Helpers = list[Callable[..., Any]]
@@ -23,9 +23,11 @@ _numbers = itertools.count()
 
 def object_file(function: Callable[..., Any], shapes: tuple[Shape, ...], helpers: Helpers) -> bytes:
     """For the package's own code, which needs nothing of the process that compiled it."""
-    body = _body(function, shapes, helpers)
+    body = _lower_kernel(function, shapes, helpers)
     codegen = body.library.codegen
-    module = _entered(Draft(codegen, SYMBOL), SYMBOL, body, shapes).whole()
+    module = _with_entry_point(
+        UnoptimisedLibrary(codegen, SYMBOL), SYMBOL, body, shapes
+    ).linked_module()
     for each in [*module.functions, *module.global_variables]:
         if not each.is_declaration and each.name != SYMBOL:
             each.linkage = "internal"
@@ -39,21 +41,23 @@ def address_in_numba(
 ) -> int:
     """For any code. It stays beside whatever else Numba has compiled in this process."""
     with global_compiler_lock:
-        body, symbol = _body(function, shapes, helpers), f"{SYMBOL}_{next(_numbers)}"
-        library = _entered(body.library.codegen.create_library(symbol), symbol, body, shapes)
+        body, symbol = _lower_kernel(function, shapes, helpers), f"{SYMBOL}_{next(_numbers)}"
+        library = _with_entry_point(
+            body.library.codegen.create_library(symbol), symbol, body, shapes
+        )
         return int(library.get_pointer_to_function(symbol))
 
 
-def _body(function: Callable[..., Any], shapes: tuple[Shape, ...], helpers: Helpers) -> Any:
+def _lower_kernel(function: Callable[..., Any], shapes: tuple[Shape, ...], helpers: Helpers) -> Any:
     for helper in helpers:
         register_helper(helper)
     try:
-        return drafted(function, tuple(map(type_of, shapes)))
+        return lower_to_ir(function, tuple(map(type_of, shapes)))
     except NumbaError as error:
         raise CompileError(str(error)) from error
 
 
-def _entered(library: Any, symbol: str, body: Any, shapes: tuple[Shape, ...]) -> Any:
+def _with_entry_point(library: Any, symbol: str, body: Any, shapes: tuple[Shape, ...]) -> Any:
     add_entry(module := library.create_ir_module(symbol), symbol, body, shapes)
     library.add_ir_module(module)
     library.add_linking_library(body.library)

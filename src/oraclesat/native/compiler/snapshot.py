@@ -23,16 +23,16 @@ def fingerprint(function: FunctionType, outer: tuple[object, ...] = ()) -> Hasha
     values += map(_content, function.__closure__ or ())
     values += [function.__defaults__, *(function.__kwdefaults__ or {}).values()]
     outer = (*outer, function)
-    return function.__code__, *(_described(value, names, outer) for value in values)
+    return function.__code__, *(_value_fingerprint(value, names, outer) for value in values)
 
 
-def attributes_in(printed: object) -> Iterator[str]:
+def attributes_in(recorded: object) -> Iterator[str]:
     """The attributes that a function and its helpers read, from its fingerprint."""
-    if isinstance(printed, CodeType):
+    if isinstance(recorded, CodeType):
         loads = "LOAD_ATTR", "LOAD_METHOD"
-        yield from (each.argval for each in dis.get_instructions(printed) if each.opname in loads)
-        printed = printed.co_consts
-    for part in printed if isinstance(printed, tuple) else ():
+        yield from (each.argval for each in dis.get_instructions(recorded) if each.opname in loads)
+        recorded = recorded.co_consts
+    for part in recorded if isinstance(recorded, tuple) else ():
         yield from attributes_in(part)
 
 
@@ -41,7 +41,7 @@ def detached(function: FunctionType, outer: tuple[object, ...] = ()) -> Function
     outer = (*outer, function)
 
     def renewed(value: Any) -> Any:
-        if not _is_open_dispatcher(value) or value.py_func in outer:
+        if not _is_lazy_dispatcher(value) or value.py_func in outer:
             return value
         options = {"targetoptions": dict(value.targetoptions), "locals": value.locals}
         return type(value)(detached(value.py_func, outer), **options)
@@ -69,24 +69,26 @@ def _content(cell: CellType) -> object:
         return None
 
 
-def _is_open_dispatcher(value: object) -> bool:
+def _is_lazy_dispatcher(value: object) -> bool:
     """One with explicit signatures was compiled when it was defined, and stays so."""
     return inspect.isfunction(getattr(value, "py_func", None)) and getattr(
         value, "_can_compile", False
     )
 
 
-def _described(value: Any, names: list[str], outer: tuple[object, ...]) -> Hashable:
+def _value_fingerprint(value: Any, names: list[str], outer: tuple[object, ...]) -> Hashable:
     if isinstance(value, np.ndarray):
         return str(value.dtype), value.shape, hashlib.sha256(value.tobytes()).digest()
     if isinstance(value, tuple):
-        return type(value), *(_described(each, names, outer) for each in value)
+        return type(value), *(_value_fingerprint(each, names, outer) for each in value)
     if isinstance(value, int | float | complex | str | bytes | np.generic):
         return type(value).__name__, repr(value)
     if any(plain(value) is each for each in outer):
         return None
     if isinstance(value, ModuleType):
-        return tuple(_described(vars(value).get(name), names, (*outer, value)) for name in names)
-    if _is_open_dispatcher(value):
+        return tuple(
+            _value_fingerprint(vars(value).get(name), names, (*outer, value)) for name in names
+        )
+    if _is_lazy_dispatcher(value):
         return fingerprint(value.py_func, outer)
     return value if isinstance(value, Hashable) else id(value)

@@ -15,7 +15,7 @@ from numba.extending import lower_getattr_generic, models, register_model
 _numbers = itertools.count()
 
 
-class Bundle(types.Type):
+class TuplePointer(types.Type):
     """Make only one for each class and types of fields: its name is its identity."""
 
     def __init__(self, instance_class: Any, field_types: tuple[Any, ...]) -> None:
@@ -24,23 +24,25 @@ class Bundle(types.Type):
         super().__init__(f"{instance_class.__name__}{next(_numbers)}")
 
 
-@register_model(Bundle)
-class _BundleModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, bundle: Bundle) -> None:
-        super().__init__(manager, bundle, cgutils.voidptr_t)
+@register_model(TuplePointer)
+class _TuplePointerModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, pointer_type: TuplePointer) -> None:
+        super().__init__(manager, pointer_type, cgutils.voidptr_t)
 
 
-def bundled(builder: Any, fields: list[Any]) -> Any:
+def pointer_to_fields(builder: Any, fields: list[Any]) -> Any:
     memory = cgutils.alloca_once(builder, ir.LiteralStructType([each.type for each in fields]))
     for place, field in enumerate(fields):
         builder.store(field, cgutils.gep_inbounds(builder, memory, 0, place))
     return builder.bitcast(memory, cgutils.voidptr_t)
 
 
-@lower_getattr_generic(Bundle)
-def _field(context: Any, builder: Any, bundle: Bundle, value: Any, name: str) -> Any:
-    place = list(bundle.fields).index(name)
-    kinds = [context.get_value_type(each) for each in list(bundle.fields.values())[: place + 1]]
+@lower_getattr_generic(TuplePointer)
+def _field(context: Any, builder: Any, pointer_type: TuplePointer, value: Any, name: str) -> Any:
+    place = list(pointer_type.fields).index(name)
+    kinds = [
+        context.get_value_type(each) for each in list(pointer_type.fields.values())[: place + 1]
+    ]
     # The fields that follow do not move this one.
     memory = builder.bitcast(value, ir.LiteralStructType(kinds).as_pointer())
     return builder.load(cgutils.gep_inbounds(builder, memory, 0, place))
