@@ -21,7 +21,7 @@ from oraclesat.lab.statistics.tails import tail_diagnostics
 from oraclesat.support.timing.deadline import Deadline
 
 
-class Subject(NamedTuple):
+class StudyCase(NamedTuple):
     algorithm: str
     family: str
     options: dict[str, Any]
@@ -33,14 +33,14 @@ class Subject(NamedTuple):
         return "-".join(map(str, [self.algorithm, self.family, *self.options.values(), self.seed]))
 
 
-SUBJECTS = [
-    *(Subject("schoening", "hidden", {"variables": 50, "q": 0.5}, seed) for seed in (1, 2, 3)),
+CASES = [
+    *(StudyCase("schoening", "hidden", {"variables": 50, "q": 0.5}, seed) for seed in (1, 2, 3)),
     # The first seed's formula takes ten times as long.
-    *(Subject("schoening", "uniform", {"variables": 50}, seed) for seed in (2, 3, 4)),
-    Subject("schoening", "factoring", {}, 3, rounds=3),
-    Subject("schoening", "colouring", {"vertices": 30}, rounds=3),
+    *(StudyCase("schoening", "uniform", {"variables": 50}, seed) for seed in (2, 3, 4)),
+    StudyCase("schoening", "factoring", {}, 3, rounds=3),
+    StudyCase("schoening", "colouring", {"vertices": 30}, rounds=3),
     *(
-        Subject(
+        StudyCase(
             "probsat", "hidden", {"variables": size, "q": 0.5}, seed, 3 if size == 100 else None
         )
         for size in (50, 100, 150, 200, 300)
@@ -48,17 +48,17 @@ SUBJECTS = [
     ),
 ]
 # The figure has a row for each algorithm's formula with the least noise.
-DRAWN = SUBJECTS[3], SUBJECTS[8]
+DRAWN = CASES[3], CASES[8]
 MAX_STEPS = 10**8
 
 
-def studied(subject: Subject, arguments: argparse.Namespace) -> tuple[int, Analysis]:
+def studied(case: StudyCase, arguments: argparse.Namespace) -> tuple[int, Analysis]:
     """With the number of variables."""
-    formula = draw_instance(subject.family, subject.options, subject.seed, True, Deadline()).formula
-    store = arguments.folder / f"{subject.name()}.db"
+    formula = draw_instance(case.family, case.options, case.seed, True, Deadline()).formula
+    store = arguments.folder / f"{case.name()}.db"
     options = {"variants": arguments.variants, "runs": arguments.runs, "max_steps": MAX_STEPS}
-    options |= {"algorithm": subject.algorithm, "alfa": {"rounds": subject.rounds}}
-    lab.hardness(formula, store, name=subject.name(), seed=1, client=arguments.scheduler, **options)
+    options |= {"algorithm": case.algorithm, "alfa": {"rounds": case.rounds}}
+    lab.hardness(formula, store, name=case.name(), seed=1, client=arguments.scheduler, **options)
     (dataset,) = datasets_of(read_experiment(store))
     return formula.variable_count, analyse(dataset, "johnson-sb", 200, 0)
 
@@ -99,11 +99,11 @@ def main() -> None:
     headings = "mean flips", "spread", "noise", "p", "best by AIC", "hazard", "gain of restarts"
     print_heading(["algorithm", "family", "variables", "rounds", "cut off", *headings])
     drawn = {}
-    for subject in SUBJECTS:
-        variables, analysis = studied(subject, arguments)
-        about = subject.algorithm, subject.family, variables, subject.rounds or "all"
+    for case in CASES:
+        variables, analysis = studied(case, arguments)
+        about = case.algorithm, case.family, variables, case.rounds or "all"
         print_row([*about, analysis.dataset.censored.sum(), *cells(analysis)])
-        if subject in DRAWN:
+        if case in DRAWN:
             drawn["{}, {}, {} variables".format(*about)] = analysis
     draw(drawn, arguments.folder / "study.png")
 

@@ -16,7 +16,7 @@ from oraclesat.lab.experiments.verdicts import ranking_table, verdicts
 CLAUSES = random_clauses(3, 14, 52)
 
 
-def leaning(clause, first=0.1):
+def prefer_first(clause, first=0.1):
     return 0 if clause.random() < first else int(clause.random() * clause.width)
 
 
@@ -66,21 +66,23 @@ def test_bad_settings(tmp_path, algorithm, cause):
 
 
 def test_own_rules_and_oracles_run_and_a_changed_one_is_refused(tmp_path):
-    algorithms, store = [leaning, functools.partial(leaning, first=0.3)], tmp_path / "db"
+    algorithms, store = [prefer_first, functools.partial(prefer_first, first=0.3)], tmp_path / "db"
     compare({"a": CLAUSES}, store, algorithms=algorithms, oracles=[Coins(0.4), Coins(0.6)], seed=1)
-    assert_runs_repeat(store, "leaning", "Coins", leaning, oracle=Coins(0.4))
+    assert_runs_repeat(store, "prefer_first", "Coins", prefer_first, oracle=Coins(0.4))
     assert_runs_repeat(
-        store, "leaning:first=0.3", "Coins #2", leaning, first=0.3, oracle=Coins(0.6)
+        store, "prefer_first:first=0.3", "Coins #2", prefer_first, first=0.3, oracle=Coins(0.6)
     )
     compare({"a": CLAUSES}, store, algorithms=algorithms, oracles=[Coins(0.4), Coins(0.6)])
     with pytest.raises(InputError, match="another rule or oracle"):
         compare({"a": CLAUSES}, store, algorithms=algorithms, oracles=[Coins(0.4), Coins(0.9)])
 
     options = {"variants": 2, "runs": 10, "alfa": {"expected": 0, "rounds": 1}, "first": 0.2}
-    hardness(CLAUSES, store := tmp_path / "other", algorithm=leaning, oracle=Coins(0.4), **options)
+    hardness(
+        CLAUSES, store := tmp_path / "other", algorithm=prefer_first, oracle=Coins(0.4), **options
+    )
     runs = read_runs(store)
     again = oraclesat.run_lengths(
-        CLAUSES, 10, leaning, oracle=Coins(0.4), first=0.2, seed=int(runs["seed"][0])
+        CLAUSES, 10, prefer_first, oracle=Coins(0.4), first=0.2, seed=int(runs["seed"][0])
     )
     assert runs["flips"][:10].tolist() == again.flips.tolist()
 
@@ -95,13 +97,15 @@ def test_each_run_pays_for_the_oracle(tmp_path):
     assert read_runs(tmp_path / "db")["seconds"].min() >= 0.01
 
 
-def comparison(formulas, *contenders):
+def comparison(formulas, *configurations):
     """Each contender is its mean steps, its seconds for a step, and the formulas that it fails."""
     generator, cases, runs = np.random.default_rng(1), [], []
     for formula in range(formulas):
-        for name, (mean, pace, failures) in zip("ab", contenders, strict=True):
+        for name, (mean, seconds_per_step, failures) in zip("ab", configurations, strict=True):
             for run, steps in enumerate(generator.geometric(1 / mean, 10)):
-                runs.append((len(cases), run, steps, steps, formula >= failures, steps * pace))
+                runs.append(
+                    (len(cases), run, steps, steps, formula >= failures, steps * seconds_per_step)
+                )
             cases.append(Case(len(cases), "", "", 1, 1, 0, 0, name, "x", str(formula)))
     return comparison_of(Experiment({}, cases, np.array(runs, RUN)))
 

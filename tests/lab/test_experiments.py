@@ -210,8 +210,8 @@ def test_looking_at_a_store_keeps_the_locks_of_a_live_connection(tmp_path):
     with contextlib.closing(sqlite3.connect(path, isolation_level=None)) as writer:
         writer.execute("BEGIN IMMEDIATE")
         assert len(read_runs(path)["run"]) == 800
-        rival = subprocess.run([sys.executable, "-c", script, path], capture_output=True)
-    assert b"database is locked" in rival.stderr
+        other_writer = subprocess.run([sys.executable, "-c", script, path], capture_output=True)
+    assert b"database is locked" in other_writer.stderr
 
 
 @pytest.mark.parametrize("change", ["", "UPDATE runs SET steps = steps + 1"])

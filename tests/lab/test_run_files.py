@@ -60,12 +60,12 @@ def test_censoring(tmp_path, text):
         ("flips\n", "no run lengths"),
     ],
 )
-def test_doubts_are_errors(tmp_path, text, cause):
+def test_ambiguous_or_bad_tables_are_errors(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
         read(tmp_path, text)
 
 
-def test_options_settle_doubts(tmp_path):
+def test_options_settle_ambiguities(tmp_path):
     assert read(tmp_path, "a;b\n1;1.234\n", "b", ",")[0].lengths == [1234]
 
 

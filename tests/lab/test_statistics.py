@@ -41,8 +41,8 @@ def test_fits_recover_parameters_and_match_scipy(family, cut_off_share):
     data = stats.CensoredData.right_censored(values, censored)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        theirs = truth.dist(*truth.dist.fit(data, **fixed))
-        assert not likelihood(theirs) > found.log_likelihood + 1e-4
+        scipys = truth.dist(*truth.dist.fit(data, **fixed))
+        assert not likelihood(scipys) > found.log_likelihood + 1e-4
     assert found.log_likelihood >= likelihood(truth)
     assert found.aic == 2 * len(parameters) - 2 * found.log_likelihood
 
@@ -130,9 +130,9 @@ def test_the_tail_and_the_speed_up_of_weibull_data(shape, trend):
 def test_the_survival_function_equals_scipys():
     generator = np.random.default_rng(1)
     sample = checked_sample(generator.integers(50, size=200), generator.random(200) < 0.3)
-    theirs = stats.ecdf(stats.CensoredData.right_censored(*sample)).sf
-    last = np.searchsorted(sample.values, theirs.quantiles, side="right") - 1
-    assert sample.survival()[last] == pytest.approx(theirs.probabilities)
+    scipys = stats.ecdf(stats.CensoredData.right_censored(*sample)).sf
+    last = np.searchsorted(sample.values, scipys.quantiles, side="right") - 1
+    assert sample.survival()[last] == pytest.approx(scipys.probabilities)
 
 
 @pytest.mark.parametrize(("shape", "cut"), [(1, 0.5), (0.7, 0.1), (2, 0.1)])

@@ -26,8 +26,8 @@ from oraclesat.walks.search import Search
 
 MAX_RUNS = 100_000_000
 # Run lengths vary widely, so each thread takes many small shares and they finish together.
-_SHARES_PER_THREAD = 32
-_MOST_SHARE = 1000
+_CHUNKS_PER_THREAD = 32
+_MOST_CHUNK_RUNS = 1000
 _OPTIONS = ["oracle", *FOR_RUNS, "progress"]
 
 
@@ -105,11 +105,12 @@ def measure_runs(
     if has_empty_clause(formula):
         return lengths
     threads = min(len(runs), options.threads or available_cores())
-    share = max(1, len(runs) // (threads * _SHARES_PER_THREAD)) if threads > 1 else len(runs)
+    chunk_size = max(1, len(runs) // (threads * _CHUNKS_PER_THREAD)) if threads > 1 else len(runs)
     with deadline, rule_errors_reported(options.algorithm):
-        clauses, share = index_clauses(formula), min(share, _MOST_SHARE)
+        clauses, chunk_size = index_clauses(formula), min(chunk_size, _MOST_CHUNK_RUNS)
         searches = [
-            new_search(options, clauses, guide, deadline, share, profile) for _ in range(threads)
+            new_search(options, clauses, guide, deadline, chunk_size, profile)
+            for _ in range(threads)
         ]
         _fill(lengths, runs.start, searches, deadline)
     deadline.check()
@@ -117,8 +118,8 @@ def measure_runs(
 
 
 def _fill(lengths: RunLengths, first_run: int, searches: list[Search], deadline: Deadline) -> None:
-    runs, share = len(lengths.steps), searches[0].most_runs
-    firsts = itertools.count(0, share)
+    runs, chunk_size = len(lengths.steps), searches[0].most_runs
+    firsts = itertools.count(0, chunk_size)
     finished = [0] * len(searches)
 
     def describe() -> str:
@@ -128,7 +129,7 @@ def _fill(lengths: RunLengths, first_run: int, searches: list[Search], deadline:
 
     def work(thread: int) -> None:
         while (first := next(firsts)) < runs:
-            count = min(share, runs - first)
+            count = min(chunk_size, runs - first)
             make_runs(searches[thread], first_run, slice(first, first + count), lengths, deadline)
             finished[thread] += count
 

@@ -16,10 +16,10 @@ from oraclesat.support.arrays import Array
 # So that a start which is already a model has a logarithm.
 _LEAST_SPENT = {"steps": 1, "seconds": 1e-9}
 # A sign test on fewer can show nothing.
-_LEAST_SIGNS = 6
+_LEAST_SIGN_TEST_FORMULAS = 6
 
 
-class Contender(NamedTuple):
+class Configuration(NamedTuple):
     name: str
     # For each formula, by its seed.
     cases: dict[str, Case]
@@ -44,8 +44,8 @@ class Contender(NamedTuple):
 
 
 class Pair(NamedTuple):
-    first: Contender
-    second: Contender
+    first: Configuration
+    second: Configuration
     # For each formula, the runs that both have made.
     runs: list[tuple[Array, Array]]
     # The formulas that both solve in some run, and those that only one of them does.
@@ -68,15 +68,15 @@ class Pair(NamedTuple):
     def solves_more(self) -> bool:
         """By a sign test on the formulas that one alone solves; if all are few, on their runs."""
         wins, losses = self.only_first, self.only_second
-        if len(self.runs) < _LEAST_SIGNS:
+        if len(self.runs) < _LEAST_SIGN_TEST_FORMULAS:
             counts = [
                 (int(one["solved"].sum()), int(other["solved"].sum())) for one, other in self.runs
             ]
-            wins, losses = sum(own for own, rival in counts if not rival), 0
+            wins, losses = sum(own for own, opposing in counts if not opposing), 0
             if self.only_second:
                 return False
-        rarer = sum(math.comb(wins + losses, count) for count in range(losses + 1))
-        return bool(2 * rarer / 2 ** (wins + losses) < 1 - CONFIDENCE)
+        tail_count = sum(math.comb(wins + losses, count) for count in range(losses + 1))
+        return bool(2 * tail_count / 2 ** (wins + losses) < 1 - CONFIDENCE)
 
     def is_won(self) -> bool:
         """Whether the first solves more, or is faster and solves no fewer."""
@@ -88,15 +88,17 @@ class Pair(NamedTuple):
 class Comparison(NamedTuple):
     measures: list[str]
     # By the pairs that they win, then the formulas that they solve, then what they spend.
-    ranked: list[Contender]
+    ranked: list[Configuration]
     # In that order. A winner is its pair's first.
     pairs: list[Pair]
 
 
 def comparison_of(experiment: Experiment) -> Comparison:
-    found: dict[str, Contender] = {}
+    found: dict[str, Configuration] = {}
     for case, runs in zip(experiment.cases, experiment.runs_by_case(), strict=True):
-        own = found.setdefault(name := f"{case.algorithm}, {case.oracle}", Contender(name, {}, {}))
+        own = found.setdefault(
+            name := f"{case.algorithm}, {case.oracle}", Configuration(name, {}, {})
+        )
         own.cases[case.seed], own.runs[case.seed] = case, runs
     measures = experiment.measures()
     ranked = sorted(
@@ -112,7 +114,7 @@ def comparison_of(experiment: Experiment) -> Comparison:
     return Comparison(measures, ranked, pairs)
 
 
-def _paired(first: Contender, second: Contender, measures: list[str]) -> Pair:
+def _paired(first: Configuration, second: Configuration, measures: list[str]) -> Pair:
     runs = []
     for formula in (each for each in first.runs if each in second.runs):
         one, other = first.runs[formula], second.runs[formula]
@@ -125,12 +127,15 @@ def _paired(first: Contender, second: Contender, measures: list[str]) -> Pair:
     both, only_first, only_second = (by_solvers[each] for each in [(1, 1), (1, 0), (0, 1)])
     ratios = {
         measure: paired_ratio(
-            [(spending(other, measure), spending(one, measure)) for one, other in both]
+            [
+                (spent_and_solved(other, measure), spent_and_solved(one, measure))
+                for one, other in both
+            ]
         )
         for measure in (measures if both else ())
     }
     return Pair(first, second, runs, len(both), len(only_first), len(only_second), ratios)
 
 
-def spending(runs: Array, measure: str) -> Runs:
+def spent_and_solved(runs: Array, measure: str) -> Runs:
     return Runs(np.maximum(_LEAST_SPENT[measure], runs[measure]), runs["solved"])

@@ -15,11 +15,11 @@ from oraclesat.walks.rules.registry import RULES
 AlgorithmLike: TypeAlias = str | Callable[..., int]
 
 # Runs are paired by their seeds, and counted alike.
-_COMMON_ONLY = ("seed", "threads", "max_steps")
-_TRUTHS = {"true": True, "false": False}
+_EXPERIMENT_OPTIONS = ("seed", "threads", "max_steps")
+_BOOLEANS = {"true": True, "false": False}
 
 
-class Entrant(NamedTuple):
+class Competitor(NamedTuple):
     label: str
     algorithm: AlgorithmLike
     settings: dict[str, Any]
@@ -30,7 +30,7 @@ class Entrant(NamedTuple):
         return arguments_of(plain(self.algorithm))
 
 
-def entrant_for(given: AlgorithmLike) -> Entrant:
+def competitor_for(given: AlgorithmLike) -> Competitor:
     """From a name with settings, a flip rule, or `functools.partial` of one with keywords."""
     if callable(given):
         settings = {}
@@ -39,23 +39,25 @@ def entrant_for(given: AlgorithmLike) -> Entrant:
         if not inspect.isfunction(plain(given)):
             raise InputError(f"a flip rule must be a function, not {quoted(given)}")
         words = ",".join(f"{name}={value}" for name, value in settings.items())
-        entrant = Entrant(printable(f"{given.__name__}:{words}".rstrip(":")), given, settings)
+        competitor = Competitor(printable(f"{given.__name__}:{words}".rstrip(":")), given, settings)
     else:
         name, _, words = str(given).partition(":")
         items = re.split(r",|:(?=[a-z][\w-]*=)", words) if words else []
-        entrant = Entrant(
+        competitor = Competitor(
             printable(str(given)), one_of("local search", name, RULES), dict(map(_setting, items))
         )
-        if len(entrant.settings) < len(items):
+        if len(competitor.settings) < len(items):
             raise InputError(f"{quoted(given)} sets something twice")
-    for name in entrant.settings.keys() & _COMMON_ONLY:
-        raise InputError(f"{name} belongs to the whole experiment, not to {quoted(entrant.label)}")
-    return entrant
+    for name in competitor.settings.keys() & _EXPERIMENT_OPTIONS:
+        raise InputError(
+            f"{name} belongs to the whole experiment, not to {quoted(competitor.label)}"
+        )
+    return competitor
 
 
 def _setting(item: str) -> tuple[str, Any]:
     name, has_value, text = (part.strip() for part in item.partition("="))
-    value: Any = _TRUTHS.get(text.lower(), text) if has_value else True
+    value: Any = _BOOLEANS.get(text.lower(), text) if has_value else True
     for kind in (float, int):
         with contextlib.suppress(ValueError):
             value = kind(text)

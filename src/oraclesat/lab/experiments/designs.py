@@ -12,7 +12,7 @@ from oraclesat.formula.formula import Formula, FormulaLike, as_formula, formula_
 from oraclesat.formula.index import index_clauses
 from oraclesat.lab.experiments.competitors import AlgorithmLike
 from oraclesat.lab.experiments.ratios import batch_size
-from oraclesat.lab.experiments.run_experiment import Design, Searching, conduct
+from oraclesat.lab.experiments.run_experiment import Design, RunSettings, run_experiment
 from oraclesat.lab.experiments.store import Case
 from oraclesat.lab.intervals import LEAST_UNITS
 from oraclesat.lab.runs import MAX_RUNS
@@ -49,8 +49,8 @@ def hardness(
     unfinished store.
     """
     formula, extension = as_formula(formula), checked_extension(alfa or {})
-    searching = Searching([algorithm], runs, {**options, "max_steps": max_steps})
-    (guide,), (label,) = _guides([oracle], formula), searching.by_algorithm
+    settings = RunSettings([algorithm], runs, {**options, "max_steps": max_steps})
+    (guide,), (label,) = _guides([oracle], formula), settings.by_algorithm
     digest = formula_digest(formula)
     pool_digest = None if extension.pool is None else formula_digest(extension.pool)
     record = {
@@ -66,7 +66,7 @@ def hardness(
         @functools.cache
         def as_given() -> tuple[Pool, Profile]:
             guide.source(clauses := index_clauses(formula), 0, deadline)
-            return Pool(formula, extension, deadline, searching.common.threads), profile_of(clauses)
+            return Pool(formula, extension, deadline, settings.common.threads), profile_of(clauses)
 
         def make_case(variant: int, seed: int) -> tuple[Case, Formula, Guide, Profile]:
             pool, profile = as_given()
@@ -75,8 +75,8 @@ def hardness(
             case = Case(variant, printable(name), digest, *sizes, label, guide.name, str(seed))
             return case, extended, guide, profile
 
-        design = Design(record, variants, make_case, has_own_oracle=guide.identity is None)
-        conduct(store, design, searching, client, deadline)
+        design = Design(record, variants, make_case, has_user_oracle=guide.identity is None)
+        run_experiment(store, design, settings, client, deadline)
 
 
 @takes_options(FOR_RUNS)
@@ -102,8 +102,8 @@ def compare(
         for each in (formulas, algorithms, oracles)
     ):
         raise InputError("formulas, algorithms and oracles must each be a list")
-    searching = Searching(algorithms, runs, {**options, "max_steps": max_steps})
-    labels = list(searching.by_algorithm)
+    settings = RunSettings(algorithms, runs, {**options, "max_steps": max_steps})
+    labels = list(settings.by_algorithm)
     if not isinstance(formulas, Mapping):
         formulas = {os.fspath(path): read(path) for path in formulas}
     named = [(printable(str(name)), as_formula(formula)) for name, formula in formulas.items()]
@@ -131,11 +131,11 @@ def compare(
         len(grid),
         make_case,
         is_timed=True,
-        has_own_oracle=any(guide.identity is None for guide in guides[0]),
-        most_task_runs=batch_size(searching.runs) if len(named) < LEAST_UNITS else searching.runs,
+        has_user_oracle=any(guide.identity is None for guide in guides[0]),
+        most_task_runs=batch_size(settings.runs) if len(named) < LEAST_UNITS else settings.runs,
     )
     with Deadline(progress=True) as deadline:
-        conduct(store, design, searching, client, deadline)
+        run_experiment(store, design, settings, client, deadline)
 
 
 def _guides(oracles: Sequence[OracleLike], formula: Formula) -> list[Guide]:

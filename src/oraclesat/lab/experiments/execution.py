@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from oraclesat.lab.experiments.store import Case, Store
-from oraclesat.lab.experiments.tasks import Outcome, RunsTask, perform
+from oraclesat.lab.experiments.tasks import Outcome, RunsTask, run_task
 from oraclesat.support.errors import InputError, printable, require_extra
 from oraclesat.support.processes.cores import available_cores
 from oraclesat.support.processes.host import pass_on_if_signalled
@@ -22,7 +22,7 @@ _TASKS_PER_THREAD = 4
 _POLL_SECONDS = 0.1
 # A commit waits for the disk, so results are gathered for this long. A kill loses no more.
 _COMMIT_SECONDS = 0.5
-_MOST_CAUSE = 200
+_MOST_CAUSE_CHARACTERS = 200
 _DASK_LOGGERS = "distributed", "distributed.client", "tornado.application"
 
 
@@ -31,9 +31,7 @@ class Workers(NamedTuple):
     # Asked again now and then, since a cluster may grow.
     thread_count: Callable[[], int]
     # Turns a failure of theirs into a message.
-    rule_errors_reported: Callable[[], contextlib.AbstractContextManager[None]] = (
-        contextlib.nullcontext
-    )
+    errors_reported: Callable[[], contextlib.AbstractContextManager[None]] = contextlib.nullcontext
 
 
 @contextlib.contextmanager
@@ -48,13 +46,13 @@ def workers_for(threads: int | None, client: Any) -> Iterator[Workers]:
     count, deadline = threads or available_cores(), Deadline()
     with concurrent.futures.ThreadPoolExecutor(count) as executor:
         try:
-            yield Workers(lambda task: executor.submit(perform, task, deadline), lambda: count)
+            yield Workers(lambda task: executor.submit(run_task, task, deadline), lambda: count)
         finally:
             deadline.stop()
 
 
 @contextlib.contextmanager
-def _blaming_cluster() -> Iterator[None]:
+def _cluster_errors_reported() -> Iterator[None]:
     """Dask has no one class for its errors, and a worker may raise any."""
     try:
         yield
@@ -62,7 +60,9 @@ def _blaming_cluster() -> Iterator[None]:
         raise
     except Exception as error:
         pass_on_if_signalled(error)
-        cause = printable(f"{type(error).__name__}: {error}".partition("\n")[0][:_MOST_CAUSE])
+        cause = printable(
+            f"{type(error).__name__}: {error}".partition("\n")[0][:_MOST_CAUSE_CHARACTERS]
+        )
         is_closed = type(error).__name__ in ("CommClosedError", "ClosedClientError")
         if is_closed or isinstance(error, concurrent.futures.CancelledError):
             cause = "the scheduler is gone, or has cancelled the tasks"
@@ -109,10 +109,10 @@ def _on_cluster(client: Any) -> Iterator[Workers]:
         def submit(task: RunsTask) -> Any:
             # Unpickled inside the task. If Dask does that and fails, as where oraclesat is not
             # installed, the worker dies and the task waits for another for ever.
-            packed = cloudpickle.dumps(functools.partial(perform, task))
+            packed = cloudpickle.dumps(functools.partial(run_task, task))
             return executor.submit(lambda packed: pickle.loads(packed)(), packed)
 
-        yield Workers(submit, thread_count, _blaming_cluster)
+        yield Workers(submit, thread_count, _cluster_errors_reported)
 
 
 def execute(
@@ -123,7 +123,7 @@ def execute(
     rows: list[tuple[Any, ...]] = []
     started = committed_at = time.monotonic()
     done = flips = 0
-    with workers.rule_errors_reported():
+    with workers.errors_reported():
         threads = workers.thread_count()
 
     def describe() -> str:
@@ -135,12 +135,12 @@ def execute(
         while True:
             room = max(0, _TASKS_PER_THREAD * max(1, threads) - len(pending))
             for task in itertools.islice(tasks, room):
-                with workers.rule_errors_reported():
+                with workers.errors_reported():
                     pending[workers.submit(task)] = task
             if not pending:
                 return
             for future in concurrent.futures.wait(pending, _POLL_SECONDS, "FIRST_COMPLETED").done:
-                with workers.rule_errors_reported():
+                with workers.errors_reported():
                     task, (lengths, seconds) = pending.pop(future), future.result()
                 columns = lengths.steps.tolist(), lengths.flips.tolist(), lengths.solved.tolist()
                 cases.append(task.case)
@@ -150,7 +150,7 @@ def execute(
             if time.monotonic() - committed_at > _COMMIT_SECONDS:
                 store.add(cases, rows)
                 cases, rows, committed_at = [], [], time.monotonic()
-                with workers.rule_errors_reported():
+                with workers.errors_reported():
                     threads = workers.thread_count()
             deadline.check(describe)
     finally:

@@ -24,7 +24,7 @@ RUN = np.dtype(
         ("seconds", "f8"),
     ]
 )
-_BLOCK = 1 << 16
+_BLOCK_ROWS = 1 << 16
 
 
 class Experiment(NamedTuple):
@@ -100,8 +100,8 @@ def export(store: PathLike, output: PathLike) -> None:
         return
     with compressed_output(output) as stream:
         stream.write(",".join(columns).encode() + b"\r\n")
-        for start in range(0, len(columns["run"]), _BLOCK):
-            block = [_cells(column[start : start + _BLOCK]) for column in columns.values()]
+        for start in range(0, len(columns["run"]), _BLOCK_ROWS):
+            block = [_cells(column[start : start + _BLOCK_ROWS]) for column in columns.values()]
             csv.writer(text := io.StringIO()).writerows(zip(*block, strict=True))
             stream.write(text.getvalue().encode())
 

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 from oraclesat.formula.formula import Formula
 from oraclesat.formula.index import index_clauses
-from oraclesat.lab.experiments.competitors import AlgorithmLike, entrant_for
+from oraclesat.lab.experiments.competitors import AlgorithmLike, competitor_for
 from oraclesat.lab.experiments.execution import execute, workers_for
 from oraclesat.lab.experiments.store import Case, Store, open_store
-from oraclesat.lab.experiments.tasks import RunsTask, perform
+from oraclesat.lab.experiments.tasks import RunsTask, run_task
 from oraclesat.lab.runs import MAX_RUNS, run_options
 from oraclesat.oracles.guide import Guide
 from oraclesat.strategies.options import ABOUT, FOR_RUNS, Options
@@ -38,11 +38,11 @@ class Design(NamedTuple):
     make_case: Callable[[int, int], tuple[Case, Formula, Guide, Profile | None]]
     is_timed: bool = False
     # A user's object may have changed while its name has not.
-    has_own_oracle: bool = False
+    has_user_oracle: bool = False
     most_task_runs: int = _MOST_TASK_RUNS
 
 
-class Searching:
+class RunSettings:
     """How the runs are made. Checked on a trivial formula, so no wrong option gets into a store."""
 
     def __init__(
@@ -53,20 +53,22 @@ class Searching:
         self.common = Options.of({name: given[name] for name in given.keys() & FOR_RUNS})
         self.by_algorithm: dict[str, Options] = {}
         unused = given.keys() - FOR_RUNS
-        for entrant in map(entrant_for, dict.fromkeys(algorithms)):
-            if entrant.label in self.by_algorithm:
-                raise InputError(f"two of the algorithms are called {quoted(entrant.label)}")
-            names = [*FOR_RUNS, *entrant.parameter_names()]
-            own = {name: value for name, value in given.items() if name in names} | entrant.settings
-            options = self.by_algorithm[entrant.label] = run_options(
-                entrant.algorithm, own, FOR_RUNS
+        for competitor in map(competitor_for, dict.fromkeys(algorithms)):
+            if competitor.label in self.by_algorithm:
+                raise InputError(f"two of the algorithms are called {quoted(competitor.label)}")
+            names = [*FOR_RUNS, *competitor.parameter_names()]
+            own = {
+                name: value for name, value in given.items() if name in names
+            } | competitor.settings
+            options = self.by_algorithm[competitor.label] = run_options(
+                competitor.algorithm, own, FOR_RUNS
             )
             state_and_rule(options, index_clauses(Formula([[1]])), COINS)
             unused -= own.keys()
         for name in unused:
             raise InputError(f"none of the algorithms has a parameter {quoted(name)}")
 
-    def has_own_rule(self) -> bool:
+    def has_user_rule(self) -> bool:
         return any(callable(each.algorithm) for each in self.by_algorithm.values())
 
     def record(self) -> dict[str, Any]:
@@ -85,23 +87,23 @@ class Searching:
         return record
 
 
-def conduct(
-    path: PathLike, design: Design, searching: Searching, client: Any, deadline: Deadline
+def run_experiment(
+    path: PathLike, design: Design, settings: RunSettings, client: Any, deadline: Deadline
 ) -> None:
-    runs, threads = searching.runs, searching.common.threads
+    runs, threads = settings.runs, settings.common.threads
     whole_number("the number of runs", design.case_count * runs, 1, 10**10)
     size = max(
         1, min(design.most_task_runs, _MOST_TASK_RUNS, design.case_count * runs // _LEAST_TASKS)
     )
     with workers_for(threads, client) as workers, open_store(path, create=True) as store:
         stored = store.options() or {}
-        seed = choose_seed(stored.get("seed") if searching.seed is None else searching.seed)
-        record = {**design.record, **searching.record(), "seed": seed}
+        seed = choose_seed(stored.get("seed") if settings.seed is None else settings.seed)
+        record = {**design.record, **settings.record(), "seed": seed}
         store.check_options(record)
 
         def task_for(number: int, span: range) -> RunsTask:
             case, formula, guide, profile = design.make_case(number, seed)
-            options = searching.by_algorithm[case.algorithm]
+            options = settings.by_algorithm[case.algorithm]
             options = dataclasses.replace(options, seed=int(case.seed), threads=1)
             return RunsTask(case, span, formula, guide, options, profile, design.is_timed)
 
@@ -111,7 +113,7 @@ def conduct(
             for number, span in itertools.product(range(design.case_count), spans)
             if not (stored and store.has_runs(number, span))
         ]
-        if stored and (design.has_own_oracle or searching.has_own_rule()):
+        if stored and (design.has_user_oracle or settings.has_user_rule()):
             _check_that_runs_repeat(
                 store, task_for, deadline, "another rule or oracle of that name"
             )
@@ -127,15 +129,15 @@ def conduct(
 
 
 def _check_that_runs_repeat(
-    store: Store, task_for: Callable[[int, range], RunsTask], deadline: Deadline, suspect: str
+    store: Store, task_for: Callable[[int, range], RunsTask], deadline: Deadline, likely_origin: str
 ) -> None:
     """Runs of two programs may share a store only if a seed means the same in both."""
     latest = {(case.algorithm, case.oracle): case for case in store.cases()}
     for case in latest.values():
         for run, *stored in store.first_lengths(case.id, _REPEATED_RUNS):
-            lengths, _ = perform(task_for(case.id, range(run, run + 1)), deadline)
+            lengths, _ = run_task(task_for(case.id, range(run, run + 1)), deadline)
             if [lengths.steps[0], lengths.flips[0]] != stored:
                 raise InputError(
-                    f"{suspect} began the store, whose runs of {case.algorithm} this one "
+                    f"{likely_origin} began the store, whose runs of {case.algorithm} this one "
                     "does not repeat; finish it with that one, or choose another store"
                 )

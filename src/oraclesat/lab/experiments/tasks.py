@@ -28,7 +28,7 @@ class RunsTask(NamedTuple):
 Outcome: TypeAlias = tuple[RunLengths, list[float] | None]
 
 
-def perform(task: RunsTask, deadline: Deadline | None = None) -> Outcome:
+def run_task(task: RunsTask, deadline: Deadline | None = None) -> Outcome:
     """The runs, and their seconds if they are timed."""
     if task.version != oraclesat.__version__:
         raise InputError(f"a worker has oraclesat {oraclesat.__version__}, not {task.version}")

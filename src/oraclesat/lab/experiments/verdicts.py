@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from oraclesat.lab.experiments.comparison import Comparison, Contender, Pair
+from oraclesat.lab.experiments.comparison import Comparison, Configuration, Pair
 from oraclesat.lab.intervals import LEAST_UNITS, MOST_TRUSTED_CUT, Estimate
 
 
@@ -22,7 +22,7 @@ def verdicts(comparison: Comparison) -> Iterator[str]:
         )
     if "seconds" not in comparison.measures:
         yield "Note: this store has no seconds, and steps leave out what an oracle or a step costs."
-    worst = max(comparison.ranked, key=Contender.cut_off_share)
+    worst = max(comparison.ranked, key=Configuration.cut_off_share)
     if (share := worst.cut_off_share()) > MOST_TRUSTED_CUT:
         yield (
             f"Warning: {share:.1%} of the runs of {worst.name} were cut off. Ratios are for "

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from oraclesat.lab.experiments.comparison import Comparison, Contender, Pair, spending
+from oraclesat.lab.experiments.comparison import Comparison, Configuration, Pair, spent_and_solved
 from oraclesat.lab.report.figures import STYLES, Chart, add_labels, new_axes
 from oraclesat.support.arrays import Array
 
@@ -31,11 +31,13 @@ def _style(place: int) -> str:
     return STYLES[place // _COLOURS % len(STYLES)]
 
 
-def _densities(contender: Contender) -> Array:
-    return np.array([case.clauses / max(1, case.variables) for case in contender.cases.values()])
+def _densities(configuration: Configuration) -> Array:
+    return np.array(
+        [case.clauses / max(1, case.variables) for case in configuration.cases.values()]
+    )
 
 
-def _solved_chart(ranked: list[Contender], measure: str) -> Chart:
+def _solved_chart(ranked: list[Configuration], measure: str) -> Chart:
     figure, axes = new_axes(xscale="log", xlabel=measure, ylabel="share of formulas solved")
     medians = [each.medians(measure) for each in ranked]
     everything = np.concatenate([spent for spent, _ in medians])
@@ -50,7 +52,7 @@ def _solved_chart(ranked: list[Contender], measure: str) -> Chart:
     return Chart(name, f"Formulas whose median run is solved within so many {measure}.", figure)
 
 
-def _density_chart(ranked: list[Contender], measure: str, densities: Array) -> Chart:
+def _density_chart(ranked: list[Configuration], measure: str, densities: Array) -> Chart:
     figure, axes = new_axes(yscale="log", xlabel="clauses per variable", ylabel=measure)
     edges = np.histogram_bin_edges(densities, _MOST_DENSITY_BINS)[1:-1]
     for place, each in enumerate(ranked):
@@ -73,7 +75,7 @@ def _scatter_plot(name: str, pair: Pair, measure: str) -> Chart:
     labels = {"xlabel": f"{pair.first.name}: {measure}", "ylabel": f"{pair.second.name}: {measure}"}
     figure, axes = new_axes(xscale="log", yscale="log", **labels)
     totals = np.array(
-        [[np.sum(spending(own, measure), axis=1) for own in two] for two in pair.runs]
+        [[np.sum(spent_and_solved(own, measure), axis=1) for own in two] for two in pair.runs]
     )
     costs, is_solved = totals[..., 0] / np.maximum(1, totals[..., 1]), totals[..., 1] > 0
     ends = costs.min() / 1.5, costs.max() * 1.5

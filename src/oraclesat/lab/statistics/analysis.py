@@ -42,9 +42,9 @@ class Analysis(NamedTuple):
 
     @property
     def quantity(self) -> str:
-        return self._of(str(self.dataset.measure))
+        return self._quantity_name(str(self.dataset.measure))
 
-    def _of(self, measure: str) -> str:
+    def _quantity_name(self, measure: str) -> str:
         return f"mean {measure} per variant" if self.are_means else measure
 
     def conclusions(self) -> list[str]:
@@ -118,7 +118,7 @@ class Analysis(NamedTuple):
         untested = dict.fromkeys(field.name for field in dataclasses.fields(GoodnessOfFit))
         return {
             "name": self.dataset.name,
-            "quantity": self._of(self.dataset.measure.quantity),
+            "quantity": self._quantity_name(self.dataset.measure.quantity),
             "unit": self.dataset.measure.unit or None,
             "runs": len(self.dataset.lengths),
             "values": len(self.sample.values),

@@ -21,7 +21,7 @@ _ROUNDS = 400
 _LEAST_GAIN = 1.05
 _UNSEEN_RUNS = 3
 # Of the useful cutoffs, the best by so many margins is advised, so that it rests on enough runs.
-_CAUTION = 2.5
+_PENALTY_MARGINS = 2.5
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -56,7 +56,7 @@ def advice_for(sample: Sample, variants: Array | None, seed: int | None) -> Rest
     units = np.arange(len(sample.values)) if variants is None else variants
     unit_count = int(units.max()) + 1
     cutoffs = _cutoffs(sample)
-    costs, generator = _Costs(sample, cutoffs), np.random.default_rng(choose_seed(seed))
+    costs, generator = _LifeTable(sample, cutoffs), np.random.default_rng(choose_seed(seed))
     estimate = costs.log_gains(np.ones(len(sample.values)))
     # Continuous weights (the Bayesian bootstrap) never leave a cutoff without a solved run.
     draws = np.array(
@@ -71,13 +71,17 @@ def advice_for(sample: Sample, variants: Array | None, seed: int | None) -> Rest
     margins += _UNSEEN_RUNS / solved * (cutoffs < cutoffs[-1])
     curve = np.column_stack([cutoffs, *np.exp([estimate, estimate - margins, estimate + margins])])
     is_useful = curve[:, 2] > _LEAST_GAIN
-    handicaps = np.where(is_useful, _CAUTION * margins, np.inf) if is_useful.any() else margins
-    cutoff, gain, low, high = curve[(estimate - handicaps).argmax()].tolist()
+    penalties = (
+        np.where(is_useful, _PENALTY_MARGINS * margins, np.inf) if is_useful.any() else margins
+    )
+    cutoff, gain, low, high = curve[(estimate - penalties).argmax()].tolist()
     # The winner owes something to luck. The draws' winners stay near it, and so show only about
     # half of that, on simulated runs.
     noise = draws - draws.mean(axis=0)
-    luck = 2 * noise[np.arange(_ROUNDS), (estimate + noise - handicaps).argmax(axis=1)].mean()
-    gain = min(gain, max(low, gain / float(np.exp(luck))))
+    selection_bias = (
+        2 * noise[np.arange(_ROUNDS), (estimate + noise - penalties).argmax(axis=1)].mean()
+    )
+    gain = min(gain, max(low, gain / float(np.exp(selection_bias))))
     whole = str(int(cutoff)) if (sample.values % 1 == 0).all() else None
     return RestartAdvice(
         useful=low > _LEAST_GAIN,
@@ -97,7 +101,7 @@ def _cutoffs(sample: Sample) -> Array:
     return np.asarray(cutoffs[cutoffs > 0])
 
 
-class _Costs:
+class _LifeTable:
     """A life table between the cutoffs, for any weights on the runs."""
 
     def __init__(self, sample: Sample, cutoffs: Array) -> None:
@@ -107,7 +111,7 @@ class _Costs:
         self._solved = ~sample.censored
         # A cutoff lies on a solved run, which it therefore finds by no luck of its own: of k such
         # runs, k - 1 give the rate without bias.
-        self._fair = 1 - 1 / np.searchsorted(sample.solved(), cutoffs, "right")
+        self._bias_correction = 1 - 1 / np.searchsorted(sample.solved(), cutoffs, "right")
 
     def log_gains(self, weights: Array) -> Array:
         ended, solved, partial = (
@@ -117,5 +121,7 @@ class _Costs:
         entered = np.cumsum(ended[::-1])[::-1]
         running = np.cumprod(1 - solved / entered)
         spent = (partial + (entered - ended) * self._widths) / entered
-        costs = np.cumsum(np.append(1, running[:-1]) * spent) / ((1 - running) * self._fair)
+        costs = np.cumsum(np.append(1, running[:-1]) * spent) / (
+            (1 - running) * self._bias_correction
+        )
         return np.asarray(np.log(costs[-1] / costs))

@@ -30,7 +30,7 @@ _NO_LENGTH = re.compile(
 )
 _UNDECODED = re.compile(r"\\x[89a-f][0-9a-f]")
 # A column of text with up to so many values may tell solvers apart.
-_MOST_KINDS = 20
+_MOST_SOLVER_NAMES = 20
 _YES = {"1", "true", "yes", "y", "wahr", "vrai", "verdadero"}
 _NO = {"0", "false", "no", "n", "falsch", "faux", "falso"}
 _SOLVED = _YES | {"sat", "satisfiable", "solved", "ok", "success"}
@@ -123,7 +123,7 @@ def _groups(
             unknown[at] = cells
     for at, cells in unknown.items():
         kinds, key = set(cells) - {""}, table.keys[at]
-        repeats = 1 < len(kinds) <= min(_MOST_KINDS, len(table.rows) // LEAST_SOLVED)
+        repeats = 1 < len(kinds) <= min(_MOST_SOLVER_NAMES, len(table.rows) // LEAST_SOLVED)
         if repeats and not any(map(looks_numeric, kinds)):
             if solvers:
                 warn(f"{table.name}: pooled the values of column {quoted(key or at + 1)}")

@@ -23,7 +23,7 @@ _TOTAL = re.compile(r"((grand|sub) ?)?totals?|summe|gesamt|totale|somme|suma")
 _STATISTIC = re.compile(
     r"sum|mean|average|avg|median|min(imum)?|max(imum)?|sd|std(ev|dev)?|count|mittelwert|moyenne"
 )
-_LEAST_SUMMED = 10
+_LEAST_SUMMED_ROWS = 10
 
 
 def key_of(heading: str) -> str:
@@ -94,7 +94,7 @@ class RunTable:
         """A last row whose only mark is that it adds up the others."""
         cells = self.cells(column)
         rows = [at for at, cell in enumerate(cells) if looks_numeric(cell)]
-        if len(rows) > _LEAST_SUMMED and rows[-1] == len(cells) - 1:
+        if len(rows) > _LEAST_SUMMED_ROWS and rows[-1] == len(cells) - 1:
             *parts, last = self.numbers(column, rows)
             if last > max(parts) and math.isclose(last, math.fsum(parts), rel_tol=1e-5):
                 self._skip(self.rows.pop(), "totals")

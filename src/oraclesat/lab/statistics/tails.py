@@ -8,12 +8,12 @@ import numpy as np
 from scipy import stats
 
 from oraclesat.lab.intervals import CONFIDENCE
-from oraclesat.lab.statistics.completion import completion_of
 from oraclesat.lab.statistics.sample import Sample
+from oraclesat.lab.statistics.weibull_tail import fit_weibull_tail
 
 _HAZARD_INTERVALS = 20
 _LEAST_EVENTS = 10
-_MOST_HIDDEN = 0.2
+_MOST_UNFINISHED_SHARE = 0.2
 _CORES = (2, 4, 8, 16, 64, 256, 1024)
 
 
@@ -53,7 +53,7 @@ def tail_diagnostics(sample: Sample) -> dict[str, Any]:
     """
     middle, top = np.quantile(sample.solved(), [0.5, 0.9])
     earlier, later = _hazard(sample, middle, top), _hazard(sample, top, math.inf)
-    is_hidden = sample.survival()[-1] > _MOST_HIDDEN
+    is_hidden = sample.survival()[-1] > _MOST_UNFINISHED_SHARE
     if min(earlier.events, later.events) < _LEAST_EVENTS or top <= 0 or is_hidden:
         return {"hazard": "unknown", "hazard_ratio": None, "interval": None, "hill_index": None}
     score = stats.t.ppf((1 + CONFIDENCE) / 2, later.events // 2)
@@ -71,10 +71,10 @@ def speed_ups(sample: Sample) -> dict[int, float]:
     """By number of cores, where the first of independent runs wins. As far as the data reach."""
     reach = len(sample.solved()) // _LEAST_EVENTS
     widths, running = np.diff(sample.values, prepend=0), np.append(1, sample.survival())
-    completion = completion_of(sample) if running[-1] else None
+    tail = fit_weibull_tail(sample) if running[-1] else None
 
     def mean_of_least(count: int) -> float:
-        further = completion.remaining(sample.values[-1:], count)[0] if completion else 0
+        further = tail.remaining(sample.values[-1:], count)[0] if tail else 0
         return float(np.append(widths, further) @ running**count)
 
     means = {cores: mean_of_least(cores) for cores in _CORES if cores <= reach}

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from oraclesat.lab.intervals import LEAST_UNITS, bootstrap_interval
-from oraclesat.lab.statistics.completion import completion_of
 from oraclesat.lab.statistics.sample import sorted_sample
+from oraclesat.lab.statistics.weibull_tail import fit_weibull_tail
 from oraclesat.support.arrays import Array
 
 # The share of the variance that noise may have before it shapes a fit.
@@ -55,19 +55,19 @@ def hardness_of(lengths: Array, censored: Array, variants: Array) -> Hardness:
     usable = ((solved > 0) & (rough > 0))[groups]
     is_cut, completed = censored & usable, lengths.copy()
     # How fast each run's excess over the mean falls as that mean grows.
-    pulls, slopes = np.ones(len(lengths)), runs.astype(float)
+    run_slopes, slopes = np.ones(len(lengths)), runs.astype(float)
     for _ in range(_ROUNDS if is_cut.any() and lengths[~censored].any() else 0):
         scales = means[groups]
-        tail = completion_of(sorted_sample(lengths[usable] / scales[usable], censored[usable]))
+        tail = fit_weibull_tail(sorted_sample(lengths[usable] / scales[usable], censored[usable]))
         further = tail.remaining(reached := lengths[is_cut] / scales[is_cut])
         completed[is_cut] = lengths[is_cut] + scales[is_cut] * further
         growth = further + reached - further * tail.shape * (reached / tail.scale) ** tail.shape
-        pulls[is_cut] = 1 - growth
-        slopes = np.maximum(np.bincount(groups, pulls), _LEAST_SLOPE)
+        run_slopes[is_cut] = 1 - growth
+        slopes = np.maximum(np.bincount(groups, run_slopes), _LEAST_SLOPE)
         means = means + (np.bincount(groups, completed) - runs * means) / slopes * (solved > 0)
         means = means.clip(totals / runs, _MOST_STRETCH * rough)
     # The jackknife: one such step tells how far the mean moves without a run.
-    moves = (completed - means[groups]) / np.maximum(slopes[groups] - pulls, _LEAST_SLOPE)
+    moves = (completed - means[groups]) / np.maximum(slopes[groups] - run_slopes, _LEAST_SLOPE)
     noise = np.bincount(groups, np.square(moves)) * (solved > 0) * (runs - 1) / runs
     return Hardness(means, solved == 0, noise, runs)
 

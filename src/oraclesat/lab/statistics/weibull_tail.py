@@ -18,7 +18,7 @@ _PRIOR_SPREAD = 0.3
 _NODES, _WEIGHTS = np.polynomial.laguerre.laggauss(24)
 
 
-class Completion(NamedTuple):
+class WeibullTail(NamedTuple):
     shape: float
     scale: float
 
@@ -30,7 +30,7 @@ class Completion(NamedTuple):
         return np.asarray(self.scale * ends - reached)
 
 
-def completion_of(sample: Sample) -> Completion:
+def fit_weibull_tail(sample: Sample) -> WeibullTail:
     """Some solved run must be longer than 0."""
     solved, longest = sample.solved(), sample.values[-1]
     start = solved[solved < np.median(solved)].max(initial=0)
@@ -46,4 +46,4 @@ def completion_of(sample: Sample) -> Completion:
         return float((log_shape / _PRIOR_SPREAD) ** 2 / 2 - len(ended) * likelihood)
 
     shape = math.exp(optimize.minimize_scalar(loss, bounds=(-1.5, 2), method="bounded").x)
-    return Completion(shape, longest * exposure(shape) ** (1 / shape))
+    return WeibullTail(shape, longest * exposure(shape) ** (1 / shape))
