@@ -21,7 +21,7 @@ has_owners = pytest.mark.skipif(not hasattr(os, "geteuid"), reason="needs POSIX 
 
 
 def notices(script=READ, printed="[[1, -2]] False\n", **settings):
-    """Of a fresh process that reads a formula."""
+    """The lines on standard error of a fresh process that reads a formula."""
     environment = {name: value for name, value in os.environ.items() if "CACHE" not in name}
     environment |= {name: str(value) for name, value in settings.items()}
     done = subprocess.run(
@@ -33,7 +33,7 @@ def notices(script=READ, printed="[[1, -2]] False\n", **settings):
 
 @pytest.fixture
 def folders(tmp_path, monkeypatch):
-    """Two that the cache may use, in order."""
+    """Two folders for the cache, in order of preference."""
     paths = [tmp_path / "first", tmp_path / "second"]
     monkeypatch.setattr(disk, "folders", lambda: map(str, paths))
     return paths
@@ -134,7 +134,7 @@ def test_the_key_sees_the_compilers_and_their_settings(monkeypatch, tmp_path):
     "when", ["import oraclesat.formula.dimacs", "key_for(tokenize.function, ())"]
 )
 def test_an_upgrade_under_a_running_process_poisons_nothing(tmp_path, when):
-    """Before that process has read the sources for a key, and after."""
+    """The upgrade comes before or after the process has read the sources for a key."""
     package, ignore = Path(oraclesat.__file__).parent, shutil.ignore_patterns("__pycache__")
     shutil.copytree(package, tmp_path / "oraclesat", ignore=ignore)
     upgrade = f"""

@@ -25,7 +25,11 @@ class Fixed(int):
 
 
 class Shape(NamedTuple):
-    """What the compiler needs to know of one argument."""
+    """What the compiler needs to know of one argument.
+
+    `detail` is an array's dtype, a class, a compiled-in value, or the index of the `Scalars` that
+    this argument repeats.
+    """
 
     kind: str
     detail: Any = None

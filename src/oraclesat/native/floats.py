@@ -1,8 +1,8 @@
 """Eight single-precision numbers in a vector register, or in two narrower ones.
 
-The bodies here give the meaning; `float_lowering` gives the instructions. Floats also take `+`,
-`-`, `*` and `/`, with each other and with a number. Every operation is IEEE's, so all processors
-agree. Their arrays hold float32, and a row is eight of those.
+The Python bodies here define the operations; `float_lowering` emits their instructions. Floats also
+take `+`, `-`, `*` and `/`, with each other and with a number. Every operation is IEEE's, so all
+processors agree. Arrays of them hold float32, and a row is eight consecutive entries.
 """
 
 from typing import TypeAlias
@@ -34,7 +34,7 @@ def gathered(table: Array, indices: Array, row: int, toggled: int) -> Floats:
 
 
 def local_rows() -> Array:
-    """`LOCAL_ROWS` unset rows on the stack. Those used at constant places become registers."""
+    """`LOCAL_ROWS` uninitialised rows on the stack. Rows at constant indices become registers."""
     return np.empty(FLOATS * LOCAL_ROWS, np.float32)
 
 
@@ -51,17 +51,17 @@ def magnitude(floats: Floats) -> Floats:
 
 
 def where_negative(tested: Floats, chosen: Floats, otherwise: Floats) -> Floats:
-    """By the sign bit, so that -0.0 is negative."""
+    """`chosen` where the sign bit of `tested` is set, as in -0.0, and elsewhere `otherwise`."""
     return np.where(np.signbit(tested), chosen, otherwise)
 
 
 def from_bits(floats: Floats) -> Floats:
-    """The numbers whose bit patterns are the whole parts of these."""
+    """Truncate each number to a 32-bit integer, and read that integer's bits as a float."""
     return floats.astype(np.int32).view(np.float32)
 
 
 def exponents(floats: Floats) -> Floats:
-    """Of positive numbers, as stored: 127 for those from 1 up to 2."""
+    """The biased exponents of positive numbers: 127 for a number from 1 up to 2."""
     return (floats.view(np.int32) >> 23).astype(np.float32)
 
 
@@ -71,5 +71,5 @@ def whole_powers(floats: Floats) -> Floats:
 
 
 def mantissas(floats: Floats) -> Floats:
-    """From 1 up to 2."""
+    """The significands, each from 1 up to 2."""
     return (floats.view(np.int32) & 0x7FFFFF | 127 << 23).view(np.float32)

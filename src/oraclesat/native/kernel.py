@@ -15,7 +15,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _ENTRY = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p)
 
 helpers: list[Callable[..., Any]] = []
-# The purpose of each kernel that some call has had to wait for.
+# The purpose of each kernel that a call has had to load or compile. Timed runs check its length.
 loaded_kernels: list[str] = []
 
 
@@ -53,7 +53,7 @@ class Kernel(Generic[Parameters]):
         return call
 
     def order(self, *arguments: Parameters.args, **_: Parameters.kwargs) -> None:
-        """Have it compiled in the background, for as long as the current deadline is entered."""
+        """Request this variant in the background. The request ends with the outermost deadline."""
         if (shapes := pack(arguments)[0]) not in self._entries:
             with llvm_lock:
                 from oraclesat.native.cache.loading import compile_ahead

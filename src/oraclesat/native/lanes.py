@@ -1,7 +1,7 @@
 """256 bits in a vector register, or in two where the processor has only narrower ones.
 
-The bodies here give the meaning; `lane_lowering` gives the instructions. Lanes also take
-`&`, `|`, `^` and `~`. Their arrays hold int64 words.
+The Python bodies here define the operations; `lane_lowering` emits their instructions. Lanes also
+take `&`, `|`, `^` and `~`. Arrays of them hold int64 words.
 """
 
 from typing import TypeAlias
@@ -30,7 +30,7 @@ def any_lane(lanes: Lanes) -> bool:
 
 
 def tallied(tally: Lanes, lanes: Lanes) -> Lanes:
-    """Add the set bits to a tally that starts as `no_lanes` and is read by `total`."""
+    """Add the number of set bits to a tally that starts as `no_lanes` and is read by `total`."""
     return tally + (lanes % (1 << LANES)).bit_count()
 
 

@@ -6,8 +6,9 @@ from oraclesat.native.kernel import inline
 
 @inline
 def two_to_the(floats: Floats) -> Floats:
-    """For exponents within ±100, with a relative error under 0.0002."""
-    # As a bit pattern, the exponent gives its power but for a straight line between whole ones.
+    """2 ** x for x within ±100, with a relative error under 0.0002."""
+    # Read as a float's bits, (x + 127) * 2^23 is 2^x for whole x, and linear in between. The
+    # polynomial corrects that straight line.
     rough = from_bits((floats + 127.0) * 8388608.0)
     fraction = mantissas(rough) - 1.0
     return whole_powers(rough) * (
@@ -17,7 +18,7 @@ def two_to_the(floats: Floats) -> Floats:
 
 @inline
 def binary_logarithm(floats: Floats) -> Floats:
-    """Of positive numbers, with an error under 0.0002. It is exact for powers of two."""
+    """log2 of positive numbers, with an error under 0.0002. It is exact for powers of two."""
     fraction = mantissas(floats) - 1.0
     curve = 1.43807 + fraction * (-0.67476 + fraction * (0.31700 + fraction * -0.08031))
     return exponents(floats) - 127.0 + fraction * curve

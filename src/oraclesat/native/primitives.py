@@ -1,6 +1,6 @@
 """Machine operations that Python cannot spell.
 
-The bodies here give the meaning; `lowering` gives the instructions that compiled code uses.
+The Python bodies here define the operations; `lowering` emits their instructions.
 """
 
 from typing import TypeVar

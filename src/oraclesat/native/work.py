@@ -14,19 +14,20 @@ from oraclesat.native.kernel import Kernel, inline
 from oraclesat.support.arrays import Array
 from oraclesat.support.timing.deadline import check_entered
 
-# Some milliseconds for a small formula, some tens for one that misses the cache at every access.
+# A slice takes some milliseconds on a small formula, and some tens of them on one that misses the
+# processor's cache at every access.
 SLICE_WORK = 1 << 20
 
 
 @inline
 def charge(meter: Scalars, amount: int) -> None:
-    """For work that is no plain loop. A meter is any `Scalars` with a field `work`."""
+    """Count work that is no plain loop. A meter is any `Scalars` with a field `work`."""
     meter.work += amount
 
 
 @inline
 def visit(meter: Scalars, start: int, end: int) -> range:
-    """`range(start, end)`, paid for."""
+    """`range(start, end)`, with its length charged to the meter."""
     meter.work += end - start
     return range(start, end)
 
@@ -42,8 +43,9 @@ def in_pieces(
 ) -> Callable[[], int]:
     """A pass over items that `starts` delimits, which can be stopped between slices.
 
-    The kernel takes a `Piece` after the other arguments. The pass adds up what it returns. `cost`
-    is the work for each place that the items span.
+    The kernel takes a `Piece` after the other arguments. The pass returns the sum of the kernel's
+    results. `cost` is the work for each entry that the items span, such as each literal of a
+    clause.
     """
     count, total = len(starts) - 1, int(starts[-1])
     ends, size = [count], SLICE_WORK // cost

@@ -1,7 +1,8 @@
-"""The processes that compile the package's kernels, and their queue.
+"""The worker processes that compile the package's kernels, and their queue of jobs.
 
-They work beside the search without its interpreter lock, and can be ended at once. They stay only
-as long as the work that ordered a kernel, or until a kernel that was waited for is in the cache.
+Processes need no share of the search's interpreter lock, and can be killed at once. A client is the
+deadline of some work that submitted a job. When the last client ends, the workers stop, except that
+a job which a thread waited for is still finished and cached, unless the client was interrupted.
 """
 
 import contextlib
@@ -22,25 +23,28 @@ from oraclesat.support.processes.host import ignoring, notify
 from oraclesat.support.processes.system import around_fork
 from oraclesat.support.timing.deadline import Deadline, Stopped
 
-# Each takes some hundred megabytes, and more would find too little to share.
+# Each worker takes some hundred megabytes, and there are too few jobs to keep more of them busy.
 _MOST_WORKERS = 16
 _IDLE_SECONDS = 3
 
 
 @dataclasses.dataclass(eq=False)
 class Job:
+    """One kernel to compile, for one target processor."""
+
     key: str
     target: str
     function: Any
     shapes: tuple[Shape, ...]
+    # Whether a thread needs the kernel now, and not only later.
     is_awaited: bool = False
     done: threading.Event = dataclasses.field(default_factory=threading.Event)
-    # None if it could not be made there.
+    # The object file. None until the job is done, and if no worker could compile it.
     code: bytes | None = None
 
     @functools.cached_property
     def kind(self) -> Hashable:
-        """Kernels of one kind differ only in their switches, and share most of their work."""
+        """Jobs of one kind differ only in compiled-in constants, so they share their LLVM IR."""
         return self.function, tuple(map(_without_switches, self.shapes))
 
 
@@ -52,15 +56,16 @@ def _without_switches(shape: Shape) -> Hashable:
 
 class _Worker:
     def __init__(self, target: str) -> None:
-        # Away from the user's folder, where Numba would look for a file of settings.
+        # The process runs outside the user's folder, where Numba would look for a settings file.
         options = {"env": environment_for(target), "cwd": FOLDER}
         self.child = Child("oraclesat.native.compiler.worker", "Worker", **options)
+        # `kinds` are the kinds of job whose LLVM IR the process holds.
         self.target, self.deadline, self.kinds = target, Deadline(), set[Hashable]()
         self.job: Job | None = None
         self.thread: threading.Thread
 
     def run_job(self, job: Job) -> str | None:
-        """Returns why the code is not in the cache, if it is not."""
+        """Compile and store. Returns what went wrong, or None if the code is in the cache."""
         function, shapes = job.function, job.shapes
         sources = digest_of_sources(function, shapes)
         with ignoring(ChildError):
@@ -75,12 +80,13 @@ class _Worker:
 class _CompilePool:
     def __init__(self) -> None:
         self.is_announced = False
-        # For each order, its fault if it had one.
+        # For each finished job, what went wrong, or None.
         self.outcomes: list[str | None] = []
         self.reset()
 
     def reset(self) -> None:
-        # Entered directly: a signal's exception could break into a condition's `__enter__`.
+        # `with` takes the lock and not the condition, whose `__enter__` is Python code that a
+        # signal handler's exception could break into.
         self._lock = threading.RLock()
         self._changed = threading.Condition(self._lock)
         self._queue: list[Job] = []
@@ -88,7 +94,7 @@ class _CompilePool:
         self._clients: set[Deadline] = set()
 
     def submit(self, job: Job, client: Deadline) -> Job:
-        """Returns an earlier order for the same code, if there is one."""
+        """Returns the job to wait for: an unfinished one for the same code, or else this one."""
         if not self.is_announced:
             self.is_announced = True
             notify("compiling what this needs, once; `oraclesat compile` does all of it ahead")
@@ -113,8 +119,9 @@ class _CompilePool:
     def _start_worker_if_needed(self) -> None:
         wanted = min(len(self.unfinished()), available_cores(), _MOST_WORKERS)
         if self._queue and len(self._workers) < wanted:
-            with ignoring(RuntimeError):  # No thread is to be had.
+            with ignoring(RuntimeError):  # The system refused another thread.
                 self._start(_Worker(self._queue[0].target))
+        # Without a worker, release the waiting threads, which then compile in this process.
         while self._queue and not self._workers:
             self._queue.pop().done.set()
 
@@ -124,7 +131,8 @@ class _CompilePool:
             worker.thread.start()
             self._workers.append(worker)
         except BaseException:
-            # After a signal's exception the thread may run, with nobody to dismiss it.
+            # After a signal handler's exception the thread may run unlisted, so nothing else would
+            # stop it.
             worker.deadline.stop()
             raise
 
@@ -147,7 +155,7 @@ class _CompilePool:
                 self._start_worker_if_needed()
 
     def _jobs_for(self, worker: _Worker) -> list[Job]:
-        """An order is left to a worker that is busy with its kind, and so will be done sooner."""
+        """A job is left to a worker that is busy with its kind, and so will finish it sooner."""
         busy = {each.job.kind for each in self._workers if each.job}
         return [x for x in self._queue if x.target == worker.target and x.kind not in busy]
 
@@ -165,6 +173,7 @@ class _CompilePool:
             worker.deadline.check()
             if not (available := self._jobs_for(worker)):
                 return None
+            # Awaited jobs come first, then those whose LLVM IR no other worker holds.
             kinds_elsewhere = set().union(*(each.kinds for each in self._workers)) - worker.kinds
             job = min(
                 available, key=lambda each: (not each.is_awaited, each.kind in kinds_elsewhere)
@@ -175,6 +184,8 @@ class _CompilePool:
             return job
 
     def _remove_client(self, client: Deadline, is_interrupted: bool) -> None:
+        """After the last client, cancel the jobs and stop the workers that are not needed."""
+
         def is_kept(job: Job | None) -> bool:
             return bool(job and job.is_awaited and not is_interrupted)
 

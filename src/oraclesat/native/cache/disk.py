@@ -1,4 +1,4 @@
-"""Machine code on disk. It is run, so it is taken only from where no other user can write."""
+"""Machine code on disk. Since it is run, it is read only from where no other user can write."""
 
 import functools
 import hashlib
@@ -14,7 +14,7 @@ _DIGEST_BYTES = hashlib.sha256().digest_size
 
 
 def fetch(key: str, targets: Iterable[str]) -> bytes | None:
-    """The object file for the first target that has a sound one."""
+    """The object file of the first target that has an intact and trusted one."""
     for folder in folders():
         for target in targets:
             with ignoring(OSError):
@@ -26,7 +26,7 @@ def fetch(key: str, targets: Iterable[str]) -> bytes | None:
 
 
 def store(key: str, target: str, code: bytes) -> str | None:
-    """In the first folder that takes it. Returns why that is not the very first, if it is not."""
+    """Write to the first usable folder. Returns why the preferred one failed, if it did."""
     first_fault, name = None, f"{key}.{target}"
     for folder in folders():
         if not (fault := fault_of(folder) or _fault_in_writing(folder, name, code)):
@@ -39,7 +39,7 @@ def store(key: str, target: str, code: bytes) -> str | None:
 
 
 def folders() -> Iterator[str]:
-    """Each serves only if those before it have a fault."""
+    """The cache folders by preference. Each is used only if all before it have a fault."""
     if chosen := os.environ.get("ORACLESAT_CACHE_DIR"):
         yield chosen
     elif chosen := os.environ.get("NUMBA_CACHE_DIR"):
@@ -50,13 +50,13 @@ def folders() -> Iterator[str]:
     import tempfile
 
     with ignoring(OSError):
-        # Anyone could have put a link there.
+        # Any user could have put a symbolic link at this path.
         if not os.path.islink(path := f"{tempfile.gettempdir()}{os.sep}oraclesat-{user_mark()}"):
             yield path
 
 
 def fault_of(folder: str) -> str | None:
-    """Why code cannot be stored there. It is made if it is absent."""
+    """Why code cannot be stored in the folder, or None. A missing folder is created."""
     try:
         os.makedirs(folder, 0o755, exist_ok=True)
         fault = exposure(folder, os.stat(folder))
@@ -74,7 +74,7 @@ def _read(folder: str, name: str) -> bytes | None:
     if exposure(folder, os.stat(folder)):
         return None
     with open(path := os.path.join(folder, name), "rb") as stream:
-        # The open file too, since whoever can write a folder further up could swap this one.
+        # Check the open file too: whoever can write a parent folder could swap this folder.
         if exposure(path, os.fstat(stream.fileno())):
             return None
         checksum, code = stream.read(_DIGEST_BYTES), stream.read()

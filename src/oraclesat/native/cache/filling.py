@@ -1,4 +1,4 @@
-"""Fills the cache with the kernels that some work uses or orders."""
+"""Fills the cache with the kernels that some work calls or requests ahead."""
 
 import time
 from collections.abc import Callable
@@ -12,7 +12,10 @@ from oraclesat.support.timing.deadline import POLL_SECONDS, Deadline
 
 
 def fill_cache(work: Callable[[Deadline], None], family: str | None) -> tuple[int, str]:
-    """Returns how many kernels were compiled, and the folder. Loaded ones count as cached."""
+    """Returns how many kernels were compiled, and the cache folder.
+
+    Kernels that this process has already loaded count as cached.
+    """
     if family and family not in targets():
         raise InputError(f"this processor is not of the family {family}; compile on one that is")
     if fault := disk.fault_of(folder := next(disk.folders())):
@@ -25,7 +28,8 @@ def fill_cache(work: Callable[[Deadline], None], family: str | None) -> tuple[in
         made, waiting = len(compile_pool.outcomes) - before, len(compile_pool.unfinished())
         return f"compiling: {made} kernels done, {waiting} in the queue"
 
-    # The one that draws is not entered, or its clock would stand still at each wait.
+    # `display` draws the progress line. It is not entered, since the clock of an entered deadline
+    # pauses at each wait for the compiler.
     deadline = (display := Deadline(progress=True)).inner(describe)
     try:
         with only_for(family or targets()[0]), deadline:

@@ -20,7 +20,7 @@ _IMPORT = re.compile(rb"from (oraclesat[\w.]*) import")
 
 
 def key_for(function: Any, shapes: tuple[Shape, ...]) -> str | None:
-    """None if the code must not be cached."""
+    """The kernel's name in the cache, or None if its code must not be cached."""
     if (sources := digest_of_sources(function, shapes)) is None:
         return None
     facts = function.__qualname__, shapes, sources, llvm.get_process_triple(), settings()
@@ -28,9 +28,10 @@ def key_for(function: Any, shapes: tuple[Shape, ...]) -> str | None:
 
 
 def digest_of_sources(function: Any, shapes: tuple[Shape, ...]) -> str | None:
-    """With the compiler's. None if they cannot be told, or are not those that were imported.
+    """A digest of the sources of the kernel and the compiler, and of the libraries' versions.
 
-    Code from outside the package may depend on any global or closure, so it has none.
+    None if the sources cannot be read, or have changed since they were imported. Also None for code
+    from outside the package, which may depend on any global or closure.
     """
     definitions = [function, *classes_in(shapes)]
     for each in definitions:
@@ -75,7 +76,10 @@ def _source(module: str) -> tuple[str, frozenset[str]]:
 
 @functools.cache
 def _versions() -> tuple[str, str]:
-    """Numba's from its file, since importing it takes longer than most solves."""
+    """The versions of Numba and llvmlite.
+
+    Numba's is a digest of its version file, since importing Numba takes longer than most solves.
+    """
     found = importlib.machinery.PathFinder.find_spec("numba")
     if not (found and found.origin):
         raise OSError("Numba is in no folder")

@@ -12,7 +12,7 @@ _engines: list[Any] = []
 
 
 def link(code: bytes) -> int:
-    """The address of its entry point."""
+    """Link an object file, and return the address of its entry point."""
     machine = _target().create_target_machine(jit=True)
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))

@@ -1,4 +1,4 @@
-"""Where a kernel's code comes from: the cache, else the compile_pool, else this process."""
+"""Where a kernel's code comes from: the cache, else a worker process, else this process."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -37,12 +37,14 @@ def address_of(
 
 
 def compile_ahead(function: Callable[..., Any], shapes: tuple[Shape, ...]) -> None:
+    """Queue the kernel unless it is cached. Does nothing outside a `with deadline` block."""
     key, code = _look_up(function, shapes)
     if key and not code and (client := outermost()):
         _submit(key, function, shapes, client, is_awaited=False)
 
 
 def _look_up(function: Any, shapes: tuple[Shape, ...]) -> tuple[str | None, bytes | None]:
+    """The kernel's key, unless it must not be cached, and its code, if the cache has it."""
     with llvm_lock:
         key = key_for(function, shapes)
         return key, disk.fetch(key, targets()) if key else None

@@ -1,4 +1,4 @@
-"""What machine code is made for: this very processor, or a family that it belongs to."""
+"""The targets of machine code: this very processor, or a family that it belongs to."""
 
 import contextlib
 import functools
@@ -11,7 +11,7 @@ import llvmlite.binding as llvm
 from oraclesat.native.cache.families import FAMILIES
 from oraclesat.support.processes.host import ignoring
 
-# Those of Numba that change code. A compiling process is given no others.
+# Numba's settings that change the machine code. A worker process is given no others.
 _SETTINGS = (
     "NUMBA_BOUNDSCHECK",
     "NUMBA_CPU_FEATURES",
@@ -31,14 +31,14 @@ def settings() -> dict[str, str]:
 
 
 def targets() -> list[str]:
-    """Those whose code runs here, the fastest first. That one is this processor's own."""
+    """The targets whose code runs here, the fastest first: this processor, then its families."""
     return _forced_targets[-1:] or _all_targets()
 
 
 @functools.cache
 def _all_targets() -> list[str]:
     features = set()
-    with ignoring(RuntimeError):  # Some systems do not tell.
+    with ignoring(RuntimeError):  # Some systems do not report their features.
         features = {name for name, is_on in llvm.get_host_cpu_features().items() if is_on}
     own = hashlib.sha256(repr((llvm.get_host_cpu_name(), sorted(features))).encode()).hexdigest()
     return [own[:12], *(name for name, needed in FAMILIES.items() if needed <= features)]
@@ -46,7 +46,7 @@ def _all_targets() -> list[str]:
 
 @contextlib.contextmanager
 def only_for(target: str) -> Iterator[None]:
-    """Take and make code for no other of the `targets`."""
+    """Within the block, load and compile code for this one of the `targets` alone."""
     _forced_targets.append(target)
     try:
         yield
@@ -55,7 +55,7 @@ def only_for(target: str) -> Iterator[None]:
 
 
 def environment_for(target: str) -> dict[str, str]:
-    """Of a process that compiles."""
+    """The environment variables of a worker process that compiles for `target`."""
     rest = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
     family = {"NUMBA_CPU_NAME": target, "NUMBA_CPU_FEATURES": ""} if target in FAMILIES else {}
     return rest | settings() | family | {"OPENBLAS_NUM_THREADS": "1"}

@@ -29,6 +29,7 @@ def register_helper(helper: Callable[..., Any]) -> None:
 
 @functools.cache
 def _template(function: Callable[..., Any], name: object) -> type:
+    """Numba's typing and lowering of calls. `name` is the helper itself, or a method's key."""
     parameters, is_method = inspect.signature(function), name is not function
 
     class Template(AbstractTemplate):

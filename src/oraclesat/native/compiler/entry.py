@@ -1,4 +1,4 @@
-"""The way into a kernel: from a block of words to its arguments, and its scalars back."""
+"""A kernel's entry point: unpacks its arguments from words, and writes its `Scalars` back."""
 
 import functools
 import itertools
@@ -16,14 +16,15 @@ from oraclesat.native.compiler.lowering import Buffer
 from oraclesat.native.compiler.tuple_pointers import TuplePointer, pointer_to_fields
 
 _WORD = ir.IntType(64)
-# From a place for the result and the block, to whether the kernel raised an exception.
+# The entry point takes pointers to the result and to the words of the arguments. It returns 1 if
+# the kernel raised an exception, and else 0.
 _ENTRY = ir.FunctionType(cgutils.int32_t, [_WORD.as_pointer()] * 2)
 
 _tuple_pointer_type = functools.cache(TuplePointer)
 
 
 def type_of(shape: Shape) -> Any:
-    """The same for all values of a switch, so that those variants share their drafts."""
+    """Numba's type of an argument. It omits compiled-in values, so variants share LLVM IR."""
     match shape.kind:
         case "buffer":
             return Buffer(numba.from_dtype(np.dtype(shape.detail)))
@@ -44,7 +45,7 @@ def type_of(shape: Shape) -> Any:
 
 
 def add_entry(module: Any, symbol: str, body: Any, shapes: tuple[Shape, ...]) -> None:
-    """`body` is Numba's record of the compiled function."""
+    """Add the entry point to an LLVM module. `body` is Numba's result for the kernel."""
     context, call = body.target_context, body.signature
     entry = ir.Function(module, _ENTRY, symbol)
     builder, (result, block) = ir.IRBuilder(entry.append_basic_block()), entry.args

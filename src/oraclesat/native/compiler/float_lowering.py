@@ -61,7 +61,7 @@ def _vectors(context: Any, builder: Any, call: Any, values: Any) -> list[Any]:
 
 
 def _register(function: Any, emit: Callable[..., Any], *pattern: Any) -> None:
-    """`emit` takes the builder and vectors; a number in `pattern` is spread first."""
+    """`emit` takes the builder and vectors; a number in `pattern` is broadcast first."""
     operation(function, lambda *given: (FLOATS_TYPE, *given), *pattern)(
         lambda context, builder, call, values: emit(
             builder, *_vectors(context, builder, call, values)

@@ -1,12 +1,13 @@
-"""Compiling in this process, for a user's rule and wherever the compile_pool fails. None is stored.
+"""Compiles in this process: a user's rule, and any kernel that the pool failed to compile.
 
-It has a thread of its own: signal handlers run on the main thread, and Numba would take their
-exceptions for typing errors.
+Nothing is cached on disk. Numba runs on a thread of its own, since signal handlers run on the main
+thread, and Numba would take their exceptions for typing errors.
 """
 
 import inspect
 
-# Before our fork hook is registered, so that ours runs before the one that locks the loggers.
+# Imported before our fork hook is registered, so that ours runs before the hook that locks the
+# loggers.
 import logging  # noqa: F401
 import threading
 import traceback
@@ -19,12 +20,13 @@ from oraclesat.support.processes.system import around_fork
 from oraclesat.support.processes.threads import COMPILER_THREAD
 from oraclesat.support.timing.deadline import POLL_SECONDS, check_entered, clocks_paused
 
-# A fork waits for it, or the child would inherit Numba's locks with no thread to release them.
+# A fork waits for this lock, or the child could inherit Numba's locks with no thread to release
+# them.
 _compiling = threading.RLock()
 around_fork(_compiling.acquire, _compiling.release, _compiling.release)
 
 
-# Also of those whose wait was cut short.
+# The entry points compiled so far, including those whose caller stopped waiting.
 _addresses: dict[object, int] = {}
 
 
@@ -68,6 +70,9 @@ def _on_compiler_thread(compile_now: Callable[[], None]) -> None:
 
 
 def _is_importing() -> bool:
-    """Numba imports a function's module, which another thread cannot while this one does."""
+    """Whether this thread is inside an import.
+
+    Numba imports a function's module, so on another thread it could wait for that import for ever.
+    """
     frames = traceback.walk_stack(inspect.currentframe())
     return any("importlib._bootstrap" in frame.f_code.co_filename for frame, _ in frames)

@@ -1,7 +1,7 @@
-"""Takes one function through Numba as far as LLVM's language, and no further.
+"""Lowers one function with Numba to LLVM IR, without optimising it.
 
-Numba would optimise each helper and make machine code of it, and then again with each caller.
-All of ours are inlined, so only the whole kernel needs that.
+Numba would optimise each helper and make machine code of it, and then again with each caller. All
+our helpers are inlined, so only the whole kernel needs those steps.
 """
 
 import functools
@@ -48,7 +48,7 @@ class _Pipeline(compiler.CompilerBase):
 
 
 class UnoptimisedLibrary(CPUCodeLibrary):
-    """One function's code, and a list of the libraries that it calls."""
+    """One function's LLVM IR, and a list of the libraries that it calls."""
 
     def _optimize_functions(self, module: Any) -> None:
         pass
@@ -60,7 +60,7 @@ class UnoptimisedLibrary(CPUCodeLibrary):
         pass
 
     def linked_module(self) -> Any:
-        """A new module with all that the function calls."""
+        """A new module with the function and all that it calls, directly or not."""
         module, found = self._final_module.clone(), [self]
         for caller in found:
             for library in (
@@ -74,7 +74,7 @@ class UnoptimisedLibrary(CPUCodeLibrary):
         return module
 
     def _get_module_for_linking(self) -> Any:
-        """For Numba's own libraries."""
+        """Numba calls this to link the function into one of its own libraries."""
         module = self.linked_module()
         for function in module.functions:
             if not function.is_declaration and function.linkage == llvm.Linkage.external:
@@ -84,7 +84,7 @@ class UnoptimisedLibrary(CPUCodeLibrary):
 
 @functools.cache
 def lower_to_ir(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
-    """Numba's record of the result, whose library is a `Draft`."""
+    """Numba's compile result, whose library is an `UnoptimisedLibrary`."""
     flags = compiler.Flags()
     cpu_target.options.parse_as_flags(flags, {"nopython": True, **OPTIONS})
     flags.no_compile = True

@@ -96,7 +96,8 @@ def element(context: Any, builder: Any, buffer: Any, index: Any) -> Any:
 
 
 def vector_address(context: Any, builder: Any, buffer: Any, start: Any, vector: Any) -> Any:
-    element(context, builder, buffer, builder.add(start, start.type(vector.count - 1)))  # A check.
+    # The first call only checks the bounds of the last lane.
+    element(context, builder, buffer, builder.add(start, start.type(vector.count - 1)))
     return builder.bitcast(element(context, builder, buffer, start), vector.as_pointer())
 
 

@@ -11,8 +11,10 @@ from oraclesat.native.arguments import Shape
 from oraclesat.native.cache.linking import SYMBOL
 from oraclesat.native.compiler.calls import register_helper
 from oraclesat.native.compiler.entry import add_entry, type_of
-from oraclesat.native.compiler.float_lowering import FLOATS_TYPE  # noqa: F401  # Registers a vector type.
-from oraclesat.native.compiler.lane_lowering import LANES_TYPE  # noqa: F401  # And the other one.
+
+# These two imports register the vector types with Numba.
+from oraclesat.native.compiler.float_lowering import FLOATS_TYPE  # noqa: F401
+from oraclesat.native.compiler.lane_lowering import LANES_TYPE  # noqa: F401
 from oraclesat.native.compiler.llvm_modules import UnoptimisedLibrary, lower_to_ir
 from oraclesat.native.errors import CompileError
 
@@ -22,7 +24,7 @@ _numbers = itertools.count()
 
 
 def object_file(function: Callable[..., Any], shapes: tuple[Shape, ...], helpers: Helpers) -> bytes:
-    """For the package's own code, which needs nothing of the process that compiled it."""
+    """Relocatable code for one of the package's kernels, which any process can link."""
     body = _lower_kernel(function, shapes, helpers)
     codegen = body.library.codegen
     module = _with_entry_point(
@@ -39,7 +41,7 @@ def object_file(function: Callable[..., Any], shapes: tuple[Shape, ...], helpers
 def address_in_numba(
     function: Callable[..., Any], shapes: tuple[Shape, ...], helpers: Helpers
 ) -> int:
-    """For any code. It stays beside whatever else Numba has compiled in this process."""
+    """Compile any function, a user's too, in Numba's JIT engine. Returns its entry point."""
     with global_compiler_lock:
         body, symbol = _lower_kernel(function, shapes, helpers), f"{SYMBOL}_{next(_numbers)}"
         library = _with_entry_point(

@@ -1,4 +1,4 @@
-"""A user's function as it is now. Numba freezes globals and closures when it compiles."""
+"""Snapshots of a user's function, since Numba freezes globals and closures when it compiles."""
 
 import dis
 import hashlib
@@ -17,7 +17,10 @@ def plain(function: Any) -> FunctionType:
 
 
 def fingerprint(function: FunctionType, outer: tuple[object, ...] = ()) -> Hashable:
-    """Equal for two functions only if they would compile to the same code."""
+    """A value that is equal for two functions only if they would compile to the same code.
+
+    `outer` holds the functions and modules being visited, so that recursion ends.
+    """
     names = sorted(set(_names_in(function.__code__)))
     values = [function.__globals__.get(name) for name in names]
     values += map(_content, function.__closure__ or ())
@@ -37,7 +40,7 @@ def attributes_in(recorded: object) -> Iterator[str]:
 
 
 def detached(function: FunctionType, outer: tuple[object, ...] = ()) -> FunctionType:
-    """A copy that Numba has never seen, with such copies of the helpers that it calls."""
+    """A copy of the function and its helpers that Numba has not compiled with older values."""
     outer = (*outer, function)
 
     def renewed(value: Any) -> Any:
@@ -55,7 +58,7 @@ def detached(function: FunctionType, outer: tuple[object, ...] = ()) -> Function
 
 
 def _names_in(code: CodeType) -> Iterator[str]:
-    """Of globals and of attributes, in inner functions too."""
+    """The names of the globals and attributes that the code uses, in inner functions too."""
     yield from code.co_names
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
@@ -65,12 +68,15 @@ def _names_in(code: CodeType) -> Iterator[str]:
 def _content(cell: CellType) -> object:
     try:
         return cell.cell_contents
-    except ValueError:  # Its variable has no value yet.
+    except ValueError:  # The closure's variable has no value yet.
         return None
 
 
 def _is_lazy_dispatcher(value: object) -> bool:
-    """One with explicit signatures was compiled when it was defined, and stays so."""
+    """Whether this is a Numba function that compiles when called.
+
+    One with explicit signatures was compiled when it was defined, and never changes.
+    """
     return inspect.isfunction(getattr(value, "py_func", None)) and getattr(
         value, "_can_compile", False
     )

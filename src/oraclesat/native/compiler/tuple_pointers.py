@@ -1,7 +1,7 @@
-"""A named tuple among a kernel's arguments, as a pointer to its fields.
+"""Passes a named tuple among a kernel's arguments as a pointer to its fields.
 
-Numba would spell out all its fields at each call, and a search state has dozens. The pointer is
-gone again once all calls are inlined.
+Numba would pass every field separately at each call, and a search state has dozens. LLVM removes
+the pointer again once all calls are inlined.
 """
 
 import itertools
@@ -16,7 +16,7 @@ _numbers = itertools.count()
 
 
 class TuplePointer(types.Type):
-    """Make only one for each class and types of fields: its name is its identity."""
+    """Numba tells types apart by name, so make only one for each class and field types."""
 
     def __init__(self, instance_class: Any, field_types: tuple[Any, ...]) -> None:
         self.instance_class = instance_class
@@ -43,6 +43,6 @@ def _field(context: Any, builder: Any, pointer_type: TuplePointer, value: Any, n
     kinds = [
         context.get_value_type(each) for each in list(pointer_type.fields.values())[: place + 1]
     ]
-    # The fields that follow do not move this one.
+    # The struct can end at this field, since later fields do not change its offset.
     memory = builder.bitcast(value, ir.LiteralStructType(kinds).as_pointer())
     return builder.load(cgutils.gep_inbounds(builder, memory, 0, place))

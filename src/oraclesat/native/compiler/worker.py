@@ -1,4 +1,4 @@
-"""What a compiling process serves."""
+"""The object that compiles kernels inside a worker process."""
 
 import gc
 import importlib
@@ -14,14 +14,18 @@ _KERNELS_BETWEEN_COLLECTIONS = 8
 
 class Worker:
     def __init__(self) -> None:
-        # Most of what Numba makes stays alive, so it is looked at once, and not in a first run.
+        # Most of Numba's objects stay alive, so collecting is mostly wasted. It is done only every
+        # few kernels, which a first run seldom reaches, and the survivors are then frozen.
         gc.disable()
         self._made = 0
 
     def compile(
         self, module: str, name: str, shapes: tuple[Shape, ...], sources: str, target: str
     ) -> bytes | None:
-        """None unless its sources, to the end, and its processor are the parent's."""
+        """The object file, or None if this process and its parent differ in sources or processor.
+
+        The sources are compared after compiling, in case they changed meanwhile.
+        """
         # An emulator such as Valgrind shows another processor to the parent alone.
         if target not in targets():
             return None
