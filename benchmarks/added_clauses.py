@@ -26,7 +26,7 @@ class Family(NamedTuple):
     options: dict[str, Any]
     # The most literals of a short clause.
     width: int = 4
-    # A formula is taken if four other runs need so many flips on average.
+    # A formula is taken if the mean flips of four trial runs lie in this range.
     flips: tuple[int, int] = 10**5, 3 * 10**6
     max_steps: int = 2 * 10**7
 
@@ -36,7 +36,7 @@ FAMILIES = {
     "uniform 5-SAT": Family("uniform", {"variables": 100, "width": 5}, 6),
     "hidden": Family("hidden", {"variables": 200, "q": 0.5, "density": 4.8}),
     "colouring": Family("colouring", {"vertices": 200}),
-    # Here the making of the clauses hardly counts.
+    # On these formulas, the time to make the added clauses hardly counts.
     "hard hidden": Family(
         "hidden", {"variables": 200, "q": 0.5, "density": 5.3}, 4, (3 * 10**6, 2 * 10**7), 5 * 10**7
     ),

@@ -1,7 +1,7 @@
 """Every estimator, interval and test of the laboratory, on simulated runs whose truth is known.
 
-Runs are cut off at the limit that so many percent of them pass. A bias is relative; a coverage is
-that of a 95% interval; tests are at 5%. Nothing is timed, and the seeds are fixed.
+Each column cuts the runs off at the limit that the given share of them exceed. A bias is relative;
+a coverage is that of a 95% interval; tests are at 5%. Nothing is timed, and the seeds are fixed.
 """
 
 import argparse
@@ -45,7 +45,8 @@ RUN_SHAPES = {
 BIAS, MEDIAN_BIAS, COVERAGE, RATE = "bias", "median bias", "coverage", "rate"
 
 Generator = np.random.Generator
-# What was measured, of which kind it is, and its value in one sample: over the truth, for a bias.
+# What was measured, its kind, and its value in one sample. For a bias, the value is the estimate
+# divided by the truth.
 Findings = Iterator[tuple[str, str, float]]
 
 
@@ -97,7 +98,7 @@ def _hardness(runs: np.ndarray, limit: float) -> Any:
 
 @functools.cache
 def _limit_and_noise(shape: str, sigma: float, cut: float) -> tuple[float, float]:
-    """The true share of noise, from two independent means of each of very many variants."""
+    """The limit, and the true share of noise from two independent means of very many variants."""
     means = (generator := np.random.default_rng(0)).lognormal(7, sigma, (100, 2000))
     runs = _variants_runs(shape, means[:20].ravel(), generator)
     limit = np.quantile(runs, 1 - cut) if cut else np.inf
@@ -131,7 +132,7 @@ def variants(shape: str, cut: float, generator: Generator) -> Findings:
 
 @functools.cache
 def _time_within(shape: str, cores: int = 1) -> Callable[[Any], Any]:
-    """The mean time that the first of so many runs spends up to a limit."""
+    """A function from a limit to the mean time, up to that limit, of the first of `cores` runs."""
     truth = RUN_SHAPES[shape]
     grid = np.append(0, np.geomspace(1e-9, truth.isf(1e-14), 200_000))
     areas = integrate.cumulative_trapezoid(truth.sf(grid) ** cores, grid, initial=0)
@@ -187,7 +188,7 @@ def power_law(index: float, cut: float, generator: Generator) -> Findings:
 
 
 def _comparison(formulas: int, ratio: float, cut: float, generator: Generator) -> Any:
-    """Ten memoryless runs. From five formulas on, the ratio varies by formula too."""
+    """Two searches with ten memoryless runs a formula. From five formulas on, the ratio varies."""
 
     def draw(count: int) -> np.ndarray:
         means = generator.lognormal(0, 0.5, (count, 1, 1)) * np.array([[1], [ratio]])
@@ -220,7 +221,7 @@ def warnings(_: None, cut: float, generator: Generator) -> Findings:
     yield "compare warns", RATE, any(line.startswith("Warning") for line in lines)
 
 
-# Each with its settings, and by how much its samples are fewer, since they are slow.
+# Each part's simulation, its settings, and a divisor of the number of samples for slow parts.
 PARTS: dict[str, tuple[Callable[[Any, float, Generator], Findings], list[Any], int]] = {
     "fits": (fits, list(FAMILIES), 1),
     "bootstrap": (

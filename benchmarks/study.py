@@ -26,7 +26,7 @@ class StudyCase(NamedTuple):
     family: str
     options: dict[str, Any]
     seed: int = 1
-    # Of resolution, where the whole closure is too large.
+    # The rounds of resolution, where the whole closure is too large.
     rounds: int | None = None
 
     def name(self) -> str:
@@ -53,7 +53,7 @@ MAX_STEPS = 10**8
 
 
 def studied(case: StudyCase, arguments: argparse.Namespace) -> tuple[int, Analysis]:
-    """With the number of variables."""
+    """The formula's number of variables, and the analysis of its hardness."""
     formula = draw_instance(case.family, case.options, case.seed, True, Deadline()).formula
     store = arguments.folder / f"{case.name()}.db"
     options = {"variants": arguments.variants, "runs": arguments.runs, "max_steps": MAX_STEPS}

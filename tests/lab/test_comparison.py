@@ -98,7 +98,7 @@ def test_each_run_pays_for_the_oracle(tmp_path):
 
 
 def comparison(formulas, *configurations):
-    """Each contender is its mean steps, its seconds for a step, and the formulas that it fails."""
+    """Each configuration is its mean steps, its seconds a step, and how many formulas it fails."""
     generator, cases, runs = np.random.default_rng(1), [], []
     for formula in range(formulas):
         for name, (mean, seconds_per_step, failures) in zip("ab", configurations, strict=True):

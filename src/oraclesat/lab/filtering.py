@@ -17,7 +17,7 @@ MAX_VARIABLES = 26
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FilterRates:
-    """The four rates are shares of all assignments, and add up to 1.
+    """The confusion matrix of the test. Its rates are shares of all assignments, and add up to 1.
 
     `near[s]` and `far[s]` count the assignments that satisfy s clauses, and are or are not within
     the radius of a model.
@@ -33,7 +33,10 @@ class FilterRates:
     far: Array = field(repr=False)
 
     def plot(self, path: PathLike) -> None:
-        """Draw the histogram of the paper's Figure 1, as PNG, PDF or SVG by the file's name."""
+        """Draw the histogram of `near` and `far`, as PNG, PDF or SVG by the file's name.
+
+        It corresponds to Figure 1 of the paper on sample-and-test.
+        """
         kind = one_of("kind of figure", Path(path).suffix[1:].lower(), ("png", "pdf", "svg"))
         require_extra("lab", "a figure", "matplotlib")
         from matplotlib.figure import Figure
@@ -51,7 +54,10 @@ class FilterRates:
 
 
 def filter_rates(formula: FormulaLike, radius: int, threshold: float) -> FilterRates:
-    """Over all assignments of up to 26 variables. One passes if it satisfies `threshold` clauses.
+    """The exact error rates of sample-and-test's filter, on a formula of up to 26 variables.
+
+    An assignment passes if it satisfies at least `threshold` clauses. It ought to pass if it is
+    within Hamming distance `radius` of a model.
 
     >>> rates = filter_rates([[1], [2]], radius=1, threshold=2)
     >>> rates.true_positive, rates.false_negative, rates.true_negative
@@ -61,7 +67,7 @@ def filter_rates(formula: FormulaLike, radius: int, threshold: float) -> FilterR
     threshold = real_number("threshold", threshold)
     if (size := formula.variable_count) > MAX_VARIABLES:
         raise InputError(f"{size} variables are past the limit of {MAX_VARIABLES} for exact rates")
-    # An axis for each variable: a clause is violated on one face of this cube.
+    # The array has an axis for each variable, so a clause is violated on one face of this cube.
     satisfied = np.full([2] * size, len(formula), np.int32)
     with Deadline(progress=True) as deadline:
         for clause in map(set, formula):

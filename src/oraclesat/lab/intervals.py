@@ -8,8 +8,9 @@ import numpy as np
 from oraclesat.support.arrays import Array
 
 CONFIDENCE = 0.95
+# A unit is what the bootstrap resamples: a formula, a variant or a batch of runs.
 LEAST_UNITS = 5
-# Up to this share of cut runs, benchmarks/calibration.py finds little bias.
+# Up to this share of runs cut off at a limit, benchmarks/calibration.py finds little bias.
 MOST_TRUSTED_CUT = 0.1
 _ROUNDS = 1000
 _MOST_VALUES_AT_ONCE = 1 << 21
@@ -24,9 +25,10 @@ class Estimate(NamedTuple):
 def bootstrap_interval(
     estimator: Callable[[Array], tuple[Array, Array]], units: Array, seed: int
 ) -> Estimate:
-    """`estimator` takes a stack of samples, and gives each one's value and its units' influence.
+    """An estimate with its confidence interval, which is infinite with too few units.
 
-    With too few units the interval is infinite.
+    `estimator` takes a stack of samples. For each sample it returns the estimate, and the influence
+    of each unit on it.
     """
     (value,), (influence,) = estimator(units[None])
     if len(units) < LEAST_UNITS:
@@ -35,7 +37,7 @@ def bootstrap_interval(
         return Estimate(float(value), float(value), float(value))
     generator, scores = np.random.default_rng(seed), []
     at_once = min(_ROUNDS, max(1, _MOST_VALUES_AT_ONCE // units.size))
-    # A draw may hold one unit alone, or no solved run. It then counts as the furthest off.
+    # A resample may repeat a single unit, or have no solved run. Its score then counts as infinite.
     with np.errstate(divide="ignore", invalid="ignore"):
         for _ in range(0, _ROUNDS, at_once):
             draws = generator.integers(len(units), size=(at_once, len(units)))

@@ -25,7 +25,7 @@ from oraclesat.walks.rules.registry import RULES
 from oraclesat.walks.search import Search
 
 MAX_RUNS = 100_000_000
-# Run lengths vary widely, so each thread takes many small shares and they finish together.
+# Run lengths vary widely, so threads take many small chunks of runs, and finish together.
 _CHUNKS_PER_THREAD = 32
 _MOST_CHUNK_RUNS = 1000
 _OPTIONS = ["oracle", *FOR_RUNS, "progress"]
@@ -65,7 +65,7 @@ def run_lengths(
 
 
 def run_options(algorithm: Any, given: Mapping[str, Any], allowed: Collection[str]) -> Options:
-    """Only a local search has run lengths."""
+    """Checked options for many runs. The algorithm must be a local search."""
     if not callable(algorithm):
         one_of("local search", algorithm, RULES)
     return Options.of(given, allowed, algorithm=algorithm)
@@ -84,7 +84,7 @@ def unsolved_runs(count: int, options: Options) -> RunLengths:
 def make_runs(
     search: Search, first_run: int, rows: slice, lengths: RunLengths, deadline: Deadline
 ) -> None:
-    """Fill these rows. Row 0 is that of `first_run`."""
+    """Make the runs for these rows of `lengths`, whose row 0 is run number `first_run`."""
     search.begin(first_run + rows.start, count := rows.stop - rows.start)
     search.finish(deadline)
     lengths.steps[rows] = search.records.steps[:count]

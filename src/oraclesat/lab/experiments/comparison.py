@@ -1,4 +1,4 @@
-"""A comparison's runs: each algorithm and oracle summed up, and each two set against each other."""
+"""The statistics of a comparison: each configuration by itself, and each pair of them."""
 
 import collections
 import itertools
@@ -13,15 +13,17 @@ from oraclesat.lab.experiments.store import Case
 from oraclesat.lab.intervals import CONFIDENCE, Estimate
 from oraclesat.support.arrays import Array
 
-# So that a start which is already a model has a logarithm.
+# The least cost of a run, so that one whose start is already a model has a logarithm.
 _LEAST_SPENT = {"steps": 1, "seconds": 1e-9}
-# A sign test on fewer can show nothing.
+# A sign test on fewer formulas can never be significant.
 _LEAST_SIGN_TEST_FORMULAS = 6
 
 
 class Configuration(NamedTuple):
+    """One algorithm under one oracle, with its runs."""
+
     name: str
-    # For each formula, by its seed.
+    # The keys are the seeds of the cases, which identify the formulas.
     cases: dict[str, Case]
     runs: dict[str, Array]
 
@@ -36,7 +38,7 @@ class Configuration(NamedTuple):
         return np.maximum(_LEAST_SPENT[measure], medians[measure]), medians["solved"]
 
     def typical(self, measure: str) -> float:
-        """The geometric mean of those: a lower bound, unless all were solved."""
+        """The geometric mean of the median runs: a lower bound, unless all were solved."""
         return float(np.exp(np.log(self.medians(measure)[0]).mean()))
 
     def cut_off_share(self) -> float:
@@ -48,7 +50,7 @@ class Pair(NamedTuple):
     second: Configuration
     # For each formula, the runs that both have made.
     runs: list[tuple[Array, Array]]
-    # The formulas that both solve in some run, and those that only one of them does.
+    # How many formulas both solve in some run, and how many only one of them solves.
     both: int
     only_first: int
     only_second: int
@@ -66,7 +68,11 @@ class Pair(NamedTuple):
         )
 
     def solves_more(self) -> bool:
-        """By a sign test on the formulas that one alone solves; if all are few, on their runs."""
+        """Whether a sign test says that the first solves more.
+
+        The test counts the formulas that only one of the two solves. With too few formulas it
+        counts the first's solved runs on those formulas, and the second must solve none alone.
+        """
         wins, losses = self.only_first, self.only_second
         if len(self.runs) < _LEAST_SIGN_TEST_FORMULAS:
             counts = [
@@ -87,9 +93,9 @@ class Pair(NamedTuple):
 
 class Comparison(NamedTuple):
     measures: list[str]
-    # By the pairs that they win, then the formulas that they solve, then what they spend.
+    # Ranked by the pairs that they win, then the formulas that they solve, then their cost.
     ranked: list[Configuration]
-    # In that order. A winner is its pair's first.
+    # In the order of the ranking. If a pair has a winner, that is its `first`.
     pairs: list[Pair]
 
 

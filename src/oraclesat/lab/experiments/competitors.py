@@ -1,4 +1,4 @@
-"""An experiment's algorithm with the settings that are its own, as in `probsat:cb=2.3`."""
+"""A competitor: an algorithm in an experiment, with its own settings, as in `probsat:cb=2.3`."""
 
 import contextlib
 import functools
@@ -14,7 +14,7 @@ from oraclesat.walks.rules.registry import RULES
 
 AlgorithmLike: TypeAlias = str | Callable[..., int]
 
-# Runs are paired by their seeds, and counted alike.
+# No competitor may set these for itself: runs are paired by seed, and must be measured alike.
 _EXPERIMENT_OPTIONS = ("seed", "threads", "max_steps")
 _BOOLEANS = {"true": True, "false": False}
 
@@ -31,7 +31,7 @@ class Competitor(NamedTuple):
 
 
 def competitor_for(given: AlgorithmLike) -> Competitor:
-    """From a name with settings, a flip rule, or `functools.partial` of one with keywords."""
+    """Takes a name with settings, a flip rule, or `functools.partial` of a rule with keywords."""
     if callable(given):
         settings = {}
         if isinstance(given, functools.partial) and not given.args:

@@ -139,7 +139,7 @@ def compare(
 
 
 def _guides(oracles: Sequence[OracleLike], formula: Formula) -> list[Guide]:
-    """With names that differ. Those of two vectors, files or objects of a kind are numbered."""
+    """The oracles' guides, with distinct names: a name that repeats gets a number."""
     guides, counts = [guide_for(oracle, formula) for oracle in oracles], collections.Counter[str]()
     for guide in guides:
         counts[name := printable(guide.name)] += 1

@@ -20,7 +20,8 @@ from oraclesat.support.timing.deadline import Deadline
 # Enough to keep every thread busy while results travel, and few enough to bound memory.
 _TASKS_PER_THREAD = 4
 _POLL_SECONDS = 0.1
-# A commit waits for the disk, so results are gathered for this long. A kill loses no more.
+# A commit waits for the disk, so results are gathered for this long. A kill loses only the results
+# since the last commit.
 _COMMIT_SECONDS = 0.5
 _MOST_CAUSE_CHARACTERS = 200
 _DASK_LOGGERS = "distributed", "distributed.client", "tornado.application"
@@ -28,9 +29,9 @@ _DASK_LOGGERS = "distributed", "distributed.client", "tornado.application"
 
 class Workers(NamedTuple):
     submit: Callable[[RunsTask], "concurrent.futures.Future[Outcome]"]
-    # Asked again now and then, since a cluster may grow.
+    # A function, since a cluster may grow.
     thread_count: Callable[[], int]
-    # Turns a failure of theirs into a message.
+    # Turns a failure of the workers into an `InputError`.
     errors_reported: Callable[[], contextlib.AbstractContextManager[None]] = contextlib.nullcontext
 
 
@@ -53,7 +54,7 @@ def workers_for(threads: int | None, client: Any) -> Iterator[Workers]:
 
 @contextlib.contextmanager
 def _cluster_errors_reported() -> Iterator[None]:
-    """Dask has no one class for its errors, and a worker may raise any."""
+    """Report any error in one line: Dask's have no common class, and a task may raise any."""
     try:
         yield
     except InputError:
@@ -71,7 +72,7 @@ def _cluster_errors_reported() -> Iterator[None]:
 
 @contextlib.contextmanager
 def _quiet_dask() -> Iterator[None]:
-    """Our own client would log its failures with tracebacks, beside our one line."""
+    """Silence Dask, whose client would log tracebacks beside our one-line error."""
     levels = {(logger := logging.getLogger(name)): logger.level for name in _DASK_LOGGERS}
     try:
         for logger in levels:
@@ -107,8 +108,8 @@ def _on_cluster(client: Any) -> Iterator[Workers]:
             return sum(client.nthreads().values())
 
         def submit(task: RunsTask) -> Any:
-            # Unpickled inside the task. If Dask does that and fails, as where oraclesat is not
-            # installed, the worker dies and the task waits for another for ever.
+            # The task unpickles itself. If Dask did that and failed, as where oraclesat is not
+            # installed, the worker would die and the task would wait for another worker for ever.
             packed = cloudpickle.dumps(functools.partial(run_task, task))
             return executor.submit(lambda packed: pickle.loads(packed)(), packed)
 

@@ -1,7 +1,8 @@
-"""How many times as much one search needs as another, from runs on the same formulas.
+"""The ratio of two searches' costs, from runs on the same formulas.
 
-A search's cost on a formula is all that its runs spent over the number that were solved. That is
-the mean cost of a solution if it restarts at the limit, so a cut run needs no assumption.
+A search's cost on a formula is all that its runs spent, divided by the number of solved runs. That
+is the mean cost of a solution if the search restarts at the limit, so a run that was cut off needs
+no assumption.
 """
 
 import math
@@ -17,22 +18,26 @@ _BATCHES = 20
 
 
 class Runs(NamedTuple):
-    """Of one search on one formula. All that they spent is positive."""
+    """The runs of one search on one formula. `spent` is positive, in steps, flips or seconds."""
 
     spent: Array
     solved: Array
 
 
 def batch_size(runs: int) -> int:
-    """Runs that share one timing of their oracle are not independent, but batches of them are."""
+    """The number of runs in a batch.
+
+    Runs that share one timing of their oracle are not independent, but batches of them are.
+    """
     return -(-runs // _BATCHES)
 
 
 def paired_ratio(pairs: Sequence[tuple[Runs, Runs]], seed: int = 0) -> Estimate:
-    """The geometric mean over the formulas of the first's cost over the second's.
+    """The geometric mean over the formulas of the first search's cost over the second's.
 
-    Each has solved each formula, in equally many runs. From five formulas on, they are resampled,
-    and the interval is for formulas like these. With fewer, the runs are, and it is for these.
+    Both searches must have solved each formula, and made equally many runs on it. With five
+    formulas or more, the bootstrap resamples formulas, and the interval holds for formulas like
+    these. With fewer it resamples runs, and the interval holds for these formulas alone.
     """
     if len(pairs) >= LEAST_UNITS:
         logs = [
@@ -52,10 +57,13 @@ def paired_ratio(pairs: Sequence[tuple[Runs, Runs]], seed: int = 0) -> Estimate:
 
 
 def _log_ratio(samples: Array) -> tuple[Array, Array]:
-    """The axes are sample, run, formula, and what each of the two spent and solved."""
+    """For each sample, the mean logarithm of the cost ratio, and each run's influence on it.
+
+    The axes are sample, run, formula, and (spent, solved) of the first and then the second search.
+    """
     signs, count = np.array([1, -1, -1, 1]), samples.shape[1]
     means = samples.mean(axis=1, keepdims=True)
     relative = samples / means
-    # The logarithm of a mean of few runs is too low, the more so the more they vary.
+    # The logarithm of a mean of few runs is biased low. The variance term corrects that.
     logs = np.log(means[:, 0]) + relative.var(axis=1) / (2 * max(1, count - 1))
     return (logs @ signs).mean(axis=1), (relative @ signs).mean(axis=2)

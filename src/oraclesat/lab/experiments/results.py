@@ -30,15 +30,15 @@ _BLOCK_ROWS = 1 << 16
 class Experiment(NamedTuple):
     options: dict[str, Any]
     cases: list[Case]
-    # In the order of the cases, and each run's `case` is its place among them. Seconds that were
-    # not measured are NaN.
+    # Rows of type `RUN`, sorted by `case`, which is an index into `cases`. Seconds that were not
+    # measured are NaN.
     runs: Array
 
     def runs_by_case(self) -> list[Array]:
         return np.split(self.runs, np.flatnonzero(np.diff(self.runs["case"])) + 1)
 
     def measures(self) -> list[str]:
-        """What runs are compared by, the one that matters most last."""
+        """The columns by which runs are compared. The last one decides the ranking."""
         return ["steps"] if np.isnan(self.runs["seconds"]).any() else ["steps", "seconds"]
 
     def planned_runs(self) -> int:
@@ -48,7 +48,7 @@ class Experiment(NamedTuple):
 
 def read_experiment(path: PathLike) -> Experiment:
     with open_store(path) as store:
-        # Runs first: a writer at work may add cases, but never runs without theirs.
+        # Read the runs first: a concurrent writer may add cases, but never a run without its case.
         try:
             runs, cases = np.fromiter(store.runs(), RUN), store.cases()
             options = store.options() or {}
@@ -66,7 +66,7 @@ def read_experiment(path: PathLike) -> Experiment:
 
 
 def _check(options: dict[str, Any], cases: list[Case]) -> None:
-    """SQLite lets any column hold any type."""
+    """Check the options and the cases' types, since SQLite lets any column hold any type."""
     if not options.keys() >= {"kind", "runs", "seed"}:
         raise ValueError("an option is missing")
     for case in cases:
@@ -109,7 +109,7 @@ def export(store: PathLike, output: PathLike) -> None:
 def _cells(column: Array) -> Any:
     if column.dtype != object:
         return (column.astype(int) if column.dtype == bool else column).tolist()
-    # A spreadsheet would take such a name for a formula of its own kind.
+    # A spreadsheet would evaluate a name that starts like this; the apostrophe keeps it text.
     return [
         f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text for text in column
     ]

@@ -1,4 +1,4 @@
-"""From an experiment's design to the runs that its store still lacks."""
+"""Runs an experiment: makes those runs of its design that its store still lacks."""
 
 import dataclasses
 import itertools
@@ -23,27 +23,30 @@ from oraclesat.walks.rules.profile import Profile
 from oraclesat.walks.source import COINS
 
 _MOST_TASK_RUNS = 1000
-# An experiment of few cases is still cut into about so many tasks, for the workers to share.
+# Even an experiment of few cases is split into about this many tasks, for the workers to share.
 _LEAST_TASKS = 64
-# Of each algorithm and oracle, before a store is resumed that other code may have begun.
+# Before resuming a store that other code may have begun, this many runs of each algorithm and
+# oracle are repeated and compared.
 _REPEATED_RUNS = 10
 
 
 class Design(NamedTuple):
-    # What the store records, beside how the runs are made.
+    """The cases of an experiment."""
+
+    # What the store records of the experiment, besides the `RunSettings`.
     record: Mapping[str, Any]
     case_count: int
-    # From a case's number and the experiment's seed to the case, its formula, its oracle, and
-    # what the algorithm's defaults follow if not that formula.
+    # Takes a case's number and the experiment's seed. Returns the case, its formula, its oracle,
+    # and the profile that sets the algorithm's defaults (None for that of the case's formula).
     make_case: Callable[[int, int], tuple[Case, Formula, Guide, Profile | None]]
     is_timed: bool = False
-    # A user's object may have changed while its name has not.
+    # A user's oracle object may have changed while its name has not.
     has_user_oracle: bool = False
     most_task_runs: int = _MOST_TASK_RUNS
 
 
 class RunSettings:
-    """How the runs are made. Checked on a trivial formula, so no wrong option gets into a store."""
+    """How the runs are made. Tried on a trivial formula, so no wrong option gets into a store."""
 
     def __init__(
         self, algorithms: Sequence[AlgorithmLike], runs: int, given: Mapping[str, Any]
@@ -80,7 +83,8 @@ class RunSettings:
             "max_steps": common.max_steps,
             "parameters": {name: each.parameters for name, each in self.by_algorithm.items()},
         }
-        # Any other option only if it is set, so that stores from before it still match.
+        # Any other option is recorded only if it is set, so that stores older than the option still
+        # match.
         for name in FOR_RUNS - record.keys() - {"seed", "threads"}:
             if getattr(common, name) != ABOUT[name].default:
                 record[name] = getattr(common, name)
@@ -121,7 +125,8 @@ def run_experiment(
             _check_that_runs_repeat(store, task_for, deadline, "another version")
         if not missing:
             return
-        # Before the options are stored, since a pool that is too large calls for other ones.
+        # Make a case before the options are stored: if the pool of implied clauses is too large,
+        # the user must be able to try other options on the same store.
         design.make_case(0, seed)
         store.begin(record)
         tasks = itertools.starmap(task_for, missing)

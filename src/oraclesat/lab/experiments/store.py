@@ -15,7 +15,8 @@ from oraclesat.support.files.compression import check_name
 from oraclesat.support.files.output import PathLike
 from oraclesat.support.files.text import name_of
 
-# Format 1 has no seconds. It is read and resumed as it is, so its own version can still open it.
+# Format 1 has no seconds. Such a store is read and resumed without conversion, so that the release
+# that wrote it can still open it.
 FORMAT_VERSION = 2
 _APPLICATION_ID = int.from_bytes(b"OSAT")
 _LEAST_PAGE_BYTES = 512
@@ -52,10 +53,10 @@ class Case(NamedTuple):
 
 
 def is_store(path: PathLike) -> bool:
-    """Whether the file is SQLite's.
+    """Whether the file is an SQLite database.
 
-    SQLite itself must look. Closing any other descriptor of the file would drop the locks of all
-    connections in this process.
+    Only SQLite may open the file to find out. Closing any other descriptor of the file would drop
+    the locks of all connections in this process.
     """
     if not os.path.isfile(path) or os.path.getsize(path) < _LEAST_PAGE_BYTES:
         return False
@@ -99,7 +100,7 @@ class Store:
             raise InputError(f"{self._name}: the experiment's record is damaged") from None
 
     def is_current(self) -> bool:
-        """Whether this version began it."""
+        """Whether this version of the package began the store."""
         version = (self.options() or {}).get("version")
         return (version, self._format) == (oraclesat.__version__, FORMAT_VERSION)
 
@@ -136,7 +137,7 @@ class Store:
         return self._connection.execute(query, (case_id, count)).fetchall()
 
     def add(self, cases: list[Case], runs: list[tuple[Any, ...]]) -> None:
-        """In one transaction. A run that is there already is the same run."""
+        """Add rows in one transaction. A run that is stored already is skipped, as runs repeat."""
         with self._connection:
             self._connection.execute("BEGIN IMMEDIATE")
             marks = ", ".join("?" * len(Case._fields))
@@ -150,7 +151,7 @@ class Store:
         return [Case(*row) for row in self._connection.execute("SELECT * FROM cases ORDER BY id")]
 
     def runs(self) -> Iterator[tuple[Any, ...]]:
-        """Case, run, steps, flips, whether it was solved, and seconds or None."""
+        """A row for each run: case, run, steps, flips, solved, and seconds or None."""
         columns = "*, NULL" if self._format == 1 else "*"
         return self._connection.execute(f"SELECT {columns} FROM runs ORDER BY case_id, run")
 

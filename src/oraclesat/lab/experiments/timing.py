@@ -1,4 +1,4 @@
-"""Runs with their seconds: all that one `solve` spends after reading, but for loading code."""
+"""Timed runs. A run's seconds are what one `solve` spends after reading, except to load code."""
 
 import copy
 import functools
@@ -29,8 +29,8 @@ def timed_runs(
     lengths = unsolved_runs(len(runs), options)
     if has_empty_clause(formula):
         return lengths, [0.0] * len(runs)
-    # A thread's own time leaves out its waits for other threads. But a user's oracle may work
-    # elsewhere.
+    # A thread's processor time leaves out its waits for other threads. But a user's oracle may work
+    # on other threads or processes, so it needs wall time.
     clock, seconds = time.perf_counter if isinstance(guide, ObjectGuide) else thread_clock, []
     with deadline, rule_errors_reported(options.algorithm):
         search, setting_up = _timed(
@@ -45,7 +45,7 @@ def timed_runs(
 
 
 def _timed(work: Callable[[], Product], clock: Callable[[], float]) -> tuple[Product, float]:
-    """Work that has loaded a module or a kernel is done again."""
+    """The work's result and its seconds. Work that loaded a module or a kernel is timed again."""
     while True:
         code, started = (len(loaded_kernels), len(sys.modules)), clock()
         product, seconds = work(), clock() - started

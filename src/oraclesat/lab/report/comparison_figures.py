@@ -8,7 +8,7 @@ from oraclesat.lab.experiments.comparison import Comparison, Configuration, Pair
 from oraclesat.lab.report.figures import STYLES, Chart, add_labels, new_axes
 from oraclesat.support.arrays import Array
 
-# Those of eight contenders. With more, the pairs of the first in the ranking come first.
+# Enough for all pairs of eight configurations. With more, the best-ranked ones' pairs are drawn.
 MOST_SCATTER_PLOTS = 28
 _MOST_DENSITY_BINS = 15
 _LEAST_DENSITY_RANGE = 1.02

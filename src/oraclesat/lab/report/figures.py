@@ -21,7 +21,7 @@ VIEWS = {
 
 
 class Chart(NamedTuple):
-    # Also the name of its files.
+    # The name is also the stem of the chart's file names.
     name: str
     caption: str
     figure: Figure
@@ -36,7 +36,7 @@ def new_axes(**settings: Any) -> tuple[Figure, Any]:
 
 
 def add_labels(axes: Any) -> None:
-    """The ticks and the legend. Users' names stay text: a dollar sign does not start a formula."""
+    """Set the ticks and the legend. A dollar sign in a user's name does not start math text."""
     for axis in (axes.xaxis, axes.yaxis):
         low, high = axis.get_view_interval()
         # With under two powers of ten in view, Matplotlib's own labels are long and overlap.

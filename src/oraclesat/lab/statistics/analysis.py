@@ -30,13 +30,13 @@ class Analysis(NamedTuple):
     sample: Sample
     # Whether the sample holds the variants' means, and not the runs.
     are_means: bool
-    # The best first.
+    # Sorted by AIC, the best first.
     fits: list[Fit]
     tests: dict[str, GoodnessOfFit]
     advice: RestartAdvice
     speed_ups: dict[int, float]
     noise: Noise | None
-    # They come first, since they qualify all the rest.
+    # Warnings are printed first, since they qualify all other conclusions.
     warnings: list[str]
     notes: list[str]
 
@@ -114,7 +114,7 @@ class Analysis(NamedTuple):
         return rows
 
     def content(self) -> dict[str, Any]:
-        """For JSON."""
+        """The analysis as plain values, for JSON."""
         untested = dict.fromkeys(field.name for field in dataclasses.fields(GoodnessOfFit))
         return {
             "name": self.dataset.name,
@@ -145,7 +145,7 @@ class Analysis(NamedTuple):
 
 
 def analyse(dataset: Dataset, tested_family: str, rounds: int, seed: int) -> Analysis:
-    """Every family gets the chi-square test, and one the bootstrap."""
+    """Every family gets the chi-square test, and `tested_family` the bootstrap test too."""
     sample = runs = checked_sample(dataset.lengths, dataset.censored)
     values, censored, variances, noise = dataset.lengths, dataset.censored, None, None
     if dataset.variants is not None and 1 < len(np.unique(dataset.variants)) < len(values):

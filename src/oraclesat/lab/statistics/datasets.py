@@ -8,7 +8,7 @@ from oraclesat.support.errors import one_of
 
 
 class Measure(NamedTuple):
-    """Such as flips, or time in ms."""
+    """What run lengths count, such as flips, or time in ms."""
 
     quantity: str
     unit: str = ""
@@ -30,10 +30,10 @@ class Measure(NamedTuple):
 class Dataset(NamedTuple):
     name: str
     measure: Measure
-    # For each run.
+    # The arrays have an entry for each run.
     lengths: Array
     censored: Array
-    # What `solve --restart` counts, where that is known beside the lengths.
+    # Steps, which `solve --restart` counts, if they are known besides the lengths.
     steps: Array | None = None
     variants: Array | None = None
     # A store marks every run that was cut off; a table may not.
@@ -46,7 +46,7 @@ class Dataset(NamedTuple):
 
 
 def datasets_of(experiment: Experiment, column: str | None = None) -> list[Dataset]:
-    """One for a hardness experiment; one for each case of a comparison."""
+    """One dataset for a hardness experiment, or one for each case of a comparison."""
     is_hardness = experiment.options["kind"] == "hardness"
     column = one_of("column", column or "flips", ["flips", *experiment.measures()])
     datasets = []

@@ -13,13 +13,13 @@ from oraclesat.lab.statistics.sample import Sample, checked_sample
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, one_of
 
-# The named parameters, and the same as one of SciPy's distributions.
+# The fitted parameters by name, and SciPy's frozen distribution with those parameters.
 _Estimate = tuple[dict[str, float], Any]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Fit:
-    """`distribution` is SciPy's frozen one, with `cdf`, `sf`, `ppf`, `rvs` and the rest."""
+    """A fitted family. `distribution` is SciPy's frozen one, with `cdf`, `sf`, `ppf` and `rvs`."""
 
     family: str
     parameters: dict[str, float]
@@ -41,7 +41,7 @@ def _shifted_lognormal(sample: Sample) -> _Estimate:
 
 
 def _logarithms(sample: Sample) -> tuple[Array, Array]:
-    """Of the solved values, and of the censored ones that say anything."""
+    """The logarithms of the solved values, and of the censored values above 0."""
     if sample.solved()[0] == 0:
         raise InputError("it allows no run of length 0")
     return np.log(sample.solved()), np.log(sample.values[sample.censored & (sample.values > 0)])

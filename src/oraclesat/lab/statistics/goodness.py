@@ -37,10 +37,10 @@ def goodness_of_fit(
     rounds: int = 200,
     seed: int | None = None,
 ) -> GoodnessOfFit:
-    """Test a fit. Each bootstrap round draws from it, adds normal noise, and fits again.
+    """Test a family's fit. Each bootstrap round draws from the fit, adds normal noise, and refits.
 
-    If each value is a mean of runs, give the variances of those means as `noise_variances`.
-    Everything from the least censored value on counts as cut off there.
+    If each value is a mean of runs, give the variances of those means as `noise_variances`. All
+    values from the least censored one upwards count as cut off at that value.
     """
     sample, family = checked_sample(values, censored), one_of("family", family, FAMILIES)
     rounds, generator = whole_number("rounds", rounds), np.random.default_rng(choose_seed(seed))
@@ -61,7 +61,7 @@ def goodness_of_fit(
             deadline.check(lambda: f"bootstrap: round {done} of {rounds}")  # noqa: B023
             drawn = np.sort(fitted.distribution.rvs(len(noise), random_state=generator))
             again = _cut_off_at(np.abs(generator.normal(drawn, noise)), limit)
-            # The data had a fit, so they are compared with those draws that have one.
+            # The data could be fitted, so they are compared only with draws that can be.
             with contextlib.suppress(InputError):
                 refitted = fit_sample(checked_sample(*again), family)
                 simulated.append(_chi_square(again, refitted, bins, limit))
@@ -76,7 +76,10 @@ def goodness_of_fit(
 
 
 def _noise_by_rank(values: Any, variances: Any) -> Array:
-    """Harder formulas have noisier means, so a simulated value gets the noise of its rank."""
+    """The standard deviations of the noise, in the order of the sorted values.
+
+    Harder formulas have noisier means, so a simulated value gets the noise of its rank.
+    """
     try:
         variances = np.broadcast_to(
             np.asarray(0 if variances is None else variances, float), len(values)
@@ -93,7 +96,7 @@ def _cut_off_at(values: Array, limit: float) -> Sample:
 
 
 def _chi_square(sample: Sample, fitted: Fit, bins: int, limit: float) -> float:
-    """Over bins of equal chance below the limit, and one for all that is cut off."""
+    """The statistic over bins of equal chance below the limit, and one bin for censored values."""
     count, below = len(sample.values), fitted.distribution.cdf(limit)
     chances = fitted.distribution.cdf(sample.solved()) / below
     observed = np.bincount((chances * bins).astype(int).clip(0, bins - 1), minlength=bins)

@@ -19,7 +19,7 @@ from oraclesat.support.errors import InputError
 # A gap is searched as the logarithm of its ratio to the range of the data.
 _LEAST_GAP, _MOST_GAP = -30.0, 14.0
 _GRID = np.array([_LEAST_GAP, -20, -14, -10, -7, -5, -3, -1, 1, 4, 9])
-# For a peak that is too shallow for the grid.
+# One more starting point, for a peak that is too shallow to show on the grid.
 _USUAL_GAP = np.array([-4.0, 1.0])
 _LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 
@@ -30,7 +30,8 @@ def normal_fit(exact: Array, lower_bounds: Array) -> tuple[float, float, float]:
     spread = math.sqrt(np.square(exact - centre).mean())
     if not spread > 0:
         return -math.inf, 0.0, 1.0
-    # Standardised, the exact values enter only by their count.
+    # Once standardised, the exact values enter the likelihood only by their count. Newton's method
+    # then allows for the censored ones.
     bounds, gamma, delta = (lower_bounds - centre) / spread, 0.0, 1.0
     for _ in range(100 if len(bounds) else 0):
         scores = gamma + delta * bounds
@@ -53,7 +54,10 @@ def normal_fit(exact: Array, lower_bounds: Array) -> tuple[float, float, float]:
 
 
 def _interior_maximum(likelihood: Callable[[Array], float], dimensions: int) -> Array:
-    """The likelihood grows without bound as a gap closes, so start from a peak away from that."""
+    """The logarithmic gaps at a local maximum of the likelihood.
+
+    The likelihood grows without bound as a gap closes, so the search starts from peaks elsewhere.
+    """
     points = np.array(list(itertools.product(_GRID, repeat=dimensions)))
     heights = np.array([likelihood(point) for point in points])
     table = heights.reshape([len(_GRID)] * dimensions)

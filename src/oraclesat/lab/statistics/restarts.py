@@ -19,8 +19,10 @@ _CUTOFFS = 100
 _ROUNDS = 400
 # A smaller gain is lost to the cost of restarting, which run lengths do not show.
 _LEAST_GAIN = 1.05
+# The band allows for this many runs that might have ended where the sample shows none.
 _UNSEEN_RUNS = 3
-# Of the useful cutoffs, the best by so many margins is advised, so that it rests on enough runs.
+# Useful cutoffs are ranked by their log gain minus this many margins of error, so that the advised
+# one rests on enough runs.
 _PENALTY_MARGINS = 2.5
 
 
@@ -52,7 +54,7 @@ def restart_advice(values: Any, *, censored: Any = None, seed: int | None = 0) -
 
 
 def advice_for(sample: Sample, variants: Array | None, seed: int | None) -> RestartAdvice:
-    """`variants` numbers each value's, from 0. Runs of one are alike, and are drawn together."""
+    """`variants` gives each value's variant, from 0. A variant's runs are resampled together."""
     units = np.arange(len(sample.values)) if variants is None else variants
     unit_count = int(units.max()) + 1
     cutoffs = _cutoffs(sample)
@@ -64,8 +66,8 @@ def advice_for(sample: Sample, variants: Array | None, seed: int | None) -> Rest
     )
     errors = np.maximum(np.std(draws, axis=0), 1e-9)
     margins = errors * np.quantile((abs(draws - estimate) / errors).max(axis=1), CONFIDENCE)
-    # A small sample understates its own spread, most of all that of its tail. And between the
-    # last solved run and the limit it shows none, though a few runs might have ended there.
+    # A small sample understates its own spread, most of all in its tail. It also shows no spread
+    # between the last solved run and the limit, though a few runs might have ended there.
     solved = len(sample.solved())
     margins *= 1 + 2 / np.sqrt(min(solved, unit_count))
     margins += _UNSEEN_RUNS / solved * (cutoffs < cutoffs[-1])
@@ -75,8 +77,8 @@ def advice_for(sample: Sample, variants: Array | None, seed: int | None) -> Rest
         np.where(is_useful, _PENALTY_MARGINS * margins, np.inf) if is_useful.any() else margins
     )
     cutoff, gain, low, high = curve[(estimate - penalties).argmax()].tolist()
-    # The winner owes something to luck. The draws' winners stay near it, and so show only about
-    # half of that, on simulated runs.
+    # The best of many cutoffs overstates its gain. On simulated runs the resamples show only about
+    # half of that bias, since their best cutoffs stay near the chosen one.
     noise = draws - draws.mean(axis=0)
     selection_bias = (
         2 * noise[np.arange(_ROUNDS), (estimate + noise - penalties).argmax(axis=1)].mean()
@@ -94,7 +96,7 @@ def advice_for(sample: Sample, variants: Array | None, seed: int | None) -> Rest
 
 
 def _cutoffs(sample: Sample) -> Array:
-    """Solved values, evenly spread both by rank and by its logarithm; then the greatest."""
+    """The cutoffs to try: solved values spread evenly by rank and log rank, and the longest run."""
     solved = sample.solved()
     spreads = [space(LEAST_SOLVED, len(solved), _CUTOFFS) for space in (np.linspace, np.geomspace)]
     cutoffs = np.union1d(solved[np.concatenate(spreads).round().astype(int) - 1], sample.values[-1])
@@ -109,8 +111,8 @@ class _LifeTable:
         self._intervals = np.searchsorted(cutoffs, sample.values)
         self._parts = sample.values - (cutoffs - self._widths)[self._intervals]
         self._solved = ~sample.censored
-        # A cutoff lies on a solved run, which it therefore finds by no luck of its own: of k such
-        # runs, k - 1 give the rate without bias.
+        # Each cutoff is the length of a solved run, so that run is solved by construction. Of k
+        # runs solved within the cutoff, counting k - 1 gives the success rate without bias.
         self._bias_correction = 1 - 1 / np.searchsorted(sample.solved(), cutoffs, "right")
 
     def log_gains(self, weights: Array) -> Array:

@@ -29,7 +29,7 @@ _NO_LENGTH = re.compile(
     r"|'?[-?\u2013\u2014]+|#?n/?a|nan|null|none|inf(inity)?|\u221e|time[ _-]?out|t[/.]?o\.?|dnf"
 )
 _UNDECODED = re.compile(r"\\x[89a-f][0-9a-f]")
-# A column of text with up to so many values may tell solvers apart.
+# A column of text with up to this many different values may name the solvers.
 _MOST_SOLVER_NAMES = 20
 _YES = {"1", "true", "yes", "y", "wahr", "vrai", "verdadero"}
 _NO = {"0", "false", "no", "n", "falsch", "faux", "falso"}
@@ -84,7 +84,7 @@ def _censored(table: RunTable, length_column: int) -> Array:
 
 
 def _lengths(table: RunTable, column: int, limit: float | None) -> tuple[Array, Array]:
-    """With which of them are censored."""
+    """The run lengths, and which of them are censored."""
     censored, cells = _censored(table, column), table.cells(column)
     has_outcomes = any(key in _OUTCOMES for at, key in enumerate(table.keys) if at != column)
     is_absent = np.array([bool(_NO_LENGTH.fullmatch(cell.lower())) for cell in cells])
@@ -141,7 +141,7 @@ def _groups(
     found: dict[str, list[int]] = {}
     for solver, rows in by(solvers, range(len(table.rows))).items():
         apart = by(solvers | formulas, rows)
-        # With one run on each formula, it is the spread over the formulas that is meant.
+        # With about one run on each formula, the formulas are pooled into one dataset.
         found |= apart if len(apart) <= len(rows) / 2 else {solver: rows}
     return dict(sorted(found.items(), key=lambda group: group[1][0]))
 

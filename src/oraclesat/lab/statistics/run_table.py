@@ -12,7 +12,7 @@ from oraclesat.support.errors import InputError
 from oraclesat.support.files.cells import Row, possible_delimiters, split_rows
 from oraclesat.support.files.numbers import column_numbers, looks_numeric
 
-# In order of preference.
+# Patterns for the heading of the run lengths, in order of preference.
 LENGTH_HEADINGS = ("flips", "steps", r"(run|cpu|wall)?[ _-]?(time|length)s?", "seconds")
 _UNIT = re.compile(
     r"[(\[]?(in )?([mnuµμ]?s|m?secs?|(milli|micro|nano)?seconds?|min(ute)?s?|h|hours?|flips|steps"
@@ -27,7 +27,7 @@ _LEAST_SUMMED_ROWS = 10
 
 
 def key_of(heading: str) -> str:
-    """Without case, and without a unit in brackets."""
+    """The heading in lower case, and without a unit in brackets."""
     return re.sub(r"\s*[(\[].*", "", heading).strip().lower()
 
 
@@ -36,7 +36,7 @@ def _names_lengths(heading: str) -> bool:
 
 
 class RunTable:
-    """Rows of units and of totals are no runs. They are left out, and `warn` is told."""
+    """A parsed table. Rows of units and of totals are left out, each with a call of `warn`."""
 
     def __init__(
         self, text: str, name: str, decimal: str | None, warn: Callable[[str], None]
@@ -77,7 +77,7 @@ class RunTable:
         self._warn(f"{self.name}, line {row.line}: skipped a row of {kind}")
 
     def _without_summaries(self, rows: list[Row]) -> list[Row]:
-        """A solver may be called max, but then more than one row says so."""
+        """Drop rows of totals and statistics. A label such as "max" that repeats is a solver."""
         labels = [key_of(next(filter(None, row.cells))).rstrip(":") for row in rows]
         counts, kept = collections.Counter(labels), []
         for row, label in zip(rows, labels, strict=True):
@@ -91,7 +91,7 @@ class RunTable:
         return kept
 
     def skip_unnamed_total(self, column: int) -> None:
-        """A last row whose only mark is that it adds up the others."""
+        """Drop a last row that has no label, but holds the sum of the column's other rows."""
         cells = self.cells(column)
         rows = [at for at, cell in enumerate(cells) if looks_numeric(cell)]
         if len(rows) > _LEAST_SUMMED_ROWS and rows[-1] == len(cells) - 1:
@@ -100,7 +100,7 @@ class RunTable:
                 self._skip(self.rows.pop(), "totals")
 
     def unit(self, column: int) -> str:
-        """From the row of units, or from brackets in the heading. Empty if neither says."""
+        """The column's unit, from the row of units or from brackets in the heading; else empty."""
         heading = self.headings[column] if self.headings else ""
         bracket = re.search(r"[(\[].*", heading)
         unit = "".join(self._units[column : column + 1]) or (bracket[0] if bracket else "")

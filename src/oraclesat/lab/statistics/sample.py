@@ -12,7 +12,7 @@ _LEAST_DISTINCT = 5
 
 
 class Sample(NamedTuple):
-    # Ascending; of equal ones, the solved come first.
+    # In ascending order. Among equal values, solved runs come before censored ones.
     values: Array
     censored: Array
 

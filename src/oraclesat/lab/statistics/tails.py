@@ -20,12 +20,12 @@ _CORES = (2, 4, 8, 16, 64, 256, 1024)
 class _Hazard(NamedTuple):
     events: int
     rate: float
-    # Of the logarithm of the rate, whether or not that is constant within the interval.
+    # The variance of the rate's logarithm. It holds even if the rate varies within the interval.
     variance: float
 
 
 def _hazard(sample: Sample, start: float, end: float) -> _Hazard:
-    """The runs solved in (start, end], and their number over the time that runs spend there."""
+    """The hazard in (start, end]: the runs solved there, over the time that runs spend there."""
     has_ended = ~sample.censored & (sample.values > start) & (sample.values <= end)
     if not (events := int(has_ended.sum())):
         return _Hazard(0, 0.0, math.inf)
@@ -45,11 +45,11 @@ def hazard_rates(sample: Sample) -> list[dict[str, float]]:
 
 
 def tail_diagnostics(sample: Sample) -> dict[str, Any]:
-    """Compares the hazard among the last tenth of the solved runs with that among the four before.
+    """Compare the hazard rate of the longest tenth of solved runs with the four tenths before.
 
     A hazard that falls marks a long tail. Hill's index is the exponent of a power law fitted to
-    that last tenth: at 2 or below, such a tail has no variance. With many runs cut off, the
-    solved ones say nothing of the tail.
+    that last tenth: at 2 or below, such a tail has no variance. With many runs cut off, the solved
+    ones say nothing of the tail.
     """
     middle, top = np.quantile(sample.solved(), [0.5, 0.9])
     earlier, later = _hazard(sample, middle, top), _hazard(sample, top, math.inf)
@@ -68,7 +68,10 @@ def tail_diagnostics(sample: Sample) -> dict[str, Any]:
 
 
 def speed_ups(sample: Sample) -> dict[int, float]:
-    """By number of cores, where the first of independent runs wins. As far as the data reach."""
+    """The speed-up by number of cores, if each makes an independent run and the first wins.
+
+    Only numbers of cores up to a tenth of the solved runs are given.
+    """
     reach = len(sample.solved()) // _LEAST_EVENTS
     widths, running = np.diff(sample.values, prepend=0), np.append(1, sample.survival())
     tail = fit_weibull_tail(sample) if running[-1] else None

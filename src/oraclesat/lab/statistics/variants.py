@@ -12,27 +12,30 @@ from oraclesat.support.arrays import Array
 
 # The share of the variance that noise may have before it shapes a fit.
 TOLERABLE_NOISE = 0.1
+# For Newton's method in `hardness_of`: its iterations, the most that a mean may be as a multiple of
+# its first estimate, and a floor on the slope.
 _ROUNDS, _MOST_STRETCH, _LEAST_SLOPE = 4, 4, 0.5
 
 
 class Hardness(NamedTuple):
-    """For each variant. One with no solved run is censored, at the sum of its runs."""
+    """Each variant's mean run length. Without a solved run, it is censored at the runs' sum."""
 
     means: Array
     censored: Array
-    # The variance of the mean, as an estimate.
+    # The estimated variance of each mean.
     noise: Array
     runs: Array
 
 
 class Noise(NamedTuple):
-    # Of the variance between the variants' means.
+    # The share of the variance between the variants' means that is sampling noise.
     share: float
     interval: tuple[float, float]
-    # Standard deviations, over the mean.
+    # Standard deviations, relative to the overall mean.
     spread: float
     spread_of_noise: float
-    # For each variant, to make the noise tolerable. A lower bound if all may be noise.
+    # The runs per variant that would make the noise tolerable. It is a lower bound if all the
+    # variance may be noise.
     runs_needed: int
 
     def may_be_all(self) -> bool:
@@ -40,21 +43,22 @@ class Noise(NamedTuple):
 
 
 def numbered(variants: Array) -> Array:
-    """In order of appearance, so that a bootstrap draws alike whether names are numbers or text."""
+    """Number the variants by first appearance, so a bootstrap does not depend on their names."""
     _, firsts, groups = np.unique(variants, return_index=True, return_inverse=True)
     return np.asarray(firsts.argsort().argsort()[groups])
 
 
 def hardness_of(lengths: Array, censored: Array, variants: Array) -> Hardness:
-    """A cut run is completed by a tail that all variants share, each at its own scale."""
+    """Censored runs are completed from a tail that all variants share, each at its own scale."""
     runs = np.bincount(groups := numbered(variants))
     totals, solved = np.bincount(groups, lengths), np.bincount(groups, ~censored)
-    # This is the mean if runs are memoryless. From it, Newton's method finds the one that equals
-    # the average of the runs as they are completed at that scale.
+    # The first estimate is right if runs are memoryless. From there, Newton's method finds the mean
+    # that equals the average of the runs, when censored runs are completed at that scale.
     means = rough = totals / np.maximum(1, solved)
     usable = ((solved > 0) & (rough > 0))[groups]
     is_cut, completed = censored & usable, lengths.copy()
-    # How fast each run's excess over the mean falls as that mean grows.
+    # How fast each run's excess over the mean falls as the mean grows, and each variant's sum of
+    # that.
     run_slopes, slopes = np.ones(len(lengths)), runs.astype(float)
     for _ in range(_ROUNDS if is_cut.any() and lengths[~censored].any() else 0):
         scales = means[groups]
@@ -66,14 +70,14 @@ def hardness_of(lengths: Array, censored: Array, variants: Array) -> Hardness:
         slopes = np.maximum(np.bincount(groups, run_slopes), _LEAST_SLOPE)
         means = means + (np.bincount(groups, completed) - runs * means) / slopes * (solved > 0)
         means = means.clip(totals / runs, _MOST_STRETCH * rough)
-    # The jackknife: one such step tells how far the mean moves without a run.
+    # The jackknife: one Newton step tells how far the mean would move without each run.
     moves = (completed - means[groups]) / np.maximum(slopes[groups] - run_slopes, _LEAST_SLOPE)
     noise = np.bincount(groups, np.square(moves)) * (solved > 0) * (runs - 1) / runs
     return Hardness(means, solved == 0, noise, runs)
 
 
 def noise_of(hardness: Hardness, seed: int) -> Noise | None:
-    """None if too few variants have a mean of several runs."""
+    """How much of the means' spread is noise. None if too few variants have several runs."""
     means, _, noise, runs = (each[~hardness.censored & (hardness.runs > 1)] for each in hardness)
     if len(means) < 2 * LEAST_UNITS or not (means.var() and noise.any()):
         return None

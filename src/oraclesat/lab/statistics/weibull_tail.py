@@ -13,8 +13,10 @@ from scipy import optimize
 from oraclesat.lab.statistics.sample import Sample
 from oraclesat.support.arrays import Array
 
-# Of the logarithm of the shape. A few runs say little, and then the tail is about memoryless.
+# The standard deviation of the prior on the logarithm of the shape. With few runs the prior
+# dominates, and the tail is about memoryless.
 _PRIOR_SPREAD = 0.3
+# Gauss-Laguerre quadrature, for means over an exponential variable.
 _NODES, _WEIGHTS = np.polynomial.laguerre.laggauss(24)
 
 
@@ -23,7 +25,7 @@ class WeibullTail(NamedTuple):
     scale: float
 
     def remaining(self, reached: Array, count: int = 1) -> Array:
-        """The mean further length of the first to end of `count` runs that have come so far."""
+        """The mean further length until the first of `count` runs of length `reached` ends."""
         hazards, ends = (reached / self.scale) ** self.shape, np.zeros(len(reached))
         for node, weight in zip(_NODES, _WEIGHTS, strict=True):
             ends += weight * (hazards + node / count) ** (1 / self.shape)
@@ -31,7 +33,7 @@ class WeibullTail(NamedTuple):
 
 
 def fit_weibull_tail(sample: Sample) -> WeibullTail:
-    """Some solved run must be longer than 0."""
+    """Fit the tail from the median solved run on. Some solved run must be longer than 0."""
     solved, longest = sample.solved(), sample.values[-1]
     start = solved[solved < np.median(solved)].max(initial=0)
     later, ended = sample.values[sample.values > start] / longest, solved[solved > start] / longest
