@@ -32,6 +32,11 @@ class Competitor(NamedTuple):
 
 def competitor_for(given: AlgorithmLike) -> Competitor:
     """Takes a name with settings, a flip rule, or `functools.partial` of a rule with keywords."""
+    if isinstance(given, Collection) and not isinstance(given, str):
+        raise InputError(
+            "an algorithm must be a name such as 'probsat:cb=2.3' or a flip rule, "
+            f"not {quoted(given)}"
+        )
     if callable(given):
         settings = {}
         if isinstance(given, functools.partial) and not given.args:

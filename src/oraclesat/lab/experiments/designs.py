@@ -4,13 +4,13 @@ import collections
 import functools
 import itertools
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, MappingView, Sequence, Set
 from typing import Any
 
 from oraclesat.formula.dimacs import read
 from oraclesat.formula.formula import Formula, FormulaLike, as_formula, formula_digest
 from oraclesat.formula.index import index_clauses
-from oraclesat.lab.experiments.competitors import AlgorithmLike
+from oraclesat.lab.experiments.competitors import AlgorithmLike, competitor_for
 from oraclesat.lab.experiments.ratios import batch_size
 from oraclesat.lab.experiments.run_experiment import Design, RunSettings, run_experiment
 from oraclesat.lab.experiments.store import Case
@@ -20,7 +20,8 @@ from oraclesat.oracles.given import OracleLike, guide_for
 from oraclesat.oracles.guide import Guide
 from oraclesat.simplify.implied.pool import Pool, checked_extension
 from oraclesat.strategies.options import FOR_RUNS, takes_options
-from oraclesat.support.errors import InputError, printable, whole_number
+from oraclesat.support.containers import refuse_mapping
+from oraclesat.support.errors import InputError, printable, quoted, whole_number
 from oraclesat.support.files.output import PathLike
 from oraclesat.support.seeds import derived_seed
 from oraclesat.support.timing.deadline import Deadline
@@ -48,6 +49,8 @@ def hardness(
     formula as given. `client` is a Dask client or a scheduler's address. The same call resumes an
     unfinished store.
     """
+    if alfa and not isinstance(alfa, Mapping):
+        raise InputError(f"alfa must be a mapping with the options of extend, not {quoted(alfa)}")
     formula, extension = as_formula(formula), checked_extension(alfa or {})
     settings = RunSettings([algorithm], runs, {**options, "max_steps": max_steps})
     (guide,), (label,) = _guides([oracle], formula), settings.by_algorithm
@@ -95,19 +98,17 @@ def compare(
 
     `formulas` are paths, or a mapping from names to formulas. An algorithm may carry its own
     settings: "probsat:cb=2.3", or `functools.partial` of your flip rule. An argument that is no
-    option goes to the algorithms that have such a parameter. The rest is as for `hardness`.
+    option goes to the algorithms that have such a parameter. A set of paths, algorithms or
+    oracle names is taken in sorted order. The rest is as for `hardness`.
     """
-    if any(
-        isinstance(each, str | os.PathLike) or callable(each)
-        for each in (formulas, algorithms, oracles)
-    ):
-        raise InputError("formulas, algorithms and oracles must each be a list")
+    algorithms = _listed("algorithms", algorithms, lambda each: competitor_for(each).label)
+    oracles = _listed("oracles", oracles, _oracle_name)
     settings = RunSettings(algorithms, runs, {**options, "max_steps": max_steps})
     labels = list(settings.by_algorithm)
     if not isinstance(formulas, Mapping):
-        formulas = {os.fspath(path): read(path) for path in formulas}
+        formulas = {_path(path): read(path) for path in _listed("formulas", formulas, _path)}
     named = [(printable(str(name)), as_formula(formula)) for name, formula in formulas.items()]
-    if not (named and labels and len(oracles)):
+    if not (named and labels and oracles):
         raise InputError("compare needs a formula, an algorithm and an oracle")
     digests = [formula_digest(formula) for _, formula in named]
     guides = [_guides(oracles, formula) for _, formula in named]
@@ -136,6 +137,38 @@ def compare(
     )
     with Deadline(progress=True) as deadline:
         run_experiment(store, design, settings, client, deadline)
+
+
+def _listed(name: str, given: Any, sort_key: Callable[[Any], str]) -> list[Any]:
+    """The items in an order that is the same in every process.
+
+    The order numbers the cases and so chooses their seeds. A set of strings iterates differently
+    in each process, so a store made from it in that order could not be repeated or resumed.
+    """
+    # `dict.fromkeys` makes an ordered set, which has no values to lose.
+    if isinstance(given, Mapping) and any(value is not None for value in given.values()):
+        refuse_mapping(name, given)
+    if isinstance(given, str | os.PathLike) or not isinstance(given, Iterable):
+        raise InputError("formulas, algorithms and oracles must each be a list")
+    is_unordered = isinstance(given, Set) and not isinstance(given, MappingView | Sequence)
+    items = list(given)
+    return sorted(items, key=sort_key) if is_unordered and len(items) > 1 else items
+
+
+def _path(given: Any) -> str:
+    if not isinstance(given, str | bytes | os.PathLike):
+        raise InputError(
+            "formulas must be paths, or a mapping from names to formulas; "
+            f"{quoted(given)} is no path"
+        )
+    return os.fsdecode(given)
+
+
+def _oracle_name(oracle: OracleLike) -> str:
+    """Vectors and objects are told apart by their position alone, so a set cannot hold them."""
+    if oracle is not None and not isinstance(oracle, str | os.PathLike):
+        raise InputError("oracles with vectors or objects must be a list, not a set")
+    return "uniform" if oracle is None else os.fspath(oracle)
 
 
 def _guides(oracles: Sequence[OracleLike], formula: Formula) -> list[Guide]:

@@ -56,7 +56,8 @@ class RunSettings:
         self.common = Options.of({name: given[name] for name in given.keys() & FOR_RUNS})
         self.by_algorithm: dict[str, Options] = {}
         unused = given.keys() - FOR_RUNS
-        for competitor in map(competitor_for, dict.fromkeys(algorithms)):
+        competitors = {algorithm: competitor_for(algorithm) for algorithm in algorithms}
+        for competitor in competitors.values():
             if competitor.label in self.by_algorithm:
                 raise InputError(f"two of the algorithms are called {quoted(competitor.label)}")
             names = [*FOR_RUNS, *competitor.parameter_names()]

@@ -10,6 +10,7 @@ from scipy import stats
 from oraclesat.lab.statistics.fitting import FAMILIES, Fit, fit_sample
 from oraclesat.lab.statistics.sample import Sample, checked_sample, sorted_sample
 from oraclesat.support.arrays import Array
+from oraclesat.support.containers import refuse_unordered
 from oraclesat.support.errors import InputError, one_of, whole_number
 from oraclesat.support.seeds import choose_seed
 from oraclesat.support.timing.deadline import Deadline
@@ -80,6 +81,7 @@ def _noise_by_rank(values: Any, variances: Any) -> Array:
 
     Harder formulas have noisier means, so a simulated value gets the noise of its rank.
     """
+    refuse_unordered("noise_variances", variances)
     try:
         variances = np.broadcast_to(
             np.asarray(0 if variances is None else variances, float), len(values)

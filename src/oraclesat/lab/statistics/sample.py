@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from oraclesat.support.arrays import Array
+from oraclesat.support.containers import refuse_unordered
 from oraclesat.support.errors import InputError
 
 LEAST_SOLVED = 10
@@ -30,6 +31,8 @@ def sorted_sample(values: Array, censored: Array) -> Sample:
 
 
 def checked_sample(values: Any, censored: Any = None) -> Sample:
+    refuse_unordered("run lengths", values)
+    refuse_unordered("censored", censored)
     try:
         values = np.asarray(values, float)
         flags = np.zeros(values.shape) if censored is None else np.asarray(censored, float)
