@@ -1,13 +1,14 @@
 """A CNF formula in two flat arrays."""
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, Self, TypeAlias
 
 import numpy as np
 
 from oraclesat.formula.limits import MAX_CLAUSES, MAX_LITERALS, MAX_VARIABLES
 from oraclesat.support.arrays import Array
+from oraclesat.support.containers import refuse_mapping
 from oraclesat.support.errors import InputError, quoted, whole_number
 from oraclesat.support.files.output import PathLike, compressed_output
 
@@ -194,6 +195,7 @@ def formula_digest(formula: Formula) -> str:
 
 def dimacs_text(formula: Formula, comments: Iterable[str] = ()) -> Iterator[bytes]:
     """The formula as DIMACS, in pieces."""
+    _refuse_values("the comments", comments)
     for comment in [comments] if isinstance(comments, str) else comments:
         for line in comment.splitlines():
             yield f"c {line}\n".encode()
@@ -227,15 +229,30 @@ def _convert(source: Any) -> tuple[Array, Array, int]:
     declared = getattr(source, "nv", 0)  # PySAT
     if hasattr(source, "number_of_variables"):  # CNFgen
         declared = source.number_of_variables()
+    _refuse_values("the clauses", source)
     flat: list[Any] = []
     ends = [0]
     # Each clause is copied at once, since an iterable may fill the same list again.
     for clause in _iterated(source):
-        flat += clause if type(clause) is list else _iterated(clause)
+        flat += clause if type(clause) is list else _literals_of(clause, len(ends))
         ends.append(len(flat))
     check_size(len(ends) - 1, len(flat))
     offsets = np.array(ends)
     return checked_literals(flat, "the formula", offsets), offsets, declared
+
+
+def _literals_of(clause: Any, number: int) -> Iterable[Any]:
+    if type(clause) is tuple:
+        return clause
+    if isinstance(clause, Mapping):
+        _refuse_values(f"clause {number} of the formula", clause)
+    return _iterated(clause)
+
+
+def _refuse_values(name: str, given: object) -> None:
+    """Refuse a mapping, unless it is an ordered set as `dict.fromkeys` makes one."""
+    if isinstance(given, Mapping) and any(value is not None for value in given.values()):
+        refuse_mapping(name, given)
 
 
 def _iterated(given: Any) -> Iterator[Any]:
@@ -255,6 +272,8 @@ def checked_literals(given: Iterable[Any], owner: str, offsets: Array | None = N
     values: Array | list[Any]
     if isinstance(given, np.ndarray) and given.dtype.kind in "iu" and given.ndim == 1:
         values, integral = given, True
+    elif isinstance(given, Mapping) and given:
+        raise InputError(f"{owner} must be a list of signed literals, not a mapping")
     else:
         values = given if type(given) is list else list(given)
         integral = all(map(_is_integer_type, set(map(type, values))))

@@ -1,14 +1,22 @@
 """A MaxSAT formula: hard clauses, and soft ones with weights."""
 
 import numbers
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from oraclesat.formula.formula import Formula, FormulaLike, as_formula, check_size, clause_lines
+from oraclesat.formula.formula import (
+    Formula,
+    FormulaLike,
+    as_formula,
+    check_size,
+    checked_literals,
+    clause_lines,
+)
 from oraclesat.formula.limits import MAX_TOTAL_WEIGHT, MAX_VARIABLES, MAX_WEIGHT
 from oraclesat.support.arrays import Array
+from oraclesat.support.containers import refuse_mapping, refuse_unordered
 from oraclesat.support.errors import InputError, quoted, whole_number
 from oraclesat.support.files.output import PathLike, compressed_output
 
@@ -18,7 +26,8 @@ WeightedLike: TypeAlias = "WeightedFormula | FormulaLike"
 class WeightedFormula:
     """Immutable. A solution satisfies all hard clauses, and costs its violated soft ones' weight.
 
-    `hard` and `soft` are what `Formula` takes. The `weights` are whole numbers, by default 1.
+    `hard` and `soft` are what `Formula` takes. The `weights` are whole numbers, by default 1, in
+    the order of the soft clauses.
 
     >>> formula = WeightedFormula(hard=[[-1, -2]], soft=[[1], [2]], weights=[3, 5])
     >>> formula.cost([-1, 2]), formula.cost([1, 2])
@@ -41,6 +50,11 @@ class WeightedFormula:
             count = whole_number("variable_count", variable_count, count, MAX_VARIABLES)
         self._hard, self._soft = (Formula._trusted(x.literals, x.offsets, count) for x in parts)
         self._weights = _checked_weights(weights, len(self._soft))
+        # Weights are paired with clauses by position, which matters unless they are all equal.
+        if (self._weights != self._weights[:1]).any():
+            refuse_unordered("the weights", weights)
+            if not isinstance(soft, Mapping):
+                refuse_unordered("soft clauses with different weights", soft)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return WeightedFormula, (self._hard, self._soft, self._weights)
@@ -79,7 +93,7 @@ class WeightedFormula:
 
     def cost(self, model: Iterable[int]) -> int | None:
         """The weight of the soft clauses with none of these literals; None if one is hard."""
-        literals = model if isinstance(model, np.ndarray) else list(model)
+        literals = checked_literals(model, "the model")
         if not self._hard.is_satisfied_by(literals):
             return None
         return total_weight(self._weights[self._soft.unsatisfied(literals)])
@@ -113,9 +127,9 @@ def as_weighted(source: Any) -> WeightedFormula:
         return WeightedFormula(soft=source)
     if getattr(source, "atms", None):
         raise InputError("cardinality constraints are not supported")
-    hard, soft = Formula(source.hard), Formula(source.soft)
-    count = max(source.nv, hard.variable_count, soft.variable_count)
-    return WeightedFormula(hard, soft, source.wght, count)
+    formula = WeightedFormula(source.hard, source.soft, source.wght)
+    count = max(source.nv, formula.variable_count)
+    return WeightedFormula(formula.hard, formula.soft, formula.weights, count)
 
 
 def _checked_weights(given: Iterable[int] | None, count: int) -> Array:
@@ -129,6 +143,8 @@ def _checked_weights(given: Iterable[int] | None, count: int) -> Array:
 
 
 def _as_array(given: Any) -> Array:
+    if isinstance(given, Mapping) and given:
+        refuse_mapping("the weights", given)
     if isinstance(given, np.ndarray) and given.dtype.kind in "iu" and given.ndim == 1:
         if given.min(initial=0) >= 0 and given.max(initial=0) <= MAX_WEIGHT:
             return given.astype(np.int64)

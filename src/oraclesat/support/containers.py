@@ -1,6 +1,6 @@
 """Checks for containers that iterate without an error but not as their owner means them."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Mapping, MappingView, Sequence, Set
 
 from oraclesat.support.errors import InputError
 
@@ -14,6 +14,6 @@ def refuse_mapping(name: str, given: object) -> None:
 def refuse_unordered(name: str, given: object) -> None:
     """For a collection whose items are told apart by position, which a set does not keep."""
     refuse_mapping(name, given)
-    # A dictionary's views are registered as sets, but they keep its order.
-    if isinstance(given, Set) and not isinstance(given, type({}.keys()) | type({}.items())):
+    # A mapping's views count as sets but keep its order, and an ordered set is also a sequence.
+    if isinstance(given, Set) and not isinstance(given, MappingView | Sequence):
         raise InputError(f"{name} must be a list, not a set, which has no order")
