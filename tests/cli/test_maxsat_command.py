@@ -32,6 +32,15 @@ def test_the_evaluations_output_and_exit_codes(cli, wcnf):
     assert (ran.code, json.loads(ran.out)["cost"], json.loads(ran.out)["model"]) == (0, None, None)
 
 
+def test_an_empty_file_has_the_optimum_zero(cli, tmp_path):
+    (path := tmp_path / "empty.wcnf").touch()
+    ran = cli(path, "--quiet", "--seed", 1)
+    assert (ran.code, ran.out) == (30, "o 0\ns OPTIMUM FOUND\nv \n")
+    assert "warning" in ran.err and "the file is empty" in ran.err
+    (tmp_path / "out").write_text(ran.out)
+    assert cli("verify", path, tmp_path / "out").out.endswith("\no 0\n")
+
+
 def test_verify_and_start(cli, wcnf, tmp_path):
     path, solution = wcnf([[-1, -2]], [[1], [2]], [3, 5]), tmp_path / "out"
     solution.write_text(cli(path).out)

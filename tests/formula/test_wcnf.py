@@ -81,12 +81,19 @@ def test_files_agree_with_pysat(tmp_path):
         ("h1 0\n", "expected a weight or h, found 'h1'"),
         ("h 1 x 0\n", "expected a literal or 0"),
         ("h 999999999 0\n", "variables"),
-        ("", "empty"),
     ],
 )
 def test_errors(text, cause):
     with pytest.raises(InputError, match=cause):
         parsed(text)
+
+
+@pytest.mark.parametrize("text", ["", " \n", "c only a comment\n"])
+def test_a_file_without_clauses_is_read_with_a_warning(text):
+    with pytest.warns(InputWarning, match="no clauses"):
+        assert parsed(text) == WeightedFormula()
+    with pytest.raises(InputError, match="no clauses"):
+        parsed(text, strict=True)
 
 
 def test_flaws(tmp_path):

@@ -84,7 +84,7 @@ class _WeightedParser(Parser):
 
     def finish(self) -> Formula:
         cursor, last_line = self.cursor, self._last_line()
-        if not cursor.is_weighted or self._blank:
+        if not cursor.is_weighted:
             return super().finish()
         if cursor.has_weight and not cursor.open_width and not any(self._weights[-8:]):
             self._warn("ignored a stray 0 after the last clause", last_line)
@@ -99,6 +99,9 @@ class _WeightedParser(Parser):
         offsets = np.frombuffer(self._offsets, np.int32)
         if self._header_line:
             self._compare_with_header(offsets, last_line)
+        elif self._blank:
+            # The format allows this, but a failed download or pipe looks the same.
+            self.flaws.append(f"{self._name}: the file is empty, so there are no clauses")
         elif len(offsets) == 1:
             self._warn("there are no clauses", last_line)
         elif is_named(self._name, "cnf") and HARD not in self._all_weights():
