@@ -1,7 +1,9 @@
 import io
 import random
+from fractions import Fraction
 
 import pytest
+from hypothesis import given, strategies
 from pysat.formula import WCNF
 from reference import random_clauses
 
@@ -60,11 +62,69 @@ def test_files_agree_with_pysat(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("word", "weight"),
+    [
+        ("3.0", 3),
+        ("+3.00", 3),
+        ("3.", 3),
+        ("1e3", 1000),
+        ("1e+16", 10**16),
+        ("2.5E1", 25),
+        ("0E-8", 0),
+        ("0e999999999", 0),
+        ("9007199254740993.0", 2**53 + 1),
+        ("9.223372036854775807e+18", 2**63 - 1),
+        ("1" + "0" * 30 + "e-29", 10),
+    ],
+)
+def test_whole_weights_in_decimal_notation_are_exact(word, weight):
+    assert parsed(f"{word} 1 0\n", strict=True) == WeightedFormula([], [[1]], [weight])
+    if weight:
+        text = f"p wcnf 2 2 {word}\n{word} 1 0\n{weight - 1} 2 0\n"
+        assert parsed(text, strict=True) == WeightedFormula([[1]], [[2]], [weight - 1])
+
+
+@given(
+    strategies.from_regex(
+        r"([019]{1,20}(\.[05]{0,3})?|\.[05]{1,3})([eE][-+]?[01]?[0-9])?", fullmatch=True
+    )
+)
+def test_decimal_weights_match_fractions(word):
+    value = Fraction(word)
+    if value.denominator == 1 and value < 2**63:
+        assert parsed(f"{word} 1 0\n").weights.tolist() == [value]
+    else:
+        with pytest.raises(InputError, match="limit" if value.denominator == 1 else "not a whole"):
+            parsed(f"{word} 1 0\n")
+
+
+@pytest.mark.parametrize("form", ["legacy", "mse22"])
+def test_float_weights_as_pysat_writes_them(form):
+    theirs = WCNF()
+    theirs.append([1, 2])
+    theirs.extend([[-1], [-2]], [4.0, 1e16])
+    expected = WeightedFormula([[1, 2]], [[-1], [-2]], [4, 10**16])
+    assert parsed(theirs.to_dimacs(format=form), strict=True) == expected
+
+
+@pytest.mark.parametrize(
     ("text", "cause"),
     [
         ("h 1 0\n-3 1 0\n", "line 2: weight '-3' is negative"),
         ("h 1 0\n\n2.5 1 0\n", "line 3: weight '2.5' is not a whole number"),
-        ("1e3 1 0\n", "line 1: weight '1e3' is not a whole"),
+        ("1e-3 1 0\n", "line 1: weight '1e-3' is not a whole"),
+        ("3.0000000000000000000000001 1 0\n", "is not a whole"),
+        ("3,0 1 0\n", "weight '3,0' is not a whole number written like"),
+        ("-1e3 1 0\n", "is negative"),
+        ("1e19 1 0\n", "is past the limit"),
+        ("1e999999999 1 0\n", "is past the limit"),
+        (". 1 0\n", "weight '.'"),
+        ("3.0.0 1 0\n", "weight '3.0.0'"),
+        ("3e 1 0\n", "found '3e'"),
+        ("e3 1 0\n", "found 'e3'"),
+        ("3 1.0 0\n", "expected a literal"),
+        ("p wcnf 1 1 4.5\n3 1 0\n", "hard clauses must be a whole number .* not '4.5'"),
+        ("p wcnf 1 1 1e999999999\n3 1 0\n", "hard clauses must be"),
         (f"{2**63} 1 0\n", "line 1: weight .* is past the limit"),
         (f"p wcnf 1 1 5\n{2**64} 1 0\n", "line 2: weight .* is past the limit"),
         (f"p wcnf 1 1 5\n{10**21} 1 0\n", "line 2: weight .* is past the limit"),
@@ -112,6 +172,8 @@ def test_flaws(tmp_path):
         "o 9\nv 000\no 4\nv 101\n",
         "o 4\nv 10\nv 1\n",
         "o 4\nv 1 -2 3\n",
+        "o 4.0\nv 101\n",
+        "o 0.4e+1\nv 101\n",
         '{"cost": 4, "model": [1, -2, 3]}',
     ],
 )

@@ -2,13 +2,17 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from oraclesat.formula.decimals import DECIMAL, exact_value
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, quoted
 from oraclesat.support.files.text import Readable, name_of, read_text
+
+if TYPE_CHECKING:
+    from decimal import Decimal
 
 # Enough for a model over the most variables that a formula may have.
 MAX_SOLUTION_BYTES = 4 << 30
@@ -39,7 +43,7 @@ def value_lines(values: Array) -> Iterator[str]:
 class Solution(NamedTuple):
     model: list[int]
     # What the solver said that it costs.
-    cost: int | None
+    cost: "int | Decimal | None"
 
 
 def read_model(source: Readable) -> list[int]:
@@ -50,8 +54,8 @@ def read_model(source: Readable) -> list[int]:
 def read_solution(source: Readable, variable_count: int) -> Solution:
     """The same for MaxSAT, where a v line may be one word with a 0 or 1 for each variable."""
     name, text = name_of(source), read_text(source, MAX_SOLUTION_BYTES)
-    costs = re.findall(r'(?:^[ \t]*[oO][ \t]+|"cost": *)([0-9]{1,30})\b', text, re.MULTILINE)
-    claimed = int(costs[-1]) if costs else None
+    costs = re.findall(rf'(?:^[ \t]*[oO][ \t]+|"cost": *)({DECIMAL})\b', text, re.MULTILINE)
+    claimed = exact_value(costs[-1]) if costs else None
     lines = re.findall(r"^[ \t]*[vV](?:[ \t]+(.*?))?[ \t]*$", text, re.MULTILINE)
     if not lines or not all(re.fullmatch("[01]*", line) for line in lines):
         return Solution(_model_in(re.sub(r"(?m)^[ \t]*[oO][ \t].*$", "", text), name), claimed)

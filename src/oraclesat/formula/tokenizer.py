@@ -9,9 +9,12 @@ from oraclesat.support.arrays import Array
 _LINE_FEED, _SPACE, _PLUS, _MINUS, _ZERO, _NINE = b"\n +-09"
 _TAB, _FORM_FEED, _DOS_END_OF_FILE = b"\t\f\x1a"
 _LOWER_C, _UPPER_C, _LOWER_H, _UPPER_H = b"cChH"
+_POINT, _LOWER_E, _UPPER_E = b".eE"
 _SIGN_BIT = -(2**63)
 # A tenth of the greatest number of 64 bits, and its last digit.
 _LAST_TENTH, _LAST_DIGIT = divmod(2**64 - 1, 10)
+# A number of up to this many digits cannot overflow.
+_SAFE_DIGITS = 18
 
 # In place of a hard clause's weight; and as the `top` of a file that has none.
 HARD, NO_TOP = -1, 2**63 - 1
@@ -58,17 +61,65 @@ def _starts_comment(text: Array, position: int, amid_clause: bool) -> bool:
 
 
 @inline
+def _digits_at(text: Array, position: int) -> tuple[int, int]:
+    """The value of a run of digits, modulo 2^64, and the position after it."""
+    value = 0
+    while _ZERO <= text[position] <= _NINE:
+        value = wrapping_add(wrapping_multiply(value, 10), text[position] - _ZERO)
+        position += 1
+    return value, position
+
+
+@inline
+def _exponent_at(text: Array, position: int) -> tuple[int, int]:
+    """The value of an optional suffix such as e+16, and the position after it."""
+    if text[position] != _LOWER_E and text[position] != _UPPER_E:
+        return 0, position
+    negative = text[position + 1] == _MINUS
+    first_digit = position + 1 + (negative | (text[position + 1] == _PLUS))
+    exponent, end = _digits_at(text, first_digit)
+    if not 0 < end - first_digit <= _SAFE_DIGITS:
+        return 0, position
+    return exponent * (1 - 2 * negative), end
+
+
+@inline
+def _whole_decimal_at(text: Array, start: int) -> tuple[int, int]:
+    """The exact, unsigned value of a number such as 3.0 or 1.5e3, and the position after it.
+
+    That position is `start` if there is no number, or if it is a fraction or needs over 64 bits.
+    """
+    point = mantissa_end = _digits_at(text, start)[1]
+    if text[point] == _POINT:
+        mantissa_end = _digits_at(text, point + 1)[1]
+    if point == start and mantissa_end <= start + 1:
+        return 0, start
+    exponent, end = _exponent_at(text, mantissa_end)
+    value, whole_digits_left, position = 0, point - start + exponent, start
+    # Past the mantissa, the exponent supplies zeros.
+    while position < mantissa_end or (whole_digits_left > 0 and value != 0):
+        if position != point or point == mantissa_end:
+            digit = text[position] - _ZERO if position < mantissa_end else 0
+            if whole_digits_left > 0:
+                if value < 0 or value + (digit > _LAST_DIGIT) > _LAST_TENTH:
+                    return 0, start
+                value = wrapping_add(wrapping_multiply(value, 10), digit)
+            elif digit:
+                return 0, start
+            whole_digits_left -= 1
+        position += 1
+    return value, end
+
+
+@inline
 def _weight_at(text: Array, position: int, top: int) -> tuple[int, int]:
     """The weight, and where it ends. That is where it starts, if it is none."""
     if text[position] == _LOWER_H or text[position] == _UPPER_H:
         return HARD, position + _is_blank(text[position + 1])
-    first_digit = end = position + (text[position] == _PLUS)
-    weight = 0  # Unsigned.
-    while _ZERO <= text[end] <= _NINE:
-        if weight < 0 or weight + (text[end] - _ZERO > _LAST_DIGIT) > _LAST_TENTH:
-            return 0, position
-        weight = wrapping_add(wrapping_multiply(weight, 10), text[end] - _ZERO)
-        end += 1
+    first_digit = position + (text[position] == _PLUS)
+    weight, end = _digits_at(text, first_digit)  # The weight is unsigned.
+    if end - first_digit > _SAFE_DIGITS or not _is_blank(text[end]):
+        weight, end = _whole_decimal_at(text, first_digit)
     is_hard = weight ^ _SIGN_BIT > top
     if end == first_digit or not _is_blank(text[end]) or (weight < 0 and not is_hard):
         return 0, position

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from oraclesat.formula.decimals import DECIMAL, exact_value, is_whole
 from oraclesat.formula.dimacs import Parser, parse, with_warnings
 from oraclesat.formula.formula import Formula
 from oraclesat.formula.limits import MAX_TOTAL_WEIGHT
@@ -17,7 +18,8 @@ from oraclesat.support.files.text import Readable, name_of
 from oraclesat.support.timing.deadline import Deadline
 
 _HEADER = re.compile(
-    rb"p\s+wcnf\s+\+?(\d{1,30})\s+\+?(\d{1,30})(?:\s+\+?(\d{1,30}))?\s*(c.*)?", re.IGNORECASE
+    rb"p\s+wcnf\s+\+?(\d{1,30})\s+\+?(\d{1,30})(?:\s+\+?(%s))?\s*(c.*)?" % DECIMAL.encode(),
+    re.IGNORECASE,
 )
 
 
@@ -58,9 +60,13 @@ class _WeightedParser(Parser):
             found = quoted(line.decode(errors="replace"))
             self._fail(f"expected the header 'p wcnf VARIABLES CLAUSES TOP', found {found}")
         if match[3]:
-            if not 0 < int(match[3]) < 2**64:
-                self._fail("the weight of the hard clauses must be from 1 to 2^64 - 1")
-            self.cursor.top = int(match[3]) - 1 - 2**63
+            top = exact_value(match[3].decode())
+            if not (0 < top < 2**64 and is_whole(top)):
+                self._fail(
+                    "the weight of the hard clauses must be a whole number from 1 to 2^64 - 1, "
+                    f"not {quoted(match[3].decode())}"
+                )
+            self.cursor.top = int(top) - 1 - 2**63
         return int(match[1]), int(match[2])
 
     def _diagnosis(self, word: bytes, starts_line: bool) -> str:
@@ -73,13 +79,15 @@ class _WeightedParser(Parser):
             if re.fullmatch(rb"[-+]?0*[1-9]\d*(\.\.\.)?", word):
                 return super()._diagnosis(word, starts_line)
             return f"expected a literal or 0, found {shown}"
-        if re.fullmatch(rb"\+?\d+(\.\.\.)?", word):
-            return f"weight {shown} is past the limit of 2^63 - 1"
-        if re.fullmatch(rb"-[\d.,]+", word):
+        if number := re.fullmatch(rb"\+?(%s)(\.\.\.)?" % DECIMAL.encode(), word):
+            if is_whole(exact_value(number[1].decode())):
+                return f"weight {shown} is past the limit of 2^63 - 1"
+            return f"weight {shown} is not a whole number; multiply all the weights"
+        if re.fullmatch(rb"-[\d.,]+([eE][-+]?\d+)?", word):
             hint = "" if self._header_line else ", and plain CNF needs its 'p cnf' header here"
             return f"weight {shown} is negative; a weight is a whole number from 0 on{hint}"
         if re.fullmatch(rb"[-+]?[\d.,/]+([eE][-+]?\d+)?", word):
-            return f"weight {shown} is not a whole number in digits; multiply all the weights"
+            return f"weight {shown} is not a whole number written like 3000, 3000.0 or 3e3"
         return f"expected a weight or h, found {shown}"
 
     def finish(self) -> Formula:
