@@ -52,6 +52,16 @@ def test_verify_and_start(cli, wcnf, tmp_path):
     assert cli(path, "--start", solution, "-q").out.startswith("o 5\n")
 
 
+def test_a_solution_may_have_or_lack_the_unused_variables(cli, wcnf, tmp_path):
+    path, solution = wcnf([[1, 2]], [[-1]], [3], 4), tmp_path / "out"
+    for text in ("v 1001", "v 10"):
+        solution.write_text(text)
+        assert cli("verify", path, solution).out.endswith("\no 3\n")
+        assert len(json.loads(cli(path, "--start", solution, "--json").out)["model"]) == 4
+    solution.write_text("v 100")
+    assert "3 values for 4 variables" in cli("verify", path, solution).error()
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX")
 def test_sigterm_gives_the_best_so_far(cli, wcnf, tmp_path):
     path = wcnf([], random_clauses(1, 300, 3000))

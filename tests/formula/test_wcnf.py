@@ -156,6 +156,38 @@ def test_a_file_without_clauses_is_read_with_a_warning(text):
         parsed(text, strict=True)
 
 
+@pytest.mark.parametrize(
+    "parts",
+    [([], [], [], 0), ([], [], [], 5), ([[1, 2]], [[-1]], [3], 4), ([], [[]], [2], 1)],
+)
+def test_writing_keeps_the_variable_count(tmp_path, parts):
+    WeightedFormula(*parts).write(path := tmp_path / "f.wcnf")
+    ours, theirs = read_weighted(path, strict=True), WCNF(from_file=str(path))
+    assert (list(ours.hard), list(ours.soft), list(ours.weights), ours.variable_count) == parts
+    assert (theirs.hard, theirs.soft, theirs.wght) == parts[:3]
+
+
+def test_a_formula_that_uses_its_last_variable_is_written_without_a_comment(tmp_path):
+    WeightedFormula([[1, 2]], [[-1]], [3]).write(path := tmp_path / "f.wcnf")
+    assert path.read_text() == "h 1 2 0\n3 -1 0\n"
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        'c "nvars": 9,\nc "ncls": 2,',
+        'c "nvars": 1,',
+        "c oraclesat: 9 variables, 3 clauses",
+        "c oraclesat: 1 variables, 2 clauses",
+        "c oraclesat: 9999999999 variables, 2 clauses",
+        "c oraclesat: 9 variables, 2 clauses\np wcnf 2 2",
+    ],
+)
+def test_foreign_and_stale_comments_change_nothing(start):
+    expected = WeightedFormula([[1, 2]], [[-1]], [3])
+    assert parsed(f"{start}\nh 1 2 0\n3 -1 0\n", strict=True) == expected
+
+
 def test_flaws(tmp_path):
     for text, flaw in (("h 1 0\n0\n", "stray 0"), ("p wcnf 1 1 2\n2 1", "does not end in 0")):
         with pytest.warns(InputWarning, match=flaw):

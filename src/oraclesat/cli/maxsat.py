@@ -39,10 +39,14 @@ def run(words: list[str]) -> int:
 
     def read() -> tuple["WeightedFormula", Iterable[int] | None]:
         from oraclesat.formula.solution import read_solution
+        from oraclesat.formula.weighted import largest_used_variable
 
         with interruption.breaking_in():
-            formula, start = read_weighted_formula(arguments, deadline), arguments.start
-            return formula, read_solution(start, formula.variable_count).model if start else None
+            formula = read_weighted_formula(arguments, deadline)
+            if not arguments.start:
+                return formula, None
+            counts = formula.variable_count, largest_used_variable(formula)
+            return formula, read_solution(arguments.start, *counts).model
 
     def announce(result: "MaxsatResult") -> None:
         deadline.progress.clear()

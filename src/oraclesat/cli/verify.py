@@ -36,10 +36,13 @@ def run(words: list[str]) -> int:
 
 def _verify_cost(arguments: argparse.Namespace) -> int:
     from oraclesat.formula.solution import read_solution
+    from oraclesat.formula.weighted import largest_used_variable
 
     with Deadline(progress=True) as deadline:
         formula = read_weighted_formula(arguments, deadline)
-    model, claimed = read_solution(arguments.solution, formula.variable_count)
+    model, claimed = read_solution(
+        arguments.solution, formula.variable_count, largest_used_variable(formula)
+    )
     _check(formula.hard, model, "hard clauses")
     if claimed not in (None, cost := formula.cost(model)):
         raise InputError(f"the model costs {cost}, but the solver said {claimed}")

@@ -176,6 +176,11 @@ def selected(formula: Formula, clauses: Array) -> Formula:
     return Formula._trusted(formula.literals[places], offsets, formula.variable_count)
 
 
+def largest_variable(formula: Formula) -> int:
+    """The largest variable that occurs in a clause, or 0. The variable count may be larger."""
+    return int(np.abs(formula.literals).max(initial=0))
+
+
 def has_empty_clause(formula: Formula) -> bool:
     return bool((formula.offsets[1:] == formula.offsets[:-1]).any())
 

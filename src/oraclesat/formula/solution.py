@@ -51,8 +51,14 @@ def read_model(source: Readable) -> list[int]:
     return _model_in(read_text(source, MAX_SOLUTION_BYTES), name_of(source))
 
 
-def read_solution(source: Readable, variable_count: int) -> Solution:
-    """The same for MaxSAT, where a v line may be one word with a 0 or 1 for each variable."""
+def read_solution(
+    source: Readable, variable_count: int, largest_used: int | None = None
+) -> Solution:
+    """The same for MaxSAT, where a v line may be one word with a 0 or 1 for each variable.
+
+    That word may end at `largest_used`, the largest variable in any clause: a solver that read a
+    file without a header knows of no later variable.
+    """
     name, text = name_of(source), read_text(source, MAX_SOLUTION_BYTES)
     costs = re.findall(rf'(?:^[ \t]*[oO][ \t]+|"cost": *)({DECIMAL})\b', text, re.MULTILINE)
     claimed = exact_value(costs[-1]) if costs else None
@@ -60,9 +66,12 @@ def read_solution(source: Readable, variable_count: int) -> Solution:
     if not lines or not all(re.fullmatch("[01]*", line) for line in lines):
         return Solution(_model_in(re.sub(r"(?m)^[ \t]*[oO][ \t].*$", "", text), name), claimed)
     # Some solvers print each of their solutions, and some break one over several lines.
-    bits = lines[-1] if len(lines[-1]) == variable_count else "".join(lines)
-    if len(bits) != variable_count:
-        raise InputError(f"{name}: {len(bits):,} values for {variable_count:,} variables")
+    joined = "".join(lines)
+    by_length = {len(bits): bits for bits in (joined, lines[-1])}
+    length = variable_count if variable_count in by_length else largest_used
+    if length is None or length not in by_length:
+        raise InputError(f"{name}: {len(joined):,} values for {variable_count:,} variables")
+    bits = by_length[length]
     values = np.frombuffer(bits.encode(), np.uint8) == ord("1")
     return Solution(signed_literals(values).tolist(), claimed)
 

@@ -8,7 +8,7 @@ import numpy as np
 from oraclesat.formula.decimals import DECIMAL, exact_value, is_whole
 from oraclesat.formula.dimacs import Parser, parse, with_warnings
 from oraclesat.formula.formula import Formula
-from oraclesat.formula.limits import MAX_TOTAL_WEIGHT
+from oraclesat.formula.limits import MAX_TOTAL_WEIGHT, MAX_VARIABLES
 from oraclesat.formula.names import is_named
 from oraclesat.formula.tokenizer import HARD, NO_TOP
 from oraclesat.formula.weighted import WeightedFormula, total_weight
@@ -21,6 +21,8 @@ _HEADER = re.compile(
     rb"p\s+wcnf\s+\+?(\d{1,30})\s+\+?(\d{1,30})(?:\s+\+?(%s))?\s*(c.*)?" % DECIMAL.encode(),
     re.IGNORECASE,
 )
+# The comment that `WeightedFormula.write` makes. Other programs' comments are not trusted.
+_SIZES_COMMENT = re.compile(rb"oraclesat:\s+(\d{1,10})\s+variables,\s+(\d{1,10})\s+clauses")
 
 
 def read_weighted(
@@ -46,6 +48,13 @@ class _WeightedParser(Parser):
     def __init__(self, name: str, relaxed: bool) -> None:
         super().__init__(name, relaxed)
         self.cursor.is_weighted, self.cursor.top = 1, NO_TOP
+        # The counts of variables and clauses in the sizes comment.
+        self._commented_sizes: tuple[int, int] | None = None
+
+    def feed(self, text: bytes) -> None:
+        if not self.cursor.clauses and (comment := _SIZES_COMMENT.search(text)):
+            self._commented_sizes = int(comment[1]), int(comment[2])
+        super().feed(text)
 
     def _read_header(self, line: bytes) -> None:
         if self.cursor.has_weight:
@@ -107,6 +116,8 @@ class _WeightedParser(Parser):
         offsets = np.frombuffer(self._offsets, np.int32)
         if self._header_line:
             self._compare_with_header(offsets, last_line)
+        elif (variable_count := self._commented_variable_count(len(offsets) - 1)) is not None:
+            self._declared_variables = variable_count
         elif self._blank:
             # The format allows this, but a failed download or pipe looks the same.
             self.flaws.append(f"{self._name}: the file is empty, so there are no clauses")
@@ -119,6 +130,13 @@ class _WeightedParser(Parser):
             # Otherwise the next clause's weight would be taken for a literal.
             self._doubt("the clause does not end in 0 on its line", cursor.first_broken_line)
         return self._formula(offsets)
+
+    def _commented_variable_count(self, clause_count: int) -> int | None:
+        """None unless the comment fits: PySAT keeps a file's comments while its clauses change."""
+        if self._commented_sizes is None:
+            return None
+        variables, clauses = self._commented_sizes
+        return variables if clauses == clause_count and variables <= MAX_VARIABLES else None
 
     def _stray_zeros(self, offsets: Array) -> bool:
         return not self.cursor.is_weighted and super()._stray_zeros(offsets)

@@ -13,6 +13,7 @@ from oraclesat.formula.formula import (
     check_size,
     checked_literals,
     clause_lines,
+    largest_variable,
 )
 from oraclesat.formula.limits import MAX_TOTAL_WEIGHT, MAX_VARIABLES, MAX_WEIGHT
 from oraclesat.support.arrays import Array
@@ -101,7 +102,15 @@ class WeightedFormula:
     def write(self, path: PathLike) -> None:
         """Write WCNF with `h` lines, atomically; compressed if the name says so."""
         with compressed_output(path) as stream:
+            # This form has no header. A comment gives the sizes where the clauses cannot show them.
+            count, clauses = self.variable_count, len(self._hard) + len(self._soft)
+            if not clauses or largest_used_variable(self) < count:
+                stream.write(b"c oraclesat: %d variables, %d clauses\n" % (count, clauses))
             stream.writelines(weighted_lines(self, "h"))
+
+
+def largest_used_variable(formula: WeightedFormula) -> int:
+    return max(largest_variable(formula.hard), largest_variable(formula.soft))
 
 
 def weighted_lines(formula: WeightedFormula, hard_mark: object) -> Iterator[bytes]:
