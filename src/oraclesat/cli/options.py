@@ -137,6 +137,13 @@ class Parser(argparse.ArgumentParser):
                 self.option(flag, _METAVARS[kind], text, kind)
 
 
+def set_once(arguments: argparse.Namespace, name: str, value: object, plural: str) -> None:
+    """Set an option that has several spellings, which must not contradict each other."""
+    if getattr(arguments, name) not in (None, value):
+        raise UsageError(f"two different {plural} were given")
+    setattr(arguments, name, value)
+
+
 def algorithm_parameters(arguments: argparse.Namespace) -> dict[str, Any]:
     names = [parameter.name for entry in ALGORITHMS.values() for parameter in entry.parameters]
     return {name: getattr(arguments, name) for name in names if name in arguments}

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from oraclesat.cli.extension import add_extension_options, extension_options
 from oraclesat.cli.minisat import check_result_file, write_result_file
+from oraclesat.cli.minisat_options import add_minisat_options, apply_minisat_options
 from oraclesat.cli.options import (
     Parser,
     UsageError,
@@ -16,6 +17,7 @@ from oraclesat.cli.options import (
     checking_usage,
     integer,
     read_formula,
+    set_once,
 )
 from oraclesat.cli.printing import emit, statistics_lines
 from oraclesat.cli.searching import searching, tell_fresh_seed
@@ -37,7 +39,9 @@ _STATISTICS = ("algorithm", "steps", "flips", "best_unsatisfied", "search_second
 
 def _parse(words: list[str]) -> argparse.Namespace:
     parser = Parser(
-        "solve", "Look for a model. Exits 10 if satisfiable, 20 if unsatisfiable, 0 if unknown."
+        "solve",
+        "Look for a model. Exits 10 if satisfiable, 20 if unsatisfiable, 0 if unknown. "
+        "MiniSat's options, such as -verb=0 and -cpu-lim=S, are taken too.",
     )
     parser.add_formula()
     about = "a number is the same as --seed; any other word names MiniSat's result file"
@@ -50,10 +54,12 @@ def _parse(words: list[str]) -> argparse.Namespace:
     parser.add_algorithm_parameters(ALGORITHMS)
     parser.flag("--alfa", "add implied clauses, and draw new ones at each restart")
     add_extension_options(parser)
+    add_minisat_options(parser, words)
     arguments = parser.parse_intermixed_args(words)
     arguments.result_file = None
     if arguments.second is not None:
         _take_second_word(arguments, parser)
+    apply_minisat_options(arguments)
     for output in (arguments.trajectory, arguments.proof):
         check_output(output, arguments.file, arguments.oracle, stream=False)
     outputs = [arguments.trajectory, arguments.proof, arguments.result_file]
@@ -73,9 +79,7 @@ def _take_second_word(arguments: argparse.Namespace, parser: Parser) -> None:
         seed = integer(word)
     except (ValueError, OverflowError):
         parser.error(f"a seed is a whole number, not {quoted(word)}")
-    if arguments.seed not in (None, seed):
-        raise UsageError("two different seeds were given")
-    arguments.seed = seed
+    set_once(arguments, "seed", seed, "seeds")
 
 
 def _options(arguments: argparse.Namespace) -> Options:
