@@ -1,8 +1,10 @@
 """The command, called the way that programs call MiniSat, Glucose and Kissat."""
 
+import gzip
 import json
 
 import pytest
+from drat import refutes
 from reference import pigeonhole
 
 TUNING = """-var-decay=0.9 -cla-decay=0.99 -rnd-freq=0.02 -ccmin-mode=1 -phase-saving=0 -rnd-init
@@ -64,3 +66,39 @@ def test_the_memory_limit_warns_and_strict_is_strict(cli, cnf_file, tmp_path):
 )
 def test_refusals(cli, cnf_file, words, cause):
     assert cause in cli(cnf_file([[1]]), *words.split()).error(2)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        *("out.drat", "out.DRUP", "out.proof", "out.drat.gz", "proof", "proof.out"),
+        "out.drat --proof out.drat",
+        "-certified -certified-output=out",
+    ],
+)
+def test_a_file_named_as_a_proof_gets_one(cli, cnf_file, tmp_path, words):
+    formula = cnf_file(clauses := pigeonhole(3))
+    assert cli(formula, *words.split(), "--threads", 1).code == 20
+    (proof,) = set(tmp_path.iterdir()) - {formula}
+    unpack = gzip.decompress if proof.suffix == ".gz" else bytes
+    assert refutes(clauses, unpack(proof.read_bytes()).decode().splitlines())
+
+
+def test_a_model_does_not_go_to_the_proof_file(cli, cnf_file, tmp_path):
+    assert cli(cnf_file([[1]]), "out.drat").model() == [1]
+    assert not (tmp_path / "out.drat").exists()
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("out.lrat", "only DRAT"),
+        ("out.frat.xz", "only DRAT"),
+        ("--proof out.pbp", "only DRAT"),
+        ("out.drat --proof other.drat", "two different proof files"),
+        ("out.drat --algorithm probsat", "cannot give a proof"),
+    ],
+)
+def test_a_proof_that_cannot_be_given_is_refused_before_reading(cli, tmp_path, words, cause):
+    assert cause in cli("absent.cnf", *words.split()).error(2)
+    assert not list(tmp_path.iterdir())

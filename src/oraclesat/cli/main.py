@@ -38,8 +38,9 @@ def _dispatch(words: list[str]) -> int:
         words = ["solve"]
     if not words or words[0] in ("-h", "--help"):
         usage = (
-            "oraclesat COMMAND ...\n       oraclesat FILE [SEED|RESULT] ...    the same as solve"
-            "\n       oraclesat FILE.wcnf ...             the same as maxsat"
+            "oraclesat COMMAND ..."
+            "\n       oraclesat FILE [SEED|PROOF|RESULT] ...    the same as solve"
+            "\n       oraclesat FILE.wcnf ...                   the same as maxsat"
         )
         about = "A SAT solver built on stochastic local search. --version shows the version."
         emit([Parser.overview(usage, about, "commands (each has --help)", COMMANDS)])

@@ -20,6 +20,7 @@ from oraclesat.cli.options import (
     set_once,
 )
 from oraclesat.cli.printing import emit, statistics_lines
+from oraclesat.cli.proof_names import check_proof_name, is_proof_name
 from oraclesat.cli.searching import searching, tell_fresh_seed
 from oraclesat.strategies.options import ABOUT, Options
 from oraclesat.strategies.registry import ALGORITHMS
@@ -44,8 +45,11 @@ def _parse(words: list[str]) -> argparse.Namespace:
         "MiniSat's options, such as -verb=0 and -cpu-lim=S, are taken too.",
     )
     parser.add_formula()
-    about = "a number is the same as --seed; any other word names MiniSat's result file"
-    parser.option("second", "SEED|RESULT", about, nargs="?")
+    about = (
+        "a number is the same as --seed, and a name such as out.drat the same as --proof; "
+        "any other word names MiniSat's result file"
+    )
+    parser.option("second", "SEED|PROOF|RESULT", about, nargs="?")
     parser.add_options(_FLAGS)
     parser.option("--trajectory", "FILE", "write the counts of violated clauses as CSV")
     parser.option("--trajectory-every", "N", "steps between those counts", integer, default=1)
@@ -60,6 +64,8 @@ def _parse(words: list[str]) -> argparse.Namespace:
     if arguments.second is not None:
         _take_second_word(arguments, parser)
     apply_minisat_options(arguments)
+    if arguments.proof:
+        check_proof_name(arguments.proof)
     for output in (arguments.trajectory, arguments.proof):
         check_output(output, arguments.file, arguments.oracle, stream=False)
     outputs = [arguments.trajectory, arguments.proof, arguments.result_file]
@@ -71,6 +77,9 @@ def _parse(words: list[str]) -> argparse.Namespace:
 
 def _take_second_word(arguments: argparse.Namespace, parser: Parser) -> None:
     word = arguments.second
+    if is_proof_name(word):
+        set_once(arguments, "proof", word, "proof files")
+        return
     if not _NUMBER.fullmatch(word):
         check_result_file(word, arguments.file, arguments.oracle, arguments.pool)
         arguments.result_file = word
