@@ -5,12 +5,15 @@ import gzip
 import os
 import pty
 import signal
+import socket
 import subprocess
 import sys
 from subprocess import PIPE
 
 import pytest
 from reference import pigeonhole
+
+from oraclesat.cli import searching
 
 COMMAND = [sys.executable, "-m", "oraclesat"]
 
@@ -57,6 +60,49 @@ def test_compressed_standard_input_and_a_closed_pipe():
         process.stdin.write(gzip.compress(b"p cnf 100000 1\n1 0\n"))
         process.stdin.close()
         assert (process.wait(100), process.stderr.read()) == (10, b"")
+
+
+@pytest.mark.parametrize(
+    ("words", "code"),
+    [
+        ("solve --algorithm probsat", 0),
+        ("solve --algorithm probsat --json", 0),
+        ("maxsat --no-complete --json", 10),
+    ],
+)
+def test_an_endless_search_ends_when_its_reader_has_left(cnf_file, words, code):
+    with started(*words.split(), cnf_file(pigeonhole(4)), "--threads", 1, stderr=PIPE) as process:
+        process.stdout.close()
+        # A slow machine may not have the first solution yet.
+        assert process.wait(600) in (0, code)
+        assert b"Traceback" not in process.stderr.read()
+
+
+def test_a_reader_may_leave_a_socket_after_the_last_improvement(cnf_file):
+    ours, theirs = socket.socketpair()
+    words = "maxsat", cnf_file(pigeonhole(4)), "--no-complete", "--threads", 1
+    with started(*words, stdout=theirs) as process:
+        theirs.close()
+        with ours, ours.makefile() as lines:
+            assert "o 1\n" in lines
+        assert process.wait(600) == 10
+
+
+@pytest.mark.parametrize(
+    ("words", "is_watched"),
+    [([], True), (["out"], False), (["--trajectory", "out"], False), (["out.drat"], False)],
+)
+def test_only_a_search_that_writes_no_file_is_stopped(
+    cli, cnf_file, monkeypatch, words, is_watched
+):
+    watched = []
+    monkeypatch.chdir(cnf_file([[1]]).parent)
+    monkeypatch.setattr(
+        searching,
+        "_stopping_without_a_reader",
+        lambda deadline: watched.append(deadline) or contextlib.nullcontext(),
+    )
+    assert (cli("formula.cnf", *words).code, bool(watched)) == (10, is_watched)
 
 
 @pytest.mark.parametrize("words", ["--help", "solve --help", "generate uniform --help"])

@@ -1,15 +1,19 @@
 """Writing to the standard streams, which may be closed at any moment."""
 
 import os
+import stat
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from oraclesat.support.errors import printable
-from oraclesat.support.processes.host import stderr_may_fail
-from oraclesat.support.processes.system import is_broken_pipe
+from oraclesat.support.processes.host import ignoring, stderr_may_fail
+from oraclesat.support.processes.system import has_lost_its_reader, is_broken_pipe
 from oraclesat.support.timing.deadline import Deadline
 
 _SHOWN_LITERALS = 10
+
+# The streams on which `emit` met a broken pipe. They now lead to the null device.
+_broken_streams: list[object] = []
 
 
 def emit(pieces: Iterable[str | bytes]) -> None:
@@ -25,6 +29,22 @@ def emit(pieces: Iterable[str | bytes]) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if not is_broken_pipe(error):
             raise OSError(error.errno, error.strerror, "standard output") from None
+        _broken_streams.append(sys.stdout)
+
+
+def output_is_piped() -> bool:
+    """Whether standard output is a pipe or a socket, whose reader may leave."""
+    with ignoring(OSError, ValueError, AttributeError):
+        mode = os.fstat(sys.stdout.fileno()).st_mode
+        return stat.S_ISFIFO(mode) or stat.S_ISSOCK(mode)
+    return False
+
+
+def reader_has_left() -> bool:
+    """Whether nobody reads standard output any longer, as after `| head -1`."""
+    with ignoring(OSError, ValueError, AttributeError):
+        return sys.stdout in _broken_streams or has_lost_its_reader(sys.stdout.fileno())
+    return False
 
 
 def statistics_lines(statistics: Mapping[str, object]) -> Iterator[str]:

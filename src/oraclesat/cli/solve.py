@@ -113,7 +113,9 @@ def run(words: list[str]) -> int:
         with interruption.breaking_in():
             return read_formula(arguments, deadline)
 
-    with searching(arguments, deadline, lambda: _options(arguments)) as (options, interruption):
+    writes_files = any([arguments.proof, arguments.result_file, arguments.trajectory])
+    search = searching(arguments, deadline, lambda: _options(arguments), writes_files)
+    with search as (options, interruption):
         from oraclesat.solver.pipeline import run_pipeline
 
         result = run_pipeline(read, options, deadline)

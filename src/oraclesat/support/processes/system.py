@@ -70,6 +70,20 @@ def is_broken_pipe(error: OSError) -> bool:
     return isinstance(error, BrokenPipeError) or (_IS_WINDOWS and error.errno == errno.EINVAL)
 
 
+def has_lost_its_reader(pipe: int) -> bool:
+    """Whether a write to this pipe or socket would find the other end closed.
+
+    Windows has no such check, so there the answer is always no.
+    """
+    import select
+
+    if sys.platform == "win32" or not hasattr(select, "poll"):
+        return False
+    poller = select.poll()
+    poller.register(pipe, select.POLLOUT)
+    return any(events & (select.POLLERR | select.POLLHUP) for _, events in poller.poll(0))
+
+
 def end_when_closed(pipe: int) -> None:
     """On Linux, have this process ended as soon as the pipe's other end closes.
 
