@@ -12,7 +12,7 @@ from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.rules.registry import RULES
 
 
-def _listed(words: list[str] | None, default: str) -> list[str]:
+def _split_names(words: list[str] | None, default: str) -> list[str]:
     """Names may be given with commas, with blanks, or by repeating the option."""
     # In probsat:cb=2,eps=1 the comma parts two settings.
     parts = [
@@ -46,9 +46,12 @@ def run(words: list[str]) -> int:
     with Deadline(progress=True) as deadline:
         files = map(str, formula_files(arguments.files))
         formulas = {file: read_formula(arguments, deadline, file) for file in files}
-    algorithms = _listed(arguments.algorithms, "probsat")
+    algorithms = _split_names(arguments.algorithms, "probsat")
     compare(
-        formulas, algorithms=algorithms, oracles=_listed(arguments.oracles, "uniform"), **options
+        formulas,
+        algorithms=algorithms,
+        oracles=_split_names(arguments.oracles, "uniform"),
+        **options,
     )
     experiment = read_experiment(arguments.store)
     emit([f"{len(experiment.runs):,} runs with seed {experiment.options['seed']}\n"])

@@ -4,11 +4,11 @@ import json
 
 from oraclesat.cli.experiment import add_test_options, checked_test_options
 from oraclesat.cli.options import Parser, UsageError, checking_usage
-from oraclesat.cli.printing import aligned, emit, tell, warner
+from oraclesat.cli.printing import aligned, emit, tell, warning_printer
 from oraclesat.support.errors import InputError, printable, quoted, real_number
 from oraclesat.support.timing.deadline import Deadline
 
-_MOST_DATASETS = 50
+_MAX_DATASETS = 50
 
 
 def run(words: list[str]) -> int:
@@ -36,7 +36,7 @@ def run(words: list[str]) -> int:
     from oraclesat.lab.statistics.run_files import read_run_file
 
     if not is_store(arguments.source):
-        reading = arguments.column, arguments.decimal, limit, warner(Deadline())
+        reading = arguments.column, arguments.decimal, limit, warning_printer(Deadline())
         datasets = read_run_file(arguments.source, *reading)
     elif limit or arguments.decimal:
         raise UsageError("--limit and --decimal are for a table, not a store")
@@ -45,9 +45,9 @@ def run(words: list[str]) -> int:
     chosen = [
         each for each in datasets if all(text in each.name for text in arguments.select or ())
     ]
-    if not 0 < len(chosen) <= _MOST_DATASETS:
+    if not 0 < len(chosen) <= _MAX_DATASETS:
         raise InputError(
-            f"{len(chosen)} datasets; use --select for 1 to {_MOST_DATASETS} of those "
+            f"{len(chosen)} datasets; use --select for 1 to {_MAX_DATASETS} of those "
             f"named like {quoted(datasets[0].name)}"
         )
     analyses, faults = [], []

@@ -30,7 +30,7 @@ COMMANDS = {
     "export": "write an experiment's runs as CSV or Parquet",
     "compile": "fill the cache of kernels ahead of time",
 }
-_OBJECTS_AT_THE_START = 100_000
+_GC_THRESHOLD_OBJECTS = 100_000
 
 
 def _dispatch(words: list[str]) -> int:
@@ -60,12 +60,12 @@ def _dispatch(words: list[str]) -> int:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is not None:
-        return _reported(list(arguments))
+        return _run_and_report_errors(list(arguments))
     # The process is ours. What its imports make stays alive, so the collector need not look at it
     # again and again at the start, nor once more at the end.
-    gc.set_threshold(_OBJECTS_AT_THE_START)
+    gc.set_threshold(_GC_THRESHOLD_OBJECTS)
     try:
-        return _reported(sys.argv[1:])
+        return _run_and_report_errors(sys.argv[1:])
     finally:
         gc.freeze()
         # Python may yet wait for a kernel, and would meet Ctrl-C there with a traceback.
@@ -73,7 +73,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
-def _reported(words: list[str]) -> int:
+def _run_and_report_errors(words: list[str]) -> int:
     # Idle BLAS threads spin while NumPy loads, which delays the start and takes a second core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     code = 1

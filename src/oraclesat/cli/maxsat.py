@@ -41,7 +41,7 @@ def run(words: list[str]) -> int:
         from oraclesat.formula.solution import read_solution
         from oraclesat.formula.weighted import largest_used_variable
 
-        with interruption.breaking_in():
+        with interruption.raising_on_signal():
             formula = read_weighted_formula(arguments, deadline)
             if not arguments.start:
                 return formula, None
@@ -58,7 +58,7 @@ def run(words: list[str]) -> int:
         result = Optimisation(options, deadline, None if arguments.json else announce).run(read)
         tell_fresh_seed(arguments, options)
         emit(_json(result) if arguments.json else _evaluation_format(result, arguments.quiet))
-    return interruption.leave_with(_EXIT_CODES[result.status])
+    return interruption.exit_with(_EXIT_CODES[result.status])
 
 
 def _json(result: "MaxsatResult") -> Iterator[str]:

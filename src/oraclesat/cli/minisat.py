@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     from oraclesat.solver.result import Result
 
 _VERDICTS = {"SATISFIABLE": b"SAT\n", "UNSATISFIABLE": b"UNSAT\n", "UNKNOWN": b"INDET\n"}
-_FIRST_STATEMENT = re.compile(rb"^[ \t]*([^cC\s].*)", re.MULTILINE)
-_OF_A_FORMULA = re.compile(rb"[pPhx]\s|[-+]?[0-9]")
-_BLOCK = 1 << 16
+_NON_COMMENT_LINE = re.compile(rb"^[ \t]*([^cC\s].*)", re.MULTILINE)
+_FORMULA_LINE = re.compile(rb"[pPhx]\s|[-+]?[0-9]")
+_BLOCK_LITERALS = 1 << 16
 
 
 def check_result_file(path: str, *inputs: str | None) -> None:
@@ -35,8 +35,8 @@ def _may_be_a_formula(path: str) -> bool:
         for chunk in chunks:
             # Of an unfinished comment, only its start matters.
             text = text.rpartition(b"\n")[2].lstrip()[:1] + chunk
-            if statement := _FIRST_STATEMENT.search(text):
-                return bool(_OF_A_FORMULA.match(statement[1] + b"\n"))
+            if line := _NON_COMMENT_LINE.search(text):
+                return bool(_FORMULA_LINE.match(line[1] + b"\n"))
     return True
 
 
@@ -62,7 +62,7 @@ def _pieces(result: "Result") -> Iterator[bytes]:
     yield _VERDICTS[result.status]
     if result and result._values is not None:
         literals = signed_literals(result._values)
-        for start in range(0, len(literals), _BLOCK):
-            block = literals[start : start + _BLOCK].tolist()
+        for start in range(0, len(literals), _BLOCK_LITERALS):
+            block = literals[start : start + _BLOCK_LITERALS].tolist()
             yield b"%d " * len(block) % tuple(block)
         yield b"0\n"

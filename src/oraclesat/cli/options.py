@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from oraclesat.cli.printing import warner
+from oraclesat.cli.printing import warning_printer
 from oraclesat.formula.names import is_named
 from oraclesat.strategies.options import ABOUT
 from oraclesat.strategies.registry import ALGORITHMS, Algorithm
@@ -154,13 +154,17 @@ def read_formula(
 ) -> "Formula":
     from oraclesat.formula.dimacs import read_before
 
-    return read_before(file or arguments.file, *_strictness(arguments), warner(deadline), deadline)
+    return read_before(
+        file or arguments.file, *_strictness(arguments), warning_printer(deadline), deadline
+    )
 
 
 def read_weighted_formula(arguments: argparse.Namespace, deadline: "Deadline") -> "WeightedFormula":
     from oraclesat.formula.wcnf import read_weighted_before
 
-    return read_weighted_before(arguments.file, *_strictness(arguments), warner(deadline), deadline)
+    return read_weighted_before(
+        arguments.file, *_strictness(arguments), warning_printer(deadline), deadline
+    )
 
 
 def _strictness(arguments: argparse.Namespace) -> tuple[bool, bool]:

@@ -66,7 +66,7 @@ def aligned(rows: list[list[str]]) -> list[str]:
     return ["  ".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in rows]
 
 
-def warner(deadline: Deadline) -> Callable[[str], None]:
+def warning_printer(deadline: Deadline) -> Callable[[str], None]:
     """A function that prints a warning, clear of the deadline's progress line."""
 
     def warn(flaw: str) -> None:

@@ -13,22 +13,22 @@ from oraclesat.support.processes.threads import COMPILER_THREAD
 from oraclesat.support.timing.deadline import Deadline, Stopped
 
 # Tools such as timeout(1) send one request as two signals; a later one means "leave now".
-_PATIENCE_SECONDS = 1.0
-_REQUESTS = signal.SIGINT, signal.SIGTERM
+_REPEAT_SECONDS = 1.0
+_STOP_SIGNALS = signal.SIGINT, signal.SIGTERM
 
 
 class Interruption:
-    """Stops the deadline on a signal. Inside `breaking_in` it also breaks into the work."""
+    """Stops the deadline on a signal. Inside `raising_on_signal` it also breaks into the work."""
 
     def __init__(self, deadline: Deadline) -> None:
         self._deadline = deadline
         self._signalled_at: float | None = None
-        self._breaks_in = False
+        self._raises_on_signal = False
 
     @contextlib.contextmanager
     def installed(self) -> Iterator[None]:
         on_main_thread = threading.current_thread() is threading.main_thread()
-        numbers = (*_REQUESTS, *LIMIT_SIGNALS) if on_main_thread else ()
+        numbers = (*_STOP_SIGNALS, *LIMIT_SIGNALS) if on_main_thread else ()
         before = {number: signal.signal(number, self._handle) for number in numbers}
         try:
             yield
@@ -38,9 +38,9 @@ class Interruption:
                     signal.signal(number, handler)
 
     @contextlib.contextmanager
-    def breaking_in(self) -> Iterator[None]:
+    def raising_on_signal(self) -> Iterator[None]:
         """For work that may wait on input, and so cannot look at the deadline."""
-        self._breaks_in = True
+        self._raises_on_signal = True
         try:
             if self._signalled_at is not None:
                 raise Stopped
@@ -51,9 +51,9 @@ class Interruption:
                 raise
             raise Stopped from None
         finally:
-            self._breaks_in = False
+            self._raises_on_signal = False
 
-    def leave_with(self, code: int) -> int:
+    def exit_with(self, code: int) -> int:
         """After a signal, Python must not wait at its exit for a compiler's thread."""
         is_compiling = any(thread.name == COMPILER_THREAD for thread in threading.enumerate())
         if self._signalled_at is not None and is_compiling:
@@ -64,8 +64,8 @@ class Interruption:
         if self._signalled_at is None:
             self._signalled_at = time.monotonic()
             self._deadline.stop()
-            if self._breaks_in:
+            if self._raises_on_signal:
                 sys.unraisablehook = lambda _: None  # It may land in a callback or a destructor.
                 raise Stopped
-        elif number in _REQUESTS and time.monotonic() - self._signalled_at > _PATIENCE_SECONDS:
+        elif number in _STOP_SIGNALS and time.monotonic() - self._signalled_at > _REPEAT_SECONDS:
             os._exit(128 + number)

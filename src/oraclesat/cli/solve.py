@@ -110,7 +110,7 @@ def run(words: list[str]) -> int:
         deadline = Deadline(arguments.timeout, progress=not arguments.quiet)
 
     def read() -> "Formula":
-        with interruption.breaking_in():
+        with interruption.raising_on_signal():
             return read_formula(arguments, deadline)
 
     writes_files = any([arguments.proof, arguments.result_file, arguments.trajectory])
@@ -125,7 +125,7 @@ def run(words: list[str]) -> int:
             write_result_file(result, arguments.result_file)
         if arguments.trajectory:
             _write_trajectory(result, arguments.trajectory, arguments.trajectory_every)
-    return interruption.leave_with(_EXIT_CODES[result.status])
+    return interruption.exit_with(_EXIT_CODES[result.status])
 
 
 def _json(result: "Result") -> Iterator[str]:

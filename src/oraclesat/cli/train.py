@@ -9,7 +9,7 @@ from oraclesat.cli.options import (
     formula_files,
     integer,
 )
-from oraclesat.cli.printing import emit, warner
+from oraclesat.cli.printing import emit, warning_printer
 from oraclesat.learn.settings import LOSSES, SEGMENT_ROUNDS, Settings
 from oraclesat.support.errors import require_extra
 from oraclesat.support.files.compression import check_name
@@ -51,5 +51,5 @@ def run(words: list[str]) -> int:
             deadline.progress.clear()
             emit([line + "\n"])
 
-        train(files, Path(arguments.output), settings, report, warner(deadline), deadline)
+        train(files, Path(arguments.output), settings, report, warning_printer(deadline), deadline)
     return 0

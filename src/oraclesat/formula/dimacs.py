@@ -21,10 +21,10 @@ from oraclesat.support.timing.deadline import Deadline
 _WHOLE_LINE_BYTES = 1 << 16
 _WORD = re.compile(rb"[^" + BLANKS + rb"]+")
 _HEADER = re.compile(rb"p\s+cnf\s+\+?(\d{1,30})\s+\+?(\d{1,30})\s*(c.*)?", re.IGNORECASE)
-_NOT_TRAILER = re.compile(rb"^[ \t]*[-+]?0*[1-9]", re.MULTILINE)
-_WEIGHTED = "this is WCNF, a weighted MaxSAT format; give it to maxsat"
+_STARTS_WITH_LITERAL = re.compile(rb"^[ \t]*[-+]?0*[1-9]", re.MULTILINE)
+_WCNF_MESSAGE = "this is WCNF, a weighted MaxSAT format; give it to maxsat"
 
-Read = TypeVar("Read")
+Parsed = TypeVar("Parsed")
 
 
 def read(source: Readable, *, strict: bool = False, relaxed: bool = False) -> Formula:
@@ -41,7 +41,7 @@ def read(source: Readable, *, strict: bool = False, relaxed: bool = False) -> Fo
     return with_warnings(read_before, source, strict, relaxed)
 
 
-def with_warnings(reader: Callable[..., Read], source: Readable, *strictness: bool) -> Read:
+def with_warnings(reader: Callable[..., Parsed], source: Readable, *strictness: bool) -> Parsed:
     """For a public function, at whose caller the warnings point."""
     flaws: list[str] = []
     with Deadline(progress=True) as deadline:
@@ -112,16 +112,16 @@ class Parser:
         self._declared_variables = self._declared_clauses = 0
         self._trailer_line = 0
         self._ignored_clauses = False
-        self._blank = True
+        self._is_blank_so_far = True
 
     def feed(self, text: bytes) -> None:
-        self._blank = self._blank and not _WORD.search(text)
+        self._is_blank_so_far = self._is_blank_so_far and not _WORD.search(text)
         position = 0
         while position < len(text) and not self._trailer_line:
             position = self._tokenize(text, position)
             if position < len(text):
                 position = self._read_word(text, position)
-        if self._trailer_line and _NOT_TRAILER.search(text, position):
+        if self._trailer_line and _STARTS_WITH_LITERAL.search(text, position):
             self._ignored_clauses = True
 
     def _tokenize(self, text: bytes, position: int) -> int:
@@ -161,7 +161,7 @@ class Parser:
         if starts_line and re.fullmatch(rb"x(-?\d+)?", word):
             return "XOR clauses are not supported"
         if starts_line and word == b"h":
-            return _WEIGHTED
+            return _WCNF_MESSAGE
         if not self._header_line and not self.cursor.clauses:
             return f"this is not DIMACS CNF: found {shown} before any 'p cnf' header"
         return f"expected a literal or 0, found {shown}"
@@ -178,7 +178,7 @@ class Parser:
 
     def _declared_sizes(self, line: bytes) -> tuple[int, int]:
         if line.lower().startswith(b"p wcnf"):
-            self._fail(_WEIGHTED)
+            self._fail(_WCNF_MESSAGE)
         match = _HEADER.fullmatch(line)
         if match is None:
             found = quoted(line.decode(errors="replace"))
@@ -190,7 +190,7 @@ class Parser:
 
     def finish(self) -> Formula:
         cursor, last_line = self.cursor, self._last_line()
-        if self._blank:
+        if self._is_blank_so_far:
             raise InputError(f"{self._name}: the file is empty")
         if not self._header_line and not (cursor.clauses and cursor.literals):
             self._fail("this is not DIMACS CNF: no header, and no clause ends in 0", last_line)
@@ -205,11 +205,11 @@ class Parser:
         else:
             self._warn("no 'p cnf' header", 1)
             if self._ignored_clauses:
-                self._doubt("the end mark % may be meant as a comment", last_line)
+                self._fail_unless_relaxed("the end mark % may be meant as a comment", last_line)
         confirmed = self._header_line and len(offsets) - 1 == self._declared_clauses
         if cursor.first_empty_line and not confirmed:
             # Taken as a clause, a stray zero would make the answer UNSATISFIABLE.
-            self._doubt(
+            self._fail_unless_relaxed(
                 "an empty clause that the header's count does not confirm may be a stray 0",
                 cursor.first_empty_line,
             )
@@ -228,7 +228,7 @@ class Parser:
                 cursor.largest_variable_line,
             )
         if found < declared:
-            self._doubt(
+            self._fail_unless_relaxed(
                 f"found {found} of {declared} clauses: the file may be cut short", last_line
             )
         elif found > declared and self._stray_zeros(offsets):
@@ -251,7 +251,7 @@ class Parser:
     def _warn(self, cause: str, line: int) -> None:
         self.flaws.append(self._located(cause, line))
 
-    def _doubt(self, cause: str, line: int) -> None:
+    def _fail_unless_relaxed(self, cause: str, line: int) -> None:
         """A flaw that may change the answer."""
         if not self.is_relaxed:
             self._fail(f"{cause}; --relaxed reads it as it stands", line)

@@ -85,7 +85,7 @@ class Clauses(NamedTuple):
         return True
 
 
-class _Given(NamedTuple):
+class _Source(NamedTuple):
     literals: Array
     offsets: Array
     # Empty for all clauses.
@@ -94,7 +94,7 @@ class _Given(NamedTuple):
 
 
 class _Totals(Scalars):
-    _fields_ = integers("clauses", "literals", "min_width", "max_width", "is_listing")
+    _fields_ = integers("clauses", "literals", "min_width", "max_width", "is_second_pass")
 
 
 def index_clauses(formula: Formula) -> Clauses:
@@ -121,10 +121,10 @@ def _indexed(given: Array, offsets: Array, is_chosen: Array, variable_count: int
     # its list starts. Filling the list moves that to its end, which is the next one's start.
     bounds = random_access_zeros(2 * variable_count + 4, np.uint32)
     seen, totals = np.zeros(variable_count + 1, np.uint8), _Totals(min_width=len(given))
-    source = _Given(given, offsets, is_chosen, is_signed=given.dtype.kind == "i")
+    source = _Source(given, offsets, is_chosen, is_signed=given.dtype.kind == "i")
     unfinished = Clauses(literals, starts, occurrences, bounds, 0, 0, 0, Fixed(0))
     in_pieces(_index, offsets, source, unfinished, seen, totals)()
-    max_occurrences, totals.is_listing = int(bounds.max()), 1
+    max_occurrences, totals.is_second_pass = int(bounds.max()), 1
     np.cumsum(bounds, out=bounds)
     starts = starts[: totals.clauses + 1]
     in_pieces(_index, starts, source, unfinished, seen, totals)()
@@ -186,9 +186,9 @@ def per_given_clause(formula: Formula, values: Array) -> Array:
 
 
 @kernel("the clause indexer")
-def _index(given: _Given, clauses: Clauses, seen: Array, totals: _Totals, piece: Piece) -> None:
+def _index(given: _Source, clauses: Clauses, seen: Array, totals: _Totals, piece: Piece) -> None:
     literals, bounds = clauses.literals, clauses.occurrence_starts
-    if not totals.is_listing:
+    if not totals.is_second_pass:
         counted = totals.literals
         for clause in range(piece.first, piece.end):
             if len(given.is_chosen) == 0 or given.is_chosen[clause]:
@@ -206,7 +206,7 @@ def _index(given: _Given, clauses: Clauses, seen: Array, totals: _Totals, piece:
 
 
 @inline
-def _copy(given: _Given, clause: int, clauses: Clauses, seen: Array, totals: _Totals) -> None:
+def _copy(given: _Source, clause: int, clauses: Clauses, seen: Array, totals: _Totals) -> None:
     """Append the clause without its repeats, unless it is a tautology."""
     start = end = totals.literals
     tautology = False

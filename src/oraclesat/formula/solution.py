@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 MAX_SOLUTION_BYTES = 4 << 30
 
 _LITERAL = re.compile(r"[-+]?[0-9]{1,18}")
-_BLOCK = 1 << 16
+_BLOCK_LINES = 1 << 16
 
 
 def signed_literals(values: Array) -> Array:
@@ -31,11 +31,11 @@ def value_lines(values: Array) -> Iterator[str]:
     """The v lines of the SAT Competition format, under 80 columns, in pieces."""
     per_line = 76 // (len(str(len(values))) + 2)
     literals = signed_literals(values)
-    for start in range(0, len(literals) + 1, per_line * _BLOCK):
-        block = literals[start : start + per_line * _BLOCK].tolist()
+    for start in range(0, len(literals) + 1, per_line * _BLOCK_LINES):
+        block = literals[start : start + per_line * _BLOCK_LINES].tolist()
         full, rest = divmod(len(block), per_line)
         template = ("v" + " %d" * per_line + "\n") * full
-        if full < _BLOCK:
+        if full < _BLOCK_LINES:
             template += "v" + " %d" * rest + " 0\n"
         yield template % tuple(block)
 

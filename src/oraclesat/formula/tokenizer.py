@@ -12,7 +12,7 @@ _LOWER_C, _UPPER_C, _LOWER_H, _UPPER_H = b"cChH"
 _POINT, _LOWER_E, _UPPER_E = b".eE"
 _SIGN_BIT = -(2**63)
 # A tenth of the greatest number of 64 bits, and its last digit.
-_LAST_TENTH, _LAST_DIGIT = divmod(2**64 - 1, 10)
+_MAX_TENTH, _MAX_LAST_DIGIT = divmod(2**64 - 1, 10)
 # A number of up to this many digits cannot overflow.
 _SAFE_DIGITS = 18
 
@@ -43,7 +43,7 @@ class Cursor(Scalars):
         "weights",
         "weight_line",
         # Of the first weighted clause that goes on past its line.
-        "first_broken_line",
+        "first_wrapped_line",
     )
 
 
@@ -101,7 +101,7 @@ def _whole_decimal_at(text: Array, start: int) -> tuple[int, int]:
         if position != point or point == mantissa_end:
             digit = text[position] - _ZERO if position < mantissa_end else 0
             if whole_digits_left > 0:
-                if value < 0 or value + (digit > _LAST_DIGIT) > _LAST_TENTH:
+                if value < 0 or value + (digit > _MAX_LAST_DIGIT) > _MAX_TENTH:
                     return 0, start
                 value = wrapping_add(wrapping_multiply(value, 10), digit)
             elif digit:
@@ -161,8 +161,8 @@ def tokenize(
             cursor.tokens_on_line += 1
             cursor.has_weight, cursor.weight_line, position = 1, cursor.line, end
             continue
-        if cursor.has_weight > cursor.tokens_on_line and not cursor.first_broken_line:
-            cursor.first_broken_line = cursor.weight_line
+        if cursor.has_weight > cursor.tokens_on_line and not cursor.first_wrapped_line:
+            cursor.first_wrapped_line = cursor.weight_line
 
         negative = byte == _MINUS
         first_digit = end = position + (negative | (byte == _PLUS))

@@ -41,7 +41,7 @@ def read_weighted_before(
     source: Readable, strict: bool, relaxed: bool, warn: Callable[[str], None], deadline: Deadline
 ) -> WeightedFormula:
     parser = _WeightedParser(name_of(source), relaxed)
-    return parser.parted(parse(parser, source, strict, warn, deadline))
+    return parser.weighted_formula(parse(parser, source, strict, warn, deadline))
 
 
 class _WeightedParser(Parser):
@@ -110,25 +110,31 @@ class _WeightedParser(Parser):
             self._offsets += np.int32(cursor.literals).tobytes()
             cause = "the last clause does not end in 0"
             is_last = self._header_line and self._declared_clauses == cursor.clauses + 1
-            (self._warn if is_last and cursor.open_width else self._doubt)(cause, last_line)
+            (self._warn if is_last and cursor.open_width else self._fail_unless_relaxed)(
+                cause, last_line
+            )
         if self._ignored_clauses:
-            self._doubt("numbers follow the end mark %", last_line)
+            self._fail_unless_relaxed("numbers follow the end mark %", last_line)
         offsets = np.frombuffer(self._offsets, np.int32)
         if self._header_line:
             self._compare_with_header(offsets, last_line)
         elif (variable_count := self._commented_variable_count(len(offsets) - 1)) is not None:
             self._declared_variables = variable_count
-        elif self._blank:
+        elif self._is_blank_so_far:
             # The format allows this, but a failed download or pipe looks the same.
             self.flaws.append(f"{self._name}: the file is empty, so there are no clauses")
         elif len(offsets) == 1:
             self._warn("there are no clauses", last_line)
         elif is_named(self._name, "cnf") and HARD not in self._all_weights():
-            self._doubt("with no header, this may be CNF and the first numbers no weights", 1)
+            self._fail_unless_relaxed(
+                "with no header, this may be CNF and the first numbers no weights", 1
+            )
         is_confirmed = self._header_line and len(offsets) - 1 == self._declared_clauses
-        if cursor.first_broken_line and not is_confirmed:
+        if cursor.first_wrapped_line and not is_confirmed:
             # Otherwise the next clause's weight would be taken for a literal.
-            self._doubt("the clause does not end in 0 on its line", cursor.first_broken_line)
+            self._fail_unless_relaxed(
+                "the clause does not end in 0 on its line", cursor.first_wrapped_line
+            )
         return self._formula(offsets)
 
     def _commented_variable_count(self, clause_count: int) -> int | None:
@@ -144,7 +150,7 @@ class _WeightedParser(Parser):
     def _all_weights(self) -> Array:
         return np.frombuffer(self._weights, np.int64)
 
-    def parted(self, clauses: Formula) -> WeightedFormula:
+    def weighted_formula(self, clauses: Formula) -> WeightedFormula:
         if not self.cursor.is_weighted:
             return WeightedFormula(soft=clauses)
         is_hard, widths = self._all_weights() == HARD, np.diff(clauses.offsets)

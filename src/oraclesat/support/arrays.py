@@ -13,7 +13,7 @@ Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
 
 _CACHE_LINE = 64
 _HUGE_PAGE = 2 << 20
-_BLOCK = 1 << 18
+_BLOCK_LENGTH = 1 << 18
 
 
 def random_access_zeros(length: int, dtype: type) -> Array:
@@ -46,9 +46,9 @@ def mapped_zeros(length: int, dtype: type) -> Array:
 
 def blocks_of(length: int) -> Iterator[slice]:
     """For NumPy's work on a long array, so that a timeout can act in between."""
-    for start in range(0, length, _BLOCK):
+    for start in range(0, length, _BLOCK_LENGTH):
         check_entered()
-        yield slice(start, start + _BLOCK)
+        yield slice(start, start + _BLOCK_LENGTH)
 
 
 def _aligned(memory: Array, boundary: int, size: int, dtype: type) -> Array:

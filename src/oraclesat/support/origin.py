@@ -6,11 +6,11 @@ import time
 FOLDER = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
 
 # The clock that stamps files may lag by a tick.
-_IMPORTED_AT, _FOLDER_NUMBER = time.time() - 0.01, os.path.isdir(FOLDER) and os.stat(FOLDER).st_ino
+_IMPORTED_AT, _FOLDER_INODE = time.time() - 0.01, os.path.isdir(FOLDER) and os.stat(FOLDER).st_ino
 
 
 def is_as_imported(status: os.stat_result) -> bool:
     """For a file of the package. An upgrade writes files anew, or swaps the whole folder."""
     now = time.time()
     is_newer = any(_IMPORTED_AT <= each <= now + 1 for each in (status.st_mtime, status.st_ctime))
-    return not is_newer and os.stat(FOLDER).st_ino == _FOLDER_NUMBER
+    return not is_newer and os.stat(FOLDER).st_ino == _FOLDER_INODE

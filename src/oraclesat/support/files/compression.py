@@ -173,7 +173,7 @@ def check_name(path: "str | os.PathLike[str]", may_compress: bool = True) -> str
     return suffix
 
 
-def packer_for(
+def compressor_for(
     path: "str | os.PathLike[str]",
 ) -> Callable[[IO[bytes]], contextlib.AbstractContextManager[IO[bytes]]]:
     """What wraps a stream so that it is compressed as the name says."""

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 from oraclesat.support.errors import InputError, quoted
 
-_BLANK_GROUPS = r"[ '\u2019\u2009]"
+_GROUP_SEPARATORS = r"[ '\u2019\u2009]"
 # By decimal mark.
 _SPELLINGS = {
     mark: re.compile(
-        rf"\+?(?:[0-9]+|[1-9][0-9]{{0,2}}(?:(?:{re.escape(other)}|{_BLANK_GROUPS})[0-9]{{3}})+|(?=[.,][0-9]))"
+        rf"\+?(?:[0-9]+|[1-9][0-9]{{0,2}}(?:(?:{re.escape(other)}|{_GROUP_SEPARATORS})[0-9]{{3}})+|(?=[.,][0-9]))"
         rf"(?:{re.escape(mark)}[0-9]*)?(?:[eE][-+]?[0-9]+)?"
     )
     for mark, other in (".,", ",.")

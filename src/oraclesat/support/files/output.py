@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, TypeAlias
 
-from oraclesat.support.files.compression import packer_for
+from oraclesat.support.files.compression import compressor_for
 from oraclesat.support.processes.host import ignoring, pass_on_if_signalled
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -48,6 +48,6 @@ def atomic_output(path: PathLike, mode: int | None = None) -> Iterator[IO[bytes]
 @contextlib.contextmanager
 def compressed_output(path: PathLike) -> Iterator[IO[bytes]]:
     """Like `atomic_output`, and compressed as the name says."""
-    packer = packer_for(path)
-    with atomic_output(path) as stream, packer(stream) as packed:
+    compressor = compressor_for(path)
+    with atomic_output(path) as stream, compressor(stream) as packed:
         yield packed

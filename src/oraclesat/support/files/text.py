@@ -18,7 +18,7 @@ Readable: TypeAlias = PathLike | IO[bytes] | IO[str]
 CHUNK_BYTES = 1 << 20
 
 # The UTF-32 marks come first: the little-endian one begins like that of UTF-16.
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -110,7 +110,7 @@ def _decoded(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
 
 
 def _wide_encoding(head: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return encoding
     zeros = [byte == 0 for byte in head[:4]]

@@ -20,11 +20,11 @@ def pass_on_if_signalled(error: BaseException) -> None:
     handlers = map(signal.getsignal, signal.valid_signals())
     installed = [getattr(handler, "__code__", None) for handler in handlers]
     for interrupted, frame in itertools.pairwise(frames):
-        if frame.f_code in installed or _was_given(frame, interrupted):
+        if frame.f_code in installed or _received_frame(frame, interrupted):
             raise error
 
 
-def _was_given(frame: FrameType, interrupted: FrameType) -> bool:
+def _received_frame(frame: FrameType, interrupted: FrameType) -> bool:
     """Whatever kind of callable a handler is, it gets the frame that it interrupts."""
     return any(
         each is interrupted

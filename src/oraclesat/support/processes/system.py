@@ -117,12 +117,12 @@ def exposure(path: str, status: os.stat_result) -> str | None:
     # Python cannot read Windows's lists of who may write, so only places count that are private
     # by default.
     for top in (os.path.expanduser("~"), os.environ.get("PROGRAMFILES")):
-        if top and _spelled_out(path).startswith(_spelled_out(top)):
+        if top and _normalised_folder(path).startswith(_normalised_folder(top)):
             return None
     return "it is in neither your profile nor Program Files"
 
 
-def _spelled_out(path: str) -> str:
+def _normalised_folder(path: str) -> str:
     return os.path.join(os.path.normcase(os.path.realpath(path)), "")
 
 
