@@ -1,4 +1,4 @@
-"""Every reader gets its text from `read_text`'s chunks, so these cover them all."""
+"""Every reader gets its text from `read_text`'s chunks, so these tests cover all readers."""
 
 import bz2
 import gzip

@@ -14,7 +14,7 @@ from oraclesat.walks.rules.registry import RULES
 
 def _split_names(words: list[str] | None, default: str) -> list[str]:
     """Names may be given with commas, with blanks, or by repeating the option."""
-    # In probsat:cb=2,eps=1 the comma parts two settings.
+    # In probsat:cb=2,eps=1 the comma separates two settings, not two names.
     parts = [
         [word] if os.path.exists(word) else re.split(r",(?![\w-]+=)", word)
         for word in words or [default]

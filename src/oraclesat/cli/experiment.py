@@ -24,6 +24,7 @@ def experiment_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def add_test_options(parser: Parser) -> None:
+    """The options of the goodness-of-fit test."""
     parser.option("--family", "NAME", "the one that the bootstrap tests", default="johnson-sb")
     parser.option("--bootstrap", "N", "its rounds; 0 for none", int, default=200)
     parser.option("--seed", "N", "the bootstrap's seed", int, default=0)

@@ -34,7 +34,7 @@ def add_extension_options(parser: Parser) -> None:
 
 
 def extension_options(arguments: argparse.Namespace, deadline: Deadline) -> dict[str, Any]:
-    """Those that were given, with the pool read."""
+    """The options that were given. The file of `--pool` is read into a formula."""
     options = {name: getattr(arguments, name) for name in Extension._fields}
     if arguments.pool is not None:
         options["pool"] = read_formula(arguments, deadline, arguments.pool)

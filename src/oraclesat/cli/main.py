@@ -61,14 +61,14 @@ def _dispatch(words: list[str]) -> int:
 def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is not None:
         return _run_and_report_errors(list(arguments))
-    # The process is ours. What its imports make stays alive, so the collector need not look at it
-    # again and again at the start, nor once more at the end.
+    # No host program shares this process. The objects that imports create stay alive, so the
+    # garbage collector need not scan them repeatedly at the start, nor once more at exit.
     gc.set_threshold(_GC_THRESHOLD_OBJECTS)
     try:
         return _run_and_report_errors(sys.argv[1:])
     finally:
         gc.freeze()
-        # Python may yet wait for a kernel, and would meet Ctrl-C there with a traceback.
+        # At exit Python may wait for a kernel to compile, where Ctrl-C would print a traceback.
         if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
             signal.signal(signal.SIGINT, signal.SIG_DFL)
 

@@ -21,7 +21,7 @@ _BLOCK_LITERALS = 1 << 16
 
 
 def check_result_file(path: str, *inputs: str | None) -> None:
-    """`oraclesat *.cnf` with two files must not replace the second."""
+    """Refuse to replace a formula, as `oraclesat *.cnf` would if it matched two files."""
     check_output(path, *inputs, stream=False)
     if os.path.isfile(path) and os.path.getsize(path) and _may_be_a_formula(path):
         raise InputError(f"{path}: looks like a formula, so it is not replaced by the result")
@@ -46,7 +46,7 @@ def write_result_file(result: "Result", path: str) -> None:
         with compressed_output(path) as stream:
             stream.writelines(_pieces(result))
         return
-    # The caller may hold its empty temporary file open, and would not see one put in its place.
+    # The caller may hold its empty temporary file open, and would not see a replacement.
     text = b"".join(_pieces(result))
     try:
         with open(path, "wb") as stream:

@@ -8,14 +8,14 @@ from oraclesat.cli.options import Parser, UsageError, integer, set_once
 from oraclesat.cli.printing import tell
 from oraclesat.support.seeds import MAX_SEED
 
-# Written -NAME=VALUE. Those that `apply_minisat_options` does not name tune CDCL, and are ignored.
+# Options written -NAME=VALUE, by type. Any that `apply_minisat_options` does not name is ignored.
 _WITH_VALUE: dict[Any, str] = {
     integer: """verb cpu-lim mem-lim ccmin-mode phase-saving rfirst min-learnts grow cl-lim sub-lim
         vv""",
     float: "rnd-seed var-decay cla-decay rnd-freq rinc gc-frac simp-gc-frac",
     str: "dimacs certified-output",
 }
-# Written -NAME or -no-NAME.
+# Options written -NAME or -no-NAME.
 _SWITCHES = "strict solve pre elim asymm rcheck luby rnd-init model certified vbyte"
 # What MiniSat's versions take to mean that time or memory has no limit.
 _NO_LIMIT = None, 0, 2**31 - 1

@@ -65,7 +65,7 @@ class Parser(argparse.ArgumentParser):
 
     @staticmethod
     def overview(usage: str, about: str, heading: str, entries: Mapping[str, str]) -> str:
-        """The help of a command that only chooses among others."""
+        """The help text of a command that only lists subcommands."""
         rows = "".join(f"  {name:<13}{text}\n" for name, text in entries.items())
         return f"usage: {usage}\n\n{about}\n\n{heading}:\n{rows}"
 
@@ -83,7 +83,7 @@ class Parser(argparse.ArgumentParser):
         self.add_strictness()
 
     def add_input(self, name: str, metavar: str, text: str) -> None:
-        """A file that may be left out if input is piped."""
+        """Add an input file, which may be left out if standard input is piped."""
         piped: dict[str, Any] = {"nargs": "?", "default": "-"} if input_is_piped() else {}
         self.add_argument(
             name, metavar=metavar, help=f"{text}; - or a pipe for standard input", **piped
@@ -104,7 +104,7 @@ class Parser(argparse.ArgumentParser):
         self.option("--oracle", "ORACLE", text, default=default)
 
     def add_options(self, names: Iterable[str], **defaults: Any) -> None:
-        """The flags of these fields of `Options`."""
+        """Add a flag for each of these fields of `Options`."""
         for name in names:
             about, word = ABOUT[name], name.replace("_", "-")
             if about.kind is bool:
@@ -122,6 +122,7 @@ class Parser(argparse.ArgumentParser):
                 )
 
     def add_algorithm_parameters(self, algorithms: Mapping[str, Algorithm | RuleRow]) -> None:
+        """Add one flag for each parameter name, whose help names the algorithms that take it."""
         helps: dict[tuple[str, type], dict[str, list[str]]] = {}
         for algorithm, row in algorithms.items():
             for each in row.parameters:
@@ -189,7 +190,10 @@ def formula_files(paths: Iterable[str]) -> list[Path]:
 
 
 def check_output(output: str | None, *inputs: str | None, stream: bool = True) -> None:
-    """Refuse before the work an output that could not be written, or that would replace input."""
+    """Refuse, before any work, an output that cannot be written or would replace an input.
+
+    `stream` says whether "-" may stand for standard output.
+    """
     if output == "-" and not stream:
         raise UsageError("this output must be a file, not standard output")
     if output is None or output == "-":

@@ -54,20 +54,20 @@ def statistics_lines(statistics: Mapping[str, object]) -> Iterator[str]:
 
 
 def clause_text(clause: list[int]) -> str:
-    """As in DIMACS, and cut short if it is long."""
+    """The clause as in DIMACS, cut short if it is long."""
     end = "..." if len(clause) > _SHOWN_LITERALS else 0
     return " ".join(map(str, [*clause[:_SHOWN_LITERALS], end]))
 
 
 def aligned(rows: list[list[str]]) -> list[str]:
-    """A table's lines."""
+    """The lines of a table with aligned columns."""
     rows = [list(map(printable, row)) for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  ".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in rows]
 
 
 def warning_printer(deadline: Deadline) -> Callable[[str], None]:
-    """A function that prints a warning, clear of the deadline's progress line."""
+    """A function that erases the deadline's progress line and prints a warning."""
 
     def warn(flaw: str) -> None:
         deadline.progress.clear()

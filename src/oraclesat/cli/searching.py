@@ -1,4 +1,4 @@
-"""What the commands that search do first: the options, the seed and the signals."""
+"""What `solve` and `maxsat` share around a search: the options, the seed and ways to stop."""
 
 import argparse
 import contextlib
@@ -62,6 +62,9 @@ def _stopping_without_a_reader(deadline: Deadline) -> Iterator[None]:
 
 
 def tell_fresh_seed(arguments: argparse.Namespace, options: Options) -> None:
-    """Where the output will not have it. Before that, since writing it may fail."""
+    """Print a fresh seed to standard error if quiet output omits it.
+
+    Call this before printing the result, which may fail.
+    """
     if arguments.quiet and not arguments.json and arguments.seed is None:
         tell(f"seed {options.seed}")

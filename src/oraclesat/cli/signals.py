@@ -1,4 +1,4 @@
-"""Ctrl-C, SIGTERM and the end of the processor time as a request to stop and report."""
+"""Treats Ctrl-C, SIGTERM and SIGXCPU as a request to stop and report."""
 
 import contextlib
 import os
@@ -12,13 +12,14 @@ from oraclesat.support.processes.system import LIMIT_SIGNALS
 from oraclesat.support.processes.threads import COMPILER_THREAD
 from oraclesat.support.timing.deadline import Deadline, Stopped
 
-# Tools such as timeout(1) send one request as two signals; a later one means "leave now".
+# Tools such as timeout(1) send one request as two signals. A signal that comes more than this
+# long after the first one ends the process at once.
 _REPEAT_SECONDS = 1.0
 _STOP_SIGNALS = signal.SIGINT, signal.SIGTERM
 
 
 class Interruption:
-    """Stops the deadline on a signal. Inside `raising_on_signal` it also breaks into the work."""
+    """Stops the deadline on a signal. Inside `raising_on_signal`, a signal also raises."""
 
     def __init__(self, deadline: Deadline) -> None:
         self._deadline = deadline
@@ -39,7 +40,7 @@ class Interruption:
 
     @contextlib.contextmanager
     def raising_on_signal(self) -> Iterator[None]:
-        """For work that may wait on input, and so cannot look at the deadline."""
+        """Raise `Stopped` on a signal, for work that may block on input and check no deadline."""
         self._raises_on_signal = True
         try:
             if self._signalled_at is not None:
@@ -54,7 +55,7 @@ class Interruption:
             self._raises_on_signal = False
 
     def exit_with(self, code: int) -> int:
-        """After a signal, Python must not wait at its exit for a compiler's thread."""
+        """Return `code`; after a signal, exit at once if Python would wait for the compiler."""
         is_compiling = any(thread.name == COMPILER_THREAD for thread in threading.enumerate())
         if self._signalled_at is not None and is_compiling:
             os._exit(code)
@@ -65,7 +66,8 @@ class Interruption:
             self._signalled_at = time.monotonic()
             self._deadline.stop()
             if self._raises_on_signal:
-                sys.unraisablehook = lambda _: None  # It may land in a callback or a destructor.
+                # `Stopped` may be raised in a callback or a destructor, where Python prints it.
+                sys.unraisablehook = lambda _: None
                 raise Stopped
         elif number in _STOP_SIGNALS and time.monotonic() - self._signalled_at > _REPEAT_SECONDS:
             os._exit(128 + number)

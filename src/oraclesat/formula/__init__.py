@@ -1,1 +1,1 @@
-"""Formulas, the DIMACS format, and checking of models."""
+"""Formulas, their index for search, their file formats, and the checking of models."""

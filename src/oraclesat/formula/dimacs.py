@@ -17,7 +17,7 @@ from oraclesat.support.files.text import Readable, name_of, text_chunks
 from oraclesat.support.processes.host import stderr_may_fail
 from oraclesat.support.timing.deadline import Deadline
 
-# A line up to this long reaches the parser whole; so must the header, and any one word.
+# A line up to this length reaches the parser in one piece. The header and any word must fit.
 _WHOLE_LINE_BYTES = 1 << 16
 _WORD = re.compile(rb"[^" + BLANKS + rb"]+")
 _HEADER = re.compile(rb"p\s+cnf\s+\+?(\d{1,30})\s+\+?(\d{1,30})\s*(c.*)?", re.IGNORECASE)
@@ -42,7 +42,7 @@ def read(source: Readable, *, strict: bool = False, relaxed: bool = False) -> Fo
 
 
 def with_warnings(reader: Callable[..., Parsed], source: Readable, *strictness: bool) -> Parsed:
-    """For a public function, at whose caller the warnings point."""
+    """Run `reader` for a public function, and issue its warnings at that function's caller."""
     flaws: list[str] = []
     with Deadline(progress=True) as deadline:
         formula = reader(source, *strictness, flaws.append, deadline)
@@ -55,6 +55,7 @@ def with_warnings(reader: Callable[..., Parsed], source: Readable, *strictness: 
 def read_before(
     source: Readable, strict: bool, relaxed: bool, warn: Callable[[str], None], deadline: Deadline
 ) -> Formula:
+    """Like `read`, with warnings passed to `warn`. The `deadline` may stop the reading."""
     return parse(Parser(name_of(source), relaxed), source, strict, warn, deadline)
 
 
@@ -88,7 +89,7 @@ def _whole_words(chunks: Iterator[bytes]) -> Iterator[bytes]:
         if len(text) - end > _WHOLE_LINE_BYTES:
             end = max(map(text.rfind, BLANKS)) + 1
         if len(text) - end > _WHOLE_LINE_BYTES:
-            # So long a word is either in a comment or an error, wherever it is cut.
+            # A word of this length is in a comment or is an error, so cutting it changes nothing.
             text = text[:end] + text[end : end + 64] + b"... "
             end = len(text)
         piece, held = text[:end], text[end:]
@@ -99,7 +100,7 @@ def _whole_words(chunks: Iterator[bytes]) -> Iterator[bytes]:
 
 
 class Parser:
-    """Handles what the tokenizer stops at, and judges the file as a whole."""
+    """Handles each word that the tokenizer stops at, and checks the file against its header."""
 
     def __init__(self, name: str, relaxed: bool) -> None:
         self._name = name
@@ -110,7 +111,7 @@ class Parser:
         self._offsets = bytearray(4)
         self._header_line = 0
         self._declared_variables = self._declared_clauses = 0
-        self._trailer_line = 0
+        self._trailer_line = 0  # The line of SATLIB's end mark %, or 0.
         self._ignored_clauses = False
         self._is_blank_so_far = True
 
@@ -139,7 +140,7 @@ class Parser:
         return position
 
     def _read_word(self, text: bytes, position: int) -> int:
-        """Take the header or the trailer, or else name the fault. Returns where to go on."""
+        """Read the header or the end mark %, or else fail. Returns the position after the line."""
         line = text[position : position + _WHOLE_LINE_BYTES].partition(b"\n")[0]
         words = _WORD.findall(line)
         word = words[0].lower()
@@ -239,6 +240,7 @@ class Parser:
         return offsets
 
     def _stray_zeros(self, offsets: Array) -> bool:
+        """Whether all clauses past the declared count are empty."""
         return bool(offsets[self._declared_clauses] == offsets[-1])
 
     def _check_limit(self, count: int, limit: int, things: str) -> None:
@@ -252,7 +254,7 @@ class Parser:
         self.flaws.append(self._located(cause, line))
 
     def _fail_unless_relaxed(self, cause: str, line: int) -> None:
-        """A flaw that may change the answer."""
+        """Report a flaw that may change the answer: an error, or a warning if relaxed."""
         if not self.is_relaxed:
             self._fail(f"{cause}; --relaxed reads it as it stands", line)
         self._warn(cause, line)

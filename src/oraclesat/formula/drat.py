@@ -10,7 +10,7 @@ from oraclesat.support.arrays import Array
 
 
 class ProofSteps(NamedTuple):
-    """Clauses that a proof adds in turn, or deletes."""
+    """Clauses that a proof adds in order, or deletes where `is_deleted` is true."""
 
     clauses: Formula
     is_deleted: Array | None = None
@@ -22,7 +22,7 @@ class ProofSteps(NamedTuple):
 
 
 def up_to_the_end(steps: ProofSteps) -> tuple[ProofSteps, bool]:
-    """Without what follows the empty clause; and whether that is among them."""
+    """The steps up to and including the empty clause, and whether there is such a clause."""
     is_end = np.diff(steps.clauses.offsets) == 0
     if steps.is_deleted is not None:
         is_end &= ~steps.is_deleted
@@ -34,9 +34,10 @@ def up_to_the_end(steps: ProofSteps) -> tuple[ProofSteps, bool]:
 
 
 def decoded(chunks: Iterable[bytes]) -> Iterator[ProofSteps]:
-    """From binary DRAT: `a` or `d`, each literal as 2 * variable + sign, and 0.
+    """Decode binary DRAT. A step is `a` or `d`, each literal as 2 * variable + sign, and 0.
 
-    A number has seven bits in each byte, the lowest first. All but its last byte pass 127.
+    A number has seven bits in each byte, the lowest first. Every byte but its last has the
+    high bit set.
     """
     rest = b""
     for chunk in chunks:

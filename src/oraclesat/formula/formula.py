@@ -102,7 +102,7 @@ class Formula:
         return f"<Formula: {self._variable_count:,} variables, {len(self):,} clauses>"
 
     def _blocks(self) -> Iterator[tuple[int, Array, Array]]:
-        """First clause number, literals and local offsets, in pieces that bound memory."""
+        """Blocks of clauses, to bound memory: the first clause's index, literals and offsets."""
         for first in range(0, len(self), _BLOCK_CLAUSES):
             offsets = self._offsets[first : first + _BLOCK_CLAUSES + 1]
             yield first, self._literals[offsets[0] : offsets[-1]], offsets - offsets[0]
@@ -125,7 +125,10 @@ class Formula:
 
 
 def checked_model(given: Iterable[int], variable_count: int, owner: str) -> Array:
-    """Literals of these variables that do not contradict each other."""
+    """The given literals, which must be within `variable_count` and not contradict each other.
+
+    `owner` names them in an error, as in "the model".
+    """
     literals = checked_literals(given, owner)
     if len(literals) and (largest := np.abs(literals).max()) > variable_count:
         raise InputError(f"{owner} names variable {largest}, but the formula has {variable_count}")
@@ -145,7 +148,7 @@ def violated_by(formula: Formula, values: Array) -> Array:
 
 
 def _without_true_literal(formula: Formula, is_true: Callable[[Array], Array]) -> Array:
-    """In NumPy, and so independent of the kernels whose answers it checks."""
+    """The indices of violated clauses. This uses NumPy alone, since it checks the kernels."""
     found = [np.empty(0, np.intp)]
     for first, literals, offsets in formula._blocks():
         true_so_far = np.zeros(len(literals) + 1, np.int32)
@@ -209,7 +212,7 @@ def dimacs_text(formula: Formula, comments: Iterable[str] = ()) -> Iterator[byte
 
 
 def clause_lines(formula: Formula, is_deleted: Array | None = None) -> Iterator[bytes]:
-    """A line for each clause, in pieces. In a proof, those that are deleted start with `d`."""
+    """A line for each clause, in pieces. A proof's deleted clauses start with `d`."""
     for first, literals, offsets in formula._blocks():
         # One format string for the block is several times faster than a join per clause.
         lines = [b"%d " * width + b"0\n" for width in np.diff(offsets).tolist()]
@@ -273,7 +276,10 @@ def check_size(clauses: int, literals: int) -> None:
 
 
 def checked_literals(given: Iterable[Any], owner: str, offsets: Array | None = None) -> Array:
-    """A fresh int32 array, or an error that names the first value that is no literal."""
+    """The literals in a new int32 array, or an error that names the first invalid one.
+
+    `owner` names the literals in that error. With a formula's `offsets`, it names the clause too.
+    """
     values: Array | list[Any]
     if isinstance(given, np.ndarray) and given.dtype.kind in "iu" and given.ndim == 1:
         values, integral = given, True

@@ -18,10 +18,13 @@ from oraclesat.support.timing.deadline import check_entered
 
 # How many literals ahead the indexer asks for the cache lines that it will need.
 _LOOKAHEAD = 24
+# A formula counts as k-SAT if this share of its clauses has width k.
 _USUAL_SHARE = 0.98
 
 
 class StoredClause(NamedTuple):
+    """One clause of the index, as a view that a kernel can read."""
+
     number: int
     literals: Array
     start: int
@@ -51,11 +54,11 @@ class Clauses(NamedTuple):
         return len(self.starts) - 1
 
     def widths(self) -> Array:
-        """For Python, as are the next two."""
+        """The width of each clause. Kernels cannot call this, `degrees` or `of_any_width`."""
         return np.diff(self.starts)
 
     def degrees(self) -> Array:
-        """The occurrences of each variable from 0 on."""
+        """The number of occurrences of each variable, from variable 0 on."""
         return np.diff(self.occurrence_starts[::2])
 
     def of_any_width(self) -> "Clauses":
@@ -73,7 +76,7 @@ class Clauses(NamedTuple):
         return StoredClause(clause, self.literals, start, width)
 
     def are_satisfied_by(self, values: Array) -> bool:
-        """Decided from the values alone, as a check on the search state."""
+        """Whether `values` is a model. It reads no search state, and so can check that state."""
         for clause in range(self.clause_count()):
             start, width = self.span(clause)
             satisfied = 0
@@ -88,8 +91,9 @@ class Clauses(NamedTuple):
 class _Source(NamedTuple):
     literals: Array
     offsets: Array
-    # Empty for all clauses.
+    # Which clauses to index. An empty array chooses all of them.
     is_chosen: Array
+    # Whether the literals are signed as in DIMACS, or already in the index's encoding.
     is_signed: bool
 
 
@@ -98,12 +102,12 @@ class _Totals(Scalars):
 
 
 def index_clauses(formula: Formula) -> Clauses:
-    """Search needs a formula with no empty clause; the oracles do not."""
+    """Index a formula. Empty clauses are kept: an oracle accepts them, but a search does not."""
     return _indexed(formula.literals, formula.offsets, np.empty(0, bool), formula.variable_count)
 
 
 def no_triples() -> Clauses:
-    """The shape of 3-SAT, made without a kernel."""
+    """An empty index with the types of 3-SAT, to ask for kernels before a formula is read."""
     none, starts, occurrence_starts = (np.zeros(size, np.uint32) for size in (0, 1, 3))
     return Clauses(none, starts, none, occurrence_starts, 0, 3, 0, Fixed(3))
 
@@ -117,8 +121,9 @@ def _indexed(given: Array, offsets: Array, is_chosen: Array, variable_count: int
     literals = random_access_zeros(len(given), np.uint32)
     starts = random_access_zeros(len(offsets), np.uint32)
     occurrences = random_access_zeros(len(given), np.uint32)
-    # A counting sort. A literal's count lies two places on, and so its sum one place on is where
-    # its list starts. Filling the list moves that to its end, which is the next one's start.
+    # A counting sort. The first pass counts literal l in bounds[l + 2], so after the prefix sum
+    # bounds[l + 1] is the start of l's occurrence list. The second pass fills the list and moves
+    # that entry to the list's end, which is the start for literal l + 1.
     bounds = random_access_zeros(2 * variable_count + 4, np.uint32)
     seen, totals = np.zeros(variable_count + 1, np.uint8), _Totals(min_width=len(given))
     source = _Source(given, offsets, is_chosen, is_signed=given.dtype.kind == "i")
@@ -141,7 +146,7 @@ def _indexed(given: Array, offsets: Array, is_chosen: Array, variable_count: int
 
 
 def compacted(clauses: Clauses, used: Array) -> Clauses:
-    """Renumbered so that the variables in use, listed in order, count from 1."""
+    """The clauses with the variables in `used`, which is sorted, renumbered from 1."""
     numbers = mapped_zeros(2 * clauses.variable_count + 2, np.uint32)
     places = np.column_stack([2 * used, 2 * used + 1]).ravel()
     numbers[places] = np.arange(2, len(places) + 2)
@@ -156,7 +161,7 @@ def compacted(clauses: Clauses, used: Array) -> Clauses:
 
 
 def usual_width(clauses: Clauses) -> int | None:
-    """The k of a formula that is k-SAT, for k from 3 on but for a few odd clauses."""
+    """The k of a k-SAT formula, else None. For k >= 3, a few clauses may have other widths."""
     if len(clauses.literals) == clauses.max_width * clauses.clause_count():
         return clauses.max_width
     counts = np.bincount(clauses.widths())
@@ -165,13 +170,13 @@ def usual_width(clauses: Clauses) -> int | None:
 
 
 def signed(literals: Array) -> Array:
-    """From the index's literals to those of DIMACS."""
+    """Convert the index's literals to the signed ones of DIMACS."""
     variables = (literals >> 1).astype(np.int32)
     return np.where(literals & 1, -variables, variables)
 
 
 def per_given_clause(formula: Formula, values: Array) -> Array:
-    """From a value for each indexed clause to one for each of the formula's: 0 for a tautology."""
+    """Spread one value per indexed clause over the formula's clauses; a tautology gets 0."""
     if len(values) == len(formula):
         return values
     kept = np.ones(len(formula), bool)
@@ -187,6 +192,7 @@ def per_given_clause(formula: Formula, values: Array) -> Array:
 
 @kernel("the clause indexer")
 def _index(given: _Source, clauses: Clauses, seen: Array, totals: _Totals, piece: Piece) -> None:
+    """The first pass copies clauses and counts literals. The second fills the occurrence lists."""
     literals, bounds = clauses.literals, clauses.occurrence_starts
     if not totals.is_second_pass:
         counted = totals.literals

@@ -3,5 +3,5 @@
 MAX_VARIABLES = 250_000_000
 MAX_CLAUSES = 1_000_000_000
 MAX_LITERALS = 2_000_000_000
-# Those of the MaxSAT Evaluation.
+# The MaxSAT Evaluation's limits on one weight and on the sum of all weights.
 MAX_WEIGHT, MAX_TOTAL_WEIGHT = 2**63 - 1, 2**64 - 2

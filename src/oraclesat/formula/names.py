@@ -6,6 +6,6 @@ from oraclesat.support.files.compression import SUFFIXES
 
 
 def is_named(name: str, *endings: str) -> bool:
-    """Whether it has one of these endings, in any case, perhaps before that of a compression."""
+    """Whether `name` has one of these extensions, in any case, perhaps before one such as .gz."""
     packed = "|".join(map(re.escape, SUFFIXES))
     return bool(re.search(rf"\.({'|'.join(endings)})({packed})?\Z", name, re.IGNORECASE))

@@ -42,7 +42,7 @@ def value_lines(values: Array) -> Iterator[str]:
 
 class Solution(NamedTuple):
     model: list[int]
-    # What the solver said that it costs.
+    # The cost that the solver claimed for the model, if any.
     cost: "int | Decimal | None"
 
 
@@ -54,7 +54,7 @@ def read_model(source: Readable) -> list[int]:
 def read_solution(
     source: Readable, variable_count: int, largest_used: int | None = None
 ) -> Solution:
-    """The same for MaxSAT, where a v line may be one word with a 0 or 1 for each variable.
+    """A MaxSAT solver's model and cost. A v line may be one word with a 0 or 1 per variable.
 
     That word may end at `largest_used`, the largest variable in any clause: a solver that read a
     file without a header knows of no later variable.
@@ -85,7 +85,7 @@ def _model_in(text: str, name: str) -> list[int]:
         verdict = " ".join(words).upper()
         if verdict in ("S UNSATISFIABLE", "S UNKNOWN", "UNSAT", "UNSATISFIABLE", "INDET"):
             raise InputError(f"{name}, line {number}: no model; the solver said {quoted(verdict)}")
-    # Beside v lines, anything else is the solver's chatter.
+    # If there are v lines, all other lines are the solver's log.
     chosen = [(number, words[1:]) for number, words in lines if words[0] in ("v", "V")] or [
         (number, words)
         for number, words in lines

@@ -11,12 +11,12 @@ _TAB, _FORM_FEED, _DOS_END_OF_FILE = b"\t\f\x1a"
 _LOWER_C, _UPPER_C, _LOWER_H, _UPPER_H = b"cChH"
 _POINT, _LOWER_E, _UPPER_E = b".eE"
 _SIGN_BIT = -(2**63)
-# A tenth of the greatest number of 64 bits, and its last digit.
+# 2^64 - 1 divided by 10, and the remainder, to detect overflow before appending a digit.
 _MAX_TENTH, _MAX_LAST_DIGIT = divmod(2**64 - 1, 10)
 # A number of up to this many digits cannot overflow.
 _SAFE_DIGITS = 18
 
-# In place of a hard clause's weight; and as the `top` of a file that has none.
+# HARD is stored as a hard clause's weight. NO_TOP is `Cursor.top` where no header gives a top.
 HARD, NO_TOP = -1, 2**63 - 1
 
 BLANKS = b" \t\n\v\f\x1a"
@@ -29,20 +29,22 @@ class Cursor(Scalars):
         "line",
         "tokens_on_line",
         "in_comment",
+        # The number of literals read so far of the clause that has not yet ended in 0.
         "open_width",
         "literals",
         "clauses",
         "largest_variable",
         "largest_variable_line",
+        # The line of the first empty clause, or 0.
         "first_empty_line",
         "is_weighted",
-        # The greatest weight of a soft clause, less 2^63.
+        # The greatest weight that is still soft, minus 2^63 so that a signed comparison works.
         "top",
-        # Whether the open clause's weight is read; and how many are.
+        # Whether the open clause's weight was read, the count of weights, and the last one's line.
         "has_weight",
         "weights",
         "weight_line",
-        # Of the first weighted clause that goes on past its line.
+        # The line of the first weighted clause that continues on another line, or 0.
         "first_wrapped_line",
     )
 
@@ -113,7 +115,7 @@ def _whole_decimal_at(text: Array, start: int) -> tuple[int, int]:
 
 @inline
 def _weight_at(text: Array, position: int, top: int) -> tuple[int, int]:
-    """The weight, and where it ends. That is where it starts, if it is none."""
+    """The weight or `HARD`, and the position after it; for any other word, `position`."""
     if text[position] == _LOWER_H or text[position] == _UPPER_H:
         return HARD, position + _is_blank(text[position + 1])
     first_digit = position + (text[position] == _PLUS)
@@ -153,7 +155,7 @@ def tokenize(
             cursor.in_comment = 1
             continue
 
-        if cursor.is_weighted > cursor.has_weight:
+        if cursor.is_weighted > cursor.has_weight:  # A weighted clause starts here.
             weights[cursor.weights - first_weight], end = _weight_at(text, position, cursor.top)
             if end == position:
                 return position

@@ -40,6 +40,7 @@ def read_weighted(
 def read_weighted_before(
     source: Readable, strict: bool, relaxed: bool, warn: Callable[[str], None], deadline: Deadline
 ) -> WeightedFormula:
+    """Like `read_weighted`, with warnings passed to `warn`. The `deadline` may stop the reading."""
     parser = _WeightedParser(name_of(source), relaxed)
     return parser.weighted_formula(parse(parser, source, strict, warn, deadline))
 
@@ -103,6 +104,7 @@ class _WeightedParser(Parser):
         cursor, last_line = self.cursor, self._last_line()
         if not cursor.is_weighted:
             return super().finish()
+        # A 0 after the last clause was read as the weight, eight bytes, of one more clause.
         if cursor.has_weight and not cursor.open_width and not any(self._weights[-8:]):
             self._warn("ignored a stray 0 after the last clause", last_line)
             del self._weights[-8:]
@@ -131,14 +133,14 @@ class _WeightedParser(Parser):
             )
         is_confirmed = self._header_line and len(offsets) - 1 == self._declared_clauses
         if cursor.first_wrapped_line and not is_confirmed:
-            # Otherwise the next clause's weight would be taken for a literal.
+            # If a 0 is missing, the next clause's weight was taken for a literal.
             self._fail_unless_relaxed(
                 "the clause does not end in 0 on its line", cursor.first_wrapped_line
             )
         return self._formula(offsets)
 
     def _commented_variable_count(self, clause_count: int) -> int | None:
-        """None unless the comment fits: PySAT keeps a file's comments while its clauses change."""
+        """The sizes comment's count; None if it is absent or stale, as after editing in PySAT."""
         if self._commented_sizes is None:
             return None
         variables, clauses = self._commented_sizes
@@ -151,6 +153,7 @@ class _WeightedParser(Parser):
         return np.frombuffer(self._weights, np.int64)
 
     def weighted_formula(self, clauses: Formula) -> WeightedFormula:
+        """Split the parsed clauses into hard and soft ones."""
         if not self.cursor.is_weighted:
             return WeightedFormula(soft=clauses)
         is_hard, widths = self._all_weights() == HARD, np.diff(clauses.offsets)

@@ -25,8 +25,9 @@ WeightedLike: TypeAlias = "WeightedFormula | FormulaLike"
 
 
 class WeightedFormula:
-    """Immutable. A solution satisfies all hard clauses, and costs its violated soft ones' weight.
+    """An immutable MaxSAT formula.
 
+    A solution satisfies all hard clauses. Its cost is the weight of the soft clauses it violates.
     `hard` and `soft` are what `Formula` takes. The `weights` are whole numbers, by default 1, in
     the order of the soft clauses.
 
@@ -70,7 +71,7 @@ class WeightedFormula:
 
     @property
     def weights(self) -> Array:
-        """One for each soft clause, in a read-only array."""
+        """The weight of each soft clause, in a read-only array."""
         return self._weights
 
     @property
@@ -93,7 +94,7 @@ class WeightedFormula:
         )
 
     def cost(self, model: Iterable[int]) -> int | None:
-        """The weight of the soft clauses with none of these literals; None if one is hard."""
+        """The weight of the soft clauses that `model` leaves unsatisfied; None if a hard one is."""
         literals = checked_literals(model, "the model")
         if not self._hard.is_satisfied_by(literals):
             return None
@@ -114,6 +115,7 @@ def largest_used_variable(formula: WeightedFormula) -> int:
 
 
 def weighted_lines(formula: WeightedFormula, hard_mark: object) -> Iterator[bytes]:
+    """The clauses as WCNF, in pieces. `hard_mark` is "h", or the top weight of a header."""
     mark, weights = f"{hard_mark} ".encode(), iter(formula.weights)
     for piece in clause_lines(formula.hard):
         yield mark + mark.join(piece.splitlines(keepends=True))
@@ -122,12 +124,12 @@ def weighted_lines(formula: WeightedFormula, hard_mark: object) -> Iterator[byte
 
 
 def total_weight(weights: Array) -> int:
-    """Exact, however large."""
+    """The exact sum. The high and low halves are added apart, so that int64 cannot overflow."""
     return (int((weights >> 32).sum()) << 32) + int((weights & 0xFFFFFFFF).sum())
 
 
 def as_weighted(source: Any) -> WeightedFormula:
-    """From PySAT's `WCNF` too. Plain clauses are all soft."""
+    """Convert PySAT's `WCNF`, or plain clauses, which all become soft."""
     if isinstance(source, WeightedFormula):
         return source
     if isinstance(source, str | bytes) or hasattr(source, "__fspath__"):
@@ -163,7 +165,7 @@ def _as_array(given: Any) -> Array:
 
 
 def _checked_weight(weight: Any, clause: int) -> int:
-    """PySAT reads some whole numbers as decimals."""
+    """The weight as an int. Any numeric type passes, since PySAT may hold a float or a Decimal."""
     is_number = type(weight) is int or isinstance(weight, numbers.Number)
     try:
         if is_number and type(weight) is not bool and 0 <= int(weight) == weight <= MAX_WEIGHT:

@@ -8,7 +8,7 @@ from oraclesat.support.timing.deadline import check_entered
 
 
 def by_width(clauses: Clauses, most_width: int) -> dict[int, Array]:
-    """A row of literals for each clause. Empty clauses and wider ones are left out."""
+    """For each width from 1 to `most_width` that occurs, a table with a row for each clause."""
     widths, tables = clauses.widths(), {}
     for width in np.flatnonzero(np.bincount(np.minimum(widths, most_width + 1))).tolist():
         if not 0 < width <= most_width:

@@ -1,4 +1,4 @@
-"""The ball search on its own."""
+"""`repair`: a complete search of the Hamming ball around an assignment."""
 
 from collections.abc import Iterable
 

@@ -1,1 +1,1 @@
-"""Errors, files and progress: what every other layer needs."""
+"""Errors, files, processes and timing: what every other layer needs."""

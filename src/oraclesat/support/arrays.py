@@ -17,9 +17,9 @@ _BLOCK_LENGTH = 1 << 18
 
 
 def random_access_zeros(length: int, dtype: type) -> Array:
-    """Zeros that start at a cache line; on huge pages if they are many and the system has those.
+    """Zeros that start at a cache line; a large array uses huge pages if the system has them.
 
-    Search jumps all over its arrays, and with small pages most jumps miss the address cache.
+    Search jumps all over its arrays, and with small pages most jumps miss the TLB.
     """
     size = length * np.dtype(dtype).itemsize
     try:
@@ -33,9 +33,9 @@ def random_access_zeros(length: int, dtype: type) -> Array:
 
 
 def mapped_zeros(length: int, dtype: type) -> Array:
-    """The same, with the pages asked for now and a few at a time, so that a timeout can act.
+    """Like `random_access_zeros`, with the pages touched now, between checks of the deadline.
 
-    For an array that one slice would otherwise touch all over, and wait for.
+    Otherwise one slice of a kernel would take all the page faults, and overrun a timeout.
     """
     zeros, step = random_access_zeros(length, dtype), 8 * _HUGE_PAGE // np.dtype(dtype).itemsize
     for start in range(0, length if zeros.nbytes > _HUGE_PAGE else 0, step):
@@ -45,7 +45,7 @@ def mapped_zeros(length: int, dtype: type) -> Array:
 
 
 def blocks_of(length: int) -> Iterator[slice]:
-    """For NumPy's work on a long array, so that a timeout can act in between."""
+    """Slices that cover a long array, with a check of the deadline before each."""
     for start in range(0, length, _BLOCK_LENGTH):
         check_entered()
         yield slice(start, start + _BLOCK_LENGTH)

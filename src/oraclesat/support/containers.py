@@ -6,13 +6,13 @@ from oraclesat.support.errors import InputError
 
 
 def refuse_mapping(name: str, given: object) -> None:
-    """For a collection whose order does not matter. A mapping would be read by its keys alone."""
+    """Refuse a mapping, which would be read by its keys alone. A set passes."""
     if isinstance(given, Mapping):
         raise InputError(f"{name} must be a list, not a mapping, whose values would be ignored")
 
 
 def refuse_unordered(name: str, given: object) -> None:
-    """For a collection whose items are told apart by position, which a set does not keep."""
+    """Refuse a mapping or a set, where the position of each item matters."""
     refuse_mapping(name, given)
     # A mapping's views count as sets but keep its order, and an ordered set is also a sequence.
     if isinstance(given, Set) and not isinstance(given, MappingView | Sequence):

@@ -41,7 +41,7 @@ def whole_number(name: str, value: object, least: int = 0, most: int = 2**63 - 1
 
 
 def real_number(name: str, value: object, least: float = 0, most: float = math.inf) -> float:
-    """`value` as a float within bounds; NaN is within none."""
+    """`value` as a float within bounds; NaN is always refused."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise InputError(f"{name} must be a number, not {quoted(value)}")
     if not least <= float(value) <= most:
@@ -51,7 +51,7 @@ def real_number(name: str, value: object, least: float = 0, most: float = math.i
 
 
 def require_extra(extra: str, purpose: str, *modules: str) -> None:
-    """Say what to install, unless the optional modules are there."""
+    """Raise an error that says what to install, unless the optional modules are there."""
     from importlib.util import find_spec
 
     if missing := [module for module in modules if find_spec(module) is None]:

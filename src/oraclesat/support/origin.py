@@ -10,7 +10,10 @@ _IMPORTED_AT, _FOLDER_INODE = time.time() - 0.01, os.path.isdir(FOLDER) and os.s
 
 
 def is_as_imported(status: os.stat_result) -> bool:
-    """For a file of the package. An upgrade writes files anew, or swaps the whole folder."""
+    """Whether the package's file with this `status` is unchanged since the import.
+
+    An upgrade either writes the files anew or swaps the whole folder.
+    """
     now = time.time()
     is_newer = any(_IMPORTED_AT <= each <= now + 1 for each in (status.st_mtime, status.st_ctime))
     return not is_newer and os.stat(FOLDER).st_ino == _FOLDER_INODE

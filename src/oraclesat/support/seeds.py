@@ -15,7 +15,7 @@ def choose_seed(seed: int | None) -> int:
 
 
 def derived_seed(seed: int, *path: int) -> int:
-    """A seed for one of many things, unrelated to those derived from neighbouring seeds."""
+    """The seed of the item that `path` numbers. Neighbouring seeds give unrelated results."""
     import numpy as np
 
     return int(np.random.SeedSequence(seed, spawn_key=path).generate_state(1, np.uint64)[0] >> 1)

@@ -1,4 +1,4 @@
-"""Compressed files: told by content when they are read, and by name when they are written."""
+"""Compressed files: recognised by content when they are read, and by name when they are written."""
 
 import contextlib
 import functools
@@ -11,7 +11,7 @@ from typing import IO, Any, NamedTuple
 from oraclesat.support.errors import InputError, printable
 from oraclesat.support.processes.host import pass_on_if_signalled
 
-# Enough for every signature, a tar archive's too.
+# Enough of a file's start for every signature, including that of a tar archive.
 _HEAD_BYTES = 512
 
 _UNREADABLE = {
@@ -25,7 +25,7 @@ _UNWRITABLE = ".7z .br .bz .bzip2 .gzip .lz .lz4 .lzo .rar .sz .tar .tbz .tbz2 .
 
 
 class _GzipDecompressor:
-    """zlib's decompressor, with the interface that the other three share."""
+    """zlib's decompressor, with the interface of those for bzip2, LZMA and Zstandard."""
 
     def __init__(self, zlib: Any) -> None:
         self._inner = zlib.decompressobj(16 + zlib.MAX_WBITS)
@@ -56,14 +56,14 @@ def _is_zstandard(head: bytes) -> bool:
 def _gzip_writer(_zlib: Any, stream: IO[bytes]) -> Any:
     import gzip
 
-    # No name and no time inside, so that equal content gives equal bytes.
+    # The header has no file name and no time, so that equal content gives equal bytes.
     return gzip.GzipFile("", "wb", 6, stream, mtime=0)
 
 
 class _Format(NamedTuple):
     suffixes: tuple[str, ...]
     begins: Callable[[bytes], bool]
-    # Imported only for a file that needs it, and then given to the two functions.
+    # The module is imported only when a file needs it, and is passed to the two functions below.
     module: str
     decompressor: Callable[[Any], Any]
     writer: Callable[[Any, IO[bytes]], Any]
@@ -126,7 +126,7 @@ def head_of(chunks: Iterator[bytes]) -> bytes:
 
 
 def unpacked(chunks: Iterator[bytes], name: str, most_bytes: int) -> Iterator[bytes]:
-    """The content of all the file's streams, which zeros may pad, in pieces of `most_bytes`.
+    """The content of all the file's streams, which zeros may pad, in pieces up to `most_bytes`.
 
     The standard library's readers take a later stream that is damaged or follows padding for
     trailing garbage, and drop it. Half a formula may have a model that the whole has not.
@@ -158,7 +158,7 @@ def _decompressed(decompressor: Any, data: bytes, most_bytes: int, name: str) ->
         return bytes(decompressor.decompress(data, most_bytes))
     except MemoryError:
         raise
-    except Exception as error:  # Each library has its own kind.
+    except Exception as error:  # Each library has its own exception class.
         pass_on_if_signalled(error)
         raise InputError(f"{name}: the archive is damaged ({error})") from None
 
@@ -176,7 +176,7 @@ def check_name(path: "str | os.PathLike[str]", may_compress: bool = True) -> str
 def compressor_for(
     path: "str | os.PathLike[str]",
 ) -> Callable[[IO[bytes]], contextlib.AbstractContextManager[IO[bytes]]]:
-    """What wraps a stream so that it is compressed as the name says."""
+    """A function that wraps a stream in the compression that the name's suffix asks for."""
     suffix = check_name(path)
     for kind in _FORMATS:
         if suffix in kind.suffixes:

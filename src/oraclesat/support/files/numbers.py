@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from oraclesat.support.errors import InputError, quoted
 
 _GROUP_SEPARATORS = r"[ '\u2019\u2009]"
-# By decimal mark.
+# For each decimal mark, the pattern of a number that uses it.
 _SPELLINGS = {
     mark: re.compile(
         rf"\+?(?:[0-9]+|[1-9][0-9]{{0,2}}(?:(?:{re.escape(other)}|{_GROUP_SEPARATORS})[0-9]{{3}})+|(?=[.,][0-9]))"

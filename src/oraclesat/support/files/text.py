@@ -40,7 +40,7 @@ def name_of(source: Readable) -> str:
 def text_chunks(source: Readable) -> Generator[bytes, None, None]:
     """The text in UTF-8 or another superset of ASCII, with every line ending in a line feed.
 
-    Compression and encoding are told by content, never by name. "-" is standard input.
+    Compression and encoding are recognised by content, never by name. "-" is standard input.
     """
     name = name_of(source)
     with _opened(source) as stream:
@@ -87,7 +87,7 @@ def _opened(source: Readable) -> contextlib.AbstractContextManager[IO[Any]]:
 
 
 def _raw_chunks(stream: IO[Any]) -> Iterator[bytes]:
-    # One system call at a time: between those of a plain read, Python handles no signal.
+    # One system call at a time: a plain `read` makes several, and handles no signal between them.
     read_some = getattr(stream, "read1", stream.read)
     while data := read_some(CHUNK_BYTES):
         yield data.encode(errors="replace") if isinstance(data, str) else bytes(data)

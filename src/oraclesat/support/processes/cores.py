@@ -10,12 +10,12 @@ from oraclesat.support.processes.system import allowed_cores
 
 
 def available_cores(root: Path = Path("/")) -> int:
-    """Those of its affinity mask, but no more than a container's quota of processor time."""
+    """The cores in the affinity mask, but no more than a container's quota of processor time."""
     return min([allowed_cores(), *map(math.ceil, _quotas(root))])
 
 
 def _quotas(root: Path) -> Iterator[float]:
-    """In cores, of this process's control group and of those above it, in either version."""
+    """The quotas, in cores, of this process's cgroup and its ancestors, for cgroup v1 and v2."""
     groups = []
     with ignoring(OSError):
         groups = os.fsdecode((root / "proc/self/cgroup").read_bytes()).splitlines()

@@ -1,4 +1,4 @@
-"""Living inside another program, whose signal handlers and standard error are its own."""
+"""Running inside a host program, which owns the signal handlers and standard error."""
 
 import contextlib
 import itertools
@@ -25,7 +25,7 @@ def pass_on_if_signalled(error: BaseException) -> None:
 
 
 def _received_frame(frame: FrameType, interrupted: FrameType) -> bool:
-    """Whatever kind of callable a handler is, it gets the frame that it interrupts."""
+    """Whether `frame` holds the frame it interrupted, as a signal handler of any kind does."""
     return any(
         each is interrupted
         for value in frame.f_locals.values()
@@ -43,7 +43,7 @@ def ignoring(*kinds: type[Exception]) -> Iterator[None]:
 
 
 def stderr_may_fail() -> contextlib.AbstractContextManager[None]:
-    """It may be None, closed, or an object with `write` alone. None of that may end the work."""
+    """Ignore a standard error that is None, closed, or an object with only a `write` method."""
     return ignoring(OSError, ValueError, AttributeError)
 
 

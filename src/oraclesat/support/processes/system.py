@@ -11,10 +11,10 @@ from collections.abc import Callable
 
 from oraclesat.support.processes.host import ignoring
 
-# Where a process has a soft limit on processor time, it gets this every second past that.
+# A process that has passed its soft limit on processor time gets SIGXCPU every second.
 LIMIT_SIGNALS = [signal.SIGXCPU] if hasattr(signal, "SIGXCPU") else []
 _IS_WINDOWS = sys.platform == "win32"
-# A thread's own processor time, but on Windows that has ticks of 16 ms.
+# A thread's own processor time. On Windows that clock has ticks of 16 ms, so wall time is used.
 thread_clock = time.perf_counter if _IS_WINDOWS else time.thread_time
 
 
@@ -23,7 +23,7 @@ def around_fork(
     in_parent: Callable[[], object] = bool,
     in_child: Callable[[], object] = bool,
 ) -> None:
-    """The `before` that was registered last runs first."""
+    """Register fork handlers, where there is fork. The last `before` registered runs first."""
     if hasattr(os, "register_at_fork"):
         os.register_at_fork(before=before, after_in_parent=in_parent, after_in_child=in_child)
 
@@ -33,7 +33,7 @@ def allowed_cores() -> int:
 
 
 def huge_pages(size: int) -> mmap.mmap | None:
-    """Zeros of this process alone. None where the system has no such pages."""
+    """`size` bytes of private zeros on huge pages; None where the system has no such pages."""
     if sys.platform == "linux" and hasattr(mmap, "MADV_HUGEPAGE"):
         pages = mmap.mmap(-1, size, mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS)
         with ignoring(OSError):
@@ -43,21 +43,21 @@ def huge_pages(size: int) -> mmap.mmap | None:
 
 
 def without_a_window() -> int:
-    """The `creationflags` of a child."""
+    """The `creationflags` that keep Windows from opening a console for a child."""
     import subprocess
 
     return getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
 
 def leave_the_terminal() -> None:
-    """For a child. Ctrl-C, and a signal to the whole group, are for its parent to act on."""
+    """Make a child miss Ctrl-C and signals to the process group, which its parent acts on."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "setpgid"):
         os.setpgid(0, 0)
 
 
 def hold_back_broken_pipes() -> None:
-    """In this thread, a write to a closed pipe is then an error, whatever the host has set."""
+    """Block SIGPIPE in this thread, so that writing to a closed pipe raises in any host."""
     if (
         sys.platform != "win32"
         and hasattr(signal, "pthread_sigmask")
@@ -91,7 +91,7 @@ def end_when_closed(pipe: int) -> None:
     ends after its current request.
     """
     if sys.platform == "linux":
-        # A Python may have been built without these. An open pipe has nothing to read yet.
+        # Python may be built without these calls. `BlockingIOError` means the pipe is still open.
         with contextlib.suppress(ImportError, AttributeError, BlockingIOError):
             import fcntl
 
@@ -104,18 +104,18 @@ def end_when_closed(pipe: int) -> None:
 
 
 def user_mark() -> str:
-    """Tells users apart in the temporary folder. On Windows each has their own."""
+    """A name for this user in the temporary folder. On Windows, users do not share that folder."""
     return str(os.geteuid()) if hasattr(os, "geteuid") else "user"
 
 
 def exposure(path: str, status: os.stat_result) -> str | None:
-    """Why another user, root aside, may be able to write this; None if none can."""
+    """Why another user, root aside, may be able to write `path`; None if no other user can."""
     if hasattr(os, "geteuid"):
         if status.st_uid not in (0, os.geteuid()):
             return "it belongs to another user"
         return "other users can write it" if status.st_mode & 0o022 else None
-    # Python cannot read Windows's lists of who may write, so only places count that are private
-    # by default.
+    # Python cannot read Windows's access control lists, so only folders that are private by
+    # default count as safe.
     for top in (os.path.expanduser("~"), os.environ.get("PROGRAMFILES")):
         if top and _normalised_folder(path).startswith(_normalised_folder(top)):
             return None
@@ -127,5 +127,5 @@ def _normalised_folder(path: str) -> str:
 
 
 def line_eraser(columns: int) -> str:
-    """Windows's older console shows escape sequences as they are."""
+    """Text that erases a terminal's line. Windows's older console knows no escape sequences."""
     return f"\r{' ' * (columns - 1)}\r" if _IS_WINDOWS else "\r\x1b[K"
