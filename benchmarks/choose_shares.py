@@ -20,10 +20,10 @@ from traces import Trace, traces_of
 
 import oraclesat
 from oraclesat.native.work import SLICE_WORK
+from oraclesat.portfolio.default_plan import COMPLETE, FITTED
 from oraclesat.portfolio.features import Kind, measure
-from oraclesat.portfolio.plans import COMPLETE, FITTED
-from oraclesat.portfolio.progress import SHARPNESS, adapted
 from oraclesat.portfolio.scheduler import GROWTH
+from oraclesat.portfolio.shares import SHARPNESS, adapted
 from oraclesat.strategies.problem import Problem
 from oraclesat.support.timing.deadline import Deadline
 

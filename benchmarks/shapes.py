@@ -33,11 +33,11 @@ from oraclesat.simplify.implied.closure import resolvents
 from oraclesat.simplify.implied.learned import learned_clauses
 from oraclesat.simplify.rounds import simplify
 from oraclesat.solver.pipeline import run_pipeline
-from oraclesat.strategies.board import Board
 from oraclesat.strategies.budget import StepBudget
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
 from oraclesat.strategies.registry import ALGORITHMS, strategy_module
+from oraclesat.strategies.solutions import Board
 from oraclesat.strategies.strategy import Task
 from oraclesat.support.timing.clock import Clock
 from oraclesat.support.timing.deadline import Deadline, Stopped

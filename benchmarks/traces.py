@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import oraclesat
 from oraclesat.oracles.given import guide_for
-from oraclesat.strategies.board import Board
 from oraclesat.strategies.budget import StepBudget
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
 from oraclesat.strategies.registry import strategy_module
+from oraclesat.strategies.solutions import Board
 from oraclesat.strategies.strategy import Task
 from oraclesat.support.timing.deadline import Deadline
 

@@ -14,7 +14,7 @@ from oraclesat import InputError
 from oraclesat.cdcl.solver import Cadical
 from oraclesat.certificates import proof
 from oraclesat.formula.drat import decoded
-from oraclesat.portfolio import plans
+from oraclesat.portfolio import default_plan as plans
 from oraclesat.support.timing.deadline import Stopped
 
 
@@ -73,7 +73,7 @@ def test_cadical_after_the_simplifier(proven, threads):
 
 
 def test_the_guided_cadical_leaves_the_refutation_to_the_other(proven, monkeypatch):
-    shares = {"exchange": (1000,) * 4}
+    shares = {"guided_cdcl": (1000,) * 4}
     rows = [row._replace(shares=shares.get(row.strategy, row.shares)) for row in plans.PLAN]
     monkeypatch.setattr(plans, "PLAN", rows)
     assert oraclesat.solve(pigeonhole(5), seed=1, threads=1).algorithm == "cadical-guided"

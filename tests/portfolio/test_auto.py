@@ -13,17 +13,17 @@ from oraclesat.formula.index import index_clauses
 from oraclesat.generators.uniform import generate
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.oracles.given import guide_for
-from oraclesat.portfolio import plans
+from oraclesat.portfolio import default_plan as plans
 from oraclesat.portfolio.features import measure
 from oraclesat.portfolio.scheduler import Scheduler
 from oraclesat.simplify.substitution import FALSE, unchanged
 from oraclesat.solver.pipeline import run_pipeline
-from oraclesat.strategies.board import Board
 from oraclesat.strategies.budget import StepBudget
-from oraclesat.strategies.complete import Complete
-from oraclesat.strategies.exchange import Exchange
+from oraclesat.strategies.cdcl import Complete
+from oraclesat.strategies.guided_cdcl import Exchange
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
+from oraclesat.strategies.solutions import Board
 from oraclesat.strategies.strategy import Strategy, Task
 from oraclesat.strategies.surveys import strategy as surveys
 from oraclesat.support.timing.deadline import Deadline, Stopped
@@ -43,7 +43,7 @@ def planted_parity(variable_count, seed):
 @pytest.fixture
 def short_turns(monkeypatch):
     """Every strategy gets its turn after a few steps, not after milliseconds."""
-    for module in ["portfolio.scheduler", "portfolio.plans", "strategies.walk"]:
+    for module in ["portfolio.scheduler", "portfolio.default_plan", "strategies.walk"]:
         monkeypatch.setattr(f"oraclesat.{module}.SLICE_WORK", 64)
     monkeypatch.setattr(Complete, "entry_cost", lambda _: 64)
 

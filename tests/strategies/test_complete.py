@@ -27,7 +27,7 @@ except KeyboardInterrupt:
 
 
 def solver_child(parent):
-    return next(iter(children(parent, "cdcl.engine", "pysolvers")), None)
+    return next(iter(children(parent, "cdcl.cadical", "pysolvers")), None)
 
 
 @pytest.fixture
@@ -63,7 +63,7 @@ def test_the_search_goes_on_after_a_crash(running):
 def test_an_easy_formula_loads_nothing_heavy():
     script = "import sys, oraclesat; oraclesat.solve([[1, 2], [-1, 3]]); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert "oraclesat.portfolio.plans" in loaded
+    assert "oraclesat.portfolio.default_plan" in loaded
     assert not [
         name
         for name in loaded

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from oraclesat.cdcl.engine import Engine
+from oraclesat.cdcl.cadical import Engine
 from oraclesat.formula.formula import Formula
 from oraclesat.support.arrays import Array
 from oraclesat.support.timing.deadline import Deadline

@@ -72,7 +72,7 @@ PLAN = (
     Row(
         "rc2",
         "It gives the lower bound, and solves encodings whose cores are small.",
-        "cores",
+        "rc2",
         {},
         lambda shape: 0.05 + 0.35 * shape.freedom * (1 - shape.softness**4),
     ),

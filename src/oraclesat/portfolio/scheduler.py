@@ -7,7 +7,7 @@ from typing import Self
 
 from oraclesat.native.cache.waiting import while_waiting
 from oraclesat.native.work import SLICE_WORK
-from oraclesat.portfolio.progress import adapted
+from oraclesat.portfolio.shares import adapted
 from oraclesat.strategies.strategy import Strategy
 from oraclesat.support.processes.host import notify, pass_on_if_signalled
 from oraclesat.support.processes.threads import run_workers

@@ -17,12 +17,12 @@ from oraclesat.portfolio.scheduler import Scheduler
 from oraclesat.simplify.objective import simplified_objective
 from oraclesat.solver.pipeline import run_pipeline
 from oraclesat.solver.result import MaxsatResult, Result, Status
-from oraclesat.strategies.board import Board
 from oraclesat.strategies.budget import StepBudget
 from oraclesat.strategies.maxsat.incumbent import Incumbent
 from oraclesat.strategies.maxsat.optimiser import Optimiser
 from oraclesat.strategies.options import FOR_MAXSAT, Options, takes_options
 from oraclesat.strategies.problem import Problem
+from oraclesat.strategies.solutions import Board
 from oraclesat.strategies.strategy import Task
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError

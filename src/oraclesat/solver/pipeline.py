@@ -7,15 +7,15 @@ from typing import TypeAlias
 from oraclesat.formula.formula import Formula
 from oraclesat.native.cache.waiting import while_waiting
 from oraclesat.oracles.given import guide_for
+from oraclesat.portfolio.default_plan import as_published, foresee_lucky_walk, lucky_walk, planned
 from oraclesat.portfolio.features import Features, measure
-from oraclesat.portfolio.plans import as_published, foresee_lucky_walk, lucky_walk, planned
 from oraclesat.portfolio.scheduler import Scheduler
+from oraclesat.solver.reporting import closest, proven, reported, verified
 from oraclesat.solver.result import Result
-from oraclesat.solver.verdict import closest, proven, reported, verified
-from oraclesat.strategies.board import Board
 from oraclesat.strategies.budget import StepBudget
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
+from oraclesat.strategies.solutions import Board
 from oraclesat.strategies.strategy import Strategy, Task
 from oraclesat.strategies.trivial import Trivial
 from oraclesat.support.processes.cores import available_cores

@@ -25,12 +25,12 @@ from oraclesat.simplify.reduction import Reduction
 from oraclesat.simplify.rounds import simplify
 from oraclesat.solver.repair import repair
 from oraclesat.solver.solve import solve
-from oraclesat.strategies.board import Board
 from oraclesat.strategies.budget import StepBudget
 from oraclesat.strategies.maxsat.walk import state_and_rule as cost_state_and_rule
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
 from oraclesat.strategies.registry import strategy_module
+from oraclesat.strategies.solutions import Board
 from oraclesat.strategies.strategy import Task
 from oraclesat.strategies.walk import state_and_rule
 from oraclesat.support.arrays import Array

@@ -9,7 +9,7 @@ from oraclesat.support.processes.host import notify, pass_on_if_signalled
 from oraclesat.support.timing.deadline import Deadline
 
 if TYPE_CHECKING:
-    from oraclesat.cdcl.process import CadicalProcess
+    from oraclesat.cdcl.transports import CadicalProcess
 
 
 class Problem:
@@ -45,7 +45,7 @@ class Problem:
         return simplified
 
     def cadical(self, role: str = "plain") -> "CadicalProcess":
-        from oraclesat.cdcl.process import CadicalProcess
+        from oraclesat.cdcl.transports import CadicalProcess
 
         return self._processes.setdefault(role, CadicalProcess())
 

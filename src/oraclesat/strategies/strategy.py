@@ -6,10 +6,10 @@ from typing import NamedTuple
 from oraclesat.formula.drat import ProofSteps
 from oraclesat.oracles.guide import Guide
 from oraclesat.simplify.reduction import Reduction
-from oraclesat.strategies.board import Board
 from oraclesat.strategies.budget import StepBudget
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
+from oraclesat.strategies.solutions import Board
 from oraclesat.support.arrays import Array
 from oraclesat.support.timing.deadline import Deadline
 

@@ -41,7 +41,7 @@ class _Session:
 def _session(formula: Formula, deadline: Deadline, with_proof: bool = False) -> Iterator[_Session]:
     solver = Cadical()
     if len(formula.literals) + formula.variable_count > _MOST_SIZE_IN_PROCESS:
-        from oraclesat.cdcl.process import CadicalProcess
+        from oraclesat.cdcl.transports import CadicalProcess
 
         solver = CadicalProcess()
     with contextlib.closing(solver):

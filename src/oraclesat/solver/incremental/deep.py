@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterator
 
-from oraclesat.cdcl.pace import Pace
-from oraclesat.cdcl.process import CadicalProcess
+from oraclesat.cdcl.slicing import Pace
 from oraclesat.cdcl.solver import Cadical
+from oraclesat.cdcl.transports import CadicalProcess
 from oraclesat.formula.drat import ProofSteps, decoded
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.solver.incremental.budgets import NO_COUNTS, Budgets, Counts, added

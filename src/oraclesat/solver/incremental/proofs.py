@@ -30,7 +30,7 @@ def by_cadical(attempt: Attempt, deadline: Deadline) -> list[str]:
 def by_portfolio(
     formula: GrowingFormula, core: list[int], options: Options, deadline: Deadline
 ) -> list[str]:
-    from oraclesat.solver.incremental.rival import with_units
+    from oraclesat.solver.incremental.hard_calls import with_units
     from oraclesat.solver.pipeline import run_pipeline
 
     with tempfile.TemporaryDirectory() as folder:

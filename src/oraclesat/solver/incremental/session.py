@@ -209,7 +209,7 @@ class Session:
         options: Options,
         deadline: Deadline,
     ) -> None:
-        from oraclesat.solver.incremental.rival import run_portfolio, with_units
+        from oraclesat.solver.incremental.hard_calls import run_portfolio, with_units
         from oraclesat.strategies.problem import Problem
 
         problem = self._problem = self._problem or Problem()

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from oraclesat.cdcl.minisat import Minisat
-from oraclesat.cdcl.pace import Pace
+from oraclesat.cdcl.slicing import Pace
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.formula.solution import signed_literals
 from oraclesat.simplify.objective import Objective

@@ -8,7 +8,7 @@ from pysat.examples.rc2 import RC2Stratified
 from pysat.formula import WCNF
 
 from oraclesat.cdcl.minisat import BRIEF_CLAUSES, Minisat
-from oraclesat.cdcl.pace import Pace
+from oraclesat.cdcl.slicing import Pace
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.simplify.objective import Objective
 from oraclesat.strategies.maxsat.optimiser import Optimiser

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from oraclesat.cdcl.pace import Pace
-from oraclesat.cdcl.process import CadicalProcess
+from oraclesat.cdcl.slicing import Pace
+from oraclesat.cdcl.transports import CadicalProcess
 from oraclesat.formula.drat import ProofSteps, decoded
 from oraclesat.formula.formula import Formula
 from oraclesat.native.work import SLICE_WORK

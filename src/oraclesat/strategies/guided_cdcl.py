@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from oraclesat.cdcl.process import CadicalProcess
+from oraclesat.cdcl.transports import CadicalProcess
 from oraclesat.formula.solution import signed_literals
-from oraclesat.strategies.complete import Complete
+from oraclesat.strategies.cdcl import Complete
 from oraclesat.strategies.strategy import Strategy, Task
 
 _MOST_PROPAGATIONS = 64

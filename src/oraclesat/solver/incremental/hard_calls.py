@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from oraclesat.formula.formula import Formula, concatenated
+from oraclesat.portfolio.default_plan import COMPLETE
 from oraclesat.portfolio.features import Features
-from oraclesat.portfolio.plans import COMPLETE
 from oraclesat.solver.incremental.deep import Attempt
 from oraclesat.solver.pipeline import run_pipeline
 from oraclesat.solver.result import Result
-from oraclesat.strategies.complete import loading_work
+from oraclesat.strategies.cdcl import loading_work
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
 from oraclesat.strategies.strategy import Strategy, Task

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from oraclesat.cdcl.engine import Engine
+from oraclesat.cdcl.cadical import Engine
 from oraclesat.cdcl.solver import Cadical
 from oraclesat.support.processes.child import Child
 from oraclesat.support.timing.deadline import Deadline

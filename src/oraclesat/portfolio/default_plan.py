@@ -164,7 +164,7 @@ FITTED = (
 COMPLETE = Row(
     "cadical",
     "It refutes, and is best on long chains of implications.",
-    "complete",
+    "cdcl",
     {},
     (_complete_share,) * 4,
     _COMPLETE,
@@ -236,9 +236,9 @@ PLAN = (
     ),
     COMPLETE,
     Row(
-        "exchange",
+        "guided_cdcl",
         "CaDiCaL mends the walks' best assignment, and a walk goes on from what it has learned.",
-        "exchange",
+        "guided_cdcl",
         {"algorithm": "ccanr"},
         (0, 0.05, 0.03, 0.05),
         _COMPLETE,
