@@ -20,14 +20,16 @@ from traces import Trace, traces_of
 
 import oraclesat
 from oraclesat.native.work import SLICE_WORK
-from oraclesat.portfolio.default_plan import COMPLETE, FITTED
+from oraclesat.portfolio.default_plan import FITTED_WALKS as FITTED
+from oraclesat.portfolio.default_plan import cdcl_share
 from oraclesat.portfolio.features import Kind, measure
 from oraclesat.portfolio.scheduler import GROWTH
-from oraclesat.portfolio.shares import SHARPNESS, adapted
+from oraclesat.portfolio.shares import SHARPNESS, current_shares
 from oraclesat.strategies.problem import Problem
+from oraclesat.strategies.strategy import Progress
 from oraclesat.support.timing.deadline import Deadline
 
-ROWS = (*FITTED, COMPLETE)
+ROWS = {name: ("walk", walk.settings) for name, walk in FITTED.items()} | {"cadical": ("cdcl", {})}
 # Added to all work, so that formulas of about a second or more decide; and what counts as never.
 _START_WORK, _MOST_WORK = 3 * 10**8, 3 * 10**10
 # Against trusting a few formulas too far: the cost of the shares' divergence from equal ones.
@@ -55,14 +57,14 @@ def work_to_answer(race: Race, shares: list[float], sharpness: float) -> float:
     shares, traces = [*shares, race.complete_share], race.traces
     done, fewest = [0.0] * len(ROWS), [None] * len(ROWS)
     while (total := sum(done)) < _MOST_WORK:
-        moved = adapted(shares, fewest, sharpness)
+        moved = current_shares(shares, list(map(Progress, fewest)), sharpness)
         place = min(range(len(ROWS)), key=lambda x: (traces[x].entry_cost + done[x]) / moved[x])
         trace = traces[place]
         until = done[place] + max(SLICE_WORK, GROWTH * (trace.entry_cost + done[place]))
         if trace.is_answered and trace.work <= until:
             return total + trace.work - done[place]
         done[place] = until
-        if ROWS[place] is not COMPLETE:
+        if place < len(FITTED):
             seen = bisect.bisect(trace.improvements, [until])
             fewest[place] = trace.improvements[seen - 1][1] if seen else None
     return _MOST_WORK
@@ -91,16 +93,16 @@ def fitted(races: list[Race]) -> list[float]:
 def races_by_kind(arguments: argparse.Namespace) -> dict[Kind, list[Race]]:
     features, records, races = {}, defaultdict(list), defaultdict(list)
     for file in formula_files(arguments.folder):
-        (problem := Problem()).pose(oraclesat.read(file))
+        problem = Problem(oraclesat.read(file))
         features[file] = measure(problem.simplified(Deadline()).clauses())
     files = [file for file, own in features.items() if own.kind() is not Kind.RANDOM]
-    searches, generator = {row.name: (row.strategy, row.settings) for row in ROWS}, random.Random(1)
-    for trace in traces_of(files, searches, arguments.seeds, arguments.work, arguments.store):
+    generator = random.Random(1)
+    for trace in traces_of(files, ROWS, arguments.seeds, arguments.work, arguments.store):
         records[trace.formula, trace.search].append(trace)
     for file in files * _DRAWS:
-        traces = [drawn(records[file.name, row.name], generator) for row in ROWS]
+        traces = [drawn(records[file.name, name], generator) for name in ROWS]
         if any(trace.is_answered for trace in traces):
-            race = Race(file.name.partition("--")[0], COMPLETE.share(features[file]), traces)
+            race = Race(file.name.partition("--")[0], cdcl_share(features[file]), traces)
             races[features[file].kind()].append(race)
     return dict(sorted(races.items()))
 
@@ -114,8 +116,8 @@ def main() -> None:
     races = races_by_kind(parser.parse_args())
     shares = {kind: fitted(own) for kind, own in races.items()}
     print_heading(["share", *(kind.name.lower() for kind in races)])
-    for place, row in enumerate(FITTED):
-        print_row([row.name, *(f"{own[place]:.2f}" for own in shares.values())])
+    for place, name in enumerate(FITTED):
+        print_row([name, *(f"{own[place]:.2f}" for own in shares.values())])
 
     print_heading(["million work, geometric mean", *(kind.name.lower() for kind in races)])
     equal = [1 / len(FITTED)] * len(FITTED)

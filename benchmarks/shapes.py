@@ -29,16 +29,17 @@ from oraclesat.formula.index import index_clauses
 from oraclesat.oracles.given import guide_for
 from oraclesat.oracles.lemma_weights import least_weights
 from oraclesat.oracles.registry import COMPUTED
+from oraclesat.portfolio.plan import Entry
+from oraclesat.portfolio.planner import strategy_for
 from oraclesat.simplify.implied.closure import resolvents
 from oraclesat.simplify.implied.learned import learned_clauses
 from oraclesat.simplify.rounds import simplify
-from oraclesat.solver.pipeline import run_pipeline
-from oraclesat.strategies.budget import StepBudget
+from oraclesat.solver.pipeline import Pipeline
+from oraclesat.solver.precompile import lone_task
+from oraclesat.solver.reporting import sat_result
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
-from oraclesat.strategies.registry import ALGORITHMS, strategy_module
-from oraclesat.strategies.solutions import Board
-from oraclesat.strategies.strategy import Task
+from oraclesat.strategies.registry import ALGORITHMS
 from oraclesat.support.timing.clock import Clock
 from oraclesat.support.timing.deadline import Deadline, Stopped
 
@@ -74,8 +75,9 @@ class TimingClock(Clock):
 def solving(**given: object) -> Callable[[Case, Deadline], object]:
     def job(case: Case, deadline: Deadline) -> object:
         options = Options.of(case.options | given, seed=1, threads=1)
-        with contextlib.closing(problem := case.problem):
-            return run_pipeline(lambda: problem.given.formula, options, deadline, problem)
+        with Pipeline(options, deadline) as pipeline:
+            pipeline.run(lambda: case.problem)
+        return sat_result(pipeline)
 
     return job
 
@@ -88,18 +90,15 @@ def advising(oracle: str) -> Callable[[Case, Deadline], object]:
     return job
 
 
-def alone(module: str) -> Callable[[Case, Deadline], object]:
+def alone(name: str) -> Callable[[Case, Deadline], object]:
     """A strategy that only `auto` runs, until it ends or has spent the steps."""
 
     def job(case: Case, deadline: Deadline) -> None:
-        options, reduction = Options(algorithm="probsat", seed=1), case.problem.given
-        guide, budget = guide_for(None, reduction.formula), StepBudget(1000)
-        task = Task(options, case.problem, reduction, guide, budget, deadline, Board())
-        (strategy,) = strategy_module(module).strategies([task])
-        for _ in strategy.slices():
-            deadline.check()
-            if strategy.answered() or budget.is_spent():
-                return
+        with lone_task(case.problem.formula, Options(seed=1, max_steps=1000), deadline) as task:
+            for _ in strategy_for(Entry(name, name, 1, {"algorithm": "probsat"}), task).slices():
+                deadline.check()
+                if task.store.is_decided() or task.budget.is_spent():
+                    return
 
     return job
 
@@ -124,7 +123,7 @@ JOBS: dict[str, Callable[[Case, Deadline], object]] = {
     "start samples": solving(algorithm="probsat", start_samples=512),
     "alfa": solving(alfa={"method": "cdcl", "conflicts": 100}),
     **{name: advising(name) for name in COMPUTED},
-    **{name: alone(f"{name}.strategy") for name in ("parity", "symmetry")},
+    **{name: alone(name) for name in ("parity", "symmetry")},
     "read": lambda case, deadline: read_before(io.BytesIO(case.text), True, False, print, deadline),
     "index": lambda case, _: index_clauses(case.problem.given.formula),
     "simplify": lambda case, deadline: simplify(case.problem.given, deadline),
@@ -171,7 +170,7 @@ def in_a_fork(job: str, case: Case) -> Cost:
 
 
 def case_of(shape: str, size: int) -> Case:
-    (problem := Problem()).pose(formula := ZOO[shape].make(size))
+    problem = Problem(formula := ZOO[shape].make(size))
     problem.given.clauses()
     steps = 1000 if ZOO[shape].has_long_steps else size // 10
     return Case(

@@ -9,16 +9,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import oraclesat
-from oraclesat.oracles.given import guide_for
-from oraclesat.strategies.budget import StepBudget
+from oraclesat.formula.formula import has_empty_clause
+from oraclesat.portfolio.plan import Entry
+from oraclesat.portfolio.planner import strategy_for
+from oraclesat.solver.precompile import lone_task
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
-from oraclesat.strategies.registry import strategy_module
-from oraclesat.strategies.solutions import Board
-from oraclesat.strategies.strategy import Task
 from oraclesat.support.timing.deadline import Deadline
 
-# A module of `strategies`, and its options.
+# The strategy and the settings of an entry in a plan.
 Search = tuple[str, Mapping[str, Any]]
 
 
@@ -36,28 +35,23 @@ class Trace(NamedTuple):
 
 def _record(file: Path, searches: list[tuple[str, Search, int]], most_work: float) -> list[Trace]:
     traces = []
-    with contextlib.closing(Problem()) as problem:
-        problem.pose(oraclesat.read(file))
-        reduction = problem.simplified(deadline := Deadline())
-        if reduction.is_refuted() or not len(reduction.formula):
-            raise SystemExit(f"simplification decides {file.name}; take it out")
-        for name, (module, settings), seed in searches:
-            options = Options.of(settings, seed=seed)
-            guide = guide_for(options.oracle, reduction.formula)
-            task = Task(options, problem, reduction, guide, StepBudget(), deadline, Board())
-            (strategy,) = strategy_module(module).strategies([task])
-            problem.close()
-            entry_cost, work, improvements = strategy.entry_cost(), 0, []
+    formula = Problem(oraclesat.read(file)).simplified(deadline := Deadline()).formula
+    if not len(formula) or has_empty_clause(formula):
+        raise SystemExit(f"simplification decides {file.name}; take it out")
+    for name, (kind, settings), seed in searches:
+        with lone_task(formula, Options(seed=seed), deadline) as task:
+            strategy = strategy_for(Entry(name, kind, 1, settings), task)
+            entry_cost, work, improvements = strategy.needs().setup_work, 0, []
             with contextlib.closing(strategy.slices()) as slices:
                 for number, amount in enumerate(slices):
                     if not number:
                         started = time.perf_counter()
-                    work, fewest = work + amount, strategy.fewest_violated()
+                    work, fewest = work + amount, strategy.progress().distance
                     if fewest is not None and (not improvements or fewest < improvements[-1][1]):
                         improvements.append([work, fewest])
-                    if strategy.answered() or work >= most_work:
+                    if task.store.is_decided() or work >= most_work:
                         break
-            ending = work, time.perf_counter() - started, strategy.answered()
+            ending = work, time.perf_counter() - started, task.store.is_decided()
             traces.append(Trace(file.name, name, seed, entry_cost, improvements, *ending))
     return traces
 

@@ -1,18 +1,19 @@
 """Runs one of `auto`'s strategies without the others."""
 
+from oraclesat.portfolio.plan import Entry
+from oraclesat.portfolio.planner import strategy_for
 from oraclesat.solver.precompile import lone_task
 from oraclesat.strategies.options import Options
 from oraclesat.support.timing.deadline import Deadline
 
 
-def run_alone(kind, name, formula, **options):
-    """A strategy of `auto`, after it has answered, given up or spent its steps."""
-    with lone_task(formula, Options.of(options), Deadline()) as task:
-        strategy = kind(name, task)
-        for _ in strategy.slices():
-            if strategy.answered() or task.budget.is_spent():
+def run_alone(name, formula, seed=1, max_steps=None, **settings):
+    """The store, after the strategy has answered, given up or spent its steps."""
+    with lone_task(formula, Options(seed=seed, max_steps=max_steps), Deadline()) as task:
+        for _ in strategy_for(Entry(name, name, 1, settings), task).slices():
+            if task.store.is_decided() or task.budget.is_spent():
                 break
-    return strategy
+    return task.store
 
 
 def returned(generator):

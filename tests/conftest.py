@@ -82,5 +82,5 @@ if sys.platform == "win32":
         "cli/test_process.py",
         "hardening/test_extremes.py",
         "hardening/test_host.py",
-        "strategies/test_complete.py",
+        "strategies/test_cdcl_process.py",
     ]

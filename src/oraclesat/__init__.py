@@ -26,6 +26,29 @@ if TYPE_CHECKING:
     from oraclesat.simplify.implied.closure import resolution_closure
     from oraclesat.simplify.implied.pool import extend
     from oraclesat.solver.incremental.interface import Solver
+    from oraclesat.solver.incremental.named import (
+        Cadical103,
+        Cadical153,
+        Cadical195,
+        Cadical300,
+        CryptoMinisat,
+        Ergo,
+        Glucose3,
+        Glucose4,
+        Glucose42,
+        Gluecard3,
+        Gluecard4,
+        Kissat404,
+        Lingeling,
+        MapleChrono,
+        MapleCM,
+        Maplesat,
+        Mergesat3,
+        Minicard,
+        Minisat22,
+        MinisatEP,
+        MinisatGH,
+    )
     from oraclesat.solver.maxsat import maxsat
     from oraclesat.solver.repair import repair
     from oraclesat.solver.result import MaxsatResult, Result, Status
@@ -36,11 +59,32 @@ if TYPE_CHECKING:
 __version__ = "0.3.0"
 
 __all__ = [
+    "Cadical103",
+    "Cadical153",
+    "Cadical195",
+    "Cadical300",
     "Certificate",
+    "CryptoMinisat",
+    "Ergo",
     "Formula",
+    "Glucose3",
+    "Glucose4",
+    "Glucose42",
+    "Gluecard3",
+    "Gluecard4",
     "InputError",
     "InputWarning",
+    "Kissat404",
+    "Lingeling",
+    "MapleCM",
+    "MapleChrono",
+    "Maplesat",
     "MaxsatResult",
+    "Mergesat3",
+    "Minicard",
+    "Minisat22",
+    "MinisatEP",
+    "MinisatGH",
     "Oracle",
     "Result",
     "RunLengths",
@@ -61,27 +105,31 @@ __all__ = [
     "solve",
 ]
 
-__getattr__ = lazy_attributes(
-    globals(),
-    {
-        "formula.dimacs": ("read",),
-        "formula.formula": ("Formula",),
-        "formula.wcnf": ("read_weighted",),
-        "formula.weighted": ("WeightedFormula",),
-        "lab": ("lab",),
-        "lab.runs": ("RunLengths", "run_lengths"),
-        "certificates.certificate": ("Certificate",),
-        "certificates.certify": ("certify",),
-        "oracles.given": ("marginals",),
-        "oracles.protocol": ("Oracle",),
-        "solver.maxsat": ("maxsat",),
-        "solver.result": ("MaxsatResult", "Result", "Status"),
-        "solver.solve": ("solve",),
-        "solver.incremental.interface": ("Solver",),
-        "walks.rules.view": ("ViolatedClause",),
-        "solver.repair": ("repair",),
-        "support.errors": ("InputError", "InputWarning"),
-        "simplify.implied.closure": ("resolution_closure",),
-        "simplify.implied.pool": ("extend",),
-    },
-)
+# A type checker that saw this function would accept any misspelt name.
+if not TYPE_CHECKING:
+    __getattr__ = lazy_attributes(
+        globals(),
+        {
+            "formula.dimacs": ("read",),
+            "formula.formula": ("Formula",),
+            "formula.wcnf": ("read_weighted",),
+            "formula.weighted": ("WeightedFormula",),
+            "lab": ("lab",),
+            "lab.runs": ("RunLengths", "run_lengths"),
+            "certificates.certificate": ("Certificate",),
+            "certificates.certify": ("certify",),
+            "oracles.given": ("marginals",),
+            "oracles.protocol": ("Oracle",),
+            "solver.maxsat": ("maxsat",),
+            "solver.result": ("MaxsatResult", "Result", "Status"),
+            "solver.solve": ("solve",),
+            "solver.incremental.interface": ("Solver",),
+            "walks.rules.view": ("ViolatedClause",),
+            "solver.repair": ("repair",),
+            "support.errors": ("InputError", "InputWarning"),
+            "simplify.implied.closure": ("resolution_closure",),
+            "simplify.implied.pool": ("extend",),
+            # The first home with a name is taken, so this has the rest: PySAT's solver classes.
+            "solver.incremental.named": __all__,
+        },
+    )

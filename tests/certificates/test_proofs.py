@@ -11,11 +11,13 @@ from reference import has_model, messy_formulas, pigeonhole, random_clauses
 
 import oraclesat
 from oraclesat import InputError
-from oraclesat.cdcl.solver import Cadical
+from oraclesat.cdcl.solver import CdclSolver
 from oraclesat.certificates import proof
 from oraclesat.formula.drat import decoded
-from oraclesat.portfolio import default_plan as plans
-from oraclesat.support.timing.deadline import Stopped
+from oraclesat.portfolio.plan import Entry, Plan
+from oraclesat.solver.solve import run_sat
+from oraclesat.strategies.options import Options
+from oraclesat.support.timing.deadline import Deadline, Stopped
 
 
 @pytest.fixture
@@ -72,12 +74,13 @@ def test_cadical_after_the_simplifier(proven, threads):
         assert proven(list(disguised(clauses, top)), threads=threads).algorithm == "cadical"
 
 
-def test_the_guided_cadical_leaves_the_refutation_to_the_other(proven, monkeypatch):
-    shares = {"guided_cdcl": (1000,) * 4}
-    rows = [row._replace(shares=shares.get(row.strategy, row.shares)) for row in plans.PLAN]
-    monkeypatch.setattr(plans, "PLAN", rows)
-    assert oraclesat.solve(pigeonhole(5), seed=1, threads=1).algorithm == "cadical-guided"
-    assert proven(pigeonhole(5)).algorithm == "cadical"
+def test_the_guided_cadical_leaves_the_refutation_to_the_other(tmp_path):
+    guided = Entry("guided", "guided cdcl", 1, {"algorithm": "ccanr"})
+    plan, formula = Plan((guided, Entry("plain", "cdcl", 0.001))), oraclesat.Formula(pigeonhole(5))
+    for path, refuter in ((None, "cadical-guided"), (tmp_path / "p", "cadical")):
+        options = Options(seed=1, threads=1, proof=path)
+        assert run_sat(lambda: formula, options, Deadline(), lambda *_: plan).algorithm == refuter
+    assert refutes(pigeonhole(5), path.read_text().splitlines())
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -107,8 +110,8 @@ def test_binary_steps_are_read_as_pysat_reads_them():
 
 def test_no_refutation_without_its_whole_proof(proven, monkeypatch, tmp_path):
     assert proven(pigeonhole(13), timeout=0.2).status == "UNKNOWN"
-    whole = Cadical.proof
-    monkeypatch.setattr(Cadical, "proof", lambda *given: [next(whole(*given))[:200]])
+    whole = CdclSolver.proof
+    monkeypatch.setattr(CdclSolver, "proof", lambda *given: [next(whole(*given))[:200]])
     with pytest.raises(OSError, match="cut short"):
         proven(pigeonhole(5))
     assert not os.listdir(tmp_path)

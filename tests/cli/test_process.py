@@ -70,6 +70,7 @@ def test_compressed_standard_input_and_a_closed_pipe():
         ("maxsat --no-complete --json", 10),
     ],
 )
+@pytest.mark.slow
 def test_an_endless_search_ends_when_its_reader_has_left(cnf_file, words, code):
     with started(*words.split(), cnf_file(pigeonhole(4)), "--threads", 1, stderr=PIPE) as process:
         process.stdout.close()
@@ -78,6 +79,7 @@ def test_an_endless_search_ends_when_its_reader_has_left(cnf_file, words, code):
         assert b"Traceback" not in process.stderr.read()
 
 
+@pytest.mark.slow
 def test_a_reader_may_leave_a_socket_after_the_last_improvement(cnf_file):
     ours, theirs = socket.socketpair()
     words = "maxsat", cnf_file(pigeonhole(4)), "--no-complete", "--threads", 1

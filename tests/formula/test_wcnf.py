@@ -89,6 +89,7 @@ def test_whole_weights_in_decimal_notation_are_exact(word, weight):
         r"([019]{1,20}(\.[05]{0,3})?|\.[05]{1,3})([eE][-+]?[01]?[0-9])?", fullmatch=True
     )
 )
+@pytest.mark.slow
 def test_decimal_weights_match_fractions(word):
     value = Fraction(word)
     if value.denominator == 1 and value < 2**63:

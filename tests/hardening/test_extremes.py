@@ -40,11 +40,13 @@ def bomb(path, head, filling, megabytes, tail=b""):
     return path
 
 
+@pytest.mark.slow
 def test_a_bomb_of_comment_is_read_in_little_memory(tmp_path):
     path = bomb(tmp_path / "bomb", b"c ", b"x ", 700, b"\np cnf 1 1\n-1 0\n")
     assert capped(path, memory=500 * MEGABYTE).model() == [-1]
 
 
+@pytest.mark.slow
 def test_a_bomb_of_clauses_runs_out_of_memory_in_one_line(tmp_path):
     path = bomb(tmp_path / "bomb", b"p cnf 1 1\n", b"1 0\n", 4000)
     assert "out of memory" in capped(path, memory=500 * MEGABYTE).error()
@@ -80,6 +82,7 @@ def test_a_clause_of_100000_literals(algorithm):
 
 
 @pytest.mark.parametrize("clauses", ["wide", "hub"])
+@pytest.mark.slow
 def test_every_stage_takes_a_wide_clause_and_a_variable_in_a_million_clauses(clauses):
     from oraclesat.simplify.rounds import simplify
     from oraclesat.support.timing.deadline import Deadline
@@ -109,6 +112,7 @@ def test_a_disk_that_fills_keeps_the_old_file(tmp_path):
     assert (list(tmp_path.iterdir()), path.read_text()) == ([path], "old")
 
 
+@pytest.mark.slow
 def test_a_store_on_a_disk_that_fills_resumes(cli, cnf_file, tmp_path):
     words = "compare", cnf_file(random_clauses(1, 9, 20)), "--runs", 20_000, "--seed", 1, "--store"
     assert cli(*words, tmp_path / "whole").code == 0
@@ -118,6 +122,7 @@ def test_a_store_on_a_disk_that_fills_resumes(cli, cnf_file, tmp_path):
     assert np.array_equal(whole["flips"], cut["flips"])
 
 
+@pytest.mark.slow
 def test_two_first_runs_at_once_share_one_cache(cnf_file, tmp_path):
     environment = os.environ | {"ORACLESAT_CACHE_DIR": str(tmp_path / "cache")}
     command = [*COMMAND, cnf_file([[1, 2], [-1]]), "-q", "1"]
@@ -128,6 +133,7 @@ def test_two_first_runs_at_once_share_one_cache(cnf_file, tmp_path):
     assert (later.returncode, later.stderr) == (10, "")
 
 
+@pytest.mark.slow
 def test_a_processor_without_avx_gives_the_same_runs(tmp_path):
     script = (
         "import oraclesat\n"

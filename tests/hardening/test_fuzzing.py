@@ -47,6 +47,7 @@ def slow_reading(data):
     return clauses[:-1] + [each for each in clauses[-1:] if each], header
 
 
+@pytest.mark.slow
 def test_dimacs():
     seeds = [
         b"c hi\np cnf 12 3\n1 -2 0\n-12 3\n7 0 5 0\n",
@@ -88,6 +89,7 @@ def assert_refused_or_valid(tmp_path, seeds, read, is_valid, count=3000):
     assert 0 < refused < count
 
 
+@pytest.mark.slow
 def test_oracle_tables(tmp_path):
     def is_valid(values, data):
         if re.fullmatch(rb"(0\.[0-9]+\n)*", data):
@@ -98,6 +100,7 @@ def test_oracle_tables(tmp_path):
     assert_refused_or_valid(tmp_path, seeds, lambda path: read_probabilities(path, 3), is_valid)
 
 
+@pytest.mark.slow
 def test_solutions(tmp_path):
     def read(path):
         oraclesat.Formula([[1, 2]], 30).unsatisfied(model := read_model(path))
@@ -111,6 +114,7 @@ def test_solutions(tmp_path):
     assert_refused_or_valid(tmp_path, seeds, read, is_valid)
 
 
+@pytest.mark.slow
 def test_run_tables(tmp_path):
     def is_valid(datasets, data):
         lengths = [length for dataset in datasets for length in dataset.lengths]
@@ -122,6 +126,7 @@ def test_run_tables(tmp_path):
     assert_refused_or_valid(tmp_path, seeds, lambda path: read_run_file(path, None, None), is_valid)
 
 
+@pytest.mark.slow
 def test_certificates(tmp_path):
     oraclesat.certify([[1, 2]], "uniform").write(tmp_path / "proof")
 

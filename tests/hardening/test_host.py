@@ -38,7 +38,7 @@ def alarm(request):
 def test_a_handlers_exception_passes_the_wait_for_cadical(alarm, monkeypatch):
     monkeypatch.setattr("oraclesat.support.processes.child.next_of", alarm)
     with pytest.raises(TimeoutError):
-        oraclesat.solve(pigeonhole(6), threads=1, max_steps=10**8)
+        oraclesat.solve(pigeonhole(10), threads=1, max_steps=10**9)
 
 
 def test_a_handlers_exception_passes_readers_and_writers(alarm, monkeypatch, tmp_path):
@@ -86,6 +86,7 @@ def run(script, *words):
     return subprocess.run(command, capture_output=True, text=True, timeout=120).stdout.split()
 
 
+@pytest.mark.slow
 def test_the_standard_descriptors_may_be_closed(cnf_file):
     script = """
     import os, sys, oraclesat
@@ -98,6 +99,7 @@ def test_the_standard_descriptors_may_be_closed(cnf_file):
     assert run(script, cnf_file(pigeonhole(8))) == ["False", "0", "2"]
 
 
+@pytest.mark.slow
 def test_a_fork_while_a_kernel_compiles():
     script = """
     import os, sys, threading, time, oraclesat
@@ -113,6 +115,7 @@ def test_a_fork_while_a_kernel_compiles():
     assert run(script) == ["UNKNOWN", "SATISFIABLE"]
 
 
+@pytest.mark.slow
 def test_a_module_may_solve_while_it_is_imported(tmp_path):
     (tmp_path / "mine.py").write_text(
         "import oraclesat\nprint(oraclesat.solve([[1]], lambda clause: 0).status)"

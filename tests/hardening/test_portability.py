@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 
+import pytest
 from reference import pigeonhole
 
 import oraclesat
@@ -40,6 +41,7 @@ exec(open(__file__).read())
 """
 
 
+@pytest.mark.slow
 def test_without_the_names_that_only_posix_has(tmp_path, cnf_file):
     (tmp_path / "oraclesat").mkdir()
     (tmp_path / "oraclesat/__init__.py").write_text(f"REAL = {oraclesat.__path__[0]!r}{LACKING}")

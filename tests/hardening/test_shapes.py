@@ -59,6 +59,7 @@ def assert_bounded(slices, formula):
 
 @pytest.mark.parametrize("algorithm", ["auto", *ALGORITHMS])
 @pytest.mark.parametrize("shape", ZOO)
+@pytest.mark.slow
 def test_algorithms(slices, shape, algorithm):
     steps = 300 if ZOO[shape].has_long_steps else 20_000
     start = ZOO[shape].start(formula := formula_of(shape))

@@ -65,6 +65,7 @@ def test_bad_settings(tmp_path, algorithm, cause):
         compare({"a": CLAUSES}, tmp_path / "db", algorithms=[algorithm])
 
 
+@pytest.mark.slow
 def test_own_rules_and_oracles_run_and_a_changed_one_is_refused(tmp_path):
     algorithms, store = [prefer_first, functools.partial(prefer_first, first=0.3)], tmp_path / "db"
     compare({"a": CLAUSES}, store, algorithms=algorithms, oracles=[Coins(0.4), Coins(0.6)], seed=1)
@@ -87,6 +88,7 @@ def test_own_rules_and_oracles_run_and_a_changed_one_is_refused(tmp_path):
     assert runs["flips"][:10].tolist() == again.flips.tolist()
 
 
+@pytest.mark.slow
 def test_each_run_pays_for_the_oracle(tmp_path):
     class Slow:
         def marginals(self, formula):

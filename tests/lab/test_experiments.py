@@ -49,6 +49,7 @@ def test_a_variant_is_what_extend_and_run_lengths_give(tmp_path):
     assert np.array_equal(runs["flips"][last], expected.flips)
 
 
+@pytest.mark.slow
 def test_threads_a_kill_and_a_cluster_that_loses_a_worker_give_the_same_flips(cnf_file, tmp_path):
     from distributed import Client, LocalCluster
 
@@ -153,6 +154,7 @@ def test_a_newer_store_is_refused(tmp_path):
         read_runs(tmp_path / "db")
 
 
+@pytest.mark.slow
 def test_compare_export_and_report_keep_names_as_text(cli, cnf_file, tmp_path, monkeypatch):
     import pyarrow.parquet
 
@@ -187,6 +189,7 @@ def test_compare_export_and_report_keep_names_as_text(cli, cnf_file, tmp_path, m
     assert "&lt;b&gt;$\\x$" in page
 
 
+@pytest.mark.slow
 def test_fit_gives_the_same_for_a_store_and_its_export_and_report_draws_it(cli, tmp_path):
     hardness(CLAUSES, store := tmp_path / "db", **OPTIONS)
     cli("export", store, "-o", tmp_path / "runs.csv")
@@ -266,6 +269,7 @@ def test_a_comparison_of_format_1_resumes_in_that_format(cli, tmp_path):
     assert "this store has no seconds" in (tmp_path / "page.html").read_text()
 
 
+@pytest.mark.slow
 def test_a_failing_worker_and_a_lost_scheduler_give_one_line_and_the_store_resumes(tmp_path):
     from distributed import Client, LocalCluster
 

@@ -70,6 +70,7 @@ def test_unfit_data(values, cause):
 
 
 @pytest.mark.parametrize("limit", [np.inf, 60])
+@pytest.mark.slow
 def test_the_bootstrap_rejects_a_true_family_seldom(limit):
     rejected = []
     for seed in range(100):
@@ -165,6 +166,7 @@ def variants_analysis(sigma, runs, cut=0, shape=1):
 
 
 @pytest.mark.parametrize("shape", [0.8, 1, 1.5])
+@pytest.mark.slow
 def test_a_variant_with_cut_runs_has_an_estimated_mean(shape):
     analysis = variants_analysis(0.3, 100, 0.08, shape)
     (found,) = (each.parameters for each in analysis.fits if each.family == "lognormal")
@@ -172,6 +174,7 @@ def test_a_variant_with_cut_runs_has_an_estimated_mean(shape):
     assert not analysis.warnings
 
 
+@pytest.mark.slow
 def test_noise_is_told_from_the_spread_of_variants():
     # Memoryless runs give a mean the variance E[mean^2] / runs.
     noise, real = np.exp(0.04) / 25, np.exp(0.04) - 1

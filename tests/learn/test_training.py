@@ -15,6 +15,7 @@ from oraclesat.oracles.network.model import read_model
 from oraclesat.support.timing.deadline import Deadline
 
 
+@pytest.mark.slow
 def test_a_tiny_model_learns_and_an_interrupted_run_resumes(cli, cnf_file, tmp_path, monkeypatch):
     from oraclesat.learn import training
 

@@ -39,6 +39,7 @@ def folders(tmp_path, monkeypatch):
     return paths
 
 
+@pytest.mark.slow
 def test_code_is_cached_and_damaged_code_is_replaced(tmp_path):
     assert len(notices(ORACLESAT_CACHE_DIR=tmp_path)) == 1
     (file,) = tmp_path.iterdir()
@@ -48,6 +49,7 @@ def test_code_is_cached_and_damaged_code_is_replaced(tmp_path):
 
 
 @has_owners
+@pytest.mark.slow
 def test_without_a_writable_home_the_temporary_directory_serves(tmp_path):
     (home := tmp_path / "a-file-not-a-directory").touch()
     _, warning = notices(HOME=home, TMPDIR=tmp_path)
@@ -133,6 +135,7 @@ def test_the_key_sees_the_compilers_and_their_settings(monkeypatch, tmp_path):
 @pytest.mark.parametrize(
     "when", ["import oraclesat.formula.dimacs", "key_for(tokenize.function, ())"]
 )
+@pytest.mark.slow
 def test_an_upgrade_under_a_running_process_poisons_nothing(tmp_path, when):
     """The upgrade comes before or after the process has read the sources for a key."""
     package, ignore = Path(oraclesat.__file__).parent, shutil.ignore_patterns("__pycache__")

@@ -70,6 +70,7 @@ def test_ctrl_c_amid_the_start_of_a_worker_leaves_none_at_work(tmp_path, has_sta
     assert not os.listdir(tmp_path)
 
 
+@pytest.mark.slow
 def test_a_worker_makes_nothing_for_a_processor_that_it_does_not_see(tmp_path):
     script = """
     import io, oraclesat, llvmlite.binding
@@ -80,6 +81,7 @@ def test_a_worker_makes_nothing_for_a_processor_that_it_does_not_see(tmp_path):
     assert not os.listdir(tmp_path)
 
 
+@pytest.mark.slow
 def test_without_a_compiling_process_this_one_compiles(tmp_path):
     script = """
     import io, sys, oraclesat
@@ -89,7 +91,7 @@ def test_without_a_compiling_process_this_one_compiles(tmp_path):
     assert finished(script, tmp_path)[0] == ["1"]
 
 
-def test_later_walks_are_ordered_while_one_is_waited_for(monkeypatch):
+def test_later_walks_are_prefetched_while_one_is_waited_for(monkeypatch):
     """With every kernel cached, and each load made to wait a little as if it were not."""
     ordered, needed, load = [], [], kernel.Kernel._load
 
@@ -110,7 +112,7 @@ def test_later_walks_are_ordered_while_one_is_waited_for(monkeypatch):
     assert all(walks[1:])
 
 
-def test_the_rehearsal_asks_for_every_kernel(monkeypatch):
+def test_precompiling_asks_for_every_kernel(monkeypatch):
     asked, bind = set(), kernel.Kernel.bind
     monkeypatch.setattr(kernel.Kernel, "order", lambda self, *_: asked.add(self))
     monkeypatch.setattr(
@@ -127,6 +129,7 @@ def test_the_rehearsal_asks_for_every_kernel(monkeypatch):
     assert {each for each in values if isinstance(each, kernel.Kernel)} == asked
 
 
+@pytest.mark.slow
 def test_after_compile_nothing_compiles():
     """On formulas of many shapes. `make test` has filled this cache, or else this does."""
     script = """
@@ -154,6 +157,7 @@ def test_after_compile_nothing_compiles():
     ]
 
 
+@pytest.mark.slow
 def test_a_cache_for_a_family_serves_its_members(tmp_path):
     script = """
     import io, sys, oraclesat
@@ -177,6 +181,7 @@ def test_compile_refuses_at_once(cli, monkeypatch, tmp_path):
 @pytest.mark.parametrize("threads", [1, 2])
 def test_with_a_thread_to_spare_the_first_walk_uses_a_wait(monkeypatch, threads):
     def waiting(reduction, _):
+        loading.use_the_wait()  # The first finds that the walk's kernel needs no compiling.
         used.extend(loading.use_the_wait() for _ in range(3))
         return reduction
 

@@ -28,6 +28,7 @@ def test_odd_formulas_give_probabilities(oracle, clauses):
     assert ((probabilities > 0) & (probabilities < 1)).all()
 
 
+@pytest.mark.slow
 def test_the_shipped_model_beats_belief_propagation():
     def typical_steps(oracle):
         runs = [

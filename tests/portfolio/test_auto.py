@@ -1,5 +1,7 @@
-import contextlib
+import dataclasses
 import functools
+import json
+import pickle
 
 import numpy as np
 import pytest
@@ -8,25 +10,26 @@ from reference import has_model, messy_formulas, pigeonhole, random_clauses, val
 
 import oraclesat
 from oraclesat import Formula, Status
-from oraclesat.cdcl.solver import Cadical
 from oraclesat.formula.index import index_clauses
 from oraclesat.generators.uniform import generate
 from oraclesat.native.work import SLICE_WORK
-from oraclesat.oracles.given import guide_for
-from oraclesat.portfolio import default_plan as plans
-from oraclesat.portfolio.features import measure
-from oraclesat.portfolio.scheduler import Scheduler
+from oraclesat.portfolio.default_plan import default_plan
+from oraclesat.portfolio.features import SoftFeatures, measure
+from oraclesat.portfolio.plan import Entry, Plan
+from oraclesat.portfolio.planner import planned
+from oraclesat.portfolio.scheduler import Scheduler, Slot
 from oraclesat.simplify.substitution import FALSE, unchanged
-from oraclesat.solver.pipeline import run_pipeline
-from oraclesat.strategies.budget import StepBudget
-from oraclesat.strategies.cdcl import Complete
-from oraclesat.strategies.guided_cdcl import Exchange
+from oraclesat.solver.precompile import lone_task
+from oraclesat.solver.solve import run_sat
+from oraclesat.strategies.cdcl import Cdcl
 from oraclesat.strategies.options import Options
-from oraclesat.strategies.problem import Problem
-from oraclesat.strategies.solutions import Board
-from oraclesat.strategies.strategy import Strategy, Task
+from oraclesat.strategies.strategy import Needs, Progress, Strategy
 from oraclesat.strategies.surveys import strategy as surveys
-from oraclesat.support.timing.deadline import Deadline, Stopped
+from oraclesat.support.timing.deadline import Deadline
+
+
+def plan_for(formula, threads=1):
+    return default_plan(measure(index_clauses(Formula(formula))), threads)
 
 
 def planted_parity(variable_count, seed):
@@ -43,25 +46,20 @@ def planted_parity(variable_count, seed):
 @pytest.fixture
 def short_turns(monkeypatch):
     """Every strategy gets its turn after a few steps, not after milliseconds."""
-    for module in ["portfolio.scheduler", "portfolio.default_plan", "strategies.walk"]:
+    for module in ["portfolio.scheduler", "portfolio.planner", "strategies.walk"]:
         monkeypatch.setattr(f"oraclesat.{module}.SLICE_WORK", 64)
-    monkeypatch.setattr(Complete, "entry_cost", lambda _: 64)
+    monkeypatch.setattr(Cdcl, "needs", lambda _: Needs(64))
 
 
-@pytest.fixture
-def problem():
-    with contextlib.closing(Problem()) as problem:
-        yield problem
-
-
-def test_auto_agrees_with_brute_force(short_turns, problem):
+@pytest.mark.parametrize("count", [300, pytest.param(3000, marks=pytest.mark.slow)])
+def test_auto_agrees_with_brute_force(short_turns, count):
     answered_by = set()
     # The wide ones are beyond the simplifier.
-    wide = [(random_clauses(seed, 14, 145, (4,)), 14) for seed in range(100)]
-    for seed, (clauses, variable_count) in enumerate([*messy_formulas(seed=2, count=3000), *wide]):
+    wide = [(random_clauses(seed, 14, 145, (4,)), 14) for seed in range(count // 30)]
+    for seed, (clauses, variable_count) in enumerate([*messy_formulas(seed=2, count=count), *wide]):
         options = Options(seed=seed, threads=1 + (seed % 10 == 0))
         read = functools.partial(Formula, clauses, variable_count)
-        result = run_pipeline(read, options, Deadline(), problem)
+        result = run_sat(read, options, Deadline())
         assert result.status != Status.UNKNOWN
         assert bool(result) == has_model(clauses, variable_count), clauses
         assert not result or not violated(clauses, values_of(result.model))
@@ -69,22 +67,11 @@ def test_auto_agrees_with_brute_force(short_turns, problem):
     assert {("simplification", True), ("simplification", False), ("cadical", False)} <= answered_by
 
 
-def test_the_complete_solver_alone_agrees_with_brute_force(problem):
+def test_cdcl_alone_agrees_with_brute_force():
     for clauses, variable_count in messy_formulas(seed=3, count=500):
-        problem.pose(formula := Formula(clauses, variable_count))
-        task = Task(
-            Options(),
-            problem,
-            problem.given,
-            guide_for(None, formula),
-            StepBudget(),
-            Deadline(),
-            Board(),
-        )
-        search = Complete("cadical", task)
-        next(search.slices())
-        assert search.refuted != has_model(clauses, variable_count)
-        assert search.refuted or not violated(clauses, search.best())
+        store = run_alone("cdcl", Formula(clauses, variable_count))
+        assert (store.refutation is None) == has_model(clauses, variable_count)
+        assert store.refutation or not violated(clauses, store.values)
 
 
 @pytest.mark.parametrize("threads", [1, 3])
@@ -156,7 +143,7 @@ def test_a_few_odd_clauses_or_a_hub_change_no_share(odd):
     clauses = list(generate(variables=2000, density=4.1, seed=1))
     plain, changed = (measure(index_clauses(Formula(each))) for each in (clauses, clauses + odd))
     assert plain.random_like
-    assert [row.share(changed) for row in plans.PLAN] == [row.share(plain) for row in plans.PLAN]
+    assert default_plan(changed, 2) == default_plan(plain, 2)
 
 
 @pytest.mark.parametrize("algorithm", ["probsat", "yalsat"])
@@ -170,69 +157,86 @@ def test_one_wider_clause_changes_no_default(algorithm):
 
 
 class Idler(Strategy):
-    is_comparable = True
-
-    def __init__(self, task, fewest, kin=""):
+    def __init__(self, task, report):
         super().__init__("idler", task)
-        self.fewest, self.kin, self.spent = fewest, kin, 1
+        self.report = report
 
     def slices(self):
         while self.task.budget.reserve(1):
             self.task.budget.settle(1, 1)
             yield SLICE_WORK
 
-    def fewest_violated(self):
-        return self.fewest
+    def progress(self):
+        return self.report
 
 
-def idlers(*arguments):
-    problem, budget, deadline = Problem(), StepBudget(20_000), Deadline()
-    task = Task(
-        Options(), problem, problem.given, guide_for(None, Formula()), budget, deadline, Board()
-    )
-    return [Idler(task, *each) for each in arguments]
+@pytest.fixture
+def task():
+    with lone_task(Formula(pigeonhole(5)), Options(max_steps=20_000), Deadline()) as task:
+        yield task
 
 
-def test_work_moves_to_the_closest_walk_but_each_keeps_a_floor():
-    strategies = idlers([1], [3], [1000], [None])
-    with contextlib.suppress(Stopped), Scheduler("test", 1, Deadline()) as scheduler:
-        scheduler.take_turns(strategies)
-    spent = np.array([each.spent for each in strategies])
-    favours = np.array([1, 0.25, 0.05])
-    assert spent / spent.sum() == pytest.approx([*0.75 * favours / favours.sum(), 0.25], rel=0.25)
+def shares_of_work(task, *reports):
+    slots = [Slot(Idler(task, report), spent=1) for report in reports]
+    with Scheduler("test", 1, Deadline(), bool, str) as scheduler:
+        scheduler.take_turns(slots)
+    work = np.array([each.spent for each in slots])
+    return work / work.sum()
 
 
-def test_a_second_thread_takes_another_kind_of_search():
-    first, akin, other = strategies = idlers([1, "one"], [1, "one"], [1, "other"])
-    akin.spent, other.spent = 2, 3
-    scheduler = Scheduler("test", 2, Deadline())
-    scheduler._admit(strategies)
-    assert [scheduler._claim()[0] for _ in range(2)] == [first, other]
+def test_work_moves_to_the_closest_walk_but_each_keeps_a_floor(task):
+    shares = shares_of_work(task, *map(Progress, [1, 3, 1000, None]))
+    factors = np.array([1, 0.25, 0.05])
+    assert shares == pytest.approx([*0.75 * factors / factors.sum(), 0.25], rel=0.25)
 
 
-def test_the_exchange_agrees_with_brute_force():
+def test_a_prospect_scales_a_share_down_to_a_floor(task):
+    shares = shares_of_work(task, *(Progress(prospect=each) for each in (1, 4, 0)))
+    assert shares == pytest.approx([0.2, 0.8, 0.003 / 5], rel=0.3)
+
+
+def test_a_second_thread_takes_another_group_of_search(task):
+    first, _, other = slots = [
+        Slot(Idler(task, Progress(1)), group=group, spent=work)
+        for group, work in [("one", 1), ("one", 2), ("other", 3)]
+    ]
+    scheduler = Scheduler("test", 2, Deadline(), bool, str)
+    scheduler._admit(slots)
+    assert [scheduler._claim() for _ in range(2)] == [first, other]
+
+
+def test_guided_cdcl_agrees_with_brute_force():
     for seed in range(12):
         clauses = random_clauses(seed, 14, 140, (4,))
-        strategy = run_alone(Exchange, "exchange", Formula(clauses), seed=1, algorithm="ccanr")
-        assert strategy.refuted != has_model(clauses, 14)
-        assert strategy.refuted or not violated(clauses, strategy.best())
-
-
-def test_cadical_takes_phases_and_objects_with_its_units():
-    solver, deadline = Cadical(), Deadline()
-    solver.load(Formula([[1, 2, 3], [-1, -2, -3], [4], [-4, -5], [6, 1]]), deadline, {"lucky": 0})
-    wishes = np.array([-1, 2, -3, -4, 5, 6])
-    assert sorted(solver.objections(wishes, 64, deadline)) == [-5, 4]
-    solver.prefer(wishes, deadline)
-    assert solver.solve(100, deadline).verdict
-    assert solver.values(6, deadline).tolist() == [False, True, False, True, False, True]
+        store = run_alone("guided cdcl", Formula(clauses), algorithm="ccanr")
+        assert (store.refutation is None) == has_model(clauses, 14)
+        assert store.refutation or not violated(clauses, store.values)
 
 
 @pytest.mark.parametrize(("density", "restarts"), [(4.2, []), (6, ["luby:30000"])])
-def test_a_walk_restarts_past_the_threshold(monkeypatch, density, restarts):
-    planned = []
-    monkeypatch.setattr(Scheduler, "take_turns", lambda _, strategies: planned.extend(strategies))
-    monkeypatch.setattr(Scheduler, "run_alone", lambda *_: None)
-    oraclesat.solve(generate(variables=300, density=density, seed=1), threads=1)
-    schedules = [each.task.options.restart.text() for each in planned]
-    assert planned and [each for each in schedules if each != "none"] == restarts
+def test_a_walk_restarts_past_the_threshold(density, restarts):
+    entries = plan_for(generate(variables=300, density=density, seed=1)).entries
+    assert [each.settings["restart"] for each in entries if "restart" in each.settings] == restarts
+
+
+@pytest.mark.parametrize("soft", [None, SoftFeatures(0.3, 0.5)])
+def test_a_plan_is_a_plain_value(soft):
+    for formula in (pigeonhole(5), generate(variables=3000, density=4.2, seed=1)):
+        plan = default_plan(measure(index_clauses(Formula(formula)))._replace(soft=soft), 4)
+        assert len({each.name for each in plan.entries}) == len(plan.entries) >= 4
+        assert Plan.from_json(json.loads(json.dumps(plan.as_json()))) == plan
+        assert pickle.loads(pickle.dumps(plan)) == plan
+
+
+def test_the_planner_keeps_to_the_memory_and_to_the_options(task):
+    def names(plan, task=task):
+        return [slot.strategy.finder.name for slot in planned(plan, task, 2)]
+
+    walks = [
+        Entry(name, "walk", 1, {"algorithm": name}, copies=2, is_optional=True)
+        for name in ("ddfw", "saps", "sparrow")
+    ]
+    plan = Plan((*walks, Entry("cdcl", "cdcl", 1)))
+    assert names(plan) == ["ddfw", "saps", "sparrow", "cadical", "ddfw", "saps", "sparrow"]
+    assert names(dataclasses.replace(plan, memory_bytes=0)) == ["ddfw", "saps", "cadical"]
+    assert "cadical" not in names(plan, task._replace(options=Options(complete=False)))

@@ -48,10 +48,12 @@ def test_the_closure_equals_a_naive_one(rounds):
 
 
 @pytest.mark.parametrize(("width", "rounds"), [(3, None), (4, 2), (6, 2)])
+@pytest.mark.slow
 def test_a_closure_that_outgrows_its_first_tables(width, rounds):
     assert_closure(random_clauses(1, 14, 50, (3, 3, 3, 4)), width, rounds)
 
 
+@pytest.mark.slow
 def test_the_dense_table_finishes_a_closure_alike(monkeypatch):
     monkeypatch.setattr(closure, "has_grown_dense", lambda *_: True)
     monkeypatch.setattr(closure._Deriver, "_pairing", lambda _: iter([None]))
@@ -63,6 +65,7 @@ def test_the_dense_table_finishes_a_closure_alike(monkeypatch):
     assert_closure(random_clauses(1, 14, 50, (3, 3, 3, 4)), 3, None)
 
 
+@pytest.mark.slow
 def test_a_dense_closure_equals_pairing_on_any_number_of_threads(monkeypatch):
     formula = Formula(random_clauses(2, 24, 110, (3,) * 8 + (5, 6)))
     one, two = (closure.resolvents(formula, 4, None, 10**6, Deadline(), count) for count in (1, 2))

@@ -67,6 +67,7 @@ def test_a_long_chain_of_equivalences_needs_no_recursion():
     assert len(set(reduction.restored(np.ones(reduction.formula.variable_count, bool)))) == 1
 
 
+@pytest.mark.slow
 def test_frozen_variables_keep_exactly_the_values_that_they_could_take():
     generator, smaller = np.random.default_rng(1), 0
     for clauses, count in messy_formulas(seed=5, count=1500):

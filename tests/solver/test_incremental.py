@@ -16,10 +16,10 @@ from pysat.solvers import Glucose4
 from reference import messy_formulas, pigeonhole, random_clauses, values_of, violated
 
 from oraclesat import InputError, Solver
-from oraclesat.cdcl.minisat import Minisat
+from oraclesat.cdcl.minisat import Minisat22
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.generators import hidden
-from oraclesat.solver.incremental import cardinality, checking, session
+from oraclesat.solver.incremental import blocking, cardinality, checking, hard_calls
 
 
 def test_incremental_calls_agree_with_pysat():
@@ -106,7 +106,9 @@ def test_small_calls_need_no_process_and_no_kernel():
         print(len(list(oraclesat.Solver("g3", [range(1, 11)]).enum_models())), *sys.modules)"""
     count, *loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert count == "1023"
-    assert not [name for name in loaded if name.endswith(("llvmlite", "cdcl.process", "pipeline"))]
+    assert not [
+        name for name in loaded if name.endswith(("llvmlite", "processes.child", "pipeline"))
+    ]
 
 
 @pytest.mark.parametrize(
@@ -130,8 +132,9 @@ def test_the_tighter_budget_holds_and_solve_lifts_both():
         assert solver.solve_limited([99]) is False
 
 
+@pytest.mark.slow
 def test_the_walks_do_not_use_up_a_budget_that_cadical_needs(monkeypatch):
-    monkeypatch.setattr(session, "_PATIENCE", 0)
+    monkeypatch.setattr(hard_calls, "_HEAD_START", 0)
     with Solver(bootstrap_with=pigeonhole(8), threads=1, seed=1) as solver:
         solver.conf_budget(200_000)
         assert solver.solve_limited() is False
@@ -139,7 +142,7 @@ def test_the_walks_do_not_use_up_a_budget_that_cadical_needs(monkeypatch):
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_hard_refutation_has_a_small_core_and_is_not_forgotten(monkeypatch, threads):
-    monkeypatch.setattr(session, "_PATIENCE", 1)
+    monkeypatch.setattr(hard_calls, "_HEAD_START", 1)
     with Solver(bootstrap_with=[[-99, *each] for each in pigeonhole(8)], threads=threads) as solver:
         assert solver.solve([100, 99, 101]) is False
         assert solver.get_core() == [99]
@@ -219,10 +222,12 @@ def test_pysats_tools_give_the_same_answers(monkeypatch):
     assert list(answers()) == expected
 
 
-def test_the_check_of_models_equals_the_plain_one(monkeypatch):
+@pytest.mark.parametrize("few_clauses", [-1, 7, 1000])
+def test_the_check_of_models_equals_the_plain_one(monkeypatch, few_clauses):
+    monkeypatch.setattr(checking, "_FEW_CLAUSES", few_clauses)
     monkeypatch.setattr(checking, "_INTAKE", 5)
     monkeypatch.setattr(checking, "_TIDYING_ADDEND", 1)
-    monkeypatch.setattr(checking, "_LEAST_SCOPE_SIZE", 1)
+    monkeypatch.setattr(blocking, "_LEAST_SCOPE_SIZE", 2)
     generator, verdicts = random.Random(1), []
     for clauses, count in messy_formulas(1, 200):
         formula, added = GrowingFormula(), []
@@ -267,7 +272,7 @@ def test_a_long_list_is_checked_like_a_short_one(fault):
 
 
 def test_a_wrong_model_is_never_returned(monkeypatch):
-    monkeypatch.setattr(Minisat, "model", lambda _: [-1, -2])
+    monkeypatch.setattr(Minisat22, "model", lambda _: [-1, -2])
     solver = Solver(bootstrap_with=[[1, 2]])
     with pytest.raises(AssertionError, match="fails the check"):
         solver.solve()

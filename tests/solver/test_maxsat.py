@@ -5,20 +5,25 @@ import itertools
 import os
 import pickle
 import random
+import sys
 import threading
-import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from pysat.examples.rc2 import RC2
+from pysat.examples.rc2 import RC2, RC2Stratified
 from pysat.formula import WCNF, WCNFPlus
 from reference import pigeonhole, random_clauses
 
 import oraclesat
 from oraclesat import InputError, WeightedFormula, maxsat
-from oraclesat.portfolio import maxsat_plan
-from oraclesat.simplify.objective import simplified_objective
-from oraclesat.strategies.maxsat.optimiser import Optimiser
+from oraclesat.portfolio.default_plan import default_plan
+from oraclesat.portfolio.plan import Entry, Plan
+from oraclesat.simplify.objective import Objective, simplified_objective
+from oraclesat.simplify.reduction import Reduction
+from oraclesat.solver.maxsat import run_maxsat
+from oraclesat.strategies.maxsat.sliced_rc2 import SlicedRC2
+from oraclesat.strategies.options import Options
 from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.loop import RunSettings
 from oraclesat.walks.random import seed_key
@@ -141,18 +146,100 @@ def as_pysat(formula):
     return theirs
 
 
-@pytest.mark.parametrize("name", [row.name for row in maxsat_plan.PLAN])
-def test_each_strategy_alone_nears_the_optimum(monkeypatch, name):
+ENTRIES = [
+    *(
+        Entry(rule, "cost walk", 1, {"rule": rule})
+        for rule in ("weighting", "undercut", "annealing")
+    ),
+    Entry("soft weighting", "cost walk", 1, {"rule": "weighting", "additive": True}),
+    *(Entry(name, name, 1) for name in ("neighbourhood", "rc2")),
+]
+
+
+def run_entry(entry, formula, good_enough=-1):
+    """Only this entry lowers the cost, until it is proved or good enough."""
+    deadline = Deadline(60)
+    return run_maxsat(
+        lambda: (formula, None),
+        Options(seed=1, threads=1),
+        deadline,
+        lambda result: result.cost <= good_enough and deadline.stop(),
+        lambda features, _: Plan((entry,)) if features.soft else default_plan(features, 1),
+    )
+
+
+@pytest.mark.parametrize("entry", ENTRIES, ids=lambda entry: entry.name)
+def test_each_strategy_alone_nears_the_optimum(entry):
     formula = covering(1, 30, 60)
     with RC2(as_pysat(formula)) as exact:
         exact.compute()
-    rows = [row._replace(share=lambda _: 1) for row in maxsat_plan.PLAN if row.name == name]
-    monkeypatch.setattr(maxsat_plan, "PLAN", rows)
-    # Within a tenth, the search is told that it cannot do better.
-    monkeypatch.setattr(Optimiser, "answered", lambda x: x.incumbent.cost <= 1.1 * exact.cost)
-    result = maxsat(formula, seed=1, threads=1, timeout=20)
-    assert result.algorithm == name or name == "soft weighting"
-    assert exact.cost <= result.cost <= (2 if name == "soft weighting" else 1.1) * exact.cost
+    good_enough = (2 if entry.name == "soft weighting" else 1.1) * exact.cost
+    result = run_entry(entry, formula, good_enough)
+    assert result.algorithm == entry.name or entry.name == "soft weighting"
+    assert exact.cost <= result.cost <= good_enough
+
+
+def test_rc2_with_at_most_one_groups_proves_pysats_optimum():
+    for seed in range(40):
+        hard = [[-abs(x) for x in each] for each in random_clauses(seed, 16, 45, (1, *[2] * 30))]
+        weights = np.random.default_rng(seed).integers(1, [2, 4, 1000][seed % 3], 16)
+        formula = WeightedFormula(hard, [[each] for each in range(1, 17)], weights)
+        with RC2(as_pysat(formula)) as exact:
+            exact.compute()
+        result = run_entry(ENTRIES[-1], formula)
+        assert (result.status, result.cost) == ("OPTIMUM", exact.cost)
+
+
+def test_rc2_chooses_the_strata_that_pysat_chooses():
+    draw = random.Random(1)
+    for _ in range(300):
+        weights = {draw.randint(1, draw.choice([5, 100, 10**6])) for _ in range(draw.randint(1, 9))}
+        state = {
+            "blop": sorted(weights, reverse=True),
+            "wstr": {each: [0] * draw.choice([1, 1, 2, 9]) for each in weights},
+            "levl": draw.randint(0, len(weights)),
+            "sdiv": len(weights) / 2,
+            "bstr": 3,
+            "_charge": bool,
+        }
+        SlicedRC2.next_level(ours := SimpleNamespace(**state))
+        RC2Stratified.next_level(theirs := SimpleNamespace(**state))
+        assert ours.levl == theirs.levl
+
+
+@pytest.mark.parametrize("hard", ["none", "a star", "pairs", "units"])
+def test_rc2s_work_before_its_first_core_is_linear(hard):
+    """Counted in lines of Python, with a distinct weight for each soft unit."""
+
+    def executed_lines(size):
+        clauses = {
+            "none": [],
+            "a star": [[-1, -each] for each in range(2, size + 1)],
+            "pairs": [[-each, -each - 1] for each in range(1, size, 2)],
+            "units": [[-x, sign * (size + x)] for x in range(1, size + 1) for sign in (1, -1)],
+        }[hard]
+        units = np.arange(1, size + 1)
+        reduction = Reduction(oraclesat.Formula(clauses, 2 * size))
+        soft = oraclesat.Formula([], 2 * size)
+        objective = Objective(reduction, soft, units[:0], units, units, 0)
+        with SlicedRC2(objective, Deadline(), lambda *_: None) as solver:
+            lines = itertools.count()
+
+            def trace(*_):
+                next(lines)
+                return trace
+
+            before = sys.gettrace()
+            sys.settrace(trace)
+            try:
+                solver.next_level()
+                solver.activate_clauses(0)
+                solver.adapt_am1()
+            finally:
+                sys.settrace(before)
+        return next(lines)
+
+    assert executed_lines(800) < 5 * executed_lines(200)
 
 
 def test_a_seed_repeats_and_local_search_proves_nothing():
@@ -184,9 +271,6 @@ def test_ctrl_c_returns_the_best_and_leaves_no_thread():
     result = maxsat(formula, threads=2, on_improvement=interrupt)
     assert formula.cost(result.model) == result.cost == seen[-1]
     maxsat(formula, max_steps=10**6)
-    deadline = time.monotonic() + 10
-    while threading.active_count() > before and time.monotonic() < deadline:
-        time.sleep(0.01)
     assert threading.active_count() <= before
 
 

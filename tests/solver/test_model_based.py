@@ -42,7 +42,7 @@ class Machine(stateful.RuleBasedStateMachine):
         self.solver = Solver("g4", None, True, with_proof=with_proof, seed=1, threads=threads)
         self.with_proof, self.clauses, self.is_model = with_proof, [], np.ones(len(ALL), bool)
         self.variables = self.constraints = 0
-        self.wishes = {}
+        self.phases = {}
         self.is_interrupted = self.has_budget = False
 
     def teardown(self):
@@ -98,10 +98,10 @@ class Machine(stateful.RuleBasedStateMachine):
     @stateful.rule(assumptions=literals, is_limited=some.booleans(), stage=stage)
     def solve(self, assumptions, is_limited, stage):
         solver = self.solver
-        skipped = {"minisat": [], "thread": ["_try_quickly"]}.get(stage)
-        skipped = ["_try_quickly", "_try_patiently"] if skipped is None else skipped
+        skipped = {"minisat": [], "thread": ["_try_briefly"]}.get(stage)
+        skipped = ["_try_briefly", "_try_minisat"] if skipped is None else skipped
         stubs = {name: lambda *_: False for name in skipped}
-        solver._session._patience = 0 if stage == "portfolio" else 10**9
+        solver._session._hard_calls._head_start = 0 if stage == "portfolio" else 10**9
         with mock.patch.multiple(Session, __doc__="", **stubs):
             answer = (solver.solve_limited if is_limited else solver.solve)(assumptions)
         if not is_limited:
@@ -120,11 +120,11 @@ class Machine(stateful.RuleBasedStateMachine):
         if answer:
             assert list(map(abs, model)) == list(range(1, self.variables + 1))
             assert len(self.models(model + assumptions))
-            if len(self.wishes) == self.variables:
-                seen["firm"] += 1
-                met = list(set(model).intersection(self.wishes.values()))
-                for wish in set(self.wishes.values()).difference(model):
-                    assert not len(self.models([*assumptions, *met, wish]))
+            if len(self.phases) == self.variables:
+                seen["forced"] += 1
+                met = list(set(model).intersection(self.phases.values()))
+                for phase in set(self.phases.values()).difference(model):
+                    assert not len(self.models([*assumptions, *met, phase]))
         elif answer is False:
             assert set(core or []) <= set(assumptions)
             assert not len(self.models(core or []))
@@ -160,12 +160,12 @@ class Machine(stateful.RuleBasedStateMachine):
         self.solver.set_phases(phases)
         self.mention(phases)
         for each in phases:
-            self.wishes.pop(abs(each), None)
+            self.phases.pop(abs(each), None)
 
     @stateful.rule(signs=some.lists(some.sampled_from([-1, 1]), min_size=MOST, max_size=MOST))
     def set_hard_phases(self, signs):
-        self.wishes = {each: sign * each for each, sign in enumerate(signs, 1)}
-        self.solver.set_phases(self.wishes.values(), hard=True)
+        self.phases = {each: sign * each for each, sign in enumerate(signs, 1)}
+        self.solver.set_phases(self.phases.values(), hard=True)
         self.variables = MOST
 
     @stateful.rule(kind=some.sampled_from(["conf", "prop", "dec"]), budget=some.integers(-1, 20))
@@ -203,5 +203,5 @@ def test_sequences_of_calls():
         Machine, settings=settings(max_examples=sequences, stateful_step_count=40)
     )
     print(dict(seen))
-    assert seen["firm"]
+    assert seen["forced"]
     assert all(seen[name, answer] for name in ("minisat", "cadical") for answer in (True, False))

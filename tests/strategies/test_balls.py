@@ -29,6 +29,7 @@ from oraclesat.walks.samplers import ProductSampler
 from oraclesat.walks.starts import sift
 
 
+@pytest.mark.slow
 def test_a_ball_has_a_model_exactly_when_the_search_finds_one():
     generator = random.Random(1)
     for clauses, size in messy_formulas(seed=5, count=800):
@@ -77,6 +78,7 @@ def test_a_product_of_blocks_covers():
     assert len(words) < 2**17 / 100
 
 
+@pytest.mark.slow
 def test_dantsin_decides_small_formulas():
     larger = [(random_clauses(seed, 16, 72), 16) for seed in range(60)]
     for number, (clauses, size) in enumerate([*messy_formulas(seed=6, count=1000), *larger]):

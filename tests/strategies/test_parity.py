@@ -3,6 +3,7 @@ import itertools
 import numpy as np
 import pytest
 from alone import run_alone
+from drat import refutes
 from parities import constraints, spelled_out, with_products
 from reference import has_model, random_clauses, values_of, violated
 
@@ -10,7 +11,6 @@ import oraclesat
 from oraclesat import Formula, Status
 from oraclesat.formula.index import index_clauses
 from oraclesat.strategies.parity.recovery import recover_equations
-from oraclesat.strategies.parity.strategy import Parity
 
 
 def shuffled(generator, clauses):
@@ -33,8 +33,8 @@ def test_only_a_whole_constraint_is_recovered(width):
 def test_products_become_variables():
     generator = np.random.default_rng(3)
     clauses = list(with_products(generator, 200, 200, generator.integers(2, size=400)))
-    strategy = run_alone(Parity, "parity", Formula(clauses, 400), seed=1, max_steps=10**5)
-    assert not violated(clauses, strategy.best())
+    store = run_alone("parity", Formula(clauses, 400), seed=1, max_steps=10**5)
+    assert not violated(clauses, store.values)
 
 
 def test_it_agrees_with_brute_force():
@@ -44,14 +44,14 @@ def test_it_agrees_with_brute_force():
         others = random_clauses(seed, 12, generator.integers(8), (1, 2, 3, 4))
         others += with_products(generator, 6, seed % 3)
         clauses = shuffled(generator, [*itertools.chain(*parts), *others])
-        strategy = run_alone(Parity, "parity", Formula(clauses, 12), seed=seed, max_steps=2000)
-        if strategy.refuted:
+        store = run_alone("parity", Formula(clauses, 12), seed=seed, max_steps=2000)
+        if store.refutation:
             assert not has_model(clauses, 12)
-        elif strategy.answered():
-            assert not violated(clauses, strategy.best())
+        elif store.is_decided():
+            assert not violated(clauses, store.values)
         else:
             assert others
-        answers.add((strategy.refuted, strategy.answered()))
+        answers.add((store.refutation is not None, store.is_decided()))
     assert answers >= {(True, True), (False, True)}
 
 
@@ -67,3 +67,13 @@ def test_auto_solves_and_refutes_what_search_cannot():
     parts = constraints(generator, 400, 450, (4, 5))
     result = oraclesat.solve(list(itertools.chain(*parts)), seed=1, threads=1)
     assert (result.status, result.algorithm) == (Status.UNSATISFIABLE, "parity")
+
+
+@pytest.mark.parametrize("switch", [[[201]], [[202], [-202, 201]], [[201, 202], [201, -202]]])
+def test_equations_behind_a_selector_are_refuted_with_a_proof(switch, tmp_path):
+    equations = constraints(np.random.default_rng(1), 60, 70, [4])
+    clauses = [[*clause, -201] for clause in itertools.chain(*equations)] + switch
+    options = {"complete": False, "max_steps": 10**7, "seed": 1, "threads": 1}
+    result = oraclesat.solve(clauses, proof=tmp_path / "proof", **options)
+    assert (result.status, result.algorithm) == ("UNSATISFIABLE", "parity")
+    assert refutes(clauses, (tmp_path / "proof").read_text().splitlines())

@@ -52,16 +52,21 @@ def test_orbit_leaders():
 
 
 @pytest.mark.parametrize("odd", [[], [[4, -9, 20]], [[58, 3]]])
-def test_it_finds_a_model_on_half_the_variables_despite_an_odd_clause(odd):
+def test_it_finds_a_model_on_half_the_variables_despite_an_odd_clause(odd, monkeypatch):
     clauses = progressions(52) + odd
-    strategy = run_alone(Symmetric, "symmetry", Formula(clauses), seed=1, algorithm="ddfw")
-    assert strategy.reduction.formula.variable_count <= 34
-    assert not violated(clauses, strategy.reduction.restored(strategy.best()))
+    sizes, walk_from = [], Symmetric.walk_from
+
+    def noting_size(self, values, reduction, work):
+        sizes.append(reduction.formula.variable_count)
+        return walk_from(self, values, reduction, work)
+
+    monkeypatch.setattr(Symmetric, "walk_from", noting_size)
+    store = run_alone("symmetry", Formula(clauses), algorithm="ddfw")
+    assert sizes[-1] <= 34
+    assert not violated(clauses, store.values)
 
 
 def test_a_wrong_guess_refutes_nothing():
     clauses = [[1, 2], [-1, -2], [3, 4], [-3, -4], [1, 3, 5], [2, 4, 5], [1, -3, 5], [2, -4, 5]]
-    strategy = run_alone(
-        Symmetric, "symmetry", Formula(clauses), seed=1, algorithm="ddfw", max_steps=999
-    )
-    assert not strategy.refuted
+    store = run_alone("symmetry", Formula(clauses), seed=1, algorithm="ddfw", max_steps=999)
+    assert store.refutation is None

@@ -67,6 +67,7 @@ def chosen_by(rule, **parameters):
     return max(oraclesat.solve([[1, 2, 3]], rule, oracle=[0, 0, 0], **parameters).model)
 
 
+@pytest.mark.slow
 def test_a_rule_sees_its_globals_and_closure_as_they_are_now(monkeypatch):
     offset = 0
 

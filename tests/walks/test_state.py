@@ -105,6 +105,7 @@ def test_uniform_formulas(seed, widths, clause_count):
 
 @pytest.mark.parametrize("seed", range(10))
 @pytest.mark.parametrize("clause_count", [2, 90, 300])
+@pytest.mark.slow
 def test_the_ternary_layout_with_full_blocks_and_a_full_list(seed, clause_count):
     check(random_clauses(seed, 20, clause_count), 20, seed, "ternary")
 
@@ -138,6 +139,7 @@ def test_sums_of_large_variables_overflow_harmlessly(largest, word_bytes, layout
 
 
 @pytest.mark.parametrize("seed", range(20))
+@pytest.mark.slow
 def test_the_split_layout(seed):
     check(random_clauses(seed, 15, 90, (1, 2, 3, 3, 3, 3, 9)), 15, seed, "split")
 

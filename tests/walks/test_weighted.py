@@ -214,6 +214,7 @@ def test_a_users_rule_sees_scores_and_changes_weights():
     assert smoothings
 
 
+@pytest.mark.slow
 def test_a_users_rule_keeps_plain_counts_beside_weights(layout):
     def checking(clause):
         for place in range(clause.width):

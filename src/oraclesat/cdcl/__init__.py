@@ -1,5 +1,5 @@
-"""python-sat's CaDiCaL: in this process, or in a child because nothing can interrupt it."""
+"""Conflict-driven clause learning (CDCL), by the solvers that python-sat ships.
 
-from oraclesat.cdcl.without_bz2 import let_pysat_load
-
-let_pysat_load()
+The rest of the package uses `solver.CdclSolver` alone. It drives a back end (`backend.py`) through
+a transport (`transports.py`), which puts the back end in this process or in a child.
+"""

@@ -1,83 +1,124 @@
-"""CaDiCaL behind plain values. A child process may serve it, so it imports no NumPy."""
+"""CaDiCaL, for hard calls and for proofs. The phases that are set hold at every later decision."""
 
-import array
-import itertools
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import IO, Any
+
+import pysolvers
+
+from oraclesat.cdcl.backend import Abilities, Counts, Limits
+from oraclesat.cdcl.bindings import PysatBackend
+from oraclesat.cdcl.cadical_library import PausableSearch, is_exported
+
+# CaDiCaL's limits have 32 bits. A larger one is as good as none.
+_LARGEST_LIMIT = 2**31 - 1
+_KEPT_LIMITS = frozenset(["conflicts", "decisions"])
 
 
-class Engine:
-    _solver: Any = None
+class Cadical195(PysatBackend):
+    prefix = "cadical195_"
+    abilities = Abilities(_KEPT_LIMITS, can_prove=True)
 
-    def start(self, settings: Mapping[str, int], with_proof: bool, folder: str | None) -> None:
-        """Afresh, with no clause. A proof goes to a nameless file in the folder."""
-        import pysolvers
-        from pysat.solvers import Cadical195
+    _proof_file: IO[bytes] | None = None
+    _proof_stream: Any = None
+    _assumptions: Sequence[int] = ()
+    _variable_count = 0
 
-        self._solver = solver = Cadical195()
-        if with_proof:
-            import tempfile
+    def __init__(self, settings: Mapping[str, int]) -> None:
+        super().__init__(settings)
+        for name, value in settings.items():
+            self._call.set(self._handle, name, value)
 
-            solver.prfile = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115
-            solver.prfp = pysolvers.cadical195_tracepr(solver.cadical, solver.prfile)
-        solver.configure(settings)
+    def __del__(self) -> None:
+        if hasattr(self, "_handle"):
+            getattr(self._call, "del")(self._handle, self._proof_file)
+        if self._proof_file:
+            self._proof_file.close()
 
-    def add(self, literals: bytes, offsets: bytes) -> None:
-        """The two arrays of a formula."""
-        flat = array.array("i", literals)
-        for start, end in itertools.pairwise(array.array("i", offsets)):
-            self._solver.add_clause(flat[start:end].tolist())
+    def declare(self, variable_count: int) -> None:
+        self._variable_count = variable_count
 
-    def solve(
-        self, conflicts: int, assumptions: Sequence[int], decisions: int
-    ) -> tuple[bool | None, dict[str, int]]:
-        """The verdict within so many more conflicts and decisions, and PySAT's counts so far."""
-        import pysolvers
+    def _set_limits(self, assumptions: Sequence[int], limits: Limits) -> None:
+        self._assumptions = assumptions
+        # A limit holds for one search only.
+        if limits.conflicts < _LARGEST_LIMIT:
+            self._call.cbudget(self._handle, limits.conflicts)
+        if limits.decisions < _LARGEST_LIMIT:
+            self._call.dbudget(self._handle, limits.decisions)
 
-        self._solver.conf_budget(conflicts)
-        self._solver.dec_budget(decisions)
-        # PySAT's own method would take over Ctrl-C.
-        answer = pysolvers.cadical195_solve_lim(self._solver.cadical, assumptions, 0)
-        self._solver.status = verdict = answer > 0 if answer else None
-        self._solver.prev_assumps = list(assumptions)
-        return verdict, self._solver.accum_stats()
+    def solve(self, assumptions: Sequence[int], limits: Limits, frees_lock: bool) -> bool | None:
+        self._set_limits(assumptions, limits)
+        answer = self._call.solve_lim(self._handle, assumptions, 0)
+        return answer > 0 if answer else None
+
+    def model(self) -> list[int]:
+        model: list[int] = self._call.model(self._handle) or []
+        if len(model) < self._variable_count:
+            model += range(-len(model) - 1, -self._variable_count - 1, -1)
+        return model
 
     def core(self) -> list[int]:
-        return list(dict.fromkeys(self._solver.get_core() or []))
+        return list(dict.fromkeys(self._call.core(self._handle, self._assumptions) or []))
 
-    def model(self) -> bytes:
-        return array.array("i", self._solver.get_model() or []).tobytes()
+    def start_proof(self, folder: str | None) -> None:
+        import tempfile
 
-    def prefer(self, literals: bytes) -> None:
-        """Decide these ways from now on. PySAT has no call that takes this back."""
-        self._solver.set_phases(array.array("i", literals))
+        self._proof_file = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115
+        self._proof_stream = self._call.tracepr(self._handle, self._proof_file)
 
-    def objections(self, literals: bytes, most_tries: int) -> bytes:
-        """Literals that units and propagation set against these, taken in blocks."""
-        import pysolvers
-
-        wishes = array.array("i", literals).tolist()
-        blocks, found = [wishes], set()
-        while blocks and most_tries:
-            block, most_tries = blocks.pop(), most_tries - 1
-            holds, implied = pysolvers.cadical195_propagate(self._solver.cadical, block, 0, 0)
-            if holds:
-                found.update(implied)
-            elif len(block) == 1:
-                found.add(-block[0])
-            else:
-                blocks += block[: len(block) // 2], block[len(block) // 2 :]
-        return array.array("i", found.difference(wishes)).tobytes()
-
-    def proof(self, start: int, size: int) -> bytes:
-        """A piece of the binary DRAT so far."""
-        import pysolvers
-
-        pysolvers.flushpr(self._solver.prfp)
-        descriptor = self._solver.prfile.fileno()
+    def read_proof(self, start: int, size: int) -> bytes:
+        assert self._proof_file is not None
+        pysolvers.flushpr(self._proof_stream)
+        descriptor = self._proof_file.fileno()
         os.lseek(descriptor, start, os.SEEK_SET)
         piece = os.read(descriptor, size)
         # CaDiCaL writes through the same descriptor.
         os.lseek(descriptor, 0, os.SEEK_END)
         return piece
+
+
+class Cadical300(Cadical195):
+    """It can pause wherever python-sat's extension module exports CaDiCaL's own functions."""
+
+    prefix = "cadical300_"
+    abilities = Abilities(_KEPT_LIMITS, can_pause=is_exported(), can_prove=True)
+
+    _paused: PausableSearch | None = None
+
+    def __init__(self, settings: Mapping[str, int]) -> None:
+        # Bounded variable addition would take the numbers of variables that a caller adds later.
+        # Each poll for a pause calls Python, so CaDiCaL polls ten times less often than by default.
+        super().__init__({"factor": 0, "terminateint": 100, **settings})
+
+    def _end_paused_search(self) -> None:
+        """CaDiCaL aborts the process if it is changed or asked anything amid a search."""
+        if self._paused:
+            self._paused.abandon()
+            self._paused = None
+
+    def solve_slice(
+        self, assumptions: Sequence[int], limits: Limits, pause_after: Limits, is_first: bool
+    ) -> bool | None:
+        if is_first or not self._paused:
+            self._end_paused_search()
+            self._set_limits(assumptions, limits)
+            self._paused = PausableSearch(self._handle, assumptions, self.counts())
+        verdict = self._paused.resume(pause_after)
+        if self._paused.has_ended:
+            self._paused = None
+        return verdict
+
+    def counts(self) -> Counts:
+        return self._paused.counts() if self._paused else super().counts()
+
+    def add(self, literals: Sequence[int], offsets: Sequence[int]) -> bool:
+        self._end_paused_search()
+        return super().add(literals, offsets)
+
+    def set_phases(self, literals: Sequence[int]) -> None:
+        self._end_paused_search()
+        super().set_phases(literals)
+
+    def propagate(self, assumptions: Sequence[int], phase_saving: int) -> tuple[bool, list[int]]:
+        self._end_paused_search()
+        return super().propagate(assumptions, phase_saving)

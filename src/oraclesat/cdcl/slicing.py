@@ -1,35 +1,56 @@
-"""How many conflicts a CDCL solver gets in a slice, and what they count for as work."""
+"""How long the slices of a CDCL call are, and how much work they count for."""
 
-from collections.abc import Mapping
+import math
+from typing import NamedTuple
 
-_FIRST_CONFLICTS = 500
-# In the engine's unit of work, from the seconds that both take on SATLIB's formulas.
+from oraclesat.cdcl.backend import Counts, Limits
+
+# In the unit of `native.work`, from the seconds that CDCL and the walks take on SATLIB's formulas.
 _CONFLICT_WORK, _PROPAGATION_WORK = 6000, 40
-# Each call costs CaDiCaL a pass over the formula, so the calls grow.
-_GROWTH, _LONE_GROWTH = 0.25, 30
+# The limits of a search that takes some milliseconds. The last bounds conflicts times literals.
+_BRIEF_CONFLICTS, _BRIEF_PROPAGATIONS, _BRIEF_SIZE = 300, 100_000, 100_000_000
+# The least limits of a growing slice. Its propagations cover a few assignments of every variable.
+_LEAST_CONFLICTS = 500
+_LEAST_PROPAGATIONS, _PROPAGATIONS_PER_VARIABLE = 200_000, 4
+# Between two pauses. This is some tens of milliseconds, beside which a round trip is cheap.
+_PAUSE_WORK = 10_000_000
 
 
-class Pace:
-    def __init__(self, literals: int, variables: int) -> None:
+class Slicing(NamedTuple):
+    """For a formula of this size."""
+
+    literals: int
+    variables: int
+
+    def work_of(self, spent: Counts) -> int:
+        return int(_CONFLICT_WORK * spent.conflicts + self._propagation_work() * spent.propagations)
+
+    def _propagation_work(self) -> float:
         # A propagation visits the clauses that watch its literal: many, in a dense formula.
-        self._crowding = 1 + literals / (50 * max(1, variables))
-        self._conflicts = self.work = 0
+        return _PROPAGATION_WORK * (1 + self.literals / (50 * max(1, self.variables)))
 
-    def next_conflicts(self) -> int:
-        return max(_FIRST_CONFLICTS, int(_GROWTH * self._conflicts))
+    def brief(self) -> Limits:
+        """For a search that nothing can stop, and that is tried before anything is set up."""
+        # With more variables no model is in reach, so only a quick refutation is worth a try.
+        is_model_in_reach = 2 * self.variables <= _BRIEF_PROPAGATIONS
+        return Limits(
+            min(_BRIEF_CONFLICTS, 1 + _BRIEF_SIZE // (1 + self.literals)),
+            _BRIEF_PROPAGATIONS if is_model_in_reach else _BRIEF_PROPAGATIONS // 50,
+        )
 
-    def conflicts_within(self, work: float) -> int:
-        """For a slice that nothing waits for: up to this work in all, at the rate so far."""
-        fitting = (work - self.work) * (1 + self._conflicts) / (1 + self.work)
-        return max(_FIRST_CONFLICTS, int(min(fitting, _LONE_GROWTH * self._conflicts)))
+    def between_pauses(self) -> Limits:
+        half = _PAUSE_WORK // 2
+        return Limits(half // _CONFLICT_WORK, 1 + int(half / self._propagation_work()))
 
-    def charge_up_to(self, counts: Mapping[str, int]) -> int:
-        """The work since the last time, from a solver's counts."""
-        return self.charge(counts["conflicts"] - self._conflicts, counts["propagations"])
+    def growing(self, spent: Counts, most_work: float = math.inf) -> Limits:
+        """For a back end that cannot pause: as much again as the call has `spent` so far.
 
-    def charge(self, conflicts: int, all_propagations: int) -> int:
-        """The work of a slice of so many conflicts."""
-        self._conflicts += conflicts
-        before, each_propagation = self.work, self._crowding * _PROPAGATION_WORK
-        self.work = int(_CONFLICT_WORK * self._conflicts + each_propagation * all_propagations)
-        return self.work - before
+        Each new search resets the limit on learned clauses and the schedule of restarts. With
+        slices of a fixed length, MiniSat needs 17 to 32 times the conflicts.
+        """
+        scale = min(1.0, most_work / (1 + self.work_of(spent)))
+        least_propagations = _LEAST_PROPAGATIONS + _PROPAGATIONS_PER_VARIABLE * self.variables
+        return Limits(
+            max(_LEAST_CONFLICTS, int(scale * spent.conflicts)),
+            least_propagations + int(2 * scale * spent.propagations),
+        )

@@ -1,88 +1,284 @@
-"""CaDiCaL as the package uses it, wherever it runs."""
+"""A CDCL solver as the rest of the package uses it: the one place that slices a call."""
 
+import array
+import math
+import struct
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from oraclesat.cdcl.cadical import Engine
+from oraclesat.cdcl.backend import Counts, Limits
+from oraclesat.cdcl.registry import backend_class
+from oraclesat.cdcl.slicing import Slicing
+from oraclesat.cdcl.transports import InChild, InProcess
 from oraclesat.formula.formula import Formula
+from oraclesat.formula.growing import GrowingFormula
 from oraclesat.support.arrays import Array
+from oraclesat.support.processes.host import notify, pass_on_if_signalled
 from oraclesat.support.timing.deadline import Deadline
 
+# A back end that cannot be interrupted stays in this process up to this many literals and
+# variables, and until one call has done this much work, which is about what a child costs to start.
+_MOST_SIZE_IN_PROCESS, _MOST_WORK_IN_PROCESS = 50_000, 12_000_000
+# The most work in a slice that cannot be cut short. In this process the caller has to wait for it,
+# so it is under 0.1 s. A child only stays busy after a stop, so there it is about 2 s.
+_MOST_BLOCKING_WORK, _MOST_CHILD_WORK = 25_000_000, 600_000_000
+# Up to this many propagations, a first slice is too short to be worth a thread.
+_MOST_DIRECT_PROPAGATIONS = 600_000
+# Loaded between two checks of the deadline.
+_PIECE_CLAUSES = 20_000
 _PROOF_PIECE_BYTES = 1 << 18
-NO_LIMIT = -1
+_MOST_CRASHES = 2
+_NO_LIMITS = Limits()
 
 
-class Outcome(NamedTuple):
-    verdict: bool | None
-    # Restarts, conflicts, decisions and propagations, since the formula was loaded.
-    counts: dict[str, int]
+class CdclSolver:
+    """Keeps a back end loaded with a formula, and runs its calls in slices that can be stopped.
 
+    A call is `begin` and then `advance` until `is_over`; `solve` does all of that. Whatever stops a
+    call, the learned clauses stay. This class also chooses where the back end runs. If no child can
+    start, the back end runs in this process. A child that crashes is replaced, and after repeated
+    crashes `ChildProcessError` is raised.
+    """
 
-class Cadical:
-    """In this process, where a call cannot be stopped: for small formulas and small budgets."""
-
-    _engine: Engine | None = None
-
-    def call(self, method: str, arguments: tuple[Any, ...], deadline: Deadline) -> Any:
-        deadline.check()
-        self._engine = self._engine or Engine()
-        return getattr(self._engine, method)(*arguments)
-
-    def is_running(self) -> bool:
-        return self._engine is not None
-
-    def close(self) -> None:
-        self._engine = None
-
-    def close_if_busy(self) -> None:
-        """Where a call can be stopped, what it leaves is of no use to the next."""
-
-    def load(
+    def __init__(
         self,
-        formula: Formula,
-        deadline: Deadline,
+        formula: Formula | GrowingFormula,
+        backend: str,
         settings: Mapping[str, int] | None = None,
         with_proof: bool = False,
-        folder: str | None = None,
+        proof_folder: str | None = None,
+        may_use_child: bool = True,
     ) -> None:
-        """Start afresh. A proof is kept in a nameless file, in the folder or the system's."""
-        self.call("start", (settings or {}, with_proof, folder), deadline)
-        self.add(formula, deadline)
+        """Clauses that are added to a growing formula are loaded at the next call."""
+        self.formula, self._name, self._settings = formula, backend, settings or {}
+        self._abilities = backend_class(backend).abilities
+        assert self._abilities.can_prove or not with_proof
+        self._with_proof, self._proof_folder = with_proof, proof_folder
+        self._transport: InProcess | InChild | None = None
+        self._may_use_child = may_use_child and not self._abilities.can_interrupt
+        self._wants_child = False
+        self._crashes, self._earlier_counts = 0, Counts()
+        # What a new back end must be given beside the formula.
+        self._lemmas: list[list[int]] = []
+        self._phases: Sequence[int] = ()
+        # How much the back end has: the last is the length of the offsets plus the variables.
+        self._loaded_clauses = self._loaded_lemmas = self._loaded_variables = self._loaded_size = 0
+        self._slicing, self._brief_limits = Slicing(0, 0), _NO_LIMITS
+        # False once the back end has seen the clauses clash while loading them.
+        self.is_consistent = True
+        # Whether the last `solve_briefly` could search at all.
+        self.has_searched_briefly = False
+        # The current call.
+        self.verdict: bool | None = None
+        self.work = 0
+        self._assumptions: Sequence[int] = ()
+        self._limits, self._spent, self._is_first_slice = _NO_LIMITS, Counts(), True
 
-    def add(self, more: Formula, deadline: Deadline) -> None:
-        self.call("add", (more.literals.tobytes(), more.offsets.tobytes()), deadline)
+    def solve_briefly(self, assumptions: Sequence[int], limits: Limits | None) -> bool | None:
+        """Search for some milliseconds at most, with no deadline and the least overhead.
 
-    def solve(
-        self,
-        conflicts: int,
-        deadline: Deadline,
-        assumptions: Sequence[int] = (),
-        decisions: int = NO_LIMIT,
-    ) -> Outcome:
-        return Outcome(*self.call("solve", (conflicts, assumptions, decisions), deadline))
+        This is for a back end that stays in this process. It gives None at once if much is still to
+        be loaded, or if the back end does not keep its limits.
+        """
+        formula, self.has_searched_briefly = self.formula, False
+        if self._loaded_size != len(formula.offsets) + formula.variable_count:
+            if len(formula.offsets) > self._loaded_clauses + _PIECE_CLAUSES:
+                return None
+            self.load(None)
+        if not self._abilities.limits:
+            return None
+        self.has_searched_briefly = True
+        brief = self._brief_limits if limits is None else limits.within(self._brief_limits)
+        return self._transport.backend.solve(assumptions, brief, False)  # type: ignore[union-attr]
 
-    def core(self, deadline: Deadline) -> list[int]:
-        """The assumptions that the last call's refutation needed."""
-        return list(self.call("core", (), deadline))
+    def begin(self, assumptions: Sequence[int] = (), limits: Limits = _NO_LIMITS) -> None:
+        self._assumptions, self._limits = assumptions, limits
+        self.verdict, self.work, self._spent, self._is_first_slice = None, 0, Counts(), True
 
-    def values(self, variable_count: int, deadline: Deadline) -> Array:
-        """The model that the last call found."""
-        model = np.frombuffer(self.call("model", (), deadline), np.int32)
-        values = np.zeros(variable_count, bool)
-        values[model[(model > 0) & (model <= variable_count)] - 1] = True
-        return values
+    def is_over(self) -> bool:
+        return self.verdict is not None or self._limits.after(self._spent).are_used_up()
 
-    def prefer(self, literals: Array, deadline: Deadline) -> None:
-        self.call("prefer", (literals.astype(np.int32).tobytes(),), deadline)
+    def advance(self, deadline: Deadline, is_alone: bool = False) -> int:
+        """Run one slice, and return its work. If nothing waits for its turn, it may be longer."""
+        deadline.check()
+        try:
+            self.load(deadline)
+            before = self.counts()
+            self.verdict = self._run_slice(deadline, is_alone)
+        except ChildProcessError as error:
+            self._recover(error)
+            return 0
+        self._spent, self._is_first_slice = self._spent.plus(self.counts().minus(before)), False
+        earlier_work, self.work = self.work, self._slicing.work_of(self._spent)
+        self._wants_child |= self.work > _MOST_WORK_IN_PROCESS and not self.is_over()
+        return self.work - earlier_work
 
-    def objections(self, literals: Array, most_tries: int, deadline: Deadline) -> Array:
-        arguments = literals.astype(np.int32).tobytes(), most_tries
-        return np.frombuffer(self.call("objections", arguments, deadline), np.int32)
+    def run(self, deadline: Deadline, most_work: float = math.inf) -> bool | None:
+        """Advance until the call is over, or has done this much work in all."""
+        while not self.is_over() and self.work < most_work:
+            deadline.check(lambda: f"CDCL: {self.counts().conflicts:,} conflicts")
+            self.advance(deadline, is_alone=most_work == math.inf)
+        return self.verdict
+
+    def solve(self, assumptions: Sequence[int], limits: Limits, deadline: Deadline) -> bool | None:
+        self.begin(assumptions, limits)
+        return self.run(deadline)
+
+    def _run_slice(self, deadline: Deadline, is_alone: bool) -> bool | None:
+        transport, abilities, slicing = self._transport, self._abilities, self._slicing
+        assumptions, left = self._assumptions, self._limits.after(self._spent)
+        verdict: bool | None
+        if isinstance(transport, InChild) and abilities.can_pause:
+            pause_after = slicing.between_pauses().within(left)
+            arguments = assumptions, left, pause_after, self._is_first_slice
+            verdict = transport.call("solve_slice", arguments, deadline)
+        elif isinstance(transport, InProcess) and abilities.can_interrupt:
+            limits = slicing.growing(self._spent).within(left)
+            is_short = self._is_first_slice and limits.propagations <= _MOST_DIRECT_PROPAGATIONS
+            if is_short and abilities.limits:
+                limits = limits.within(Limits(self._brief_limits.conflicts))
+                return transport.backend.solve(assumptions, limits, True)
+            verdict = transport.solve_on_thread(assumptions, left if is_alone else limits, deadline)
+        else:
+            most_work = _MOST_CHILD_WORK if isinstance(transport, InChild) else _MOST_BLOCKING_WORK
+            limits = slicing.growing(self._spent, most_work).within(left)
+            if "propagations" not in abilities.limits:
+                counts = self.counts()
+                per_conflict = 1 + counts.propagations // (1 + counts.conflicts)
+                limits = limits.within(Limits(max(1, left.propagations // per_conflict)))
+            verdict = self._call("solve", (assumptions, limits, False), deadline)
+        return verdict
+
+    def load(self, deadline: Deadline | None) -> None:
+        """Bring the back end up to date with the formula. Every call does this first.
+
+        A step is noted only once it is done. So after an exception it is repeated, which is safe.
+        """
+        formula, transport = self.formula, self._transport
+        clauses, variables = len(formula.offsets) - 1, formula.variable_count
+        if transport is None or self._may_use_child:
+            transport = self._fitting_transport(deadline)
+        while self._loaded_clauses < clauses:
+            end = min(clauses, self._loaded_clauses + _PIECE_CLAUSES)
+            if deadline and end < clauses:
+                deadline.check(lambda: f"loading: {self._loaded_clauses:,} clauses")
+            self.is_consistent = transport.call("add", self._piece(end), deadline)
+            self._loaded_clauses = end
+        if self._loaded_variables < variables:
+            transport.call("declare", (variables,), deadline)
+            self._loaded_variables = variables
+        while self._loaded_lemmas < len(self._lemmas):
+            lemma = self._lemmas[self._loaded_lemmas]
+            self.is_consistent = transport.call("add", (lemma, (0, len(lemma))), deadline)
+            self._loaded_lemmas += 1
+        literals = len(formula.literals)
+        # Clauses often come one at a time, and slices need not follow the size that closely.
+        if variables != self._slicing.variables or literals >= 1.1 * self._slicing.literals:
+            self._slicing = Slicing(literals, variables)
+            self._brief_limits = self._slicing.brief()
+        self._loaded_size = clauses + 1 + variables
+
+    def _piece(self, end: int) -> tuple[Sequence[int], Sequence[int]]:
+        """The literals and offsets of the clauses that are still to load, up to `end`."""
+        formula, first = self.formula, self._loaded_clauses
+        if isinstance(formula, GrowingFormula) and isinstance(self._transport, InProcess):
+            return formula.literals, formula.offsets[first : end + 1]
+        offsets = np.frombuffer(formula.offsets[first : end + 1].tobytes(), np.int32)
+        literals = formula.literals[offsets[0] : offsets[-1]].tobytes()
+        return array.array("i", literals), array.array("i", (offsets - offsets[0]).tobytes())
+
+    def _fitting_transport(self, deadline: Deadline | None) -> InProcess | InChild:
+        size = len(self.formula.literals) + self.formula.variable_count
+        needs_child = self._may_use_child and (self._wants_child or size > _MOST_SIZE_IN_PROCESS)
+        kind = InChild if needs_child else InProcess
+        if isinstance(self._transport, kind) and self._transport.is_alive():
+            return self._transport
+        self.close()
+        transport = kind(self._name, self._settings)
+        try:
+            if self._with_proof:
+                transport.call("start_proof", (self._proof_folder,), deadline)
+            transport.call("set_phases", (self._phases,), deadline)
+        except ChildProcessError as error:
+            pass_on_if_signalled(error)
+            transport.close()
+            notify(f"warning: no process for CDCL could start ({error}); it runs in this one")
+            self._may_use_child = False
+            return self._fitting_transport(deadline)
+        self._transport = transport
+        return transport
+
+    def _recover(self, error: ChildProcessError) -> None:
+        pass_on_if_signalled(error)
+        self.close()
+        self._crashes += 1
+        if self._crashes > _MOST_CRASHES:
+            raise error
+        notify(f"warning: the CDCL solver failed ({error}); it starts again")
+
+    def _call(self, method: str, arguments: tuple[Any, ...], deadline: Deadline | None) -> Any:
+        assert self._transport is not None
+        return self._transport.call(method, arguments, deadline)
+
+    def close(self) -> None:
+        """Free the back end and end its process. A later call loads a new one."""
+        transport, self._earlier_counts, self._transport = self._transport, self.counts(), None
+        self._loaded_clauses = self._loaded_lemmas = self._loaded_variables = self._loaded_size = 0
+        if transport:
+            transport.close()
+
+    def counts(self) -> Counts:
+        """Over all calls and all back ends, so they never fall."""
+        if self._transport is None:
+            return self._earlier_counts
+        return self._earlier_counts.plus(self._transport.counts())
+
+    def add_lemma(self, clause: list[int]) -> None:
+        """Add a clause that is no part of the formula, but removes none of its models."""
+        # A back end that can be interrupted is never replaced, so its lemmas need not be kept.
+        if self._transport and self._abilities.can_interrupt:
+            self.is_consistent = self._call("add", (clause, (0, len(clause))), None)
+        else:
+            self._lemmas.append(clause)
+            self._loaded_size = 0
+
+    def set_phases(self, literals: Sequence[int], deadline: Deadline | None = None) -> None:
+        """A back end that replaces a lost one gets only the phases that were set last."""
+        self._phases = literals if self._transport else [*self._phases, *literals]
+        if self._transport:
+            self._call("set_phases", (literals,), deadline)
+
+    def decide_first(self, variables: Sequence[int], deadline: Deadline) -> None:
+        self.load(deadline)
+        self._call("decide_first", (variables,), deadline)
+
+    def propagate(
+        self, assumptions: Sequence[int], phase_saving: int = 0, deadline: Deadline | None = None
+    ) -> tuple[bool, list[int]]:
+        """Whether unit propagation ends without a conflict, and the literals that it sets."""
+        self.load(deadline)
+        return self._call("propagate", (assumptions, phase_saving), deadline)  # type: ignore[no-any-return]
+
+    def model(self, deadline: Deadline | None = None) -> list[int]:
+        """After the verdict True: a literal for each variable."""
+        return self._transport.call("model", (), deadline)  # type: ignore[no-any-return, union-attr]
+
+    def values(self, deadline: Deadline | None = None) -> Array:
+        """The same model, as the values of the formula's variables."""
+        model = self.model(deadline)
+        # This is three times as fast as NumPy's own conversion.
+        packed = struct.Struct(f"{len(model)}i").pack(*model)
+        return np.frombuffer(packed, np.int32, self.formula.variable_count) > 0
+
+    def core(self, deadline: Deadline | None = None) -> list[int]:
+        """After the verdict False: the assumptions that the refutation used."""
+        return self._call("core", (), deadline)  # type: ignore[no-any-return]
 
     def proof(self, deadline: Deadline, start: int = 0) -> Iterator[bytes]:
-        """The binary DRAT so far, from this byte on, in pieces."""
-        while piece := self.call("proof", (start, _PROOF_PIECE_BYTES), deadline):
+        """The binary DRAT of the present back end, from this byte on, in pieces."""
+        while piece := self._call("read_proof", (start, _PROOF_PIECE_BYTES), deadline):
+            deadline.check()
             start += len(piece)
             yield piece

@@ -3,9 +3,11 @@
 import importlib
 import sys
 import types
+from typing import Any
 
 
-def let_pysat_load() -> None:
+def import_pysat(module: str) -> Any:
+    """The module `pysat.<module>`. All of the package imports PySAT's Python code through this."""
     try:
         importlib.import_module("bz2")
     except ImportError:
@@ -14,3 +16,4 @@ def let_pysat_load() -> None:
             importlib.import_module("pysat.formula")
         finally:
             del sys.modules["bz2"]
+    return importlib.import_module(f"pysat.{module}")

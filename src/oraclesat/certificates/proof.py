@@ -15,7 +15,7 @@ _COPIED_BYTES = 1 << 20
 
 
 class Proof:
-    """Keeps the simplifier's lemmas in a nameless file, until a refutation joins them or none."""
+    """Keeps the simplifier's lemmas in a nameless file, until it is known if they are needed."""
 
     def __init__(self, path: str) -> None:
         import tempfile
@@ -23,7 +23,7 @@ class Proof:
         self._path, self._is_ended = path, False
         target = Path(path)
         is_device = target.exists() and not target.is_file()
-        # For scratch files. Beside the proof there is room, and the system's folder may be memory.
+        # Scratch files go beside the proof, where there is room. The system's folder may be memory.
         self.folder = None if is_device else str(target.resolve().parent)
         try:
             if target.is_dir():

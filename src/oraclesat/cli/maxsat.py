@@ -53,9 +53,9 @@ def run(words: list[str]) -> int:
         emit([f"o {result.cost}\n"])
 
     with searching(arguments, deadline, lambda: options) as (_, interruption):
-        from oraclesat.solver.maxsat import Optimisation
+        from oraclesat.solver.maxsat import run_maxsat
 
-        result = Optimisation(options, deadline, None if arguments.json else announce).run(read)
+        result = run_maxsat(read, options, deadline, None if arguments.json else announce)
         tell_fresh_seed(arguments, options)
         emit(_json(result) if arguments.json else _evaluation_format(result, arguments.quiet))
     return interruption.exit_with(_EXIT_CODES[result.status])

@@ -116,9 +116,9 @@ def run(words: list[str]) -> int:
     writes_files = any([arguments.proof, arguments.result_file, arguments.trajectory])
     search = searching(arguments, deadline, lambda: _options(arguments), writes_files)
     with search as (options, interruption):
-        from oraclesat.solver.pipeline import run_pipeline
+        from oraclesat.solver.solve import run_sat
 
-        result = run_pipeline(read, options, deadline)
+        result = run_sat(read, options, deadline)
         tell_fresh_seed(arguments, options)
         emit(_json(result) if arguments.json else _competition_format(result, arguments.quiet))
         if arguments.result_file:

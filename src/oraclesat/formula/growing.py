@@ -36,7 +36,7 @@ class GrowingFormula:
             raise
 
     def _drop_unfinished(self) -> None:
-        """After Ctrl-C between the two arrays, its literals would join the next clause."""
+        """After Ctrl-C between the two arrays, a clause's literals would join the next one."""
         del self.literals[self.offsets[-1] :]
 
     def since(self, first: int) -> Formula:

@@ -29,14 +29,16 @@ __all__ = [
     "restart_advice",
 ]
 
-__getattr__ = lazy_attributes(
-    globals(),
-    {
-        "experiments.designs": ("compare", "hardness"),
-        "experiments.results": ("read_runs",),
-        "filtering": ("FilterRates", "filter_rates"),
-        "statistics.fitting": ("Fit", "fit"),
-        "statistics.goodness": ("GoodnessOfFit", "goodness_of_fit"),
-        "statistics.restarts": ("RestartAdvice", "restart_advice"),
-    },
-)
+# A type checker that saw this function would accept any misspelt name.
+if not TYPE_CHECKING:
+    __getattr__ = lazy_attributes(
+        globals(),
+        {
+            "experiments.designs": ("compare", "hardness"),
+            "experiments.results": ("read_runs",),
+            "filtering": ("FilterRates", "filter_rates"),
+            "statistics.fitting": ("Fit", "fit"),
+            "statistics.goodness": ("GoodnessOfFit", "goodness_of_fit"),
+            "statistics.restarts": ("RestartAdvice", "restart_advice"),
+        },
+    )

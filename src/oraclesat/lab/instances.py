@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import oraclesat
 from oraclesat.formula.formula import Formula
 from oraclesat.generators.registry import FAMILIES
-from oraclesat.solver.pipeline import run_pipeline
+from oraclesat.solver.solve import run_sat
 from oraclesat.strategies.options import Options
 from oraclesat.support.errors import InputError
 from oraclesat.support.seeds import derived_seed
@@ -49,6 +49,6 @@ def _command(family: str, options: Mapping[str, Any]) -> str:
 
 def _is_satisfiable(formula: Formula, deadline: Deadline) -> bool:
     """Decided without a limit, so that the filter does not favour easy formulas."""
-    result = run_pipeline(lambda: formula, Options(seed=0, threads=1), deadline)
+    result = run_sat(lambda: formula, Options(seed=0, threads=1), deadline)
     deadline.check()
     return bool(result)

@@ -4,7 +4,7 @@ import functools
 import itertools
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Unpack, overload
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from oraclesat.formula.formula import Formula, FormulaLike, as_formula, has_empt
 from oraclesat.formula.index import index_clauses
 from oraclesat.oracles.given import guide_for
 from oraclesat.oracles.guide import Guide
+from oraclesat.strategies.keywords import RunLengthKeywords
 from oraclesat.strategies.options import FOR_RUNS, Options, takes_options
 from oraclesat.strategies.walk import new_search
 from oraclesat.support.arrays import Array
@@ -42,6 +43,21 @@ class RunLengths:
     seed: int
 
 
+@overload
+def run_lengths(
+    formula: FormulaLike,
+    runs: int = ...,
+    algorithm: str = ...,
+    **options: Unpack[RunLengthKeywords],
+) -> RunLengths: ...
+@overload
+def run_lengths(
+    formula: FormulaLike, runs: int, algorithm: Callable[..., int], **options: Any
+) -> RunLengths: ...
+@overload
+def run_lengths(
+    formula: FormulaLike, *, algorithm: Callable[..., int], **options: Any
+) -> RunLengths: ...
 @takes_options(_OPTIONS)
 def run_lengths(
     formula: FormulaLike,

@@ -2,25 +2,28 @@
 
 import enum
 import math
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from oraclesat.formula.index import Clauses, usual_width
 from oraclesat.generators.uniform import THRESHOLDS
 
+if TYPE_CHECKING:
+    from oraclesat.simplify.objective import Objective
+
 # By width, the variables up to which CaDiCaL refutes a threshold formula within minutes.
-_COMPLETE_REACH = {3: 350, 4: 140, 5: 90, 6: 70}
+_CDCL_REACH = {3: 350, 4: 140, 5: 90, 6: 70}
 _LEAST_REACH = 55
 # By width, the pressure up to which the surveys only delay probSAT. Measured at n = 10^6.
 _WALK_REACH = {3: 0.945}
 _MOST_WIDTH = 30
-# Of the variables, those with the most occurrences are left out of the spread.
+# This share of the variables, those with the most occurrences, is left out of the spread.
 _HUB_SHARE = 0.01
 
 
 class Kind(enum.IntEnum):
-    """The columns of the plan."""
+    """The kinds of formula for which the default plan has shares."""
 
     # Random-like, up to the threshold. Far past it, such a formula is planted or unsatisfiable.
     RANDOM = 0
@@ -32,6 +35,13 @@ class Kind(enum.IntEnum):
     SPARSE = 3
 
 
+class SoftFeatures(NamedTuple):
+    # The share of the literals that are in soft clauses, leaving out soft units.
+    literal_share: float
+    # The share of the variables that have no soft unit. These mostly serve an encoding.
+    auxiliary_share: float
+
+
 class Features(NamedTuple):
     variables: int
     # Variables occur about as evenly as by chance, and few clauses are short.
@@ -39,15 +49,17 @@ class Features(NamedTuple):
     # The density over that of the satisfiability threshold.
     pressure: float
     # By how many standard deviations a variable's signs agree more often than by chance.
-    lean: float
+    sign_bias: float
     binary_share: float
-    within_complete_reach: bool
+    within_cdcl_reach: bool
     # A typical variable's occurrences.
     degree: float
     within_walk_reach: bool = False
+    # Only while a cost is being lowered. The other features are then those of the hard clauses.
+    soft: SoftFeatures | None = None
 
     def is_beyond_cdcl(self) -> bool:
-        return self.random_like and not self.within_complete_reach
+        return self.random_like and not self.within_cdcl_reach
 
     def kind(self) -> Kind:
         if self.random_like and self.pressure < 1.1:
@@ -57,7 +69,16 @@ class Features(NamedTuple):
         return Kind.DENSE if self.degree > 40 else Kind.SPARSE
 
 
-def measure(clauses: Clauses) -> Features:
+def measure(clauses: Clauses, objective: "Objective | None" = None) -> Features:
+    features = _measure_clauses(clauses)
+    if objective is None:
+        return features
+    soft, hard = len(objective.soft.literals), len(objective.reduction.formula.literals)
+    auxiliary_share = 1 - len(objective.soft_units) / objective.soft.variable_count
+    return features._replace(soft=SoftFeatures(soft / max(1, soft + hard), auxiliary_share))
+
+
+def _measure_clauses(clauses: Clauses) -> Features:
     degrees = clauses.degrees()
     degrees = degrees[degrees > 0]
     if not len(degrees):
@@ -74,9 +95,9 @@ def measure(clauses: Clauses) -> Features:
         variables=len(degrees),
         random_like=bool(is_even_enough and shares[:3].sum() <= 0.1 and width <= _MOST_WIDTH),
         pressure=pressure / len(degrees),
-        lean=_lean(clauses),
+        sign_bias=_sign_bias(clauses),
         binary_share=float(shares[2]),
-        within_complete_reach=len(degrees) <= _COMPLETE_REACH.get(width, _LEAST_REACH),
+        within_cdcl_reach=len(degrees) <= _CDCL_REACH.get(width, _LEAST_REACH),
         degree=float(typical.mean()),
         within_walk_reach=pressure <= _WALK_REACH.get(width, 0) * len(degrees),
     )
@@ -86,9 +107,9 @@ def _threshold(width: int) -> float:
     return THRESHOLDS.get(max(2, width), 2**width * math.log(2) - 0.85)
 
 
-def _lean(clauses: Clauses) -> float:
+def _sign_bias(clauses: Clauses) -> float:
     counts = np.diff(clauses.occurrence_starts).astype(np.float32)
     degrees, excess = counts[0::2] + counts[1::2], counts[0::2] - counts[1::2]
-    # Each is a chi-square of one degree of freedom, cut off so that no hub decides.
+    # Each term is a chi-square of one degree of freedom, cut off so that no hub decides.
     squares = np.minimum(excess[degrees > 1] ** 2 / degrees[degrees > 1], 16)
     return float((squares - 1).sum(dtype=float) / math.sqrt(2 * len(squares) + 1))

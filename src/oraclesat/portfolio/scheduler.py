@@ -1,45 +1,64 @@
-"""Interleaves strategies over threads, in growing turns, until one has an answer."""
+"""Interleaves strategies over threads, in growing turns, until a goal is reached."""
 
+import dataclasses
 import threading
 import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import Self
 
-from oraclesat.native.cache.waiting import while_waiting
 from oraclesat.native.work import SLICE_WORK
-from oraclesat.portfolio.shares import adapted
+from oraclesat.portfolio.shares import current_shares
 from oraclesat.strategies.strategy import Strategy
 from oraclesat.support.processes.host import notify, pass_on_if_signalled
 from oraclesat.support.processes.threads import run_workers
 from oraclesat.support.timing.deadline import Deadline, Stopped
 
-# A turn is this share of the work that a strategy has had, so caches refill seldom.
+# A turn is this share of the work that a strategy has had, so the processor's caches refill seldom.
 GROWTH = 0.25
 _IDLE_SECONDS = 0.005
-# While one of its kin runs, a strategy must be this much further behind to run too.
-_KIN_PENALTY = 3
+# While another of its group runs, a strategy must be this many times further behind to run too.
+_GROUP_PENALTY = 3
+
+
+@dataclasses.dataclass(eq=False)
+class Slot:
+    """A strategy, with the scheduler's account of it."""
+
+    strategy: Strategy
+    # As planned. Progress moves the current share away from it.
+    share: float = 1.0
+    group: str = ""
+    cores: int = 1
+    # Its work so far, with the charge for setting up.
+    spent: float = 0
+    # None until its first turn.
+    slices: Iterator[int] | None = None
 
 
 class Scheduler:
-    """The next turn goes to the strategy that is furthest behind its share, as progress moves that.
+    """The next turn goes to the strategy that is furthest behind its current share.
 
-    An answer, or the end of the steps, stops its deadline. So `Stopped` is how every search ends.
+    Reaching the goal or the limit on steps stops `deadline`, so `Stopped` is how a search ends.
+    Leaving the `with` block swallows that exception, and closes the strategies.
     """
 
     def __init__(
-        self, name: str, threads: int, outer: Deadline, state: Callable[[], str] | None = None
+        self,
+        name: str,
+        threads: int,
+        outer: Deadline,
+        is_done: Callable[[], bool],
+        describe_state: Callable[[], str],
     ) -> None:
-        """`state` ends the progress line, in place of the fewest violated clauses."""
-        self._state = state
-        self.strategies: list[Strategy] = []
-        self.deadline, self.seconds = outer.inner(self._describe), 0.0
-        self._name, self._threads = name, threads
-        self._waiting: dict[Strategy, Iterator[int]] = {}
-        self._first: Strategy | None = None
-        self._running = 0
-        self._kins: list[str] = []
+        """`name` begins the progress line, and `describe_state` ends it."""
+        self.slots: list[Slot] = []
+        self.threads, self.seconds = threads, 0.0
+        self.deadline = outer.inner(self._describe)
+        self._name, self._is_done, self._describe_state = name, is_done, describe_state
+        self._waiting: list[Slot] = []
+        self._running: list[Slot] = []
         self._lock = threading.Lock()
-        # While one thread waits for the compiler, the others search on, so then that time counts.
+        # With several threads, the search goes on while the outer clock is paused.
         self._now = outer.clock.now if threads == 1 else time.perf_counter
         self._started: float | None = None
 
@@ -47,124 +66,119 @@ class Scheduler:
         self.deadline.__enter__()
         return self
 
-    def __exit__(self, *exception: object) -> None:
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> bool:
         self.deadline.__exit__()
         if self._started is not None:
             self.seconds = self._now() - self._started
-        for slices in self._waiting.values():
+        self.deadline.describe = None  # A cycle of references would keep every search's memory.
+        # A strategy may publish as it closes. With the best first, the others need not.
+        for slot in sorted(self.slots, key=lambda each: each.strategy.progress().distance or 0):
+            slices, slot.slices = slot.slices, None
             if isinstance(slices, Generator):
                 slices.close()
-        self._waiting.clear()
-        self.deadline.describe = None  # Or a cycle would keep every search's memory.
+        return kind is Stopped
 
-    def accept(self, strategy: Strategy) -> None:
-        """End the search if this strategy has an answer without any turn."""
-        if strategy.answered():
-            self.strategies.append(strategy)
-            raise Stopped
+    def check(self) -> None:
+        """Raise `Stopped` if the goal has been reached, or the deadline."""
+        if self._is_done():
+            self.deadline.stop()
+        self.deadline.check()
 
-    def run_alone(self, strategy: Strategy, work: float) -> None:
-        """One turn, before any other thread starts."""
-        self._admit([strategy])
-        self._first = strategy
-        self._take_turn(strategy, self._start_turn(strategy), work)
+    def run_alone(self, slot: Slot, work: float) -> None:
+        """Give one strategy a turn on this thread, before any other thread starts."""
+        self._admit([slot])
+        self.try_turn(slot, work)
 
-    def go_on(self) -> bool:
-        """A slice of the one that ran alone, while this thread waits for a kernel.
-
-        Not on one thread, where a seed repeats whatever the cache holds.
-        """
+    def try_turn(self, slot: Slot, work: float) -> bool:
+        """Give a strategy a turn on this thread. False if it is running, or has ended."""
         with self._lock:
-            strategy = self._first
-            if self._threads == 1 or strategy is None or strategy not in self._waiting:
+            if slot not in self._waiting:
                 return False
-            slices = self._start_turn(strategy)
-        self._take_turn(strategy, slices, 1)
+            self._start_turn(slot)
+        self._take_turn(slot, work)
         return True
 
-    def take_turns(self, strategies: Sequence[Strategy]) -> None:
-        self._admit([strategy for strategy in strategies if strategy not in self.strategies])
-        in_turn = sorted(strategies, key=lambda each: each.spent / each.share)
-        with while_waiting([each.foresee for each in in_turn], self.go_on):
-            run_workers([self._work] * self._threads, self.deadline)
+    def take_turns(self, slots: Sequence[Slot]) -> None:
+        """Run these strategies, and no others, on all threads."""
+        self._waiting = [each for each in self._waiting if each in slots]
+        self._admit([each for each in slots if each not in self.slots])
+        run_workers([self._work] * self.threads, self.deadline)
 
-    def _admit(self, strategies: list[Strategy]) -> None:
+    def _admit(self, slots: list[Slot]) -> None:
         if self._started is None:
-            for strategy in strategies:
-                strategy.prepare()
+            # What the first strategies set up before their first slice is not search time.
+            for slot in slots:
+                slot.slices = slot.strategy.slices()
             self._started = self._now()
-        self.strategies += strategies
-        self._waiting |= {strategy: strategy.slices() for strategy in strategies}
+        self.slots += slots
+        self._waiting += slots
 
     def _work(self) -> None:
         while True:
             self.deadline.check()
-            if turn := self._claim():
-                self._take_turn(*turn, max(SLICE_WORK, GROWTH * turn[0].spent))
+            if slot := self._claim():
+                self._take_turn(slot, max(SLICE_WORK, GROWTH * slot.spent))
             elif self._running or self._waiting:
                 time.sleep(_IDLE_SECONDS)
             else:
                 return
 
-    def _claim(self) -> tuple[Strategy, Iterator[int]] | None:
+    def _busy_cores(self) -> int:
+        return sum(each.cores for each in self._running)
+
+    def _claim(self) -> Slot | None:
         with self._lock:
-            if not self._waiting or self._running >= self._threads:
+            if not self._waiting or self._busy_cores() >= self.threads:
                 return None
-            strategy = self._furthest_behind()
-            return strategy, self._start_turn(strategy)
+            self._start_turn(slot := self._furthest_behind())
+            return slot
 
-    def _start_turn(self, strategy: Strategy) -> Iterator[int]:
-        self._kins.append(strategy.kin)
-        self._running += strategy.cores
-        return self._waiting.pop(strategy)
+    def _start_turn(self, slot: Slot) -> None:
+        self._running.append(slot)
+        self._waiting.remove(slot)
 
-    def _furthest_behind(self) -> Strategy:
-        standings = [each.standing() for each in self.strategies]
-        shares = adapted([each.share for each in self.strategies], standings)
+    def _furthest_behind(self) -> Slot:
+        reports = [each.strategy.progress() for each in self.slots]
+        shares = current_shares([each.share for each in self.slots], reports)
+        busy_groups = {each.group for each in self._running} - {""}
         leads = {
-            each: each.spent / share * (_KIN_PENALTY if each.kin and each.kin in self._kins else 1)
-            for each, share in zip(self.strategies, shares, strict=True)
+            slot: slot.spent / share * (_GROUP_PENALTY if slot.group in busy_groups else 1)
+            for slot, share in zip(self.slots, shares, strict=True)
         }
         return min(self._waiting, key=leads.__getitem__)
 
-    def _take_turn(self, strategy: Strategy, slices: Iterator[int], length: float) -> None:
-        until = strategy.spent + length
+    def _take_turn(self, slot: Slot, length: float) -> None:
+        until = slot.spent + length
         work: int | None = 0
         try:
-            while work is not None and strategy.spent < until:
+            slices = slot.slices = slot.slices or slot.strategy.slices()
+            while work is not None and slot.spent < until:
                 work = next(slices, None)
-                strategy.spent += work or 0
-                if strategy.answered() or self._steps_are_spent():
+                slot.spent += work or 0
+                if all(each.strategy.task.budget.is_spent() for each in self.slots):
                     self.deadline.stop()
-                self.deadline.check()
-                if self._running > self._threads and strategy.cores == 1:
+                self.check()
+                if slot.cores == 1 and self._busy_cores() > self.threads:
                     break  # Another strategy needs this core.
         except MemoryError as error:
             pass_on_if_signalled(error)
-            # The first strategy is the least that a search needs.
-            if strategy is self.strategies[0]:
+            # Without its first strategy, a search would have nothing to report.
+            if slot is self.slots[0]:
                 raise
-            notify(f"warning: {strategy.name} ran out of memory; the search goes on")
+            notify(f"warning: {slot.strategy.finder.name} ran out of memory; the search goes on")
             work = None
         finally:
             with self._lock:
                 if work is not None:
-                    self._waiting[strategy] = slices
-                self._running -= strategy.cores
-                self._kins.remove(strategy.kin)
-
-    def _steps_are_spent(self) -> bool:
-        return all(strategy.task.budget.is_spent() for strategy in self.strategies)
+                    self._waiting.append(slot)
+                self._running.remove(slot)
 
     def _describe(self) -> str:
         if self._started is None:
             return f"{self._name}: preparing"
-        seconds, flips = self._now() - self._started, sum(each.flips for each in self.strategies)
+        seconds = self._now() - self._started
+        flips = sum(each.strategy.flips for each in self.slots)
         return (
             f"{self._name}: {seconds:.1f} s, {flips:,} flips, "
-            f"{flips / max(seconds, 1e-9) / 1e6:.1f} M/s, {(self._state or self._fewest)()}"
+            f"{flips / max(seconds, 1e-9) / 1e6:.1f} M/s, {self._describe_state()}"
         )
-
-    def _fewest(self) -> str:
-        counts = [each.fewest_violated() for each in self.strategies]
-        return f"fewest violated {min((x for x in counts if x is not None), default='?')}"

@@ -1,22 +1,33 @@
-"""Moves work among the walks, towards those that have come closest to a model."""
+"""How the progress that strategies report moves their shares of the work."""
 
 from collections.abc import Sequence
 
-# From benchmarks/choose_shares.py.
+from oraclesat.strategies.strategy import Progress
+
+# The power of the ratio of two distances. It comes from benchmarks/choose_shares.py.
 SHARPNESS = 2.0
-# Of its planned share, relative to the leader's: so a misleading start costs a constant factor.
-_FLOOR = 0.05
+# Distance scales a share by no less than this, so a misleading start costs a constant factor.
+_LEAST_FACTOR = 0.05
+# A poor prospect lowers no share below this.
+_LEAST_SHARE = 0.003
 
 
-def adapted(
-    shares: Sequence[float], fewest: Sequence[int | None], sharpness: float = SHARPNESS
+def current_shares(
+    planned: Sequence[float], reports: Sequence[Progress], sharpness: float = SHARPNESS
 ) -> list[float]:
-    """The shares, given each one's fewest violated clauses. Those without a count keep theirs."""
-    counted = [(place, count) for place, count in enumerate(fewest) if count is not None]
-    least, moved = min((count for _, count in counted), default=0), list(shares)
-    for place, count in counted:
-        moved[place] *= max(_FLOOR, ((1 + least) / (1 + count)) ** sharpness)
-    before, after = (sum(each[place] for place, _ in counted) for each in (shares, moved))
-    for place, _ in counted:
-        moved[place] *= before / after
-    return moved
+    """Each planned share is multiplied by the strategy's prospect.
+
+    The strategies that report a distance then divide their total anew, in favour of the closest.
+    """
+    shares = [
+        max(min(share, _LEAST_SHARE), share * report.prospect)
+        for share, report in zip(planned, reports, strict=True)
+    ]
+    distances = {place: x.distance for place, x in enumerate(reports) if x.distance is not None}
+    least, total = min(distances.values(), default=0), sum(shares[place] for place in distances)
+    for place, distance in distances.items():
+        shares[place] *= max(_LEAST_FACTOR, ((1 + least) / (1 + distance)) ** sharpness)
+    scaled_total = sum(shares[place] for place in distances)
+    for place in distances:
+        shares[place] *= total / scaled_total
+    return shares

@@ -86,10 +86,14 @@ class Reduction:
 
     def as_given(self, clauses: Formula) -> Formula:
         """From clauses over the variables of `formula` to the same over the given ones."""
-        literals = clauses.literals
-        if self._origins is not None:
-            literals = self._origins[np.abs(literals)] * np.sign(literals)
-        return Formula._trusted(literals, clauses.offsets, self._given_count)
+        literals, count = clauses.literals, self._given_count
+        # A proof may add variables after those of `formula`. They follow the given ones.
+        added = max(0, clauses.variable_count - self.formula.variable_count)
+        if (origins := self._origins) is not None:
+            if added:
+                origins = np.append(origins, np.arange(count + 1, count + added + 1))
+            literals = origins[np.abs(literals)] * np.sign(literals)
+        return Formula._trusted(literals, clauses.offsets, count + added)
 
 
 @kernel("the restoring of models")

@@ -17,6 +17,10 @@ _MOST_ROUNDS = 8
 _LEAST_PROGRESS, _PROGRESS_PER_LITERAL, _ENOUGH_PROGRESS = 0.02, 1e-7, 0.25
 
 
+def work_limit(reduction: Reduction) -> int:
+    return 5_000_000 + 5 * len(reduction.formula.literals)
+
+
 def simplify(reduction: Reduction, deadline: Deadline) -> Reduction:
     """If the formula turns out unsatisfiable, the result has an empty clause."""
     with deadline.inner(lambda: f"simplifying: {len(reduction.formula):,} clauses"):
@@ -25,7 +29,7 @@ def simplify(reduction: Reduction, deadline: Deadline) -> Reduction:
             for technique in TECHNIQUES:
                 if not len(reduction.formula) or reduction.is_refuted():
                     return reduction
-                reduction = technique(reduction, 5_000_000 + 5 * len(reduction.formula.literals))
+                reduction = technique(reduction, work_limit(reduction))
             needed = min(_ENOUGH_PROGRESS, _LEAST_PROGRESS + _PROGRESS_PER_LITERAL * before)
             if len(reduction.formula.literals) > (1 - needed) * before:
                 break

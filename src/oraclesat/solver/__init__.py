@@ -1,1 +1,1 @@
-"""The front doors, and the one pipeline behind them."""
+"""The public functions and classes that solve, and the one pipeline behind them."""

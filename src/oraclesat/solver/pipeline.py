@@ -1,75 +1,106 @@
-"""From a formula to a result: the one function that every front door calls."""
+"""From a formula to a store of its solutions: the one pipeline, for SAT and MaxSAT alike."""
 
 import contextlib
-from collections.abc import Callable
-from typing import TypeAlias
+from collections.abc import Callable, Iterator
+from typing import Self
 
-from oraclesat.formula.formula import Formula
-from oraclesat.native.cache.waiting import while_waiting
 from oraclesat.oracles.given import guide_for
-from oraclesat.portfolio.default_plan import as_published, foresee_lucky_walk, lucky_walk, planned
-from oraclesat.portfolio.features import Features, measure
-from oraclesat.portfolio.scheduler import Scheduler
-from oraclesat.solver.reporting import closest, proven, reported, verified
-from oraclesat.solver.result import Result
+from oraclesat.oracles.guide import Guide
+from oraclesat.portfolio.default_plan import default_plan
+from oraclesat.portfolio.features import measure
+from oraclesat.portfolio.planner import PlanMaker, first_walk, named_algorithm, planned
+from oraclesat.portfolio.prefetch import prefetching
+from oraclesat.portfolio.scheduler import Scheduler, Slot
 from oraclesat.strategies.budget import StepBudget
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
-from oraclesat.strategies.solutions import Board
+from oraclesat.strategies.solutions import SolutionStore
 from oraclesat.strategies.strategy import Strategy, Task
-from oraclesat.strategies.trivial import Trivial
+from oraclesat.strategies.trivial import decide_if_trivial
 from oraclesat.support.processes.cores import available_cores
-from oraclesat.support.timing.deadline import Deadline, Stopped
+from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.rules.custom_errors import rule_errors_reported
 
-# Makes one more strategy, which is to run beside those of the plan.
-Rival: TypeAlias = Callable[[Task, Features, list[Strategy]], Strategy]
 
+class Pipeline:
+    """One search. Its findings can be read at any time, and a proof until the `with` block ends."""
 
-def run_pipeline(
-    read: Callable[[], Formula],
-    options: Options,
-    deadline: Deadline,
-    kept: Problem | None = None,
-    rival: Rival | None = None,
-) -> Result:
-    """Read, walk a little, simplify, measure, plan, take turns, restore, verify and report.
+    def __init__(
+        self,
+        options: Options,
+        deadline: Deadline,
+        make_plan: PlanMaker = default_plan,
+        on_improvement: Callable[[], object] | None = None,
+    ) -> None:
+        self.options, self.deadline = options, deadline
+        self.store = SolutionStore(on_improvement)
+        # One for the hard clauses, and for MaxSAT a second one.
+        self.schedulers: list[Scheduler] = []
+        self._make_plan, self._is_auto = make_plan, options.algorithm == "auto"
+        self._threads = options.threads or (available_cores() if self._is_auto else 1)
+        self._budget, self._cleanup = StepBudget(options.max_steps), contextlib.ExitStack()
 
-    An answer, a limit or a stop request raises `Stopped` in any step, and skips on to restoring.
-    A `kept` problem holds on to what was made for it, for the next call.
-    """
-    problem, is_auto = kept or Problem(options.proof), options.algorithm == "auto"
-    threads = options.threads or (available_cores() if is_auto else 1)
-    scheduler = Scheduler(options.name(), threads, deadline)
-    with contextlib.nullcontext() if kept else contextlib.closing(problem):
-        with (
-            contextlib.suppress(Stopped),
-            rule_errors_reported(options.algorithm),
-            deadline,
-            scheduler,
-        ):
-            with while_waiting([foresee_lucky_walk] * is_auto):
-                problem.pose(formula := read())
-            guide, budget = guide_for(options.oracle, formula), StepBudget(options.max_steps)
-            task = Task(options, problem, problem.given, guide, budget, scheduler.deadline, Board())
-            scheduler.accept(Trivial(options.name(), task))
+    def __enter__(self) -> Self:
+        return self
 
-            if is_auto:
-                lucky, its_work = lucky_walk(task)
-                scheduler.run_alone(lucky, its_work)
-                with while_waiting(pastime=scheduler.go_on):
-                    simplified = problem.simplified(scheduler.deadline)
-                scheduler.accept(Trivial("simplification", task._replace(reduction=simplified)))
-                features = measure(simplified.clauses())
-                strategies = planned(task, lucky, simplified, features, threads)
-                strategies += [rival(task, features, strategies)] if rival else []
-            else:
-                strategies = as_published(task, threads)
-            scheduler.take_turns(strategies)
+    def __exit__(self, *_: object) -> None:
+        self._cleanup.close()
+        # The callback refers to this pipeline, and the cycle would keep every search's memory.
+        self.store.on_improvement = None
 
-        best = closest(scheduler.strategies)
-        if best is None or best.refuted:
-            return reported(options, scheduler, proven(best, problem.proof, deadline))
-    values = best.reduction.restored(best.best())
-    violated = verified(problem.given.formula, values, best)
-    return reported(options, scheduler, best, values, violated)
+    def run(self, read: Callable[[], Problem]) -> None:
+        """Decide the hard clauses, and then lower the cost if there are soft ones.
+
+        Each of the two stages ends wherever it is, once its goal or a limit has been reached.
+        """
+        store, options = self.store, self.options
+        with self.deadline, rule_errors_reported(options.algorithm):
+            with self._stage(options.name(), store.is_decided, self._is_auto) as scheduler:
+                store.problem = problem = read()
+                task = self._task(scheduler, problem.guide(options.oracle))
+                decide_if_trivial(options.name(), problem.given, store)
+                scheduler.check()
+                if not self._is_auto:
+                    scheduler.take_turns(named_algorithm(task, self._threads))
+                    return
+                first, first_work = first_walk(task)
+                scheduler.run_alone(first, first_work)
+                simplified = problem.simplified(scheduler.deadline)
+                decide_if_trivial("simplification", simplified, store)
+                known = task.guide.known
+                guide = Guide(
+                    task.guide.name, None if known is None else simplified.projected(known)
+                )
+                self._follow_plan(
+                    scheduler, task._replace(reduction=simplified, guide=guide), first
+                )
+
+            if store.values is None or store.is_optimal():
+                return
+            with self._stage("maxsat", store.is_optimal) as scheduler:
+                objective = store.problem.objective(scheduler.deadline)
+                store.raise_bound(objective.constant)
+                task = self._task(scheduler, guide_for(None, objective.reduction.formula))
+                task = task._replace(reduction=objective.reduction, objective=objective)
+                self._follow_plan(scheduler, task)
+
+    def _follow_plan(self, scheduler: Scheduler, task: Task, first: Slot | None = None) -> None:
+        scheduler.check()
+        plan = self._make_plan(measure(task.reduction.clauses(), task.objective), self._threads)
+        scheduler.take_turns(planned(plan, task, self._threads, first))
+
+    @contextlib.contextmanager
+    def _stage(
+        self, name: str, is_done: Callable[[], bool], has_first_walk: bool = False
+    ) -> Iterator[Scheduler]:
+        scheduler = Scheduler(name, self._threads, self.deadline, is_done, self.store.describe)
+        self.schedulers.append(scheduler)
+        with scheduler, prefetching(scheduler, has_first_walk):
+            yield scheduler
+
+    def _task(self, scheduler: Scheduler, guide: Guide) -> Task:
+        given, deadline = self.store.problem.given, scheduler.deadline
+        return Task(self.options, self.store, given, guide, self._budget, deadline, self._cleanup)
+
+    def strategies(self) -> list[Strategy]:
+        return [slot.strategy for scheduler in self.schedulers for slot in scheduler.slots]

@@ -1,4 +1,4 @@
-"""A little of everything, on formulas of every shape, so that each kernel is asked for once."""
+"""Asks for every kernel once, by running a little of everything on formulas of every shape."""
 
 import contextlib
 import io
@@ -18,7 +18,8 @@ from oraclesat.generators.uniform import generate
 from oraclesat.oracles.given import guide_for, marginals
 from oraclesat.oracles.registry import COMPUTED
 from oraclesat.oracles.surveys.surveys import Surveys
-from oraclesat.portfolio import maxsat_plan
+from oraclesat.portfolio.plan import Entry
+from oraclesat.portfolio.planner import strategy_for
 from oraclesat.simplify.implied.closure import resolution_closure
 from oraclesat.simplify.objective import simplified_objective
 from oraclesat.simplify.reduction import Reduction
@@ -26,19 +27,16 @@ from oraclesat.simplify.rounds import simplify
 from oraclesat.solver.repair import repair
 from oraclesat.solver.solve import solve
 from oraclesat.strategies.budget import StepBudget
-from oraclesat.strategies.maxsat.walk import state_and_rule as cost_state_and_rule
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
-from oraclesat.strategies.registry import strategy_module
-from oraclesat.strategies.solutions import Board
+from oraclesat.strategies.solutions import SolutionStore
 from oraclesat.strategies.strategy import Task
-from oraclesat.strategies.walk import state_and_rule
 from oraclesat.support.arrays import Array
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.walks.rules.building import state_and_rule
 from oraclesat.walks.rules.profile import profile_of
-from oraclesat.walks.rules.registry import RULES
+from oraclesat.walks.rules.registry import COST_RULES, RULES
 from oraclesat.walks.search import order_search
-from oraclesat.walks.source import COINS
 
 # Variables, width and density: one for each layout, and for each side of its switches.
 _SHAPES = [
@@ -48,11 +46,11 @@ _SHAPES = [
     (400, 2, 2),
     (140, 10, 5),
 ]
-# One clause of another width unfixes the width, splits a layout, or widens the counts.
+# One clause of another width ends a fixed width, splits a layout, or needs wider counts.
 _ODD_WIDTHS = 4, 20, 40, 130
-_WALKS: list[dict[str, Any]] = [
-    *({"algorithm": name} for name in RULES),
-    {"algorithm": "probsat", "clause_choice": "cyclic"},
+_WALKS: list[tuple[str, dict[str, Any]]] = [
+    *((name, {}) for name in RULES),
+    ("probsat", {"clause_choice": "cyclic"}),
 ]
 _SLICES = 300
 
@@ -63,7 +61,7 @@ class _Correlated:
 
 
 def request_all_kernels(deadline: Deadline) -> None:
-    """The loops are only ordered, and first, so that no core idles during the rest."""
+    """The search loops are requested first and not waited for, so that no core idles."""
     _order_loops(deadline)
     read(io.StringIO("p cnf 1 1\n1 0\n"))
     _simplify(deadline)
@@ -86,15 +84,14 @@ def _order_loops(deadline: Deadline) -> None:
     for clauses in map(index_clauses, _shapes()):
         measured = profile_of(clauses)
         # A mix of widths may change the rule, and not only the layout.
-        for settings, has_usual_width in itertools.product(_WALKS, (True, False)):
+        for (algorithm, parameters), has_usual_width in itertools.product(_WALKS, (True, False)):
             deadline.check()
             profile = measured._replace(has_usual_width=has_usual_width)
-            order_search(*state_and_rule(Options.of(settings), clauses, COINS, profile))
+            order_search(*state_and_rule(algorithm, parameters, clauses, profile=profile))
     hard, soft = _random(50, 3, 3), _random(50, 2, 2)
     objective = simplified_objective(WeightedFormula(hard, soft, [1] * len(soft)), deadline)
-    for row in maxsat_plan.PLAN:
-        if "rule" in row.settings:
-            order_search(*cost_state_and_rule(objective.relaxed, row.settings["rule"], {}))
+    for rule in COST_RULES:
+        order_search(*state_and_rule(rule, {}, objective.relaxed))
 
 
 def _simplify(deadline: Deadline) -> None:
@@ -121,31 +118,30 @@ def _run_strategies(deadline: Deadline) -> None:
         for oracle in (None, _Correlated()):
             solve(formula, "sample-and-test", oracle=oracle, max_steps=1, seed=1)
             solve(formula, "schoening", oracle=oracle, start_samples=2, max_steps=1, seed=1)
-    # Its parity constraints are symmetric, and the further clause leaves a walk something to do.
+    # These parity constraints are symmetric, and the further clause leaves a walk something to do.
     signs = [each for each in itertools.product((1, -1), repeat=3) if np.prod(each) > 0]
     parities = [
         np.multiply(each, [x, x + 1, x + 2]).tolist() for x in range(1, 30) for each in signs
     ]
     for name, formula in [
-        ("parity.strategy", Formula([*parities, [1, 10, 20, 30]])),
-        ("symmetry.strategy", Formula(parities)),
-        ("surveys.strategy", _random(2000, 3, 4.2)),
+        ("parity", Formula([*parities, [1, 10, 20, 30]])),
+        ("symmetry", Formula(parities)),
+        ("surveys", _random(2000, 3, 4.2)),
     ]:
         _run_briefly(name, formula, deadline)
 
 
 @contextlib.contextmanager
 def lone_task(formula: Formula, options: Options, deadline: Deadline) -> Iterator[Task]:
-    """For one of `auto`'s strategies to run without the others."""
-    with contextlib.closing(Problem()) as problem:
-        problem.pose(formula)
-        guide, budget = guide_for(None, formula), StepBudget(options.max_steps)
-        yield Task(options, problem, problem.given, guide, budget, deadline, Board())
+    """A task for one of `auto`'s strategies to run without the others."""
+    (store := SolutionStore()).problem = problem = Problem(formula)
+    guide, budget = guide_for(None, formula), StepBudget(options.max_steps)
+    with contextlib.ExitStack() as cleanup:
+        yield Task(options, store, problem.given, guide, budget, deadline, cleanup)
 
 
-def _run_briefly(module: str, formula: Formula, deadline: Deadline) -> None:
-    options = Options.of({"algorithm": "probsat", "seed": 1, "max_steps": 1})
-    with lone_task(formula, options, deadline) as task:
-        (strategy,) = strategy_module(module).strategies([task])
+def _run_briefly(name: str, formula: Formula, deadline: Deadline) -> None:
+    with lone_task(formula, Options(seed=1, max_steps=1), deadline) as task:
+        strategy = strategy_for(Entry(name, name, 1, {"algorithm": "probsat"}), task)
         for _ in itertools.islice(strategy.slices(), _SLICES):
             deadline.check()

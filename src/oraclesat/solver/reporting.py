@@ -1,72 +1,62 @@
-"""From the strategies, however they ended, to one result. Every model is checked here."""
+"""From a pipeline, however it ended, to the result that the caller gets."""
 
 import collections
-import contextlib
+import functools
 
-from oraclesat.certificates.proof import Proof
-from oraclesat.formula.formula import Formula, violated_by
-from oraclesat.portfolio.scheduler import Scheduler
-from oraclesat.solver.result import Result, Status
-from oraclesat.strategies.options import Options
-from oraclesat.strategies.strategy import Strategy
-from oraclesat.support.arrays import Array
-from oraclesat.support.errors import wrong_model
-from oraclesat.support.timing.deadline import Deadline, Stopped
+from oraclesat.formula.formula import violated_by
+from oraclesat.solver.pipeline import Pipeline
+from oraclesat.solver.result import MaxsatResult, Result, Status
 
 
-def closest(strategies: list[Strategy]) -> Strategy | None:
-    """One with a model, else one with a refutation, else the one that violates fewest clauses."""
-    tried = [each for each in strategies if each.fewest_violated() is not None]
-    best = min(tried, key=lambda each: each.fewest_violated() or 0, default=None)
-    if best is not None and best.fewest_violated() == 0:
-        return best
-    return next((each for each in strategies if each.refuted), best)
-
-
-def verified(formula: Formula, values: Array, finder: Strategy) -> int:
-    """The violated clauses of the formula as it was read, whatever the finder counted in."""
-    violated = len(violated_by(formula, values))
-    if violated and finder.fewest_violated() == 0:
-        raise wrong_model()
-    return violated
-
-
-def proven(refuter: Strategy | None, proof: Proof | None, deadline: Deadline) -> Strategy | None:
-    """The same, once its proof is written. None if that is stopped: no proof, no refutation."""
-    if refuter is None or proof is None:
-        return refuter
-    with contextlib.suppress(Stopped), deadline:
-        proof.write(refuter.refutation(deadline), deadline)
-        return refuter
-    return None
-
-
-def reported(
-    options: Options,
-    scheduler: Scheduler,
-    best: Strategy | None,
-    values: Array | None = None,
-    violated: int | None = None,
-) -> Result:
-    status = Status.UNKNOWN
-    if violated == 0:
-        status = Status.SATISFIABLE
-    elif best and best.refuted:
-        status = Status.UNSATISFIABLE
-    statistics: collections.Counter[str] = collections.Counter()
-    for strategy in scheduler.strategies:
-        statistics.update(strategy.statistics())
-    recorders = [best, *scheduler.strategies] if best and values is not None else []
-    trajectories = (each.trajectory() for each in recorders)
+def sat_result(pipeline: Pipeline, may_refute: bool = True) -> Result:
+    """Without a model, the result has the assignment that came closest."""
+    store, strategies = pipeline.store, pipeline.strategies()
+    status, finder, values, violated = Status.UNKNOWN, store.finder, store.values, None
+    if values is not None:
+        status, violated = Status.SATISFIABLE, 0
+    elif store.refutation:
+        status = Status.UNSATISFIABLE if may_refute else Status.UNKNOWN
+    elif store.closest:
+        # The finder counted in a reduced formula, and the caller needs the count in the given one.
+        finder, values = store.closest.finder, store.closest.restored()
+        violated = len(violated_by(store.problem.formula, values))
+        status = Status.UNKNOWN if violated else Status.SATISFIABLE
+    counts: collections.Counter[str] = collections.Counter()
+    reports = [each.statistics() for each in strategies]
+    for report in reports:
+        counts.update(report.counts)
+    finders = [x for x, each in zip(reports, strategies, strict=True) if each.finder == finder]
+    trajectories = (x.trajectory for x in [*finders, *reports] if values is not None)
     return Result(
         status=status,
-        algorithm=best.name if best and status is not Status.UNKNOWN else options.name(),
-        seed=options.seed,
-        steps=sum(strategy.steps for strategy in scheduler.strategies),
-        flips=sum(strategy.flips for strategy in scheduler.strategies),
+        algorithm=finder.name if finder and status != Status.UNKNOWN else pipeline.options.name(),
+        seed=pipeline.options.seed,
+        steps=sum(strategy.steps for strategy in strategies),
+        flips=sum(strategy.flips for strategy in strategies),
         best_unsatisfied=violated,
-        search_seconds=scheduler.seconds,
-        statistics={**statistics, **(best.report() if best else {})},
+        search_seconds=sum(scheduler.seconds for scheduler in pipeline.schedulers),
+        statistics={**counts, **(finders[0].findings if finders else {})},
         trajectory=next((each for each in trajectories if each is not None), None),
         _values=values,
+    )
+
+
+def maxsat_result(pipeline: Pipeline, seconds: float) -> MaxsatResult:
+    """This may be called amid the search too."""
+    store, strategies = pipeline.store, pipeline.strategies()
+    result = functools.partial(
+        MaxsatResult,
+        algorithm=store.finder.name if store.finder else "auto",
+        seed=pipeline.options.seed,
+        steps=sum(each.steps for each in strategies),
+        flips=sum(each.flips for each in strategies),
+        search_seconds=seconds,
+    )
+    if store.values is None:
+        return result(status=Status.UNSATISFIABLE if store.refutation else Status.UNKNOWN)
+    return result(
+        status=Status.OPTIMUM if store.is_optimal() else Status.SATISFIABLE,
+        cost=store.cost,
+        lower_bound=store.lower_bound,
+        _values=store.values,
     )

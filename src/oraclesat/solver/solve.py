@@ -1,15 +1,27 @@
-"""The solver's front door."""
+"""The function `solve`."""
 
+import contextlib
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Unpack, overload
 
-from oraclesat.formula.formula import FormulaLike, as_formula
-from oraclesat.solver.pipeline import run_pipeline
+from oraclesat.formula.formula import Formula, FormulaLike, as_formula
+from oraclesat.portfolio.default_plan import default_plan
+from oraclesat.portfolio.planner import PlanMaker
+from oraclesat.solver.pipeline import Pipeline
+from oraclesat.solver.reporting import sat_result
 from oraclesat.solver.result import Result
+from oraclesat.strategies.keywords import SolveKeywords
 from oraclesat.strategies.options import ABOUT, Options, takes_options
-from oraclesat.support.timing.deadline import Deadline
+from oraclesat.strategies.problem import Problem
+from oraclesat.support.timing.deadline import Deadline, Stopped
 
 
+@overload
+def solve(
+    formula: FormulaLike, algorithm: str = ..., **options: Unpack[SolveKeywords]
+) -> Result: ...
+@overload
+def solve(formula: FormulaLike, algorithm: Callable[..., int], **options: Any) -> Result: ...
 @takes_options(ABOUT)
 def solve(
     formula: FormulaLike, algorithm: str | Callable[..., int] = "auto", **options: Any
@@ -26,4 +38,27 @@ def solve(
     """
     checked = Options.of(options, algorithm=algorithm)
     deadline = Deadline(checked.timeout, checked.progress)
-    return run_pipeline(lambda: as_formula(formula), checked, deadline)
+    return run_sat(lambda: as_formula(formula), checked, deadline)
+
+
+def run_sat(
+    read: Callable[[], Formula],
+    options: Options,
+    deadline: Deadline,
+    make_plan: PlanMaker = default_plan,
+) -> Result:
+    """If a proof is wanted, a refutation counts only once its proof has been written."""
+    with contextlib.ExitStack() as stack:
+        proof = None
+        if options.proof:
+            from oraclesat.certificates.proof import Proof
+
+            proof = stack.enter_context(contextlib.closing(Proof(options.proof)))
+        pipeline = stack.enter_context(Pipeline(options, deadline, make_plan))
+        pipeline.run(lambda: Problem(read(), proof=proof))
+        refutation, may_refute = pipeline.store.refutation, proof is None
+        if proof and refutation:
+            with contextlib.suppress(Stopped), deadline:
+                proof.write(refutation(deadline), deadline)
+                may_refute = True
+    return sat_result(pipeline, may_refute)

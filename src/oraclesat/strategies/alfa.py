@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from oraclesat.formula.formula import violated_by
 from oraclesat.formula.index import index_clauses
 from oraclesat.simplify.implied.pool import Pool
-from oraclesat.strategies.strategy import Strategy, Task
+from oraclesat.strategies.solutions import Assignment
+from oraclesat.strategies.strategy import Statistics, Strategy, Task
 from oraclesat.strategies.walk import Walker, new_search
-from oraclesat.support.arrays import Array
 from oraclesat.support.seeds import derived_seed
 from oraclesat.walks.restarts import Schedule
 from oraclesat.walks.rules.profile import profile_of
@@ -18,11 +18,9 @@ class Alfa(Walker):
     def __init__(self, task: Task, pool: Pool) -> None:
         super().__init__(task.options.name(), task)
         self._pool, self._attempts = pool, 0
-        # Over all attempts, and counted without the added clauses.
-        self._closest: tuple[int, Array] | None = None
 
     def slices(self) -> Iterator[int]:
-        task, profile = self.task, profile_of(self.reduction.clauses())
+        task, profile = self.task, profile_of(self.task.reduction.clauses())
         own_seed = derived_seed(task.options.seed, task.run)
         while not (self._attempts and task.budget.is_spent()):
             self._attempts += 1
@@ -35,29 +33,20 @@ class Alfa(Walker):
             clauses = index_clauses(self._pool.extended(options.seed))
             search = new_search(options, clauses, task.guide, task.deadline, profile=profile)
             search.begin(0)
-            yield from self.walk(search, self.reduction)
-            self._note_best()
-            self.search = None
+            yield from self.walk(search, task.reduction)
+            self._offer_recounted()
 
-    def _note_best(self) -> None:
-        if super().fewest_violated() is not None:
-            values = super().best()
-            violated = len(violated_by(self.reduction.formula, values))
-            if self._closest is None or violated < self._closest[0]:
-                self._closest = violated, values
+    def _offer_recounted(self) -> None:
+        """The walk counts the added clauses too, so its best may be better than it says."""
+        if self.best_score():
+            reduction, values = self.task.reduction, self.best_values()
+            violated = len(violated_by(reduction.formula, values))
+            self.task.store.offer_assignment(
+                Assignment(self.finder, reduction, violated, values.copy)
+            )
 
-    def fewest_violated(self) -> int | None:
-        counts = super().fewest_violated(), self._closest and self._closest[0]
-        return min((count for count in counts if count is not None), default=None)
-
-    def best(self) -> Array:
-        if self._closest is None:
-            return super().best()
-        self._note_best()
-        return self._closest[1]
-
-    def statistics(self) -> dict[str, int]:
-        return {"extensions": self._attempts}
+    def statistics(self) -> Statistics:
+        return super().statistics()._replace(counts={"extensions": self._attempts})
 
 
 def strategies(tasks: list[Task]) -> list[Strategy]:

@@ -11,7 +11,7 @@ class StepBudget:
         self._lock = threading.Lock()
 
     def reserve(self, steps: int) -> int:
-        """As many of `steps` as are left. `settle` must follow."""
+        """Grant as many of `steps` as are left. A call of `settle` must follow."""
         with self._lock:
             granted = min(steps, self._unreserved)
             self._unreserved -= granted
@@ -23,7 +23,7 @@ class StepBudget:
             self._unspent -= spent
 
     def split(self, parts: int) -> list["StepBudget"]:
-        """Into budgets that are spent apart, so that each thread's run repeats."""
+        """Divide the steps into budgets that are spent apart, so that each thread's run repeats."""
         return [StepBudget((self._unspent + parts - 1 - part) // parts) for part in range(parts)]
 
     def is_spent(self) -> bool:

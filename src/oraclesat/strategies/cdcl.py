@@ -1,87 +1,77 @@
-"""CaDiCaL as a strategy."""
+"""CaDiCaL as a strategy: the one that refutes, and the best on long chains of implications."""
 
+import contextlib
 from collections.abc import Iterator
 
-from oraclesat.cdcl.slicing import Pace
-from oraclesat.cdcl.transports import CadicalProcess
+from oraclesat.cdcl.solver import CdclSolver
 from oraclesat.formula.drat import ProofSteps, decoded
-from oraclesat.formula.formula import Formula
 from oraclesat.native.work import SLICE_WORK
-from oraclesat.strategies.strategy import Strategy, Task
-from oraclesat.strategies.walk import Walker
-from oraclesat.support.arrays import Array
-from oraclesat.support.processes.child import ChildError
-from oraclesat.support.processes.host import notify
+from oraclesat.simplify.reduction import Reduction
+from oraclesat.strategies.solutions import Assignment
+from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
+from oraclesat.support.processes.host import notify, pass_on_if_signalled
 from oraclesat.support.timing.deadline import Deadline
 
-# The longer the walks fail, the likelier there is no model. So its share grows by the planned one
-# with so much work of its own, some seconds, up to a limit.
-_DOUBTING_WORK, _MOST_DOUBT = 3e9, 5
+# The longer the walks fail, the likelier it is that there is no model. So the prospect rises by 1
+# with each such amount of CDCL's own work, which is some seconds, up to a limit.
+_WORK_PER_RISE, _BEST_PROSPECT = 3e9, 5
 
 
-def loading_work(formula: Formula) -> int:
-    return 16 * SLICE_WORK + 100 * len(formula.literals)
-
-
-class Complete(Walker):
-    gives_proof = True
-
-    def __init__(self, name: str, task: Task) -> None:
+class Cdcl(Strategy):
+    def __init__(self, task: Task, name: str = "cadical") -> None:
         super().__init__(name, task)
-        self._pace = Pace(
-            len(task.reduction.formula.literals), task.reduction.formula.variable_count
-        )
-        self._model: Array | None = None
-        self._verdict: bool | None = None
+        self._work = 0
 
-    def entry_cost(self) -> float:
-        is_running = self.process().is_running()
-        return 0 if is_running else loading_work(self.reduction.formula)
+    def needs(self) -> Needs:
+        lent = self.task.store.problem.cdcl
+        loading_work = 16 * SLICE_WORK + 100 * len(self.task.reduction.formula.literals)
+        return Needs(0 if lent and lent.work else loading_work)
 
-    def process(self) -> CadicalProcess:
-        return self.task.problem.cadical()
+    def progress(self) -> Progress:
+        return Progress(prospect=min(_BEST_PROSPECT, 1 + self._work / _WORK_PER_RISE))
 
     def slices(self) -> Iterator[int]:
-        process, proof = self.process(), self.task.problem.proof
-        with_proof, folder = bool(proof and self.gives_proof), proof.folder if proof else None
+        task, problem = self.task, self.task.store.problem
+        if problem.cdcl:
+            yield from self.finish_call(problem.cdcl, problem.given)
+            # The limits of the caller's solver are those of the whole search.
+            task.deadline.stop()
+            return
+        folder = problem.proof.folder if problem.proof else None
+        solver = CdclSolver(task.reduction.formula, "cadical", None, bool(problem.proof), folder)
+        with self.owning(solver):
+            solver.begin()
+            yield from self.finish_call(solver, task.reduction)
+
+    @contextlib.contextmanager
+    def owning(self, solver: CdclSolver) -> Iterator[None]:
+        """Close the solver after the search, and let the search go on if the solver crashes."""
+        self.task.cleanup.callback(solver.close)
         try:
-            process.load(self.reduction.formula, self.task.deadline, None, with_proof, folder)
-            while self._verdict is None:
-                yield from self.round(process)
-        except ChildError as error:
+            yield
+        except ChildProcessError as error:
+            pass_on_if_signalled(error)
             notify(f"warning: CaDiCaL failed ({error}); the search goes on without it")
-        finally:
-            process.close_if_busy()
 
-    def round(self, process: CadicalProcess) -> Iterator[int]:
-        before = self._doubt()
-        work = self.call(process)
-        self.share *= self._doubt() / before
-        yield work
+    def finish_call(
+        self, solver: CdclSolver, reduction: Reduction, may_refute: bool = True
+    ) -> Iterator[int]:
+        """Run the call that the solver has begun, and give its verdict to the store."""
+        store, deadline = self.task.store, self.task.deadline
 
-    def _doubt(self) -> float:
-        return min(_MOST_DOUBT, 1 + self._pace.work / _DOUBTING_WORK)
+        def refutation(deadline: Deadline) -> Iterator[ProofSteps]:
+            for steps in decoded(solver.proof(deadline)):
+                yield ProofSteps(reduction.as_given(steps.clauses), steps.is_deleted)
 
-    def call(self, process: CadicalProcess) -> int:
-        """Some more conflicts. Returns their work."""
-        formula, deadline = self.reduction.formula, self.task.deadline
-        allowed = self._pace.next_conflicts()
-        self._verdict, counts = process.solve(allowed, deadline)
-        self.refuted = self._verdict is False and (self.gives_proof or not self.task.problem.proof)
-        if self._verdict:
-            self._model = process.values(formula.variable_count, deadline)
-        return self._pace.charge(allowed, counts["propagations"])
-
-    def refutation(self, deadline: Deadline) -> Iterator[ProofSteps]:
-        for steps in decoded(self.process().proof(deadline)):
-            yield ProofSteps(self.reduction.as_given(steps.clauses), steps.is_deleted)
-
-    def fewest_violated(self) -> int | None:
-        return super().fewest_violated() if self._model is None else 0
-
-    def best(self) -> Array:
-        return super().best() if self._model is None else self._model
+        while not solver.is_over():
+            self._work += (work := solver.advance(deadline))
+            if solver.verdict:
+                values = solver.values(deadline)
+                store.offer_assignment(Assignment(self.finder, reduction, 0, values.copy))
+            elif solver.verdict is False and may_refute:
+                store.refute(self.finder, refutation)
+            yield work
 
 
 def strategies(tasks: list[Task]) -> list[Strategy]:
-    return [Complete("cadical", task) for task in tasks]
+    return [Cdcl(task) for task in tasks]

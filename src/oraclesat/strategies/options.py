@@ -1,6 +1,7 @@
-"""Every option of a search: its default, its check and its help. Light, for the command line.
+"""Every option of a search: its default, its check and its help.
 
-The functions, the commands and the laboratory all take theirs from `Options`.
+The functions, the commands and the laboratory all take their options from `Options`. This module
+imports little, so that the command line's help is quick.
 """
 
 import dataclasses
@@ -28,7 +29,7 @@ class About(NamedTuple):
     # From the name and what a user gave to the value that is kept, which it must accept again.
     check: Callable[[str, Any], Any]
     help: str
-    # For the command line: what stands for the value, and its type. Without, there is no flag.
+    # For the command line: the value's placeholder and type. With no placeholder there is no flag.
     metavar: str | None = None
     kind: type = str
     # Whether it applies to each of many runs, and so to the laboratory.
@@ -63,6 +64,8 @@ def _output(name: str, value: Any) -> str | None:
 def _extension(_name: str, value: Any) -> Extension | None:
     if isinstance(value, Extension) or not (value or isinstance(value, Mapping)):
         return value or None
+    if isinstance(value, Collection) and not isinstance(value, Mapping):
+        raise InputError(f"alfa must be True or a mapping of options, not {quoted(value)}")
     from oraclesat.simplify.implied.pool import checked_extension
 
     return checked_extension(value if isinstance(value, Mapping) else {})
@@ -98,20 +101,20 @@ class Options:
     max_steps: int = _option(
         None,
         lambda name, value: NEVER if value is None else min(NEVER, whole_number(name, value)),
-        "give up after so many steps",
+        "give up after this many steps",
         *("N", int),
         for_runs=True,
     )
     timeout: float | None = _option(
         None,
         lambda name, value: None if value is None else real_number(name, value),
-        "give up after so many seconds",
+        "give up after this many seconds",
         *("S", float),
     )
     threads: int | None = _option(
         None,
         _count(MAX_THREADS),
-        "how many (default: all cores, but one for a single run of a named algorithm)",
+        "the number of threads (default: all cores, but one for a single run of a named algorithm)",
         *("N", int),
         for_runs=True,
     )
@@ -125,7 +128,7 @@ class Options:
     start_samples: int = _option(
         1,
         lambda name, value: whole_number(name, value, 1),
-        "each start is the best of so many samples",
+        "each start is the best of this many samples",
         *("N", int),
         for_runs=True,
     )
@@ -136,7 +139,7 @@ class Options:
         False, _extension, "True or the options of `extend`: implied clauses, new at each restart"
     )
     trajectory: int | None = _option(
-        None, _count(2**60), "record the count of violated clauses every so many steps"
+        None, _count(2**60), "record the count of violated clauses at this interval of steps"
     )
     progress: bool = _option(
         True, lambda _, value: bool(value), "allow a progress line, if stderr is a terminal"
@@ -144,7 +147,7 @@ class Options:
     proof: str | None = _option(
         None, _output, "where auto writes DRAT, if the formula is unsatisfiable", "FILE"
     )
-    # The algorithm's own, such as `noise` or `cb`.
+    # The algorithm's own parameters, such as `noise` or `cb`.
     parameters: Mapping[str, Any] = dataclasses.field(default_factory=dict)
 
     def __post_init__(self) -> None:

@@ -1,4 +1,4 @@
-"""Attempts of the planted oracle, each finished by a short walk. Its share follows the evidence."""
+"""Attempts of the planted oracle, each finished by a short walk."""
 
 import itertools
 from collections.abc import Iterator
@@ -7,42 +7,46 @@ import numpy as np
 
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.oracles.planted.inference import Inference
-from oraclesat.strategies.strategy import Strategy, Task
+from oraclesat.strategies.strategy import Needs, Progress, Statistics, Strategy, Task
 from oraclesat.strategies.walk import Walker
 
 # For each literal of the formula.
-_ENTRY_WORK, _WALK_WORK = 10, 150
-# Its share is multiplied by this while an attempt shows that something is planted.
-_TRUST = 30
-# Failures cut its share, to about a third after so many, but never below the floor.
-_PATIENCE, _LEAST_SHARE = 4, 0.003
+_SETUP_WORK, _WALK_WORK = 10, 150
+# The prospect is multiplied by this while an attempt shows that a solution is planted.
+_EVIDENCE_FACTOR = 30
+# After this many failed attempts, the prospect has fallen to about a third.
+_FAILURE_SCALE = 4
 
 
 class Planted(Walker):
     def __init__(self, task: Task) -> None:
         super().__init__("planted", task)
-        self._report: dict[str, float] = {}
+        self._findings: dict[str, float] = {}
+        self._prospect = 1.0
 
-    def entry_cost(self) -> float:
-        return SLICE_WORK / 4 + _ENTRY_WORK * len(self.reduction.formula.literals)
+    def needs(self) -> Needs:
+        return Needs(SLICE_WORK / 4 + _SETUP_WORK * len(self.task.reduction.formula.literals))
 
     def slices(self) -> Iterator[int]:
-        task, planned_share = self.task, self.share
-        inference = Inference(self.reduction.clauses())
+        task, reduction = self.task, self.task.reduction
+        inference = Inference(reduction.clauses())
         generator = np.random.default_rng([task.options.seed, task.run])
         for number in itertools.count():
-            share = planned_share / (1 + number / _PATIENCE) ** 1.5
+            prospect = (1 + number / _FAILURE_SCALE) ** -1.5
             for work in inference.attempt(generator, number):
-                self.share = max(_LEAST_SHARE, share * (_TRUST if inference.evidence > 0 else 1))
+                self._prospect = prospect * (_EVIDENCE_FACTOR if inference.evidence > 0 else 1)
                 yield work
             attempt = inference.outcome()
             if attempt.evidence > 0 or attempt.violated == 0:
-                self._report = attempt.report()
-                work = _WALK_WORK * len(self.reduction.formula.literals)
-                yield from self.walk_from(attempt.log_odds > 0, self.reduction, work)
+                self._findings = attempt.report()
+                work = _WALK_WORK * len(reduction.formula.literals)
+                yield from self.walk_from(attempt.log_odds > 0, reduction, work)
 
-    def report(self) -> dict[str, float]:
-        return self._report if self.answered() else {}
+    def progress(self) -> Progress:
+        return Progress(prospect=self._prospect)
+
+    def statistics(self) -> Statistics:
+        return Statistics(findings=self._findings if self.best_score() == 0 else {})
 
 
 def strategies(tasks: list[Task]) -> list[Strategy]:

@@ -1,36 +1,60 @@
-"""One formula, and all that is worth keeping about it from one search to the next."""
+"""What is to be solved: hard clauses, perhaps with soft ones, and what came with them."""
 
-from typing import TYPE_CHECKING
+import dataclasses
+from typing import TYPE_CHECKING, Any, Protocol
 
-from oraclesat.certificates.proof import Proof
 from oraclesat.formula.formula import Formula
+from oraclesat.oracles.given import guide_for
+from oraclesat.oracles.guide import Guide
 from oraclesat.simplify.reduction import Reduction
+from oraclesat.support.arrays import Array
 from oraclesat.support.processes.host import notify, pass_on_if_signalled
 from oraclesat.support.timing.deadline import Deadline
 
 if TYPE_CHECKING:
-    from oraclesat.cdcl.transports import CadicalProcess
+    from oraclesat.cdcl.solver import CdclSolver
+    from oraclesat.formula.weighted import WeightedFormula
+    from oraclesat.simplify.objective import Objective
 
 
+class ProofLog(Protocol):
+    # Where a CDCL solver keeps its own log; None for the system's temporary folder.
+    folder: str | None
+
+    def derive(self, lemmas: Formula) -> None:
+        """Note clauses that the simplifier has derived."""
+
+
+@dataclasses.dataclass(eq=False)
 class Problem:
-    """Owns the formula, its index, the simplifier's reduction and the complete solver.
+    """It keeps its index and its simplification, so a second search on it repeats neither."""
 
-    Each is made when it is first needed.
-    """
+    # The hard clauses.
+    formula: Formula
+    # For MaxSAT, the same clauses with the soft ones. SAT is the case with nothing soft.
+    weighted: "WeightedFormula | None" = None
+    # Each variable's probability of being true at the start, in place of the `oracle` option.
+    start: Array | None = None
+    proof: ProofLog | None = None
+    # A caller's own solver, amid a call that is equivalent to the hard clauses.
+    cdcl: "CdclSolver | None" = None
 
-    def __init__(self, proof_path: str | None = None) -> None:
-        self.given = Reduction(Formula())
+    def __post_init__(self) -> None:
+        self.given = Reduction(self.formula)
         self._simplified: Reduction | None = None
-        # Where a refutation must be written, if anywhere.
-        self.proof = Proof(proof_path) if proof_path else None
-        self._processes: dict[str, CadicalProcess] = {}
 
-    def pose(self, formula: Formula) -> None:
-        """Turn to this formula, unless it is the same one."""
-        if formula is not self.given.formula and formula != self.given.formula:
-            self.given, self._simplified = Reduction(formula), None
+    def guide(self, oracle: Any) -> Guide:
+        return guide_for(oracle if self.start is None else self.start, self.formula)
+
+    def objective(self, deadline: Deadline) -> "Objective":
+        """All clauses, simplified in ways that keep every cost. The hard ones must have a model."""
+        from oraclesat.simplify.objective import simplified_objective
+
+        assert self.weighted is not None
+        return simplified_objective(self.weighted, deadline)
 
     def simplified(self, deadline: Deadline) -> Reduction:
+        """The hard clauses, simplified in ways that keep only their satisfiability."""
         from oraclesat.simplify.rounds import simplify
 
         self.given.proof = self.proof.derive if self.proof else None
@@ -40,18 +64,6 @@ class Problem:
             pass_on_if_signalled(error)
             notify("warning: simplification ran out of memory; the search goes on")
         simplified = self._simplified or self.given
-        # The strategies' further steps are guesses, and no part of a proof.
+        # What strategies reduce further rests on guesses, and must not reach the proof.
         self.given.proof = simplified.proof = None
         return simplified
-
-    def cadical(self, role: str = "plain") -> "CadicalProcess":
-        from oraclesat.cdcl.transports import CadicalProcess
-
-        return self._processes.setdefault(role, CadicalProcess())
-
-    def close(self) -> None:
-        """End the complete solvers' processes, and drop the proof's scratch file."""
-        for process in self._processes.values():
-            process.close()
-        if self.proof:
-            self.proof.close()

@@ -1,19 +1,20 @@
-"""Every named algorithm. Light, so that the command line's help can list them.
+"""Every named algorithm, and every strategy that a plan may name.
 
-A strategy's module has a function `strategies(tasks)` that gives a strategy for each task.
+This module imports little, so that the command line's help can list them. A strategy's own module
+has a function `strategies(tasks)` that gives a strategy for each task.
 """
 
 import importlib
 from typing import Any, NamedTuple
 
 from oraclesat.support.parameters import Parameter
-from oraclesat.walks.rules.registry import RULES
+from oraclesat.walks.rules.registry import COST_RULES, RULES
 
 
 class Algorithm(NamedTuple):
     module: str
     parameters: tuple[Parameter, ...] = ()
-    # The options that mean nothing to it.
+    # The options that mean nothing to this algorithm.
     refuses: tuple[str, ...] = ()
 
 
@@ -40,6 +41,35 @@ ALGORITHMS = {name: Algorithm("walk", rule.parameters) for name, rule in RULES.i
         _FOR_WALKS,
     ),
     "dantsin": Algorithm("balls.dantsin", (_RADIUS,), _FOR_WALKS),
+}
+
+
+class StrategyRow(NamedTuple):
+    module: str
+    # Its own. The other settings of a plan's entry are options, such as `algorithm` and `cb`.
+    parameters: tuple[Parameter, ...] = ()
+    # Whether `complete=False` leaves it out.
+    uses_cdcl: bool = False
+
+
+STRATEGIES = {
+    "walk": StrategyRow("walk"),
+    "surveys": StrategyRow("surveys.strategy"),
+    "planted": StrategyRow("planted"),
+    "parity": StrategyRow("parity.strategy"),
+    "symmetry": StrategyRow("symmetry.strategy"),
+    "cdcl": StrategyRow("cdcl", uses_cdcl=True),
+    "guided cdcl": StrategyRow("guided_cdcl", uses_cdcl=True),
+    "cost walk": StrategyRow(
+        "maxsat.walk",
+        (
+            Parameter("rule", str, "the flip rule", choices=tuple(COST_RULES)),
+            Parameter("additive", bool, "whether `weighting` adds to soft weights or scales them"),
+            Parameter("stall_steps", int, "steps with no improvement that end a run", 1),
+        ),
+    ),
+    "neighbourhood": StrategyRow("maxsat.neighbourhood", uses_cdcl=True),
+    "rc2": StrategyRow("maxsat.rc2", uses_cdcl=True),
 }
 
 

@@ -1,94 +1,90 @@
-"""A way to attack a formula, which can be paused between any two slices."""
+"""A strategy: a way to attack a formula that can be paused between any two slices of its work."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+import contextlib
+from collections.abc import Iterator, Mapping
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from oraclesat.formula.drat import ProofSteps
 from oraclesat.oracles.guide import Guide
 from oraclesat.simplify.reduction import Reduction
 from oraclesat.strategies.budget import StepBudget
 from oraclesat.strategies.options import Options
-from oraclesat.strategies.problem import Problem
-from oraclesat.strategies.solutions import Board
+from oraclesat.strategies.solutions import Finder, SolutionStore
 from oraclesat.support.arrays import Array
 from oraclesat.support.timing.deadline import Deadline
+
+if TYPE_CHECKING:
+    from oraclesat.simplify.objective import Objective
+
+_NOTHING: Mapping[str, Any] = MappingProxyType({})
 
 
 class Task(NamedTuple):
     """All that a strategy is made from."""
 
     options: Options
-    problem: Problem
-    # The formula to work on: the problem's, as it was given or simplified.
+    # Takes all that the strategy finds. Its `problem` has the formula as it was given.
+    store: SolutionStore
+    # The hard clauses to work on, as they were given or simplified, and the oracle for them.
     reduction: Reduction
-    # For that formula.
     guide: Guide
     budget: StepBudget
     deadline: Deadline
-    board: Board
+    # Closes what must outlive the search, such as a solver that holds a proof.
+    cleanup: contextlib.ExitStack
+    # While a cost is being lowered: the soft clauses, over the variables of `reduction`.
+    objective: "Objective | None" = None
+    # The strategy's own parameters, from the plan.
+    parameters: Mapping[str, Any] = _NOTHING
     # The number of its random stream.
     run: int = 0
 
 
-class Strategy:
-    """Its work is counted, and never timed, so that a seed repeats."""
+class Needs(NamedTuple):
+    """Estimates, made before anything is set up."""
 
-    # Whether its fewest violated clauses say how it is doing, beside others that say so too.
-    is_comparable = False
+    setup_work: float = 0
+    memory_bytes: int = 0
+    # How many threads a turn keeps busy.
+    cores: int = 1
+
+
+class Progress(NamedTuple):
+    """What a strategy tells the scheduler, which sets the shares of the work from it."""
+
+    # How far it is from the goal, such as its fewest violated clauses; None if it cannot tell.
+    distance: int | None = None
+    # How much likelier it is to succeed, by its own evidence, than when it was planned.
+    prospect: float = 1.0
+
+
+class Statistics(NamedTuple):
+    """What a strategy adds to the result, beside its steps and flips."""
+
+    # These are added up over all strategies.
+    counts: Mapping[str, int] = _NOTHING
+    # What it has learned about the formula. Only the strategy with the best assignment is asked.
+    findings: Mapping[str, float] = _NOTHING
+    trajectory: Array | None = None
+
+
+class Strategy:
+    """Its work is counted, and never timed, so that a seed repeats a run."""
 
     def __init__(self, name: str, task: Task) -> None:
-        self.name, self.task = name, task
-        # The formula of the best assignment. A strategy that reduces it further moves this on.
-        self.reduction = task.reduction
-        self.refuted = False
+        self.task, self.finder = task, Finder(name, task.run)
         self.steps = self.flips = 0
-        # For the scheduler: the share of the work relative to the others, and the work so far.
-        self.share, self.spent = 1.0, 0.0
-        # How many threads its turn keeps busy.
-        self.cores = 1
-        # The same for searches that are much alike; empty if none is.
-        self.kin = ""
 
-    def entry_cost(self) -> float:
-        """The work of setting up. Nothing starts before the others have had as much."""
-        return 0
-
-    def prepare(self) -> None:
-        """Set up now, so that it does not count as search. Otherwise the first slice does."""
-
-    def foresee(self) -> None:
-        """Order the kernel that its first turn would wait for longest. It changes nothing."""
+    def needs(self) -> Needs:
+        return Needs()
 
     def slices(self) -> Iterator[int]:
-        """Do some milliseconds of work at a time, and yield how much."""
+        """Do some milliseconds of work at a time, and yield how much. Findings go to the store."""
         raise NotImplementedError
 
-    def fewest_violated(self) -> int | None:
-        """Of the best assignment so far, if there is one."""
-        return None
+    def progress(self) -> Progress:
+        """May be called from another thread, amid a slice."""
+        return Progress()
 
-    def standing(self) -> int | None:
-        """0 or more, and less the better it is doing. None if that cannot be told."""
-        return self.fewest_violated() if self.is_comparable else None
-
-    def best(self) -> Array:
-        """That assignment, for the formula of `reduction`. Only between slices."""
-        raise NotImplementedError
-
-    def refutation(self, deadline: Deadline) -> Iterator[ProofSteps]:
-        """Once it has refuted: the proof that follows the simplifier's, in the given numbering."""
-        raise NotImplementedError
-
-    def answered(self) -> bool:
-        return self.refuted or self.fewest_violated() == 0
-
-    def trajectory(self) -> Array | None:
-        return None
-
-    def statistics(self) -> dict[str, int]:
-        """Counts that only this kind of strategy has."""
-        return {}
-
-    def report(self) -> dict[str, float]:
-        """What it has learned about the formula."""
-        return self.task.guide.report
+    def statistics(self) -> Statistics:
+        return Statistics(findings=self.task.guide.report)

@@ -1,28 +1,17 @@
-"""The answer to a formula that has an empty clause, or no clause at all."""
-
-from collections.abc import Iterator
+"""The answer to a formula that has an empty clause, or that simplification has emptied."""
 
 import numpy as np
 
 from oraclesat.formula.drat import ProofSteps
 from oraclesat.formula.formula import Formula
-from oraclesat.strategies.strategy import Strategy, Task
-from oraclesat.support.arrays import Array
-from oraclesat.support.timing.deadline import Deadline
+from oraclesat.simplify.reduction import Reduction
+from oraclesat.strategies.solutions import Assignment, Finder, SolutionStore
 
 
-class Trivial(Strategy):
-    def __init__(self, name: str, task: Task) -> None:
-        super().__init__(name, task)
-        self.refuted = self.reduction.is_refuted()
-
-    def fewest_violated(self) -> int | None:
-        # Before any step of simplification, a walk answers instead, with its oracle's values.
-        is_simplified = self.reduction is not self.task.problem.given
-        return 0 if is_simplified and not len(self.reduction.formula) else None
-
-    def best(self) -> Array:
-        return np.ones(self.reduction.formula.variable_count, bool)
-
-    def refutation(self, deadline: Deadline) -> Iterator[ProofSteps]:
-        yield ProofSteps(Formula([[]]))
+def decide_if_trivial(name: str, reduction: Reduction, store: SolutionStore) -> None:
+    if reduction.is_refuted():
+        store.refute(Finder(name), lambda _: [ProofSteps(Formula([[]]))])
+    # A formula that was given with no clause is left to a walk, which takes its oracle's values.
+    elif not len(reduction.formula) and reduction is not store.problem.given:
+        values = np.ones(reduction.formula.variable_count, bool)
+        store.offer_assignment(Assignment(Finder(name), reduction, 0, lambda: values))

@@ -1,47 +1,30 @@
 """Local search as a strategy."""
 
-import functools
-import importlib
 from collections.abc import Iterator
-from typing import Any
 
 from oraclesat.formula.index import Clauses
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.oracles.guide import ComputedGuide, Guide
 from oraclesat.simplify.reduction import Reduction
 from oraclesat.strategies.options import Options
-from oraclesat.strategies.strategy import Strategy, Task
+from oraclesat.strategies.solutions import Assignment
+from oraclesat.strategies.strategy import Needs, Progress, Statistics, Strategy, Task
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError
 from oraclesat.support.timing.deadline import Deadline
-from oraclesat.walks.layouts.state import State
+from oraclesat.walks.layouts.state import Flipper
 from oraclesat.walks.loop import STEP_WORK, Rule, RunSettings
 from oraclesat.walks.random import seed_key
 from oraclesat.walks.restarts import NEVER
-from oraclesat.walks.rules.profile import Profile, profile_of
+from oraclesat.walks.rules.building import state_and_rule
+from oraclesat.walks.rules.profile import Profile
 from oraclesat.walks.rules.registry import RULES
-from oraclesat.walks.search import Search, order_search
-from oraclesat.walks.source import COINS, Source
+from oraclesat.walks.search import Search
+from oraclesat.walks.source import COINS
 
-# The work of setting up, for each literal: of the state, and of an oracle that must be computed.
-_STATE_COST, _ORACLE_COST = 10, 140
-
-
-def state_and_rule(
-    options: Options, clauses: Clauses, source: Source, profile: Profile | None = None
-) -> tuple[State, Rule]:
-    build: Any
-    if isinstance(options.algorithm, str):
-        row = RULES[options.algorithm]
-        build = importlib.import_module(f"oraclesat.walks.rules.{row.module}").build
-        if row.takes_profile:
-            build = functools.partial(build, profile=profile or profile_of(clauses))
-    else:
-        from oraclesat.walks.rules import custom
-
-        build = functools.partial(custom.build, options.algorithm)
-    state, rule = build(clauses, source, **options.parameters)
-    return state, rule
+# For each literal: the work of setting up the state, and that of computing an oracle.
+_STATE_WORK, _ORACLE_WORK = 10, 140
+_BYTES_PER_LITERAL = 33
 
 
 def new_search(
@@ -61,40 +44,56 @@ def new_search(
         if for_steps.batches and options.algorithm == "moser-tardos":
             raise InputError("start_samples and moser-tardos cannot share an oracle with sample()")
         starts = filtered_source(clauses, starts, options.start_samples, options.seed, deadline)
-    plan = RunSettings(
-        seed_key(options.seed), options.max_steps, options.restart, options.trajectory or 0
-    )
-    return Search(*state_and_rule(options, clauses, for_steps, profile), starts, plan, most_runs)
+    key, record_every = seed_key(options.seed), options.trajectory or 0
+    settings = RunSettings(key, options.max_steps, options.restart, record_every)
+    state, rule = state_and_rule(options.algorithm, options.parameters, clauses, for_steps, profile)
+    return Search(state, rule, starts, settings, most_runs)
 
 
 class Walker(Strategy):
-    """A strategy made of local searches, one after another."""
+    """A strategy that runs local searches, one after another."""
 
+    # The current or last one.
     search: Search | None = None
-    _walks = 0
+    _walk_count = 0
 
-    def foresee(self) -> None:
-        if self.task.options.algorithm in RULES and self.search is None:
-            order_search(*state_and_rule(self.task.options, self.task.reduction.clauses(), COINS))
+    def typical_walk(self) -> tuple[Flipper, Rule] | None:
+        """A new state and rule of the kind that its searches use, if that is known in advance."""
+        options = self.task.options
+        if options.algorithm not in RULES:
+            return None
+        return state_and_rule(options.algorithm, options.parameters, self.task.reduction.clauses())
+
+    def begin(self, search: Search) -> None:
+        """Give the search a random stream that no other search has."""
+        self._walk_count += 1
+        search.begin(self.task.run << 32 | self._walk_count)
 
     def walk_from(
         self, values: Array | None, reduction: Reduction, most_work: float
     ) -> Iterator[int]:
         """A fresh search by the task's algorithm, from these values or from random ones."""
-        task, guide = self.task, Guide(self.name, None if values is None else values.astype(float))
-        search = new_search(task.options, reduction.clauses(), guide, task.deadline)
-        self._walks += 1
-        search.begin(task.run << 32 | self._walks)
+        guide = Guide(self.finder.name, None if values is None else values.astype(float))
+        search = new_search(self.task.options, reduction.clauses(), guide, self.task.deadline)
+        self.begin(search)
         yield from self.walk(search, reduction, most_work)
 
     def walk(self, search: Search, reduction: Reduction, most_work: float = NEVER) -> Iterator[int]:
-        """Run a search that has begun, until it ends, or the budget or `most_work` does."""
-        self.search, self.reduction = search, reduction
+        """Like `run_search`, and offer its best assignment to the store after each slice."""
+        read = search.state.assignment.copy_best
+        for work in self.run_search(search, most_work):
+            if (violated := self.best_score()) is not None:
+                self.task.store.offer_assignment(Assignment(self.finder, reduction, violated, read))
+            yield work
+
+    def run_search(self, search: Search, most_work: float = NEVER) -> Iterator[int]:
+        """Run a search that has begun, until it ends, or the budget or `most_work` is spent."""
+        self.search = search
         position, assignment, budget = search.position, search.state.assignment, self.task.budget
         finished = False
         while not finished and assignment.counters.work < most_work:
             work, steps, flips = assignment.counters.work, position.steps, assignment.flips()
-            # With nothing allowed, a search still draws its first assignment.
+            # Even with no step allowed, a search draws its first assignment.
             allowed = budget.reserve(SLICE_WORK // STEP_WORK)
             position.pause_at_step = steps + allowed
             try:
@@ -103,44 +102,41 @@ class Walker(Strategy):
                 self.steps += position.steps - steps
                 self.flips += assignment.flips() - flips
                 budget.settle(allowed, position.steps - steps)
-            if search.started():
-                fewest = assignment.counters.fewest_violated
-                self.task.board.offer(reduction, fewest, assignment.copy_best)
             yield assignment.counters.work - work
             finished |= budget.is_spent()
 
-    def fewest_violated(self) -> int | None:
+    def best_score(self) -> int | None:
+        """The last search's fewest violated clauses; for a rule that lowers a cost, its least."""
         search = self.search
         if search is None or not search.started():
             return None
         return int(search.state.assignment.counters.fewest_violated)
 
-    def best(self) -> Array:
+    def best_values(self) -> Array:
         assert self.search is not None
         return self.search.state.assignment.copy_best()
 
 
 class Walk(Walker):
-    is_comparable = True
+    """One local search, with the task's oracle and restarts."""
 
-    def entry_cost(self) -> float:
-        rate = _STATE_COST + _ORACLE_COST * isinstance(self.task.guide, ComputedGuide)
-        return SLICE_WORK + rate * len(self.reduction.formula.literals)
-
-    def prepare(self) -> None:
-        if self.search is None:
-            task = self.task
-            search = new_search(task.options, self.reduction.clauses(), task.guide, task.deadline)
-            search.begin(task.run)
-            self.search = search
+    def needs(self) -> Needs:
+        literals = len(self.task.reduction.formula.literals)
+        rate = _STATE_WORK + _ORACLE_WORK * isinstance(self.task.guide, ComputedGuide)
+        return Needs(SLICE_WORK + rate * literals, _BYTES_PER_LITERAL * literals)
 
     def slices(self) -> Iterator[int]:
-        self.prepare()
-        assert self.search is not None
-        yield from self.walk(self.search, self.reduction)
+        task = self.task
+        search = new_search(task.options, task.reduction.clauses(), task.guide, task.deadline)
+        search.begin(task.run)
+        return self.walk(search, task.reduction)
 
-    def trajectory(self) -> Array | None:
-        return self.search.trajectory() if self.search and self.task.options.trajectory else None
+    def progress(self) -> Progress:
+        return Progress(self.best_score())
+
+    def statistics(self) -> Statistics:
+        search = self.search if self.task.options.trajectory else None
+        return super().statistics()._replace(trajectory=search.trajectory() if search else None)
 
 
 def strategies(tasks: list[Task]) -> list[Strategy]:

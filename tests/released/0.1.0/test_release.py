@@ -104,11 +104,13 @@ def test_oracle_files_and_the_model_give_the_same_probabilities():
         ("report compare.db -o report.html --figures figures --bootstrap 0", 0),
     ],
 )
+@pytest.mark.slow
 def test_a_command_line(line, code):
     done = command(line)
     assert done.returncode == code, done.stderr
 
 
+@pytest.mark.slow
 def test_json_keeps_its_fields():
     for line, stored in [
         ("solve formula.cnf --json", "solve.json"),

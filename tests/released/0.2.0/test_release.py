@@ -78,11 +78,13 @@ def test_an_oracle_file_gives_the_same_probabilities():
         ("report compare.db -o report.html --bootstrap 0", 0),
     ],
 )
+@pytest.mark.slow
 def test_a_command_line(line, code):
     done = command(line)
     assert done.returncode == code, done.stderr
 
 
+@pytest.mark.slow
 def test_json_keeps_its_fields():
     for line, stored in [
         ("solve formula.cnf --json", "solve.json"),
@@ -119,6 +121,7 @@ def breakout(clause, most=50.0):
     return clause.flip_nothing()
 
 
+@pytest.mark.slow
 def test_a_rule_with_weights_and_parameters():
     formula = oraclesat.read("formula.cnf")
     assert oraclesat.solve(formula, breakout, most=20.0, seed=1)

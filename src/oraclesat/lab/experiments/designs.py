@@ -5,7 +5,7 @@ import functools
 import itertools
 import os
 from collections.abc import Callable, Iterable, Mapping, MappingView, Sequence, Set
-from typing import Any
+from typing import Any, Unpack
 
 from oraclesat.formula.dimacs import read
 from oraclesat.formula.formula import Formula, FormulaLike, as_formula, formula_digest
@@ -19,6 +19,7 @@ from oraclesat.lab.runs import MAX_RUNS
 from oraclesat.oracles.given import OracleLike, guide_for
 from oraclesat.oracles.guide import Guide
 from oraclesat.simplify.implied.pool import Pool, checked_extension
+from oraclesat.strategies.keywords import RunKeywords
 from oraclesat.strategies.options import FOR_RUNS, takes_options
 from oraclesat.support.containers import refuse_mapping
 from oraclesat.support.errors import InputError, printable, quoted, whole_number
@@ -41,7 +42,7 @@ def hardness(
     alfa: Mapping[str, Any] | None = None,
     name: str = "formula",
     client: Any = None,
-    **options: Any,
+    **options: Unpack[RunKeywords],
 ) -> None:
     """Make `runs` runs on each of `variants` random extensions of a formula, and store them.
 
@@ -92,7 +93,7 @@ def compare(
     runs: int = 10,
     max_steps: int = 10**6,
     client: Any = None,
-    **options: Any,
+    **options: Unpack[RunKeywords],
 ) -> None:
     """Make `runs` runs of each algorithm under each oracle on each formula, and store them.
 

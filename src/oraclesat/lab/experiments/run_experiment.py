@@ -14,13 +14,12 @@ from oraclesat.lab.experiments.tasks import RunsTask, run_task
 from oraclesat.lab.runs import MAX_RUNS, run_options
 from oraclesat.oracles.guide import Guide
 from oraclesat.strategies.options import ABOUT, FOR_RUNS, Options
-from oraclesat.strategies.walk import state_and_rule
 from oraclesat.support.errors import InputError, quoted, whole_number
 from oraclesat.support.files.output import PathLike
 from oraclesat.support.seeds import choose_seed
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.walks.rules.building import state_and_rule
 from oraclesat.walks.rules.profile import Profile
-from oraclesat.walks.source import COINS
 
 _MOST_TASK_RUNS = 1000
 # Even an experiment of few cases is split into about this many tasks, for the workers to share.
@@ -67,7 +66,7 @@ class RunSettings:
             options = self.by_algorithm[competitor.label] = run_options(
                 competitor.algorithm, own, FOR_RUNS
             )
-            state_and_rule(options, index_clauses(Formula([[1]])), COINS)
+            state_and_rule(options.algorithm, options.parameters, index_clauses(Formula([[1]])))
             unused -= own.keys()
         for name in unused:
             raise InputError(f"none of the algorithms has a parameter {quoted(name)}")

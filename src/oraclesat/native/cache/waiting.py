@@ -1,42 +1,25 @@
-"""What a thread does while it waits for a kernel: order those that will follow, and search on."""
+"""Lets a caller give other work to a thread that waits for a kernel to compile."""
 
-import collections
 import contextlib
 import contextvars
-from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
 
-from oraclesat.support.processes.host import ignoring
-
-
-class _Meanwhile(NamedTuple):
-    guesses: collections.deque[Callable[[], None]]
-    pastime: Callable[[], bool]
-
-
-_meanwhile: contextvars.ContextVar[_Meanwhile | None] = contextvars.ContextVar("", default=None)
+_other_work: contextvars.ContextVar[Callable[[], bool]] = contextvars.ContextVar("", default=bool)
 
 
 @contextlib.contextmanager
-def while_waiting(
-    guesses: Iterable[Callable[[], None]] = (), pastime: Callable[[], bool] = bool
-) -> Iterator[None]:
-    """Each guess orders kernels, once. The pastime does a slice of work, if it has any."""
-    token = _meanwhile.set(_Meanwhile(collections.deque(guesses), pastime))
+def while_waiting(other_work: Callable[[], bool]) -> Iterator[None]:
+    """`other_work` does one short piece of work, and tells whether it had any."""
+    token = _other_work.set(other_work)
     try:
         yield
     finally:
-        _meanwhile.reset(token)
+        _other_work.reset(token)
 
 
 def use_the_wait() -> bool:
-    """Tells whether there was something to do."""
-    if (meanwhile := _meanwhile.get()) is None:
-        return False
-    with while_waiting():  # A guess may have to wait too.
-        if not meanwhile.guesses:
-            return meanwhile.pastime()
-        # Another thread may have taken the last.
-        with ignoring(IndexError, MemoryError):
-            meanwhile.guesses.popleft()()
-        return True
+    """Do a piece of the other work, and tell whether there was any."""
+    other_work = _other_work.get()
+    # That work may have to wait for a kernel too, and must not be entered again then.
+    with while_waiting(bool):
+        return other_work()

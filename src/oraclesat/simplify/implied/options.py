@@ -1,6 +1,6 @@
 """How to extend a formula. This module imports little, so that `--help` can list the options."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypedDict
 
 METHODS = ("resolution", "cdcl")
 MAX_CLOSURE_CLAUSES = 8_000_000
@@ -17,3 +17,16 @@ class Extension(NamedTuple):
     conflicts: int | None = None
     probability: float | None = None
     expected: float | None = None
+
+
+class ExtensionKeywords(TypedDict, total=False):
+    """The same fields as keyword arguments, for type checkers and editors."""
+
+    method: str | None
+    pool: Any
+    width: int | None
+    rounds: int | None
+    max_clauses: int | None
+    conflicts: int | None
+    probability: float | None
+    expected: float | None

@@ -1,7 +1,7 @@
 """A pool of implied clauses, and Alfa's random extensions of a formula by it."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from oraclesat.simplify.implied.options import (
     MAX_CLOSURE_CLAUSES,
     METHODS,
     Extension,
+    ExtensionKeywords,
 )
 from oraclesat.support.errors import InputError, one_of, quoted, real_number, whole_number
 from oraclesat.support.seeds import choose_seed
@@ -92,7 +93,9 @@ class Pool:
         return concatenated(self._formula, selected(self.clauses, chosen))
 
 
-def extend(formula: FormulaLike, *, seed: int | None = None, **options: Any) -> Formula:
+def extend(
+    formula: FormulaLike, *, seed: int | None = None, **options: Unpack[ExtensionKeywords]
+) -> Formula:
     """The formula followed by a random sample of the clauses that it implies.
 
     They come from `method="resolution"` (with `width`, `rounds`, `max_clauses`), from

@@ -1,16 +1,17 @@
 """At-most constraints as clauses over hidden variables, by PySAT's totalizers."""
 
 import math
+from typing import Any
 
-from pysat.card import CardEnc, EncType, ITotalizer
-
+from oraclesat.cdcl.without_bz2 import import_pysat
 from oraclesat.formula.formula import Formula
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.support.errors import InputError
 
-# Of literals times bound. Past it, the modulo totalizer is much smaller, though it propagates less.
+# Past this product of length and bound, the modulo totalizer is used. It propagates less than the
+# plain one, but is much smaller.
 _MOST_PLAIN_SIZE = 2_000_000
-# Of the square of the literals times the bits of the weights, which bounds the clauses.
+# The limit on the square of the length times the bits of the weights, which bounds the clauses.
 _MOST_WEIGHTED_SIZE = 10_000_000
 
 
@@ -19,7 +20,7 @@ class Cardinality:
 
     def __init__(self, formula: GrowingFormula) -> None:
         self._formula = formula
-        self._totalizers: dict[tuple[int, ...], ITotalizer] = {}
+        self._totalizers: dict[tuple[int, ...], Any] = {}
 
     def __reduce__(self) -> tuple[type["Cardinality"], tuple[GrowingFormula]]:
         return Cardinality, (self._formula,)
@@ -58,8 +59,8 @@ class Cardinality:
         elif len(literals) * bound <= _MOST_PLAIN_SIZE:
             clauses = [[-self._counts(literals, bound)[bound]]]
         else:
-            top = self._formula.variable_count
-            encoding = CardEnc.atmost(literals, bound, top, encoding=EncType.kmtotalizer)
+            top, card = self._formula.variable_count, import_pysat("card")
+            encoding = card.CardEnc.atmost(literals, bound, top, encoding=card.EncType.kmtotalizer)
             clauses, self._formula.variable_count = encoding.clauses, max(top, encoding.nv)
         for clause in clauses:
             self._formula.append(clause + unless)
@@ -88,9 +89,9 @@ class Cardinality:
         if len(literals) <= 1:
             return literals
         top, key = self._formula.variable_count, tuple(literals)
-        # Out of the table until its clauses are in, whatever happens in between.
+        # The totalizer leaves the table until its clauses are added, in case of an exception.
         if (totalizer := self._totalizers.pop(key, None)) is None:
-            totalizer = ITotalizer(literals, bound, top)
+            totalizer = import_pysat("card").ITotalizer(literals, bound, top)
         else:
             totalizer.increase(bound, top)
         self._formula.variable_count = totalizer.top_id
@@ -105,7 +106,7 @@ def _positive_terms(
     literals: list[int], weights: list[int], bound: int
 ) -> tuple[dict[int, int], int]:
     """The same constraint with each variable once, and positive weights."""
-    # With a negation as 1 less the variable.
+    # Each variable's coefficient, with a negative literal written as 1 minus its variable.
     factors: dict[int, int] = {}
     for literal, weight in zip(literals, weights, strict=True):
         factors[abs(literal)] = factors.get(abs(literal), 0) + (weight if literal > 0 else -weight)

@@ -1,19 +1,24 @@
 """The check of each model, fast enough for calls that take microseconds, and with no compiling."""
 
 import array
+import bisect
 import struct
+from collections.abc import Sequence
 
 import numpy as np
 
 from oraclesat.formula.formula import violated_by
 from oraclesat.formula.growing import GrowingFormula
+from oraclesat.solver.incremental.blocking import BlockingClauses
 from oraclesat.support.arrays import Array
 
-# A check takes in so many new literals, and a share of all. The plain check has the others.
+# One check turns this many new literals into masks, plus a share of all. Any further new clauses
+# are checked the plain way.
 _INTAKE, _INTAKE_SHARE = 5000, 0.05
-# The masks are looked over when they have grown by so much.
+# Masks of satisfied clauses are dropped once their number has grown by this factor and addend.
 _TIDYING_FACTOR, _TIDYING_ADDEND = 1.3, 1000
-_MOST_SCOPES, _LEAST_SCOPE_SIZE = 8, 10
+# Up to this many variables and clauses, the masks of `_LiteralMasks` are the faster ones.
+_FEW_VARIABLES, _FEW_CLAUSES = 100, 1000
 # From the values of eight variables to those of their 16 literals.
 _SPREAD = np.array(
     [sum(2 - (byte >> bit & 1) << 2 * bit for bit in range(8)) for byte in range(256)], "<u2"
@@ -21,35 +26,83 @@ _SPREAD = np.array(
 
 
 class ModelCheck:
-    """The literals of 32 variables share a word, and a clause has a mask for each of its words.
-
-    With a bit for each mask that meets a true literal, one long addition tests all clauses.
-    Clauses that block one model after another would make listing them quadratic. They are over the
-    same variables, their scope, and so a set tells whether a model is among those blocked.
-    """
+    """Takes in the clauses as they are added, in a form that makes each further check cheap."""
 
     def __init__(self, formula: GrowingFormula) -> None:
         self._formula, self._clause_count = formula, 0
+        self.blocking = BlockingClauses()
+        self._masks: _LiteralMasks | _WordMasks = _LiteralMasks()
+
+    def passes(self, model: list[int], assumptions: list[int]) -> bool:
+        formula = self._formula
+        if len(model) != formula.variable_count:
+            return False
+        if isinstance(masks := self._masks, _LiteralMasks) and (
+            len(model) > _FEW_VARIABLES or masks.clause_count > _FEW_CLAUSES
+        ):
+            self._clause_count, self._masks = 0, _WordMasks(formula)
+        if self._clause_count < (count := len(formula.offsets) - 1):
+            self._catch_up(count)
+            if self._clause_count < count and self._fails_from(self._clause_count, model):
+                return False
+        if self.blocking.may_exclude(model) and self._fails_from(0, model):
+            return False
+        return self._masks.are_met(model, assumptions)
+
+    def _fails_from(self, first: int, model: list[int]) -> bool:
+        return bool(
+            len(violated_by(self._formula.since(first), _as_array(model)[: len(model)] > 0))
+        )
+
+    def _catch_up(self, count: int) -> None:
+        literals, offsets, first = self._formula.literals, self._formula.offsets, self._clause_count
+        end = count
+        if count > first + 1 or not self.blocking.take(literals[offsets[first] :]):
+            limit = offsets[first] + _INTAKE + _INTAKE_SHARE * len(literals)
+            end = bisect.bisect_left(offsets, limit, first, count)
+            self._masks.add([literals[offsets[x] : offsets[x + 1]] for x in range(first, end)])
+        # After Ctrl-C before this line the same clauses are taken in again, which does no harm.
+        self._clause_count = end
+
+
+class _LiteralMasks:
+    """For a tiny formula: each literal has a bit for each of its clauses. NumPy would be slower."""
+
+    def __init__(self) -> None:
+        self.clause_count = 0
+        # Negative literals index from the end.
+        self._clauses_of = [0] * (2 * _FEW_VARIABLES + 1)
+
+    def add(self, clauses: Sequence[Sequence[int]]) -> None:
+        for clause in clauses:
+            for literal in clause:
+                self._clauses_of[literal] |= 1 << self.clause_count
+            self.clause_count += 1
+
+    def are_met(self, model: list[int], assumptions: list[int]) -> bool:
+        met, clauses_of = 0, self._clauses_of
+        for literal in model:
+            met |= clauses_of[literal]
+        everything = (1 << self.clause_count) - 1
+        return met & everything == everything and _has_all(model, assumptions)
+
+
+class _WordMasks:
+    """The literals of 32 variables share a word, and a clause has a mask for each of its words.
+
+    With a bit for each mask that meets a true literal, one long addition tests all clauses.
+    """
+
+    def __init__(self, formula: GrowingFormula) -> None:
+        self._formula = formula
         self._words, self._masks = array.array("q"), array.array("Q")
         # A bit for each mask that is its clause's last; and one for each other.
         self._lasts = self._others = 0
         # The bits of the unit clauses that were tidied away, with the clauses that they satisfy.
         self._units = self._tidied_size = 0
-        # For each scope its variables' places, and the hashes of its clauses.
-        self._blocking: dict[bytes, tuple[Array, set[int]]] = {}
-        self._last_scope = b""
 
-    def passes(self, model: list[int], assumptions: list[int]) -> bool:
-        formula, count = self._formula, len(model)
-        if count != formula.variable_count:
-            return False
-        # Padded to whole words. This is three times as fast as NumPy's own conversion.
-        packed = struct.Struct(f"{count}i{4 * (32 - count % 32)}x").pack(*model)
-        literals = np.frombuffer(packed, np.int32)
-        if self._clause_count < len(formula.offsets) - 1:
-            self._catch_up()
-            if self._clause_count < len(formula) and self._fails_from(self._clause_count, literals):
-                return False
+    def are_met(self, model: list[int], assumptions: list[int]) -> bool:
+        literals = _as_array(model)
         truths = _SPREAD.take(np.packbits(literals > 0, bitorder="little")).view("<u8")
         hits = truths.take(np.frombuffer(self._words, np.int64))
         hits &= np.frombuffer(self._masks, np.uint64)
@@ -59,41 +112,26 @@ class ModelCheck:
             return False
         if self._units and int.from_bytes(truths.tobytes(), "little") & self._units != self._units:
             return False
-        for places, hashes in self._blocking.values():
-            if hash((-literals.take(places)).tobytes()) in hashes and self._fails_from(0, literals):
-                return False
         if len(assumptions) < 50:
-            return [model[abs(literal) - 1] for literal in assumptions] == assumptions
+            return _has_all(model, assumptions)
         wanted = struct.Struct(f"{len(assumptions)}i").pack(*assumptions)
         return literals.take(np.abs(np.frombuffer(wanted, np.int32)) - 1).tobytes() == wanted
 
-    def _fails_from(self, first: int, literals: Array) -> bool:
-        clauses = self._formula.since(first)
-        return bool(len(violated_by(clauses, literals[: clauses.variable_count] > 0)))
-
-    def _catch_up(self) -> None:
-        literals, offsets = self._formula.literals, self._formula.offsets
-        first, count = self._clause_count, len(offsets) - 1
-        if count == first + 1 and self._takes_as_blocking(literals[offsets[first] :]):
-            self._clause_count = count
-            return
-        limit = offsets[first] + _INTAKE + _INTAKE_SHARE * len(literals)
-        words, masks, lasts, place = list[int](), list[int](), "", first
-        while place < count and offsets[place] < limit:
+    def add(self, clauses: Sequence[Sequence[int]]) -> None:
+        words, masks, lasts = list[int](), list[int](), ""
+        for clause in clauses:
             own: dict[int, int] = {}
-            for literal in literals[offsets[place] : offsets[place + 1]]:
+            for literal in clause:
                 code = 2 * literal - 2 if literal > 0 else -2 * literal - 1
                 own[code >> 6] = own.get(code >> 6, 0) | 1 << (code & 63)
             words += own or [0]
             masks += own.values() or [0]
             lasts += "1".rjust(len(own), "0")
-            place += 1
-        # What Ctrl-C left of an earlier intake is written over.
+        # What Ctrl-C left of an earlier call is written over.
         size = self._lasts.bit_length()
         self._words[size:], self._masks[size:] = array.array("q", words), array.array("Q", masks)
         bits = self._lasts | int(lasts[::-1], 2) << size
         self._lasts, self._others = bits, bits ^ (1 << len(self._words)) - 1
-        self._clause_count = place
         if len(self._words) > _TIDYING_FACTOR * self._tidied_size + _TIDYING_ADDEND:
             self._tidy()
 
@@ -116,18 +154,15 @@ class ModelCheck:
             _tidied_size=len(kept),
         )
 
-    def _takes_as_blocking(self, clause: "array.array[int]") -> bool:
-        """If an earlier clause had its scope."""
-        if len(clause) < _LEAST_SCOPE_SIZE:
-            return False
-        variables = np.abs(np.frombuffer(clause, np.int32))
-        before, self._last_scope = self._last_scope, (scope := variables.tobytes())
-        if scope not in self._blocking:
-            if scope != before or len(self._blocking) == _MOST_SCOPES:
-                return False
-            self._blocking[scope] = variables.astype(np.intp) - 1, set()
-        self._blocking[scope][1].add(hash(clause.tobytes()))
-        return True
+
+def _has_all(model: list[int], literals: list[int]) -> bool:
+    return not literals or [model[abs(literal) - 1] for literal in literals] == literals
+
+
+def _as_array(model: list[int]) -> Array:
+    """Padded to whole words. This is three times as fast as NumPy's own conversion."""
+    count = len(model)
+    return np.frombuffer(struct.Struct(f"{count}i{4 * (32 - count % 32)}x").pack(*model), np.int32)
 
 
 def _as_number(bits: Array) -> int:

@@ -1,68 +1,88 @@
-"""Phases that hold at every decision. PySAT's Hitman and OptUx rely on them for minimal sets."""
+"""Phases that hold at every decision. PySAT's Hitman and OptUx rely on them for minimal sets.
+
+If every variable has such a phase, a CDCL solver's model is maximal: no other model agrees with the
+phases wherever this one does, and somewhere else too. A model from a walk, or from a solver with
+saved phases, is made maximal here.
+"""
 
 from collections.abc import Callable
 
-from pysat.solvers import SolverNames
-
-from oraclesat.cdcl.minisat import LARGEST_LIMIT, Minisat
-from oraclesat.formula.growing import GrowingFormula
+from oraclesat.cdcl.backend import Limits
+from oraclesat.cdcl.solver import CdclSolver
+from oraclesat.solver.incremental.cdcl_solvers import CdclSolvers
 from oraclesat.support.timing.deadline import Deadline, Stopped
 
-# The solvers whose phases are all firm.
-FORCING_SOLVERS = frozenset(
-    name
-    for solver in ("cadical153", "cadical195", "cadical300", "lingeling", "minisatgh")
-    for name in getattr(SolverNames, solver)
-)
+_ROLE = "forced phases"
+# While some variable has no phase, nothing is promised, and the search ends after these conflicts.
+_BEST_EFFORT = Limits(conflicts=5000)
+# Selectors are numbered this far past the formula's variables, which may yet grow, and as many may
+# be used before the solver is made again.
+_SELECTOR_GAP = 256
 
 
 class ForcedPhases:
-    """Where a model goes against them, a solver that has such phases decides again."""
+    def __init__(self, solvers: CdclSolvers) -> None:
+        self._solvers = solvers
+        # For each variable that has a forced phase, that literal.
+        self.literals: dict[int, int] = {}
+        # The selectors that the present solver has not used yet.
+        self._selectors = range(0)
 
-    def __init__(self, formula: GrowingFormula) -> None:
-        self._formula = formula
-        self.wishes: dict[int, int] = {}
-        # Decisions on hidden variables could force others against their phases.
-        self.tries_each = False
-        self.solver: Minisat | None = None
-
-    def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"solver": None}
-
-    def wish(self, literals: list[int]) -> None:
-        self.wishes.update(zip(map(abs, literals), literals, strict=True))
-        if self.solver:
-            self.solver.prefer(literals)
+    def force(self, literals: list[int]) -> None:
+        self.literals.update(zip(map(abs, literals), literals, strict=True))
+        if solver := self._solvers.get(_ROLE):
+            solver.set_phases(literals)
 
     def release(self, literals: list[int]) -> None:
-        for variable in self.wishes.keys() & map(abs, literals):
-            del self.wishes[variable]
-            self.solver = None
+        for variable in self.literals.keys() & map(abs, literals):
+            del self.literals[variable]
+            # PySAT has no call that takes a forced phase back.
+            self._solvers.discard(_ROLE)
 
-    def improved(
+    def maximal(
         self,
         model: list[int],
         assumptions: list[int],
-        limits: Callable[[], tuple[int, int]],
+        visible_count: int,
+        limits: Callable[[], Limits],
         deadline: Deadline,
     ) -> list[int]:
-        """Raises `Stopped` at the limits, which are of conflicts and propagations."""
-        if not (solver := self.solver):
-            (solver := Minisat(has_firm_phases=True)).prefer(list(self.wishes.values()))
-            self.solver = solver
-        solver.catch_up(self._formula, deadline)
-        for further in [[], *([wish] for wish in self.wishes.values() if self.tries_each)]:
-            met = [wish for variable, wish in self.wishes.items() if model[variable - 1] == wish]
-            if len(met) == len(self.wishes) or (further and further[0] in met):
-                continue
-            wanted, (conflicts, propagations) = [*assumptions, *met, *further], limits()
-            brief = map(min, solver.brief_limits, (conflicts, propagations))
-            deadline.check()
-            if (verdict := solver.solve(wanted, next(brief), next(brief))) is None:
-                verdict = solver.solve_watched(wanted, *limits(), deadline)
-            while verdict is None and min(limits()) > LARGEST_LIMIT:
-                verdict = solver.solve_watched(wanted, *limits(), deadline)
-            if verdict is None:
+        """A maximal model that agrees with the phases wherever this one does.
+
+        Raises `Stopped` at a limit.
+        """
+        assumed_only = set(map(abs, assumptions)).difference(self.literals)
+        is_promised, size = len(self.literals) + len(assumed_only) >= visible_count, len(model)
+        # A decision on an encoding's hidden variable can imply a literal against its phase. So
+        # then the solver is asked for one more agreement until it finds none.
+        has_hidden = size > visible_count
+        while unmet := [each for each in self.literals.values() if model[abs(each) - 1] != each]:
+            met = [each for each in self.literals.values() if model[abs(each) - 1] == each]
+            solver, selector = self._ready_solver(size, deadline), []
+            if has_hidden:
+                selector, self._selectors = [self._selectors[0]], self._selectors[1:]
+                solver.add_lemma([-selector[0], *unmet])
+                solver.decide_first(list(self.literals), deadline)
+            allowed = limits() if is_promised else limits().within(_BEST_EFFORT)
+            if verdict := solver.solve([*assumptions, *met, *selector], allowed, deadline):
+                model = solver.model()[:size]
+            if selector:
+                solver.add_lemma([-selector[0]])
+            if verdict is None and is_promised:
                 raise Stopped
-            model = solver.model() if verdict else model
+            if not (verdict and has_hidden):
+                break
         return model
+
+    def _ready_solver(self, variable_count: int, deadline: Deadline) -> CdclSolver:
+        first = variable_count + _SELECTOR_GAP
+        has_used_selectors = len(self._selectors) < _SELECTOR_GAP
+        if has_used_selectors and (not self._selectors or first >= self._selectors.stop):
+            self._solvers.discard(_ROLE)
+        if _ROLE not in self._solvers:
+            self._solvers[_ROLE].set_phases(list(self.literals.values()))
+            has_used_selectors = False
+        if not has_used_selectors:
+            self._selectors = range(first, first + _SELECTOR_GAP)
+        (solver := self._solvers[_ROLE]).load(deadline)
+        return solver

@@ -1,75 +1,148 @@
-"""The portfolio on a solver's hard call, with the solver's own CaDiCaL among its strategies."""
+"""A call that MiniSat has not answered: CaDiCaL alone for a while, and then the portfolio."""
 
 import dataclasses
-from collections.abc import Iterator
+import functools
+import itertools
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from oraclesat.cdcl.backend import Limits
+from oraclesat.cdcl.solver import CdclSolver
 from oraclesat.formula.formula import Formula, concatenated
-from oraclesat.portfolio.default_plan import COMPLETE
-from oraclesat.portfolio.features import Features
-from oraclesat.solver.incremental.deep import Attempt
-from oraclesat.solver.pipeline import run_pipeline
-from oraclesat.solver.result import Result
-from oraclesat.strategies.cdcl import loading_work
+from oraclesat.formula.growing import GrowingFormula
+from oraclesat.solver.incremental.proofs import LemmaList, ProofRecord
 from oraclesat.strategies.options import Options
-from oraclesat.strategies.problem import Problem
-from oraclesat.strategies.strategy import Strategy, Task
 from oraclesat.support.arrays import Array
+from oraclesat.support.seeds import derived_seed
 from oraclesat.support.timing.deadline import Deadline
 
-# Of all the other strategies' work. So where CDCL is best, a call takes half as long again.
+if TYPE_CHECKING:
+    from oraclesat.portfolio.features import Features
+    from oraclesat.portfolio.plan import Plan
+    from oraclesat.strategies.problem import Problem
+
+# CaDiCaL's work before the portfolio joins it, which is about what starting the portfolio costs.
+_HEAD_START = 80_000_000
+# Each consecutive call that CDCL answered extends that head start, up to this factor.
+_MOST_EXTENSION = 8
+# CaDiCaL's share while it is favoured, as a multiple of all other strategies' work. So where CDCL
+# is best, a call takes less than half as long again.
 _FAVOURED_SHARE = 2.5
 
 
-class _Rival(Strategy):
-    def __init__(self, task: Task, attempt: Attempt) -> None:
-        super().__init__("cadical", task)
-        self._attempt = attempt
-
-    def slices(self) -> Iterator[int]:
-        while not self._attempt.is_over():
-            work = self._attempt.advance(self._attempt.pace.next_conflicts(), self.task.deadline)
-            self.refuted = self._attempt.core is not None
-            yield work
-        # Its budget is that of the whole call.
-        self.task.deadline.stop()
-
-    def fewest_violated(self) -> int | None:
-        return None if self._attempt.values is None else 0
-
-    def best(self) -> Array:
-        assert self._attempt.values is not None
-        return self._attempt.values
+class Outcome(NamedTuple):
+    # The model; or, if `is_model` is false, the assignment that came closest.
+    values: Array | None = None
+    is_model: bool = False
+    core: list[int] | None = None
 
 
-def with_units(formula: Formula, literals: list[int]) -> Formula:
-    return concatenated(formula, Formula(np.array(literals, np.int32).reshape(-1, 1)))
+class HardCalls:
+    """Remembers which of CDCL and the walks has been answering, and favours that side."""
+
+    def __init__(self, formula: GrowingFormula, with_proof: bool) -> None:
+        self._formula = formula
+        self.proofs = ProofRecord() if with_proof else None
+        # The clauses against the cores that the portfolio has found.
+        self.lemmas: list[list[int]] = []
+        # Consecutive calls that CDCL has answered.
+        self.cdcl_streak = 0
+        self._head_start, self._portfolio_runs = _HEAD_START, 0
+        # Of the last portfolio run, whose simplification a call with the same clauses can reuse.
+        self.problem: Problem | None = None
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"problem": None}
+
+    def decide(
+        self,
+        assumptions: list[int],
+        start: list[int],
+        cadical: CdclSolver | None,
+        limits: Limits,
+        options: Options,
+        steps_end_call: bool,
+        deadline: Deadline,
+    ) -> Outcome:
+        """The walks start with the literals of `start` true; of two for a variable, the later.
+
+        Unless `steps_end_call`, CaDiCaL goes on up to its `limits` when the walks' steps are spent.
+        """
+        if cadical:
+            cadical.begin(assumptions, limits)
+            extension = _HEAD_START * min(self.cdcl_streak, _MOST_EXTENSION)
+            cadical.run(deadline, self._head_start and self._head_start + extension)
+        outcome = Outcome()
+        if not (cadical and cadical.is_over()):
+            outcome = self._run_portfolio(assumptions, start, cadical, options, deadline)
+            if outcome.is_model or outcome.core is not None:
+                self._head_start = self.cdcl_streak = 0
+                return outcome
+            if cadical and not steps_end_call:
+                cadical.run(deadline)
+        if cadical is None or cadical.verdict is None:
+            return outcome
+        self.cdcl_streak += 1
+        self._head_start = max(_HEAD_START, 2 * cadical.work, self._head_start // 2)
+        if cadical.verdict:
+            return Outcome(cadical.values(deadline), is_model=True)
+        return Outcome(core=cadical.core(deadline))
+
+    def _run_portfolio(
+        self,
+        assumptions: list[int],
+        start: list[int],
+        cadical: CdclSolver | None,
+        options: Options,
+        deadline: Deadline,
+    ) -> Outcome:
+        """What the strategies other than CaDiCaL have found."""
+        from oraclesat.solver.pipeline import Pipeline
+
+        problem = self._problem_for(assumptions)
+        problem.start, problem.cdcl = np.full(problem.formula.variable_count, 0.5), cadical
+        literals = np.array([*start, *assumptions], np.int32)
+        problem.start[np.abs(literals) - 1] = literals > 0
+        options = dataclasses.replace(
+            options, seed=derived_seed(options.seed, self._portfolio_runs)
+        )
+        self._portfolio_runs += 1
+        make_plan = functools.partial(_plan, favours_cdcl=self._head_start > 0)
+        with Pipeline(options, deadline, make_plan) as pipeline:
+            pipeline.run(lambda: problem)
+        store = pipeline.store
+        if cadical and cadical.verdict is not None:
+            return Outcome()
+        if store.values is not None:
+            return Outcome(store.values, is_model=True)
+        if store.refutation is None:
+            return Outcome(store.closest.restored() if store.closest else None)
+        core = list(dict.fromkeys(assumptions))
+        if self.proofs and isinstance(problem.proof, LemmaList):
+            steps = itertools.chain(problem.proof.steps, store.refutation(deadline))
+            self.proofs.add(steps, core, problem.formula.variable_count, deadline)
+        self.lemmas.append([-each for each in core])
+        return Outcome(core=core)
+
+    def _problem_for(self, assumptions: list[int]) -> "Problem":
+        from oraclesat.strategies.problem import Problem
+
+        units = Formula(np.array(assumptions, np.int32).reshape(-1, 1))
+        formula = concatenated(self._formula.since(0), units)
+        if self.problem is None or self.problem.formula != formula:
+            self.problem = Problem(formula, proof=LemmaList() if self.proofs else None)
+        return self.problem
 
 
-def run_portfolio(
-    problem: Problem,
-    formula: Formula,
-    start: list[int],
-    options: Options,
-    deadline: Deadline,
-    attempt: Attempt | None,
-    favours_cdcl: bool,
-) -> Result:
-    """The walks start with the literals of `start` true; of two for a variable, the later."""
-    chances = np.full(formula.variable_count, 0.5)
-    literals = np.array(start, np.int32)
-    chances[np.abs(literals) - 1] = literals > 0
+def _plan(features: "Features", threads: int, favours_cdcl: bool) -> "Plan":
+    """The default plan, with the `Solver`'s own CaDiCaL as its only one."""
+    from oraclesat.portfolio.default_plan import default_plan
 
-    def rival(task: Task, features: Features, others: list[Strategy]) -> Strategy:
-        assert attempt is not None
-        strategy, is_hopeless = _Rival(task, attempt), features.is_beyond_cdcl()
-        strategy.share = COMPLETE.share(features)
-        if favours_cdcl and not is_hopeless:
-            strategy.share = _FAVOURED_SHARE * sum(other.share for other in others)
-        else:  # It has had its turn already, or has clauses to load first.
-            strategy.spent = attempt.pace.work or loading_work(formula)
-        return strategy
-
-    options = dataclasses.replace(options, oracle=chances, complete=False)
-    return run_pipeline(lambda: formula, options, deadline, problem, rival if attempt else None)
+    plan = default_plan(features, threads)
+    (cdcl,) = (each for each in plan.entries if each.strategy == "cdcl")
+    others = [each for each in plan.entries if each.strategy not in ("cdcl", "guided cdcl")]
+    if favours_cdcl and not features.is_beyond_cdcl():
+        share = _FAVOURED_SHARE * sum(each.share * each.copies for each in others)
+        cdcl = dataclasses.replace(cdcl, share=share)
+    return dataclasses.replace(plan, entries=(*others, cdcl))

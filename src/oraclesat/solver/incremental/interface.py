@@ -1,27 +1,39 @@
 """A solver object for code written against PySAT."""
 
 import copy
-from collections.abc import Iterable, Iterator
+import itertools
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from time import perf_counter
 from typing import Any, Self
 
-from oraclesat.formula.formula import Formula, FormulaLike, as_formula
+from oraclesat.formula.formula import FormulaLike
 from oraclesat.solver.incremental.cardinality import Cardinality
-from oraclesat.solver.incremental.forced_phases import FORCING_SOLVERS
-from oraclesat.solver.incremental.numbering import Numbering
+from oraclesat.solver.incremental.entries import (
+    clauses_and_constraints,
+    is_short_list,
+    plain_clauses,
+)
 from oraclesat.solver.incremental.session import Session
 from oraclesat.solver.incremental.unsupported import Unsupported
-from oraclesat.support.errors import InputError, whole_number
+from oraclesat.support.containers import refuse_mapping, refuse_unordered
+from oraclesat.support.errors import InputError, quoted, whole_number
 
-# Of a weight, a bound or a budget.
+# The limit on a weight, a bound or a budget.
 _LARGEST = 2**256
+# The names of PySAT's solvers whose phases hold at every decision.
+_FORCING_NAMES = frozenset(
+    """cd15 cd153 cdl15 cdl153 cadical153 cd19 cd195 cdl19 cdl195 cadical195 cd30 cd300 cdl30 cdl300
+    cadical300 lgl lingeling mgh msat-gh minisat-gh minisatgh mep msat-ep minisat-ep minisatep
+    """.split()  # noqa: SIM905
+)
 
 
 class Solver(Unsupported):
     """Like PySAT's solvers. A call that turns out hard gets the help of `auto`.
 
-    Any `name` means `auto`, and `incr`, `warm_start` and `native_card` change nothing. `timeout`
-    and `max_steps` limit `solve_limited` only. Without `complete`, no CDCL solver answers.
+    Any `name` means `auto`, and `incr`, `warm_start`, `native_card` and `sync_with` change
+    nothing. `timeout` and `max_steps` limit `solve_limited` only. Without `complete`, no CDCL
+    solver answers. Without `progress`, a long call draws no progress line on a terminal.
 
     >>> with Solver(bootstrap_with=[[1, 2], [-1, 2]]) as solver:
     ...     solver.solve(assumptions=[-1]), solver.get_model()
@@ -42,22 +54,24 @@ class Solver(Unsupported):
         with_proof: bool = False,
         warm_start: bool = False,
         native_card: bool = False,
+        sync_with: object = None,
         seed: int | None = None,
         threads: int | None = None,
         complete: bool = True,
         timeout: float | None = None,
-        max_steps: int | None = None,
+        max_steps: float | None = None,
+        progress: bool = True,
     ) -> None:
         if not isinstance(name, str):
             raise InputError("the first argument is a name; give clauses as bootstrap_with")
         limits = {"seed": seed, "threads": threads, "timeout": timeout, "max_steps": max_steps}
         settings = {option: value for option, value in limits.items() if value is not None}
-        self._session = Session(
-            settings if complete else settings | {"complete": False}, with_proof
-        )
-        self._numbering = Numbering(self._session.formula)
+        switches = {"complete": complete, "progress": progress}
+        settings |= {option: False for option, is_on in switches.items() if not is_on}
+        self._session = Session(settings, with_proof)
+        self._numbering = self._session.numbering
         self._cardinality = Cardinality(self._session.formula)
-        self._hidden_clauses, self._has_firm_phases = 0, name.lower() in FORCING_SOLVERS
+        self._hidden_clauses, self._forces_phases = 0, name.lower() in _FORCING_NAMES
         self._status: bool | None = None
         self._uses_timer, self._seconds, self._all_seconds = use_timer, 0.0, 0.0
         self._is_deleted = False
@@ -90,20 +104,41 @@ class Solver(Unsupported):
 
     def append_formula(self, formula: FormulaLike, no_return: bool = True) -> bool | None:
         """Add clauses, and the at-most constraints of a `CNFPlus` or of a list like its own."""
-        clauses, constraints = _parted(formula)
-        self._session.formula.extend(self._numbering.inward_formula(clauses))
-        for constraint in constraints:
-            self.add_atmost(*constraint)
+        if not self._append_if_short(formula):
+            clauses, constraints = clauses_and_constraints(formula)
+            self._session.formula.extend(self._numbering.inward_formula(clauses))
+            for constraint in constraints:
+                self.add_atmost(*constraint)
         return None if no_return else self._is_consistent()
+
+    def _append_if_short(self, formula: Any) -> bool:
+        """A few clauses are added without NumPy, whose calls would cost ten times as much."""
+        clauses = plain_clauses(formula)
+        if not is_short_list(clauses):
+            return False
+        try:
+            literals = self._numbering.inward(itertools.chain(*clauses), "the formula")
+        except InputError:  # It may hold a constraint, and otherwise the long way names the clause.
+            return False
+        end = 0
+        for clause in clauses:
+            self._session.formula.append(literals[end : (end := end + len(clause))])
+        return True
 
     def supports_atmost(self) -> bool:
         """True, unless with a proof, which could not be checked without the hidden clauses."""
         return not self._session.with_proof
 
     def add_atmost(
-        self, lits: Iterable[int], k: int, weights: Iterable[int] = (), no_return: bool = True
+        self,
+        lits: Iterable[int],
+        k: int,
+        weights: Iterable[int] | Mapping[int, int] = (),
+        no_return: bool = True,
     ) -> bool | None:
-        """At most `k` of the literals are true; or, with `weights`, theirs sum to at most that.
+        """At most `k` of the literals are true; or, with `weights`, theirs sum to at most `k`.
+
+        The weights are in the order of the literals, or a mapping from each literal to its weight.
 
         >>> solver = Solver(bootstrap_with=[[1], [2, 3]])
         >>> solver.add_atmost([1, 2, 3], 2)
@@ -112,26 +147,32 @@ class Solver(Unsupported):
         """
         if not self.supports_atmost():
             raise NotImplementedError("a solver with a proof has no at-most constraints")
+        refuse_mapping("the constraint's literals", lits)
         given, formula = list(lits), self._session.formula
         bound = whole_number("k", k, -_LARGEST, _LARGEST)
-        factors = [whole_number("a weight", each, -_LARGEST, _LARGEST) for each in weights]
+        if isinstance(weights, Mapping):
+            factors = [_weight_of(each, weights) for each in given] if weights else []
+        elif factors := list(weights):
+            refuse_unordered("the weights", weights)
+            refuse_unordered("literals with a list of weights", lits)
+        factors = [whole_number("a weight", each, -_LARGEST, _LARGEST) for each in factors]
         if factors and len(factors) != len(given):
             raise InputError(f"there are {len(factors)} weights for {len(given)} literals")
         literals, before = self._numbering.inward(given, "the constraint"), len(formula)
         self._cardinality.at_most(literals, factors or [1] * len(given), bound)
         self._hidden_clauses += len(formula) - before - 1
-        self._session.firm.tries_each = formula.variable_count > self.nof_vars()
         return None if no_return else self._is_consistent()
 
     def _is_consistent(self) -> bool:
-        if not (is_consistent := self._session.minisat().is_consistent):
+        (minisat := self._session.minisat()).load(None)
+        if not (is_consistent := minisat.is_consistent):
             self._status, self._session.model, self._session.core = False, None, []
         return is_consistent
 
     def set_phases(self, literals: Iterable[int] = (), hard: bool = False) -> None:
         """Make the next search start with these literals true; if `hard`, every decision."""
         phases = self._numbering.inward(literals, "the phases")
-        self._session.prefer(phases, hard or self._has_firm_phases)
+        self._session.set_phases(phases, hard or self._forces_phases)
 
     def solve(self, assumptions: Iterable[int] = ()) -> bool:
         """Whether there is a model in which the assumptions hold. False means refuted.
@@ -168,6 +209,8 @@ class Solver(Unsupported):
 
         A clause against each is added, and stays.
         """
+        refuse_mapping("the assumptions", assumptions)
+        refuse_mapping("the projection", projection)
         assumed = list(assumptions)
         places = [whole_number("a variable of the projection", each, 1) - 1 for each in projection]
         if len(set(places)) < len(places):
@@ -196,15 +239,15 @@ class Solver(Unsupported):
         return holds, self._numbering.outward(implied)
 
     def conf_budget(self, budget: int = -1) -> None:
-        """Limit `solve_limited` to so many more conflicts. 0 or less lifts this and the next."""
+        """Limit `solve_limited` to this many more conflicts. 0 or less lifts `prop_budget` too."""
         self._set_budget("conflicts", budget)
 
     def prop_budget(self, budget: int = -1) -> None:
-        """The same for propagations."""
+        """Like `conf_budget`, for propagations."""
         self._set_budget("propagations", budget)
 
     def dec_budget(self, budget: int = -1) -> None:
-        """The same for decisions. 0 or less lifts this one alone."""
+        """Like `conf_budget`, for decisions. 0 or less lifts this budget alone."""
         self._set_budget("decisions", budget)
 
     def _set_budget(self, name: str, budget: int) -> None:
@@ -212,11 +255,11 @@ class Solver(Unsupported):
         self._session.budgets.set(name, checked, self._session.counts())
 
     def interrupt(self) -> None:
-        """Stop the running call. Safe from any thread."""
-        self._session.interruption.stop()
+        """Stop the running call of `solve`, `solve_limited` or `get_proof`, from any thread."""
+        self._session.interrupt()
 
     def clear_interrupt(self) -> None:
-        self._session.interruption.resume()
+        self._session.clear_interrupt()
 
     def get_status(self) -> bool | None:
         """The last call's answer."""
@@ -238,14 +281,14 @@ class Solver(Unsupported):
 
     def accum_stats(self) -> dict[str, int]:
         """The restarts, conflicts, decisions and propagations of CDCL in all calls."""
-        return dict(self._session.counts())
+        return self._session.counts()._asdict()
 
     def time(self) -> float:
         """With `use_timer`, the seconds on the clock that the last call took."""
         return self._seconds
 
     def time_accum(self) -> float:
-        """The same for all calls."""
+        """With `use_timer`, the seconds on the clock that all calls took."""
         return self._all_seconds
 
     def nof_vars(self) -> int:
@@ -256,21 +299,7 @@ class Solver(Unsupported):
         return len(self._session.formula) - self._hidden_clauses
 
 
-def _parted(formula: Any) -> tuple[Formula, list[Any]]:
-    """Its clauses, and its at-most constraints: a list of literals, a bound and perhaps weights."""
-    if getattr(formula, "atmosts", None) and not hasattr(formula, "soft"):
-        return Formula(formula.clauses), formula.atmosts
-    try:
-        return as_formula(formula), []
-    except InputError:
-        if not isinstance(formula, list | tuple):
-            raise
-    constraints = [each for each in formula if _is_constraint(each)]
-    return Formula(each for each in formula if not _is_constraint(each)), constraints
-
-
-def _is_constraint(entry: Any) -> bool:
-    match entry:
-        case [[*_], int()] | [[*_], int(), _]:
-            return True
-    return False
+def _weight_of(literal: Any, weights: Mapping[Any, int]) -> int:
+    if not isinstance(literal, Hashable) or literal not in weights:
+        raise InputError(f"the mapping of weights has none for the literal {quoted(literal)}")
+    return weights[literal]

@@ -9,6 +9,7 @@ import numpy as np
 from oraclesat.formula.formula import Formula, checked_literals
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.formula.limits import MAX_VARIABLES
+from oraclesat.support.containers import refuse_mapping
 from oraclesat.support.errors import InputError, whole_number
 
 # From this length on, NumPy checks a list faster than a loop does.
@@ -21,13 +22,15 @@ class Numbering:
     def __init__(self, formula: GrowingFormula) -> None:
         self._formula = formula
         self.visible_count = 0
-        # For the literals that do not keep their number.
+        # To the inner number and back, for the literals that do not keep theirs.
         self._inner: dict[int, int] = {}
         self._outer: dict[int, int] = {}
         self._moved_places: list[int] = []
 
     def inward(self, given: Iterable[int], owner: str) -> list[int]:
         """A checked copy. As in PySAT, naming a variable brings it and all before it into being."""
+        if type(given) is not list:
+            refuse_mapping(owner, given)
         try:
             literals = list(given)
         except TypeError:
@@ -66,14 +69,14 @@ class Numbering:
         self.visible_count, self._formula.variable_count = largest, largest + hidden
 
     def outward(self, literals: list[int]) -> list[int]:
-        """Without the hidden ones."""
+        """The user's literals for these, without those of hidden variables."""
         kept, outer = self.visible_count - len(self._moved_places), self._outer
         if kept == self._formula.variable_count:
             return literals.copy()
         return [outer.get(each, each) for each in literals if each in outer or abs(each) <= kept]
 
     def outward_model(self, model: list[int]) -> list[int]:
-        """The same, but faster. The model may be older than some variables."""
+        """Like `outward`, but faster. The model may be older than some variables."""
         kept, places = self.visible_count - len(self._moved_places), self._moved_places
         if not places:
             return model[:kept]

@@ -9,7 +9,7 @@ from oraclesat.native.work import SLICE_WORK
 from oraclesat.strategies.balls.ball import EXHAUSTED, PAUSED, Ball, new_ball
 from oraclesat.strategies.balls.codes import ProductCode, product_code
 from oraclesat.strategies.balls.strategy import BallStrategy
-from oraclesat.strategies.strategy import Strategy, Task
+from oraclesat.strategies.strategy import Statistics, Strategy, Task
 from oraclesat.support.arrays import Array
 
 
@@ -23,7 +23,7 @@ def _advance(ball: Ball, code: ProductCode, origin: Array, part: int, parts: int
             for _ in range(parts if progress.searches else part):
                 if not code.step():
                     return EXHAUSTED
-            if progress.steps_left == 0:  # For good: the search is not advanced again.
+            if progress.steps_left == 0:  # The search is never advanced again.
                 return PAUSED
             assignment.settle_best()
             code.write(assignment.values, origin)
@@ -40,11 +40,13 @@ class _Covering(BallStrategy):
     parts: Sequence[BallStrategy] = ()
 
     def conclude(self) -> None:
-        self.refuted = all(part.is_exhausted for part in self.parts)
+        if all(part.is_exhausted for part in self.parts):
+            # The options refuse a proof with this algorithm.
+            self.task.store.refute(self.finder, lambda _: ())
 
-    def statistics(self) -> dict[str, int]:
+    def statistics(self) -> Statistics:
         progress = self.ball.progress
-        return self.settings() | {"balls": progress.searches, "nodes": progress.nodes}
+        return self.statistics_with({"balls": progress.searches, "nodes": progress.nodes})
 
 
 def strategies(tasks: list[Task]) -> list[Strategy]:

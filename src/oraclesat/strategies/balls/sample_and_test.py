@@ -14,7 +14,7 @@ from oraclesat.strategies.balls import dantsin
 from oraclesat.strategies.balls.ball import EXHAUSTED, PAUSED, Ball, new_ball
 from oraclesat.strategies.balls.strategy import BallStrategy
 from oraclesat.strategies.balls.tuning import Tuning, by_cost_model, by_paper
-from oraclesat.strategies.strategy import Strategy, Task
+from oraclesat.strategies.strategy import Statistics, Strategy, Task
 from oraclesat.support.arrays import Array
 from oraclesat.support.seeds import derived_seed
 from oraclesat.walks.bitsliced_counter import (
@@ -26,7 +26,7 @@ from oraclesat.walks.bitsliced_counter import (
 )
 from oraclesat.walks.random import Random, seed_key
 
-# Below this width the paper does not sample. Its true limit is not known, only that it is no less.
+# Below this width the paper does not sample. The true limit may be higher.
 _PAPER_LEAST_WIDTH = 60
 
 
@@ -127,8 +127,8 @@ class _Sampling(BallStrategy):
         self._totals, source = _Totals(), task.guide.source(clauses, seed, task.deadline)
         ball, refill = new_ball(clauses, tuning.radius), source.refiller(part)
         random = Random(*seed_key(derived_seed(seed, part)).tolist())
-        sifting = new_bitsliced_counter(clauses), draws_from(source.sampler), random, self._tuning
-        work_for_a_slice = _advance.bind(ball, *sifting, np.zeros(WORDS, np.int64), self._totals)
+        sampling = new_bitsliced_counter(clauses), draws_from(source.sampler), random, self._tuning
+        work_for_a_slice = _advance.bind(ball, *sampling, np.zeros(WORDS, np.int64), self._totals)
 
         def advance() -> int:
             refill()
@@ -136,17 +136,17 @@ class _Sampling(BallStrategy):
 
         super().__init__("sample-and-test", task, ball, advance)
 
-    def statistics(self) -> dict[str, int]:
+    def statistics(self) -> Statistics:
         progress, threshold = (
             self.ball.progress,
-            len(self.reduction.formula) - self._tuning.most_violated,
+            len(self.task.reduction.formula) - self._tuning.most_violated,
         )
         counts = {
             "samples": self._totals.samples,
             "passes": progress.searches,
             "nodes": progress.nodes,
         }
-        return self.settings(threshold=threshold) | counts
+        return self.statistics_with(counts, threshold=threshold)
 
 
 def strategies(tasks: list[Task]) -> list[Strategy]:

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 
 from oraclesat.strategies.balls.ball import EXHAUSTED, Ball
-from oraclesat.strategies.strategy import Strategy, Task
-from oraclesat.support.arrays import Array
+from oraclesat.strategies.solutions import Assignment
+from oraclesat.strategies.strategy import Statistics, Strategy, Task
 from oraclesat.walks.restarts import NEVER
 
 
@@ -30,21 +30,19 @@ class BallStrategy(Strategy):
                 self.steps += allowed - progress.steps_left
                 self.flips = assignment.flips()
                 budget.settle(allowed, allowed - progress.steps_left)
+            if progress.searches:
+                violated, read = assignment.counters.fewest_violated, assignment.copy_best
+                best = Assignment(self.finder, self.task.reduction, violated, read)
+                self.task.store.offer_assignment(best)
             self.conclude()
             yield assignment.counters.work - work
             if self.is_exhausted or budget.is_spent():
                 return
 
     def conclude(self) -> None:
-        """After each slice."""
+        """Called after each slice, for a complete algorithm to report its refutation."""
 
-    def fewest_violated(self) -> int | None:
-        counters = self.ball.state.assignment.counters
-        return int(counters.fewest_violated) if self.ball.progress.searches else None
-
-    def best(self) -> Array:
-        return self.ball.state.assignment.copy_best()
-
-    def settings(self, **settings: int) -> dict[str, int]:
-        """From one strategy only, since the threads' statistics are added up."""
-        return {} if self.task.run else {"radius": self.ball.radius, **settings}
+    def statistics_with(self, counts: dict[str, int], **settings: int) -> Statistics:
+        """Only the first copy reports the settings, since the copies' counts are added up."""
+        reported = {} if self.task.run else {"radius": self.ball.radius, **settings}
+        return super().statistics()._replace(counts=reported | counts)

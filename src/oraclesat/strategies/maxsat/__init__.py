@@ -1,5 +1,1 @@
-"""The strategies that lower a cost, or raise its bound."""
-
-from oraclesat.cdcl.without_bz2 import let_pysat_load
-
-let_pysat_load()
+"""The strategies that lower the cost of a solution, or raise the bound under it."""

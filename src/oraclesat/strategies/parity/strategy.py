@@ -1,21 +1,23 @@
-"""Gaussian elimination as a strategy. The less of the formula it covers, the less its share."""
+"""Gaussian elimination as a strategy. Its prospect falls with the share of other clauses."""
 
+import copy
 from collections.abc import Iterator
 
 import numpy as np
 
 from oraclesat.formula.drat import ProofSteps
-from oraclesat.formula.formula import concatenated
-from oraclesat.formula.index import index_clauses
+from oraclesat.formula.formula import Formula, concatenated
+from oraclesat.formula.index import Clauses, index_clauses
 from oraclesat.native.work import SLICE_WORK
+from oraclesat.simplify.forced import fix_forced
+from oraclesat.simplify.reduction import Reduction
+from oraclesat.simplify.rounds import work_limit
 from oraclesat.strategies.parity.elimination import System, eliminate, new_system
 from oraclesat.strategies.parity.proof import refutation
 from oraclesat.strategies.parity.recovery import Equations, recover_equations
 from oraclesat.strategies.parity.rule import WithinParities
-from oraclesat.strategies.strategy import Strategy, Task
+from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
 from oraclesat.strategies.walk import Walker
-from oraclesat.support.arrays import Array
-from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.layouts.packed import new_packed_state
 from oraclesat.walks.layouts.state import new_assignment
 from oraclesat.walks.loop import RunSettings
@@ -24,52 +26,66 @@ from oraclesat.walks.restarts import NEVER, Schedule
 from oraclesat.walks.search import Search
 from oraclesat.walks.source import COINS
 
-_ENTRY_WORK, _LEAST_SHARE = 20, 0.005
-# Of the other clauses, for each free variable. With more, the walk seldom gets anywhere.
+# For each literal of the formula.
+_SETUP_WORK = 20
+# Other clauses for each free variable. With more than this, the walk seldom gets anywhere.
 _HOPEFUL_DENSITY = 2
 
 
 class Parity(Walker):
-    _contradiction: tuple[Equations, System]
+    _prospect = 1.0
 
-    def entry_cost(self) -> float:
-        return SLICE_WORK / 4 + _ENTRY_WORK * len(self.task.problem.given.formula.literals)
+    def needs(self) -> Needs:
+        return Needs(SLICE_WORK / 4 + _SETUP_WORK * len(self.task.store.problem.formula.literals))
+
+    def progress(self) -> Progress:
+        return Progress(prospect=self._prospect)
 
     def slices(self) -> Iterator[int]:
-        # As given, since strengthening one clause of an equation hides it.
-        self.reduction = whole = self.task.problem.given
-        if (equations := recover_equations(whole.clauses())) is None:
+        problem, units = self.task.store.problem, list[Formula]()
+        # Fixing variables uncovers the equations behind a selector. The rest of simplification is
+        # left out, since strengthening one clause of an equation hides it.
+        problem.given.clauses()
+        given = copy.copy(problem.given)
+        given.proof = units.append if problem.proof else None
+        reduction = fix_forced(given, work_limit(given))
+        if reduction.is_refuted() or (equations := recover_equations(reduction.clauses())) is None:
             return
-        covered = float(equations.is_member.mean())
-        self.share = max(_LEAST_SHARE, self.share * covered**4)
-        yield _ENTRY_WORK * len(whole.formula.literals)
-        clauses = index_clauses(concatenated(whole.formula, equations.definitions)).of_any_width()
-        if (system := new_system(clauses, equations, bool(self.task.problem.proof))) is None:
+        self._prospect = float(equations.is_member.mean()) ** 4
+        yield _SETUP_WORK * len(problem.formula.literals)
+        extended = concatenated(reduction.formula, equations.definitions)
+        clauses = index_clauses(extended).of_any_width()
+        if (system := new_system(clauses, equations, bool(problem.proof))) is None:
             return
         while not system.is_reduced():
             yield eliminate(system)
         if system.is_contradictory():
-            self._contradiction, self.refuted = (equations, system), True
-        yield 0
+            self.task.store.refute(
+                self.finder, lambda _: _proof(units, reduction, equations, system)
+            )
+            return
         others = clauses.clause_count() - np.count_nonzero(equations.is_member)
         density = others / (1 + clauses.variable_count - system.cursor.rank)
-        self.share = max(_LEAST_SHARE, self.share / max(1.0, float(density) / _HOPEFUL_DENSITY))
+        self._prospect /= max(1.0, float(density) / _HOPEFUL_DENSITY)
+        yield from self.walk(self._search_among_solutions(clauses, system), reduction)
+
+    def _search_among_solutions(self, clauses: Clauses, system: System) -> Search:
         state = new_packed_state(clauses, tracks_breaks=False)
         state = state._replace(assignment=new_assignment(clauses, 2 * system.rows + 2))
-        plan = RunSettings(seed_key(self.task.options.seed), NEVER, Schedule(), 0)
+        settings = RunSettings(seed_key(self.task.options.seed), NEVER, Schedule(), 0)
         rule = WithinParities(system, np.zeros(system.row_words, np.int64))
-        search = Search(state, rule, COINS, plan)
+        search = Search(state, rule, COINS, settings)
         search.begin(self.task.run)
-        yield from self.walk(search, whole)
+        return search
 
-    def refutation(self, deadline: Deadline) -> Iterator[ProofSteps]:
-        equations, system = self._contradiction
-        chosen = system.contradictory_equations().tolist()
-        return refutation(equations, chosen, len(system.columns) - 1)
 
-    def best(self) -> Array:
-        """Without the products."""
-        return super().best()[: self.reduction.formula.variable_count]
+def _proof(
+    units: list[Formula], reduction: Reduction, equations: Equations, system: System
+) -> Iterator[ProofSteps]:
+    yield from map(ProofSteps, units)
+    chosen = system.contradictory_equations().tolist()
+    for steps in refutation(equations, chosen, len(system.columns) - 1):
+        yield ProofSteps(reduction.as_given(steps.clauses))
 
 
 def strategies(tasks: list[Task]) -> list[Strategy]:

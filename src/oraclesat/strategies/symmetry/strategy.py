@@ -12,31 +12,38 @@ from oraclesat.native.work import SLICE_WORK
 from oraclesat.simplify.reduction import Reduction
 from oraclesat.simplify.rounds import simplify
 from oraclesat.simplify.substitution import substituted
-from oraclesat.strategies.strategy import Strategy, Task
+from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
 from oraclesat.strategies.symmetry.finding import Symmetries, Working, orbit_leaders
 from oraclesat.strategies.walk import Walker
 
-# For each literal of the formula. The walks grow with each guess.
-_ENTRY_WORK, _SIMPLIFYING_WORK, _WALK_WORK, _GROWTH = 10, 30, 300, 1.3
-# Of that, for the walk on the whole formula from the best symmetric assignment.
+# Work for each literal of the formula.
+_SETUP_WORK, _SIMPLIFYING_WORK, _WALK_WORK = 10, 30, 300
+# Each guess gets a walk that is longer than the last by this factor.
+_GROWTH = 1.3
+# The walk on the whole formula, from the best symmetric assignment, gets this share of that work.
 _REPAIR_SHARE = 0.1
-# Of the variables.
+# A symmetry is used only if merging leaves at most this share of the variables.
 _MOST_KEPT = 0.75
-# Its share is multiplied by this once a guess has survived simplification, and by half that after
-# so many guesses have failed.
-_TRUST, _PATIENCE = 10, 10
+# The prospect once a guess has survived simplification, and the failed guesses that halve it.
+_BEST_PROSPECT, _FAILURE_SCALE = 10, 10
+# Symmetries that are drawn for one guess.
 _MOST_FAILURES = 6
-# NumPy sorts the literals' colours in one go.
+# NumPy sorts the literals' colours in one call, which no deadline can stop.
 _MOST_VARIABLES = 200_000
 
 
 class Symmetric(Walker):
-    def entry_cost(self) -> float:
-        return SLICE_WORK / 4 + _ENTRY_WORK * len(self.task.problem.given.formula.literals)
+    _prospect = 1.0
+
+    def needs(self) -> Needs:
+        return Needs(SLICE_WORK / 4 + _SETUP_WORK * len(self.task.store.problem.formula.literals))
+
+    def progress(self) -> Progress:
+        return Progress(prospect=self._prospect)
 
     def slices(self) -> Iterator[int]:
-        # As given, since a simplifier that stops halfway may break the symmetry.
-        whole, planned_share = self.task.problem.given, self.share
+        # The given formula, since a simplifier that stops halfway may break the symmetry.
+        whole = self.task.store.problem.given
         if whole.formula.variable_count > _MOST_VARIABLES:
             return
         symmetries = Symmetries(whole.clauses())
@@ -48,15 +55,17 @@ class Symmetric(Walker):
             smaller = (yield from self._guess(symmetries, generator)) or smaller
             if smaller is None:
                 return
-            self.share = planned_share * max(1, _TRUST / (1 + number / _PATIENCE))
+            self._prospect = max(1, _BEST_PROSPECT / (1 + number / _FAILURE_SCALE))
             yield from self.walk_from(None, smaller, work)
-            yield from self.walk_from(smaller.restored(self.best()), whole, _REPAIR_SHARE * work)
+            yield from self.walk_from(
+                smaller.restored(self.best_values()), whole, _REPAIR_SHARE * work
+            )
             work *= _GROWTH
 
     def _guess(
         self, symmetries: Symmetries, generator: np.random.Generator
     ) -> Working[Reduction | None]:
-        whole = self.task.problem.given
+        whole = self.task.store.problem.given
         for _ in range(_MOST_FAILURES):
             images = yield from symmetries.draw(generator)
             if images is None:

@@ -9,7 +9,7 @@ import sys
 import threading
 import weakref
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 from oraclesat.support.origin import FOLDER
 from oraclesat.support.processes.host import pass_on_if_signalled
@@ -18,11 +18,13 @@ from oraclesat.support.processes.system import around_fork, hold_back_broken_pip
 from oraclesat.support.processes.threads import next_of
 from oraclesat.support.timing.deadline import Deadline
 
-# A program of its own, so that the user's main module is not imported again.
+# The child runs a program of its own, so that the user's main module is not imported again.
 _PROGRAM = (
     "import sys; sys.path[:] = sys.argv[3:]; "
     "from oraclesat.support.processes.serving import serve; serve(*sys.argv[1:3])"
 )
+
+_Replies: TypeAlias = "queue.SimpleQueue[bytearray | BaseException]"
 
 
 class ChildError(ChildProcessError):
@@ -50,36 +52,44 @@ class _Link:
             raise ChildError("there is no Python to start")
         paths = [os.path.abspath(each) for each in [*sys.path, os.path.dirname(FOLDER)]]
         (asked, self._requests), (self._replies, answered) = _pipe(), _pipe()
-        watched, self._lifeline = _pipe()
-        with asked, answered, watched:
+        childs_lifeline, self._lifeline = _pipe()
+        with asked, answered, childs_lifeline:
             self._process = subprocess.Popen(
                 [sys.executable, "-I", "-S", "-c", _PROGRAM, *served, *paths],
                 stdin=asked,
                 stdout=answered,
-                stderr=watched,
+                stderr=childs_lifeline,
                 creationflags=without_a_window(),
                 **options,
             )
         self.owner = os.getpid()
-        self._courier: threading.Thread | None = None
+        # Each request with the queue for its reply; None ends the thread that passes them on.
+        self._outbox: queue.SimpleQueue[tuple[bytes, _Replies] | None] = queue.SimpleQueue()
+        # A thread does the talking, since Windows cannot wait on a pipe for a limited time.
+        self._messenger = threading.Thread(target=self._exchange_messages, daemon=True)
+        try:
+            self._messenger.start()
+        except BaseException:
+            self.end()
+            raise
 
-    def send(self, request: bytes) -> "queue.SimpleQueue[bytearray | BaseException]":
-        """On a thread, since Windows cannot wait on a pipe for a limited time."""
-        replies: queue.SimpleQueue[bytearray | BaseException] = queue.SimpleQueue()
+    def send(self, request: bytes) -> "_Replies":
+        """Requests are answered in order, also those whose reply nobody waits for any more."""
+        replies: _Replies = queue.SimpleQueue()
+        self._outbox.put((request, replies))
+        return replies
 
-        def carry() -> None:
+    def _exchange_messages(self) -> None:
+        hold_back_broken_pipes()
+        while message := self._outbox.get():
+            request, replies = message
             try:
-                hold_back_broken_pipes()
                 for rest in (memoryview(LENGTH.pack(len(request))), memoryview(request)):
                     while rest:
                         rest = rest[self._requests.write(rest) :]
                 replies.put(self._read(*LENGTH.unpack(self._read(LENGTH.size))))
             except Exception as error:
                 replies.put(error)
-
-        self._courier = threading.Thread(target=carry, daemon=True)
-        self._courier.start()
-        return replies
 
     def _read(self, size: int) -> bytearray:
         rest = memoryview(message := bytearray(size))
@@ -93,9 +103,9 @@ class _Link:
         if os.getpid() == self.owner:
             self._process.kill()
             self._process.wait()
-            courier = self._courier
-            if courier and courier.is_alive() and courier is not threading.current_thread():
-                courier.join()
+            self._outbox.put(None)
+            if self._messenger.is_alive() and self._messenger is not threading.current_thread():
+                self._messenger.join()
         else:  # In a fork, whose parent still needs the child.
             self._process.returncode = 0
         for pipe in (self._requests, self._replies, self._lifeline):
@@ -120,15 +130,15 @@ class Child:
     """The process starts on first use, and makes one object of the class `name` in `module`."""
 
     def __init__(self, module: str, name: str, **options: Any) -> None:
-        """The options are those of `Popen`."""
+        """The options are passed on to `subprocess.Popen`."""
         self._served, self._options = (module, name), options
         self._link: _Link | None = None
         self._finalizer: weakref.finalize[..., Child] | None = None
-        # Whether a request is unanswered. Then the process is of no use to the next.
+        # Whether the last request is unanswered, so that the next one would have to wait.
         self._is_busy = False
 
     def is_running(self) -> bool:
-        # A fork made from C runs no hook.
+        # The owner is compared because a fork that C code makes runs none of Python's hooks.
         return self._link is not None and self._link.owner == os.getpid()
 
     def close(self) -> None:
@@ -145,7 +155,7 @@ class Child:
         request, self._is_busy = pickle.dumps((method, arguments)), True
         try:
             reply = next_of(self._linked().send(request), deadline)
-        except (OSError, RuntimeError) as error:  # The latter if no thread can be had.
+        except (OSError, RuntimeError) as error:  # RuntimeError: no thread could start.
             pass_on_if_signalled(error)
             deadline.check()  # The same Ctrl-C may have met a child that was still starting.
             raise ChildError(str(error)) from None

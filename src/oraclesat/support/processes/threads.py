@@ -3,7 +3,7 @@
 import contextvars
 import queue
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from typing import TypeVar
 
 from oraclesat.support.timing.deadline import POLL_SECONDS, Deadline, Stopped
@@ -52,11 +52,11 @@ def run_workers(workers: Sequence[Callable[[], None]], deadline: Deadline) -> No
         try:
             raise failures[0]
         finally:
-            failures.clear()  # Or a cycle through the traceback would keep the callers alive.
+            failures.clear()  # A cycle through the traceback would keep the callers alive.
 
 
 def next_of(reports: "queue.SimpleQueue[Item | BaseException]", deadline: Deadline) -> Item:
-    """What another thread puts there. An exception is raised."""
+    """Wait for the item that another thread puts in the queue. If it is an exception, raise it."""
     while True:
         try:
             report = reports.get(timeout=POLL_SECONDS)
@@ -68,12 +68,13 @@ def next_of(reports: "queue.SimpleQueue[Item | BaseException]", deadline: Deadli
         return report
 
 
-def yielding(
+def as_generator(
     function: Callable[[Callable[[Item], None]], None], deadline: Deadline
-) -> Iterator[Item]:
-    """Make a generator of a library's loop: it runs on a thread, and waits at each hand-over.
+) -> Generator[Item, None, None]:
+    """Make a generator of a library's loop, which is given a function to call in place of `yield`.
 
-    A stop does not wait for that thread, which ends at its next hand-over.
+    The loop runs on a thread, and waits in that function until the next item is wanted. Closing
+    the generator raises `Stopped` there and joins the thread, so the loop must call it often.
     """
     reports: queue.SimpleQueue[list[Item] | BaseException] = queue.SimpleQueue()
     may_go_on: queue.SimpleQueue[bool] = queue.SimpleQueue()
@@ -90,10 +91,13 @@ def yielding(
         except BaseException as error:
             reports.put(error)
 
+    thread = threading.Thread(target=run, daemon=True)
     try:
-        threading.Thread(target=run, daemon=True).start()
+        thread.start()
         while report := next_of(reports, deadline):
             yield report[0]
             may_go_on.put(True)
     finally:
         may_go_on.put(False)
+        if thread.is_alive():
+            thread.join()

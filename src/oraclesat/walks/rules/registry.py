@@ -101,3 +101,5 @@ RULES = {
         takes_profile=True,
     ),
 }
+# These lower a cost, and no user names them. Their function is `build(objective, **parameters)`.
+COST_RULES = {name: RuleRow(f"maxsat.{name}") for name in ("weighting", "undercut", "annealing")}

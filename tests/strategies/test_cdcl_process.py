@@ -27,7 +27,7 @@ except KeyboardInterrupt:
 
 
 def solver_child(parent):
-    return next(iter(children(parent, "cdcl.cadical", "pysolvers")), None)
+    return next(iter(children(parent, "cdcl.server", "pysolvers")), None)
 
 
 @pytest.fixture
@@ -49,10 +49,16 @@ def test_no_child_outlives_its_parent(running, number):
     eventually(lambda: has_ended(child))
 
 
+@pytest.mark.slow
 def test_the_search_goes_on_after_a_crash(running):
     parent, child = running
-    os.kill(child, signal.SIGKILL)
-    assert any("CaDiCaL failed" in line for line in parent.stderr)
+    for outcome in ("starts again", "starts again", "goes on without it"):
+        # Its second thread is that of a search.
+        eventually(lambda: len(os.listdir(f"/proc/{child}/task")) > 1)  # noqa: B023
+        os.kill(child, signal.SIGKILL)
+        assert any(outcome in line for line in parent.stderr)
+        if outcome == "starts again":
+            child = eventually(lambda: solver_child(parent.pid))
     with pytest.raises(subprocess.TimeoutExpired):
         parent.wait(1)
     parent.send_signal(signal.SIGINT)
@@ -65,9 +71,7 @@ def test_an_easy_formula_loads_nothing_heavy():
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "oraclesat.portfolio.default_plan" in loaded
     assert not [
-        name
-        for name in loaded
-        if name.endswith(("rounds", "complete", "ddfw", "pysat", "numpy.ma"))
+        name for name in loaded if name.endswith(("rounds", "cdcl", "ddfw", "pysat", "numpy.ma"))
     ]
 
 
@@ -79,6 +83,7 @@ def switched_pigeonholes():
 
 
 @pytest.mark.filterwarnings("ignore:.*fork")
+@pytest.mark.slow
 def test_a_fork_has_a_process_of_its_own():
     with oraclesat.Solver(bootstrap_with=switched_pigeonholes(), seed=1, threads=1) as solver:
         assert solver.solve([1, -2]) is False

@@ -1,0 +1,46 @@
+"""A plan: which strategies run on a formula, and with what shares of the work.
+
+It is a plain value. It holds no code, so it can be compared, written as JSON and sent to a worker.
+"""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any, Self
+
+# In place of a strategy's name: the walk that ran before the formula was simplified goes on.
+FIRST_WALK = "first walk"
+
+
+@dataclasses.dataclass(frozen=True)
+class Entry:
+    # For people: it tells the entries of a plan apart.
+    name: str
+    # A key of `strategies.registry.STRATEGIES`, or `FIRST_WALK`.
+    strategy: str
+    # Of the work, for each copy, relative to the other entries.
+    share: float
+    # The strategy's own parameters, and options such as `algorithm` and `restart`.
+    settings: Mapping[str, bool | int | float | str] = dataclasses.field(default_factory=dict)
+    # Threads avoid running two searches of one group at once.
+    group: str = ""
+    # Each has its own random stream, so that several threads can run this entry.
+    copies: int = 1
+    # Whether it may be left out when memory is short. Copies after the first always may.
+    is_optional: bool = False
+
+
+@dataclasses.dataclass(frozen=True)
+class Plan:
+    # When memory is short, the earlier entries are kept.
+    entries: tuple[Entry, ...]
+    # For the optional entries and the further copies together.
+    memory_bytes: int = 2_000_000_000
+
+    def as_json(self) -> dict[str, Any]:
+        """Lists, dictionaries and scalars alone, for `json.dump`."""
+        entries = [vars(each) | {"settings": dict(each.settings)} for each in self.entries]
+        return vars(self) | {"entries": entries}
+
+    @classmethod
+    def from_json(cls, value: Mapping[str, Any]) -> Self:
+        return cls(**{**value, "entries": tuple(Entry(**each) for each in value["entries"])})
