@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4
 
-.PHONY: run test check
+.PHONY: run test test-all check
 
 # The solver exits with 10 when it finds a model.
 run: .venv/installed
@@ -9,9 +10,13 @@ run: .venv/installed
 	@grep -v '^v' .venv/hard.out
 	$(BIN)/oraclesat verify examples/hard.cnf .venv/hard.out
 
+# The quick tests, which cover every package.
 test: .venv/installed-dev
 	$(BIN)/oraclesat compile
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(PYTEST) -m "not slow"
+
+test-all: test
+	$(PYTEST) -m slow
 
 check: .venv/installed-dev
 	$(BIN)/ruff check .
