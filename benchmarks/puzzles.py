@@ -42,7 +42,7 @@ def quasigroup_with_holes(order: int, seed: int) -> Clauses:
 
 
 def blocks_world(blocks: int, moves: int, seed: int) -> Clauses:
-    """A plan of at most so many moves, between two random arrangements. The table is `blocks`."""
+    """A plan of at most this many moves, between two random arrangements. The table is `blocks`."""
     generator, name, span = random.Random(seed), IDPool().id, range(blocks)
     for time in (0, moves):
         below = blocks
@@ -118,7 +118,7 @@ def vmpc(size: int, seed: int) -> Clauses:
 
 
 def cap_set(dimension: int, size: int) -> Clauses:
-    """So many points of a Steiner triple system, with no whole triple among them."""
+    """This many points of a Steiner triple system, with no whole triple among them."""
     points = {
         point: 1 + number
         for number, point in enumerate(itertools.product(range(3), repeat=dimension))
@@ -132,7 +132,7 @@ def cap_set(dimension: int, size: int) -> Clauses:
 
 
 def matrix_product(rows: int, inner: int, columns: int, products: int) -> Clauses:
-    """Brent's equations modulo 2: a way to multiply matrices with so many products."""
+    """Brent's equations modulo 2: a way to multiply matrices with this many products."""
     name = IDPool().id
     sides = [(rows, inner), (inner, columns), (columns, rows)]
     cells = [list(itertools.product(*map(range, side))) for side in sides]

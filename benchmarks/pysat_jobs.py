@@ -41,9 +41,11 @@ def cover(seed: int, sets: int, elements: int, width: int, heaviest: int = 1) ->
     return weighted(hard, ([-each] for each in range(1, sets + 1)), heaviest)
 
 
-def preferences(seed: int, variables: int, density: float, wishes: int, heaviest: int = 1) -> WCNF:
+def preferences(
+    seed: int, variables: int, density: float, unit_count: int, heaviest: int = 1
+) -> WCNF:
     hard = random_clauses(variables, round(density * variables), 3, seed)
-    return weighted(hard, ([each] for each in range(1, wishes + 1)), heaviest)
+    return weighted(hard, ([each] for each in range(1, unit_count + 1)), heaviest)
 
 
 def optimum(tool: type[rc2.RC2], formula: WCNF, **options: bool) -> Job:

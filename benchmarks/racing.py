@@ -28,7 +28,9 @@ def add_race_options(parser: argparse.ArgumentParser, timeout: float, seeds: int
     add_peers(parser, *PEERS)
     parser.add_argument("--ours", nargs="*", default=["auto"], help="an algorithm and its options")
     parser.add_argument("--timeout", type=float, default=timeout)
-    parser.add_argument("--seeds", type=int, default=seeds, help="a time is the median of so many")
+    parser.add_argument(
+        "--seeds", type=int, default=seeds, help="a time is the median of this many"
+    )
     parser.add_argument("--plot", type=Path, help="where to write a picture")
 
 

@@ -23,7 +23,7 @@ from common import print_heading, print_row
 from zoo import ZOO
 
 import oraclesat
-from oraclesat.formula.dimacs import read_before
+from oraclesat.formula.dimacs import read_with_deadline
 from oraclesat.formula.formula import dimacs_text
 from oraclesat.formula.index import index_clauses
 from oraclesat.oracles.given import guide_for
@@ -124,7 +124,9 @@ JOBS: dict[str, Callable[[Case, Deadline], object]] = {
     "alfa": solving(alfa={"method": "cdcl", "conflicts": 100}),
     **{name: advising(name) for name in COMPUTED},
     **{name: alone(name) for name in ("parity", "symmetry")},
-    "read": lambda case, deadline: read_before(io.BytesIO(case.text), True, False, print, deadline),
+    "read": lambda case, deadline: read_with_deadline(
+        io.BytesIO(case.text), True, False, print, deadline
+    ),
     "index": lambda case, _: index_clauses(case.problem.given.formula),
     "simplify": lambda case, deadline: simplify(case.problem.given, deadline),
     "closure": closure,

@@ -18,7 +18,7 @@ from oraclesat.cdcl.minisat import Minisat22
 from oraclesat.cdcl.registry import BACKENDS
 from oraclesat.cdcl.solver import CdclSolver
 from oraclesat.cdcl.transports import InChild
-from oraclesat.formula.drat import decoded
+from oraclesat.formula.drat import decode_binary_drat
 from oraclesat.formula.formula import clause_lines
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.strategies.guided_cdcl import implied_against
@@ -62,7 +62,7 @@ def test_a_child_follows_a_growing_formula_and_proves(in_child, backend):
             theirs.add_clause(clause)
             assert solver.solve([], Limits(), deadline) is theirs.solve()
         assert isinstance(solver._transport, InChild) and solver.verdict is False
-        added = [steps.additions() for steps in decoded(solver.proof(deadline))]
+        added = [steps.additions() for steps in decode_binary_drat(solver.proof(deadline))]
     lines = b"".join(piece for each in added for piece in clause_lines(each)).decode()
     assert refutes(clauses, lines.splitlines())
 

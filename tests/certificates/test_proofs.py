@@ -13,7 +13,7 @@ import oraclesat
 from oraclesat import InputError
 from oraclesat.cdcl.solver import CdclSolver
 from oraclesat.certificates import proof
-from oraclesat.formula.drat import decoded
+from oraclesat.formula.drat import decode_binary_drat
 from oraclesat.portfolio.plan import Entry, Plan
 from oraclesat.solver.solve import run_sat
 from oraclesat.strategies.options import Options
@@ -103,7 +103,7 @@ def test_binary_steps_are_read_as_pysat_reads_them():
         chunks = (data[start : start + size] for start in range(0, len(data), size))
         assert lines == [
             " ".join(["d"] * bool(is_deleted) + list(map(str, [*clause, 0])))
-            for steps in decoded(chunks)
+            for steps in decode_binary_drat(chunks)
             for clause, is_deleted in zip(*steps, strict=True)
         ]
 

@@ -74,7 +74,7 @@ def test_only_our_own_code_and_roots_is_loaded(folders, monkeypatch):
     monkeypatch.setattr(os, "geteuid", lambda: owner + 1)
     assert (disk.fetch("key", ["target"]) is not None) == (owner == 0)
     foreign = os.stat_result([0o755, 0, 0, 0, owner + 2, 0, 0, 0, 0, 0])
-    assert "another user" in disk.exposure("", foreign)
+    assert "another user" in disk.why_others_can_write("", foreign)
 
 
 @has_owners

@@ -93,20 +93,24 @@ def test_without_a_compiling_process_this_one_compiles(tmp_path):
 
 def test_later_walks_are_prefetched_while_one_is_waited_for(monkeypatch):
     """With every kernel cached, and each load made to wait a little as if it were not."""
-    ordered, needed, load = [], [], kernel.Kernel._load
+    prefetched, needed, load = [], [], kernel.Kernel._load
 
     def slow_load(self, shapes):
         for _ in range(20):
             loading.use_the_wait()
-        needed.append((shapes, shapes in ordered))
+        needed.append((shapes, shapes in prefetched))
         return load(self, shapes)
 
     monkeypatch.setattr("oraclesat.walks.loop.advance._entries", {})
     monkeypatch.setattr(kernel.Kernel, "_load", slow_load)
-    monkeypatch.setattr(kernel.Kernel, "order", lambda _, *given: ordered.append(pack(given)[0]))
+    monkeypatch.setattr(
+        kernel.Kernel, "prefetch", lambda _, *given: prefetched.append(pack(given)[0])
+    )
     oraclesat.solve(pigeonhole(7), threads=1, complete=False, max_steps=2 * 10**6, seed=1)
     walks = [
-        was_ordered for shapes, was_ordered in needed if shapes[-1].fields[3:] and len(shapes) == 7
+        was_prefetched
+        for shapes, was_prefetched in needed
+        if shapes[-1].fields[3:] and len(shapes) == 7
     ]
     assert len(walks) > 5
     assert all(walks[1:])
@@ -114,7 +118,7 @@ def test_later_walks_are_prefetched_while_one_is_waited_for(monkeypatch):
 
 def test_precompiling_asks_for_every_kernel(monkeypatch):
     asked, bind = set(), kernel.Kernel.bind
-    monkeypatch.setattr(kernel.Kernel, "order", lambda self, *_: asked.add(self))
+    monkeypatch.setattr(kernel.Kernel, "prefetch", lambda self, *_: asked.add(self))
     monkeypatch.setattr(
         kernel.Kernel, "bind", lambda self, *given: asked.add(self) or bind(self, *given)
     )

@@ -30,7 +30,7 @@ from oraclesat.walks.random import seed_key
 from oraclesat.walks.restarts import Schedule
 from oraclesat.walks.rules.maxsat import annealing, undercut, weighting
 from oraclesat.walks.search import Search
-from oraclesat.walks.source import COINS
+from oraclesat.walks.source import UNIFORM_SOURCE
 
 
 def messy(seed):
@@ -122,7 +122,9 @@ def test_each_rule_counts_its_cost_and_finds_small_optima(build):
     for costs, objective in objectives(150):
         if not objective.shift and len(objective.relaxed.soft_units):
             state, rule = build(objective)
-            search = Search(state, rule, COINS, RunSettings(seed_key(1), 5000, Schedule(1000), 0))
+            search = Search(
+                state, rule, UNIFORM_SOURCE, RunSettings(seed_key(1), 5000, Schedule(1000), 0)
+            )
             search.begin(0)
             search.finish(Deadline())
             is_relaxed = len(best := state.assignment.copy_best()) > objective.soft.variable_count

@@ -26,7 +26,7 @@ from oraclesat.strategies.balls.tuning import by_paper
 from oraclesat.walks.bitsliced_counter import draws_from, new_bitsliced_counter
 from oraclesat.walks.random import Random
 from oraclesat.walks.samplers import ProductSampler
-from oraclesat.walks.starts import sift
+from oraclesat.walks.starts import draw_and_count
 
 
 @pytest.mark.slow
@@ -102,7 +102,9 @@ def test_a_search_that_is_cut_short_refutes_nothing(algorithm, threads):
 def test_bit_sliced_counts_equal_plain_ones(clause_count):
     clauses = random_clauses(1, 12, clause_count, (1, 2, 3, 7))
     counter = new_bitsliced_counter(index_clauses(Formula(clauses, 12)))
-    sift(counter, draws_from(ProductSampler(np.linspace(0, 1, 12))), Random(1, 2, 3, 4), 256)
+    draw_and_count(
+        counter, draws_from(ProductSampler(np.linspace(0, 1, 12))), Random(1, 2, 3, 4), 256
+    )
     samples = np.array([counter.values(lane) for lane in range(256)])
     assert counter.counts().tolist() == [len(violated(clauses, sample)) for sample in samples]
     assert samples.mean(axis=0) == pytest.approx(np.linspace(0, 1, 12), abs=0.1)

@@ -11,14 +11,14 @@ from oraclesat.walks.random import seed_key
 from oraclesat.walks.restarts import NEVER, Schedule
 from oraclesat.walks.rules.novelty import build
 from oraclesat.walks.search import Search
-from oraclesat.walks.source import COINS
+from oraclesat.walks.source import UNIFORM_SOURCE
 
 CLAUSES = pigeonhole(4)
 
 
 def stepwise(steps, **parameters):
-    state, rule = build(index_clauses(oraclesat.Formula(CLAUSES)), COINS, **parameters)
-    search = Search(state, rule, COINS, RunSettings(seed_key(1), NEVER, Schedule(), 0))
+    state, rule = build(index_clauses(oraclesat.Formula(CLAUSES)), UNIFORM_SOURCE, **parameters)
+    search = Search(state, rule, UNIFORM_SOURCE, RunSettings(seed_key(1), NEVER, Schedule(), 0))
     search.begin(0)
     search.position.slice_work = 1
     for _ in range(steps):

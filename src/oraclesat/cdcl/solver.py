@@ -15,7 +15,7 @@ from oraclesat.cdcl.transports import InChild, InProcess
 from oraclesat.formula.formula import Formula
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.support.arrays import Array
-from oraclesat.support.processes.host import notify, pass_on_if_signalled
+from oraclesat.support.processes.host import notify, reraise_if_from_handler
 from oraclesat.support.timing.deadline import Deadline
 
 # A back end that cannot be interrupted stays in this process up to this many literals and
@@ -202,7 +202,7 @@ class CdclSolver:
                 transport.call("start_proof", (self._proof_folder,), deadline)
             transport.call("set_phases", (self._phases,), deadline)
         except ChildProcessError as error:
-            pass_on_if_signalled(error)
+            reraise_if_from_handler(error)
             transport.close()
             notify(f"warning: no process for CDCL could start ({error}); it runs in this one")
             self._may_use_child = False
@@ -211,7 +211,7 @@ class CdclSolver:
         return transport
 
     def _recover(self, error: ChildProcessError) -> None:
-        pass_on_if_signalled(error)
+        reraise_if_from_handler(error)
         self.close()
         self._crashes += 1
         if self._crashes > _MOST_CRASHES:

@@ -5,10 +5,10 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from oraclesat.formula.drat import ProofSteps, up_to_the_end
+from oraclesat.formula.drat import ProofSteps, through_empty_clause
 from oraclesat.formula.formula import Formula, clause_lines
 from oraclesat.support.files.output import compressed_output
-from oraclesat.support.processes.host import pass_on_if_signalled
+from oraclesat.support.processes.host import reraise_if_from_handler
 from oraclesat.support.timing.deadline import Deadline
 
 _COPIED_BYTES = 1 << 20
@@ -30,7 +30,7 @@ class Proof:
                 raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
             self._lemmas = tempfile.TemporaryFile(dir=self.folder)  # noqa: SIM115
         except OSError as error:
-            pass_on_if_signalled(error)
+            reraise_if_from_handler(error)
             raise OSError(error.errno, error.strerror, path) from None
 
     def close(self) -> None:
@@ -61,5 +61,5 @@ class Proof:
         for batch in batches:
             if self._is_ended:
                 return
-            steps, self._is_ended = up_to_the_end(batch)
+            steps, self._is_ended = through_empty_clause(batch)
             yield from clause_lines(*steps)

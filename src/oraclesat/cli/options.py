@@ -153,17 +153,17 @@ def algorithm_parameters(arguments: argparse.Namespace) -> dict[str, Any]:
 def read_formula(
     arguments: argparse.Namespace, deadline: "Deadline", file: str | None = None
 ) -> "Formula":
-    from oraclesat.formula.dimacs import read_before
+    from oraclesat.formula.dimacs import read_with_deadline
 
-    return read_before(
+    return read_with_deadline(
         file or arguments.file, *_strictness(arguments), warning_printer(deadline), deadline
     )
 
 
 def read_weighted_formula(arguments: argparse.Namespace, deadline: "Deadline") -> "WeightedFormula":
-    from oraclesat.formula.wcnf import read_weighted_before
+    from oraclesat.formula.wcnf import read_weighted_with_deadline
 
-    return read_weighted_before(
+    return read_weighted_with_deadline(
         arguments.file, *_strictness(arguments), warning_printer(deadline), deadline
     )
 

@@ -38,7 +38,7 @@ def read(source: Readable, *, strict: bool = False, relaxed: bool = False) -> Fo
     >>> list(read(io.StringIO("p cnf 2 2\\n1 -2 0\\n2 0\\n")))
     [[1, -2], [2]]
     """
-    return with_warnings(read_before, source, strict, relaxed)
+    return with_warnings(read_with_deadline, source, strict, relaxed)
 
 
 def with_warnings(reader: Callable[..., Parsed], source: Readable, *strictness: bool) -> Parsed:
@@ -52,7 +52,7 @@ def with_warnings(reader: Callable[..., Parsed], source: Readable, *strictness: 
     return formula
 
 
-def read_before(
+def read_with_deadline(
     source: Readable, strict: bool, relaxed: bool, warn: Callable[[str], None], deadline: Deadline
 ) -> Formula:
     """Like `read`, with warnings passed to `warn`. The `deadline` may stop the reading."""

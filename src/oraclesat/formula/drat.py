@@ -21,7 +21,7 @@ class ProofSteps(NamedTuple):
         return selected(self.clauses, np.flatnonzero(~self.is_deleted))
 
 
-def up_to_the_end(steps: ProofSteps) -> tuple[ProofSteps, bool]:
+def through_empty_clause(steps: ProofSteps) -> tuple[ProofSteps, bool]:
     """The steps up to and including the empty clause, and whether there is such a clause."""
     is_end = np.diff(steps.clauses.offsets) == 0
     if steps.is_deleted is not None:
@@ -33,7 +33,7 @@ def up_to_the_end(steps: ProofSteps) -> tuple[ProofSteps, bool]:
     return ProofSteps(selected(steps.clauses, kept), is_deleted), True
 
 
-def decoded(chunks: Iterable[bytes]) -> Iterator[ProofSteps]:
+def decode_binary_drat(chunks: Iterable[bytes]) -> Iterator[ProofSteps]:
     """Decode binary DRAT. A step is `a` or `d`, each literal as 2 * variable + sign, and 0.
 
     A number has seven bits in each byte, the lowest first. Every byte but its last has the

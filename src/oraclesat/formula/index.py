@@ -13,7 +13,7 @@ from oraclesat.native.arguments import Fixed, Scalars, integers
 from oraclesat.native.kernel import inline, kernel
 from oraclesat.native.primitives import prefetch
 from oraclesat.native.work import Piece, in_pieces
-from oraclesat.support.arrays import Array, blocks_of, mapped_zeros, random_access_zeros
+from oraclesat.support.arrays import Array, blocks_of, prefaulted_zeros, random_access_zeros
 from oraclesat.support.timing.deadline import check_entered
 
 # How many literals ahead the indexer asks for the cache lines that it will need.
@@ -106,7 +106,7 @@ def index_clauses(formula: Formula) -> Clauses:
     return _indexed(formula.literals, formula.offsets, np.empty(0, bool), formula.variable_count)
 
 
-def no_triples() -> Clauses:
+def empty_3sat_index() -> Clauses:
     """An empty index with the types of 3-SAT, to ask for kernels before a formula is read."""
     none, starts, occurrence_starts = (np.zeros(size, np.uint32) for size in (0, 1, 3))
     return Clauses(none, starts, none, occurrence_starts, 0, 3, 0, Fixed(3))
@@ -147,7 +147,7 @@ def _indexed(given: Array, offsets: Array, is_chosen: Array, variable_count: int
 
 def compacted(clauses: Clauses, used: Array) -> Clauses:
     """The clauses with the variables in `used`, which is sorted, renumbered from 1."""
-    numbers = mapped_zeros(2 * clauses.variable_count + 2, np.uint32)
+    numbers = prefaulted_zeros(2 * clauses.variable_count + 2, np.uint32)
     places = np.column_stack([2 * used, 2 * used + 1]).ravel()
     numbers[places] = np.arange(2, len(places) + 2)
     starts, literals = clauses.occurrence_starts, np.empty_like(clauses.literals)
@@ -160,7 +160,7 @@ def compacted(clauses: Clauses, used: Array) -> Clauses:
     )
 
 
-def usual_width(clauses: Clauses) -> int | None:
+def dominant_width(clauses: Clauses) -> int | None:
     """The k of a k-SAT formula, else None. For k >= 3, a few clauses may have other widths."""
     if len(clauses.literals) == clauses.max_width * clauses.clause_count():
         return clauses.max_width

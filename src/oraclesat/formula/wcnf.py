@@ -34,10 +34,10 @@ def read_weighted(
     >>> read_weighted(io.StringIO("h -1 -2 0\\n3 1 0\\n5 2 0\\n"))
     <WeightedFormula: 2 variables, 1 hard and 2 soft clauses>
     """
-    return with_warnings(read_weighted_before, source, strict, relaxed)
+    return with_warnings(read_weighted_with_deadline, source, strict, relaxed)
 
 
-def read_weighted_before(
+def read_weighted_with_deadline(
     source: Readable, strict: bool, relaxed: bool, warn: Callable[[str], None], deadline: Deadline
 ) -> WeightedFormula:
     """Like `read_weighted`, with warnings passed to `warn`. The `deadline` may stop the reading."""

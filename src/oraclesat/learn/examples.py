@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oraclesat.formula.dimacs import read_before
+from oraclesat.formula.dimacs import read_with_deadline
 from oraclesat.formula.formula import Formula, has_empty_clause
 from oraclesat.formula.index import Clauses, index_clauses
 from oraclesat.oracles.given import guide_for
@@ -15,7 +15,7 @@ from oraclesat.strategies.options import Options
 from oraclesat.strategies.walk import new_search
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError
-from oraclesat.support.processes.host import pass_on_if_signalled
+from oraclesat.support.processes.host import reraise_if_from_handler
 from oraclesat.support.timing.deadline import Deadline
 
 # The limit for one formula, since training keeps several rounds' activations for every literal.
@@ -45,7 +45,7 @@ def labelled_examples(
     for done, file in enumerate(files):
         deadline.check(lambda: f"labelling: {done:,} of {len(files):,} formulas")  # noqa: B023
         try:
-            formula = read_before(file, False, False, warn, Deadline())
+            formula = read_with_deadline(file, False, False, warn, Deadline())
             if max(len(formula.literals), formula.variable_count) > MAX_LITERALS:
                 raise InputError(f"{file}: past the limit of {MAX_LITERALS:,} literals")
             if has_empty_clause(formula) or not len(formula):
@@ -54,7 +54,7 @@ def labelled_examples(
             if (targets := _targets(formula, clauses, seed, max_steps)) is None:
                 raise InputError(f"{file}: no model found in {max_steps:,} steps")
         except (InputError, OSError) as error:
-            pass_on_if_signalled(error)
+            reraise_if_from_handler(error)
             warn(f"skipped {error}")
         else:
             examples.append(Example(formula, graph_of(clauses, Deadline()), targets))

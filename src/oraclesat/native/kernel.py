@@ -52,7 +52,7 @@ class Kernel(Generic[Parameters]):
 
         return call
 
-    def order(self, *arguments: Parameters.args, **_: Parameters.kwargs) -> None:
+    def prefetch(self, *arguments: Parameters.args, **_: Parameters.kwargs) -> None:
         """Request this variant in the background. The request ends with the outermost deadline."""
         if (shapes := pack(arguments)[0]) not in self._entries:
             with llvm_lock:

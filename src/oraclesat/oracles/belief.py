@@ -9,7 +9,7 @@ from oraclesat.native.kernel import kernel
 from oraclesat.native.primitives import keep_rolled, prefetch
 from oraclesat.native.work import Piece, in_pieces
 from oraclesat.oracles.estimate import Estimate
-from oraclesat.support.arrays import Array, mapped_zeros
+from oraclesat.support.arrays import Array, prefaulted_zeros
 from oraclesat.support.timing.deadline import Deadline
 
 SWEEPS = 100
@@ -41,14 +41,14 @@ class _Messages(NamedTuple):
 def belief_odds(clauses: Clauses, deadline: Deadline) -> Array:
     """For variables 1 to n, the odds of being true."""
     slots = 2 * clauses.variable_count + 2
-    table = mapped_zeros(2 * slots, np.float64)
+    table = prefaulted_zeros(2 * slots, np.float64)
     table[:] = 1
     state = _Messages(
         np.ones(len(clauses.literals)),
         table,
-        mapped_zeros(slots, np.int32),
-        mapped_zeros(clauses.max_width, np.float64),
-        mapped_zeros(clauses.max_width, np.float64),
+        prefaulted_zeros(slots, np.int32),
+        prefaulted_zeros(clauses.max_width, np.float64),
+        prefaulted_zeros(clauses.max_width, np.float64),
     )
     sweep = in_pieces(_sweep, clauses.starts, clauses.of_any_width(), state)
     for done in range(SWEEPS):

@@ -13,7 +13,7 @@ from oraclesat.formula.index import Clauses
 from oraclesat.native.kernel import inline, kernel
 from oraclesat.native.primitives import prefetch
 from oraclesat.native.work import Piece, in_pieces
-from oraclesat.support.arrays import Array, mapped_zeros, random_access_zeros
+from oraclesat.support.arrays import Array, prefaulted_zeros, random_access_zeros
 from oraclesat.support.timing.deadline import Deadline
 
 # Must equal the limit in certificates/checker.py, which has to accept the mu found here.
@@ -48,7 +48,7 @@ def least_weights(
     clauses: Clauses, probabilities: Array, lopsided: bool, deadline: Deadline
 ) -> tuple[Array | None, Array]:
     """For each indexed clause: its mu (None if there is no solution), and its last load."""
-    false_chances = mapped_zeros(2 * len(probabilities) + 2, np.float64)
+    false_chances = prefaulted_zeros(2 * len(probabilities) + 2, np.float64)
     false_chances[2::2], false_chances[3::2] = 1 - probabilities, probabilities
     mu, loads = (random_access_zeros(clauses.clause_count(), np.float64) for _ in range(2))
     counted = np.empty(_COUNTED_SLOTS, np.int64)
@@ -56,7 +56,7 @@ def least_weights(
         false_chances,
         mu,
         loads,
-        mapped_zeros(len(false_chances), np.float64),
+        prefaulted_zeros(len(false_chances), np.float64),
         counted,
         int(lopsided),
     )

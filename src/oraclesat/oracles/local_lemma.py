@@ -17,7 +17,7 @@ from oraclesat.native.work import Piece, in_pieces
 from oraclesat.oracles.belief import LEAST_PROBABILITY, belief_odds
 from oraclesat.oracles.estimate import Estimate
 from oraclesat.oracles.lemma_weights import least_weights
-from oraclesat.support.arrays import Array, mapped_zeros
+from oraclesat.support.arrays import Array, prefaulted_zeros
 from oraclesat.support.timing.deadline import Deadline
 
 _SWEEPS = 500
@@ -52,7 +52,7 @@ def estimate(clauses: Clauses, deadline: Deadline) -> Estimate:
         log_odds,
         np.zeros(clause_count),
         np.ones(clause_count),
-        mapped_zeros(_LINE * size, np.float64),
+        prefaulted_zeros(_LINE * size, np.float64),
     )
     sweep = in_pieces(_descend, clauses.starts, clauses.of_any_width(), state)
     best, best_mu, least_score = log_odds.copy(), state.mu.copy(), math.inf

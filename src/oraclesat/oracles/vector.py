@@ -13,7 +13,7 @@ from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError
 from oraclesat.support.files.output import PathLike, atomic_output, compressed_output
 from oraclesat.support.files.text import name_of, read_text
-from oraclesat.support.processes.host import pass_on_if_signalled
+from oraclesat.support.processes.host import reraise_if_from_handler
 
 FORMAT_VERSION = 1
 _VERSION_LINE = re.compile(r'\s*"?# oraclesat oracle, format (\d{1,9})')
@@ -50,7 +50,7 @@ def read_probabilities(path: PathLike, variable_count: int) -> Array:
             # Mapped, so that a header that promises terabytes allocates nothing.
             values = np.load(path, mmap_mode="r", allow_pickle=False)
         except Exception as error:  # NumPy's header parser raises many kinds.
-            pass_on_if_signalled(error)
+            reraise_if_from_handler(error)
             raise InputError(f"{name}: not a readable .npy file of numbers ({error})") from None
         return checked_probabilities(values, variable_count, name)
     text = read_text(path, most_bytes=(1 << 20) + 256 * variable_count)

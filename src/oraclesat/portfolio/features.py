@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from oraclesat.formula.index import Clauses, usual_width
+from oraclesat.formula.index import Clauses, dominant_width
 from oraclesat.generators.uniform import THRESHOLDS
 
 if TYPE_CHECKING:
@@ -89,7 +89,7 @@ def _measure_clauses(clauses: Clauses) -> Features:
     counts = np.bincount(np.minimum(clauses.widths(), _MOST_WIDTH + 1), minlength=3)
     shares, width = counts / counts.sum(), int(counts.argmax())
     # With a mix of widths, degrees that are more even than by chance tell of structure.
-    is_even_enough = spread <= 1.5 and (spread >= 0.5 or usual_width(clauses) is not None)
+    is_even_enough = spread <= 1.5 and (spread >= 0.5 or dominant_width(clauses) is not None)
     pressure = sum(count / _threshold(each) for each, count in enumerate(counts.tolist()))
     return Features(
         variables=len(degrees),

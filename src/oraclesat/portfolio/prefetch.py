@@ -2,14 +2,14 @@
 
 import contextlib
 
-from oraclesat.formula.index import no_triples
+from oraclesat.formula.index import empty_3sat_index
 from oraclesat.native.cache.waiting import while_waiting
 from oraclesat.portfolio.default_plan import PROBSAT
 from oraclesat.portfolio.scheduler import Scheduler, Slot
 from oraclesat.strategies.walk import Walker
 from oraclesat.support.processes.host import ignoring
 from oraclesat.walks.rules.building import state_and_rule
-from oraclesat.walks.search import order_search
+from oraclesat.walks.search import prefetch_search
 
 
 def prefetching(
@@ -22,14 +22,14 @@ def prefetching(
         if None not in handled and not scheduler.slots:
             # The formula is still being read. Most of the work on this guess serves any formula.
             handled.add(None)
-            order_search(*state_and_rule(PROBSAT["algorithm"], {}, no_triples()))
+            prefetch_search(*state_and_rule(PROBSAT["algorithm"], {}, empty_3sat_index()))
             return True
         for slot in sorted(scheduler.slots, key=lambda each: each.spent / each.share):
             if slot not in handled and isinstance(walker := slot.strategy, Walker):
                 handled.add(slot)
                 with ignoring(MemoryError):
                     if walker.search is None and (walk := walker.typical_walk()):
-                        order_search(*walk)
+                        prefetch_search(*walk)
                 return True
         # On one thread, a seed must give the same run whatever the cache holds.
         may_walk = has_first_walk and scheduler.threads > 1 and bool(scheduler.slots)

@@ -9,7 +9,7 @@ from typing import Self
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.portfolio.shares import current_shares
 from oraclesat.strategies.strategy import Strategy
-from oraclesat.support.processes.host import notify, pass_on_if_signalled
+from oraclesat.support.processes.host import notify, reraise_if_from_handler
 from oraclesat.support.processes.threads import run_workers
 from oraclesat.support.timing.deadline import Deadline, Stopped
 
@@ -161,7 +161,7 @@ class Scheduler:
                 if slot.cores == 1 and self._busy_cores() > self.threads:
                     break  # Another strategy needs this core.
         except MemoryError as error:
-            pass_on_if_signalled(error)
+            reraise_if_from_handler(error)
             # Without its first strategy, a search would have nothing to report.
             if slot is self.slots[0]:
                 raise

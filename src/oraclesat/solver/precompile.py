@@ -36,7 +36,7 @@ from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.rules.building import state_and_rule
 from oraclesat.walks.rules.profile import profile_of
 from oraclesat.walks.rules.registry import COST_RULES, RULES
-from oraclesat.walks.search import order_search
+from oraclesat.walks.search import prefetch_search
 
 # Variables, width and density: one for each layout, and for each side of its switches.
 _SHAPES = [
@@ -84,14 +84,14 @@ def _order_loops(deadline: Deadline) -> None:
     for clauses in map(index_clauses, _shapes()):
         measured = profile_of(clauses)
         # A mix of widths may change the rule, and not only the layout.
-        for (algorithm, parameters), has_usual_width in itertools.product(_WALKS, (True, False)):
+        for (algorithm, parameters), has_dominant_width in itertools.product(_WALKS, (True, False)):
             deadline.check()
-            profile = measured._replace(has_usual_width=has_usual_width)
-            order_search(*state_and_rule(algorithm, parameters, clauses, profile=profile))
+            profile = measured._replace(has_dominant_width=has_dominant_width)
+            prefetch_search(*state_and_rule(algorithm, parameters, clauses, profile=profile))
     hard, soft = _random(50, 3, 3), _random(50, 2, 2)
     objective = simplified_objective(WeightedFormula(hard, soft, [1] * len(soft)), deadline)
     for rule in COST_RULES:
-        order_search(*state_and_rule(rule, {}, objective.relaxed))
+        prefetch_search(*state_and_rule(rule, {}, objective.relaxed))
 
 
 def _simplify(deadline: Deadline) -> None:

@@ -4,12 +4,12 @@ import contextlib
 from collections.abc import Iterator
 
 from oraclesat.cdcl.solver import CdclSolver
-from oraclesat.formula.drat import ProofSteps, decoded
+from oraclesat.formula.drat import ProofSteps, decode_binary_drat
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.simplify.reduction import Reduction
 from oraclesat.strategies.solutions import Assignment
 from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
-from oraclesat.support.processes.host import notify, pass_on_if_signalled
+from oraclesat.support.processes.host import notify, reraise_if_from_handler
 from oraclesat.support.timing.deadline import Deadline
 
 # The longer the walks fail, the likelier it is that there is no model. So the prospect rises by 1
@@ -50,7 +50,7 @@ class Cdcl(Strategy):
         try:
             yield
         except ChildProcessError as error:
-            pass_on_if_signalled(error)
+            reraise_if_from_handler(error)
             notify(f"warning: CaDiCaL failed ({error}); the search goes on without it")
 
     def finish_call(
@@ -60,7 +60,7 @@ class Cdcl(Strategy):
         store, deadline = self.task.store, self.task.deadline
 
         def refutation(deadline: Deadline) -> Iterator[ProofSteps]:
-            for steps in decoded(solver.proof(deadline)):
+            for steps in decode_binary_drat(solver.proof(deadline)):
                 yield ProofSteps(reduction.as_given(steps.clauses), steps.is_deleted)
 
         while not solver.is_over():

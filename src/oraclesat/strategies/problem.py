@@ -8,7 +8,7 @@ from oraclesat.oracles.given import guide_for
 from oraclesat.oracles.guide import Guide
 from oraclesat.simplify.reduction import Reduction
 from oraclesat.support.arrays import Array
-from oraclesat.support.processes.host import notify, pass_on_if_signalled
+from oraclesat.support.processes.host import notify, reraise_if_from_handler
 from oraclesat.support.timing.deadline import Deadline
 
 if TYPE_CHECKING:
@@ -61,7 +61,7 @@ class Problem:
         try:
             self._simplified = self._simplified or simplify(self.given, deadline)
         except MemoryError as error:
-            pass_on_if_signalled(error)
+            reraise_if_from_handler(error)
             notify("warning: simplification ran out of memory; the search goes on")
         simplified = self._simplified or self.given
         # What strategies reduce further rests on guesses, and must not reach the proof.

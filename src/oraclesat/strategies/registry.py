@@ -29,8 +29,8 @@ ALGORITHMS = {name: Algorithm("walk", rule.parameters) for name, rule in RULES.i
             Parameter(
                 "threshold", float, "satisfied clauses to pass (default: by a cost model)", 0, 1e18
             ),
-            Parameter("max_samples", int, "give up after so many (default: by that model)"),
-            Parameter("max_searches", int, "give up after so many"),
+            Parameter("max_samples", int, "give up after this many (default: by that model)"),
+            Parameter("max_searches", int, "give up after this many"),
             Parameter(
                 "preset",
                 str,

@@ -20,7 +20,7 @@ from oraclesat.walks.rules.building import state_and_rule
 from oraclesat.walks.rules.profile import Profile
 from oraclesat.walks.rules.registry import RULES
 from oraclesat.walks.search import Search
-from oraclesat.walks.source import COINS
+from oraclesat.walks.source import UNIFORM_SOURCE
 
 # For each literal: the work of setting up the state, and that of computing an oracle.
 _STATE_WORK, _ORACLE_WORK = 10, 140
@@ -37,7 +37,7 @@ def new_search(
 ) -> Search:
     """One thread's walk. Each of its runs ends at `options.max_steps`."""
     starts = guide.source(clauses, options.seed, deadline)
-    for_steps = starts if options.oracle_use == "both" else COINS
+    for_steps = starts if options.oracle_use == "both" else UNIFORM_SOURCE
     if options.start_samples > 1:
         from oraclesat.walks.starts import filtered_source
 

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from oraclesat.support.processes.host import pass_on_if_signalled
+from oraclesat.support.processes.host import reraise_if_from_handler
 from oraclesat.support.processes.system import huge_pages
 from oraclesat.support.timing.deadline import check_entered
 
@@ -25,14 +25,14 @@ def random_access_zeros(length: int, dtype: type) -> Array:
     try:
         pages = huge_pages(size + 2 * _HUGE_PAGE) if size >= _HUGE_PAGE // 8 else None
     except OSError as error:
-        pass_on_if_signalled(error)
+        reraise_if_from_handler(error)
         raise MemoryError from None
     if pages is None:
         return _aligned(np.zeros(size + _CACHE_LINE, np.uint8), _CACHE_LINE, size, dtype)
     return _aligned(np.frombuffer(pages, np.uint8), _HUGE_PAGE, size, dtype)
 
 
-def mapped_zeros(length: int, dtype: type) -> Array:
+def prefaulted_zeros(length: int, dtype: type) -> Array:
     """Like `random_access_zeros`, with the pages touched now, between checks of the deadline.
 
     Otherwise one slice of a kernel would take all the page faults, and overrun a timeout.

@@ -9,7 +9,7 @@ from oraclesat.native.kernel import inline
 from oraclesat.native.lanes import LANES, WORDS, Lanes, lanes_at, no_lanes, store_lanes
 from oraclesat.native.primitives import keep_rolled, lowest_bit, prefetch
 from oraclesat.native.work import SLICE_WORK
-from oraclesat.support.arrays import Array, mapped_zeros, random_access_zeros
+from oraclesat.support.arrays import Array, prefaulted_zeros, random_access_zeros
 from oraclesat.walks.random import Random, next_bits
 from oraclesat.walks.samplers import BatchSampler, ProductSampler, Sampler
 
@@ -147,6 +147,6 @@ def new_bitsliced_counter(clauses: Clauses) -> BitslicedCounter:
     places = max(2, clauses.clause_count().bit_length())
     return BitslicedCounter(
         clauses.of_any_width(),
-        mapped_zeros(WORDS * (2 * clauses.variable_count + 2), np.int64),
+        prefaulted_zeros(WORDS * (2 * clauses.variable_count + 2), np.int64),
         random_access_zeros(WORDS * places, np.int64),
     )

@@ -158,7 +158,7 @@ def _between_steps(
         counters.logged_at_best = -1
         counters.fewest_violated = NEVER
     if restart or counters.logged >= assignment.log_limit:
-        assignment.settle_best()
+        assignment.update_best()
     if not restart:
         return _STEP_IS_DUE
     sampler.next_sample()

@@ -32,10 +32,10 @@ def _new_records(runs: int, trajectory: int) -> Records:
     return Records(steps, flips, fewest_violated, np.zeros(trajectory, np.int32))
 
 
-def order_search(state: Flipper, rule: Rule) -> None:
+def prefetch_search(state: Flipper, rule: Rule) -> None:
     """Have the search loop for this layout and rule compiled in the background."""
     settings = RunSettings(seed_key(0), NEVER, Schedule(), 0)
-    advance.order(
+    advance.prefetch(
         state, rule, as_either(UNIFORM), settings, Random(), Position(), _new_records(0, 0)
     )
 

@@ -33,4 +33,4 @@ class Source(NamedTuple):
 
 
 # The uniform oracle: a fair coin for each variable.
-COINS = Source(UNIFORM, lambda: UNIFORM)
+UNIFORM_SOURCE = Source(UNIFORM, lambda: UNIFORM)

@@ -22,7 +22,7 @@ from oraclesat.walks.source import Source
 
 
 @kernel("the bit-sliced test")
-def sift(
+def draw_and_count(
     counter: BitslicedCounter, draws: ProductDraws | BatchDraws, random: Random, most_samples: int
 ) -> int:
     """Draw up to 256 samples and count the clauses that each violates. Returns how many it drew."""
@@ -46,7 +46,7 @@ def filtered_source(
             while left:
                 deadline.check()
                 refill()
-                drawn = sift(counter, draws, random, left)
+                drawn = draw_and_count(counter, draws, random, left)
                 counts, left = counter.counts()[:drawn], left - drawn
                 if drawn and counts.min() < fewest:
                     fewest, best = counts.min(), counter.values(int(counts.argmin()))

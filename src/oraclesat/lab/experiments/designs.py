@@ -12,7 +12,7 @@ from oraclesat.formula.formula import Formula, FormulaLike, as_formula, formula_
 from oraclesat.formula.index import index_clauses
 from oraclesat.lab.experiments.competitors import AlgorithmLike, competitor_for
 from oraclesat.lab.experiments.ratios import batch_size
-from oraclesat.lab.experiments.run_experiment import Design, RunSettings, run_experiment
+from oraclesat.lab.experiments.run_experiment import Design, SearchSettings, run_experiment
 from oraclesat.lab.experiments.store import Case
 from oraclesat.lab.intervals import LEAST_UNITS
 from oraclesat.lab.runs import MAX_RUNS
@@ -53,7 +53,7 @@ def hardness(
     if alfa and not isinstance(alfa, Mapping):
         raise InputError(f"alfa must be a mapping with the options of extend, not {quoted(alfa)}")
     formula, extension = as_formula(formula), checked_extension(alfa or {})
-    settings = RunSettings([algorithm], runs, {**options, "max_steps": max_steps})
+    settings = SearchSettings([algorithm], runs, {**options, "max_steps": max_steps})
     (guide,), (label,) = _guides([oracle], formula), settings.by_algorithm
     digest = formula_digest(formula)
     pool_digest = None if extension.pool is None else formula_digest(extension.pool)
@@ -104,7 +104,7 @@ def compare(
     """
     algorithms = _listed("algorithms", algorithms, lambda each: competitor_for(each).label)
     oracles = _listed("oracles", oracles, _oracle_name)
-    settings = RunSettings(algorithms, runs, {**options, "max_steps": max_steps})
+    settings = SearchSettings(algorithms, runs, {**options, "max_steps": max_steps})
     labels = list(settings.by_algorithm)
     if not isinstance(formulas, Mapping):
         formulas = {_path(path): read(path) for path in _listed("formulas", formulas, _path)}

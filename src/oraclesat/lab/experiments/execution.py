@@ -14,7 +14,7 @@ from oraclesat.lab.experiments.store import Case, Store
 from oraclesat.lab.experiments.tasks import Outcome, RunsTask, run_task
 from oraclesat.support.errors import InputError, printable, require_extra
 from oraclesat.support.processes.cores import available_cores
-from oraclesat.support.processes.host import pass_on_if_signalled
+from oraclesat.support.processes.host import reraise_if_from_handler
 from oraclesat.support.timing.deadline import Deadline
 
 # Enough to keep every thread busy while results travel, and few enough to bound memory.
@@ -60,7 +60,7 @@ def _cluster_errors_reported() -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:
-        pass_on_if_signalled(error)
+        reraise_if_from_handler(error)
         cause = printable(
             f"{type(error).__name__}: {error}".partition("\n")[0][:_MOST_CAUSE_CHARACTERS]
         )
@@ -95,7 +95,7 @@ def _on_cluster(client: Any) -> Iterator[Workers]:
             try:
                 client = stack.enter_context(distributed.Client(client, set_as_default=False))
             except (OSError, ValueError) as error:
-                pass_on_if_signalled(error)
+                reraise_if_from_handler(error)
                 raise InputError(
                     f"no Dask scheduler at {printable(f'{client}: {error}')}"
                 ) from None

@@ -12,7 +12,7 @@ from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, require_extra
 from oraclesat.support.files.output import PathLike, atomic_output, compressed_output
 from oraclesat.support.files.text import name_of
-from oraclesat.support.processes.host import pass_on_if_signalled
+from oraclesat.support.processes.host import reraise_if_from_handler
 
 RUN = np.dtype(
     [
@@ -54,7 +54,7 @@ def read_experiment(path: PathLike) -> Experiment:
             options = store.options() or {}
             _check(options, cases)
         except (ValueError, TypeError, OverflowError) as error:
-            pass_on_if_signalled(error)
+            reraise_if_from_handler(error)
             raise InputError(f"{name_of(path)}: the store is damaged ({error})") from None
     if not len(runs):
         raise InputError(f"{name_of(path)}: the store has no runs yet")

@@ -32,7 +32,7 @@ _REPEATED_RUNS = 10
 class Design(NamedTuple):
     """The cases of an experiment."""
 
-    # What the store records of the experiment, besides the `RunSettings`.
+    # What the store records of the experiment, besides the `SearchSettings`.
     record: Mapping[str, Any]
     case_count: int
     # Takes a case's number and the experiment's seed. Returns the case, its formula, its oracle,
@@ -44,7 +44,7 @@ class Design(NamedTuple):
     most_task_runs: int = _MOST_TASK_RUNS
 
 
-class RunSettings:
+class SearchSettings:
     """How the runs are made. Tried on a trivial formula, so no wrong option gets into a store."""
 
     def __init__(
@@ -92,7 +92,7 @@ class RunSettings:
 
 
 def run_experiment(
-    path: PathLike, design: Design, settings: RunSettings, client: Any, deadline: Deadline
+    path: PathLike, design: Design, settings: SearchSettings, client: Any, deadline: Deadline
 ) -> None:
     runs, threads = settings.runs, settings.common.threads
     whole_number("the number of runs", design.case_count * runs, 1, 10**10)

@@ -6,8 +6,8 @@ import os
 from collections.abc import Iterable, Iterator
 
 from oraclesat.support.errors import printable
-from oraclesat.support.processes.host import ignoring, notify, pass_on_if_signalled
-from oraclesat.support.processes.system import exposure, user_mark
+from oraclesat.support.processes.host import ignoring, notify, reraise_if_from_handler
+from oraclesat.support.processes.system import user_suffix, why_others_can_write
 
 ADVICE = "set ORACLESAT_CACHE_DIR to a folder that only you can write"
 _DIGEST_BYTES = hashlib.sha256().digest_size
@@ -51,7 +51,7 @@ def folders() -> Iterator[str]:
 
     with ignoring(OSError):
         # Any user could have put a symbolic link at this path.
-        if not os.path.islink(path := f"{tempfile.gettempdir()}{os.sep}oraclesat-{user_mark()}"):
+        if not os.path.islink(path := f"{tempfile.gettempdir()}{os.sep}oraclesat-{user_suffix()}"):
             yield path
 
 
@@ -59,9 +59,9 @@ def fault_of(folder: str) -> str | None:
     """Why code cannot be stored in the folder, or None. A missing folder is created."""
     try:
         os.makedirs(folder, 0o755, exist_ok=True)
-        fault = exposure(folder, os.stat(folder))
+        fault = why_others_can_write(folder, os.stat(folder))
     except OSError as error:
-        pass_on_if_signalled(error)
+        reraise_if_from_handler(error)
         return error.strerror
     return fault or (None if os.access(folder, os.W_OK) else "it is read-only")
 
@@ -71,11 +71,11 @@ def _checksum(name: str, code: bytes) -> bytes:
 
 
 def _read(folder: str, name: str) -> bytes | None:
-    if exposure(folder, os.stat(folder)):
+    if why_others_can_write(folder, os.stat(folder)):
         return None
     with open(path := os.path.join(folder, name), "rb") as stream:
         # Check the open file too: whoever can write a parent folder could swap this folder.
-        if exposure(path, os.fstat(stream.fileno())):
+        if why_others_can_write(path, os.fstat(stream.fileno())):
             return None
         checksum, code = stream.read(_DIGEST_BYTES), stream.read()
     return code if checksum == _checksum(name, code) else None
@@ -88,7 +88,7 @@ def _fault_in_writing(folder: str, name: str, code: bytes) -> str | None:
         with atomic_output(os.path.join(folder, name), 0o644) as stream:
             stream.write(_checksum(name, code) + code)
     except OSError as error:
-        pass_on_if_signalled(error)
+        reraise_if_from_handler(error)
         return error.strerror
     return None
 

@@ -15,7 +15,7 @@ from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, real_number, whole_number
 from oraclesat.support.files.output import PathLike, atomic_output
 from oraclesat.support.files.text import name_of
-from oraclesat.support.processes.host import pass_on_if_signalled
+from oraclesat.support.processes.host import reraise_if_from_handler
 
 FORMAT_VERSION = 1
 MAX_ROUNDS = 10_000
@@ -63,7 +63,7 @@ def read_tensors(path: PathLike, kind: str) -> tuple[dict[str, Array], Any]:
     except InputError:
         raise
     except Exception as error:  # The header may hold anything.
-        pass_on_if_signalled(error)
+        reraise_if_from_handler(error)
         raise InputError(f"{name}: the {kind} is damaged ({error})") from None
     return tensors, header["facts"]
 

@@ -18,7 +18,7 @@ from oraclesat.oracles.planted.messages import (
     reinforce,
     update,
 )
-from oraclesat.support.arrays import Array, blocks_of, mapped_zeros
+from oraclesat.support.arrays import Array, blocks_of, prefaulted_zeros
 
 # The floor of every factor, even for a clause with no true literal. The mean factor is 1.
 LEAST_FACTOR = 1e-3
@@ -35,7 +35,7 @@ class Table:
         self.literals = literals
         self.factor = np.ones((self.width + 1, FLOATS), np.float32)
         self.sums = np.zeros((SUM_ROWS, FLOATS))
-        self.messages = mapped_zeros(FLOATS * literals.size, np.float32).reshape(-1, FLOATS)
+        self.messages = prefaulted_zeros(FLOATS * literals.size, np.float32).reshape(-1, FLOATS)
         # The chance of each count of true literals in a uniform clause.
         ways = [[math.comb(self.width, true)] for true in range(self.width + 1)]
         self.binomial = np.array(ways) / 2**self.width
@@ -67,8 +67,8 @@ class Trials:
         size = FLOATS * (clauses.variable_count + 1)
         # For each variable from 0 on: its field, which is its log-odds of being true; and its
         # external field, the part of that which no clause has sent.
-        self.fields = mapped_zeros(size, np.float32).reshape(-1, FLOATS)
-        self.external = mapped_zeros(size, np.float32).reshape(-1, FLOATS)
+        self.fields = prefaulted_zeros(size, np.float32).reshape(-1, FLOATS)
+        self.external = prefaulted_zeros(size, np.float32).reshape(-1, FLOATS)
         self.tables = [Table(each, self.fields) for each in by_width(clauses, MAX_WIDTH).values()]
         self.rates, self._evidence = np.zeros(FLOATS, np.float32), np.zeros(FLOATS)
         flat = self.fields.reshape(-1), self.external.reshape(-1)

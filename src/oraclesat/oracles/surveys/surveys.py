@@ -20,7 +20,7 @@ from oraclesat.oracles.surveys.messages import (
     multiply,
     update,
 )
-from oraclesat.support.arrays import Array, mapped_zeros
+from oraclesat.support.arrays import Array, prefaulted_zeros
 from oraclesat.support.timing.deadline import check_entered
 
 # The surveys count as settled with this share of them unsettled. A few edges always move, and
@@ -37,12 +37,12 @@ _LEAST_UNROLLED_SHARE = 0.1
 
 def _group_of(table: Array) -> Group:
     blocks, width = -(-len(table) // FLOATS), table.shape[1]
-    literals = mapped_zeros(blocks * width * FLOATS, np.uint32)
+    literals = prefaulted_zeros(blocks * width * FLOATS, np.uint32)
     for lane in range(FLOATS):
         check_entered()
         own = table[lane::FLOATS]
         literals.reshape(blocks, width, FLOATS)[: len(own), :, lane] = own
-    return Group(width, literals, mapped_zeros(len(literals), np.float32))
+    return Group(width, literals, prefaulted_zeros(len(literals), np.float32))
 
 
 def _halves(group: Group) -> tuple[Group, Group]:
@@ -64,7 +64,7 @@ class Surveys:
         """A `helper` thread sweeps half of the clauses, on its own copy of the products."""
         self.groups = [_group_of(table) for table in by_width(clauses, MAX_WIDTH).values()]
         self.edge_count = max(1, sum(len(group.literals) for group in self.groups))
-        self.unwarned = mapped_zeros(2 * clauses.variable_count + 2, np.float32)
+        self.unwarned = prefaulted_zeros(2 * clauses.variable_count + 2, np.float32)
         self._helper, self._sweeps = helper, 0
         if helper is None:
             self._own_pass = self._updates(self.groups, self.unwarned)

@@ -17,7 +17,7 @@ import numpy as np
 from oraclesat.native.kernel import inline, kernel
 from oraclesat.native.primitives import keep_rolled
 from oraclesat.native.work import SLICE_WORK, Piece
-from oraclesat.support.arrays import Array, mapped_zeros
+from oraclesat.support.arrays import Array, prefaulted_zeros
 
 # Below this many clauses, pairwise resolution is quick in any case.
 _LEAST_CLAUSES = 100_000
@@ -205,7 +205,7 @@ class DenseClosure:
         firsts = np.cumsum([0] + [math.comb(variables, size) << size for size in range(width)])
         binomials = [math.comb(n, size) for size in range(width) for n in range(variables + 1)]
         words = -(-variables // 64)
-        masks = mapped_zeros(2 * words * int(firsts[-1]), np.int64)
+        masks = prefaulted_zeros(2 * words * int(firsts[-1]), np.int64)
         self._table = _Table(masks, firsts, np.array(binomials), variables, words, width)
         # A stem gives at most this many new clauses, and a wide clause gives fewer.
         self._most_found = 2 * max(variables, width)

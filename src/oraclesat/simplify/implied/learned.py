@@ -9,7 +9,7 @@ import itertools
 
 from oraclesat.cdcl.backend import Limits
 from oraclesat.cdcl.solver import CdclSolver
-from oraclesat.formula.drat import decoded
+from oraclesat.formula.drat import decode_binary_drat
 from oraclesat.formula.formula import Formula
 from oraclesat.support.errors import InputError
 from oraclesat.support.processes.host import notify
@@ -34,7 +34,9 @@ def learned_clauses(
         logged = sum(map(len, solver.proof(deadline)))
         while solver.verdict is None and (left := conflicts - solver.counts().conflicts) > 0:
             solver.solve((), Limits(min(left, _CALL_CONFLICTS)), deadline)
-        batches = (steps.additions() for steps in decoded(solver.proof(deadline, logged)))
+        batches = (
+            steps.additions() for steps in decode_binary_drat(solver.proof(deadline, logged))
+        )
         learned = list(itertools.islice(itertools.chain.from_iterable(batches), conflicts))
     clauses = dict.fromkeys(tuple(sorted(clause, key=abs)) for clause in learned)
     literals = {literal for clause in learned for literal in clause}

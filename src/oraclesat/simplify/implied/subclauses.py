@@ -13,7 +13,7 @@ from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.kernel import kernel
 from oraclesat.native.primitives import keep_rolled, shift_right, wrapping_multiply
 from oraclesat.native.work import SLICE_WORK, Piece, charge
-from oraclesat.support.arrays import Array, mapped_zeros, random_access_zeros
+from oraclesat.support.arrays import Array, prefaulted_zeros, random_access_zeros
 from oraclesat.support.timing.deadline import check_entered
 
 # Node 0 stands for "absent", and has neither children nor masks.
@@ -133,7 +133,7 @@ class SubclauseIndex(NamedTuple):
             return self._replace(rows=_doubled(self.rows))
         names = "keys", "links", "masks", "next_occurrence", "occurrence_nodes"
         arrays: dict[str, Any] = {name: _doubled(getattr(self, name)) for name in names}
-        larger = self._replace(slots=mapped_zeros(2 * len(self.slots), np.int32), **arrays)
+        larger = self._replace(slots=prefaulted_zeros(2 * len(self.slots), np.int32), **arrays)
         rehash = _rehash.bind(larger, piece := Piece())
         for piece.first in range(ROOT + 1, self.sizes.nodes, SLICE_WORK):
             check_entered()

@@ -6,7 +6,7 @@ import numpy as np
 
 from oraclesat.cdcl.backend import Limits
 from oraclesat.cdcl.solver import CdclSolver
-from oraclesat.formula.drat import ProofSteps, decoded, up_to_the_end
+from oraclesat.formula.drat import ProofSteps, decode_binary_drat, through_empty_clause
 from oraclesat.formula.formula import Formula, clause_lines
 from oraclesat.support.timing.deadline import Deadline
 
@@ -52,7 +52,10 @@ class ProofRecord:
         """MiniSat keeps no proof, so CaDiCaL, which knows the portfolio's cores, refutes again."""
         if cadical.solve(core, Limits(), deadline) is not False:
             raise AssertionError("a refutation could not be repeated; please report it")
-        steps = [self._renumbered(cadical.formula.variable_count), decoded(cadical.proof(deadline))]
+        steps = [
+            self._renumbered(cadical.formula.variable_count),
+            decode_binary_drat(cadical.proof(deadline)),
+        ]
         batches = _up_to_the_empty_clause((each for part in steps for each in part), deadline)
         lines = [x for each in batches for x in b"".join(clause_lines(each)).decode().splitlines()]
         return lines if lines[-1:] == ["0"] else [*lines, "0"]
@@ -71,7 +74,7 @@ class ProofRecord:
 def _up_to_the_empty_clause(steps: Iterable[ProofSteps], deadline: Deadline) -> Iterator[Formula]:
     for batch in steps:
         deadline.check()
-        kept, is_ended = up_to_the_end(batch)
+        kept, is_ended = through_empty_clause(batch)
         yield kept.additions()
         if is_ended:
             return

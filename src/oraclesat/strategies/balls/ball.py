@@ -85,7 +85,7 @@ class Ball(NamedTuple):
     def _flip(self, variable: int) -> None:
         assignment = self.state.assignment
         if assignment.counters.logged >= assignment.log_limit:
-            assignment.settle_best()
+            assignment.update_best()
         self.state.flip(variable)
         assignment.note_if_best()
 

@@ -25,7 +25,7 @@ def _advance(ball: Ball, code: ProductCode, origin: Array, part: int, parts: int
                     return EXHAUSTED
             if progress.steps_left == 0:  # The search is never advanced again.
                 return PAUSED
-            assignment.settle_best()
+            assignment.update_best()
             code.write(assignment.values, origin)
             ball.begin()
         outcome = ball.advance(work_limit)

@@ -85,7 +85,7 @@ def _begin_next(ball: Ball, counter: BitslicedCounter, passed: Array) -> bool:
             bit = lowest_bit(passed[word])
             passed[word] ^= 1 << bit
             assignment = ball.state.assignment
-            assignment.settle_best()
+            assignment.update_best()
             for variable in range(1, len(assignment.values)):
                 assignment.values[variable] = counter.value(variable, 64 * word + bit)
             ball.begin()

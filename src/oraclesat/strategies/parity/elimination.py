@@ -9,7 +9,7 @@ from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.kernel import kernel
 from oraclesat.native.work import SLICE_WORK, charge, visit
 from oraclesat.strategies.parity.recovery import Equations
-from oraclesat.support.arrays import Array, mapped_zeros
+from oraclesat.support.arrays import Array, prefaulted_zeros
 
 # The limit on the matrix: 64 MB, and for a proof up to 128 MB more.
 _MOST_BITS = 1 << 29
@@ -78,7 +78,7 @@ def new_system(clauses: Clauses, equations: Equations, for_proof: bool = False) 
     if for_proof:
         owners = np.append(owners, np.arange(rows))
         places = np.append(places, len(variables) + np.arange(rows))
-    bits = mapped_zeros(rows * row_words, np.int64)
+    bits = prefaulted_zeros(rows * row_words, np.int64)
     np.bitwise_or.at(bits, owners * row_words + (places >> 6), 1 << (places & 63))
     pivots, pivot_rows = np.zeros(rows, np.int64), np.full(len(variables), -1)
     return System(bits, rows, row_words, variables, columns, pivots, pivot_rows, _Cursor())

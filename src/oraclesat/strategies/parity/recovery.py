@@ -14,7 +14,7 @@ from oraclesat.formula.index import Clauses
 from oraclesat.native.kernel import inline, kernel
 from oraclesat.native.primitives import bit_count, wrapping_add
 from oraclesat.native.work import Piece, in_pieces
-from oraclesat.support.arrays import Array, mapped_zeros
+from oraclesat.support.arrays import Array, prefaulted_zeros
 from oraclesat.walks.random import bits_at
 
 # The widest group whose truth table fits one 64-bit word.
@@ -65,9 +65,9 @@ def recover_equations(clauses: Clauses) -> Equations | None:
     """None if there are too many equations, or none over more than two variables."""
     count, size = clauses.clause_count(), clauses.variable_count
     groups = _Groups(
-        mapped_zeros(2 << count.bit_length(), np.uint32),
+        prefaulted_zeros(2 << count.bit_length(), np.uint32),
         np.arange(count, dtype=np.uint32),
-        *(mapped_zeros(count, np.int64) for _ in range(2)),
+        *(prefaulted_zeros(count, np.int64) for _ in range(2)),
     )
     in_pieces(_group, clauses.starts, clauses.of_any_width(), groups, cost=8)()
     leaders = np.flatnonzero(groups.terms)

@@ -24,7 +24,7 @@ from oraclesat.walks.loop import RunSettings
 from oraclesat.walks.random import seed_key
 from oraclesat.walks.restarts import NEVER, Schedule
 from oraclesat.walks.search import Search
-from oraclesat.walks.source import COINS
+from oraclesat.walks.source import UNIFORM_SOURCE
 
 # For each literal of the formula.
 _SETUP_WORK = 20
@@ -74,7 +74,7 @@ class Parity(Walker):
         state = state._replace(assignment=new_assignment(clauses, 2 * system.rows + 2))
         settings = RunSettings(seed_key(self.task.options.seed), NEVER, Schedule(), 0)
         rule = WithinParities(system, np.zeros(system.row_words, np.int64))
-        search = Search(state, rule, COINS, settings)
+        search = Search(state, rule, UNIFORM_SOURCE, settings)
         search.begin(self.task.run)
         return search
 

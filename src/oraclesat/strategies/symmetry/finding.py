@@ -20,7 +20,7 @@ from oraclesat.walks.random import bits_at
 
 Outcome = TypeVar("Outcome")
 # A computation that yields its work as it goes, and then returns its outcome.
-Working = Generator[int, None, Outcome]
+WorkGenerator = Generator[int, None, Outcome]
 
 _MOST_ROUNDS, _MOST_CHOICES = 30, 30
 _SORTING_WORK = 10
@@ -38,7 +38,7 @@ class Symmetries:
         self._sum_clauses = in_pieces(_sum_clauses, clauses.starts, *arguments)
         self._start = self._colours.copy()
 
-    def prepare(self) -> Working[bool]:
+    def prepare(self) -> WorkGenerator[bool]:
         """Whether the formula may have a symmetry, if need be without a few irregular clauses."""
         plain = self._start
         self._start = yield from self._refined(plain)
@@ -57,7 +57,7 @@ class Symmetries:
     def _may_be_symmetric(self) -> bool:
         return bool(2 * np.count_nonzero(self._sizes(self._start) > 1) > self._is_counted.sum())
 
-    def draw(self, generator: np.random.Generator) -> Working[Array | None]:
+    def draw(self, generator: np.random.Generator) -> WorkGenerator[Array | None]:
         """A random symmetry as the image of each literal, or None if the choices led to none."""
         one = other = self._start
         for choice in range(_MOST_CHOICES):
@@ -86,7 +86,7 @@ class Symmetries:
         )
         return sizes
 
-    def _refined(self, colours: Array, rounds: int = _MOST_ROUNDS) -> Working[Array]:
+    def _refined(self, colours: Array, rounds: int = _MOST_ROUNDS) -> WorkGenerator[Array]:
         """Refine the colours until no class splits, for at most `rounds` rounds."""
         self._colours[:], known = colours, -1
         for _ in range(rounds):

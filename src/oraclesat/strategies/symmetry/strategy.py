@@ -13,7 +13,7 @@ from oraclesat.simplify.reduction import Reduction
 from oraclesat.simplify.rounds import simplify
 from oraclesat.simplify.substitution import substituted
 from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
-from oraclesat.strategies.symmetry.finding import Symmetries, Working, orbit_leaders
+from oraclesat.strategies.symmetry.finding import Symmetries, WorkGenerator, orbit_leaders
 from oraclesat.strategies.walk import Walker
 
 # Work for each literal of the formula.
@@ -64,7 +64,7 @@ class Symmetric(Walker):
 
     def _guess(
         self, symmetries: Symmetries, generator: np.random.Generator
-    ) -> Working[Reduction | None]:
+    ) -> WorkGenerator[Reduction | None]:
         whole = self.task.store.problem.given
         for _ in range(_MOST_FAILURES):
             images = yield from symmetries.draw(generator)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from typing import IO, Any, NamedTuple
 
 from oraclesat.support.errors import InputError, printable
-from oraclesat.support.processes.host import pass_on_if_signalled
+from oraclesat.support.processes.host import reraise_if_from_handler
 
 # Enough of a file's start for every signature, including that of a tar archive.
 _HEAD_BYTES = 512
@@ -159,7 +159,7 @@ def _decompressed(decompressor: Any, data: bytes, most_bytes: int, name: str) ->
     except MemoryError:
         raise
     except Exception as error:  # Each library has its own exception class.
-        pass_on_if_signalled(error)
+        reraise_if_from_handler(error)
         raise InputError(f"{name}: the archive is damaged ({error})") from None
 
 

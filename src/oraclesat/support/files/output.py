@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import IO, TypeAlias
 
 from oraclesat.support.files.compression import compressor_for
-from oraclesat.support.processes.host import ignoring, pass_on_if_signalled
+from oraclesat.support.processes.host import ignoring, reraise_if_from_handler
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -36,7 +36,7 @@ def atomic_output(path: PathLike, mode: int | None = None) -> Iterator[IO[bytes]
             partial.chmod(target.stat().st_mode)
         partial.replace(target)
     except OSError as error:
-        pass_on_if_signalled(error)
+        reraise_if_from_handler(error)
         if error.errno and error.filename in (None, str(partial)):
             raise OSError(error.errno, error.strerror, os.fspath(path)) from None
         raise

@@ -12,9 +12,9 @@ from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 from oraclesat.support.origin import FOLDER
-from oraclesat.support.processes.host import pass_on_if_signalled
+from oraclesat.support.processes.host import reraise_if_from_handler
 from oraclesat.support.processes.serving import LENGTH
-from oraclesat.support.processes.system import around_fork, hold_back_broken_pipes, without_a_window
+from oraclesat.support.processes.system import around_fork, block_sigpipe, without_a_window
 from oraclesat.support.processes.threads import next_of
 from oraclesat.support.timing.deadline import Deadline
 
@@ -80,7 +80,7 @@ class _Link:
         return replies
 
     def _exchange_messages(self) -> None:
-        hold_back_broken_pipes()
+        block_sigpipe()
         while message := self._outbox.get():
             request, replies = message
             try:
@@ -156,7 +156,7 @@ class Child:
         try:
             reply = next_of(self._linked().send(request), deadline)
         except (OSError, RuntimeError) as error:  # RuntimeError: no thread could start.
-            pass_on_if_signalled(error)
+            reraise_if_from_handler(error)
             deadline.check()  # The same Ctrl-C may have met a child that was still starting.
             raise ChildError(str(error)) from None
         self._is_busy = False

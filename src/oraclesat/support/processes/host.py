@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from types import FrameType
 
 
-def pass_on_if_signalled(error: BaseException) -> None:
+def reraise_if_from_handler(error: BaseException) -> None:
     """Raise `error` again if a signal handler raised it. Call this first in a broad `except`.
 
     A handler runs amid any of our code, and its `TimeoutError` is an `OSError` like any other.
@@ -39,7 +39,7 @@ def ignoring(*kinds: type[Exception]) -> Iterator[None]:
     try:
         yield
     except kinds as error:
-        pass_on_if_signalled(error)
+        reraise_if_from_handler(error)
 
 
 def stderr_may_fail() -> contextlib.AbstractContextManager[None]:

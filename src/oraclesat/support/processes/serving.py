@@ -10,13 +10,13 @@ import pickle
 import struct
 import sys
 
-from oraclesat.support.processes.system import end_when_closed, leave_the_terminal
+from oraclesat.support.processes.system import detach_from_terminal, end_when_closed
 
 LENGTH = struct.Struct("q")
 
 
 def serve(module: str, name: str) -> None:
-    leave_the_terminal()
+    detach_from_terminal()
     # Replies get a descriptor of their own, so that nothing a library prints is taken for one.
     replies, lifeline = os.dup(1), os.dup(2)
     for stream in (1, 2):

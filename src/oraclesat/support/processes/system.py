@@ -49,14 +49,14 @@ def without_a_window() -> int:
     return getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
 
-def leave_the_terminal() -> None:
+def detach_from_terminal() -> None:
     """Make a child miss Ctrl-C and signals to the process group, which its parent acts on."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "setpgid"):
         os.setpgid(0, 0)
 
 
-def hold_back_broken_pipes() -> None:
+def block_sigpipe() -> None:
     """Block SIGPIPE in this thread, so that writing to a closed pipe raises in any host."""
     if (
         sys.platform != "win32"
@@ -103,12 +103,12 @@ def end_when_closed(pipe: int) -> None:
             sys.exit()
 
 
-def user_mark() -> str:
+def user_suffix() -> str:
     """A name for this user in the temporary folder. On Windows, users do not share that folder."""
     return str(os.geteuid()) if hasattr(os, "geteuid") else "user"
 
 
-def exposure(path: str, status: os.stat_result) -> str | None:
+def why_others_can_write(path: str, status: os.stat_result) -> str | None:
     """Why another user, root aside, may be able to write `path`; None if no other user can."""
     if hasattr(os, "geteuid"):
         if status.st_uid not in (0, os.geteuid()):

@@ -13,7 +13,7 @@ from oraclesat.formula.index import Clauses, index_clauses
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.work import charge, visit
 from oraclesat.simplify.objective import Objective
-from oraclesat.support.arrays import Array, mapped_zeros
+from oraclesat.support.arrays import Array, prefaulted_zeros
 from oraclesat.walks.layouts.packed import new_packed_state
 from oraclesat.walks.layouts.pairs import split_pairs
 from oraclesat.walks.layouts.state import Assignment, Counters
@@ -141,7 +141,10 @@ def new_cost_state(objective: Objective, hard_weight: int) -> CostState:
         has_costs=True,
     )
     size, variables = len(hard.gains), np.abs(objective.soft_units)
-    scaled_weights, dynamic_weights = mapped_zeros(size, np.int64), mapped_zeros(size, np.int64)
+    scaled_weights, dynamic_weights = (
+        prefaulted_zeros(size, np.int64),
+        prefaulted_zeros(size, np.int64),
+    )
     unit_weights = objective.scaled_weights(objective.unit_weights)
     scaled_weights[variables] = -np.sign(objective.soft_units) * unit_weights
     violated, places = np.zeros((2, size), np.uint32)

@@ -14,7 +14,7 @@ import numpy as np
 from oraclesat.formula.index import Clauses, StoredClause
 from oraclesat.native.primitives import keep_rolled, prefetch, select, wrapping_add
 from oraclesat.native.work import visit
-from oraclesat.support.arrays import Array, mapped_zeros, random_access_zeros
+from oraclesat.support.arrays import Array, prefaulted_zeros, random_access_zeros
 from oraclesat.walks.layouts.lazy_list import take_at_random, take_in_turn
 from oraclesat.walks.layouts.state import Assignment, new_assignment
 from oraclesat.walks.layouts.tallies import NO_TALLIES, Tallies
@@ -268,8 +268,10 @@ def new_packed_state(
     return PackedState(
         clauses,
         new_assignment(clauses),
-        words=mapped_zeros(clauses.clause_count(), word),
-        breaks=mapped_zeros(tracks_breaks * (clauses.variable_count + 1 + _SPARE_SLOTS), np.int32),
+        words=prefaulted_zeros(clauses.clause_count(), word),
+        breaks=prefaulted_zeros(
+            tracks_breaks * (clauses.variable_count + 1 + _SPARE_SLOTS), np.int32
+        ),
         candidates=random_access_zeros(clauses.clause_count() + 1, np.uint32),
         scratch=np.zeros(2 * clauses.max_occurrences + 2, word),
         tallies=tallies,

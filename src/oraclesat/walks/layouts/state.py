@@ -9,7 +9,7 @@ from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.kernel import inline
 from oraclesat.native.primitives import select
 from oraclesat.native.work import visit
-from oraclesat.support.arrays import Array, mapped_zeros
+from oraclesat.support.arrays import Array, prefaulted_zeros
 from oraclesat.walks.random import Random
 
 _LEAST_LOG_LENGTH = 4096
@@ -84,7 +84,7 @@ class Assignment(NamedTuple):
             improved, self.objective_value(), counters.fewest_violated
         )
 
-    def settle_best(self) -> None:
+    def update_best(self) -> None:
         """Bring `best` up to date, and empty the log."""
         counters = self.counters
         if counters.logged_at_best >= 0:
@@ -126,7 +126,7 @@ def new_assignment(clauses: Clauses, most_flips: int = 0) -> Assignment:
     log = np.empty(log_limit + max(most_flips, clauses.max_width), np.uint32)
     counters = Counters(logged_at_best=-1)
     return Assignment(
-        mapped_zeros(size, np.uint8), np.zeros(size, np.uint8), log, log_limit, counters
+        prefaulted_zeros(size, np.uint8), np.zeros(size, np.uint8), log, log_limit, counters
     )
 
 

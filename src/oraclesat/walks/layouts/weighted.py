@@ -14,7 +14,7 @@ from oraclesat.formula.index import Clauses, StoredClause
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.primitives import keep_rolled, select, wrapping_add
 from oraclesat.native.work import charge, visit
-from oraclesat.support.arrays import Array, mapped_zeros
+from oraclesat.support.arrays import Array, prefaulted_zeros
 from oraclesat.walks.layouts.packed import LISTED, ONE_TRUE, PackedState, new_packed_state
 from oraclesat.walks.layouts.pairs import NO_PAIRS, Pairs, split_pairs, suit_pairs
 from oraclesat.walks.layouts.state import Assignment
@@ -213,8 +213,8 @@ def weighted_state_on(
         packed,
         pairs,
         width_weights,
-        weights=mapped_zeros(clauses.clause_count(), width_weights.dtype.type),
-        gains=mapped_zeros(size, np.int64),
+        weights=prefaulted_zeros(clauses.clause_count(), width_weights.dtype.type),
+        gains=prefaulted_zeros(size, np.int64),
         improving=np.zeros(size, np.uint32),
         in_improving=np.zeros(size, bool),
         sizes=_Sizes(),

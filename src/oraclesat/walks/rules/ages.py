@@ -6,7 +6,7 @@ import numpy as np
 
 from oraclesat.formula.index import Clauses
 from oraclesat.native.work import visit
-from oraclesat.support.arrays import Array, mapped_zeros
+from oraclesat.support.arrays import Array, prefaulted_zeros
 from oraclesat.walks.layouts.state import Flipper
 
 _MOST_AGE = 2**31 - 1
@@ -33,4 +33,4 @@ class Ages(NamedTuple):
 
 
 def new_ages(clauses: Clauses) -> Ages:
-    return Ages(mapped_zeros(clauses.variable_count + 1, np.int64))
+    return Ages(prefaulted_zeros(clauses.variable_count + 1, np.int64))

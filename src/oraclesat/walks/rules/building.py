@@ -10,7 +10,7 @@ from oraclesat.walks.layouts.state import Flipper
 from oraclesat.walks.loop import Rule
 from oraclesat.walks.rules.profile import Profile, profile_of
 from oraclesat.walks.rules.registry import COST_RULES, RULES
-from oraclesat.walks.source import COINS, Source
+from oraclesat.walks.source import UNIFORM_SOURCE, Source
 
 if TYPE_CHECKING:
     from oraclesat.simplify.objective import Objective
@@ -20,7 +20,7 @@ def state_and_rule(
     algorithm: str | Callable[..., int],
     parameters: Mapping[str, Any],
     subject: "Clauses | Objective",
-    source: Source = COINS,
+    source: Source = UNIFORM_SOURCE,
     profile: Profile | None = None,
 ) -> tuple[Flipper, Rule]:
     """The `subject` is an `Objective` for one of the `COST_RULES`, and else the clauses."""

@@ -11,7 +11,7 @@ import numpy as np
 from oraclesat.formula.index import Clauses
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.work import visit
-from oraclesat.support.arrays import Array, mapped_zeros, random_access_zeros
+from oraclesat.support.arrays import Array, prefaulted_zeros, random_access_zeros
 from oraclesat.walks.layouts.state import Counters
 
 _ROOM_PER_LITERAL, _LEAST_ROOM, _MOST_ROOM = 4, 1 << 20, 1 << 31
@@ -63,4 +63,6 @@ def new_neighbours(clauses: Clauses) -> Neighbours:
     size = clauses.variable_count + 1
     room = min(_MOST_ROOM, size + max(_LEAST_ROOM, _ROOM_PER_LITERAL * len(clauses.literals)))
     variables = random_access_zeros(room, np.uint32)
-    return Neighbours(variables, mapped_zeros(2 * size, np.uint32), np.zeros(size, bool), _Room())
+    return Neighbours(
+        variables, prefaulted_zeros(2 * size, np.uint32), np.zeros(size, bool), _Room()
+    )

@@ -2,17 +2,20 @@
 
 from typing import NamedTuple
 
-from oraclesat.formula.index import Clauses, usual_width
+from oraclesat.formula.index import Clauses, dominant_width
 
 
 class Profile(NamedTuple):
     # The width of nearly all clauses if there is such a width, and else the greatest width.
     width: int
-    has_usual_width: bool
+    has_dominant_width: bool
     # Clauses per variable.
     density: float
 
 
 def profile_of(clauses: Clauses) -> Profile:
-    usual, density = usual_width(clauses), clauses.clause_count() / max(1, clauses.variable_count)
+    usual, density = (
+        dominant_width(clauses),
+        clauses.clause_count() / max(1, clauses.variable_count),
+    )
     return Profile(usual or clauses.max_width, usual is not None, density)

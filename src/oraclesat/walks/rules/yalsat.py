@@ -103,7 +103,7 @@ class YalSat(NamedTuple):
             default = first or below(random, 4) == 0
             self._choose_strategy(state, default, random)
             if not first:
-                assignment.settle_best()
+                assignment.update_best()
                 self._cache_assignment(state)
                 self._choose_start(state, default, random)
             state.rebuild()
@@ -166,7 +166,7 @@ def build(
     clauses: Clauses, source: Source, profile: Profile, restart_unit: int = 100_000
 ) -> tuple[State, Rule]:
     cb = _CB_BY_WIDTH[min(7, max(3, profile.width))]
-    if profile.has_usual_width:
+    if profile.has_dominant_width:
         return build_probsat(clauses, source, profile, "exponential", cb, clause_choice="cyclic")
     rule = YalSat(
         _Strategy(),
