@@ -9,10 +9,15 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+# These compile a rule, or run experiments.
+SLOW = "api.md", "laboratory.md"
+PAGES = [
+    pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.name in SLOW))
+    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES)
 def test_examples_run_and_links_lead_somewhere(page, cli, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     text, names = page.read_text(), {}

@@ -28,6 +28,7 @@ def started(*words, **streams):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGXCPU])
+@pytest.mark.slow
 def test_progress_on_a_terminal_and_a_signal_during_search(cnf_file, number):
     screen, terminal = pty.openpty()
     words = cnf_file(pigeonhole(4)), "--algorithm", "probsat", "--threads", 2, "--timeout", 100

@@ -98,6 +98,7 @@ def test_a_closure_with_no_resolvents_is_linear(slices):
     assert sum(slices) < 300 * SIZE
 
 
+@pytest.mark.slow
 def test_the_ball_search_pays_a_constant_for_a_node(slices):
     result = oraclesat.solve(formula_of("odd clauses"), "dantsin", max_steps=SIZE // 3)
     assert sum(slices) < 300 * result.steps

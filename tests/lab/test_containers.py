@@ -77,6 +77,7 @@ def test_a_mapping_of_algorithms_or_oracles_is_refused(tmp_path, kind, name, giv
 
 
 @pytest.mark.parametrize("kind", [set, frozenset, SetInOrder, lambda x: SetInOrder(x[::-1])])
+@pytest.mark.slow
 def test_sets_make_the_store_of_sorted_lists(cnf_file, tmp_path, kind):
     paths = [cnf_file(CLAUSES, "a.cnf"), str(cnf_file(CLAUSES[1:], "b.cnf"))]
     algorithms = [first_literal, functools.partial(first_literal, unused=1), "probsat", "walksat"]

@@ -25,6 +25,7 @@ def applied(simplification, formula, **options):
 
 
 @pytest.mark.parametrize("simplification", [*TECHNIQUES, simplify])
+@pytest.mark.slow
 def test_satisfiability_is_kept_and_every_model_maps_back(simplification):
     refuted = shrunk = 0
     for clauses, variable_count in messy_formulas(seed=1, count=2500):

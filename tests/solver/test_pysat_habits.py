@@ -138,6 +138,7 @@ def test_forced_phases_beside_a_bound_take_few_calls(monkeypatch, length, bound,
     assert next(calls) < 6
 
 
+@pytest.mark.slow
 def test_a_proof_has_the_cores_that_elimination_found(monkeypatch):
     monkeypatch.setattr(hard_calls, "_HEAD_START", 0)
     clauses = [

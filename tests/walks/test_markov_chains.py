@@ -99,6 +99,7 @@ def test_mean_steps(algorithm, formula, oracle):
 
 @pytest.mark.parametrize("algorithm", ["moser-tardos", "probsat"])
 @pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.slow
 def test_every_layout(algorithm, layout, monkeypatch):
     monkeypatch.setattr("oraclesat.walks.layouts.registry.choose_layout", lambda *_: (layout, None))
     test_mean_steps(algorithm, "3-SAT", "skewed")

@@ -129,6 +129,7 @@ def test_a_wide_word_that_overflows_into_its_sign_is_not_taken_for_violated():
 
 @pytest.mark.parametrize(("largest", "word_bytes"), [(2**24 - 1, 4), (2**24 + 3, 8)])
 @pytest.mark.parametrize("layout", ["breaks", "one-pass"])
+@pytest.mark.slow
 def test_sums_of_large_variables_overflow_harmlessly(largest, word_bytes, layout):
     variables = list(range(largest - 7, largest + 1))
     clauses = [

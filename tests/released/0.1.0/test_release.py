@@ -130,6 +130,7 @@ def least_break(clause):
     return best if usable and clause.random() < 0.5 else int(clause.random() * clause.width)
 
 
+@pytest.mark.slow
 def test_a_python_program():
     formula = oraclesat.read("formula.cnf", strict=True)
     result = oraclesat.solve(
