@@ -67,6 +67,21 @@ def test_a_child_follows_a_growing_formula_and_proves(in_child, backend):
     assert refutes(clauses, lines.splitlines())
 
 
+@pauses
+def test_a_child_parses_its_first_clauses_and_takes_later_ones_singly(in_child, monkeypatch):
+    monkeypatch.setattr(owner, "_PIECE_CLAUSES", 7)
+    for clauses, count in [([[]], 0), ([[1], []], 3), *messy_formulas(5, 8)]:
+        (formula := GrowingFormula()).extend(Formula(clauses[: len(clauses) * 3 // 4 + 1]))
+        formula.variable_count = count
+        with contextlib.closing(CdclSolver(formula, "cadical")) as solver:
+            assert solver.solve([], Limits(), Deadline()) == has_model(
+                list(formula.since(0)), count
+            )
+            formula.extend(Formula(clauses[len(formula) :]))
+            assert solver.solve([], Limits(), Deadline()) == has_model(clauses, count)
+            assert not (solver.verdict and violated(clauses, solver.values()))
+
+
 def sliced_conflicts(solver):
     solver.begin()
     slices = 0

@@ -8,7 +8,11 @@ import pysolvers
 
 from oraclesat.cdcl.backend import Abilities, Counts, Limits
 from oraclesat.cdcl.bindings import PysatBackend
-from oraclesat.cdcl.cadical_library import PausableSearch, is_exported
+from oraclesat.cdcl.cadical_library import (
+    PausableSearch,
+    is_exported,
+    read_dimacs,
+)
 
 # CaDiCaL's limits have 32 bits. A larger one is as good as none.
 _LARGEST_LIMIT = 2**31 - 1
@@ -78,17 +82,44 @@ class Cadical195(PysatBackend):
 
 
 class Cadical300(Cadical195):
-    """It can pause wherever python-sat's extension module exports CaDiCaL's own functions."""
+    """It can pause and parse wherever python-sat's extension module exports its C++ functions."""
 
     prefix = "cadical300_"
-    abilities = Abilities(_KEPT_LIMITS, can_pause=is_exported(), can_prove=True)
+    abilities = Abilities(
+        _KEPT_LIMITS, can_pause=is_exported(), can_prove=True, can_read_dimacs=is_exported()
+    )
 
     _paused: PausableSearch | None = None
 
     def __init__(self, settings: Mapping[str, int]) -> None:
-        # Bounded variable addition would take the numbers of variables that a caller adds later.
+        """The setting `factor` turns bounded variable addition on. The formula may then not grow.
+
+        CaDiCaL's check of that is off, since the variables are declared only after the clauses.
+        """
         # Each poll for a pause calls Python, so CaDiCaL polls ten times less often than by default.
-        super().__init__({"factor": 0, "terminateint": 100, **settings})
+        super().__init__({"factor": 0, "factorcheck": 0, "terminateint": 100, **settings})
+        self._adds_variables = bool(settings.get("factor"))
+        # CaDiCaL parses only once, so the pieces of text wait here, after their header.
+        self._unread: list[bytes] = []
+
+    def add_dimacs(self, lines: bytes, variable_count: int) -> None:
+        self._unread[:1] = [b"p cnf %d 0\n" % variable_count]
+        self._unread.append(lines)
+
+    def _read_waiting_text(self) -> None:
+        if self._unread:
+            text, self._unread = b"".join(self._unread), []
+            read_dimacs(self._handle, text)
+
+    def declare(self, variable_count: int) -> None:
+        self._read_waiting_text()
+        if self._adds_variables:
+            self._call.dec_vars(self._handle, variable_count)
+        super().declare(variable_count)
+
+    def _set_limits(self, assumptions: Sequence[int], limits: Limits) -> None:
+        self._read_waiting_text()
+        super()._set_limits(assumptions, limits)
 
     def _end_paused_search(self) -> None:
         """CaDiCaL aborts the process if it is changed or asked anything amid a search."""
@@ -112,6 +143,7 @@ class Cadical300(Cadical195):
         return self._paused.counts() if self._paused else super().counts()
 
     def add(self, literals: Sequence[int], offsets: Sequence[int]) -> bool:
+        self._read_waiting_text()
         self._end_paused_search()
         return super().add(literals, offsets)
 
@@ -120,5 +152,6 @@ class Cadical300(Cadical195):
         super().set_phases(literals)
 
     def propagate(self, assumptions: Sequence[int], phase_saving: int) -> tuple[bool, list[int]]:
+        self._read_waiting_text()
         self._end_paused_search()
         return super().propagate(assumptions, phase_saving)

@@ -1,4 +1,4 @@
-"""CaDiCaL 3's own C++ interface, for what python-sat does not wrap: pausing a search.
+"""CaDiCaL 3's own C++ interface, for what python-sat does not wrap: its parser, and pausing.
 
 A search that returns at a limit starts its schedule of modes, rephasing and restarts anew at the
 next call. But CaDiCaL polls a `Terminator` object as it works, and a search that waits inside that
@@ -9,6 +9,7 @@ of the Itanium C++ ABI. Where it does not, `is_exported` is false.
 import ctypes
 import functools
 import queue
+import sys
 import threading
 from collections.abc import Sequence
 from types import SimpleNamespace
@@ -19,6 +20,8 @@ import pysolvers
 from oraclesat.cdcl.backend import Counts, Limits
 
 _POINTER, _INT = ctypes.c_void_p, ctypes.c_int
+# The C++ name of C's type `FILE`, which is part of a symbol.
+_FILE = "7__sFILE" if sys.platform == "darwin" else "8_IO_FILE"
 # For each method of `CaDiCaL300::Solver`: its symbol, its result, and its arguments after `this`.
 _METHODS: dict[str, tuple[Any, ...]] = {
     "assume": ("_ZN10CaDiCaL3006Solver6assumeEi", None, _INT),
@@ -27,6 +30,11 @@ _METHODS: dict[str, tuple[Any, ...]] = {
         "_ZNK10CaDiCaL3006Solver19get_statistic_valueEPKc",
         ctypes.c_int64,
         ctypes.c_char_p,
+    ),
+    "read_dimacs": (
+        f"_ZN10CaDiCaL3006Solver11read_dimacsEP{_FILE}PKcRii",
+        ctypes.c_char_p,
+        *(_POINTER, ctypes.c_char_p, ctypes.POINTER(_INT), _INT),
     ),
     "connect": ("_ZN10CaDiCaL3006Solver18connect_terminatorEPNS_10TerminatorE", None, _POINTER),
     "disconnect": ("_ZN10CaDiCaL3006Solver21disconnect_terminatorEv", None),
@@ -57,6 +65,18 @@ def is_exported() -> bool:
 def _address_in(capsule: object) -> int:
     unwrap = ctypes.PYFUNCTYPE(_POINTER, ctypes.py_object, ctypes.c_char_p)
     return int(unwrap(("PyCapsule_GetPointer", ctypes.pythonapi))(capsule, None))
+
+
+def read_dimacs(handle: object, text: bytes) -> None:
+    """Parse a file's text into a solver that has no clause yet. Its header's counts may be low."""
+    methods, c_library = _methods(), ctypes.CDLL(None)
+    assert methods is not None
+    c_library.fmemopen.restype = _POINTER
+    if not (stream := _POINTER(c_library.fmemopen(text, ctypes.c_size_t(len(text)), b"r"))):
+        raise MemoryError
+    error = methods.read_dimacs(_address_in(handle), stream, b"clauses", _INT(), 0)
+    c_library.fclose(stream)
+    assert error is None, error
 
 
 class PausableSearch:

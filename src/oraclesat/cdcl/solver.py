@@ -12,6 +12,7 @@ from oraclesat.cdcl.backend import Counts, Limits
 from oraclesat.cdcl.registry import backend_class
 from oraclesat.cdcl.slicing import Slicing
 from oraclesat.cdcl.transports import InChild, InProcess
+from oraclesat.formula.digits import lines_of
 from oraclesat.formula.formula import Formula
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.support.arrays import Array
@@ -59,6 +60,8 @@ class CdclSolver:
         self._transport: InProcess | InChild | None = None
         self._may_use_child = may_use_child and not self._abilities.can_interrupt
         self._wants_child = False
+        # Whether the back end has no clause yet but those that it was given as text.
+        self._takes_text = False
         self._crashes, self._earlier_counts = 0, Counts()
         # What a new back end must be given beside the formula.
         self._lemmas: list[list[int]] = []
@@ -164,8 +167,12 @@ class CdclSolver:
             end = min(clauses, self._loaded_clauses + _PIECE_CLAUSES)
             if deadline and end < clauses:
                 deadline.check(lambda: f"loading: {self._loaded_clauses:,} clauses")
-            self.is_consistent = transport.call("add", self._piece(end), deadline)
+            if self._takes_text:
+                transport.call("add_dimacs", (lines_of(*self._arrays(end)), variables), deadline)
+            else:
+                self.is_consistent = transport.call("add", self._piece(end), deadline)
             self._loaded_clauses = end
+        self._takes_text = False
         if self._loaded_variables < variables:
             transport.call("declare", (variables,), deadline)
             self._loaded_variables = variables
@@ -185,9 +192,13 @@ class CdclSolver:
         formula, first = self.formula, self._loaded_clauses
         if isinstance(formula, GrowingFormula) and isinstance(self._transport, InProcess):
             return formula.literals, formula.offsets[first : end + 1]
-        offsets = np.frombuffer(formula.offsets[first : end + 1].tobytes(), np.int32)
-        literals = formula.literals[offsets[0] : offsets[-1]].tobytes()
-        return array.array("i", literals), array.array("i", (offsets - offsets[0]).tobytes())
+        literals, offsets = self._arrays(end)
+        return array.array("i", literals.tobytes()), array.array("i", offsets.tobytes())
+
+    def _arrays(self, end: int) -> tuple[Array, Array]:
+        offsets = np.frombuffer(self.formula.offsets[self._loaded_clauses : end + 1], np.int32)
+        literals = np.frombuffer(self.formula.literals[offsets[0] : offsets[-1]], np.int32)
+        return literals, offsets - offsets[0]
 
     def _fitting_transport(self, deadline: Deadline | None) -> InProcess | InChild:
         size = len(self.formula.literals) + self.formula.variable_count
@@ -207,6 +218,8 @@ class CdclSolver:
             notify(f"warning: no process for CDCL could start ({error}); it runs in this one")
             self._may_use_child = False
             return self._fitting_transport(deadline)
+        # In this process nothing could stop the parser.
+        self._takes_text = self._abilities.can_read_dimacs and needs_child
         self._transport = transport
         return transport
 

@@ -6,6 +6,7 @@ from typing import Any, Self, TypeAlias
 
 import numpy as np
 
+from oraclesat.formula.digits import lines_of
 from oraclesat.formula.limits import MAX_CLAUSES, MAX_LITERALS, MAX_VARIABLES
 from oraclesat.support.arrays import Array
 from oraclesat.support.containers import refuse_mapping
@@ -214,12 +215,8 @@ def dimacs_text(formula: Formula, comments: Iterable[str] = ()) -> Iterator[byte
 def clause_lines(formula: Formula, is_deleted: Array | None = None) -> Iterator[bytes]:
     """A line for each clause, in pieces. A proof's deleted clauses start with `d`."""
     for first, literals, offsets in formula._blocks():
-        # One format string for the block is several times faster than a join per clause.
-        lines = [b"%d " * width + b"0\n" for width in np.diff(offsets).tolist()]
-        if is_deleted is not None:
-            for line in np.flatnonzero(is_deleted[first : first + len(lines)]).tolist():
-                lines[line] = b"d " + lines[line]
-        yield b"".join(lines) % tuple(literals.tolist())
+        deleted = None if is_deleted is None else is_deleted[first : first + len(offsets) - 1]
+        yield lines_of(literals, offsets, deleted)
 
 
 def _convert(source: Any) -> tuple[Array, Array, int]:
