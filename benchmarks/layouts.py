@@ -14,6 +14,7 @@ from oraclesat.formula.index import index_clauses
 from oraclesat.generators.uniform import generate
 from oraclesat.walks.layouts import pairs, tallies, weighted
 from oraclesat.walks.layouts import registry as layouts
+from oraclesat.walks.layouts.direct import fits_direct_table
 from oraclesat.walks.layouts.planes import MAX_WIDTH
 
 # Width, variables and density. Each formula is too dense to be solved within the run.
@@ -70,6 +71,7 @@ def compare_plain(algorithm: str) -> None:
         formula = generate(variables=variables, density=density, width=width, seed=1)
         is_large = variables > 1000
         unfit = {
+            "direct": not fits_direct_table(index_clauses(formula)),
             "ternary": width != 3,
             "planes": is_large or width > MAX_WIDTH,
             "tallies": is_large,

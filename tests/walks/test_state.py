@@ -1,5 +1,8 @@
 """After random flips, everything that a state keeps is recomputed from scratch."""
 
+import gc
+import weakref
+
 import numpy as np
 import pytest
 from hypothesis import given, strategies
@@ -9,6 +12,7 @@ from oraclesat import Formula
 from oraclesat.formula.index import index_clauses
 from oraclesat.generators.uniform import generate
 from oraclesat.native.kernel import kernel
+from oraclesat.walks.layouts.direct import new_direct_state
 from oraclesat.walks.layouts.packed import new_packed_state
 from oraclesat.walks.layouts.planes import new_plane_state
 from oraclesat.walks.layouts.registry import choose_layout
@@ -23,6 +27,7 @@ LAYOUTS = {
     "counts": lambda clauses: new_packed_state(clauses, tracks_breaks=False),
     "breaks": lambda clauses: new_packed_state(clauses, tracks_breaks=True),
     "one-pass": lambda clauses: new_packed_state(clauses, tracks_breaks=True, in_one_pass=True),
+    "direct": new_direct_state,
     "planes": new_plane_state,
     "tallies": lambda clauses: new_packed_state(clauses, True, tallies=new_tallies(clauses)),
     "ternary": new_ternary_state,
@@ -91,7 +96,7 @@ def check(clauses, variable_count, seed, layout="breaks", variables=None):
     return state
 
 
-@pytest.mark.parametrize("layout", ["counts", "breaks", "one-pass", "planes"])
+@pytest.mark.parametrize("layout", ["counts", "breaks", "one-pass", "direct", "planes"])
 @given(clauses=clause_lists(most_clauses=60), seed=strategies.integers(0, 2**32))
 def test_mixed_formulas(layout, clauses, seed):
     check(clauses, 7, seed, layout)
@@ -119,6 +124,28 @@ def test_planes_over_several_vectors(clause_count):
 def test_wide_clauses(width, word_bytes):
     clauses = [list(range(1, width + 1)), *random_clauses(1, width, 20, (1, 2, width))]
     assert check(clauses, width, 1).words.itemsize == word_bytes
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_direct_layout_up_to_its_last_counter(seed):
+    check(random_clauses(seed, 30, 150, (1, 2, 3, 30)), 30, seed, "direct")
+
+
+def test_a_break_count_past_16_bits_rules_out_the_direct_layout():
+    names = [
+        choose_layout(index_clauses(Formula([[1, 2]] * count, 5000)), True)[0]
+        for count in (2**15 - 1, 2**15)
+    ]
+    assert names == ["direct", "one-pass"]
+
+
+def test_walks_share_the_tables_of_an_index_for_as_long_as_it_lives():
+    clauses, same = (index_clauses(Formula(random_clauses(1, 20, 90))) for _ in range(2))
+    blocks = weakref.ref(new_ternary_state(clauses).blocks)
+    assert new_ternary_state(clauses).blocks is blocks() is not new_ternary_state(same).blocks
+    del clauses
+    gc.collect()
+    assert blocks() is None
 
 
 def test_a_wide_word_that_overflows_into_its_sign_is_not_taken_for_violated():

@@ -8,6 +8,7 @@ from oraclesat.formula.index import Clauses
 from oraclesat.native.kernel import kernel
 from oraclesat.native.work import Piece, in_pieces
 from oraclesat.support.arrays import Array, random_access_zeros
+from oraclesat.walks.layouts.sharing import once_per_index
 
 # With a smaller share of the literals in binary clauses, benchmarks/layouts.py shows almost no
 # gain.
@@ -34,12 +35,19 @@ def share_in_pairs(clauses: Clauses) -> float:
     return 2 * _pair_count(clauses) / max(1, len(clauses.literals))
 
 
+@once_per_index
 def _pair_count(clauses: Clauses) -> int:
     return int(np.count_nonzero(clauses.widths() == 2))
 
 
 def split_pairs(clauses: Clauses) -> tuple[Pairs, Clauses]:
     """The binary clauses' lists, and `clauses` with those left out of its occurrence lists."""
+    pairs, others, other_starts = _split_lists(clauses)
+    return pairs, clauses._replace(occurrences=others, occurrence_starts=other_starts)
+
+
+@once_per_index
+def _split_lists(clauses: Clauses) -> tuple[Pairs, Array, Array]:
     size, starts = 2 * _pair_count(clauses), clauses.occurrence_starts
     pairs = Pairs(
         True,
@@ -49,7 +57,7 @@ def split_pairs(clauses: Clauses) -> tuple[Pairs, Clauses]:
     )
     others = random_access_zeros(len(clauses.literals) - size, np.uint32)
     in_pieces(_split, starts, clauses.of_any_width(), pairs, others)()
-    return pairs, clauses._replace(occurrences=others, occurrence_starts=starts - pairs.starts)
+    return pairs, others, starts - pairs.starts
 
 
 @kernel("the lists of binary clauses")

@@ -7,6 +7,7 @@ import numpy as np
 
 from oraclesat.formula.index import Clauses
 from oraclesat.support.arrays import Array
+from oraclesat.walks.layouts.direct import fits_direct_table, new_direct_state
 from oraclesat.walks.layouts.packed import new_packed_state
 from oraclesat.walks.layouts.planes import MAX_WIDTH, new_plane_state
 from oraclesat.walks.layouts.state import State
@@ -21,6 +22,8 @@ _MOST_OVERFLOW_SHARE = 0.05
 _MOST_PLANE_VARIABLES = {False: 300, True: 200}
 # Up to this mean number of occurrences per literal, a flip is fastest in one pass.
 _MOST_SPARSE_OCCURRENCES = 10
+# Up to this mean, counting each clause in the direct layout beats picking out those that matter.
+_MOST_DIRECT_OCCURRENCES = 80
 
 # A variable with more occurrences is a hub. Its break count must be cached, not recomputed.
 _MOST_TERNARY_DEGREE = 6 * CLAUSES_PER_BLOCK
@@ -31,6 +34,7 @@ _MOST_OUTLIER_SHARE = 0.15
 LAYOUTS: dict[str, Callable[[Clauses, bool], Any]] = {
     "packed": new_packed_state,
     "one-pass": lambda clauses, breaks: new_packed_state(clauses, breaks, in_one_pass=breaks),
+    "direct": lambda clauses, _: new_direct_state(clauses),
     "ternary": lambda clauses, _: new_ternary_state(clauses),
     "planes": lambda clauses, _: new_plane_state(clauses),
     "tallies": lambda clauses, _: new_packed_state(clauses, True, tallies=new_tallies(clauses)),
@@ -54,13 +58,17 @@ def choose_layout(clauses: Clauses, tracks_breaks: bool) -> tuple[str, Array | N
         is_outlier = _ternary_outliers(clauses, most_outliers)
         if is_outlier is not None:
             return "ternary", is_outlier
-    if len(clauses.literals) <= _MOST_SPARSE_OCCURRENCES * 2 * clauses.variable_count:
-        return "one-pass", None
+    occurrences = len(clauses.literals) / max(1, 2 * clauses.variable_count)
+    is_direct = tracks_breaks and fits_direct_table(clauses)
+    if occurrences <= _MOST_SPARSE_OCCURRENCES:
+        return "direct" if is_direct else "one-pass", None
     if clauses.variable_count <= _MOST_PLANE_VARIABLES[tracks_breaks]:
         is_outlier = clauses.widths() > MAX_WIDTH
         if np.count_nonzero(is_outlier) <= most_outliers:
             return "planes", is_outlier
-    return "tallies" if suit_tallies(clauses) else "packed", None
+    if suit_tallies(clauses):
+        return "tallies", None
+    return "direct" if is_direct and occurrences <= _MOST_DIRECT_OCCURRENCES else "packed", None
 
 
 def _ternary_outliers(clauses: Clauses, most_outliers: float) -> Array | None:

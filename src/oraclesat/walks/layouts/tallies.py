@@ -15,6 +15,7 @@ from oraclesat.native.lanes import LANES, WORDS, lanes_at, no_lanes, store_lanes
 from oraclesat.native.primitives import keep_rolled, lowest_bit, select, wrapping_add
 from oraclesat.native.work import Piece, charge, in_pieces, visit
 from oraclesat.support.arrays import Array, random_access_zeros
+from oraclesat.walks.layouts.sharing import once_per_index
 from oraclesat.walks.layouts.state import Assignment, Counters
 
 # Tallies pay off if, on average, a variable is in at least `_LEAST_OCCURRENCES` wide clauses of
@@ -149,23 +150,34 @@ def _groups(clauses: Clauses) -> int:
     return clauses.clause_count() // LANES + 1
 
 
-def new_tallies(clauses: Clauses) -> Tallies:
-    groups, depth = _groups(clauses), max(4, clauses.max_width.bit_length())
-    row_words = clauses.variable_count // 32 + 1
+def _row_words(clauses: Clauses) -> int:
+    return clauses.variable_count // 32 + 1
+
+
+@once_per_index
+def _bit_matrices(clauses: Clauses) -> tuple[Array, Array]:
+    """The clauses of each literal, and the literals of each clause."""
+    row_words = _row_words(clauses)
     clause_literals = random_access_zeros(clauses.clause_count() * row_words, np.int64)
     in_pieces(
         _fill_clause_literals, clauses.starts, clauses.of_any_width(), clause_literals, row_words
     )()
+    return literal_masks(clauses, _groups(clauses)), clause_literals
+
+
+def new_tallies(clauses: Clauses) -> Tallies:
+    groups, depth = _groups(clauses), max(4, clauses.max_width.bit_length())
+    masks, clause_literals = _bit_matrices(clauses)
     return Tallies(
         True,
-        literal_masks(clauses, groups),
+        masks,
         random_access_zeros(groups * depth * WORDS, np.int64),
         groups,
         Fixed(depth) if depth <= _MOST_UNROLLED_DEPTH else depth,
         near_violation=random_access_zeros(groups * WORDS, np.int64),
         nonzero_words=np.zeros(groups * WORDS + 1, np.uint32),
         clause_literals=clause_literals,
-        true_literals=np.zeros(row_words, np.int64),
+        true_literals=np.zeros(_row_words(clauses), np.int64),
     )
 
 

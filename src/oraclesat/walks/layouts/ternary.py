@@ -21,6 +21,7 @@ from oraclesat.native.kernel import inline, kernel
 from oraclesat.native.primitives import highest_bit, keep_rolled, lowest_bit, prefetch, select
 from oraclesat.native.work import Piece, charge, in_pieces, visit
 from oraclesat.support.arrays import Array, random_access_zeros
+from oraclesat.walks.layouts.sharing import once_per_index
 from oraclesat.walks.layouts.state import Assignment, entry_in_turn, new_assignment
 from oraclesat.walks.random import Random, bits_at, next_bits, scale_to_bound
 
@@ -223,15 +224,19 @@ def _fill_blocks(clauses: Clauses, blocks: Array, piece: Piece) -> None:
             place += 2
 
 
-def new_ternary_state(clauses: Clauses) -> TernaryState:
-    literal_count = 2 * clauses.variable_count + 2
-    blocks = random_access_zeros(_BLOCK_WORDS * literal_count, np.uint32)
+@once_per_index
+def _blocks_of(clauses: Clauses) -> Array:
+    blocks = random_access_zeros(_BLOCK_WORDS * (2 * clauses.variable_count + 2), np.uint32)
     in_pieces(_fill_blocks, clauses.occurrence_starts, clauses, blocks)()
+    return blocks
+
+
+def new_ternary_state(clauses: Clauses) -> TernaryState:
     capacity = clauses.clause_count() + clauses.max_occurrences + 2
     return TernaryState(
         clauses,
         new_assignment(clauses),
-        blocks,
-        epochs=random_access_zeros(literal_count, np.uint8),
+        _blocks_of(clauses),
+        epochs=random_access_zeros(2 * clauses.variable_count + 2, np.uint8),
         entries=random_access_zeros(_ENTRY_WORDS * capacity, np.uint32),
     )

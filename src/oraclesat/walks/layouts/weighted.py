@@ -23,6 +23,8 @@ from oraclesat.walks.random import Random
 
 # The fixed work of a flip. It stands mostly for the mispredicted ends of the flip's short loops.
 _FLIP_WORK = 16
+# In `in_improving`. A rule may put any other nonzero byte there, as a note on a listed variable.
+UNLISTED, IMPROVING = 0, 1
 
 
 class _Sizes(Scalars):
@@ -44,6 +46,7 @@ class WeightedState(NamedTuple):
     in_improving: Array
     sizes: _Sizes
     tracks_makes: bool
+    in_one_pass: bool
     # With `has_costs`, what each clause adds to the cost while it is violated.
     scaled_weights: Array = np.zeros(0, np.int64)
     has_costs: bool = False
@@ -71,13 +74,20 @@ class WeightedState(NamedTuple):
         else:
             self.add_gain(self._critical_variable(clause), -change)
 
+    def add_violated_weight(self, clause: int, change: int) -> None:
+        """Like `add_weight`, for a clause that is known to be violated."""
+        self.weights[clause] += change
+        self._add_clause_gains(clause, change)
+
     def _critical_variable(self, clause: int) -> int:
         """The variable of a satisfied clause's only true literal; 0 if it has several."""
         start, width = self.clauses.span(clause)
         if self.pairs.in_use and width == 2:
             one, other = self.clauses.literals[start], self.clauses.literals[start + 1]
             return select(self._is_true(one), select(self._is_true(other), 0, one), other) >> 1
-        word = self.packed.words[clause]
+        return self._critical_in(self.packed.words[clause])
+
+    def _critical_in(self, word: int) -> int:
         critical = word & self.packed.count_mask() == ONE_TRUE
         return select(critical, word >> self.packed.sum_shift(), 0)
 
@@ -98,31 +108,62 @@ class WeightedState(NamedTuple):
 
     def after_flip(self, literal: int) -> int:
         """Update all but the flipped variable's own gain. Returns the weight newly satisfied."""
-        packed, counters, variable = self.packed, self.assignment.counters, literal >> 1
-        change = (variable << packed.sum_shift()) + ONE_TRUE
-        gained, found = packed.update_words(literal, change, True)
+        packed, counters = self.packed, self.assignment.counters
+        change = ((literal >> 1) << packed.sum_shift()) + ONE_TRUE
         charge(counters, _FLIP_WORK)
         made = self._update_pairs(literal) if self.pairs.in_use else 0
+        if self.in_one_pass:
+            return made + self._update_in_one_pass(literal, change)
+        gained, found = packed.update_words(literal, change, True)
         # A word with no true literal has sum 0, so its update lands on the spare variable 0.
         for entry in visit(counters, 0, gained):
             keep_rolled()
             clause = packed.scratch[entry]
             word = wrapping_add(packed.words[clause], -change) & packed.word_mask()
             self.add_gain(word >> packed.sum_shift(), self.weights[clause])
-            self._count_violation(clause, select(word < ONE_TRUE, -1, 0))
-            made += select(word < ONE_TRUE, self.weights[clause], 0)
-            if self.tracks_makes and word < ONE_TRUE:
-                self._subtract_clause_gains(clause, self.weights[clause])
+            if word < ONE_TRUE:
+                made += self._note_satisfied(clause)
         for entry in visit(counters, gained, found):
             keep_rolled()
             clause = packed.scratch[entry]
             word = packed.words[clause]
-            packed.store_and_list(clause, word)
             self.gains[word >> packed.sum_shift()] -= self.weights[clause]
-            self._count_violation(clause, select(word < ONE_TRUE, 1, 0))
-            if self.tracks_makes and word < ONE_TRUE:
-                self._add_clause_gains(clause, self.weights[clause])
+            if word < ONE_TRUE:
+                self._note_violated(clause, word)
         return made
+
+    def _update_in_one_pass(self, literal: int, change: int) -> int:
+        packed, occurrences, made = self.packed, self.packed.clauses.occurrences, 0
+        for entry in packed.entries_of(literal):
+            keep_rolled()
+            clause = occurrences[entry]
+            word = packed.words[clause]
+            packed.words[clause] = wrapping_add(word, change)
+            self.add_gain(self._critical_in(word), self.weights[clause])
+            if word & packed.count_mask() == 0:
+                made += self._note_satisfied(clause)
+        for entry in packed.entries_of(literal ^ 1):
+            keep_rolled()
+            clause = occurrences[entry]
+            word = wrapping_add(packed.words[clause], -change) & packed.word_mask()
+            packed.words[clause] = word
+            self.gains[self._critical_in(word)] -= self.weights[clause]
+            if word & packed.count_mask() == 0:
+                self._note_violated(clause, word)
+        return made
+
+    def _note_satisfied(self, clause: int) -> int:
+        """For a clause that was violated. Returns its weight."""
+        weight: int = self.weights[clause]
+        self._count_violation(clause, -1)
+        if self.tracks_makes:
+            self._subtract_clause_gains(clause, weight)
+        return weight
+
+    def _note_violated(self, clause: int, word: int) -> None:
+        self.packed.store_and_list(clause, word)
+        self._count_violation(clause, 1)
+        self._add_clause_gains(clause, self.weights[clause])
 
     def _update_pairs(self, literal: int) -> int:
         """Update the binary clauses. Returns the weight of those that the flip has satisfied."""
@@ -152,7 +193,7 @@ class WeightedState(NamedTuple):
         gain = self.gains[variable] + change
         self.gains[variable] = gain
         if self.tracks_makes and gain > 0 and not self.in_improving[variable]:
-            self.in_improving[variable] = True
+            self.in_improving[variable] = IMPROVING
             self.improving[self.sizes.improving] = variable
             self.sizes.improving += 1
 
@@ -200,11 +241,18 @@ def new_weighted_state(clauses: Clauses, width_weights: Array, tracks_makes: boo
     elif suit_pairs(clauses):
         pairs, others = split_pairs(clauses)
     packed = new_packed_state(others, False, tallies=tallies)
-    return weighted_state_on(packed, clauses, pairs, width_weights, tracks_makes)
+    # Half of the ternary clauses are near violation, so a pass that picks those out saves nothing.
+    in_one_pass = pairs.in_use or (bool(clauses.fixed_width) and not tallies.in_use)
+    return weighted_state_on(packed, clauses, pairs, width_weights, tracks_makes, in_one_pass)
 
 
 def weighted_state_on(
-    packed: PackedState, clauses: Clauses, pairs: Pairs, width_weights: Array, tracks_makes: bool
+    packed: PackedState,
+    clauses: Clauses,
+    pairs: Pairs,
+    width_weights: Array,
+    tracks_makes: bool,
+    in_one_pass: bool = False,
 ) -> WeightedState:
     size = clauses.variable_count + 1
     return WeightedState(
@@ -216,7 +264,8 @@ def weighted_state_on(
         weights=prefaulted_zeros(clauses.clause_count(), width_weights.dtype.type),
         gains=prefaulted_zeros(size, np.int64),
         improving=np.zeros(size, np.uint32),
-        in_improving=np.zeros(size, bool),
+        in_improving=np.zeros(size, np.uint8),
         sizes=_Sizes(),
         tracks_makes=tracks_makes,
+        in_one_pass=in_one_pass,
     )

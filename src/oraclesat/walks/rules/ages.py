@@ -29,7 +29,8 @@ class Ages(NamedTuple):
 
     def ranked(self, state: Flipper, variable: int, score: int) -> int:
         """A key that orders by score, and at equal scores by age. The score must fit 31 bits."""
-        return (score << 31) + min(self.of(state, variable), _MOST_AGE)
+        long_ago = state.assignment.flips() - _MOST_AGE
+        return (score << 31) - max(int(self.flipped_at[variable]), long_ago)
 
 
 def new_ages(clauses: Clauses) -> Ages:

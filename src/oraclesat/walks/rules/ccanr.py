@@ -12,8 +12,7 @@ import numpy as np
 from oraclesat.formula.index import Clauses
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.primitives import keep_rolled, select
-from oraclesat.native.work import charge, visit
-from oraclesat.support.arrays import Array
+from oraclesat.native.work import visit
 from oraclesat.walks.layouts.weighted import WeightedState, new_weighted_state
 from oraclesat.walks.random import Random
 from oraclesat.walks.restarts import NEVER
@@ -45,37 +44,43 @@ class ConfigurationChecking(NamedTuple):
     even_pull: float
     weights: _Weights
     ages: Ages
+    # A variable is marked if a neighbour has been flipped since its own last flip.
     neighbours: Neighbours
-    # For each variable, whether a neighbour has been flipped since its own last flip.
-    is_changed: Array
 
     def step(self, state: WeightedState, random: Random) -> None:
         counters, start = state.assignment.counters, state.assignment.take_new_start()
         if start:
             self.weights.mean, self.weights.remainder, self.weights.start = 1, 0, start
             self.ages.forget(state)
-            for variable in visit(counters, 0, len(self.is_changed)):
-                self.is_changed[variable] = True
+            for variable in visit(counters, 0, len(state.gains)):
+                self.neighbours.is_marked[variable] = 1
         variable = best_variable(self, state)
         if not variable:
             self._raise_weights(state, random)
             variable = self._best_of_a_violated_clause(state, random)
+        self.neighbours.prefetch(variable)
         self.ages.flip(state, variable)
-        entries = self.neighbours.entries(state.clauses, variable, counters)
-        charge(counters, (entries.stop - entries.start) >> 2)
-        for entry in entries:
-            keep_rolled()
-            self.is_changed[self.neighbours.variables[entry]] = True
-        self.is_changed[variable] = False
+        self.neighbours.mark(state.clauses, variable, counters)
+        self.neighbours.is_marked[variable] = 0
 
     def rank(self, state: WeightedState, variable: int, gain: int) -> int:
-        is_changed = self.is_changed[variable]
-        rank = self.ages.ranked(state, variable, min(gain, _MOST_GAIN) + (is_changed << 30))
-        return select(gain > self.weights.mean * (1 - is_changed), rank, 0)
+        score = min(gain, _MOST_GAIN) + (self.neighbours.is_marked[variable] << 30)
+        return self.ages.ranked(state, variable, score)
+
+    def allows(self, state: WeightedState, variable: int) -> bool:
+        return bool(
+            self.neighbours.is_marked[variable] | (state.gains[variable] > self.weights.mean)
+        )
+
+    def update_weight(self, state: WeightedState, clause: int, random: Random) -> int:
+        if state.weights[clause] >= _MOST_WEIGHT:
+            return 0
+        state.add_violated_weight(clause, 1)
+        return 1
 
     def _raise_weights(self, state: WeightedState, random: Random) -> None:
         weights, count = self.weights, state.clauses.clause_count()
-        weights.remainder += update_violated_weights(Linear(1.0, 1.0, _MOST_WEIGHT), state, random)
+        weights.remainder += update_violated_weights(self, state, random)
         if weights.remainder >= count:
             weights.mean, weights.remainder = weights.mean + 1, weights.remainder - count
             if weights.mean > self.threshold:
@@ -114,6 +119,5 @@ def build(
         weights=_Weights(),
         ages=new_ages(clauses),
         neighbours=new_neighbours(clauses),
-        is_changed=np.zeros(clauses.variable_count + 1, bool),
     )
     return new_weighted_state(clauses, np.ones(1, np.int32), tracks_makes=True), rule

@@ -51,7 +51,7 @@ class WeightTransfer(NamedTuple):
         if weight != INITIAL_WEIGHT:
             weight = min(weight, int(self.share * weight + self.constant))
         state.add_weight(donor, -weight)
-        state.add_weight(clause, weight)
+        state.add_violated_weight(clause, weight)
         return weight
 
 

@@ -5,17 +5,21 @@ from typing import NamedTuple, Protocol
 from oraclesat.native.kernel import inline
 from oraclesat.native.primitives import keep_rolled, select
 from oraclesat.native.work import visit
-from oraclesat.walks.layouts.weighted import WeightedState
+from oraclesat.walks.layouts.weighted import UNLISTED, WeightedState
 from oraclesat.walks.random import Random, below
 
 # To keep a step cheap in a large formula, it compares only this many of the newest improving
 # variables, and goes on to older ones only if none of those may be flipped.
 _MOST_COMPARED = 128
+_LEAST_RANK = -(2**63)
 
 
 class Ranker(Protocol):
     def rank(self, state: WeightedState, variable: int, gain: int) -> int:
-        """The greatest rank wins. A rank up to 0 forbids the flip, as must any gain up to 0."""
+        """The greatest rank wins. The gain is positive."""
+
+    def allows(self, state: WeightedState, variable: int) -> bool:
+        """Whether the winner may be flipped. Those that may not must rank below all that may."""
 
 
 @inline
@@ -24,17 +28,20 @@ def best_variable(ranker: Ranker, state: WeightedState) -> int:
     best, compared, start = 0, _MOST_COMPARED, 1
     while start and not best:
         start = kept = max(0, state.sizes.improving - compared)
-        best_rank = 0
+        best_rank = _LEAST_RANK
         for entry in visit(state.assignment.counters, start, state.sizes.improving):
             keep_rolled()
             variable = state.improving[entry]
             gain = state.gains[variable]
-            state.in_improving[variable] = gain > 0
-            state.improving[kept] = variable
-            kept += gain > 0
-            rank = ranker.rank(state, variable, gain)
-            best = select(rank > best_rank, variable, best)
-            best_rank = max(rank, best_rank)
+            # On a long list, a branch is faster than a store whose address waits for the gain.
+            if gain > 0:
+                state.improving[kept] = variable
+                kept += 1
+                rank = ranker.rank(state, variable, gain)
+                best, best_rank = select(rank > best_rank, variable, best), max(rank, best_rank)
+            else:
+                state.in_improving[variable] = UNLISTED
+        best = select(ranker.allows(state, best), best, 0)
         state.sizes.improving = kept
         compared = _MOST_COMPARED + 2 * (kept - start)
     return best
@@ -46,7 +53,10 @@ class _ByGain(NamedTuple):
 
     def rank(self, state: WeightedState, variable: int, gain: int) -> int:
         # The low bits break ties, differently at each step.
-        return select(gain >= self.least_gain, gain << 8 | (variable * self.salt >> 23) & 255, 0)
+        return gain << 8 | (variable * self.salt >> 23) & 255
+
+    def allows(self, state: WeightedState, variable: int) -> bool:
+        return bool(state.gains[variable] >= self.least_gain)
 
 
 @inline

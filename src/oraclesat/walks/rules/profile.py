@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from oraclesat.formula.index import Clauses, dominant_width
+from oraclesat.walks.layouts.sharing import once_per_index
 
 
 class Profile(NamedTuple):
@@ -13,6 +14,7 @@ class Profile(NamedTuple):
     density: float
 
 
+@once_per_index
 def profile_of(clauses: Clauses) -> Profile:
     usual, density = (
         dominant_width(clauses),

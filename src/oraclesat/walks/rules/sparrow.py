@@ -14,7 +14,7 @@ from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.primitives import keep_rolled, select
 from oraclesat.native.work import charge, visit
 from oraclesat.support.arrays import Array
-from oraclesat.walks.layouts.weighted import WeightedState, new_weighted_state
+from oraclesat.walks.layouts.weighted import IMPROVING, WeightedState, new_weighted_state
 from oraclesat.walks.random import Random, fraction
 from oraclesat.walks.rules.ages import Ages, new_ages
 from oraclesat.walks.rules.choice import weighted_literal
@@ -26,6 +26,8 @@ from oraclesat.walks.source import Source
 # c1, c3 and the chance of smoothing, by the greatest clause width that they serve.
 _DEFAULTS = {3: (2.15, 1e5, 0.347), 5: (2.85, 75e3, 1.0), 7: (6.5, 1e5, 0.83)}
 _MOST_LOSS, _MOST_WEIGHT = 300, 1 << 30
+# The note on an improving variable whose gain has been positive ever since its own flip.
+_UNPROMISING = 2
 
 
 class _Sizes(Scalars):
@@ -39,8 +41,6 @@ class Sparrow(NamedTuple):
     c3_inverse: float
     smoothing: float
     ages: Ages
-    # For each variable, whether its gain has been positive ever since its own flip.
-    is_unpromising: Array
     # The clauses of a weight above 1.
     heavy: Array
     sizes: _Sizes
@@ -50,8 +50,6 @@ class Sparrow(NamedTuple):
         if state.assignment.take_new_start():
             self.sizes.heavy = 0
             self.ages.forget(state)
-            for variable in visit(state.assignment.counters, 0, len(self.is_unpromising)):
-                self.is_unpromising[variable] = False
         variable = best_variable(self, state)
         if not variable:
             clause = state.take_violated(random)
@@ -62,12 +60,15 @@ class Sparrow(NamedTuple):
                 self.update_weight(state, clause.number, random)
                 update_violated_weights(self, state, random)
         self.ages.flip(state, variable)
-        self.is_unpromising[variable] = state.gains[variable] > 0
+        mark = state.in_improving[variable]
+        state.in_improving[variable] = select(state.gains[variable] > 0, _UNPROMISING, min(mark, 1))
 
     def rank(self, state: WeightedState, variable: int, gain: int) -> int:
-        self.is_unpromising[variable] = is_unpromising = self.is_unpromising[variable] & (gain > 0)
-        rank = self.ages.ranked(state, variable, min(gain, _MOST_WEIGHT))
-        return select((gain > 0) & (is_unpromising == 0), rank, 0)
+        is_promising = state.in_improving[variable] & IMPROVING
+        return self.ages.ranked(state, variable, min(gain, _MOST_WEIGHT) * is_promising)
+
+    def allows(self, state: WeightedState, variable: int) -> bool:
+        return bool(state.in_improving[variable] == IMPROVING)
 
     def weight(self, state: WeightedState, literal: int) -> float:
         age, bonus = self.ages.of(state, literal >> 1) * self.c3_inverse, 1.0
@@ -79,7 +80,7 @@ class Sparrow(NamedTuple):
     def update_weight(self, state: WeightedState, clause: int, random: Random) -> int:
         self.heavy[self.sizes.heavy] = clause
         self.sizes.heavy += state.weights[clause] == 1
-        state.add_weight(clause, int(state.weights[clause] < _MOST_WEIGHT))
+        state.add_violated_weight(clause, int(state.weights[clause] < _MOST_WEIGHT))
         return 1
 
     def _smooth_weights(self, state: WeightedState) -> None:
@@ -110,7 +111,6 @@ def build(
         c3_inverse=1 / (c3 or usual_c3),
         smoothing=usual_smoothing if smoothing is None else smoothing,
         ages=new_ages(clauses),
-        is_unpromising=np.zeros(clauses.variable_count + 1, bool),
         heavy=np.zeros(clauses.clause_count() + 1, np.uint32),
         sizes=_Sizes(),
         sums=np.empty(clauses.max_width),
