@@ -20,8 +20,8 @@ from traces import Trace, traces_of
 
 import oraclesat
 from oraclesat.native.work import SLICE_WORK
+from oraclesat.portfolio.balance import fraction_for, prior_log_odds
 from oraclesat.portfolio.default_plan import FITTED_WALKS as FITTED
-from oraclesat.portfolio.default_plan import cdcl_share
 from oraclesat.portfolio.features import Kind, measure
 from oraclesat.portfolio.scheduler import GROWTH
 from oraclesat.portfolio.shares import SHARPNESS, current_shares
@@ -102,7 +102,8 @@ def races_by_kind(arguments: argparse.Namespace) -> dict[Kind, list[Race]]:
     for file in files * _DRAWS:
         traces = [drawn(records[file.name, name], generator) for name in ROWS]
         if any(trace.is_answered for trace in traces):
-            race = Race(file.name.partition("--")[0], cdcl_share(features[file]), traces)
+            fraction = fraction_for(prior_log_odds(features[file]))
+            race = Race(file.name.partition("--")[0], fraction / (1 - fraction), traces)
             races[features[file].kind()].append(race)
     return dict(sorted(races.items()))
 

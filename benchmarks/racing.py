@@ -53,14 +53,14 @@ def plain_file(formula: oraclesat.Formula) -> Iterator[Path]:
 def run_once(
     command: list[str], path: Path, formula: oraclesat.Formula, seed: int, limit: float
 ) -> tuple[float, float]:
-    """Seconds, which are infinite without a model, and megabytes."""
+    """Seconds, which are infinite without a model or a refutation, and megabytes."""
     run = timed([word.format(path=path, seed=seed) for word in command], limit)
     lines = [line.split()[1:] for line in run.output.splitlines() if line.startswith("v ")]
     model = [int(word) for line in lines for word in line if int(word)]
     if model and not formula.is_satisfied_by(model):
         print(f"A wrong model from {command}")
         model = []
-    return run.seconds if model else math.inf, run.megabytes
+    return run.seconds if model or run.code == 20 else math.inf, run.megabytes
 
 
 def median_seconds(

@@ -1,4 +1,4 @@
-"""Whole-process seconds to a verified model on one thread, beside the peers.
+"""Whole-process seconds to a verified model or a refutation on one thread, beside the peers.
 
 Solvers take turns on each formula, which is rewritten as plain DIMACS for all. PAR-2 is the mean
 time, with twice the limit for a formula that is not solved. A file named FAMILY--NAME counts for
@@ -37,7 +37,7 @@ def summary(times: list[float], limit: float) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="satisfiable formulas")
+    parser.add_argument("folder", type=Path, help="of formulas")
     parser.add_argument("--only", nargs="+", default=[""], help="beginnings of their names")
     add_race_options(parser, timeout=10, seeds=1)
     arguments = parser.parse_args()

@@ -61,7 +61,7 @@ FAMILIES: dict[str, tuple[Maker, str]] = {
     ),
     "jobshop": (applications.job_shop, "12 12 280 1, 12 12 300 1, 14 14 350 1, 13 13 300 2"),
     "lock": (applications.lock_check, "16 14 1, 18 22 1, 20 24 1, 20 17 2"),
-    "mixed": (mixed_widths, "700 380 1850, 1000 700 2150, 1500 600 3900"),
+    "mixed": (mixed_widths, "700 380 1850, 1100 640 2800, 1500 600 3900"),
     "multiplier": (applications.multiplier_miter, "7 14, 16 8, 16 9"),
     "ordering": (by_cnfgen("op"), "40, 55"),
     "pigeons": (by_cnfgen("php"), "9 8, 10 9"),
@@ -73,7 +73,7 @@ FAMILIES: dict[str, tuple[Maker, str]] = {
     "stream": (applications.stream_cipher, "32 60 0 1, 40 80 1 1, 52 90 0 1, 50 100 1 2"),
     "tournament": (applications.tournament, "24 66 1, 30 66 1, 30 70 1, 20 70 2"),
     "blocks": (puzzles.blocks_world, "17 26 3, 19 32 4, 23 40 5, 19 24 4"),
-    "cap": (puzzles.cap_set, "4 20, 4 23, 5 40, 5 43"),
+    "cap": (puzzles.cap_set, "4 20, 4 23, 5 40, 5 43, 5 44"),
     "cipher": (puzzles.vmpc, "19 1, 21 2, 22 3, 23 4, 24 5, 24 6"),
     "clique": (
         by_cnfgen("kclique"),
@@ -82,26 +82,32 @@ FAMILIES: dict[str, tuple[Maker, str]] = {
     "colouring": (
         by_cnfgen("kcolor"),
         "3 gnm 700 1550, 3 gnm 1400 3050, 3 gnm 2500 5450, "
-        "4 gnm 400 1640, 5 gnm 300 1880, 8 gnm 160 2080, 3 gnm 420 1020, 4 gnm 120 570",
+        "4 gnm 400 1640, 5 gnm 300 1880, 8 gnm 160 2080, 3 gnm 420 1020, 4 gnm 120 570, "
+        "3 gnm 3000 6700, 4 gnm 500 2110, 5 gnm 300 1950",
     ),
-    "community": (by_community, "2000 4.1 1, 4000 4.05 2"),
+    "community": (by_community, "2000 4.1 1, 4000 4.05 2, 6000 4.08 3"),
     "factoring": (applications.factors, "100000007, 1073217479, 2147483647, 17179344899"),
-    "grid": (puzzles.rectangle_free, "10 3, 15 4, 16 4, 22 5"),
-    "hashing": (puzzles.perfect_hash, "28 42 1, 32 47 2, 32 48 4, 30 45 5, 32 48 6, 32 49 7"),
+    "grid": (puzzles.rectangle_free, "10 3, 15 4, 16 4, 22 5, 23 5"),
+    "hashing": (
+        puzzles.perfect_hash,
+        "28 42 1, 32 47 2, 32 48 4, 30 45 5, 32 48 6, 32 49 7",
+    ),
     "matrix": (puzzles.matrix_product, "2 2 2 7, 2 2 3 12, 2 3 3 19"),
     "popularity": (by_popularity, "1500 4.7 1, 3000 4.5 2"),
-    "quasigroup": (puzzles.quasigroup_with_holes, "30 1, 33 2, 36 3"),
+    "quasigroup": (puzzles.quasigroup_with_holes, "30 1, 33 2, 36 3, 39 4"),
     "ramsey": (by_cnfgen("ram"), "4 5 24, 3 7 21, 5 5 36"),
-    "schur": (puzzles.schur, "44 4, 45 4, 120 5, 135 5"),
-    "triples": (by_cnfgen("ptn"), "6400, 6800, 7300, 7450, 7550"),
+    "schur": (puzzles.schur, "44 4, 45 4, 120 5, 135 5, 138 5"),
+    "triples": (by_cnfgen("ptn"), "6400, 6800, 7300, 7450, 7550, 7600, 7640, 7680"),
     "uniform": (
         random_formula,
         "3 1500 4.22 1, 3 3000 4.2 2, 4 400 9.6 1, 5 150 20.5 1, 7 70 84 1, 3 220 4.4 1, "
-        "3 250 4.2 3, 3 300 5.5 1, 4 80 10.5 1, 5 50 23 1, 3 400 4.2 1",
+        "3 250 4.2 3, 3 300 5.5 1, 4 80 10.5 1, 5 50 23 1, 3 400 4.2 1, "
+        "5 220 20.6 2, 7 90 83 2",
     ),
     "waerden": (
         by_cnfgen("vdw"),
-        "134 3 12, 182 3 14, 72 4 6, 100 4 7, 172 5 5, 225 3 16, 135 3 12, 73 4 6",
+        "134 3 12, 182 3 14, 72 4 6, 100 4 7, 172 5 5, 225 3 16, 135 3 12, 73 4 6, "
+        "184 3 14, 234 3 16, 104 4 7, 270 3 17",
     ),
 }
 

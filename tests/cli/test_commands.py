@@ -34,6 +34,20 @@ def test_quiet_still_reports_a_fresh_seed(cli, cnf_file):
     assert ran.err.startswith("oraclesat: seed ")
 
 
+def test_verbose_tells_the_features_the_plan_and_the_work(cli, cnf_file):
+    words = cnf_file(pigeonhole(6)), "--seed", "1", "--threads", "1", "--verbose"
+    lines = [line.split() for line in cli(*words).out.splitlines()]
+    assert ["c", "feature", "variables", "42"] in lines and ["s", "UNSATISFIABLE"] in lines
+    assert ["c", "plan", "cadical", "cdcl", "1", "1"] in lines
+    work = [line for line in lines if line[1] == "work" and "target" not in line]
+    shares = [float(word[:-1]) for line in work for word in line if word.endswith("%")]
+    assert sum(shares) == pytest.approx(100, abs=1) and shares == sorted(shares, reverse=True)
+    assert next(line for line in work if line[2] == "cadical")[-1] == "conflicts"
+    ran = cli(*words, "--json")
+    assert json.loads(ran.out)["status"] == "UNSATISFIABLE" and "feature variables 42" in ran.err
+    assert "feature" not in cli(*words[:-1]).out
+
+
 def test_giving_up_and_the_trajectory(cli, cnf_file, tmp_path):
     words = f"--algorithm probsat --max-steps 1e2 --trajectory-every 50 --trajectory {tmp_path}/t"
     ran = cli(cnf_file([[1], [-1]]), *words.split())

@@ -6,6 +6,7 @@ import pickle
 import numpy as np
 import pytest
 from alone import run_alone
+from drat import refutes
 from reference import has_model, messy_formulas, pigeonhole, random_clauses, values_of, violated
 
 import oraclesat
@@ -13,6 +14,8 @@ from oraclesat import Formula, Status
 from oraclesat.formula.index import index_clauses
 from oraclesat.generators.uniform import generate
 from oraclesat.native.work import SLICE_WORK
+from oraclesat.portfolio import balance
+from oraclesat.portfolio.balance import Balance
 from oraclesat.portfolio.default_plan import default_plan
 from oraclesat.portfolio.features import SoftFeatures, measure
 from oraclesat.portfolio.plan import Entry, Plan
@@ -23,6 +26,7 @@ from oraclesat.solver.precompile import lone_task
 from oraclesat.solver.solve import run_sat
 from oraclesat.strategies.cdcl import Cdcl
 from oraclesat.strategies.options import Options
+from oraclesat.strategies.registry import Side
 from oraclesat.strategies.strategy import Needs, Progress, Strategy
 from oraclesat.strategies.surveys import strategy as surveys
 from oraclesat.support.timing.deadline import Deadline
@@ -143,7 +147,9 @@ def test_a_few_odd_clauses_or_a_hub_change_no_share(odd):
     clauses = list(generate(variables=2000, density=4.1, seed=1))
     plain, changed = (measure(index_clauses(Formula(each))) for each in (clauses, clauses + odd))
     assert plain.random_like
-    assert default_plan(changed, 2) == default_plan(plain, 2)
+    one, other = default_plan(changed, 2), default_plan(plain, 2)
+    assert one.entries == other.entries
+    assert one.cdcl_log_odds == pytest.approx(other.cdcl_log_odds, abs=0.1)
 
 
 @pytest.mark.parametrize("algorithm", ["probsat", "yalsat"])
@@ -203,6 +209,72 @@ def test_a_second_thread_takes_another_group_of_search(task):
     scheduler = Scheduler("test", 2, Deadline(), bool, str)
     scheduler._admit(slots)
     assert [scheduler._claim() for _ in range(2)] == [first, other]
+
+
+def balanced(task, log_odds, threads=1, distance=1):
+    """A scheduler with two walks, a CDCL solver and a strategy of neither side."""
+    slots = [
+        Slot(Idler(task, Progress(own)), share, side=side, spent=1)
+        for own, share, side in [
+            (distance, 0.75, Side.SEARCH),
+            (distance, 0.25, Side.SEARCH),
+            (None, 7, Side.CDCL),
+            (None, 0.5, Side.NEITHER),
+        ]
+    ]
+    scheduler = Scheduler("test", threads, Deadline(), bool, str)
+    scheduler.balance = Balance(log_odds)
+    return scheduler, slots
+
+
+@pytest.mark.parametrize(
+    ("log_odds", "distance", "fraction"),
+    [(-50, 1, 0.02), (50, 1, 0.92), (-1, None, 0.27), (-balance.STALL_WEIGHT, 1, 0.5)],
+)
+def test_the_sides_divide_the_work_by_odds_that_a_stall_raises(task, log_odds, distance, fraction):
+    scheduler, slots = balanced(task, log_odds, distance=distance)
+    with scheduler:
+        scheduler.take_turns(slots, log_odds)
+    work = np.array([each.work for each in slots])
+    expected = np.array([0.75 * (1 - fraction), 0.25 * (1 - fraction), fraction, 0.5]) / 1.5
+    assert work / work.sum() == pytest.approx(expected, rel=0.25)
+
+
+def test_an_improvement_takes_work_back_from_cdcl():
+    own, fractions = Balance(0), []
+    for distance, work in [(9, 0), (9, 1e9), (10, 2e9), (8, 3e9)]:
+        own.observe(distance, work)
+        fractions.append(own.cdcl_fraction)
+    assert fractions[0] == fractions[3] == 0.5 and 0.8 < fractions[1] < fractions[2]
+
+
+@pytest.mark.parametrize(
+    ("log_odds", "threads", "first"), [(0, 2, [2, 1]), (0, 3, [2, 0, 1]), (-50, 2, [0, 1])]
+)
+def test_cdcl_and_the_leading_walk_keep_their_cores(task, log_odds, threads, first):
+    scheduler, slots = balanced(task, log_odds, threads)
+    slots[0].spent = slots[2].spent = slots[3].spent = 1e12
+    scheduler._admit(slots)
+    assert [slots.index(scheduler._claim()) for _ in range(threads)] == first
+
+
+@pytest.mark.parametrize("mode", ["sat", "unsat"])
+@pytest.mark.parametrize("adds_variables", [False, True])
+def test_each_setting_of_cadical_agrees_with_brute_force(mode, adds_variables):
+    for clauses, count in messy_formulas(seed=4, count=100):
+        store = run_alone("cdcl", Formula(clauses, count), mode=mode, adds_variables=adds_variables)
+        assert (store.refutation is None) == has_model(clauses, count)
+
+
+def test_added_variables_refute_pigeons_with_a_proof(tmp_path):
+    plan = Plan((Entry("cadical", "cdcl", 1, {"mode": "unsat", "adds_variables": True}),))
+    # The units make the simplifier renumber, so the added variables must be renumbered too.
+    clauses = [[1], [2], *([x + 2 * (1 if x > 0 else -1) for x in each] for each in pigeonhole(6))]
+    options = Options(seed=1, threads=1, proof=(path := tmp_path / "proof.drat"))
+    result = run_sat(lambda: Formula(clauses), options, Deadline(), lambda *_: plan)
+    lines = path.read_text().splitlines()
+    assert result.status == Status.UNSATISFIABLE and refutes(clauses, lines)
+    assert max(abs(int(x)) for line in lines for x in line.removeprefix("d").split()) > 44
 
 
 def test_guided_cdcl_agrees_with_brute_force():

@@ -5,9 +5,10 @@ import re
 
 from oraclesat.cli.experiment import add_experiment_options, experiment_options
 from oraclesat.cli.options import Parser, formula_files, read_formula
-from oraclesat.cli.printing import aligned, emit
+from oraclesat.cli.printing import emit
 from oraclesat.oracles.registry import NAMES
 from oraclesat.support.errors import printable
+from oraclesat.support.tables import aligned
 from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.rules.registry import RULES
 

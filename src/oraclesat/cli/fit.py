@@ -4,8 +4,9 @@ import json
 
 from oraclesat.cli.experiment import add_test_options, checked_test_options
 from oraclesat.cli.options import Parser, UsageError, checking_usage
-from oraclesat.cli.printing import aligned, emit, tell, warning_printer
+from oraclesat.cli.printing import emit, tell, warning_printer
 from oraclesat.support.errors import InputError, printable, quoted, real_number
+from oraclesat.support.tables import aligned
 from oraclesat.support.timing.deadline import Deadline
 
 _MAX_DATASETS = 50

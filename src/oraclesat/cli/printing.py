@@ -1,5 +1,6 @@
 """Writing to the standard streams, which may be closed at any moment."""
 
+import argparse
 import os
 import stat
 import sys
@@ -59,11 +60,17 @@ def clause_text(clause: list[int]) -> str:
     return " ".join(map(str, [*clause[:_SHOWN_LITERALS], end]))
 
 
-def aligned(rows: list[list[str]]) -> list[str]:
-    """The lines of a table with aligned columns."""
-    rows = [list(map(printable, row)) for row in rows]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in rows]
+def explainer(arguments: argparse.Namespace, deadline: Deadline) -> Callable[[str], None] | None:
+    """With `--verbose`, what prints its lines: as comments, or beside JSON on standard error."""
+
+    def explain(line: str) -> None:
+        deadline.progress.clear()
+        if arguments.json or arguments.quiet:
+            tell(line)
+        else:
+            emit([f"c {line}\n"])
+
+    return explain if arguments.verbose else None
 
 
 def warning_printer(deadline: Deadline) -> Callable[[str], None]:

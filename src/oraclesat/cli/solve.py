@@ -19,7 +19,7 @@ from oraclesat.cli.options import (
     read_formula,
     set_once,
 )
-from oraclesat.cli.printing import emit, statistics_lines
+from oraclesat.cli.printing import emit, explainer, statistics_lines
 from oraclesat.cli.proof_names import check_proof_name, is_proof_name
 from oraclesat.cli.searching import searching, tell_fresh_seed
 from oraclesat.strategies.options import ABOUT, Options
@@ -54,6 +54,7 @@ def _parse(words: list[str]) -> argparse.Namespace:
     parser.option("--trajectory", "FILE", "write the counts of violated clauses as CSV")
     parser.option("--trajectory-every", "N", "steps between those counts", integer, default=1)
     parser.flag("-q --quiet", "print only the s and v lines")
+    parser.flag("--verbose", "print the formula's features, the plan, and where the work went")
     parser.flag("--json", "print one JSON object")
     parser.add_algorithm_parameters(ALGORITHMS)
     parser.flag("--alfa", "add implied clauses, and draw new ones at each restart")
@@ -118,7 +119,7 @@ def run(words: list[str]) -> int:
     with search as (options, interruption):
         from oraclesat.solver.solve import run_sat
 
-        result = run_sat(read, options, deadline)
+        result = run_sat(read, options, deadline, explain=explainer(arguments, deadline))
         tell_fresh_seed(arguments, options)
         emit(_json(result) if arguments.json else _competition_format(result, arguments.quiet))
         if arguments.result_file:

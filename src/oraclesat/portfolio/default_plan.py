@@ -7,6 +7,7 @@ a constant factor, and never the answer.
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+from oraclesat.portfolio.balance import prior_log_odds
 from oraclesat.portfolio.features import Features, Kind, SoftFeatures
 from oraclesat.portfolio.plan import FIRST_WALK, Entry, Plan
 
@@ -58,8 +59,8 @@ FITTED_WALKS = {
 def default_plan(features: Features, threads: int) -> Plan:
     if features.soft:
         return Plan(tuple(_for_lowering_cost(features.soft, threads)), _MAXSAT_MEMORY_BYTES)
-    entries = _for_hard_clauses(features, threads)
-    return Plan(tuple(each for each in entries if each.share and each.copies))
+    entries = tuple(x for x in _for_hard_clauses(features, threads) if x.share and x.copies)
+    return Plan(entries, cdcl_log_odds=prior_log_odds(features))
 
 
 def _for_hard_clauses(formula: Features, threads: int) -> Iterator[Entry]:
@@ -84,7 +85,7 @@ def _for_hard_clauses(formula: Features, threads: int) -> Iterator[Entry]:
     # Belief propagation may start a walk near a solution that it would never reach by itself.
     from_bp = PROBSAT | {"oracle": "bp"}
     yield Entry("probsat from bp", "walk", (0.03, 0.015, 0.015, 0.02)[kind], from_bp, _FOCUSED)
-    yield Entry("cadical", "cdcl", cdcl_share(formula), group=_CDCL)
+    yield from _for_cdcl(formula, threads)
     guided_share = (0, 0.05, 0.03, 0.05)[kind]
     yield Entry("guided cadical", "guided cdcl", guided_share, {"algorithm": "ccanr"}, _CDCL)
 
@@ -114,11 +115,15 @@ def _planted_share(formula: Features) -> float:
     return (1 + _survey_share(formula)) * (1 if seems_planted else 0.04)
 
 
-def cdcl_share(formula: Features) -> float:
-    if formula.kind() is Kind.RANDOM:
-        return 1 if formula.within_cdcl_reach else 0.02
-    # Without binary clauses there are no gates, and little to propagate.
-    return 0.3 if formula.binary_share > 0.1 and formula.kind() is not Kind.DENSE else 0.12
+def _for_cdcl(formula: Features, threads: int) -> Iterator[Entry]:
+    yield Entry("cadical", "cdcl", 1, group=_CDCL)
+    # Added variables slow CaDiCaL on most formulas, but they shorten some counting arguments over
+    # at-most-one constraints exponentially. Those are binary clauses outside any circuit.
+    is_counting = formula.binary_share > 0.7 and formula.structure.gates < 0.1
+    share = (0.05 * is_counting, 0.25, 1)[min(threads, 3) - 1]
+    refuting: dict[str, Any] = {"mode": "unsat", "adds_variables": True}
+    yield Entry("refuting cadical", "cdcl", share, refuting, _CDCL, is_optional=True)
+    yield Entry("satisfying cadical", "cdcl", 1, {"mode": "sat"}, _CDCL, threads // 4, True)
 
 
 def _for_lowering_cost(formula: SoftFeatures, threads: int) -> list[Entry]:

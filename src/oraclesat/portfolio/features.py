@@ -8,6 +8,7 @@ import numpy as np
 
 from oraclesat.formula.index import Clauses, dominant_width
 from oraclesat.generators.uniform import THRESHOLDS
+from oraclesat.portfolio.structure import Structure, find_structure
 
 if TYPE_CHECKING:
     from oraclesat.simplify.objective import Objective
@@ -20,6 +21,8 @@ _WALK_REACH = {3: 0.945}
 _MOST_WIDTH = 30
 # This share of the variables, those with the most occurrences, is left out of the spread.
 _HUB_SHARE = 0.01
+# Variable elimination can leave a circuit with even degrees and no short clause, but not with less.
+_MOST_RANDOM_OVERLAP = 0.25
 
 
 class Kind(enum.IntEnum):
@@ -51,15 +54,14 @@ class Features(NamedTuple):
     # By how many standard deviations a variable's signs agree more often than by chance.
     sign_bias: float
     binary_share: float
-    within_cdcl_reach: bool
+    # Were it a random formula, its variables over the most that CDCL refutes within minutes.
+    size_for_cdcl: float
     # A typical variable's occurrences.
     degree: float
     within_walk_reach: bool = False
+    structure: Structure = Structure()
     # Only while a cost is being lowered. The other features are then those of the hard clauses.
     soft: SoftFeatures | None = None
-
-    def is_beyond_cdcl(self) -> bool:
-        return self.random_like and not self.within_cdcl_reach
 
     def kind(self) -> Kind:
         if self.random_like and self.pressure < 1.1:
@@ -82,7 +84,7 @@ def _measure_clauses(clauses: Clauses) -> Features:
     degrees = clauses.degrees()
     degrees = degrees[degrees > 0]
     if not len(degrees):
-        return Features(0, False, 0.0, 0.0, 0.0, True, 0.0)
+        return Features(0, False, 0.0, 0.0, 0.0, 0.0, 0.0)
     usual = len(degrees) - int(_HUB_SHARE * len(degrees))
     typical = np.partition(degrees, usual - 1)[:usual]
     spread = typical.var() / typical.mean()
@@ -91,15 +93,20 @@ def _measure_clauses(clauses: Clauses) -> Features:
     # With a mix of widths, degrees that are more even than by chance tell of structure.
     is_even_enough = spread <= 1.5 and (spread >= 0.5 or dominant_width(clauses) is not None)
     pressure = sum(count / _threshold(each) for each, count in enumerate(counts.tolist()))
+    # Past the threshold, refutations get shorter about as the square of the density.
+    reach = _CDCL_REACH.get(width, _LEAST_REACH) * max(1, pressure / len(degrees)) ** 2
+    structure = find_structure(clauses)
+    is_even_enough &= structure.overlap <= _MOST_RANDOM_OVERLAP
     return Features(
         variables=len(degrees),
         random_like=bool(is_even_enough and shares[:3].sum() <= 0.1 and width <= _MOST_WIDTH),
         pressure=pressure / len(degrees),
         sign_bias=_sign_bias(clauses),
         binary_share=float(shares[2]),
-        within_cdcl_reach=len(degrees) <= _CDCL_REACH.get(width, _LEAST_REACH),
+        size_for_cdcl=len(degrees) / reach,
         degree=float(typical.mean()),
         within_walk_reach=pressure <= _WALK_REACH.get(width, 0) * len(degrees),
+        structure=structure,
     )
 
 

@@ -35,6 +35,10 @@ class Plan:
     entries: tuple[Entry, ...]
     # For the optional entries and the further copies together.
     memory_bytes: int = 2_000_000_000
+    # The log odds, before any search, that CDCL answers before the searches do. From them `Balance`
+    # divides the work between those two sides, and a share counts only within its side. With None,
+    # the shares alone divide the work.
+    cdcl_log_odds: float | None = None
 
     def as_json(self) -> dict[str, Any]:
         """Lists, dictionaries and scalars alone, for `json.dump`."""

@@ -46,10 +46,11 @@ def planned(plan: Plan, task: Task, threads: int, first: Slot | None = None) -> 
     for entry, is_optional in _copies_by_priority(plan):
         if entry.strategy == FIRST_WALK:
             if first:
-                first.share, first.group = entry.share, entry.group
+                first.name, first.share, first.group = entry.name, entry.share, entry.group
                 slots.append(first)
             continue
-        if STRATEGIES[entry.strategy].uses_cdcl and not task.options.complete:
+        row = STRATEGIES[entry.strategy]
+        if row.uses_cdcl and not task.options.complete:
             continue
         strategy = strategy_for(entry, task._replace(run=next(runs)), threads)
         needs = strategy.needs()
@@ -58,7 +59,9 @@ def planned(plan: Plan, task: Task, threads: int, first: Slot | None = None) -> 
                 continue
             free_bytes, optional_count = free_bytes - needs.memory_bytes, optional_count + 1
         charge = needs.setup_work * max(1, entry.share)
-        slots.append(Slot(strategy, entry.share, entry.group, needs.cores, charge))
+        slots.append(
+            Slot(strategy, entry.share, entry.group, needs.cores, charge, entry.name, row.side)
+        )
     return slots
 
 

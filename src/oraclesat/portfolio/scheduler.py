@@ -1,13 +1,16 @@
 """Interleaves strategies over threads, in growing turns, until a goal is reached."""
 
 import dataclasses
+import math
 import threading
 import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import Self
 
 from oraclesat.native.work import SLICE_WORK
+from oraclesat.portfolio.balance import Balance
 from oraclesat.portfolio.shares import current_shares
+from oraclesat.strategies.registry import Side
 from oraclesat.strategies.strategy import Strategy
 from oraclesat.support.processes.host import notify, reraise_if_from_handler
 from oraclesat.support.processes.threads import run_workers
@@ -18,6 +21,8 @@ GROWTH = 0.25
 _IDLE_SECONDS = 0.005
 # While another of its group runs, a strategy must be this many times further behind to run too.
 _GROUP_PENALTY = 3
+# With two threads or more, CDCL has a core to itself from this fraction of the work on.
+_LEAST_FRACTION_FOR_A_CORE = 0.1
 
 
 @dataclasses.dataclass(eq=False)
@@ -31,6 +36,12 @@ class Slot:
     cores: int = 1
     # Its work so far, with the charge for setting up.
     spent: float = 0
+    # That of its entry in the plan.
+    name: str = ""
+    side: Side = Side.SEARCH
+    # Its work so far, without that charge.
+    work: int = 0
+    has_ended: bool = False
     # None until its first turn.
     slices: Iterator[int] | None = None
 
@@ -53,6 +64,7 @@ class Scheduler:
         """`name` begins the progress line, and `describe_state` ends it."""
         self.slots: list[Slot] = []
         self.threads, self.seconds = threads, 0.0
+        self.balance: Balance | None = None
         self.deadline = outer.inner(self._describe)
         self._name, self._is_done, self._describe_state = name, is_done, describe_state
         self._waiting: list[Slot] = []
@@ -98,8 +110,10 @@ class Scheduler:
         self._take_turn(slot, work)
         return True
 
-    def take_turns(self, slots: Sequence[Slot]) -> None:
-        """Run these strategies, and no others, on all threads."""
+    def take_turns(self, slots: Sequence[Slot], cdcl_log_odds: float | None = None) -> None:
+        """Run these strategies, and no others, on all threads. The odds are those of a `Plan`."""
+        if cdcl_log_odds is not None and any(each.side is Side.CDCL for each in slots):
+            self.balance = Balance(cdcl_log_odds)
         self._waiting = [each for each in self._waiting if each in slots]
         self._admit([each for each in slots if each not in self.slots])
         run_workers([self._work] * self.threads, self.deadline)
@@ -130,22 +144,45 @@ class Scheduler:
         with self._lock:
             if not self._waiting or self._busy_cores() >= self.threads:
                 return None
-            self._start_turn(slot := self._furthest_behind())
+            self._start_turn(slot := self._next_slot())
             return slot
 
     def _start_turn(self, slot: Slot) -> None:
         self._running.append(slot)
         self._waiting.remove(slot)
 
-    def _furthest_behind(self) -> Slot:
-        reports = [each.strategy.progress() for each in self.slots]
-        shares = current_shares([each.share for each in self.slots], reports)
+    def _next_slot(self) -> Slot:
+        shares = self._current_shares()
+        for slot in self._with_a_core_each(shares):
+            if slot in self._waiting:
+                return slot
         busy_groups = {each.group for each in self._running} - {""}
-        leads = {
-            slot: slot.spent / share * (_GROUP_PENALTY if slot.group in busy_groups else 1)
-            for slot, share in zip(self.slots, shares, strict=True)
-        }
-        return min(self._waiting, key=leads.__getitem__)
+
+        def lead(slot: Slot) -> float:
+            return slot.spent / shares[slot] * (_GROUP_PENALTY if slot.group in busy_groups else 1)
+
+        return min(self._waiting, key=lead)
+
+    def _current_shares(self) -> dict[Slot, float]:
+        live = [each for each in self.slots if each in self._waiting or each in self._running]
+        reports = [each.strategy.progress() for each in live]
+        shares = current_shares([each.share for each in live], reports)
+        if self.balance:
+            distance = min(
+                (x.distance for x in reports if x.distance is not None), default=math.inf
+            )
+            self.balance.observe(distance, sum(x.work for x in self.slots if x.side is Side.SEARCH))
+            shares = self.balance.applied(shares, [each.side for each in live])
+        return dict(zip(live, shares, strict=True))
+
+    def _with_a_core_each(self, shares: dict[Slot, float]) -> list[Slot]:
+        """The leading CDCL solver if it may win, and the leading search. One core stays shared."""
+        if not self.balance:
+            return []
+        may_win = self.balance.cdcl_fraction >= _LEAST_FRACTION_FOR_A_CORE
+        sides = [Side.CDCL, Side.SEARCH] if may_win else [Side.SEARCH]
+        members = ([each for each in shares if each.side is side] for side in sides)
+        return [max(each, key=shares.__getitem__) for each in members if each][: self.threads - 1]
 
     def _take_turn(self, slot: Slot, length: float) -> None:
         until = slot.spent + length
@@ -154,7 +191,7 @@ class Scheduler:
             slices = slot.slices = slot.slices or slot.strategy.slices()
             while work is not None and slot.spent < until:
                 work = next(slices, None)
-                slot.spent += work or 0
+                slot.spent, slot.work = slot.spent + (work or 0), slot.work + (work or 0)
                 if all(each.strategy.task.budget.is_spent() for each in self.slots):
                     self.deadline.stop()
                 self.check()
@@ -169,7 +206,8 @@ class Scheduler:
             work = None
         finally:
             with self._lock:
-                if work is not None:
+                slot.has_ended = work is None
+                if not slot.has_ended:
                     self._waiting.append(slot)
                 self._running.remove(slot)
 

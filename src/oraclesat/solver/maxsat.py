@@ -54,6 +54,7 @@ def run_maxsat(
     deadline: Deadline,
     on_improvement: Callable[[MaxsatResult], object] | None = None,
     make_plan: PlanMaker = default_plan,
+    explain: Callable[[str], None] | None = None,
 ) -> MaxsatResult:
     """`read` gives the formula, and the literals to start from if there are any."""
     started = deadline.clock.now()
@@ -70,7 +71,7 @@ def run_maxsat(
         return maxsat_result(pipeline, deadline.clock.now() - started)
 
     announce = (lambda: on_improvement(result())) if on_improvement else None
-    with Pipeline(options, deadline, make_plan, announce) as pipeline:
+    with Pipeline(options, deadline, make_plan, announce, explain) as pipeline:
         try:
             pipeline.run(read_problem)
         except KeyboardInterrupt:

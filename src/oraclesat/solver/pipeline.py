@@ -1,12 +1,14 @@
 """From a formula to a store of its solutions: the one pipeline, for SAT and MaxSAT alike."""
 
 import contextlib
+import itertools
 from collections.abc import Callable, Iterator
 from typing import Self
 
 from oraclesat.oracles.given import guide_for
 from oraclesat.oracles.guide import Guide
 from oraclesat.portfolio.default_plan import default_plan
+from oraclesat.portfolio.explanation import feature_lines, plan_lines, work_lines
 from oraclesat.portfolio.features import measure
 from oraclesat.portfolio.planner import PlanMaker, first_walk, named_algorithm, planned
 from oraclesat.portfolio.prefetch import prefetching
@@ -31,8 +33,10 @@ class Pipeline:
         deadline: Deadline,
         make_plan: PlanMaker = default_plan,
         on_improvement: Callable[[], object] | None = None,
+        explain: Callable[[str], None] | None = None,
     ) -> None:
-        self.options, self.deadline = options, deadline
+        """`explain` is given lines that tell the features, the plan and where the work went."""
+        self.options, self.deadline, self._explain = options, deadline, explain
         self.store = SolutionStore(on_improvement)
         # One for the hard clauses, and for MaxSAT a second one.
         self.schedulers: list[Scheduler] = []
@@ -86,8 +90,15 @@ class Pipeline:
 
     def _follow_plan(self, scheduler: Scheduler, task: Task, first: Slot | None = None) -> None:
         scheduler.check()
-        plan = self._make_plan(measure(task.reduction.clauses(), task.objective), self._threads)
-        scheduler.take_turns(planned(plan, task, self._threads, first))
+        features = measure(task.reduction.clauses(), task.objective)
+        plan = self._make_plan(features, self._threads)
+        self._tell(itertools.chain(feature_lines(features), plan_lines(plan)))
+        scheduler.take_turns(planned(plan, task, self._threads, first), plan.cdcl_log_odds)
+
+    def _tell(self, lines: Iterator[str]) -> None:
+        if self._explain:
+            for line in lines:
+                self._explain(line)
 
     @contextlib.contextmanager
     def _stage(
@@ -97,6 +108,7 @@ class Pipeline:
         self.schedulers.append(scheduler)
         with scheduler, prefetching(scheduler, has_first_walk):
             yield scheduler
+        self._tell(work_lines(scheduler))
 
     def _task(self, scheduler: Scheduler, guide: Guide) -> Task:
         given, deadline = self.store.problem.given, scheduler.deadline

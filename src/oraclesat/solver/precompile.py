@@ -18,6 +18,7 @@ from oraclesat.generators.uniform import generate
 from oraclesat.oracles.given import guide_for, marginals
 from oraclesat.oracles.registry import COMPUTED
 from oraclesat.oracles.surveys.surveys import Surveys
+from oraclesat.portfolio.features import measure
 from oraclesat.portfolio.plan import Entry
 from oraclesat.portfolio.planner import strategy_for
 from oraclesat.simplify.implied.closure import resolution_closure
@@ -43,6 +44,7 @@ _SHAPES = [
     *((variables, 3, 4) for variables in (400, 9000, 12_000)),
     *((variables, 3, 9) for variables in (140, 400, 4000)),
     (140, 4, 9),
+    (400, 3, 60),
     (400, 2, 2),
     (140, 10, 5),
 ]
@@ -65,6 +67,7 @@ def request_all_kernels(deadline: Deadline) -> None:
     _order_loops(deadline)
     read(io.StringIO("p cnf 1 1\n1 0\n"))
     _simplify(deadline)
+    measure(index_clauses(_random(50, 3, 4)))
     _consult_oracles()
     _run_strategies(deadline)
 

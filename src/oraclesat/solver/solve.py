@@ -46,6 +46,7 @@ def run_sat(
     options: Options,
     deadline: Deadline,
     make_plan: PlanMaker = default_plan,
+    explain: Callable[[str], None] | None = None,
 ) -> Result:
     """If a proof is wanted, a refutation counts only once its proof has been written."""
     with contextlib.ExitStack() as stack:
@@ -54,7 +55,7 @@ def run_sat(
             from oraclesat.certificates.proof import Proof
 
             proof = stack.enter_context(contextlib.closing(Proof(options.proof)))
-        pipeline = stack.enter_context(Pipeline(options, deadline, make_plan))
+        pipeline = stack.enter_context(Pipeline(options, deadline, make_plan, explain=explain))
         pipeline.run(lambda: Problem(read(), proof=proof))
         refutation, may_refute = pipeline.store.refutation, proof is None
         if proof and refutation:

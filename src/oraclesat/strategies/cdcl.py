@@ -8,27 +8,38 @@ from oraclesat.formula.drat import ProofSteps, decode_binary_drat
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.simplify.reduction import Reduction
 from oraclesat.strategies.solutions import Assignment
-from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
+from oraclesat.strategies.strategy import Needs, Strategy, Task
 from oraclesat.support.processes.host import notify, reraise_if_from_handler
 from oraclesat.support.timing.deadline import Deadline
 
-# The longer the walks fail, the likelier it is that there is no model. So the prospect rises by 1
-# with each such amount of CDCL's own work, which is some seconds, up to a limit.
-_WORK_PER_RISE, _BEST_PROSPECT = 3e9, 5
+# CaDiCaL's own settings for a formula that is expected to be satisfiable, and for one that is not.
+_MODES: dict[str, dict[str, int]] = {
+    "sat": {"elimeffort": 10, "stabilizeonly": 1, "subsumeeffort": 60},
+    "unsat": {"stabilize": 0, "walk": 0},
+}
+_BYTES_PER_LITERAL = 80
 
 
 class Cdcl(Strategy):
     def __init__(self, task: Task, name: str = "cadical") -> None:
         super().__init__(name, task)
-        self._work = 0
+        self._conflicts = 0
 
     def needs(self) -> Needs:
-        lent = self.task.store.problem.cdcl
-        loading_work = 16 * SLICE_WORK + 100 * len(self.task.reduction.formula.literals)
-        return Needs(0 if lent and lent.work else loading_work)
+        lent, literals = self.task.store.problem.cdcl, len(self.task.reduction.formula.literals)
+        loading_work = 16 * SLICE_WORK + 100 * literals
+        return Needs(0 if lent and lent.work else loading_work, _BYTES_PER_LITERAL * literals)
 
-    def progress(self) -> Progress:
-        return Progress(prospect=min(_BEST_PROSPECT, 1 + self._work / _WORK_PER_RISE))
+    def describe(self) -> str:
+        return f"{self._conflicts:,} conflicts"
+
+    def _settings(self) -> dict[str, int]:
+        parameters = self.task.parameters
+        settings = {"factor": int(parameters.get("adds_variables", False))}
+        if mode := parameters.get("mode"):
+            # Copies of one entry must differ.
+            settings |= _MODES[mode] | {"seed": self.task.run}
+        return settings
 
     def slices(self) -> Iterator[int]:
         task, problem = self.task, self.task.store.problem
@@ -38,7 +49,8 @@ class Cdcl(Strategy):
             task.deadline.stop()
             return
         folder = problem.proof.folder if problem.proof else None
-        solver = CdclSolver(task.reduction.formula, "cadical", None, bool(problem.proof), folder)
+        formula, settings = task.reduction.formula, self._settings()
+        solver = CdclSolver(formula, "cadical", settings, bool(problem.proof), folder)
         with self.owning(solver):
             solver.begin()
             yield from self.finish_call(solver, task.reduction)
@@ -64,7 +76,7 @@ class Cdcl(Strategy):
                 yield ProofSteps(reduction.as_given(steps.clauses), steps.is_deleted)
 
         while not solver.is_over():
-            self._work += (work := solver.advance(deadline))
+            work, self._conflicts = solver.advance(deadline), solver.counts().conflicts
             if solver.verdict:
                 values = solver.values(deadline)
                 store.offer_assignment(Assignment(self.finder, reduction, 0, values.copy))

@@ -4,6 +4,7 @@ This module imports little, so that the command line's help can list them. A str
 has a function `strategies(tasks)` that gives a strategy for each task.
 """
 
+import enum
 import importlib
 from typing import Any, NamedTuple
 
@@ -44,21 +45,37 @@ ALGORITHMS = {name: Algorithm("walk", rule.parameters) for name, rule in RULES.i
 }
 
 
+class Side(enum.Enum):
+    """The two sides between which the balance moves work."""
+
+    SEARCH, CDCL, NEITHER = range(3)
+
+
 class StrategyRow(NamedTuple):
     module: str
     # Its own. The other settings of a plan's entry are options, such as `algorithm` and `cb`.
     parameters: tuple[Parameter, ...] = ()
     # Whether `complete=False` leaves it out.
     uses_cdcl: bool = False
+    side: Side = Side.SEARCH
 
 
 STRATEGIES = {
     "walk": StrategyRow("walk"),
     "surveys": StrategyRow("surveys.strategy"),
-    "planted": StrategyRow("planted"),
-    "parity": StrategyRow("parity.strategy"),
+    # What speaks for CDCL against the walks says nothing against decoding or Gaussian elimination.
+    "planted": StrategyRow("planted", side=Side.NEITHER),
+    "parity": StrategyRow("parity.strategy", side=Side.NEITHER),
     "symmetry": StrategyRow("symmetry.strategy"),
-    "cdcl": StrategyRow("cdcl", uses_cdcl=True),
+    "cdcl": StrategyRow(
+        "cdcl",
+        (
+            Parameter("mode", str, "the answer that CaDiCaL expects", choices=("sat", "unsat")),
+            Parameter("adds_variables", bool, "whether it uses bounded variable addition"),
+        ),
+        uses_cdcl=True,
+        side=Side.CDCL,
+    ),
     "guided cdcl": StrategyRow("guided_cdcl", uses_cdcl=True),
     "cost walk": StrategyRow(
         "maxsat.walk",

@@ -86,5 +86,9 @@ class Strategy:
         """May be called from another thread, amid a slice."""
         return Progress()
 
+    def describe(self) -> str:
+        """Its progress, in a few words for people."""
+        return f"{self.flips:,} flips" if self.flips else "no search"
+
     def statistics(self) -> Statistics:
         return Statistics(findings=self.task.guide.report)

@@ -112,6 +112,10 @@ class Walker(Strategy):
             return None
         return int(search.state.assignment.counters.fewest_violated)
 
+    def describe(self) -> str:
+        violated = self.best_score()
+        return super().describe() + ("" if violated is None else f", fewest violated {violated:,}")
+
     def best_values(self) -> Array:
         assert self.search is not None
         return self.search.state.assignment.copy_best()

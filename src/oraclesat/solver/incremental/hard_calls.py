@@ -26,9 +26,9 @@ if TYPE_CHECKING:
 _HEAD_START = 80_000_000
 # Each consecutive call that CDCL answered extends that head start, up to this factor.
 _MOST_EXTENSION = 8
-# CaDiCaL's share while it is favoured, as a multiple of all other strategies' work. So where CDCL
-# is best, a call takes less than half as long again.
-_FAVOURED_SHARE = 2.5
+# What it adds to the log odds that CDCL answers a call, if CDCL has answered the last one. If a
+# walk has answered it, as much is taken away.
+_HISTORY_LOG_ODDS = 2.0
 
 
 class Outcome(NamedTuple):
@@ -108,7 +108,8 @@ class HardCalls:
             options, seed=derived_seed(options.seed, self._portfolio_runs)
         )
         self._portfolio_runs += 1
-        make_plan = functools.partial(_plan, favours_cdcl=self._head_start > 0)
+        lean = (self.cdcl_streak > 0) if self._head_start else -1
+        make_plan = functools.partial(_plan, history_log_odds=_HISTORY_LOG_ODDS * lean)
         with Pipeline(options, deadline, make_plan) as pipeline:
             pipeline.run(lambda: problem)
         store = pipeline.store
@@ -135,14 +136,12 @@ class HardCalls:
         return self.problem
 
 
-def _plan(features: "Features", threads: int, favours_cdcl: bool) -> "Plan":
+def _plan(features: "Features", threads: int, history_log_odds: float) -> "Plan":
     """The default plan, with the `Solver`'s own CaDiCaL as its only one."""
     from oraclesat.portfolio.default_plan import default_plan
 
     plan = default_plan(features, threads)
-    (cdcl,) = (each for each in plan.entries if each.strategy == "cdcl")
+    cdcl = next(each for each in plan.entries if each.strategy == "cdcl")
     others = [each for each in plan.entries if each.strategy not in ("cdcl", "guided cdcl")]
-    if favours_cdcl and not features.is_beyond_cdcl():
-        share = _FAVOURED_SHARE * sum(each.share * each.copies for each in others)
-        cdcl = dataclasses.replace(cdcl, share=share)
-    return dataclasses.replace(plan, entries=(*others, cdcl))
+    log_odds = (plan.cdcl_log_odds or 0) + history_log_odds
+    return dataclasses.replace(plan, entries=(*others, cdcl), cdcl_log_odds=log_odds)

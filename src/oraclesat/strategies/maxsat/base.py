@@ -24,6 +24,10 @@ class CostStrategy(Strategy):
     def progress(self) -> Progress:
         return Progress(self.task.store.rank_of(self.finder))
 
+    def describe(self) -> str:
+        cost = self.task.store.own_costs.get(self.finder)
+        return "no solution of its own" if cost is None else f"least cost {cost:,}"
+
     def best_known(self) -> Array:
         """The store's solution, for the objective's variables."""
         assert self.task.store.values is not None

@@ -31,6 +31,9 @@ class Rc2(CostStrategy):
     def progress(self) -> Progress:
         return Progress()
 
+    def describe(self) -> str:
+        return f"lower bound {self.task.store.lower_bound:,}"
+
     def slices(self) -> Iterator[int]:
         relaxed, deadline = self.objective.relaxed, self.task.deadline
 
