@@ -24,7 +24,7 @@ from common import formula_files, print_heading, print_row
 import oraclesat
 from oraclesat.cdcl.solver import CdclSolver
 from oraclesat.native.work import SLICE_WORK
-from oraclesat.portfolio.balance import WEIGHTS, evidence, fraction_for, stall
+from oraclesat.portfolio.balance import CORRECTION, WEIGHTS, evidence, fraction_for, stall
 from oraclesat.portfolio.default_plan import PROBSAT, default_plan
 from oraclesat.portfolio.features import measure
 from oraclesat.portfolio.plan import FIRST_WALK, Plan
@@ -180,7 +180,8 @@ def losses(races: list[Race], names: list[str]) -> dict[str, float]:
         weights = fitted([x for x in races if x.family != family], names) if names else {}
 
         def fraction(values: dict[str, float], weights: dict[str, float] = weights) -> float:
-            return fraction_for(math.fsum(weight * values[x] for x, weight in weights.items()))
+            log_odds = math.fsum(weight * values[x] for x, weight in weights.items())
+            return fraction_for(log_odds + CORRECTION * (len(weights) > 1))
 
         means[family] = statistics.geometric_mean(
             (_START_WORK + replayed(x, fraction)) / (_START_WORK + x.least_work()) for x in own

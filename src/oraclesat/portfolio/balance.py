@@ -24,6 +24,9 @@ WEIGHTS = {
     "random_size": -1.50,
 }
 STALL_WEIGHT = 1.80
+# This halves the fitted odds. Among published puzzles the walks win more often than among the
+# generated ones, and on those the correction costs only 1%.
+CORRECTION = -0.7
 # Each side keeps this fraction of the work, so a wrong guess costs a constant factor. The searches
 # are many, and need more.
 LEAST_CDCL_FRACTION, LEAST_SEARCH_FRACTION = 0.02, 0.08
@@ -52,7 +55,7 @@ def evidence(formula: Features) -> dict[str, float]:
 
 
 def prior_log_odds(formula: Features) -> float:
-    return sum(WEIGHTS[name] * value for name, value in evidence(formula).items())
+    return CORRECTION + sum(WEIGHTS[name] * value for name, value in evidence(formula).items())
 
 
 def stall(search_work: float, work_at_best: float) -> float:
