@@ -32,6 +32,7 @@ from oraclesat.portfolio.planner import planned
 from oraclesat.portfolio.scheduler import GROWTH, Scheduler
 from oraclesat.simplify.reduction import Reduction
 from oraclesat.solver.precompile import lone_task
+from oraclesat.strategies.cdcl import loading_work
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
 from oraclesat.support.timing.deadline import Deadline
@@ -124,7 +125,7 @@ def races_of(files: list[Path], store: Path) -> Iterator[Race]:
         if each.verdict is None and not each.has_found_model:
             continue
         clauses = simplified(file).clauses()
-        cdcl = each.cdcl_work + 16 * SLICE_WORK + 100 * len(clauses.literals)
+        cdcl = each.cdcl_work + loading_work(len(clauses.literals))
         unknown_search = 1e30 if each.verdict is False else _UNKNOWN_WORK
         yield Race(
             file.name.partition("--")[0],

@@ -20,6 +20,11 @@ _MODES: dict[str, dict[str, int]] = {
 _BYTES_PER_LITERAL = 80
 
 
+def loading_work(literals: int) -> int:
+    """The work of starting CaDiCaL and giving it a formula with this many literals."""
+    return 16 * SLICE_WORK + 100 * literals
+
+
 class Cdcl(Strategy):
     def __init__(self, task: Task, name: str = "cadical") -> None:
         super().__init__(name, task)
@@ -27,8 +32,8 @@ class Cdcl(Strategy):
 
     def needs(self) -> Needs:
         lent, literals = self.task.store.problem.cdcl, len(self.task.reduction.formula.literals)
-        loading_work = 16 * SLICE_WORK + 100 * literals
-        return Needs(0 if lent and lent.work else loading_work, _BYTES_PER_LITERAL * literals)
+        setup_work = 0 if lent and lent.work else loading_work(literals)
+        return Needs(setup_work, _BYTES_PER_LITERAL * literals)
 
     def describe(self) -> str:
         return f"{self._conflicts:,} conflicts"
