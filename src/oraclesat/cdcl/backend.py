@@ -52,7 +52,7 @@ class Abilities(NamedTuple):
     # clauses but resets the solver's schedules, so slices must grow.
     can_pause: bool = False
     can_prove: bool = False
-    # Whether `add_dimacs` works, which loads a large formula three times as fast as `add`.
+    # Whether `add_dimacs` works, which loads a formula up to three times as fast as `add`.
     can_read_dimacs: bool = False
 
 

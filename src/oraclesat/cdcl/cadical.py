@@ -94,7 +94,7 @@ class Cadical300(Cadical195):
     def __init__(self, settings: Mapping[str, int]) -> None:
         """The setting `factor` turns bounded variable addition on. The formula may then not grow.
 
-        CaDiCaL's check of that is off, since the variables are declared only after the clauses.
+        `factorcheck` is off: it wants variables declared before their clauses, and ours come after.
         """
         # Each poll for a pause calls Python, so CaDiCaL polls ten times less often than by default.
         super().__init__({"factor": 0, "factorcheck": 0, "terminateint": 100, **settings})

@@ -21,7 +21,8 @@ _WALK_REACH = {3: 0.945}
 _MOST_WIDTH = 30
 # This share of the variables, those with the most occurrences, is left out of the spread.
 _HUB_SHARE = 0.01
-# Variable elimination can leave a circuit with even degrees and no short clause, but not with less.
+# A formula with a greater `Structure.overlap` is not random-like. Variable elimination can leave a
+# circuit with even degrees and no short clause, but its overlap stays above this.
 _MOST_RANDOM_OVERLAP = 0.25
 
 
@@ -54,7 +55,8 @@ class Features(NamedTuple):
     # By how many standard deviations a variable's signs agree more often than by chance.
     sign_bias: float
     binary_share: float
-    # Were it a random formula, its variables over the most that CDCL refutes within minutes.
+    # The number of variables, divided by the most with which CDCL refutes a random formula of the
+    # same width and density within minutes.
     size_for_cdcl: float
     # A typical variable's occurrences.
     degree: float

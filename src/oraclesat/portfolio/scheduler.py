@@ -36,10 +36,10 @@ class Slot:
     cores: int = 1
     # Its work so far, with the charge for setting up.
     spent: float = 0
-    # That of its entry in the plan.
+    # The name of the strategy's entry in the plan.
     name: str = ""
     side: Side = Side.SEARCH
-    # Its work so far, without that charge.
+    # The strategy's work so far, without the charge for setting up.
     work: int = 0
     has_ended: bool = False
     # None until its first turn.
