@@ -8,11 +8,7 @@ import pysolvers
 
 from oraclesat.cdcl.backend import Abilities, Counts, Limits
 from oraclesat.cdcl.bindings import PysatBackend
-from oraclesat.cdcl.cadical_library import (
-    PausableSearch,
-    is_exported,
-    read_dimacs,
-)
+from oraclesat.cdcl.cadical_library import PausableSearch, is_exported, read_dimacs
 
 # CaDiCaL's limits have 32 bits. A larger one is as good as none.
 _LARGEST_LIMIT = 2**31 - 1

@@ -10,13 +10,18 @@ from oraclesat.simplify.reduction import Reduction
 from oraclesat.strategies.solutions import Assignment
 from oraclesat.strategies.strategy import Needs, Strategy, Task
 from oraclesat.support.processes.host import notify, reraise_if_from_handler
+from oraclesat.support.seeds import derived_seed
 from oraclesat.support.timing.deadline import Deadline
 
+# More vivification, fewer learned clauses, longer runs between restarts, and no local search of
+# its own, since the portfolio has walks. They were chosen on generated unsatisfiable formulas.
+_SETTINGS = {"vivifyeffort": 200, "reduceint": 12, "restartint": 10, "walk": 0}
 # CaDiCaL's own settings for a formula that is expected to be satisfiable, and for one that is not.
 _MODES: dict[str, dict[str, int]] = {
-    "sat": {"elimeffort": 10, "stabilizeonly": 1, "subsumeeffort": 60},
-    "unsat": {"stabilize": 0, "walk": 0},
+    "sat": {"elimeffort": 10, "stabilizeonly": 1, "subsumeeffort": 60, "walk": 1},
+    "unsat": {"stabilize": 0},
 }
+_MOST_SEED = 2_000_000_000
 _BYTES_PER_LITERAL = 80
 
 
@@ -39,12 +44,13 @@ class Cdcl(Strategy):
         return f"{self._conflicts:,} conflicts"
 
     def _settings(self) -> dict[str, int]:
-        parameters = self.task.parameters
-        settings = {"factor": int(parameters.get("adds_variables", False))}
-        if mode := parameters.get("mode"):
-            # Copies of one entry must differ.
-            settings |= _MODES[mode] | {"seed": self.task.run}
-        return settings
+        task = self.task
+        return {
+            **_SETTINGS,
+            **_MODES.get(task.parameters.get("mode", ""), {}),
+            "factor": int(task.parameters.get("adds_variables", False)),
+            "seed": derived_seed(task.options.seed, task.run) % _MOST_SEED,
+        }
 
     def slices(self) -> Iterator[int]:
         task, problem = self.task, self.task.store.problem
