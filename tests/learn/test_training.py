@@ -8,9 +8,9 @@ from reference import pigeonhole, random_clauses
 import oraclesat
 from oraclesat.formula.index import index_clauses
 from oraclesat.learn.examples import Example
-from oraclesat.oracles.network.forward import Network
-from oraclesat.oracles.network.graph import graph_of
-from oraclesat.oracles.network.inference import NUMPY, SHIPPED_MODEL, predict
+from oraclesat.oracles.network.format1.forward import Network
+from oraclesat.oracles.network.format1.graph import graph_of
+from oraclesat.oracles.network.format1.inference import NUMPY, SHIPPED_MODEL, predict
 from oraclesat.oracles.network.model import read_model
 from oraclesat.support.timing.deadline import Deadline
 

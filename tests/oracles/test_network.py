@@ -4,7 +4,7 @@ import safetensors.numpy
 from reference import random_clauses
 
 import oraclesat
-from oraclesat.oracles.network.inference import SHIPPED_MODEL
+from oraclesat.oracles.network.format1.inference import SHIPPED_MODEL
 from oraclesat.oracles.network.model import read_model, write_model
 
 CLAUSES = random_clauses(3, 100, 300, (3, 4))
@@ -82,5 +82,5 @@ def test_a_model_with_other_layers(tmp_path):
 def test_blocks_of_rows_change_nothing(monkeypatch):
     clauses = random_clauses(1, 30, 60, (2, 3, 4))
     whole = oraclesat.marginals(clauses, "gnn")
-    monkeypatch.setattr("oraclesat.oracles.network.inference._BLOCK_ROWS", 14)
+    monkeypatch.setattr("oraclesat.oracles.network.format1.inference._BLOCK_ROWS", 14)
     assert oraclesat.marginals(clauses, "gnn") == pytest.approx(whole, abs=1e-3)

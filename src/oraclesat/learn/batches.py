@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oraclesat.learn.examples import Example
-from oraclesat.oracles.network.graph import Graph
+from oraclesat.oracles.network.format1.graph import Graph
 from oraclesat.support.arrays import Array
 
 

@@ -10,7 +10,7 @@ from oraclesat.formula.dimacs import read_with_deadline
 from oraclesat.formula.formula import Formula, has_empty_clause
 from oraclesat.formula.index import Clauses, index_clauses
 from oraclesat.oracles.given import guide_for
-from oraclesat.oracles.network.graph import Graph, graph_of
+from oraclesat.oracles.network.format1.graph import Graph, graph_of
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.walk import new_search
 from oraclesat.support.arrays import Array

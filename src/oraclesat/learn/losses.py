@@ -1,7 +1,7 @@
 """The two losses of Kramer, Boes and Eisert, each per variable and summed over a batch."""
 
 from oraclesat.learn.batches import Batch
-from oraclesat.oracles.network.forward import Memory, Network, Tensor
+from oraclesat.oracles.network.format1.forward import Memory, Network, Tensor
 
 # Per variable, the local lemma loss is smaller than the Gibbs loss by about this factor.
 _LEMMA_SCALE = 8.0

@@ -10,7 +10,7 @@ import optax
 from oraclesat.learn.batches import Batch
 from oraclesat.learn.losses import loss_of
 from oraclesat.learn.settings import SEGMENT_ROUNDS, Settings
-from oraclesat.oracles.network.forward import Backend, Memory, Network, Tensor, Weights
+from oraclesat.oracles.network.format1.forward import Backend, Memory, Network, Tensor, Weights
 from oraclesat.oracles.network.model import SHAPES
 from oraclesat.support.arrays import Array
 

@@ -8,7 +8,7 @@ import numpy as np
 from oraclesat.formula.index import index_clauses
 from oraclesat.learn.examples import Example
 from oraclesat.oracles.given import guide_for
-from oraclesat.oracles.network.inference import calibrated, predict
+from oraclesat.oracles.network.format1.inference import calibrated, predict
 from oraclesat.oracles.network.model import Model
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.walk import new_search

@@ -53,7 +53,7 @@ def _from_file(path: Any, formula: Formula) -> Guide:
 
         return _from_vector(name, read_probabilities(path, formula.variable_count))
 
-    from oraclesat.oracles.network.inference import estimate
+    from oraclesat.oracles.network.format1.inference import estimate
     from oraclesat.oracles.network.model import read_model
 
     by_model = functools.partial(estimate, model=read_model(path))

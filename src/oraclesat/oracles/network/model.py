@@ -10,7 +10,7 @@ import numpy as np
 import safetensors
 import safetensors.numpy
 
-from oraclesat.oracles.network.forward import LAYERS
+from oraclesat.oracles.network.format1.forward import LAYERS
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, real_number, whole_number
 from oraclesat.support.files.output import PathLike, atomic_output

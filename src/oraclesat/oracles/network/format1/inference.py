@@ -7,8 +7,8 @@ import numpy as np
 
 from oraclesat.formula.index import Clauses
 from oraclesat.oracles.estimate import Estimate
-from oraclesat.oracles.network.forward import Backend, Network
-from oraclesat.oracles.network.graph import Graph, graph_of
+from oraclesat.oracles.network.format1.forward import Backend, Network
+from oraclesat.oracles.network.format1.graph import Graph, graph_of
 from oraclesat.oracles.network.model import Model, read_model
 from oraclesat.support.arrays import Array, blocks_of
 from oraclesat.support.errors import InputError

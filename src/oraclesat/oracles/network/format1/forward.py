@@ -13,7 +13,7 @@ local minimum. Their running mean estimates where the models lie.
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
-from oraclesat.oracles.network.graph import Graph
+from oraclesat.oracles.network.format1.graph import Graph
 
 Tensor: TypeAlias = Any
 Weights: TypeAlias = Mapping[str, Tensor]
