@@ -37,6 +37,16 @@ def opened(clauses, backend="cadical", **options):
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
+def test_phases_may_be_set_before_a_child_loads_the_formula(backend, in_child, caplog):
+    clauses, phases = [[1, 2], [-1, -2], [3, 4], [-3, -4]], [1, -2, -3, 4]
+    with opened(clauses, backend) as solver:
+        solver.set_phases(phases)
+        assert solver.solve((), Limits(), Deadline())
+        assert not violated(clauses, solver.values())
+    assert not caplog.text
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
 def test_a_back_end_agrees_with_brute_force(backend):
     draw = random.Random(1)
     for clauses, count in messy_formulas(1, 150):

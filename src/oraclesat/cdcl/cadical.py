@@ -95,26 +95,31 @@ class Cadical300(Cadical195):
         # Each poll for a pause calls Python, so CaDiCaL polls ten times less often than by default.
         super().__init__({"factor": 0, "factorcheck": 0, "terminateint": 100, **settings})
         self._adds_variables = bool(settings.get("factor"))
-        # CaDiCaL parses only once, so the pieces of text wait here, after their header.
+        # CaDiCaL parses only once, and aborts if it has been given anything before. So the pieces
+        # of text wait here, after their header, and so do the phases.
         self._unread: list[bytes] = []
+        self._waiting_phases: list[int] = []
 
     def add_dimacs(self, lines: bytes, variable_count: int) -> None:
         self._unread[:1] = [b"p cnf %d 0\n" % variable_count]
         self._unread.append(lines)
 
-    def _read_waiting_text(self) -> None:
+    def _pass_on_waiting_input(self) -> None:
         if self._unread:
             text, self._unread = b"".join(self._unread), []
             read_dimacs(self._handle, text)
+        if self._waiting_phases:
+            phases, self._waiting_phases = self._waiting_phases, []
+            super().set_phases(phases)
 
     def declare(self, variable_count: int) -> None:
-        self._read_waiting_text()
+        self._pass_on_waiting_input()
         if self._adds_variables:
             self._call.dec_vars(self._handle, variable_count)
         super().declare(variable_count)
 
     def _set_limits(self, assumptions: Sequence[int], limits: Limits) -> None:
-        self._read_waiting_text()
+        self._pass_on_waiting_input()
         super()._set_limits(assumptions, limits)
 
     def _end_paused_search(self) -> None:
@@ -139,15 +144,15 @@ class Cadical300(Cadical195):
         return self._paused.counts() if self._paused else super().counts()
 
     def add(self, literals: Sequence[int], offsets: Sequence[int]) -> bool:
-        self._read_waiting_text()
+        self._pass_on_waiting_input()
         self._end_paused_search()
         return super().add(literals, offsets)
 
     def set_phases(self, literals: Sequence[int]) -> None:
         self._end_paused_search()
-        super().set_phases(literals)
+        self._waiting_phases += literals
 
     def propagate(self, assumptions: Sequence[int], phase_saving: int) -> tuple[bool, list[int]]:
-        self._read_waiting_text()
+        self._pass_on_waiting_input()
         self._end_paused_search()
         return super().propagate(assumptions, phase_saving)
