@@ -1,12 +1,14 @@
 """Random k-SAT around a hidden solution."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from oraclesat.formula.formula import Formula
 from oraclesat.generators.uniform import clause_count, distinct_draws
 from oraclesat.support.arrays import Array
+from oraclesat.support.containers import refuse_unordered
 from oraclesat.support.errors import InputError, quoted, real_number, whole_number
 
 _MAX_WIDTH = 1000
@@ -18,7 +20,7 @@ def generate(
     clauses: int | None = None,
     density: float | None = None,
     width: int = 3,
-    keep: str | None = None,
+    keep: str | Sequence[float] | None = None,
     q: float | None = None,
     seed: int,
 ) -> Formula:
@@ -43,14 +45,15 @@ def generate(
     return Formula(generator.permuted(literals, axis=1), variables)
 
 
-def _keep_chances(width: int, keep: str | None, q: float | None) -> Array:
+def _keep_chances(width: int, keep: str | Sequence[float] | None, q: float | None) -> Array:
     if keep is None:
         return real_number("q", 1 if q is None else q, 0, 1) ** np.arange(1, width + 1)
     if q is not None:
         raise InputError("give keep or q, not both")
+    refuse_unordered("keep", keep)
     try:
-        chances = [float(word) for word in keep.split(",")]
-    except ValueError:
+        chances = [float(each) for each in (keep.split(",") if isinstance(keep, str) else keep)]
+    except (ValueError, TypeError):
         chances = []
     if len(chances) != width:
         raise InputError(f"keep must be {width} chances with commas between, not {quoted(keep)}")

@@ -13,6 +13,9 @@ class Option(NamedTuple):
     # An ellipsis marks a required option.
     default: object = None
 
+    def name(self) -> str:
+        return self.flags.rpartition("--")[2].replace("-", "_")
+
 
 class Family(NamedTuple):
     module: str
@@ -77,6 +80,7 @@ FAMILIES = {
         (
             Option("--vertices", int, "the number of vertices", ...),
             Option("--edges-per-vertex", float, "just below the threshold by default", 2.254),
+            Option("--planted", bool, "draw only edges that a hidden colouring allows"),
         ),
     ),
 }
