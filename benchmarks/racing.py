@@ -79,6 +79,8 @@ def cell(seconds: float) -> str:
 
 
 def style_of(solver: str) -> dict[str, Any]:
+    if solver.endswith("with the network"):
+        return {"label": solver, "linewidth": 2.2}
     if solver in ("auto", "oraclesat"):
         return {"label": "oraclesat", "color": "black", "linewidth": 2.2}
     return {"label": solver, "linewidth": 1.2}
@@ -93,7 +95,7 @@ def draw_panels(panels: Mapping[str, Curves], limit: float, path: Path, **axis: 
 
     columns = min(3, len(panels))
     rows = math.ceil(len(panels) / columns)
-    figure = Figure(figsize=(3.3 * columns, 2.7 * rows + 0.5), layout="constrained")
+    figure = Figure(figsize=(max(6.0, 3.3 * columns), 2.7 * rows + 0.5), layout="constrained")
     grid = figure.subplots(rows, columns, sharey=True, squeeze=False)
     for axes, (title, curves) in zip(grid.flat, panels.items(), strict=False):
         for name, points in curves.items():

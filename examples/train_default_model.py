@@ -10,19 +10,26 @@ from pathlib import Path
 import numpy as np
 
 import oraclesat
-from oraclesat.generators import community, popularity, uniform
+from oraclesat.generators import colouring, community, hidden, popularity, uniform
 
 FORMULAS = 3000
 
 
 def draw(seed: int) -> oraclesat.Formula:
-    """Mostly hard 3-SAT; the other two families have the parameter ranges of G4SATBench."""
+    """Mostly hard 3-SAT. Two families are planted, and two have the ranges of G4SATBench."""
     random = np.random.default_rng([seed, 2])
     common = {"variables": int(random.integers(100, 301)), "seed": seed}
-    if seed % 10 < 6:
-        density = random.uniform(1, 3.8) if seed % 10 == 0 else random.uniform(3.8, 4.4)
+    if (kind := seed % 20) < 13:
+        density = random.uniform(1, 3.8) if kind == 0 else random.uniform(3.9, 4.35)
         return uniform.generate(density=density, **common)
-    if seed % 10 == 6:
+    if kind < 15:
+        return hidden.generate(density=random.uniform(4.5, 6), q=random.uniform(0.3, 1), **common)
+    if kind == 15:
+        vertices, edges = common["variables"] // 2, random.uniform(2.2, 3)
+        return colouring.generate(
+            vertices=vertices, edges_per_vertex=edges, planted=True, seed=seed
+        )
+    if kind == 16:
         return community.generate(
             density=random.uniform(13, 15),
             width=5,
@@ -47,7 +54,7 @@ def main() -> None:
     for seed in range(FORMULAS):
         if not (path := folder / f"{seed:04}.cnf").exists():
             draw(seed).write(path)
-    options = ["--label-steps", "300000", "--epochs", "2", *sys.argv[2:]]
+    options = ["--label-steps", "1000000", "--epochs", "2", "--batch-size", "6", *sys.argv[2:]]
     sys.exit(subprocess.call([sys.executable, "-m", "oraclesat", "train", str(folder), *options]))
 
 

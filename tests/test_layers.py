@@ -39,7 +39,8 @@ def test_the_public_names():
     promised = {
         oraclesat: """Certificate Formula InputError InputWarning MaxsatResult Oracle Result
             RunLengths Solver Status ViolatedClause WeightedFormula certify extend lab marginals
-            maxsat read read_weighted repair resolution_closure run_lengths solve""",
+            maxsat read read_weighted repair resolution_closure run_lengths solve
+            TrainingVerdict generate train""",
         oraclesat.lab: """FilterRates Fit GoodnessOfFit RestartAdvice compare filter_rates fit
             goodness_of_fit hardness read_runs restart_advice""",
     }

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from oraclesat.learn.settings import Settings, TrainKeywords
 from oraclesat.simplify.implied.options import Extension, ExtensionKeywords
 from oraclesat.strategies import keywords
 from oraclesat.strategies.options import ABOUT, FOR_MAXSAT, FOR_RUNS
@@ -30,6 +31,7 @@ PROGRAM = """
     oraclesat.lab.compare(["a.cnf"], "a.db", max_steps=100)
     oraclesat.extend(formula, method="cdcl", conflicts=10)
     oraclesat.Glucose4(formula, seed=1).solve([1])
+    oraclesat.train([oraclesat.generate("hidden", variables=9)], "network", epochs=1).seconds
 
     oraclesat.solve(formula, timeot=3)  # wrong
     oraclesat.solve(formula, timeout="soon")  # wrong
@@ -41,6 +43,7 @@ PROGRAM = """
     oraclesat.lab.hardness(formula, "a.db", max_step=1)  # wrong
     oraclesat.extend(formula, widht=3)  # wrong
     oraclesat.Glucose4(formula, timeot=1)  # wrong
+    oraclesat.train("formulas", "network", epoch=1)  # wrong
 """
 
 
@@ -64,6 +67,7 @@ def test_the_typed_keywords_are_the_options():
         (keywords.MaxsatKeywords, FOR_MAXSAT),
         (keywords.RunLengthKeywords, [*FOR_RUNS, *parameters(RULES), "oracle", "progress"]),
         (ExtensionKeywords, Extension._fields),
+        (TrainKeywords, Settings._fields),
     ]:
         assert set(typed.__annotations__) == set(names)
     for name, kind in parameters(ALGORITHMS).items():

@@ -20,7 +20,10 @@ if TYPE_CHECKING:
     from oraclesat.formula.formula import Formula
     from oraclesat.formula.wcnf import read_weighted
     from oraclesat.formula.weighted import WeightedFormula
+    from oraclesat.lab.instances import generate
     from oraclesat.lab.runs import RunLengths, run_lengths
+    from oraclesat.learn.train import train
+    from oraclesat.learn.verdict import TrainingVerdict
     from oraclesat.oracles.given import marginals
     from oraclesat.oracles.protocol import Oracle
     from oraclesat.simplify.implied.closure import resolution_closure
@@ -90,10 +93,12 @@ __all__ = [
     "RunLengths",
     "Solver",
     "Status",
+    "TrainingVerdict",
     "ViolatedClause",
     "WeightedFormula",
     "certify",
     "extend",
+    "generate",
     "lab",
     "marginals",
     "maxsat",
@@ -103,6 +108,7 @@ __all__ = [
     "resolution_closure",
     "run_lengths",
     "solve",
+    "train",
 ]
 
 # A type checker that saw this function would accept any misspelt name.
@@ -115,6 +121,9 @@ if not TYPE_CHECKING:
             "formula.wcnf": ("read_weighted",),
             "formula.weighted": ("WeightedFormula",),
             "lab": ("lab",),
+            "lab.instances": ("generate",),
+            "learn.train": ("train",),
+            "learn.verdict": ("TrainingVerdict",),
             "lab.runs": ("RunLengths", "run_lengths"),
             "certificates.certificate": ("Certificate",),
             "certificates.certify": ("certify",),

@@ -3,6 +3,7 @@ import pytest
 from pysat.solvers import Glucose4
 from reference import model_table
 
+import oraclesat
 from oraclesat import InputError
 from oraclesat.generators import colouring, factoring, hidden
 
@@ -40,6 +41,30 @@ def test_the_models_of_factoring_are_the_factorisations():
 def test_colourings(vertices, edges, colourings):
     formula = colouring.generate(vertices=vertices, edges_per_vertex=edges / vertices, seed=1)
     assert len(model_table(list(formula), 3 * vertices)) == colourings
+
+
+def test_a_planted_colouring_allows_exactly_the_edges_between_its_colours():
+    complete = colouring.generate(vertices=6, edges_per_vertex=2, planted=True, seed=1)
+    assert len(set(map(tuple, complete))) == 6 * 4 + 12 * 3
+    assert len(model_table(list(complete), 18)) == 6
+    with pytest.raises(InputError, match="room for 12 edges"):
+        colouring.generate(vertices=6, edges_per_vertex=2.2, planted=True, seed=1)
+
+
+def test_the_function_generates_what_the_command_writes(cli, tmp_path):
+    words = "hidden -n 30 --density 5 --keep 0.4,0.1,0.5 --seed 7 -o".split()  # noqa: SIM905
+    assert cli("generate", *words, tmp_path / "a.cnf").code == 0
+    formula = oraclesat.generate("hidden", variables=30, density=5, keep=[0.4, 0.1, 0.5], seed=7)
+    assert formula == oraclesat.read(tmp_path / "a.cnf")
+    assert oraclesat.solve(oraclesat.generate("uniform", variables=20, density=5, satisfiable=True))
+    for family, options, cause in [
+        ("hiden", {"variables": 9}, "family"),
+        ("hidden", {}, "needs the option variables"),
+        ("hidden", {"variables": 9, "n": 9}, "no option 'n'"),
+        ("hidden", {"variables": 9, "keep": 0.5}, "keep must be"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            oraclesat.generate(family, **options)
 
 
 @pytest.mark.parametrize(

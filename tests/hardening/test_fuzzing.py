@@ -12,7 +12,7 @@ import oraclesat
 from oraclesat import Certificate, InputError
 from oraclesat.formula.solution import read_model
 from oraclesat.lab.statistics.run_files import read_run_file
-from oraclesat.oracles.network.format1.inference import SHIPPED_MODEL
+from oraclesat.oracles.network.guide import SHIPPED_MODEL
 from oraclesat.oracles.network.model import read_model as read_network
 from oraclesat.oracles.vector import read_probabilities
 

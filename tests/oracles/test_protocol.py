@@ -1,3 +1,4 @@
+import sys
 from collections import UserDict
 from types import SimpleNamespace
 
@@ -107,3 +108,47 @@ def test_an_oracle_object_may_itself_be_a_mapping():
             return [self[variable] for variable in range(1, formula.variable_count + 1)]
 
     assert oraclesat.marginals([[1, 2]], ByVariable({2: 0.7, 1: 0.2})).tolist() == [0.2, 0.7]
+
+
+def all_true(formula):
+    return np.ones(formula.variable_count)
+
+
+def test_a_plain_function_is_an_oracle():
+    result = oraclesat.solve([[1], [2], [3]], "moser-tardos", oracle=all_true, max_steps=0)
+    assert result.model == [1, 2, 3]
+    assert oraclesat.certify([[1], [2]], all_true).oracle == "all_true"
+    with pytest.raises(oraclesat.InputError, match="2 probabilities"):
+        oraclesat.marginals(CLAUSES, lambda formula: [0.5, 0.5])
+
+
+MODULE = """
+def negative(formula):
+    return [0.0] * formula.variable_count
+
+class Positive:
+    def marginals(self, formula):
+        return [1.0] * formula.variable_count
+
+def broken(formula):
+    raise ValueError("two\\nlines")
+
+number = 3
+"""
+
+
+def test_the_command_imports_an_oracle_by_name(cli, cnf_file, tmp_path, monkeypatch):
+    (tmp_path / "my_oracles.py").write_text(MODULE)
+    monkeypatch.chdir(tmp_path)
+    file, path = cnf_file([[1, -2], [2, -1], [3, -3]]), list(sys.path)
+
+    def solved(name):
+        return cli("solve", file, "--algorithm", "moser-tardos", "--oracle", name)
+
+    assert solved("my_oracles:negative").model() == [-1, -2, -3]
+    assert solved("my_oracles.py:Positive").model() == [1, 2, 3]
+    assert "ValueError: two" in solved("my_oracles:broken").error()
+    assert "no attribute 'absent'" in solved("my_oracles:absent").error()
+    assert "No module named 'absent'" in solved("absent:oracle").error()
+    assert "is no function" in solved("my_oracles:number").error()
+    assert sys.path == path

@@ -4,8 +4,9 @@ import os
 import re
 
 from oraclesat.cli.experiment import add_experiment_options, experiment_options
-from oraclesat.cli.options import Parser, formula_files, read_formula
+from oraclesat.cli.options import Parser, read_formula
 from oraclesat.cli.printing import emit
+from oraclesat.formula.folders import formula_files
 from oraclesat.oracles.registry import NAMES
 from oraclesat.support.errors import printable
 from oraclesat.support.tables import aligned

@@ -6,15 +6,14 @@ import os
 import stat
 import sys
 from collections.abc import Iterable, Iterator, Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from oraclesat.cli.printing import warning_printer
-from oraclesat.formula.names import is_named
 from oraclesat.strategies.options import ABOUT
 from oraclesat.strategies.registry import ALGORITHMS, Algorithm
 from oraclesat.support.errors import InputError
 from oraclesat.support.files.compression import check_name
+from oraclesat.support.files.destinations import check_writable
 from oraclesat.support.processes.host import ignoring
 from oraclesat.walks.rules.registry import RuleRow
 
@@ -174,21 +173,6 @@ def _strictness(arguments: argparse.Namespace) -> tuple[bool, bool]:
     return arguments.strict, arguments.relaxed
 
 
-def formula_files(paths: Iterable[str]) -> list[Path]:
-    """The files themselves, and for each folder the CNF files anywhere in it."""
-    files = []
-    for path in map(Path, paths):
-        if not path.is_dir():
-            path.stat()
-            files.append(path)
-        # Names that start with a dot are a file manager's, such as macOS's ._ files.
-        elif found := sorted(x for x in path.rglob("[!.]*") if is_named(x.name, "cnf", "dimacs")):
-            files += found
-        else:
-            raise InputError(f"{path}: no .cnf files in this folder")
-    return files
-
-
 def check_output(output: str | None, *inputs: str | None, stream: bool = True) -> None:
     """Refuse, before any work, an output that cannot be written or would replace an input.
 
@@ -199,11 +183,4 @@ def check_output(output: str | None, *inputs: str | None, stream: bool = True) -
     if output is None or output == "-":
         return
     check_name(output)
-    if os.path.isdir(output):
-        raise InputError(f"{output}: is a directory")
-    if not os.path.isdir(os.path.dirname(output) or "."):
-        raise InputError(f"{output}: no such directory")
-    for each in filter(None, inputs):
-        exist = os.path.isfile(output) and os.path.exists(each)
-        if exist and os.path.samefile(each, output):
-            raise InputError(f"{output}: is also an input; choose another name")
+    check_writable(output, filter(None, inputs))

@@ -2,15 +2,10 @@
 
 from pathlib import Path
 
-from oraclesat.cli.options import (
-    Parser,
-    check_output,
-    checking_usage,
-    formula_files,
-    integer,
-)
+from oraclesat.cli.options import Parser, check_output, checking_usage, integer
 from oraclesat.cli.printing import emit, warning_printer
-from oraclesat.learn.settings import LOSSES, SEGMENT_ROUNDS, Settings
+from oraclesat.formula.folders import formula_files
+from oraclesat.learn.settings import LOSSES, SEGMENT_ROUNDS, Settings, checked_settings
 from oraclesat.support.errors import require_extra
 from oraclesat.support.files.compression import check_name
 from oraclesat.support.timing.deadline import Deadline
@@ -18,17 +13,17 @@ from oraclesat.support.timing.deadline import Deadline
 
 def run(words: list[str]) -> int:
     parser = Parser("train", "Train a graph network. The same command resumes a stopped run.")
-    parser.option("folder", "DIR", "a folder of CNF files")
+    parser.option("folder", "DIR", "a folder of CNF files; NAME.sol beside NAME.cnf is its label")
     parser.option("-o --output", "MODEL", "the safetensors file to write", required=True)
     parser.option("--seed", "N", "the random seed", integer, default=0)
     for name, metavar, text, kind in [
         ("loss", "|".join(LOSSES), "what to minimise", str),
-        ("epochs", "N", "passes over the formulas", integer),
+        ("epochs", "N", "passes over the formulas (default: about two minutes' worth)", integer),
         ("rounds", "N", f"of message passing, a multiple of {SEGMENT_ROUNDS}", integer),
         ("batch_size", "N", "typical formulas per batch", integer),
         ("learning_rate", "X", "the peak rate of Adam", float),
         ("validation_share", "X", "of the formulas, kept out of training", float),
-        ("label_steps", "N", "search steps to find a formula's models", integer),
+        ("label_steps", "N", "steps of auto to find a formula's model", integer),
     ]:
         flag = "--" + name.replace("_", "-")
         parser.option(flag, metavar, text, kind, default=Settings._field_defaults[name])
@@ -36,20 +31,19 @@ def run(words: list[str]) -> int:
     files = formula_files([arguments.folder])
     check_output(arguments.output, *map(str, files), stream=False)
     check_name(arguments.output, may_compress=False)
+    with checking_usage():
+        given = {name: getattr(arguments, name) for name in Settings._fields}
+        settings = checked_settings(Settings(**given))
     require_extra("learn", "training", "jax", "optax")
 
-    from oraclesat.learn.training import check_settings, train
-    from oraclesat.support.seeds import choose_seed
+    from oraclesat.learn.training import run_training
 
-    settings = Settings(**{name: getattr(arguments, name) for name in Settings._fields})
-    with checking_usage():
-        choose_seed(settings.seed)
-        check_settings(settings)
     with Deadline(progress=True) as deadline:
 
         def report(line: str) -> None:
             deadline.progress.clear()
             emit([line + "\n"])
 
-        train(files, Path(arguments.output), settings, report, warning_printer(deadline), deadline)
+        warn = warning_printer(deadline)
+        report(str(run_training(files, Path(arguments.output), settings, report, warn, deadline)))
     return 0

@@ -9,8 +9,8 @@ from oraclesat.formula.formula import Formula
 from oraclesat.generators.registry import FAMILIES
 from oraclesat.solver.solve import run_sat
 from oraclesat.strategies.options import Options
-from oraclesat.support.errors import InputError
-from oraclesat.support.seeds import derived_seed
+from oraclesat.support.errors import InputError, one_of, quoted
+from oraclesat.support.seeds import choose_seed, derived_seed
 from oraclesat.support.timing.deadline import Deadline
 
 MOST_DRAWS = 1000
@@ -21,15 +21,36 @@ class Instance(NamedTuple):
     comments: list[str]
 
 
+def generate(
+    family: str, *, seed: int | None = None, satisfiable: bool = False, **options: Any
+) -> Formula:
+    """The formula that `oraclesat generate` writes for the same family, options and seed.
+
+    The `options` are that command's, with underscores, such as `variables` and `density`. With
+    `satisfiable`, formulas are drawn until one has a model.
+
+    >>> generate("hidden", variables=100, density=5, keep=[0.4, 0.1, 0.5], seed=1)
+    <Formula: 100 variables, 500 clauses>
+    """
+    known = {each.name(): each for each in FAMILIES[one_of("family", family, FAMILIES)].options}
+    for name in options.keys() - known.keys():
+        raise InputError(f"family {family} has no option {quoted(name)}, only {', '.join(known)}")
+    for name in known.keys() - options.keys():
+        if known[name].default is ...:
+            raise InputError(f"family {family} needs the option {name}")
+    with Deadline(progress=True) as deadline:
+        return draw_instance(family, options, choose_seed(seed), satisfiable, deadline).formula
+
+
 def draw_instance(
     family: str, options: Mapping[str, Any], seed: int, satisfiable: bool, deadline: Deadline
 ) -> Instance:
-    generate = importlib.import_module(f"oraclesat.generators.{FAMILIES[family].module}").generate
+    make = importlib.import_module(f"oraclesat.generators.{FAMILIES[family].module}").generate
     formula = None
     for draw in range(MOST_DRAWS):
         given = {**options, "seed": derived_seed(seed, 0, draw) if draw else seed}
-        refused, formula = formula, generate(**given)
-        if formula == refused and formula == generate(**given | {"seed": given["seed"] + 1}):
+        refused, formula = formula, make(**given)
+        if formula == refused and formula == make(**given | {"seed": given["seed"] + 1}):
             raise InputError("the formula is unsatisfiable, and the seed does not change it")
         if not satisfiable or _is_satisfiable(formula, deadline):
             comments = [_command(family, given), f"version {oraclesat.__version__}"]

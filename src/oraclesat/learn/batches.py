@@ -1,72 +1,85 @@
-"""Several formulas as one graph of fixed size, so that JAX compiles a single step."""
+"""Several formulas as one of a fixed size, so that JAX compiles a single step."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from oraclesat.learn.examples import Example
-from oraclesat.oracles.network.format1.graph import Graph
+from oraclesat.oracles.network.tables import FALSE, TRUE
 from oraclesat.support.arrays import Array
+
+# A formula's hints are its label plus Gaussian noise. Their signal-to-noise ratio is drawn
+# log-uniformly. The least one, times the variables, just tells the label from symmetric models.
+_LEAST_TOTAL_SIGNAL, _MOST_SIGNAL = 8.0, 0.3
 
 
 class Batch(NamedTuple):
-    graph: Graph
+    # For each width: the literals, with a row for each place in a clause.
+    tables: dict[int, Array]
+    # For each variable from 0 on: its label, and the log-odds of that label given the noisy copy.
     targets: Array
+    hints: Array
     # For each variable and each clause: 1 divided by its formula's number of variables, so that all
     # formulas weigh alike in the loss. Padding has the weight 0.
     variable_weights: Array
     clause_weights: Array
 
 
-def _sizes(example: Example) -> Array:
-    graph = example.graph
-    return np.array([len(graph.beliefs), len(graph.widths), len(graph.edge_literals)])
+class Batcher:
+    def __init__(self, examples: Sequence[Example], batch_size: int) -> None:
+        """A batch has room for any example, or for `batch_size` mean ones."""
+        self._examples = examples
+        self._widths = sorted({width for example in examples for width in example.tables})
+        # For each example: its variables, and then its clauses of each width.
+        self._sizes = np.array(
+            [[len(x.values), *(len(x.tables.get(w, ())) for w in self._widths)] for x in examples]
+        )
+        typical = np.ceil(min(batch_size, len(examples)) * self._sizes.mean(axis=0))
+        self._capacity = np.maximum(self._sizes.max(axis=0), typical).astype(np.int64)
+
+    def edge_count(self) -> int:
+        """Of each batch, with its padding."""
+        return int(self._capacity[1:] @ self._widths)
+
+    def groups(self, generator: np.random.Generator) -> list[list[Example]]:
+        """All examples, shuffled. Each joins the first recent group that has room for it."""
+        groups: list[list[Example]] = []
+        rooms: list[Array] = []
+        for number in generator.permutation(len(self._examples)):
+            sizes, latest = self._sizes[number], range(max(0, len(groups) - 8), len(groups))
+            chosen = next((place for place in latest if (sizes <= rooms[place]).all()), len(groups))
+            if chosen == len(groups):
+                groups.append([])
+                rooms.append(self._capacity.copy())
+            groups[chosen].append(self._examples[number])
+            rooms[chosen] -= sizes
+        return groups
+
+    def joined(self, group: Sequence[Example], generator: np.random.Generator) -> Batch:
+        variables, *counts = self._capacity.tolist()
+        rooms = dict(zip(self._widths, counts, strict=True))
+        tables = {width: np.full((width, count), TRUE, np.int32) for width, count in rooms.items()}
+        weights = {width: np.zeros(count, np.float32) for width, count in rooms.items()}
+        targets, hints, variable_weights = np.zeros((3, variables + 1), np.float32)
+        offset, ends = 0, dict.fromkeys(rooms, 0)
+        for example in group:
+            size = len(example.values)
+            own = slice(offset + 1, offset + size + 1)
+            targets[own], variable_weights[own] = example.values, 1 / size
+            hints[own] = _noisy_hints(example.values, generator)
+            for width, rows in example.tables.items():
+                part = slice(ends[width], ends[width] + len(rows))
+                tables[width][:, part] = np.where(rows == FALSE, FALSE, rows + 2 * offset).T
+                weights[width][part], ends[width] = 1 / size, part.stop
+            offset += size
+        clause_weights = np.concatenate([*weights.values()])
+        return Batch(tables, targets, hints, variable_weights, clause_weights)
 
 
-def capacity_for(examples: Sequence[Example], batch_size: int) -> Array:
-    """A batch's variables, clauses and edges: room for any example, or `batch_size` mean ones."""
-    sizes = np.array([_sizes(example) for example in examples])
-    typical = min(batch_size, len(examples)) * sizes.mean(axis=0)
-    return np.asarray(np.maximum(sizes.max(axis=0), np.ceil(typical)), np.int64)
-
-
-def grouped(examples: Sequence[Example], capacity: Array, order: Array) -> list[list[Example]]:
-    """The examples in groups within `capacity`. Each joins the first recent group with room."""
-    groups: list[list[Example]] = []
-    rooms: list[Array] = []
-    for example in (examples[place] for place in order):
-        sizes = _sizes(example)
-        latest = range(max(0, len(groups) - 8), len(groups))
-        chosen = next((place for place in latest if (sizes <= rooms[place]).all()), len(groups))
-        if chosen == len(groups):
-            groups.append([])
-            rooms.append(capacity.copy())
-        groups[chosen].append(example)
-        rooms[chosen] -= sizes
-    return groups
-
-
-def joined(group: Sequence[Example], capacity: Array) -> Batch:
-    # The padding edges all join one extra variable to one extra clause.
-    variables, clauses, edges = capacity + np.array([1, 1, 0])
-    graph = Graph(
-        np.full(edges, 2 * variables - 1, np.int32),
-        np.full(edges, clauses - 1, np.int32),
-        np.full(clauses, edges, np.float32),
-        np.zeros(variables, np.float32),
-    )
-    batch = Batch(graph, *(np.zeros(size, np.float32) for size in (variables, variables, clauses)))
-    starts = np.zeros(3, np.int64)
-    for example in group:
-        ends = starts + _sizes(example)
-        own_variables, own_clauses, own_edges = map(slice, starts, ends)
-        graph.edge_literals[own_edges] = example.graph.edge_literals + 2 * starts[0]
-        graph.edge_clauses[own_edges] = example.graph.edge_clauses + starts[1]
-        graph.widths[own_clauses] = example.graph.widths
-        graph.beliefs[own_variables] = example.graph.beliefs
-        batch.targets[own_variables] = example.targets
-        weight = 1 / len(example.targets)
-        batch.variable_weights[own_variables] = batch.clause_weights[own_clauses] = weight
-        starts = ends
-    return batch
+def _noisy_hints(values: Array, generator: np.random.Generator) -> Array:
+    least = min(_MOST_SIGNAL, _LEAST_TOTAL_SIGNAL / len(values))
+    signal = least * (_MOST_SIGNAL / least) ** generator.random()
+    observed = math.sqrt(signal) * (2.0 * values - 1) + generator.standard_normal(len(values))
+    return np.asarray(2 * math.sqrt(signal) * observed / math.log(2))

@@ -1,79 +1,67 @@
-"""Training examples, labelled by the solver."""
+"""A labelled formula in the form that training uses, and the factors that the labels suggest."""
 
-from collections.abc import Callable, Sequence
-from pathlib import Path
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from oraclesat.formula.dimacs import read_with_deadline
-from oraclesat.formula.formula import Formula, has_empty_clause
-from oraclesat.formula.index import Clauses, index_clauses
-from oraclesat.oracles.given import guide_for
-from oraclesat.oracles.network.format1.graph import Graph, graph_of
-from oraclesat.strategies.options import Options
-from oraclesat.strategies.walk import new_search
+from oraclesat.formula.formula import Formula
+from oraclesat.formula.index import index_clauses
+from oraclesat.oracles.guide import without_unused
+from oraclesat.oracles.network.layers import (
+    FACTORS_SHAPE,
+    MOST_COUNTED_WIDTH,
+    factor_place,
+    top_count,
+)
+from oraclesat.oracles.network.tables import clause_numbers_by_width, padded_rows
 from oraclesat.support.arrays import Array
-from oraclesat.support.errors import InputError
-from oraclesat.support.processes.host import reraise_if_from_handler
-from oraclesat.support.timing.deadline import Deadline
 
-# The limit for one formula, since training keeps several rounds' activations for every literal.
-MAX_LITERALS = 2_000_000
-_CANDIDATES = 16
-# A candidate is the best assignment of one run. Its weight in the targets is exp(-beta * the share
-# of the clauses that it violates).
-_BETA = 2000.0
+# The least factor, beside a mean of 1. It is also that of a violated clause.
+_LEAST_FACTOR = 2e-3
+# The weight, in clauses, of a prior that draws a rare width's factor towards that of plain SAT.
+_PRIOR_CLAUSES = 20
 
 
 class Example(NamedTuple):
     formula: Formula
-    graph: Graph
-    # For each variable, the weighted share of the candidates that make it true.
-    targets: Array
+    # For each width, a row of literals for each clause. Unused variables are left out.
+    tables: dict[int, Array]
+    # A model: the values of the variables that the tables number from 1.
+    values: Array
+
+    def edge_count(self) -> int:
+        return sum(table.size for table in self.tables.values())
 
 
-def labelled_examples(
-    files: Sequence[Path],
-    seed: int,
-    max_steps: int,
-    warn: Callable[[str], None],
-    deadline: Deadline,
-) -> list[Example]:
-    """An example for each file that can be read and solved, and a warning for every other file."""
-    examples = []
-    for done, file in enumerate(files):
-        deadline.check(lambda: f"labelling: {done:,} of {len(files):,} formulas")  # noqa: B023
-        try:
-            formula = read_with_deadline(file, False, False, warn, Deadline())
-            if max(len(formula.literals), formula.variable_count) > MAX_LITERALS:
-                raise InputError(f"{file}: past the limit of {MAX_LITERALS:,} literals")
-            if has_empty_clause(formula) or not len(formula):
-                raise InputError(f"{file}: it has an empty clause, or none")
-            clauses = index_clauses(formula)
-            if (targets := _targets(formula, clauses, seed, max_steps)) is None:
-                raise InputError(f"{file}: no model found in {max_steps:,} steps")
-        except (InputError, OSError) as error:
-            reraise_if_from_handler(error)
-            warn(f"skipped {error}")
-        else:
-            examples.append(Example(formula, graph_of(clauses, Deadline()), targets))
-    return examples
+def example_of(formula: Formula, model: Array) -> Example:
+    used, clauses = without_unused(index_clauses(formula))
+    tables = {
+        width: np.concatenate(list(padded_rows(clauses, numbers, width))).astype(np.int32)
+        for width, numbers in clause_numbers_by_width(clauses).items()
+    }
+    return Example(formula, tables, model[used])
 
 
-def _targets(formula: Formula, clauses: Clauses, seed: int, max_steps: int) -> Array | None:
-    """`Example.targets` from runs that share `max_steps`. None if no run finds a model."""
-    options = Options(algorithm="probsat", seed=seed, max_steps=max_steps)
-    search = new_search(options, clauses, guide_for(None, formula), deadline := Deadline())
-    candidates: list[Array] = []
-    violated, spent = [], 0
-    while len(candidates) < _CANDIDATES and spent < max_steps:
-        search.begin(len(candidates))
-        search.finish(deadline)
-        candidates.append(search.state.assignment.copy_best())
-        violated.append(search.records.fewest_violated[0])
-        spent += search.position.steps
-    if min(violated) > 0:
-        return None
-    weights = np.exp(-_BETA * np.array(violated) / len(formula))
-    return np.asarray(np.average(candidates, axis=0, weights=weights), np.float32)
+def likeliest_factors(examples: Sequence[Example]) -> Array:
+    """The weights `factors` with which the labels are likeliest as planted solutions.
+
+    A count's factor is the share of the clauses with so many true literals, over that share among
+    random clauses. The factor of wide clauses says only which counts occur at all.
+    """
+    factors = np.zeros(FACTORS_SHAPE, np.float32)
+    for width in range(1, MOST_COUNTED_WIDTH + 2):
+        top = top_count(width)
+        expected = np.array([math.comb(top, count) for count in range(top + 1)]) / 2**top
+        seen = _PRIOR_CLAUSES * expected * (np.arange(top + 1) > 0)
+        for example in examples:
+            is_true = np.column_stack([values := np.append(True, example.values), ~values]).ravel()
+            for own_width, table in example.tables.items():
+                if min(own_width, MOST_COUNTED_WIDTH + 1) == width:
+                    seen += np.bincount(is_true[table].sum(axis=1).clip(0, top), minlength=top + 1)
+        factor = seen / seen.sum() / expected
+        if width > MOST_COUNTED_WIDTH:
+            factor = np.minimum(1, 20 * seen / seen.sum())
+        factors[factor_place(width)] = np.log2(np.maximum(factor, _LEAST_FACTOR))
+    return factors

@@ -1,43 +1,68 @@
-"""The two losses of Kramer, Boes and Eisert, each per variable and summed over a batch."""
+"""The two losses of Kramer, Boes and Eisert, and a penalty; per variable, summed over a batch."""
+
+import math
+
+import jax
+import jax.numpy as jnp
+import numpy as np
 
 from oraclesat.learn.batches import Batch
-from oraclesat.oracles.network.format1.forward import Memory, Network, Tensor
+from oraclesat.learn.forward import Memory, Network, Tensor, clause_slices
+from oraclesat.oracles.network.layers import BIAS, CERTAIN, ECHO, GAIN, MIX, SCALE
 
 # Per variable, the local lemma loss is smaller than the Gibbs loss by about this factor.
-_LEMMA_SCALE = 8.0
-
-
-def gibbs_loss(network: Network, batch: Batch, log_odds: Tensor) -> Tensor:
-    """The cross-entropy to the weighted candidates. For a product oracle, their mean suffices."""
-    entropies = network.backend.numpy.logaddexp(0, log_odds) - batch.targets * log_odds
-    return entropies @ batch.variable_weights
-
-
-def lemma_loss(network: Network, batch: Batch, log_odds: Tensor, mu: Tensor) -> Tensor:
-    """The sum of the amounts by which the clauses miss the local lemma's inequality.
-
-    A neighbour counts once for each variable that it shares, which keeps the work linear.
-    """
-    numpy, group_sums, _ = network.backend
-    edge_literals, edge_clauses, widths, beliefs = batch.graph
-    log_false = -network.softplus(network.both_signs(log_odds))[edge_literals]
-    own = numpy.log1p(mu)
-    totals = group_sums(own[edge_clauses], edge_literals >> 1, len(beliefs))
-    others = group_sums(totals[edge_literals >> 1] - own[edge_clauses], edge_clauses, len(widths))
-    log_violated = group_sums(log_false, edge_clauses, len(widths))
-    log_demand = log_violated + others + own
-    # The demand grows linearly past 1, where an exponential would let one clause swamp the
-    # gradient.
-    demand = numpy.exp(numpy.minimum(log_demand, 0)) + numpy.maximum(log_demand, 0)
-    return numpy.maximum(demand - mu, 0) @ batch.clause_weights
+_LEMMA_SCALE = 4.0
+# On small formulas it pays to depart from belief propagation in ways that fail on large ones. With
+# this weight on departures, inference keeps only those that gain much.
+_DEPARTURE_WEIGHT = 0.05
 
 
 def loss_of(name: str, network: Network, batch: Batch, memory: Memory) -> Tensor:
-    """The Gibbs loss scores the mean guess, and the lemma loss the latest guess.
+    """With both losses, the Gibbs loss trains inference and the lemma loss trains search.
 
     The lemma loss weighs each clause by its multiplier.
     """
-    gibbs = gibbs_loss(network, batch, network.mean_log_odds(memory))
     weighted = batch._replace(clause_weights=batch.clause_weights * memory.multipliers)
-    lemma = _LEMMA_SCALE * lemma_loss(network, weighted, memory.log_odds, network.mu(memory))
-    return {"gibbs": gibbs, "lll": lemma, "both": gibbs + lemma}[name]
+    lemma = _LEMMA_SCALE * lemma_loss(weighted, memory.guesses, network.mu(memory))
+    share = {"gibbs": 0, "lll": 1, "both": network.searching}[name]
+    penalty = _DEPARTURE_WEIGHT * (1 - network.searching) * _departure(network, batch, memory)
+    return share * lemma + (1 - share) * gibbs_loss(batch, memory.guesses) + penalty
+
+
+def _departure(network: Network, batch: Batch, memory: Memory) -> Tensor:
+    """The squares of the outputs that are 0 in belief propagation. Clauses are more numerous."""
+    clauses = network.layer("clause_head", memory.clause_states)[np.array([GAIN, MIX, ECHO])]
+    literals = network.layer("literal_head", memory.literal_states)[np.array([SCALE, BIAS])]
+    of_clauses = (clauses**2).sum(axis=0) @ batch.clause_weights
+    return of_clauses / 4 + (literals**2).sum(axis=(0, 1)) @ batch.variable_weights
+
+
+def gibbs_loss(batch: Batch, guesses: Tensor) -> Tensor:
+    """The cross-entropy to the labels, which are samples of the Gibbs distribution on models."""
+    log_odds = math.log(2) * guesses
+    return (jax.nn.softplus(log_odds) - batch.targets * log_odds) @ batch.variable_weights
+
+
+def lemma_loss(batch: Batch, guesses: Tensor, mu: Tensor) -> Tensor:
+    """The sum of the amounts by which the clauses miss the local lemma's inequality.
+
+    A neighbour counts once for each variable that it shares, which keeps the work linear. This loss
+    needs no label, so all models serve it alike.
+    """
+    log_odds = math.log(2) * jnp.asarray(guesses).at[0].set(CERTAIN)
+    log_false = -jax.nn.softplus(jnp.stack([log_odds, -log_odds], axis=1).ravel())
+    own, totals = jnp.log1p(mu), jnp.zeros_like(log_odds)
+    parts = list(zip(batch.tables.values(), clause_slices(batch.tables), strict=True))
+    for literals, part in parts:
+        totals = totals.at[literals >> 1].add(jnp.broadcast_to(own[part], literals.shape))
+    # Variable 0 pads the clauses, and makes no neighbours.
+    log_demand = own + jnp.concatenate(
+        [
+            (log_false[literals] + (totals[literals >> 1] - own[part]) * (literals > 1)).sum(axis=0)
+            for literals, part in parts
+        ]
+    )
+    # The demand grows linearly past 1, where an exponential would let one clause swamp the
+    # gradient.
+    demand = jnp.exp(jnp.minimum(log_demand, 0)) + jnp.maximum(log_demand, 0)
+    return jnp.maximum(demand - mu, 0) @ batch.clause_weights

@@ -1,23 +1,29 @@
 """Turns whatever a user gives as an oracle into a `Guide`."""
 
-import functools
 import hashlib
 import importlib
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any, TypeAlias, cast
 
 from oraclesat.formula.formula import Formula, FormulaLike, as_formula
 from oraclesat.formula.index import index_clauses
 from oraclesat.oracles.guide import ComputedGuide, Guide
-from oraclesat.oracles.protocol import ObjectGuide, Oracle
+from oraclesat.oracles.imported import imported, is_import_name
+from oraclesat.oracles.protocol import ObjectGuide, Oracle, is_oracle_object
 from oraclesat.oracles.registry import COMPUTED, NAMES
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, quoted
 from oraclesat.support.files.output import PathLike
 from oraclesat.support.timing.deadline import Deadline
 
-OracleLike: TypeAlias = PathLike | Sequence[float] | Array | Oracle | None
+OracleLike: TypeAlias = (
+    PathLike | Sequence[float] | Array | Oracle | Callable[[Formula], Any] | None
+)
+
+# The network that `gnn` was in versions 0.1.0 and 0.2.0. Their stores still need it to resume.
+FIRST_GNN = Path(__file__).parent / "network" / "format1" / "default.safetensors"
 
 
 def guide_for(oracle: OracleLike, formula: Formula) -> Guide:
@@ -29,11 +35,16 @@ def guide_for(oracle: OracleLike, formula: Formula) -> Guide:
         if hasattr(module, "guide"):
             return cast(Guide, module.guide(oracle))
         return ComputedGuide(oracle, module.estimate, identity=oracle)
+    if oracle is FIRST_GNN:
+        from oraclesat.oracles.network.guide import guide_from_file
+
+        return guide_from_file("gnn", FIRST_GNN, "gnn")
     if isinstance(oracle, str | os.PathLike):
+        if is_import_name(oracle):
+            return ObjectGuide(imported(str(oracle)), formula, import_name=str(oracle))
         return _from_file(oracle, formula)
     # A pandas series is a vector, although it has an unrelated `sample` method.
-    has_method = hasattr(oracle, "sample") or hasattr(oracle, "marginals")
-    if has_method and not hasattr(oracle, "__array__"):
+    if is_oracle_object(oracle) and not hasattr(oracle, "__array__"):
         return ObjectGuide(oracle, formula)
     from oraclesat.oracles.vector import checked_probabilities
 
@@ -47,18 +58,17 @@ def _from_vector(name: str, probabilities: Array) -> Guide:
 def _from_file(path: Any, formula: Formula) -> Guide:
     name = os.path.basename(path)
     if not os.path.exists(path):
-        raise InputError(f"oracle {quoted(path)} is no file, nor one of {', '.join(NAMES)}")
+        names = ", ".join(NAMES)
+        raise InputError(f"oracle {quoted(path)} is no file, nor one of {names} or module:name")
     if not _is_model_file(path):
         from oraclesat.oracles.vector import read_probabilities
 
         return _from_vector(name, read_probabilities(path, formula.variable_count))
 
-    from oraclesat.oracles.network.format1.inference import estimate
-    from oraclesat.oracles.network.model import read_model
+    from oraclesat.oracles.network.guide import guide_from_file
 
-    by_model = functools.partial(estimate, model=read_model(path))
     with open(path, "rb") as stream:
-        return ComputedGuide(name, by_model, hashlib.file_digest(stream, "sha256").hexdigest())
+        return guide_from_file(name, path, hashlib.file_digest(stream, "sha256").hexdigest())
 
 
 def _is_model_file(path: PathLike) -> bool:

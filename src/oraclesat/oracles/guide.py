@@ -1,6 +1,7 @@
 """`Guide`: the one form that every oracle has inside the package."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,12 +12,17 @@ from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.samplers import UNIFORM, ProductSampler
 from oraclesat.walks.source import Source
 
+if TYPE_CHECKING:
+    from oraclesat.oracles.network.model import Model
+
 
 class Guide:
     """An oracle tied to one formula. This base class is a product of given marginals."""
 
     # Whether the variables are known to be independent.
     is_product = True
+    # The model of an oracle that is a network which can take turns.
+    network: "Model | None" = None
 
     def __init__(self, name: str, known: Array | None = None, identity: str | None = None) -> None:
         self.name = name
@@ -28,7 +34,7 @@ class Guide:
         # Set with the marginals, by an oracle that estimates the local lemma's weights too.
         self.mu: Array | None = None
         # Statistics for the result, from an oracle that learns parameters from the formula.
-        self.report: dict[str, float] = {}
+        self.report: Mapping[str, float] = {}
 
     def marginals(self, clauses: Clauses, deadline: Deadline) -> ProductSampler:
         """Costly marginals are computed at the first call, and shared by all runs and threads."""
@@ -57,7 +63,7 @@ class ComputedGuide(Guide):
     def marginals(self, clauses: Clauses, deadline: Deadline) -> ProductSampler:
         if self.known is None:
             (used, dense), known = without_unused(clauses), np.full(clauses.variable_count, 0.5)
-            known[used], self.mu = self._estimate(dense, deadline)
+            known[used], self.mu, _ = self._estimate(dense, deadline)
             self.known = known
         return super().marginals(clauses, deadline)
 

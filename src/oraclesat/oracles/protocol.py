@@ -1,8 +1,9 @@
 """The protocol for a user's own oracle, and drawing batches from one."""
 
+import contextlib
 import threading
 import weakref
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, Protocol
 
 import numpy as np
@@ -11,6 +12,7 @@ from oraclesat.formula.formula import Formula
 from oraclesat.formula.index import Clauses
 from oraclesat.oracles.conversion import ordered_array
 from oraclesat.oracles.guide import Guide
+from oraclesat.oracles.imported import errors_in_one_line
 from oraclesat.support.arrays import Array
 from oraclesat.support.containers import refuse_unordered
 from oraclesat.support.errors import InputError
@@ -30,6 +32,7 @@ class Oracle(Protocol):
 
     With `marginals` alone, the variables are independent. With `sample`, they may be correlated:
     starts and Moser-Tardos use the samples, and only `oracle-walksat` needs the marginals too.
+    A plain function of the formula may stand for an object that has `marginals` alone.
 
     >>> import oraclesat
     >>> class AllEqual:
@@ -54,11 +57,19 @@ def _lock_for(oracle: object) -> "threading.RLock":
     return _locks.setdefault(id(oracle), threading.RLock())
 
 
-class ObjectGuide(Guide):
-    """A user's oracle object, whose methods are called only when a search needs them."""
+def is_oracle_object(given: object) -> bool:
+    return hasattr(given, "sample") or hasattr(given, "marginals") or callable(given)
 
-    def __init__(self, oracle: Any, formula: Formula) -> None:
-        super().__init__(type(oracle).__name__)
+
+class ObjectGuide(Guide):
+    """A user's oracle object or function, which is called only when a search needs it."""
+
+    def __init__(self, oracle: Any, formula: Formula, import_name: str | None = None) -> None:
+        """An oracle that was imported by name reports its exceptions in one line."""
+        if not is_oracle_object(oracle):
+            raise InputError(f"oracle {import_name} is no function, and has no marginals or sample")
+        super().__init__(import_name or getattr(oracle, "__name__", type(oracle).__name__))
+        self._import_name = import_name
         self._oracle, self._formula, self._lock = oracle, formula, _lock_for(oracle)
         self.is_product = not hasattr(oracle, "sample")
 
@@ -68,14 +79,19 @@ class ObjectGuide(Guide):
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _lock=_lock_for(state["_oracle"]))
 
+    def _call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        name = self._import_name
+        with self._lock, errors_in_one_line(name) if name else contextlib.nullcontext():
+            return function(*arguments)
+
     def marginals(self, clauses: Clauses, deadline: Deadline) -> ProductSampler:
         from oraclesat.oracles.vector import checked_probabilities
 
-        if not hasattr(self._oracle, "marginals"):
+        function = getattr(self._oracle, "marginals", self._oracle if self.is_product else None)
+        if function is None:
             raise InputError("this needs an oracle with a marginals() method, beside sample()")
         if self.known is None:
-            with self._lock:
-                given = self._oracle.marginals(self._formula)
+            given = self._call(function, self._formula)
             refuse_unordered("the result of the oracle's marginals()", given)
             self.known = checked_probabilities(given, self._formula.variable_count)
         return super().marginals(clauses, deadline)
@@ -92,9 +108,8 @@ class ObjectGuide(Guide):
             count = min(_FIRST_BATCH_SAMPLES, most)
             while True:
                 with self._lock:
-                    batch = _checked(
-                        self._oracle.sample(self._formula, count, generator), count, size
-                    )
+                    given = self._call(self._oracle.sample, self._formula, count, generator)
+                    batch = _checked(given, count, size)
                 yield batch
                 count = min(2 * count, most)
 

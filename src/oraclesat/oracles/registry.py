@@ -7,7 +7,7 @@ or, if it needs more than that, a function `guide(name)` that returns a `Guide`.
 COMPUTED = {
     "bp": "belief",
     "lll": "local_lemma",
-    "gnn": "network.format1.inference",
+    "gnn": "network.guide",
     "sp": "surveys.oracle",
     "planted": "planted.guide",
 }

@@ -4,6 +4,7 @@ Each kind of formula keeps a share for each kind of search. So a wrong guess abo
 a constant factor, and never the answer.
 """
 
+import dataclasses
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -61,6 +62,13 @@ def default_plan(features: Features, threads: int) -> Plan:
         return Plan(tuple(_for_lowering_cost(features.soft, threads)), _MAXSAT_MEMORY_BYTES)
     entries = tuple(x for x in _for_hard_clauses(features, threads) if x.share and x.copies)
     return Plan(entries, cdcl_log_odds=prior_log_odds(features))
+
+
+def with_network(plan: Plan) -> Plan:
+    """The user's network starts with as much work as all other searches together."""
+    share = sum(each.share * each.copies for each in plan.entries if each.strategy != "cdcl")
+    entries = Entry("network", "network", round(share, 2) or 1, PROBSAT), *plan.entries
+    return dataclasses.replace(plan, entries=entries)
 
 
 def _for_hard_clauses(formula: Features, threads: int) -> Iterator[Entry]:

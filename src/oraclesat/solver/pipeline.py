@@ -7,7 +7,7 @@ from typing import Self
 
 from oraclesat.oracles.given import guide_for
 from oraclesat.oracles.guide import Guide
-from oraclesat.portfolio.default_plan import default_plan
+from oraclesat.portfolio.default_plan import default_plan, with_network
 from oraclesat.portfolio.explanation import feature_lines, plan_lines, work_lines
 from oraclesat.portfolio.features import measure
 from oraclesat.portfolio.planner import PlanMaker, first_walk, named_algorithm, planned
@@ -67,6 +67,9 @@ class Pipeline:
                 if not self._is_auto:
                     scheduler.take_turns(named_algorithm(task, self._threads))
                     return
+                if network := task.guide.network:
+                    problem.network = network
+                    task = task._replace(guide=guide_for(None, problem.formula))
                 first, first_work = first_walk(task)
                 scheduler.run_alone(first, first_work)
                 simplified = problem.simplified(scheduler.deadline)
@@ -92,6 +95,8 @@ class Pipeline:
         scheduler.check()
         features = measure(task.reduction.clauses(), task.objective)
         plan = self._make_plan(features, self._threads)
+        if task.store.problem.network and not task.objective:
+            plan = with_network(plan)
         self._tell(itertools.chain(feature_lines(features), plan_lines(plan)))
         scheduler.take_turns(planned(plan, task, self._threads, first), plan.cdcl_log_odds)
 

@@ -110,6 +110,7 @@ def _consult_oracles() -> None:
         for name in COMPUTED:
             marginals(formula, name)
         certify(formula)
+    marginals(_random(50, 2, 1), "gnn")
     with ThreadPoolExecutor(1) as helper:
         next(Surveys(index_clauses(formula), helper).settle(np.random.default_rng(1)))
 

@@ -81,7 +81,7 @@ class Options:
     oracle: Any = _option(
         None,
         lambda _, value: value,  # Only a formula can tell whether it fits.
-        f"{', '.join(NAMES)}, or the path of a model or of probabilities",
+        f"{', '.join(NAMES)}, the path of a model or of probabilities, or module:name",
         "ORACLE",
     )
     oracle_use: str = _option(

@@ -14,6 +14,7 @@ from oraclesat.support.timing.deadline import Deadline
 if TYPE_CHECKING:
     from oraclesat.cdcl.solver import CdclSolver
     from oraclesat.formula.weighted import WeightedFormula
+    from oraclesat.oracles.network.model import Model
     from oraclesat.simplify.objective import Objective
 
 
@@ -38,6 +39,8 @@ class Problem:
     proof: ProofLog | None = None
     # A caller's own solver, amid a call that is equivalent to the hard clauses.
     cdcl: "CdclSolver | None" = None
+    # The oracle, if that is a network which `auto` runs as a strategy.
+    network: "Model | None" = None
 
     def __post_init__(self) -> None:
         self.given = Reduction(self.formula)

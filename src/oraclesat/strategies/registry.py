@@ -65,6 +65,7 @@ STRATEGIES = {
     "surveys": StrategyRow("surveys.strategy"),
     # What speaks for CDCL against the walks says nothing against decoding or Gaussian elimination.
     "planted": StrategyRow("planted", side=Side.NEITHER),
+    "network": StrategyRow("network", side=Side.NEITHER),
     "parity": StrategyRow("parity.strategy", side=Side.NEITHER),
     "symmetry": StrategyRow("symmetry.strategy"),
     "cdcl": StrategyRow(

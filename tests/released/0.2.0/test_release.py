@@ -1,11 +1,13 @@
 """Files that version 0.2.0 wrote, and calls that it added."""
 
+import contextlib
 import copy
 import csv
 import functools
 import json
 import pickle
 import shutil
+import sqlite3
 import subprocess
 import sys
 from pathlib import Path
@@ -14,6 +16,7 @@ import numpy as np
 import pytest
 
 import oraclesat
+from oraclesat.oracles.given import FIRST_GNN
 
 
 @pytest.fixture(autouse=True)
@@ -42,6 +45,21 @@ def test_a_store_of_format_2_opens_whole_and_resumes():
     assert command("export compare.db -o now.csv").returncode == 0
     then = rows("compare.csv")
     assert [{column: row[column] for column in then[0]} for row in rows("now.csv")] == then
+
+
+def test_a_store_with_that_versions_gnn_resumes_with_the_same_network():
+    assert command("export gnn.db -o then.csv").returncode == 0
+    with contextlib.closing(sqlite3.connect("gnn.db")) as connection, connection:
+        assert connection.execute("DELETE FROM runs WHERE run >= 12").rowcount == 8
+    again = "compare formula.cnf --algorithms moser-tardos --oracles gnn --runs 20 --store gnn.db"
+    assert command(again).returncode == command("export gnn.db -o now.csv").returncode == 0
+    assert [row["steps"] for row in rows("now.csv")] == [row["steps"] for row in rows("then.csv")]
+
+
+def test_that_versions_network_gives_the_same_probabilities():
+    now = oraclesat.marginals(oraclesat.read("unsolved.cnf"), FIRST_GNN)
+    # Its 960 rounds on an unsatisfiable formula magnify each processor's rounding.
+    assert np.abs(now - np.load("unsolved-gnn.npy")).mean() < 0.05
 
 
 def test_an_oracle_file_gives_the_same_probabilities():

@@ -13,10 +13,10 @@ from oraclesat.formula.index import index_clauses
 from oraclesat.lab.experiments.competitors import AlgorithmLike, competitor_for
 from oraclesat.lab.experiments.ratios import batch_size
 from oraclesat.lab.experiments.run_experiment import Design, SearchSettings, run_experiment
-from oraclesat.lab.experiments.store import Case
+from oraclesat.lab.experiments.store import Case, is_store, open_store
 from oraclesat.lab.intervals import LEAST_UNITS
 from oraclesat.lab.runs import MAX_RUNS
-from oraclesat.oracles.given import OracleLike, guide_for
+from oraclesat.oracles.given import FIRST_GNN, OracleLike, guide_for
 from oraclesat.oracles.guide import Guide
 from oraclesat.simplify.implied.pool import Pool, checked_extension
 from oraclesat.strategies.keywords import RunKeywords
@@ -54,7 +54,7 @@ def hardness(
         raise InputError(f"alfa must be a mapping with the options of extend, not {quoted(alfa)}")
     formula, extension = as_formula(formula), checked_extension(alfa or {})
     settings = SearchSettings([algorithm], runs, {**options, "max_steps": max_steps})
-    (guide,), (label,) = _guides([oracle], formula), settings.by_algorithm
+    (guide,), (label,) = _guides([_as_stored(oracle, store)], formula), settings.by_algorithm
     digest = formula_digest(formula)
     pool_digest = None if extension.pool is None else formula_digest(extension.pool)
     record = {
@@ -112,6 +112,7 @@ def compare(
     if not (named and labels and oracles):
         raise InputError("compare needs a formula, an algorithm and an oracle")
     digests = [formula_digest(formula) for _, formula in named]
+    oracles = [_as_stored(oracle, store) for oracle in oracles]
     guides = [_guides(oracles, formula) for _, formula in named]
     record = {
         "kind": "compare",
@@ -170,6 +171,15 @@ def _oracle_name(oracle: OracleLike) -> str:
     if oracle is not None and not isinstance(oracle, str | os.PathLike):
         raise InputError("oracles with vectors or objects must be a list, not a set")
     return "uniform" if oracle is None else os.fspath(oracle)
+
+
+def _as_stored(oracle: OracleLike, store: PathLike) -> OracleLike:
+    """In a store that an earlier release began, `gnn` stays the network of that release."""
+    if isinstance(oracle, str) and oracle == "gnn" and is_store(store):
+        with open_store(store, create=True) as opened:
+            if (opened.options() or {}).get("version") in ("0.1.0", "0.2.0"):
+                return FIRST_GNN
+    return oracle
 
 
 def _guides(oracles: Sequence[OracleLike], formula: Formula) -> list[Guide]:

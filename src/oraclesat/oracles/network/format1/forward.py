@@ -1,4 +1,4 @@
-"""The one definition of the forward pass, for NumPy and for JAX.
+"""The forward pass of format 1. It must keep giving the same probabilities.
 
 The network is recurrent, and all rounds share their weights. Edges carry the messages of belief
 propagation. Gated cells at the literals and clauses steer them: a clause scales its messages, and a
@@ -10,13 +10,14 @@ raises its multiplier, as in a Lagrangian method, so the guesses move on instead
 local minimum. Their running mean estimates where the models lie.
 """
 
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
+import numpy as np
+
+from oraclesat.oracles.network.format1.blocks import by_rows, group_sums
 from oraclesat.oracles.network.format1.graph import Graph
-
-Tensor: TypeAlias = Any
-Weights: TypeAlias = Mapping[str, Tensor]
+from oraclesat.oracles.network.layers import Weights
+from oraclesat.support.arrays import Array
 
 _LITERAL_SIZE, _CLAUSE_SIZE, _HIDDEN_SIZE, _CHANNELS = 16, 6, 48, 2
 # In each round, a multiplier rises by _GROWTH if its clause is violated, and loses the share _DECAY
@@ -24,9 +25,8 @@ _LITERAL_SIZE, _CLAUSE_SIZE, _HIDDEN_SIZE, _CHANNELS = 16, 6, 48, 2
 _GROWTH, _DECAY = 0.5, 0.01
 # In the mean of the guesses, belief propagation's marginals weigh as much as this many rounds.
 _BELIEF_ROUNDS = 8
-# The numbers of inputs and outputs of each layer. A change here or in the code below needs a new
-# FORMAT_VERSION in model.py.
-LAYERS = {
+# The numbers of inputs and outputs of each layer.
+_LAYERS = {
     "clause_cell": (_CLAUSE_SIZE + _CHANNELS + 5, 2 * _CLAUSE_SIZE),
     "clause_message": (_CLAUSE_SIZE, _CHANNELS),
     "clause_control": (_CLAUSE_SIZE, 2),
@@ -37,41 +37,34 @@ LAYERS = {
     "probability": (_LITERAL_SIZE, 2),
     "mu": (_CLAUSE_SIZE, 1),
 }
-
-
-class Backend(NamedTuple):
-    # NumPy, or JAX's version of it.
-    numpy: Any
-    # Maps (rows, the group of each row, the number of groups) to the sum of each group's rows.
-    group_sums: Callable[[Tensor, Tensor, int], Tensor]
-    # Applies a row-wise function to arrays. It may work in blocks, but never parts the rows of a
-    # literal and its complement.
-    by_rows: Callable[..., Any] = lambda function, *arrays: function(*arrays)
+SHAPES = {
+    **{f"{name}.matrix": sizes for name, sizes in _LAYERS.items()},
+    **{f"{name}.bias": sizes[1:] for name, sizes in _LAYERS.items()},
+}
 
 
 class Memory(NamedTuple):
     # For each literal, the current log-odds that it is true.
-    fields: Tensor
+    fields: Array
     # For each edge, what its clause adds to its literal's log-odds.
-    messages: Tensor
-    literals: Tensor
-    clauses: Tensor
+    messages: Array
+    literals: Array
+    clauses: Array
     # For each variable, the latest guess, and the sum of all guesses' probabilities.
-    log_odds: Tensor
-    totals: Tensor
+    log_odds: Array
+    totals: Array
     # For each clause: 1 if the rounded guess violates it, and its multiplier.
-    violated: Tensor
-    multipliers: Tensor
-    rounds: Tensor
+    violated: Array
+    multipliers: Array
+    rounds: Array
 
 
 class Network(NamedTuple):
-    backend: Backend
     weights: Weights
     graph: Graph
 
     def first_memory(self) -> Memory:
-        zeros, graph = self.backend.numpy.zeros, self.graph
+        zeros, graph = np.zeros, self.graph
         return Memory(
             zeros(2 * len(graph.beliefs), "float32"),
             zeros(len(graph.edge_literals), "float32"),
@@ -86,10 +79,9 @@ class Network(NamedTuple):
 
     def round(self, memory: Memory) -> Memory:
         """Pass messages from the literals to the clauses and back, and make a new guess."""
-        numpy, group_sums, by_rows = self.backend
         edge_literals, edge_clauses, widths, beliefs = self.graph
 
-        def to_clauses(literals: Tensor, messages: Tensor) -> tuple[Tensor, ...]:
+        def to_clauses(literals: Array, messages: Array) -> tuple[Array, ...]:
             return -self.softplus(memory.fields[literals] - messages), sent.take(literals, axis=0)
 
         (sent,) = by_rows(lambda rows: (self._layer("literal_message", rows),), memory.literals)
@@ -99,9 +91,9 @@ class Network(NamedTuple):
         inputs = memory.clauses, received, log_violated, widths, memory.multipliers, memory.violated
         clauses, certainty, gain, replies = by_rows(self._clause_cells, *inputs)
 
-        def to_literals(owners: Tensor, log_false: Tensor, old: Tensor) -> tuple[Tensor, ...]:
-            others_false = numpy.exp(numpy.minimum(log_violated[owners] - log_false, 0))
-            fresh = -gain[owners] * numpy.log1p(-certainty[owners] * others_false)
+        def to_literals(owners: Array, log_false: Array, old: Array) -> tuple[Array, ...]:
+            others_false = np.exp(np.minimum(log_violated[owners] - log_false, 0))
+            fresh = -gain[owners] * np.log1p(-certainty[owners] * others_false)
             return (old + fresh) / 2, replies.take(owners, axis=0) * others_false[:, None]
 
         messages, on_edges = by_rows(to_literals, edge_clauses, log_false, memory.messages)
@@ -119,34 +111,32 @@ class Network(NamedTuple):
         outcome = log_odds, memory.totals + self.sigmoid(log_odds), violated, multipliers
         return Memory(fields, messages, literals, clauses, *outcome, memory.rounds + 1)
 
-    def _clause_cells(self, *inputs: Tensor) -> tuple[Tensor, ...]:
+    def _clause_cells(self, *inputs: Array) -> tuple[Array, ...]:
         """For each clause: its new state, its messages' certainty and gain, and its reply."""
-        numpy = self.backend.numpy
         state, received, log_violated, widths, multipliers, violated = inputs
         features = [
             state,
             received / widths[:, None],
-            4 * numpy.exp(log_violated),
-            2 * numpy.exp(log_violated / 4),
+            4 * np.exp(log_violated),
+            2 * np.exp(log_violated / 4),
             2 / widths,
-            numpy.log(multipliers),
+            np.log(multipliers),
             violated,
         ]
-        clauses = self._gated("clause_cell", numpy.column_stack(features), state)
+        clauses = self._gated("clause_cell", np.column_stack(features), state)
         control = self._layer("clause_control", clauses)
         certainty = 0.999 * self.sigmoid(3 + 2 * control[:, 0])
-        gain = 2 * self.sigmoid(control[:, 1]) * numpy.sqrt(multipliers)
+        gain = 2 * self.sigmoid(control[:, 1]) * np.sqrt(multipliers)
         return clauses, certainty, gain, self._layer("clause_message", clauses)
 
     def _literal_cells(
-        self, state: Tensor, received: Tensor, support: Tensor, *estimates: Tensor
-    ) -> tuple[Tensor, ...]:
+        self, state: Array, received: Array, support: Array, *estimates: Array
+    ) -> tuple[Array, ...]:
         """For each literal: its new state, its field, and its guessed log-odds of being true."""
-        numpy = self.backend.numpy
         halved = [self._squashed(each / 2) for each in (support, *estimates)]
-        own = numpy.column_stack([state, self._squashed(received), *halved])
-        both = numpy.concatenate([own, self._complements(own)], axis=1)
-        hidden = numpy.maximum(self._layer("literal_hidden", both), 0)
+        own = np.column_stack([state, self._squashed(received), *halved])
+        both = np.concatenate([own, self._complements(own)], axis=1)
+        hidden = np.maximum(self._layer("literal_hidden", both), 0)
         literals = self._gated("literal_cell", hidden, state)
 
         control = self._layer("literal_control", literals)
@@ -156,36 +146,35 @@ class Network(NamedTuple):
         score = head[:, 0] + (0.75 + head[:, 1]) * self._squashed(fields)
         return literals, fields, score - self._complements(score)
 
-    def mean_log_odds(self, memory: Memory) -> Tensor:
+    def mean_log_odds(self, memory: Memory) -> Array:
         """For each variable, the log-odds of the mean of all guesses."""
         mean = (memory.totals / (memory.rounds + _BELIEF_ROUNDS)).clip(1e-5, 1 - 1e-5)
-        return self.backend.numpy.log(mean / (1 - mean))
+        return np.log(mean / (1 - mean))
 
-    def mu(self, memory: Memory) -> Tensor:
+    def mu(self, memory: Memory) -> Array:
         """For each clause, an estimate of the local lemma's weight."""
         return self.sigmoid(3 * self._layer("mu", memory.clauses)[:, 0] - 5)
 
-    def both_signs(self, log_odds: Tensor) -> Tensor:
+    def both_signs(self, log_odds: Array) -> Array:
         """From log-odds for each variable to log-odds for each literal."""
-        return self.backend.numpy.stack([log_odds, -log_odds], axis=1).ravel()
+        return np.stack([log_odds, -log_odds], axis=1).ravel()
 
-    def softplus(self, values: Tensor) -> Tensor:
-        numpy = self.backend.numpy
-        return numpy.log1p(numpy.exp(numpy.minimum(values, 30)))
+    def softplus(self, values: Array) -> Array:
+        return np.log1p(np.exp(np.minimum(values, 30)))
 
-    def _layer(self, name: str, inputs: Tensor) -> Tensor:
+    def _layer(self, name: str, inputs: Array) -> Array:
         return inputs @ self.weights[f"{name}.matrix"] + self.weights[f"{name}.bias"]
 
-    def _gated(self, name: str, inputs: Tensor, state: Tensor) -> Tensor:
-        outputs, size = self.backend.numpy.tanh(self._layer(name, inputs)), state.shape[1]
+    def _gated(self, name: str, inputs: Array, state: Array) -> Array:
+        outputs, size = np.tanh(self._layer(name, inputs)), state.shape[1]
         return state + (0.5 + 0.5 * outputs[:, :size]) * (outputs[:, size:] - state)
 
-    def sigmoid(self, values: Tensor) -> Tensor:
-        return 0.5 + 0.5 * self.backend.numpy.tanh(values / 2)
+    def sigmoid(self, values: Array) -> Array:
+        return 0.5 + 0.5 * np.tanh(values / 2)
 
-    def _squashed(self, values: Tensor) -> Tensor:
+    def _squashed(self, values: Array) -> Array:
         """Bounded, so that a variable in very many clauses stays in the trained range."""
         return values / (1 + abs(values) / 4)
 
-    def _complements(self, rows: Tensor) -> Tensor:
+    def _complements(self, rows: Array) -> Array:
         return rows.reshape(len(rows) // 2, 2, *rows.shape[1:])[:, ::-1].reshape(rows.shape)

@@ -1,0 +1,87 @@
+"""Whether a trained network saves time, on formulas that training has not seen."""
+
+import dataclasses
+import statistics
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from oraclesat.formula.formula import Formula
+from oraclesat.learn.solving import solve_quietly
+from oraclesat.solver.result import Status
+from oraclesat.support.tables import aligned
+from oraclesat.support.timing.deadline import Deadline
+
+_LIMIT_SECONDS = 5.0
+# Once the runs have taken this long, no further formula is begun, unless too few have been.
+_TOTAL_SECONDS, _LEAST_FORMULAS = 30.0, 3
+# A smaller ratio of times may be noise.
+_CLEAR_GAIN = 1.3
+# On formulas that take less than this many seconds, there is nothing to gain.
+_EASY_SECONDS = 0.1
+
+
+@dataclasses.dataclass(frozen=True)
+class TrainingVerdict:
+    """What `train` measured on formulas that it had set aside, on one thread.
+
+    The keys are "network", which is `auto` with the network, and "auto" and "probsat" without it.
+    Seconds include inference. They are geometric means, in which an unsolved formula counts as
+    `timeout`.
+    """
+
+    formulas: int
+    timeout: float
+    solved: dict[str, int]
+    seconds: dict[str, float]
+
+    def __str__(self) -> str:
+        return "\n".join(self._lines())
+
+    def _lines(self) -> Iterator[str]:
+        yield (
+            f"verdict on {self.formulas} of the formulas that training did not see, "
+            f"with one thread and {self.timeout:g} s for each:"
+        )
+        names = {"network": "auto with the network"}
+        rows = [
+            [names.get(name, name), str(self.solved[name]), f"{seconds:.3f}"]
+            for name, seconds in self.seconds.items()
+        ]
+        yield from map(str.rstrip, aligned([["solver", "solved", "seconds"], *rows]))
+        best = min(["auto", "probsat"], key=self.seconds.__getitem__)
+        gain = self.seconds[best] / self.seconds["network"]
+        if gain >= _CLEAR_GAIN:
+            yield f"the network pays: it is {gain:.1f} times as fast as {best}"
+        else:
+            yield f"the network does not pay here: it takes {1 / gain:.1f} times as long as {best}"
+        if self.seconds[best] < _EASY_SECONDS:
+            yield "these formulas are easy anyway, so try the network on larger ones of the family"
+
+
+def verdict_on(
+    formulas: Sequence[Formula], network: Path, seed: int, deadline: Deadline
+) -> TrainingVerdict:
+    solvers: dict[str, dict[str, Any]] = {
+        "network": {"oracle": network},
+        "auto": {},
+        "probsat": {"algorithm": "probsat"},
+    }
+    solved, seconds = dict.fromkeys(solvers, 0), {name: list[float]() for name in solvers}
+    deadline.describe = lambda: f"verdict: formula {len(seconds['probsat']) + 1}"
+    # A first run loads modules and kernels, which is no cost of its formula.
+    for options in solvers.values():
+        solve_quietly(formulas[0], deadline, seed=seed, timeout=_LIMIT_SECONDS / 10, **options)
+    for done, formula in enumerate(formulas):
+        if done >= _LEAST_FORMULAS and sum(map(sum, seconds.values())) > _TOTAL_SECONDS:
+            break
+        for name, options in solvers.items():
+            # The labels came from `seed`, so with it `auto` would repeat a run that succeeded.
+            result, taken = solve_quietly(
+                formula, deadline, seed=seed ^ 1, timeout=_LIMIT_SECONDS, **options
+            )
+            solved[name] += result.status is not Status.UNKNOWN
+            seconds[name].append(min(taken, _LIMIT_SECONDS))
+    deadline.describe = None
+    means = {name: statistics.geometric_mean(own) for name, own in seconds.items()}
+    return TrainingVerdict(len(seconds["auto"]), _LIMIT_SECONDS, solved, means)

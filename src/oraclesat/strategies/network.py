@@ -1,0 +1,61 @@
+"""Attempts of the user's network, each finished by a short walk."""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from oraclesat.native.work import SLICE_WORK
+from oraclesat.oracles.guide import without_unused
+from oraclesat.oracles.network.inference import Inference
+from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
+from oraclesat.strategies.walk import Walker
+
+# For each literal of the formula.
+_SETUP_WORK, _WALK_WORK, _BYTES = 10, 150, 60
+# After this many failed attempts, the prospect has fallen to a quarter.
+_FAILURE_SCALE = 2
+# The prospect is multiplied by this while the network's guess is as good as the best walk's.
+_LEAD_FACTOR = 5
+# After an attempt that came close to a model, the walk is this many times as long.
+_CLOSE_FACTOR = 10
+
+
+class Network(Walker):
+    """It works on the formula as it was given, since the network has learned on such formulas."""
+
+    def __init__(self, task: Task) -> None:
+        super().__init__("network", task._replace(reduction=task.store.problem.given))
+        self._prospect, self._state = 1.0, "no round"
+
+    def needs(self) -> Needs:
+        literals = len(self.task.reduction.formula.literals)
+        return Needs(SLICE_WORK / 4 + _SETUP_WORK * literals, _BYTES * literals)
+
+    def slices(self) -> Iterator[int]:
+        task, reduction, store = self.task, self.task.reduction, self.task.store
+        assert store.problem.network is not None
+        used, clauses = without_unused(reduction.clauses())
+        inference = Inference(store.problem.network, clauses)
+        generator = np.random.default_rng([task.options.seed, task.run])
+        values = np.zeros(reduction.formula.variable_count, bool)
+        for number in itertools.count():
+            prospect = (1 + number / _FAILURE_SCALE) ** -2
+            for work in inference.attempt(generator, number):
+                is_ahead = store.closest is None or inference.violated <= store.closest.violated
+                self._prospect = prospect * (_LEAD_FACTOR if is_ahead else 1)
+                self._state = inference.describe()
+                yield work
+            values[used] = inference.probabilities() > 0.5
+            rate = _WALK_WORK * (_CLOSE_FACTOR if inference.is_close() else 1)
+            yield from self.walk_from(values, reduction, rate * len(clauses.literals))
+
+    def progress(self) -> Progress:
+        return Progress(prospect=self._prospect)
+
+    def describe(self) -> str:
+        return self._state
+
+
+def strategies(tasks: list[Task]) -> list[Strategy]:
+    return [Network(task) for task in tasks]
