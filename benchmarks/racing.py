@@ -80,7 +80,7 @@ def cell(seconds: float) -> str:
 
 def style_of(solver: str) -> dict[str, Any]:
     if solver.endswith("with the network"):
-        return {"label": solver, "linewidth": 2.2}
+        return {"label": solver.replace("auto", "oraclesat"), "linewidth": 2.2}
     if solver in ("auto", "oraclesat"):
         return {"label": "oraclesat", "color": "black", "linewidth": 2.2}
     return {"label": solver, "linewidth": 1.2}

@@ -28,8 +28,9 @@ _NOISE = 3.0
 _COMPLEMENT_HINT = 1.0
 # The chance left to the other value of a variable of a model.
 _MODEL_FLOOR = 1e-9
-# With at most this many violated clauses for each variable, a walk can finish the guess.
-_CLOSE_SHARE = 0.001
+# With at most this many violated clauses for each variable, a walk can finish the guess sooner than
+# the rounds can. Search then ends after this many rounds with no progress.
+_CLOSE_SHARE, _CLOSE_PATIENCE = 0.001, 8
 # Two inferences are the same if their mean guesses, from -1 to 1, are this close on average.
 _SAME_DISTANCE = 0.1
 # If a search leaves this few clauses violated, another from the same start may be luckier.
@@ -93,11 +94,16 @@ class Inference:
 
     def _search(self) -> Iterator[int]:
         mark, stalled, self.violated = math.inf, 0, math.inf
-        while self.violated and stalled < max(_LEAST_PATIENCE, self._model.rounds / mark):
+        while self.violated and stalled < self._patience(mark):
             yield self._advance()
             stalled += 1
             if self.violated < _PROGRESS * mark:
                 mark, stalled = self.violated, 0
+
+    def _patience(self, violated: float) -> float:
+        if self.is_close():
+            return _CLOSE_PATIENCE
+        return max(_LEAST_PATIENCE, self._model.rounds / violated)
 
     def is_final(self) -> bool:
         """Whether a further attempt is unlikely to give a better guess."""
