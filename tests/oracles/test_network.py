@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 import safetensors.numpy
@@ -6,12 +8,13 @@ from reference import pigeonhole, random_clauses, violated
 
 import oraclesat
 from oraclesat.formula.index import index_clauses
-from oraclesat.oracles.given import FIRST_GNN
+from oraclesat.oracles.given import FIRST_GNN, guide_for
 from oraclesat.oracles.network import tables
 from oraclesat.oracles.network.guide import SHIPPED_MODEL
 from oraclesat.oracles.network.inference import Inference
 from oraclesat.oracles.network.model import Model, read_model, write_model
 from oraclesat.oracles.network.rounds import Rounds
+from oraclesat.support.timing.deadline import Deadline
 
 CLAUSES = random_clauses(3, 100, 300, (3, 4))
 KOMB = {"density": 5.205, "keep": [0.414, 0.028, 0.503]}
@@ -120,6 +123,15 @@ def test_a_restart_makes_new_attempts(monkeypatch):
     monkeypatch.setattr(Inference, "attempt", noted)
     oraclesat.solve(pigeonhole(3), "moser-tardos", oracle="gnn", restart=10, max_steps=25, seed=1)
     assert numbers == list(range(3 * 4))
+
+
+def test_a_guide_that_has_run_can_still_be_sent_to_a_worker():
+    formula = oraclesat.Formula(CLAUSES)
+    guide, clauses = guide_for("gnn", formula), index_clauses(formula)
+    expected = guide.probabilities(clauses, Deadline())
+    assert np.array_equal(pickle.loads(pickle.dumps(guide)).known, expected)
+    next(guide.source(clauses, 1, Deadline()).attempts(0))
+    assert pickle.loads(pickle.dumps(guide)).report == {}
 
 
 def test_a_clause_too_wide_for_the_network_cannot_trap_the_walk():

@@ -36,8 +36,8 @@ class RedrawnGuide(Guide):
         if self.known is None:
             (used, dense), known = self._used_part(clauses), np.full(clauses.variable_count, 0.5)
             estimate = self.only_estimate(dense, np.random.default_rng([0]), deadline)
-            known[used], self.mu, self.report = estimate
-            self.known = known
+            known[used], self.mu = estimate.probabilities, estimate.mu
+            self.known, self.report = known, dict(estimate.report)
         return super().marginals(clauses, deadline)
 
     def source(self, clauses: Clauses, seed: int, deadline: Deadline) -> Source:
@@ -46,7 +46,9 @@ class RedrawnGuide(Guide):
 
         def attempts(run: int) -> Iterator[None]:
             for estimate in self.estimates(dense, np.random.default_rng([seed, run]), deadline):
-                sampler.probabilities[used], _, self.report = estimate
+                sampler.probabilities[used] = estimate.probabilities
+                # A plain copy, since a guide is pickled for a cluster's workers.
+                self.report = dict(estimate.report)
                 yield
 
         return Source(sampler, lambda: sampler, attempts=attempts)
