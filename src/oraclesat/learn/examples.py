@@ -22,6 +22,8 @@ from oraclesat.support.arrays import Array
 _LEAST_FACTOR = 2e-3
 # The weight, in clauses, of a prior that draws a rare width's factor towards that of plain SAT.
 _PRIOR_CLAUSES = 20
+# A count of true literals gets the full factor if at least one in this many wide clauses has it.
+_RAREST_WIDE_COUNT = 20
 
 
 class Example(NamedTuple):
@@ -30,9 +32,6 @@ class Example(NamedTuple):
     tables: dict[int, Array]
     # A model: the values of the variables that the tables number from 1.
     values: Array
-
-    def edge_count(self) -> int:
-        return sum(table.size for table in self.tables.values())
 
 
 def example_of(formula: Formula, model: Array) -> Example:
@@ -62,6 +61,6 @@ def likeliest_factors(examples: Sequence[Example]) -> Array:
                     seen += np.bincount(is_true[table].sum(axis=1).clip(0, top), minlength=top + 1)
         factor = seen / seen.sum() / expected
         if width > MOST_COUNTED_WIDTH:
-            factor = np.minimum(1, 20 * seen / seen.sum())
+            factor = np.minimum(1, _RAREST_WIDE_COUNT * seen / seen.sum())
         factors[factor_place(width)] = np.log2(np.maximum(factor, _LEAST_FACTOR))
     return factors

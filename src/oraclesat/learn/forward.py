@@ -62,13 +62,15 @@ class Network(NamedTuple):
     def _update_clauses(self, memory: Memory, is_first: Tensor) -> tuple[Memory, Tensor]:
         """Also gives the sums that each literal receives: its support and the two replies."""
         sent, features, chances = self._sent(memory, is_first), [], []
-        echo = 1 + _squashed(self.layer("clause_head", memory.clause_states)[layers.ECHO], 1)
+        own_share = 1 + _squashed(self.layer("clause_head", memory.clause_states)[layers.CAVITY], 1)
         parts = clause_slices(self.tables)
         for (width, literals), old, part in zip(
             self.tables.items(), memory.messages, parts, strict=True
         ):
             fields, guesses, first, second = jnp.moveaxis(_rows_at(sent, literals), 2, 0)
-            cavities = jnp.clip(fields - echo[part] * old, -layers.MOST_CAVITY, layers.MOST_CAVITY)
+            cavities = jnp.clip(
+                fields - own_share[part] * old, -layers.MOST_CAVITY, layers.MOST_CAVITY
+            )
             false = jax.nn.sigmoid(-np.log(2) * cavities)
             all_false, before = _count_chances(false, layers.top_count(width))
             chances.append((false, before))

@@ -8,7 +8,7 @@ import numpy as np
 
 from oraclesat.learn.batches import Batch
 from oraclesat.learn.forward import Memory, Network, Tensor, clause_slices
-from oraclesat.oracles.network.layers import BIAS, CERTAIN, ECHO, GAIN, MIX, SCALE
+from oraclesat.oracles.network.layers import BIAS, CAVITY, CERTAIN, GAIN, MIX, SCALE
 
 # Per variable, the local lemma loss is smaller than the Gibbs loss by about this factor.
 _LEMMA_SCALE = 4.0
@@ -31,7 +31,7 @@ def loss_of(name: str, network: Network, batch: Batch, memory: Memory) -> Tensor
 
 def _departure(network: Network, batch: Batch, memory: Memory) -> Tensor:
     """The squares of the outputs that are 0 in belief propagation. Clauses are more numerous."""
-    clauses = network.layer("clause_head", memory.clause_states)[np.array([GAIN, MIX, ECHO])]
+    clauses = network.layer("clause_head", memory.clause_states)[np.array([GAIN, MIX, CAVITY])]
     literals = network.layer("literal_head", memory.literal_states)[np.array([SCALE, BIAS])]
     of_clauses = (clauses**2).sum(axis=0) @ batch.clause_weights
     return of_clauses / 4 + (literals**2).sum(axis=(0, 1)) @ batch.variable_weights

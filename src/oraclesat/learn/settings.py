@@ -3,6 +3,7 @@
 from typing import NamedTuple, TypedDict
 
 from oraclesat.support.errors import InputError, one_of, real_number, whole_number
+from oraclesat.support.seeds import MAX_SEED
 
 LOSSES = ("both", "gibbs", "lll")
 # The rounds in a segment. Gradients flow through one segment at a time.
@@ -42,7 +43,7 @@ def checked_settings(given: Settings) -> Settings:
     if rounds % SEGMENT_ROUNDS:
         raise InputError(f"rounds must be a multiple of {SEGMENT_ROUNDS}")
     return Settings(
-        whole_number("seed", given.seed, 0, 2**64 - 1),
+        whole_number("seed", given.seed, 0, MAX_SEED),
         one_of("loss", given.loss, LOSSES),
         None if given.epochs is None else whole_number("epochs", given.epochs, 1, 2**60),
         rounds,

@@ -20,10 +20,10 @@ from oraclesat.native.primitives import prefetch
 from oraclesat.native.work import Piece
 from oraclesat.oracles.network.cells import apply_layer, gate, squashed, update_state
 from oraclesat.oracles.network.layers import (
+    CAVITY,
     CLAUSE_INPUTS,
     CLAUSE_SIZE,
     DECAY,
-    ECHO,
     GAIN,
     GROWTH,
     LEAST_CHANCE,
@@ -44,8 +44,8 @@ from oraclesat.oracles.network.literal_pass import (
 )
 from oraclesat.support.arrays import Array
 
-# A clause's state is followed by its multiplier's excess over 1, and by its echo: the share by
-# which a literal's field holds more of this clause's message than the message itself.
+# A clause's state is followed by its multiplier's excess over 1, and by its cavity correction:
+# the further share of the clause's own message that it takes out of each literal's field.
 STATE_ROWS = CLAUSE_SIZE + 2
 # With more floats than this, the records outgrow the second-level cache and are prefetched.
 _CACHED_FLOATS = 1 << 16
@@ -102,9 +102,9 @@ def update_clauses(table: Table, layers: ClauseLayers, records: Records, piece: 
         store_row(inputs, CLAUSE_SIZE + 7, searching)
         apply_layer(layers.cell, inputs, CLAUSE_INPUTS, outputs, 2 * CLAUSE_SIZE)
         update_state(table.states, block * STATE_ROWS, CLAUSE_SIZE, outputs, inputs)
-        apply_layer(layers.head, inputs, CLAUSE_SIZE, head, ECHO + 1)
-        echo = squashed(row_at(head, ECHO), 1.0)
-        store_row(table.states, block * STATE_ROWS + CLAUSE_SIZE + 1, echo)
+        apply_layer(layers.head, inputs, CLAUSE_SIZE, head, CAVITY + 1)
+        correction = squashed(row_at(head, CAVITY), 1.0)
+        store_row(table.states, block * STATE_ROWS + CLAUSE_SIZE + 1, correction)
 
         mix, counts = gate(row_at(head, MIX) + 4.0 * searching - 2.0), table.top_count + 1
         for count in range(counts):
@@ -135,14 +135,14 @@ def _read_literals(table: Table, sent: Array, block: int, inputs: Array) -> Floa
     """Fill the chances, and the inputs from the channels. Gives 1 where the guess violates."""
     chances, top, literals = table.chances, table.top_count, table.literals
     best_guess, first, second = spread(-1), spread(0), spread(0)
-    echo = 1.0 + row_at(table.states, block * STATE_ROWS + CLAUSE_SIZE + 1)
+    own_share = 1.0 + row_at(table.states, block * STATE_ROWS + CLAUSE_SIZE + 1)
     store_row(chances, 0, spread(1))
     for place in range(table.width):
         row = block * table.width + place
         best_guess = larger(best_guess, gathered(sent, literals, row, GUESS))
         first += gathered(sent, literals, row, FIRST)
         second += gathered(sent, literals, row, SECOND)
-        cavity = gathered(sent, literals, row, FIELD) - echo * row_at(table.messages, row)
+        cavity = gathered(sent, literals, row, FIELD) - own_share * row_at(table.messages, row)
         odds = two_to_the(smaller(larger(cavity, spread(-MOST_CAVITY)), spread(MOST_CAVITY)))
         false = 1.0 / (1.0 + odds)
         true, carried = odds * false, spread(LEAST_CHANCE)

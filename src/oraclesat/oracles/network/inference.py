@@ -12,11 +12,11 @@ from oraclesat.support.arrays import Array
 
 # Inference is looked at after every this many rounds.
 _CHECK_ROUNDS = 12
-# It goes on while the guesses' mean confidence, from 0 to 1, rises by this much between two looks.
+# Inference goes on while the guesses' mean confidence, from 0 to 1, rises by this much per look.
 _LEAST_RISE = 0.004
-# Without a rise, it ends once the guesses move less than this, and less than at the look before.
+# Without a rise, inference ends once the guesses move less than this, and less than before.
 _STILL_MOTION = 0.02
-# While they keep moving, a weak signal may be growing by a constant factor in each round. So
+# While the guesses move, a weak signal may be growing by a constant factor in each round. So
 # inference waits this many rounds for each doubling of the variables.
 _ROUNDS_PER_DOUBLING = 6
 # Search ends after rounds with no progress: `Model.rounds` over the fewest violated clauses, and

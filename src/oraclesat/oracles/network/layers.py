@@ -14,8 +14,12 @@ Weights: TypeAlias = Mapping[str, Array]
 LITERAL_SIZE, CLAUSE_SIZE, HIDDEN_SIZE = 8, 6, 24
 # A cell's inputs are its state and this many features. A literal also sees its complement's.
 LITERAL_INPUTS, CLAUSE_INPUTS = LITERAL_SIZE + 6, CLAUSE_SIZE + 8
-# The outputs of the two heads. A literal's channels go to its clauses, and the replies come back.
-MIX, STRICTNESS, GAIN, RATE, PIVOTAL_REPLY, PLAIN_REPLY, ECHO, MU = range(8)
+# The outputs of a clause's head: the mix of its two factors; a scale for the factor of being
+# violated; its messages' gain and rate of change; two numbers for its literals, of which the first
+# counts as far as the other literals are false; its cavity correction; and the local lemma's mu.
+MIX, STRICTNESS, GAIN, RATE, PIVOTAL_REPLY, PLAIN_REPLY, CAVITY, MU = range(8)
+# The outputs of a literal's head: two numbers for its clauses, and then a scale and a bias for its
+# field and for its guess.
 FIRST_CHANNEL, SECOND_CHANNEL, SCALE, BIAS, GUESS_BIAS, GUESS_SCALE = range(6)
 # The numbers of inputs and outputs of each layer.
 LAYERS = {

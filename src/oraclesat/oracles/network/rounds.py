@@ -89,7 +89,7 @@ class Rounds:
         self._records.searching[0] = 1
 
     def advance(self) -> int:
-        """Make a round. Returns how many clauses the guess before it violates; with 0, it stays."""
+        """Count the clauses that the current guess violates. If there are any, make a new guess."""
         violated = sum(update() for update in self._clause_passes)
         if violated:
             self._literal_pass()
