@@ -1,6 +1,7 @@
 """Attempts of the user's network, each finished by a short walk."""
 
 import itertools
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -17,8 +18,13 @@ _SETUP_WORK, _WALK_WORK, _BYTES = 10, 150, 60
 _FAILURE_SCALE = 2
 # The prospect is multiplied by this while the network's guess is as good as the best walk's.
 _LEAD_FACTOR = 5
+# Otherwise it is divided by these, after 0, 1, and more looks that found no rise of confidence.
+_IDLE_DIVISORS = 1, 3, 10
 # After an attempt that came close to a model, the walk is this many times as long.
 _CLOSE_FACTOR = 10
+# From about this many literals on, a walk waits for memory at each unit of its work. A round of the
+# network does not, since it fetches ahead. So its work counts less, by the root of the excess.
+_CACHED_LITERALS = 100_000
 
 
 class Network(Walker):
@@ -39,13 +45,15 @@ class Network(Walker):
         inference = Inference(store.problem.network, clauses)
         generator = np.random.default_rng([task.options.seed, task.run])
         values = np.zeros(reduction.formula.variable_count, bool)
+        discount = math.sqrt(1 + len(clauses.literals) / _CACHED_LITERALS)
         for number in itertools.count():
             prospect = (1 + number / _FAILURE_SCALE) ** -2
             for work in inference.attempt(generator, number):
                 is_ahead = store.closest is None or inference.violated <= store.closest.violated
-                self._prospect = prospect * (_LEAD_FACTOR if is_ahead else 1)
+                divisor = _IDLE_DIVISORS[min(inference.idle_looks, len(_IDLE_DIVISORS) - 1)]
+                self._prospect = prospect * _LEAD_FACTOR if is_ahead else prospect / divisor
                 self._state = inference.describe()
-                yield work
+                yield math.ceil(work / discount)
             values[used] = inference.probabilities() > 0.5
             rate = _WALK_WORK * (_CLOSE_FACTOR if inference.is_close() else 1)
             yield from self.walk_from(values, reduction, rate * len(clauses.literals))

@@ -47,6 +47,8 @@ class Inference:
         # current phase has violated.
         self._number = self._round_count = 0
         self.violated = math.inf
+        # The looks since inference last gained confidence.
+        self.idle_looks = 0
         # For each variable, from -1 to 1: the mean guess at the end of the last inference.
         self._inferred = np.zeros(clauses.variable_count, np.float32)
         self._has_repeated = False
@@ -78,7 +80,8 @@ class Inference:
 
     def _infer(self) -> Iterator[int]:
         patience = _ROUNDS_PER_DOUBLING * math.log2(2 + self._variable_count)
-        most_confidence, motion, leanings, last_rise = 0.0, 0.0, np.zeros(1, np.float32), 0
+        most_confidence, motion, leanings = 0.0, 0.0, np.zeros(1, np.float32)
+        self.idle_looks = 0
         while self.violated and self._round_count < self._model.rounds:
             yield self._advance()
             if not self.violated or self._round_count % _CHECK_ROUNDS:
@@ -86,10 +89,15 @@ class Inference:
             earlier_leanings, leanings = leanings, np.tanh(self.rounds.guess() / 3)
             earlier_motion, motion = motion, _mean_size(leanings - earlier_leanings)
             if (confidence := _mean_size(leanings)) > most_confidence + _LEAST_RISE:
-                most_confidence, last_rise = confidence, self._round_count
+                most_confidence, self.idle_looks = confidence, 0
                 continue
+            if self._round_count == 2 * _CHECK_ROUNDS:
+                # The first rounds may overshoot, which would hide a later rise.
+                most_confidence = confidence
+            else:
+                self.idle_looks += 1
             is_still = motion <= min(_STILL_MOTION, earlier_motion)
-            if is_still or self._round_count > last_rise + patience:
+            if is_still or self.idle_looks * _CHECK_ROUNDS > patience:
                 return
 
     def _search(self) -> Iterator[int]:
