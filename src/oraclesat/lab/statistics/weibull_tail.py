@@ -39,13 +39,13 @@ def fit_weibull_tail(sample: Sample) -> WeibullTail:
     later, ended = sample.values[sample.values > start] / longest, solved[solved > start] / longest
     mean_log = np.log(ended).mean()
 
-    def why_others_can_write(shape: float) -> float:
+    def exposure(shape: float) -> float:
         return float((later**shape - (start / longest) ** shape).sum() / len(ended))
 
     def loss(log_shape: float) -> float:
         shape = math.exp(log_shape)
-        likelihood = log_shape + shape * mean_log - math.log(why_others_can_write(shape))
+        likelihood = log_shape + shape * mean_log - math.log(exposure(shape))
         return float((log_shape / _PRIOR_SPREAD) ** 2 / 2 - len(ended) * likelihood)
 
     shape = math.exp(optimize.minimize_scalar(loss, bounds=(-1.5, 2), method="bounded").x)
-    return WeibullTail(shape, longest * why_others_can_write(shape) ** (1 / shape))
+    return WeibullTail(shape, longest * exposure(shape) ** (1 / shape))
