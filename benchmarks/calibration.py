@@ -43,6 +43,7 @@ RUN_SHAPES = {
     "lognormal 1": stats.lognorm(1),
 }
 BIAS, MEDIAN_BIAS, COVERAGE, RATE = "bias", "median bias", "coverage", "rate"
+WIDTH = "upper over lower end: median, and 95% quantile"
 
 Generator = np.random.Generator
 # What was measured, its kind, and its value in one sample. For a bias, the value is the estimate
@@ -188,11 +189,11 @@ def power_law(index: float, cut: float, generator: Generator) -> Findings:
 
 
 def _comparison(formulas: int, ratio: float, cut: float, generator: Generator) -> Any:
-    """Two searches with ten memoryless runs a formula. From five formulas on, the ratio varies."""
+    """Two searches with ten memoryless runs a formula. From three formulas on, the ratio varies."""
 
     def draw(count: int) -> np.ndarray:
         means = generator.lognormal(0, 0.5, (count, 1, 1)) * np.array([[1], [ratio]])
-        means *= generator.lognormal(0, 0.3 * (formulas >= 5), (count, 2, 1))
+        means *= generator.lognormal(0, 0.3 * (formulas >= 3), (count, 2, 1))
         return generator.exponential(1000 * means, (count, 2, 10))
 
     limit = np.quantile(draw(2000)[:, 1], 1 - cut) if cut else np.inf
@@ -209,6 +210,7 @@ def comparisons(formulas: int, cut: float, generator: Generator) -> Findings:
     if ratio := (pair if pair.first.name < "b" else pair.swapped()).ratios.get("seconds"):
         yield f"paired ratio, {formulas} formulas", MEDIAN_BIAS, ratio.value / 2
         yield f"paired ratio, {formulas} formulas", COVERAGE, ratio.low < 2 < ratio.high
+        yield f"paired ratio, {formulas} formulas", WIDTH, ratio.high / max(ratio.low, 1e-300)
     (pair,) = _comparison(formulas, 1, cut, generator).pairs
     yield f"one of two equals wins, {formulas} formulas", RATE, pair.is_won()
 
@@ -233,7 +235,7 @@ PARTS: dict[str, tuple[Callable[[Any, float, Generator], Findings], list[Any], i
     "runs": (single_runs, list(RUN_SHAPES), 1),
     "restarts": (restarts_of_variants, [0.7], 1),
     "power": (power_law, [2], 1),
-    "compare": (comparisons, [1, 3, 5, 30], 1),
+    "compare": (comparisons, [1, 3, 5, 10, 30], 1),
     "warnings": (warnings, [None], 20),
 }
 
@@ -252,6 +254,8 @@ def column(part: str, setting: Any, samples: int, cut: float) -> dict[tuple[str,
 
 
 def summary(kind: str, values: list[float]) -> str:
+    if kind == WIDTH:
+        return "{:.1f}, {:.0f}".format(*np.quantile(values, [0.5, 0.95]))
     if kind in (COVERAGE, RATE):
         return f"{np.mean(values):.1%}"
     return f"{(np.mean if kind == BIAS else np.median)(values) - 1:+.1%}"

@@ -1,6 +1,7 @@
 """What the benchmarks share: other solvers' programs, timing, and Markdown tables."""
 
 import argparse
+import contextlib
 import os
 import platform
 import subprocess
@@ -8,9 +9,9 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 ORACLESAT = [sys.executable, "-m", "oraclesat"]
 
@@ -65,6 +66,13 @@ def formula_files(folder: Path) -> list[Path]:
     if not files:
         sys.exit(f"no CNF files in {folder}")
     return files
+
+
+@contextlib.contextmanager
+def plain_file(formula: Any) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        formula.write(path := Path(folder, "plain.cnf"))
+        yield path
 
 
 def print_row(cells: Iterable[object]) -> None:

@@ -1,7 +1,6 @@
 """Whole-process seconds and peak memory on random 3-SAT at density 4.2, beside probSAT."""
 
 import argparse
-import statistics
 import sys
 import tempfile
 from pathlib import Path
@@ -40,7 +39,6 @@ def cell(run: Timed) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_peers(parser, "probSAT")
-    parser.add_argument("--timeout", type=float, default=60, help="for probSAT's search")
     arguments = parser.parse_args()
     peer = present_peers(arguments, "probSAT").get("probSAT")
     stages = (
@@ -58,17 +56,6 @@ def main() -> None:
         print_row([f"`certify --oracle lll` at density 1, which {outcome}", *map(cell, runs)])
         network = timed([*ORACLESAT, "oracle", "--oracle", "gnn", paths[0]])
         print_row(["`oracle --oracle gnn`", cell(network), "not run"])
-
-        print_heading(["n = 100,000, seed", "probSAT", "auto"])
-        ratios = []
-        for seed in (1, 2, 3) if peer else ():
-            path = generated(folder, 100_000, seed)
-            theirs = timed([peer, path, 1], arguments.timeout)
-            ours = timed([*STAGES["`auto` on one thread, to a model"], path], 600)
-            ratios.append(theirs.seconds / ours.seconds if ours.code == 10 else 0)
-            print_row([seed, f"{'' if theirs.code else 'over '}{theirs.seconds:.0f} s", cell(ours)])
-        if ratios:
-            print(f"\nThe median ratio is at least {statistics.median(ratios):.0f}.")
 
 
 if __name__ == "__main__":

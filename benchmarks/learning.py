@@ -6,14 +6,14 @@ solver that misses the limit is not run on larger ones. `round` times one round 
 """
 
 import argparse
-import math
+import functools
 import statistics
 import time
 from pathlib import Path
 
 import numpy as np
 from common import ORACLESAT, print_heading, print_row, timed
-from racing import add_race_options, cell, draw_panels, plain_file, run_once, solvers_of
+from racing import add_race_options, draw_panels, race_along, solvers_of
 
 import oraclesat
 from oraclesat.formula.index import index_clauses
@@ -52,34 +52,19 @@ def train(arguments: argparse.Namespace) -> None:
         print(f"{family}: {run.seconds:.0f} s, {run.megabytes:.0f} MB\n{run.output}", flush=True)
 
 
-def median_over_formulas(
-    arguments: argparse.Namespace, family: str, size: int, command: list[str]
-) -> float:
-    times: list[float] = []
-    for seed in range(_FORMULAS, _FORMULAS + arguments.seeds):
-        if times.count(math.inf) >= arguments.seeds / 2:
-            return math.inf
-        with plain_file(formula := member(arguments, family, size, seed)) as path:
-            times.append(run_once(command, path, formula, 1, arguments.timeout)[0])
-    return statistics.median(times)
+def unseen(arguments: argparse.Namespace, family: str, size: int) -> list[oraclesat.Formula]:
+    return [member(arguments, family, size, _FORMULAS + number) for number in range(3)]
 
 
 def sizes(arguments: argparse.Namespace) -> None:
     panels, rivals = {}, solvers_of(arguments)
     for family in arguments.families:
-        ours = [*ORACLESAT, "{path}", "{seed}", "--threads", "1"]
-        ours += ["--oracle", str(network_of(arguments, family)), "--algorithm"]
-        solvers = rivals | {f"{x} with the network": [*ours, x] for x in arguments.guided}
-        curves = panels[family] = {name: [] for name in solvers}
-        print_heading([f"{family}: size", *solvers])
-        for size in arguments.sizes:
-            cells = []
-            for name, command in solvers.items():
-                if not curves[name] or curves[name][-1][1] < math.inf:
-                    seconds = median_over_formulas(arguments, family, size, command)
-                    curves[name].append((size, seconds))
-                cells.append(cell(curves[name][-1][1]) if curves[name][-1][0] == size else "")
-            print_row([f"{size:,}", *cells])
+        network = network_of(arguments, family)
+        solvers = rivals | {
+            f"{x} with the network": f"{x}:oracle={network}" for x in arguments.guided
+        }
+        formulas_at = functools.partial(unseen, arguments, family)
+        panels[family] = race_along(family, arguments.sizes, formulas_at, solvers, arguments)
     if arguments.plot:
         label = "vertices" if arguments.families == [COLOURING] else "variables"
         draw_panels(panels, arguments.timeout, arguments.plot, xscale="log", xlabel=label)
@@ -109,7 +94,7 @@ def main() -> None:
     parser.add_argument("--keep", help="for the family `drawn`")
     parser.add_argument("--sizes", nargs="+", type=int, default=[300, 3000, 20_000, 100_000])
     parser.add_argument("--guided", nargs="+", default=["auto"], help="algorithms for the network")
-    add_race_options(parser, timeout=10, seeds=3)
+    add_race_options(parser, timeout=10, seeds=1)
     arguments = parser.parse_args()
     parts[arguments.part](arguments)
 

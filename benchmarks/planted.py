@@ -6,21 +6,12 @@ with a copy whose variables are renamed and negated, and whose clauses and liter
 """
 
 import argparse
-import math
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 from common import print_heading, print_row
-from racing import (
-    add_race_options,
-    cell,
-    draw_panels,
-    median_seconds,
-    plain_file,
-    run_once,
-    solvers_of,
-)
+from racing import add_race_options, cell, draw_panels, median_runs, race_along, solvers_of
 
 from oraclesat import Formula
 from oraclesat.formula.formula import concatenated
@@ -56,23 +47,12 @@ BALANCED = {
 
 def sizes(arguments: argparse.Namespace) -> None:
     solvers, limit = solvers_of(arguments), arguments.timeout
-    panels = {family: {name: [] for name in solvers} for family in FAMILIES}
-    print_heading(["family", "n", *solvers, "MB of the last"])
-    for family, curves in panels.items():
-        for size in SIZES:
-            cells = []
-            with plain_file(formula := FAMILIES[family](size)) as path:
-                for name, command in solvers.items():
-                    if curves[name] and curves[name][-1][1] == math.inf:
-                        cells.append("")
-                        continue
-                    seconds = median_seconds(command, path, formula, arguments.seeds, limit)
-                    curves[name].append((size, seconds))
-                    cells.append(cell(seconds))
-                megabytes = (
-                    run_once(command, path, formula, 1, limit)[1] if size == SIZES[-1] else 0
-                )
-            print_row([family, f"{size:,}", *cells, f"{megabytes:.0f}" if megabytes else ""])
+    panels = {
+        family: race_along(
+            f"{family}: n", SIZES, lambda size, make=make: [make(size)], solvers, arguments
+        )
+        for family, make in FAMILIES.items()
+    }
     if arguments.plot:
         draw_panels(panels, limit, arguments.plot, xscale="log", xlabel="variables")
     if arguments.strip:
@@ -80,17 +60,16 @@ def sizes(arguments: argparse.Namespace) -> None:
         draw_panels(chosen, limit, arguments.strip, xscale="log", xlabel="variables")
 
 
+def our_seconds(formula: Formula, arguments: argparse.Namespace) -> str:
+    return cell(median_runs([formula], {"ours": arguments.ours[-1]}, arguments)["ours"][0])
+
+
 def frontier(arguments: argparse.Namespace) -> None:
-    command = list(solvers_of(arguments).values())[-1]
     for width, (q, densities) in BALANCED.items():
         print_heading([f"{width}-SAT, q = {q}: n", *map(str, densities)])
         for size in (400, 3000, 20_000, 200_000)[: 7 - width]:
-            cells = []
-            for density in densities:
-                with plain_file(formula := hidden(density=density, q=q, width=width)(size)) as path:
-                    limits = arguments.seeds, arguments.timeout
-                    cells.append(cell(median_seconds(command, path, formula, *limits)))
-            print_row([f"{size:,}", *cells])
+            formulas = (hidden(density=each, q=q, width=width)(size) for each in densities)
+            print_row([f"{size:,}", *(our_seconds(each, arguments) for each in formulas)])
 
 
 def disguised(formula: Formula) -> Formula:
@@ -102,15 +81,10 @@ def disguised(formula: Formula) -> Formula:
 
 
 def shuffled(arguments: argparse.Namespace) -> None:
-    command = list(solvers_of(arguments).values())[-1]
     print_heading(["family, n = 20,000", "as generated", "disguised"])
     for family, make in FAMILIES.items():
-        cells = []
-        for formula in (given := make(20_000), disguised(given)):
-            with plain_file(formula) as path:
-                limits = arguments.seeds, arguments.timeout
-                cells.append(cell(median_seconds(command, path, formula, *limits)))
-        print_row([family, *cells])
+        formulas = (given := make(20_000)), disguised(given)
+        print_row([family, *(our_seconds(each, arguments) for each in formulas)])
 
 
 def main() -> None:

@@ -1,77 +1,94 @@
-"""Whole-process seconds to a verified model, for oraclesat and its peers, and pictures of them."""
+"""Races of oraclesat and its peers on generated formulas of growing hardness, made by `compare`."""
 
 import argparse
-import contextlib
 import math
 import statistics
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from common import ORACLESAT, add_peers, present_peers, timed
+from common import add_peers, present_peers, print_heading, print_row
 
 import oraclesat
 
-# The arguments of each, for a file and a seed.
+# The arguments of each.
 PEERS = {
-    "probSAT": "--printSolution {path} {seed}",
-    "YalSAT": "{path} {seed}",
-    "TaSSAT": "{path} {seed}",
-    "CCAnr": "{path} {seed}",
-    "Sparrow": "-r 1 -a {path} {seed}",
-    "Kissat": "-q --seed={seed} {path}",
+    "probSAT": "--printSolution {formula} {seed}",
+    "YalSAT": "{formula} {seed}",
+    "TaSSAT": "{formula} {seed}",
+    "CCAnr": "{formula} {seed}",
+    "Sparrow": "-r 1 -a {formula} {seed}",
+    "Kissat": "-q --seed={seed} {formula}",
 }
+
+# By name: one of our algorithms with its settings, or the words of a peer's command.
+Solvers = Mapping[str, str | list[str]]
+# By solver: a size or a density, with the seconds there.
+Curves = Mapping[str, Sequence[tuple[float, float]]]
 
 
 def add_race_options(parser: argparse.ArgumentParser, timeout: float, seeds: int) -> None:
     add_peers(parser, *PEERS)
-    parser.add_argument("--ours", nargs="*", default=["auto"], help="an algorithm and its options")
+    parser.add_argument("--ours", nargs="*", default=["auto"], help="algorithms with settings")
     parser.add_argument("--timeout", type=float, default=timeout)
-    parser.add_argument(
-        "--seeds", type=int, default=seeds, help="a time is the median of this many"
-    )
+    parser.add_argument("--seeds", type=int, default=seeds, help="runs on each formula")
     parser.add_argument("--plot", type=Path, help="where to write a picture")
 
 
-def solvers_of(arguments: argparse.Namespace) -> dict[str, list[str]]:
-    """Their commands, with places for the path and the seed. Ours has one thread unless told."""
-    peers = present_peers(arguments, *PEERS)
-    ours = [*ORACLESAT, "{path}", "{seed}", "--threads", "1", "--algorithm"]
-    return {name: [program, *PEERS[name].split()] for name, program in peers.items()} | {
-        name: [*ours, *name.split()] for name in arguments.ours
+def solvers_of(arguments: argparse.Namespace) -> dict[str, str | list[str]]:
+    peers = present_peers(arguments, *PEERS).items()
+    commands = {name: [program, *PEERS[name].split()] for name, program in peers}
+    return commands | {name: name for name in arguments.ours}
+
+
+def median_runs(
+    formulas: Iterable[oraclesat.Formula], solvers: Solvers, arguments: argparse.Namespace
+) -> dict[str, tuple[float, float]]:
+    """Each solver's median seconds, which are infinite if unsolved, and its most megabytes."""
+    labels = {name: own if isinstance(own, str) else name for name, own in solvers.items()}
+    with tempfile.TemporaryDirectory() as folder:
+        runs = oraclesat.lab.compare(
+            {str(number): formula for number, formula in enumerate(formulas)},
+            Path(folder, "race.db"),
+            algorithms=[own for own in solvers.values() if isinstance(own, str)],
+            solvers={name: own for name, own in solvers.items() if not isinstance(own, str)},
+            timeout=arguments.timeout,
+            runs=arguments.seeds,
+            seed=1,
+            threads=1,
+        ).runs
+    for solver, status in zip(runs["algorithm"], runs["status"], strict=True):
+        if status not in ("satisfiable", "unsatisfiable", "timeout"):
+            print(f"A run of {solver} ended as {status}.")
+    runs["seconds"][~runs["solved"]] = math.inf
+    rows = {name: runs["algorithm"] == label for name, label in labels.items()}
+    return {
+        name: (statistics.median(runs["seconds"][own]), runs["megabytes"][own].max())
+        for name, own in rows.items()
     }
 
 
-@contextlib.contextmanager
-def plain_file(formula: oraclesat.Formula) -> Iterator[Path]:
-    with tempfile.TemporaryDirectory() as folder:
-        formula.write(path := Path(folder, "plain.cnf"))
-        yield path
-
-
-def run_once(
-    command: list[str], path: Path, formula: oraclesat.Formula, seed: int, limit: float
-) -> tuple[float, float]:
-    """Seconds, which are infinite without a model or a refutation, and megabytes."""
-    run = timed([word.format(path=path, seed=seed) for word in command], limit)
-    lines = [line.split()[1:] for line in run.output.splitlines() if line.startswith("v ")]
-    model = [int(word) for line in lines for word in line if int(word)]
-    if model and not formula.is_satisfied_by(model):
-        print(f"A wrong model from {command}")
-        model = []
-    return run.seconds if model or run.code == 20 else math.inf, run.megabytes
-
-
-def median_seconds(
-    command: list[str], path: Path, formula: oraclesat.Formula, seeds: int, limit: float
-) -> float:
-    times: list[float] = []
-    for seed in range(1, seeds + 1):
-        if times.count(math.inf) >= seeds / 2:
-            return math.inf
-        times.append(run_once(command, path, formula, seed, limit)[0])
-    return statistics.median(times)
+def race_along(
+    title: str,
+    places: Iterable[float],
+    formulas_at: Callable[[Any], Iterable[oraclesat.Formula]],
+    solvers: Solvers,
+    arguments: argparse.Namespace,
+) -> Curves:
+    """Print a row for each place. A solver that has missed the limit is not run at later ones."""
+    curves: dict[str, list[tuple[float, float]]] = {name: [] for name in solvers}
+    print_heading([title, *solvers, "MB of the last"])
+    for place in places:
+        left = {x: solvers[x] for x, own in curves.items() if not own or own[-1][1] < math.inf}
+        if not left:
+            break
+        medians = median_runs(formulas_at(place), left, arguments)
+        for name, (seconds, _) in medians.items():
+            curves[name].append((place, seconds))
+        cells = [cell(medians[name][0]) if name in left else "" for name in solvers]
+        print_row([f"{place:,}", *cells, f"{list(medians.values())[-1][1]:.0f}"])
+    return curves
 
 
 def cell(seconds: float) -> str:
@@ -84,9 +101,6 @@ def style_of(solver: str) -> dict[str, Any]:
     if solver in ("auto", "oraclesat"):
         return {"label": "oraclesat", "color": "black", "linewidth": 2.2}
     return {"label": solver, "linewidth": 1.2}
-
-
-Curves = Mapping[str, Sequence[tuple[float, float]]]
 
 
 def draw_panels(panels: Mapping[str, Curves], limit: float, path: Path, **axis: Any) -> None:

@@ -18,8 +18,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import puzzles
-from common import add_peers, formula_files, present_peers, print_heading, print_row
-from racing import plain_file
+from common import add_peers, formula_files, plain_file, present_peers, print_heading, print_row
 
 import oraclesat
 from oraclesat.generators import colouring, uniform

@@ -4,12 +4,11 @@ A time is the median over three formulas. A solver that misses the limit is not 
 """
 
 import argparse
-import math
-import statistics
+import functools
 
-from common import print_heading, print_row
-from racing import add_race_options, cell, draw_panels, median_seconds, plain_file, solvers_of
+from racing import add_race_options, draw_panels, race_along, solvers_of
 
+from oraclesat import Formula
 from oraclesat.generators.uniform import THRESHOLDS, generate
 
 # By width: variables and densities.
@@ -20,27 +19,19 @@ SHAPES = {
 }
 
 
+def three_formulas(width: int, size: int, density: float) -> list[Formula]:
+    return [generate(variables=size, width=width, density=density, seed=x) for x in (1, 2, 3)]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_race_options(parser, timeout=60, seeds=1)
     arguments = parser.parse_args()
     solvers, limit, panels = solvers_of(arguments), arguments.timeout, {}
-    print_heading(["k, n, density", *solvers])
     for width, (size, densities) in SHAPES.items():
-        curves = {name: [] for name in solvers}
-        panels[f"{width}-SAT, n = {size:,}; threshold {THRESHOLDS[width]:.4g}"] = curves
-        for density in densities:
-            times = {name: [] for name, own in curves.items() if not own or own[-1][1] < math.inf}
-            for seed in (1, 2, 3):
-                formula = generate(variables=size, width=width, density=density, seed=seed)
-                with plain_file(formula) as path:
-                    for name, own in times.items():
-                        run = solvers[name], path, formula, arguments.seeds, limit
-                        own.append(math.inf if own.count(math.inf) == 2 else median_seconds(*run))
-            for name, own in times.items():
-                curves[name].append((density, statistics.median(own)))
-            cells = [cell(curves[name][-1][1]) if name in times else "" for name in solvers]
-            print_row([f"{width}, {size:,}, {density}", *cells])
+        title = f"{width}-SAT, n = {size:,}; threshold {THRESHOLDS[width]:.4g}"
+        formulas_at = functools.partial(three_formulas, width, size)
+        panels[title] = race_along(title, densities, formulas_at, solvers, arguments)
     if arguments.plot:
         draw_panels(panels, limit, arguments.plot, xlabel="clauses per variable")
 

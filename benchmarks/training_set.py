@@ -24,9 +24,10 @@ Maker = Callable[..., Iterable[list[int]]]
 
 
 def by_cnfgen(family: str) -> Maker:
-    def make(*words: object) -> Iterable[list[int]]:
-        random.seed(1)
-        return cnfgen(["cnfgen", "--seed", "1", family, *map(str, words)], mode="formula").clauses()
+    def make(*words: object, seed: int = 1) -> Iterable[list[int]]:
+        random.seed(seed)
+        command = ["cnfgen", "--seed", str(seed), family, *map(str, words)]
+        return cnfgen(command, mode="formula").clauses()
 
     return make
 
@@ -141,9 +142,9 @@ def eliminated(formula: Formula) -> Formula:
         return Formula(processor.process(rounds=2).clauses)
 
 
-def member(family: str, words: str) -> Formula:
+def member(family: str, words: str, **options: int) -> Formula:
     make, _ = FAMILIES[family]
-    return Formula(make(*map(_number_or_word, words.split())))
+    return Formula(make(*map(_number_or_word, words.split()), **options))
 
 
 def _number_or_word(word: str) -> object:

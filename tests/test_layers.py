@@ -40,9 +40,9 @@ def test_the_public_names():
         oraclesat: """Certificate Formula InputError InputWarning MaxsatResult Oracle Result
             RunLengths Solver Status ViolatedClause WeightedFormula certify extend lab marginals
             maxsat read read_weighted repair resolution_closure run_lengths solve
-            TrainingVerdict generate train""",
-        oraclesat.lab: """FilterRates Fit GoodnessOfFit RestartAdvice compare filter_rates fit
-            goodness_of_fit hardness read_runs restart_advice""",
+            TrainingVerdict TuningVerdict generate train tune""",
+        oraclesat.lab: """FilterRates Fit GoodnessOfFit RestartAdvice Results
+            compare filter_rates fit goodness_of_fit hardness read_runs restart_advice""",
     }
     for package, names in promised.items():
         assert sorted(set(package.__all__) - set(PYSAT_CLASSES)) == sorted(names.split())

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from oraclesat.formula.weighted import WeightedFormula
     from oraclesat.lab.instances import generate
     from oraclesat.lab.runs import RunLengths, run_lengths
+    from oraclesat.lab.tuning.tune import tune
+    from oraclesat.lab.tuning.verdict import TuningVerdict
     from oraclesat.learn.train import train
     from oraclesat.learn.verdict import TrainingVerdict
     from oraclesat.oracles.given import marginals
@@ -94,6 +96,7 @@ __all__ = [
     "Solver",
     "Status",
     "TrainingVerdict",
+    "TuningVerdict",
     "ViolatedClause",
     "WeightedFormula",
     "certify",
@@ -109,6 +112,7 @@ __all__ = [
     "run_lengths",
     "solve",
     "train",
+    "tune",
 ]
 
 # A type checker that saw this function would accept any misspelt name.
@@ -122,6 +126,8 @@ if not TYPE_CHECKING:
             "formula.weighted": ("WeightedFormula",),
             "lab": ("lab",),
             "lab.instances": ("generate",),
+            "lab.tuning.tune": ("tune",),
+            "lab.tuning.verdict": ("TuningVerdict",),
             "learn.train": ("train",),
             "learn.verdict": ("TrainingVerdict",),
             "lab.runs": ("RunLengths", "run_lengths"),

@@ -11,7 +11,7 @@ from reference import random_clauses
 import oraclesat
 from oraclesat import Certificate, InputError
 from oraclesat.formula.solution import read_model
-from oraclesat.lab.statistics.run_files import read_run_file
+from oraclesat.lab.statistics.run_files import RunFile
 from oraclesat.oracles.network.guide import SHIPPED_MODEL
 from oraclesat.oracles.network.model import read_model as read_network
 from oraclesat.oracles.vector import read_probabilities
@@ -123,7 +123,7 @@ def test_run_tables(tmp_path):
         return min(lengths) >= 0
 
     seeds = [b"5\n17\n300\n", b"run,flips,solved\n1,5,1\n2,90,0\n", b"x;time\na;1,5\nb;2,25\n"]
-    assert_refused_or_valid(tmp_path, seeds, lambda path: read_run_file(path, None, None), is_valid)
+    assert_refused_or_valid(tmp_path, seeds, lambda path: RunFile(path).datasets(), is_valid)
 
 
 @pytest.mark.slow

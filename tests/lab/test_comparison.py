@@ -4,14 +4,17 @@ import time
 import numpy as np
 import pytest
 from reference import random_clauses
+from scipy import stats
 
 import oraclesat
 from oraclesat import InputError
 from oraclesat.lab import compare, hardness, read_runs
 from oraclesat.lab.experiments.comparison import comparison_of
+from oraclesat.lab.experiments.ratios import Runs, paired_ratio
 from oraclesat.lab.experiments.results import RUN, Experiment
 from oraclesat.lab.experiments.store import Case
 from oraclesat.lab.experiments.verdicts import ranking_table, verdicts
+from oraclesat.lab.intervals import student_quantile
 
 CLAUSES = random_clauses(3, 14, 52)
 
@@ -133,3 +136,29 @@ def test_giving_up_early_wins_nothing(formulas, other, verdict):
     found = comparison(formulas, (100, 1, 0), other)
     assert next(verdicts(found)).startswith(verdict)
     assert ranking_table(found)[2][2].startswith(">") == bool(other[2])
+
+
+@pytest.mark.parametrize("freedom", [1, 2, 3, 9, 50, 10**6])
+def test_students_quantile_is_scipys(freedom):
+    assert student_quantile(freedom) == pytest.approx(stats.t.ppf(0.975, freedom), rel=1e-4)
+
+
+@pytest.mark.parametrize(("formulas", "widest"), [(3, 25), (5, 5), (10, 2.5)])
+def test_a_ratios_interval_covers_the_truth_and_is_narrow(formulas, widest):
+    generator, found = np.random.default_rng(1), []
+    for _ in range(400):
+        means = generator.lognormal(0, 0.3, (formulas, 2, 1)) * [[2], [1]]
+        spent = generator.exponential(means, (formulas, 2, 10))
+        found.append(paired_ratio([[Runs(x, np.ones(10)) for x in two] for two in spent]))
+    _, low, high = np.transpose(found)
+    assert 0.92 < np.mean((low < 2) & (high > 2)) < 0.98
+    assert np.median(high / low) < widest
+
+
+def test_a_formula_is_solved_if_most_runs_are():
+    cases = [Case(x, str(x // 2), "", 1, 1, 0, 0, "ab"[x % 2], "", "1") for x in range(6)]
+    solved_runs = 4, 4, 4, 2, 3, 1
+    runs = [(x, run, 5, 5, run < solved_runs[x], 1) for x in range(6) for run in range(4)]
+    found = comparison_of(Experiment({}, cases, np.array(runs, RUN)))
+    assert [row[1] for row in ranking_table(found)[1:]] == ["3 of 3", "1 of 3"]
+    assert found.pairs[0][3:6] == (1, 2, 0)

@@ -146,10 +146,10 @@ def test_a_collection_is_no_algorithm_path_or_count(tmp_path, given):
         oraclesat.run_lengths(CLAUSES, given)
 
 
-@pytest.mark.parametrize("given", ["probsat", first_literal, None])
+@pytest.mark.parametrize("given", ["probsat", first_literal, 1])
 def test_a_single_value_is_no_list(tmp_path, given):
     for name in ("formulas", "algorithms", "oracles"):
-        with pytest.raises(InputError, match="must each be a list"):
+        with pytest.raises(InputError, match="must be a list"):
             compare(**{"formulas": {"a": CLAUSES}, name: given}, store=tmp_path / "db")
 
 

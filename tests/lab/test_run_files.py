@@ -7,12 +7,12 @@ import pytest
 from oraclesat import InputError
 from oraclesat.lab.statistics.analysis import analyse
 from oraclesat.lab.statistics.datasets import Dataset
-from oraclesat.lab.statistics.run_files import read_run_file
+from oraclesat.lab.statistics.run_files import RunFile
 
 
 def read(tmp_path, text, column=None, decimal=None, encoding="utf-8", **more):
     (tmp_path / "runs.csv").write_bytes(text.encode(encoding))
-    return read_run_file(tmp_path / "runs.csv", column, decimal, **more)
+    return RunFile(tmp_path / "runs.csv", column, decimal, **more).datasets()
 
 
 @pytest.mark.parametrize(

@@ -20,6 +20,7 @@ from oraclesat.portfolio.default_plan import default_plan
 from oraclesat.portfolio.features import SoftFeatures, measure
 from oraclesat.portfolio.plan import Entry, Plan
 from oraclesat.portfolio.planner import planned
+from oraclesat.portfolio.saved_plan import SavedPlan, saved_plan
 from oraclesat.portfolio.scheduler import Scheduler, Slot
 from oraclesat.simplify.substitution import FALSE, unchanged
 from oraclesat.solver.precompile import lone_task
@@ -296,7 +297,8 @@ def test_a_plan_is_a_plain_value(soft):
     for formula in (pigeonhole(5), generate(variables=3000, density=4.2, seed=1)):
         plan = default_plan(measure(index_clauses(Formula(formula)))._replace(soft=soft), 4)
         assert len({each.name for each in plan.entries}) == len(plan.entries) >= 4
-        assert Plan.from_json(json.loads(json.dumps(plan.as_json()))) == plan
+        saved = SavedPlan(maxsat=plan) if soft else SavedPlan(sat=plan)
+        assert saved_plan(json.loads(json.dumps(saved.as_json()))) == saved
         assert pickle.loads(pickle.dumps(plan)) == plan
 
 

@@ -4,59 +4,72 @@ import os
 import re
 
 from oraclesat.cli.experiment import add_experiment_options, experiment_options
-from oraclesat.cli.options import Parser, read_formula
-from oraclesat.cli.printing import emit
+from oraclesat.cli.options import Parser, UsageError, strictness
+from oraclesat.cli.printing import emit, warning_printer
 from oraclesat.formula.folders import formula_files
 from oraclesat.oracles.registry import NAMES
-from oraclesat.support.errors import printable
-from oraclesat.support.tables import aligned
+from oraclesat.strategies.registry import ALGORITHMS
+from oraclesat.support.errors import quoted
 from oraclesat.support.timing.deadline import Deadline
-from oraclesat.walks.rules.registry import RULES
 
 
-def _split_names(words: list[str] | None, default: str) -> list[str]:
+def _split_names(words: list[str]) -> list[str]:
     """Names may be given with commas, with blanks, or by repeating the option."""
     # In probsat:cb=2,eps=1 the comma separates two settings, not two names.
-    parts = [
-        [word] if os.path.exists(word) else re.split(r",(?![\w-]+=)", word)
-        for word in words or [default]
-    ]
+    parts = [[word] if os.path.exists(word) else re.split(r",(?![\w-]+=)", word) for word in words]
     return list(dict.fromkeys(name for names in parts for name in names))
 
 
+def _solvers(words: list[str]) -> dict[str, str]:
+    solvers: dict[str, str] = {}
+    for word in words:
+        name, has_name, command = (part.strip() for part in word.partition("="))
+        if not (name and has_name) or "{" in name or "/" in name:
+            raise UsageError(f"--solver takes NAME=COMMAND, not {quoted(word)}")
+        if solvers.setdefault(name, command) != command:
+            raise UsageError(f"two of the solvers are called {quoted(name)}")
+    return solvers
+
+
 def run(words: list[str]) -> int:
-    parser = Parser("compare", "Run each algorithm under each oracle on each formula.")
-    parser.option("files", "FILE", "CNF files, or folders of them", nargs="+")
+    parser = Parser(
+        "compare",
+        "Run each algorithm under each oracle on each formula. Local searches alone run in this "
+        "process, by default 10 times for a million steps. Anything more is a race of whole "
+        "processes, by default one run of 60 s, in which --threads runs are made at a time.",
+    )
+    parser.option("files", "FILE", "CNF or WCNF files, or folders of them", nargs="+")
     parser.add_strictness()
-    for flags, text in [
-        (
-            "--algorithms --algorithm",
-            f"of {', '.join(RULES)}; with settings, as in probsat:cb=2.3 (default: probsat)",
-        ),
-        ("--oracles --oracle", f"of {', '.join(NAMES)}, or paths (default: uniform)"),
+    names = ", ".join(["auto", *ALGORITHMS])
+    for flags, metavar, text in [
+        ("--algorithms --algorithm", "NAME", f"of {names}; with settings, as in probsat:cb=2.3"),
+        ("--oracles --oracle", "NAME", f"of {', '.join(NAMES)}, or paths (default: uniform)"),
+        ("--plans --plan", "FILE", "files from tune, each of which is one more solver"),
     ]:
-        parser.option(flags, "NAME", text, nargs="+", action="extend")
-    add_experiment_options(parser, runs=10, max_steps=10**6)
+        parser.option(flags, metavar, text, nargs="+", action="extend")
+    about = "an outside solver, such as 'kissat=kissat --seed={seed} {formula}'; it may repeat"
+    parser.option("--solver", "NAME=COMMAND", about, action="append")
+    parser.option("--timeout", "S", "the limit on each run's wall time", float)
+    parser.option("--memory --memory-limit", "MB", "the limit on each run's memory", float)
+    add_experiment_options(parser, runs=None, max_steps=None)
     arguments = parser.parse_args(words)
     options = experiment_options(arguments)
 
-    from oraclesat.lab.experiments.comparison import comparison_of
-    from oraclesat.lab.experiments.designs import compare
-    from oraclesat.lab.experiments.results import read_experiment
-    from oraclesat.lab.experiments.verdicts import ranking_table, verdicts
+    from oraclesat.lab.comparing import Lineup, run_comparison
+    from oraclesat.lab.formula_list import listed_files
 
+    lineup = Lineup(
+        arguments.algorithms and _split_names(arguments.algorithms),
+        _split_names(arguments.oracles or ["uniform"]),
+        arguments.plans or (),
+        _solvers(arguments.solver or []),
+        arguments.timeout,
+        arguments.memory,
+    ).checked()
+    store, runs, client = (options.pop(name) for name in ("store", "runs", "client"))
     with Deadline(progress=True) as deadline:
-        files = map(str, formula_files(arguments.files))
-        formulas = {file: read_formula(arguments, deadline, file) for file in files}
-    algorithms = _split_names(arguments.algorithms, "probsat")
-    compare(
-        formulas,
-        algorithms=algorithms,
-        oracles=_split_names(arguments.oracles, "uniform"),
-        **options,
-    )
-    experiment = read_experiment(arguments.store)
-    emit([f"{len(experiment.runs):,} runs with seed {experiment.options['seed']}\n"])
-    emit(aligned(ranking_table(comparison := comparison_of(experiment))))
-    emit(f"{printable(line)}\n" for line in verdicts(comparison))
+        files = map(str, formula_files(arguments.files, lineup.need_a_race()))
+        formulas = listed_files(files, warning_printer(deadline), deadline, strictness(arguments))
+        results = run_comparison(formulas, store, lineup, runs, options, client, deadline)
+    emit([f"{results}\n"])
     return 0

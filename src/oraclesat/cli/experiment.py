@@ -3,17 +3,20 @@
 import argparse
 from typing import Any
 
-from oraclesat.cli.options import Parser, algorithm_parameters, check_output
+from oraclesat.cli.options import Parser, algorithm_parameters, check_output, checking_usage
 from oraclesat.strategies.options import FOR_RUNS
+from oraclesat.strategies.registry import ALGORITHMS
+from oraclesat.support.errors import one_of, real_number, whole_number
 from oraclesat.walks.rules.registry import RULES
 
 
-def add_experiment_options(parser: Parser, runs: int, max_steps: int) -> None:
+def add_experiment_options(parser: Parser, runs: int | None, max_steps: int | None) -> None:
+    """Without a number of `runs`, the experiment takes every algorithm, with own defaults."""
     parser.option("--store", "DB", "the SQLite file; the same command resumes it", required=True)
     parser.option("--runs --seeds", "N", "independent runs of each case", int, default=runs)
     parser.add_options(FOR_RUNS, max_steps=max_steps)
-    parser.option("--scheduler", "ADDRESS", "run on this Dask cluster instead")
-    parser.add_algorithm_parameters(RULES)
+    parser.add_scheduler()
+    parser.add_algorithm_parameters(RULES if runs else ALGORITHMS)
 
 
 def experiment_options(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -21,6 +24,19 @@ def experiment_options(arguments: argparse.Namespace) -> dict[str, Any]:
     names = "store", "runs", *FOR_RUNS
     options = {name: getattr(arguments, name) for name in names}
     return {**options, "client": arguments.scheduler, **algorithm_parameters(arguments)}
+
+
+def add_table_options(parser: Parser) -> None:
+    about = "a table's lengths, by heading or number; a store's flips, steps or seconds"
+    parser.option("--column", "NAME", about)
+    parser.option("--limit", "X", "where the table's runs were cut off, in its unit", float)
+    parser.option("--decimal", "MARK", "the table's decimal mark, . or ,", choices=(".", ","))
+
+
+def checked_limit(arguments: argparse.Namespace) -> float | None:
+    with checking_usage():
+        limit = arguments.limit
+        return None if limit is None else real_number("--limit", limit, 1e-100, 1e99)
 
 
 def add_test_options(parser: Parser) -> None:
@@ -31,9 +47,7 @@ def add_test_options(parser: Parser) -> None:
 
 
 def checked_test_options(arguments: argparse.Namespace) -> tuple[str, int, int]:
-    from oraclesat.cli.options import checking_usage
     from oraclesat.lab.statistics.fitting import FAMILIES
-    from oraclesat.support.errors import one_of, whole_number
     from oraclesat.support.seeds import choose_seed
 
     with checking_usage():

@@ -2,10 +2,15 @@
 
 import json
 
-from oraclesat.cli.experiment import add_test_options, checked_test_options
-from oraclesat.cli.options import Parser, UsageError, checking_usage
+from oraclesat.cli.experiment import (
+    add_table_options,
+    add_test_options,
+    checked_limit,
+    checked_test_options,
+)
+from oraclesat.cli.options import Parser, UsageError
 from oraclesat.cli.printing import emit, tell, warning_printer
-from oraclesat.support.errors import InputError, printable, quoted, real_number
+from oraclesat.support.errors import InputError, printable, quoted
 from oraclesat.support.tables import aligned
 from oraclesat.support.timing.deadline import Deadline
 
@@ -15,30 +20,22 @@ _MAX_DATASETS = 50
 def run(words: list[str]) -> int:
     parser = Parser("fit", "Fit runtime distributions, test them, and advise on restarts.")
     parser.add_input("source", "DB|CSV", "a store, or a table of run lengths")
-    parser.option(
-        "--column",
-        "NAME",
-        "a table's lengths, by heading or number; a store's flips, steps or seconds",
-    )
-    parser.option("--limit", "X", "where the table's runs were cut off, in its unit", float)
-    parser.option("--decimal", "MARK", "the table's decimal mark, . or ,", choices=(".", ","))
+    add_table_options(parser)
     parser.option("--select", "TEXT", "only datasets with TEXT in their name", action="append")
     add_test_options(parser)
     parser.flag("--json", "print one JSON object")
     arguments = parser.parse_args(words)
-    test_options, limit = checked_test_options(arguments), arguments.limit
-    with checking_usage():
-        limit = None if limit is None else real_number("--limit", limit, 1e-100, 1e99)
+    test_options, limit = checked_test_options(arguments), checked_limit(arguments)
 
     from oraclesat.lab.experiments.results import read_experiment
     from oraclesat.lab.experiments.store import is_store
     from oraclesat.lab.statistics.analysis import analyse
     from oraclesat.lab.statistics.datasets import datasets_of
-    from oraclesat.lab.statistics.run_files import read_run_file
+    from oraclesat.lab.statistics.run_files import RunFile
 
     if not is_store(arguments.source):
         reading = arguments.column, arguments.decimal, limit, warning_printer(Deadline())
-        datasets = read_run_file(arguments.source, *reading)
+        datasets = RunFile(arguments.source, *reading).datasets()
     elif limit or arguments.decimal:
         raise UsageError("--limit and --decimal are for a table, not a store")
     else:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from oraclesat.solver.result import MaxsatResult
 
 _EXIT_CODES = {"OPTIMUM": 30, "SATISFIABLE": 10, "UNSATISFIABLE": 20, "UNKNOWN": 0}
-_FLAGS = [name for name in FOR_MAXSAT if name != "progress"]
+_FLAGS = [name for name in FOR_MAXSAT if name not in ("progress", "client")]
 _STATISTICS = ("algorithm", "lower_bound", "steps", "flips", "search_seconds")
 
 
@@ -27,6 +27,7 @@ def run(words: list[str]) -> int:
     parser.add_input("file", "FILE", "WCNF, or CNF whose clauses are all soft; plain or compressed")
     parser.add_strictness()
     parser.add_options(_FLAGS)
+    parser.add_scheduler()
     parser.option("--start", "SOLUTION", "begin from this solver's output, or list of literals")
     parser.flag("-q --quiet", "print only the o, s and v lines")
     parser.flag("--verbose", "print the formula's features, the plan, and where the work went")
@@ -36,7 +37,9 @@ def run(words: list[str]) -> int:
         raise UsageError("only one of the two files can be standard input")
     with checking_usage():
         deadline = Deadline(arguments.timeout, progress=not arguments.quiet)
-        options = Options.of({name: getattr(arguments, name) for name in _FLAGS})
+        options = Options.of(
+            {name: getattr(arguments, name) for name in _FLAGS}, client=arguments.scheduler
+        )
 
     def read() -> tuple["WeightedFormula", Iterable[int] | None]:
         from oraclesat.formula.solution import read_solution

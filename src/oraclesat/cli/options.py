@@ -95,6 +95,9 @@ class Parser(argparse.ArgumentParser):
     def add_seed(self) -> None:
         self.add_options(["seed"])
 
+    def add_scheduler(self) -> None:
+        self.option("--scheduler", "ADDRESS", "run on this Dask cluster instead")
+
     def add_output(self) -> None:
         self.option("-o --output", "FILE", "where to write (default: standard output)")
 
@@ -155,7 +158,7 @@ def read_formula(
     from oraclesat.formula.dimacs import read_with_deadline
 
     return read_with_deadline(
-        file or arguments.file, *_strictness(arguments), warning_printer(deadline), deadline
+        file or arguments.file, *strictness(arguments), warning_printer(deadline), deadline
     )
 
 
@@ -163,11 +166,11 @@ def read_weighted_formula(arguments: argparse.Namespace, deadline: "Deadline") -
     from oraclesat.formula.wcnf import read_weighted_with_deadline
 
     return read_weighted_with_deadline(
-        arguments.file, *_strictness(arguments), warning_printer(deadline), deadline
+        arguments.file, *strictness(arguments), warning_printer(deadline), deadline
     )
 
 
-def _strictness(arguments: argparse.Namespace) -> tuple[bool, bool]:
+def strictness(arguments: argparse.Namespace) -> tuple[bool, bool]:
     if arguments.strict and arguments.relaxed:
         raise UsageError("--strict and --relaxed exclude each other")
     return arguments.strict, arguments.relaxed

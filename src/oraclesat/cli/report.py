@@ -1,20 +1,41 @@
 """`oraclesat report`."""
 
-from oraclesat.cli.experiment import add_test_options, checked_test_options
-from oraclesat.cli.options import Parser, check_output
+from oraclesat.cli.experiment import (
+    add_table_options,
+    add_test_options,
+    checked_limit,
+    checked_test_options,
+)
+from oraclesat.cli.options import Parser, UsageError, check_output
+from oraclesat.cli.printing import warning_printer
+from oraclesat.support.timing.deadline import Deadline
 
 
 def run(words: list[str]) -> int:
     parser = Parser("report", "Write an experiment as one self-contained HTML page.")
-    parser.option("store", "DB", "from hardness or compare")
+    parser.option("source", "DB|CSV", "a store from hardness or compare, or a table of runs")
     parser.option("-o --output", "FILE", "the page", required=True)
     parser.option("--figures", "DIR", "also write each figure there, as PNG and PDF")
+    add_table_options(parser)
     add_test_options(parser)
     arguments = parser.parse_args(words)
-    check_output(arguments.output, arguments.store, stream=False)
-    test_options = checked_test_options(arguments)
+    check_output(arguments.output, arguments.source, stream=False)
+    test_options, limit = checked_test_options(arguments), checked_limit(arguments)
 
+    from oraclesat.lab.experiments.results import read_experiment
+    from oraclesat.lab.experiments.store import is_store
+    from oraclesat.lab.report.findings import findings_of_store, findings_of_table
     from oraclesat.lab.report.page import write_report
+    from oraclesat.lab.statistics.run_files import RunFile
 
-    write_report(arguments.store, arguments.output, arguments.figures, *test_options)
+    if not is_store(arguments.source):
+        warn = warning_printer(Deadline())
+        reading = arguments.column, arguments.decimal, limit, warn
+        file = RunFile(arguments.source, *reading, prefers_time=True)
+        findings = findings_of_table(file, limit, warn, test_options)
+    elif limit or arguments.decimal or arguments.column:
+        raise UsageError("--column, --limit and --decimal are for a table, not a store")
+    else:
+        findings = findings_of_store(read_experiment(arguments.source), test_options)
+    write_report(findings, arguments.output, arguments.figures)
     return 0

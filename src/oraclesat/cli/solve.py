@@ -51,6 +51,7 @@ def _parse(words: list[str]) -> argparse.Namespace:
     )
     parser.option("second", "SEED|PROOF|RESULT", about, nargs="?")
     parser.add_options(_FLAGS)
+    parser.add_scheduler()
     parser.option("--trajectory", "FILE", "write the counts of violated clauses as CSV")
     parser.option("--trajectory-every", "N", "steps between those counts", integer, default=1)
     parser.flag("-q --quiet", "print only the s and v lines")
@@ -68,7 +69,7 @@ def _parse(words: list[str]) -> argparse.Namespace:
     if arguments.proof:
         check_proof_name(arguments.proof)
     for output in (arguments.trajectory, arguments.proof):
-        check_output(output, arguments.file, arguments.oracle, stream=False)
+        check_output(output, arguments.file, arguments.oracle, arguments.plan, stream=False)
     outputs = [arguments.trajectory, arguments.proof, arguments.result_file]
     files = [os.path.realpath(each) for each in outputs if each]
     if any(files.count(each) > 1 for each in set(files) - {os.path.realpath(os.devnull)}):
@@ -82,7 +83,7 @@ def _take_second_word(arguments: argparse.Namespace, parser: Parser) -> None:
         set_once(arguments, "proof", word, "proof files")
         return
     if not _NUMBER.fullmatch(word):
-        check_result_file(word, arguments.file, arguments.oracle, arguments.pool)
+        check_result_file(word, arguments.file, arguments.oracle, arguments.pool, arguments.plan)
         arguments.result_file = word
         return
     try:
@@ -102,6 +103,7 @@ def _options(arguments: argparse.Namespace) -> Options:
             alfa=extension if arguments.alfa else None,
             trajectory=arguments.trajectory_every if arguments.trajectory else None,
             progress=not arguments.quiet,
+            client=arguments.scheduler,
         )
 
 

@@ -1,8 +1,8 @@
 """Reading DIMACS CNF as people save it."""
 
 import contextlib
+import functools
 import re
-import warnings
 from collections.abc import Callable, Iterator
 from typing import NoReturn, TypeVar
 
@@ -12,10 +12,10 @@ from oraclesat.formula.formula import Formula
 from oraclesat.formula.limits import MAX_CLAUSES, MAX_LITERALS, MAX_VARIABLES
 from oraclesat.formula.tokenizer import BLANKS, Cursor, tokenize
 from oraclesat.support.arrays import Array
-from oraclesat.support.errors import InputError, InputWarning, quoted
+from oraclesat.support.errors import InputError, quoted
 from oraclesat.support.files.text import Readable, name_of, text_chunks
-from oraclesat.support.processes.host import stderr_may_fail
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.warning import with_warnings
 
 # A line up to this length reaches the parser in one piece. The header and any word must fit.
 _WHOLE_LINE_BYTES = 1 << 16
@@ -38,18 +38,7 @@ def read(source: Readable, *, strict: bool = False, relaxed: bool = False) -> Fo
     >>> list(read(io.StringIO("p cnf 2 2\\n1 -2 0\\n2 0\\n")))
     [[1, -2], [2]]
     """
-    return with_warnings(read_with_deadline, source, strict, relaxed)
-
-
-def with_warnings(reader: Callable[..., Parsed], source: Readable, *strictness: bool) -> Parsed:
-    """Run `reader` for a public function, and issue its warnings at that function's caller."""
-    flaws: list[str] = []
-    with Deadline(progress=True) as deadline:
-        formula = reader(source, *strictness, flaws.append, deadline)
-    for flaw in flaws:
-        with stderr_may_fail():
-            warnings.warn(flaw, InputWarning, stacklevel=3)
-    return formula
+    return with_warnings(functools.partial(read_with_deadline, source, strict, relaxed))
 
 
 def read_with_deadline(

@@ -1,12 +1,13 @@
 """Reading WCNF, with `h` for hard clauses or with a header that gives their weight."""
 
+import functools
 import re
 from collections.abc import Callable
 
 import numpy as np
 
 from oraclesat.formula.decimals import DECIMAL, exact_value, is_whole
-from oraclesat.formula.dimacs import Parser, parse, with_warnings
+from oraclesat.formula.dimacs import Parser, parse
 from oraclesat.formula.formula import Formula
 from oraclesat.formula.limits import MAX_TOTAL_WEIGHT, MAX_VARIABLES
 from oraclesat.formula.names import is_named
@@ -16,6 +17,7 @@ from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, quoted
 from oraclesat.support.files.text import Readable, name_of
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.warning import with_warnings
 
 _HEADER = re.compile(
     rb"p\s+wcnf\s+\+?(\d{1,30})\s+\+?(\d{1,30})(?:\s+\+?(%s))?\s*(c.*)?" % DECIMAL.encode(),
@@ -34,7 +36,7 @@ def read_weighted(
     >>> read_weighted(io.StringIO("h -1 -2 0\\n3 1 0\\n5 2 0\\n"))
     <WeightedFormula: 2 variables, 1 hard and 2 soft clauses>
     """
-    return with_warnings(read_weighted_with_deadline, source, strict, relaxed)
+    return with_warnings(functools.partial(read_weighted_with_deadline, source, strict, relaxed))
 
 
 def read_weighted_with_deadline(

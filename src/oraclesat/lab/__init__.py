@@ -8,18 +8,21 @@ from typing import TYPE_CHECKING
 from oraclesat.support.lazy import lazy_attributes
 
 if TYPE_CHECKING:
-    from oraclesat.lab.experiments.designs import compare, hardness
+    from oraclesat.lab.comparing import compare
+    from oraclesat.lab.experiments.designs import hardness
     from oraclesat.lab.experiments.results import read_runs
     from oraclesat.lab.filtering import FilterRates, filter_rates
     from oraclesat.lab.statistics.fitting import Fit, fit
     from oraclesat.lab.statistics.goodness import GoodnessOfFit, goodness_of_fit
     from oraclesat.lab.statistics.restarts import RestartAdvice, restart_advice
+    from oraclesat.lab.summary import Results
 
 __all__ = [
     "FilterRates",
     "Fit",
     "GoodnessOfFit",
     "RestartAdvice",
+    "Results",
     "compare",
     "filter_rates",
     "fit",
@@ -34,7 +37,9 @@ if not TYPE_CHECKING:
     __getattr__ = lazy_attributes(
         globals(),
         {
-            "experiments.designs": ("compare", "hardness"),
+            "comparing": ("compare",),
+            "summary": ("Results",),
+            "experiments.designs": ("hardness",),
             "experiments.results": ("read_runs",),
             "filtering": ("FilterRates", "filter_rates"),
             "statistics.fitting": ("Fit", "fit"),

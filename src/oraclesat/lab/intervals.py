@@ -1,5 +1,6 @@
-"""The studentised bootstrap, whose intervals hold for few and for skewed values."""
+"""Confidence intervals: Student's for few values, and the studentised bootstrap for skewed ones."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 from oraclesat.support.arrays import Array
 
 CONFIDENCE = 0.95
-# A unit is what the bootstrap resamples: a formula, a variant or a batch of runs.
+# A unit is what the bootstrap resamples, such as a variant.
 LEAST_UNITS = 5
 # Up to this share of runs cut off at a limit, benchmarks/calibration.py finds little bias.
 MOST_TRUSTED_CUT = 0.1
@@ -20,6 +21,22 @@ class Estimate(NamedTuple):
     value: float
     low: float
     high: float
+
+
+def student_interval(value: float, influences: Array) -> Estimate:
+    """For an estimate that moves as the mean of the units' `influences` does."""
+    if (count := len(influences)) < 2:
+        return Estimate(value, -math.inf, math.inf)
+    margin = student_quantile(count - 1) * float(influences.std(ddof=1)) / math.sqrt(count)
+    return Estimate(value, value - margin, value + margin)
+
+
+def student_quantile(freedom: int) -> float:
+    """The bound on the size of Student's t at `CONFIDENCE`. `compare` must work without SciPy."""
+    # With t = sqrt(freedom) * tan(angle), the angle's density is a power of its cosine.
+    edges = np.linspace(0, min(math.pi / 2, 10 / math.sqrt(freedom)), 4001)
+    shares = np.cumsum(np.cos((edges[1:] + edges[:-1]) / 2) ** (freedom - 1))
+    return math.sqrt(freedom) * math.tan(np.interp(CONFIDENCE * shares[-1], shares, edges[1:]))
 
 
 def bootstrap_interval(

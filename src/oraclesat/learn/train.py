@@ -1,7 +1,7 @@
 """The function `train`."""
 
+import functools
 import os
-import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Unpack
@@ -12,12 +12,11 @@ from oraclesat.learn.labels import Given
 from oraclesat.learn.settings import Settings, TrainKeywords, checked_settings
 from oraclesat.learn.verdict import TrainingVerdict
 from oraclesat.support.containers import refuse_unordered
-from oraclesat.support.errors import InputError, InputWarning, quoted, require_extra
+from oraclesat.support.errors import InputError, quoted, require_extra
 from oraclesat.support.files.compression import check_name
 from oraclesat.support.files.destinations import check_writable
 from oraclesat.support.files.output import PathLike
-from oraclesat.support.processes.host import stderr_may_fail
-from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.warning import with_warnings
 
 
 def train(
@@ -42,16 +41,9 @@ def train(
 
     from oraclesat.learn.training import run_training
 
-    flaws: list[str] = []
-    try:
-        with Deadline(progress=True) as deadline:
-            return run_training(
-                given, Path(output), checked, lambda _: None, flaws.append, deadline
-            )
-    finally:
-        for flaw in flaws:
-            with stderr_may_fail():
-                warnings.warn(flaw, InputWarning, stacklevel=2)
+    return with_warnings(
+        functools.partial(run_training, given, Path(output), checked, lambda _: None)
+    )
 
 
 def _listed(formulas: "PathLike | Iterable[PathLike | FormulaLike]") -> list[Given]:

@@ -19,7 +19,7 @@ from oraclesat.support.files.output import PathLike
 from oraclesat.support.timing.deadline import Deadline
 
 OracleLike: TypeAlias = (
-    PathLike | Sequence[float] | Array | Oracle | Callable[[Formula], Any] | None
+    PathLike | Sequence[float] | Array | Oracle | Guide | Callable[[Formula], Any] | None
 )
 
 # The network that `gnn` was in versions 0.1.0 and 0.2.0. Their stores still need it to resume.
@@ -28,6 +28,8 @@ FIRST_GNN = Path(__file__).parent / "network" / "format1" / "default.safetensors
 
 def guide_for(oracle: OracleLike, formula: Formula) -> Guide:
     """The oracle is checked as far as is possible without computing its marginals."""
+    if isinstance(oracle, Guide):
+        return oracle
     if oracle is None or (isinstance(oracle, str) and oracle == "uniform"):
         return Guide("uniform", identity="uniform")
     if isinstance(oracle, str) and oracle in COMPUTED:

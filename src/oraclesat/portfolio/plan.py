@@ -5,7 +5,6 @@ It is a plain value. It holds no code, so it can be compared, written as JSON an
 
 import dataclasses
 from collections.abc import Mapping
-from typing import Any, Self
 
 # In place of a strategy's name: the walk that ran before the formula was simplified goes on.
 FIRST_WALK = "first walk"
@@ -39,12 +38,3 @@ class Plan:
     # divides the work between those two sides, and a share counts only within its side. With None,
     # the shares alone divide the work.
     cdcl_log_odds: float | None = None
-
-    def as_json(self) -> dict[str, Any]:
-        """Lists, dictionaries and scalars alone, for `json.dump`."""
-        entries = [vars(each) | {"settings": dict(each.settings)} for each in self.entries]
-        return vars(self) | {"entries": entries}
-
-    @classmethod
-    def from_json(cls, value: Mapping[str, Any]) -> Self:
-        return cls(**{**value, "entries": tuple(Entry(**each) for each in value["entries"])})

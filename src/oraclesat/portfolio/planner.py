@@ -28,7 +28,9 @@ def first_walk(task: Task) -> tuple[Slot, float]:
 
     It alone has the user's restarts and trajectory.
     """
-    options = dataclasses.replace(task.options, proof=None, algorithm=PROBSAT["algorithm"])
+    options = dataclasses.replace(
+        task.options, proof=None, plan=None, algorithm=PROBSAT["algorithm"]
+    )
     work = SLICE_WORK + 5 * len(task.reduction.formula.literals)
     return Slot(Walk(options.name(), task._replace(options=options))), work
 

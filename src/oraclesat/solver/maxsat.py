@@ -1,5 +1,6 @@
 """The function `maxsat`."""
 
+import contextlib
 from collections.abc import Callable, Iterable
 from typing import Unpack
 
@@ -9,10 +10,9 @@ from oraclesat.formula.formula import checked_model, concatenated
 from oraclesat.formula.index import index_clauses
 from oraclesat.formula.weighted import WeightedFormula, WeightedLike, as_weighted
 from oraclesat.oracles.given import guide_for
-from oraclesat.portfolio.default_plan import default_plan
 from oraclesat.portfolio.planner import PlanMaker
-from oraclesat.solver.pipeline import Pipeline
-from oraclesat.solver.reporting import maxsat_result
+from oraclesat.solver.pipeline import Pipeline, with_plan_read
+from oraclesat.solver.reporting import Search, maxsat_result
 from oraclesat.solver.result import MaxsatResult
 from oraclesat.strategies.keywords import MaxsatKeywords
 from oraclesat.strategies.options import FOR_MAXSAT, Options, takes_options
@@ -53,31 +53,42 @@ def run_maxsat(
     options: Options,
     deadline: Deadline,
     on_improvement: Callable[[MaxsatResult], object] | None = None,
-    make_plan: PlanMaker = default_plan,
+    make_plan: PlanMaker | None = None,
     explain: Callable[[str], None] | None = None,
 ) -> MaxsatResult:
     """`read` gives the formula, and the literals to start from if there are any."""
-    started = deadline.clock.now()
+    started, options = deadline.clock.now(), with_plan_read(options)
 
     def read_problem() -> Problem:
         nonlocal started
         formula, start = read()
         started = deadline.clock.now()
-        return Problem(
-            formula.hard, formula, _start_probabilities(formula, start, options, deadline)
-        )
+        return weighted_problem(formula, start, options, deadline)
 
     def result() -> MaxsatResult:
-        return maxsat_result(pipeline, deadline.clock.now() - started)
+        return maxsat_result(search, deadline.clock.now() - started)
 
     announce = (lambda: on_improvement(result())) if on_improvement else None
-    with Pipeline(options, deadline, make_plan, announce, explain) as pipeline:
+    with contextlib.ExitStack() as stack:
+        search: Search
+        if options.client is None:
+            search = stack.enter_context(Pipeline(options, deadline, make_plan, announce, explain))
+        else:
+            from oraclesat.solver.cluster.search import ClusterSearch
+
+            search = ClusterSearch(options, deadline, announce)
         try:
-            pipeline.run(read_problem)
+            search.run(read_problem)
         except KeyboardInterrupt:
-            if pipeline.store.values is None:
+            if search.store.values is None:
                 raise
     return result()
+
+
+def weighted_problem(
+    formula: WeightedFormula, start: Iterable[int] | None, options: Options, deadline: Deadline
+) -> Problem:
+    return Problem(formula.hard, formula, _start_probabilities(formula, start, options, deadline))
 
 
 def _start_probabilities(

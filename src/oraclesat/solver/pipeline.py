@@ -1,6 +1,8 @@
 """From a formula to a store of its solutions: the one pipeline, for SAT and MaxSAT alike."""
 
+import collections
 import contextlib
+import dataclasses
 import itertools
 from collections.abc import Callable, Iterator
 from typing import Self
@@ -13,15 +15,25 @@ from oraclesat.portfolio.features import measure
 from oraclesat.portfolio.planner import PlanMaker, first_walk, named_algorithm, planned
 from oraclesat.portfolio.prefetch import prefetching
 from oraclesat.portfolio.scheduler import Scheduler, Slot
+from oraclesat.solver.reporting import Totals
 from oraclesat.strategies.budget import StepBudget
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
 from oraclesat.strategies.solutions import SolutionStore
-from oraclesat.strategies.strategy import Strategy, Task
+from oraclesat.strategies.strategy import Statistics, Strategy, Task
 from oraclesat.strategies.trivial import decide_if_trivial
 from oraclesat.support.processes.cores import available_cores
 from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.rules.custom_errors import rule_errors_reported
+
+
+def with_plan_read(options: Options) -> Options:
+    """The options with a `SavedPlan` in place of the path or the content of a plan."""
+    if options.plan is None:
+        return options
+    from oraclesat.portfolio.saved_plan import saved_plan
+
+    return dataclasses.replace(options, plan=saved_plan(options.plan))
 
 
 class Pipeline:
@@ -31,16 +43,22 @@ class Pipeline:
         self,
         options: Options,
         deadline: Deadline,
-        make_plan: PlanMaker = default_plan,
+        make_plan: PlanMaker | None = None,
         on_improvement: Callable[[], object] | None = None,
         explain: Callable[[str], None] | None = None,
     ) -> None:
-        """`explain` is given lines that tell the features, the plan and where the work went."""
+        """`explain` is given lines that tell the features, the plan and where the work went.
+
+        The options have been through `with_plan_read`.
+        """
         self.options, self.deadline, self._explain = options, deadline, explain
         self.store = SolutionStore(on_improvement)
         # One for the hard clauses, and for MaxSAT a second one.
         self.schedulers: list[Scheduler] = []
-        self._make_plan, self._is_auto = make_plan, options.algorithm == "auto"
+        self._make_plan = make_plan or options.plan or default_plan
+        self._is_auto = options.algorithm == "auto"
+        # Called after each slice of work. If it gives true, the search ends.
+        self.has_done_enough: Callable[[], bool] = bool
         self._threads = options.threads or (available_cores() if self._is_auto else 1)
         self._budget, self._cleanup = StepBudget(options.max_steps), contextlib.ExitStack()
 
@@ -50,7 +68,7 @@ class Pipeline:
     def __exit__(self, *_: object) -> None:
         self._cleanup.close()
         # The callback refers to this pipeline, and the cycle would keep every search's memory.
-        self.store.on_improvement = None
+        self.store.on_improvement, self.has_done_enough = None, bool
 
     def run(self, read: Callable[[], Problem]) -> None:
         """Decide the hard clauses, and then lower the cost if there are soft ones.
@@ -82,7 +100,7 @@ class Pipeline:
                     scheduler, task._replace(reduction=simplified, guide=guide), first
                 )
 
-            if store.values is None or store.is_optimal():
+            if store.values is None or store.is_optimal() or self.has_done_enough():
                 return
             with self._stage("maxsat", store.is_optimal) as scheduler:
                 objective = store.problem.objective(scheduler.deadline)
@@ -109,7 +127,14 @@ class Pipeline:
     def _stage(
         self, name: str, is_done: Callable[[], bool], has_first_walk: bool = False
     ) -> Iterator[Scheduler]:
-        scheduler = Scheduler(name, self._threads, self.deadline, is_done, self.store.describe)
+        is_enough = self.has_done_enough
+        scheduler = Scheduler(
+            name,
+            self._threads,
+            self.deadline,
+            lambda: is_enough() or is_done(),
+            self.store.describe,
+        )
         self.schedulers.append(scheduler)
         with scheduler, prefetching(scheduler, has_first_walk):
             yield scheduler
@@ -121,3 +146,16 @@ class Pipeline:
 
     def strategies(self) -> list[Strategy]:
         return [slot.strategy for scheduler in self.schedulers for slot in scheduler.slots]
+
+    def totals(self) -> Totals:
+        strategies, seconds = self.strategies(), sum(each.seconds for each in self.schedulers)
+        return Totals(sum(x.steps for x in strategies), sum(x.flips for x in strategies), seconds)
+
+    def statistics(self) -> Statistics:
+        strategies, finder = self.strategies(), self.store.best_finder()
+        reports, counts = [each.statistics() for each in strategies], collections.Counter[str]()
+        for report in reports:
+            counts.update(report.counts)
+        best = [x for x, each in zip(reports, strategies, strict=True) if each.finder == finder]
+        trajectory = next((x.trajectory for x in best + reports if x.trajectory is not None), None)
+        return Statistics(counts, dict(best[0].findings) if best else {}, trajectory)

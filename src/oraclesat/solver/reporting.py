@@ -1,55 +1,74 @@
-"""From a pipeline, however it ended, to the result that the caller gets."""
+"""From a search, however it ended, to the result that the caller gets."""
 
-import collections
 import functools
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
 
 from oraclesat.formula.formula import violated_by
-from oraclesat.solver.pipeline import Pipeline
 from oraclesat.solver.result import MaxsatResult, Result, Status
+from oraclesat.strategies.options import Options
+from oraclesat.strategies.problem import Problem
+from oraclesat.strategies.solutions import SolutionStore
+from oraclesat.strategies.strategy import Statistics
 
 
-def sat_result(pipeline: Pipeline, may_refute: bool = True) -> Result:
+class Totals(NamedTuple):
+    steps: int
+    flips: int
+    seconds: float
+
+
+class Search(Protocol):
+    """On this machine or on a cluster."""
+
+    options: Options
+    store: SolutionStore
+
+    def run(self, read: Callable[[], Problem]) -> None: ...
+
+    def totals(self) -> Totals: ...
+
+    def statistics(self) -> Statistics:
+        """The counts of all strategies, with the findings of the one that did best."""
+
+
+def sat_result(search: Search, may_refute: bool = True) -> Result:
     """Without a model, the result has the assignment that came closest."""
-    store, strategies = pipeline.store, pipeline.strategies()
-    status, finder, values, violated = Status.UNKNOWN, store.finder, store.values, None
+    store, (steps, flips, seconds) = search.store, search.totals()
+    status, finder, values, violated = Status.UNKNOWN, store.best_finder(), store.values, None
     if values is not None:
         status, violated = Status.SATISFIABLE, 0
     elif store.refutation:
         status = Status.UNSATISFIABLE if may_refute else Status.UNKNOWN
     elif store.closest:
         # The finder counted in a reduced formula, and the caller needs the count in the given one.
-        finder, values = store.closest.finder, store.closest.restored()
+        values = store.closest.restored()
         violated = len(violated_by(store.problem.formula, values))
         status = Status.UNKNOWN if violated else Status.SATISFIABLE
-    counts: collections.Counter[str] = collections.Counter()
-    reports = [each.statistics() for each in strategies]
-    for report in reports:
-        counts.update(report.counts)
-    finders = [x for x, each in zip(reports, strategies, strict=True) if each.finder == finder]
-    trajectories = (x.trajectory for x in [*finders, *reports] if values is not None)
+    counts, findings, trajectory = search.statistics()
     return Result(
         status=status,
-        algorithm=finder.name if finder and status != Status.UNKNOWN else pipeline.options.name(),
-        seed=pipeline.options.seed,
-        steps=sum(strategy.steps for strategy in strategies),
-        flips=sum(strategy.flips for strategy in strategies),
+        algorithm=finder.name if finder and status != Status.UNKNOWN else search.options.name(),
+        seed=search.options.seed,
+        steps=steps,
+        flips=flips,
         best_unsatisfied=violated,
-        search_seconds=sum(scheduler.seconds for scheduler in pipeline.schedulers),
-        statistics={**counts, **(finders[0].findings if finders else {})},
-        trajectory=next((each for each in trajectories if each is not None), None),
+        search_seconds=seconds,
+        statistics={**counts, **findings},
+        trajectory=None if values is None else trajectory,
         _values=values,
     )
 
 
-def maxsat_result(pipeline: Pipeline, seconds: float) -> MaxsatResult:
+def maxsat_result(search: Search, seconds: float) -> MaxsatResult:
     """This may be called amid the search too."""
-    store, strategies = pipeline.store, pipeline.strategies()
+    store, totals = search.store, search.totals()
     result = functools.partial(
         MaxsatResult,
         algorithm=store.finder.name if store.finder else "auto",
-        seed=pipeline.options.seed,
-        steps=sum(each.steps for each in strategies),
-        flips=sum(each.flips for each in strategies),
+        seed=search.options.seed,
+        steps=totals.steps,
+        flips=totals.flips,
         search_seconds=seconds,
     )
     if store.values is None:

@@ -5,9 +5,8 @@ from collections.abc import Callable
 from typing import Any, Unpack, overload
 
 from oraclesat.formula.formula import Formula, FormulaLike, as_formula
-from oraclesat.portfolio.default_plan import default_plan
 from oraclesat.portfolio.planner import PlanMaker
-from oraclesat.solver.pipeline import Pipeline
+from oraclesat.solver.pipeline import Pipeline, with_plan_read
 from oraclesat.solver.reporting import sat_result
 from oraclesat.solver.result import Result
 from oraclesat.strategies.keywords import SolveKeywords
@@ -45,10 +44,15 @@ def run_sat(
     read: Callable[[], Formula],
     options: Options,
     deadline: Deadline,
-    make_plan: PlanMaker = default_plan,
+    make_plan: PlanMaker | None = None,
     explain: Callable[[str], None] | None = None,
 ) -> Result:
     """If a proof is wanted, a refutation counts only once its proof has been written."""
+    if (options := with_plan_read(options)).client is not None:
+        from oraclesat.solver.cluster.search import ClusterSearch
+
+        (search := ClusterSearch(options, deadline, None)).run(lambda: Problem(read()))
+        return sat_result(search)
     with contextlib.ExitStack() as stack:
         proof = None
         if options.proof:

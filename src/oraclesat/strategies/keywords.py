@@ -61,10 +61,12 @@ class SolverKeywords(_CommonKeywords, _StepKeywords, total=False):
     timeout: float | None
     complete: bool
     progress: bool
+    plan: str | os.PathLike[str] | Mapping[str, Any] | None
 
 
 class MaxsatKeywords(SolverKeywords, total=False):
     oracle: Any
+    client: Any
 
 
 class SolveKeywords(RunKeywords, MaxsatKeywords, total=False):

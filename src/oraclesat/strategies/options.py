@@ -147,6 +147,15 @@ class Options:
     proof: str | None = _option(
         None, _output, "where auto writes DRAT, if the formula is unsatisfiable", "FILE"
     )
+    plan: Any = _option(
+        None,
+        lambda _, value: value,  # The portfolio, which is a layer above, reads and checks it.
+        "a file from `tune`, which auto follows in place of its default plan",
+        "FILE",
+    )
+    client: Any = _option(
+        None, lambda _, value: value, "a Dask client or a scheduler's address, whose workers search"
+    )
     # The algorithm's own parameters, such as `noise` or `cb`.
     parameters: Mapping[str, Any] = dataclasses.field(default_factory=dict)
 
@@ -161,6 +170,10 @@ class Options:
                 raise InputError(f"{self.name()} takes no {name.replace('_', ' ')}")
         if self.proof and self.algorithm != "auto":
             raise InputError(f"{self.name()} cannot give a proof; only auto can")
+        if self.plan is not None and self.algorithm != "auto":
+            raise InputError(f"{self.name()} follows no plan; only auto does")
+        if self.client is not None and (self.proof or self.trajectory):
+            raise InputError("a search on a cluster gives no proof and no trajectory")
         if self.alfa and self.trajectory:
             raise InputError("a trajectory cannot follow Alfa from one formula to the next")
         keep("parameters", self._checked_parameters())
@@ -203,6 +216,7 @@ ABOUT: dict[str, About] = {
 }
 FOR_RUNS = [name for name, about in ABOUT.items() if about.for_runs]
 FOR_MAXSAT = ["oracle", "seed", "max_steps", "timeout", "threads", "complete", "progress"]
+FOR_MAXSAT += ["plan", "client"]
 
 
 def takes_options(names: Collection[str]) -> Callable[[Function], Function]:

@@ -58,16 +58,22 @@ class StrategyRow(NamedTuple):
     # Whether `complete=False` leaves it out.
     uses_cdcl: bool = False
     side: Side = Side.SEARCH
+    # Whether it takes the settings of a local search, such as `algorithm`.
+    runs_walks: bool = False
+    # Whether it belongs to the stage of MaxSAT that begins once there is a solution.
+    lowers_cost: bool = False
+    # Whether a copy with another seed does other work.
+    is_randomised: bool = True
 
 
 STRATEGIES = {
-    "walk": StrategyRow("walk"),
-    "surveys": StrategyRow("surveys.strategy"),
+    "walk": StrategyRow("walk", runs_walks=True),
+    "surveys": StrategyRow("surveys.strategy", runs_walks=True),
     # What speaks for CDCL against the walks says nothing against decoding or Gaussian elimination.
-    "planted": StrategyRow("planted", side=Side.NEITHER),
-    "network": StrategyRow("network", side=Side.NEITHER),
-    "parity": StrategyRow("parity.strategy", side=Side.NEITHER),
-    "symmetry": StrategyRow("symmetry.strategy"),
+    "planted": StrategyRow("planted", side=Side.NEITHER, runs_walks=True),
+    "network": StrategyRow("network", side=Side.NEITHER, runs_walks=True),
+    "parity": StrategyRow("parity.strategy", side=Side.NEITHER, is_randomised=False),
+    "symmetry": StrategyRow("symmetry.strategy", runs_walks=True),
     "cdcl": StrategyRow(
         "cdcl",
         (
@@ -77,7 +83,7 @@ STRATEGIES = {
         uses_cdcl=True,
         side=Side.CDCL,
     ),
-    "guided cdcl": StrategyRow("guided_cdcl", uses_cdcl=True),
+    "guided cdcl": StrategyRow("guided_cdcl", uses_cdcl=True, runs_walks=True),
     "cost walk": StrategyRow(
         "maxsat.walk",
         (
@@ -85,9 +91,10 @@ STRATEGIES = {
             Parameter("additive", bool, "whether `weighting` adds to soft weights or scales them"),
             Parameter("stall_steps", int, "steps with no improvement that end a run", 1),
         ),
+        lowers_cost=True,
     ),
-    "neighbourhood": StrategyRow("maxsat.neighbourhood", uses_cdcl=True),
-    "rc2": StrategyRow("maxsat.rc2", uses_cdcl=True),
+    "neighbourhood": StrategyRow("maxsat.neighbourhood", uses_cdcl=True, lowers_cost=True),
+    "rc2": StrategyRow("maxsat.rc2", uses_cdcl=True, lowers_cost=True, is_randomised=False),
 }
 
 

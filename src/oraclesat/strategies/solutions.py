@@ -132,6 +132,10 @@ class SolutionStore:
         """Whether it is known if the hard clauses have a model."""
         return self.values is not None or self.refutation is not None
 
+    def best_finder(self) -> Finder | None:
+        """Of the solution or the refutation, or else of the closest assignment."""
+        return self.finder or (closest.finder if (closest := self.closest) else None)
+
     def is_optimal(self) -> bool:
         return self.cost == self.lower_bound
 

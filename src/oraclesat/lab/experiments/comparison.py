@@ -23,9 +23,13 @@ class Configuration(NamedTuple):
     """One algorithm under one oracle, with its runs."""
 
     name: str
-    # The keys are the seeds of the cases, which identify the formulas.
+    # The keys identify the formulas.
     cases: dict[str, Case]
     runs: dict[str, Array]
+
+    def solved(self) -> set[str]:
+        """The formulas whose median run is solved, which takes more than half of the runs."""
+        return {formula for formula, own in self.runs.items() if own["solved"].mean() > 0.5}
 
     def medians(self, measure: str) -> tuple[Array, Array]:
         """For each formula, what its median run spent, and whether that one was solved."""
@@ -50,7 +54,7 @@ class Pair(NamedTuple):
     second: Configuration
     # For each formula, the runs that both have made.
     runs: list[tuple[Array, Array]]
-    # How many formulas both solve in some run, and how many only one of them solves.
+    # How many formulas both solve, and how many only one of them solves.
     both: int
     only_first: int
     only_second: int
@@ -102,14 +106,13 @@ class Comparison(NamedTuple):
 def comparison_of(experiment: Experiment) -> Comparison:
     found: dict[str, Configuration] = {}
     for case, runs in zip(experiment.cases, experiment.runs_by_case(), strict=True):
-        own = found.setdefault(
-            name := f"{case.algorithm}, {case.oracle}", Configuration(name, {}, {})
-        )
-        own.cases[case.seed], own.runs[case.seed] = case, runs
+        own = found.setdefault(case.label(), Configuration(case.label(), {}, {}))
+        formula = f"{case.seed} {case.formula}"
+        own.cases[formula], own.runs[formula] = case, runs
     measures = experiment.measures()
     ranked = sorted(
         found.values(),
-        key=lambda each: (-each.medians("steps")[1].mean(), each.typical(measures[-1])),
+        key=lambda each: (-len(each.solved()) / len(each.runs), each.typical(measures[-1])),
     )
     pairs = [_paired(*two, measures) for two in itertools.combinations(ranked, 2)]
     pairs = [pair.swapped() if pair.swapped().is_won() else pair for pair in pairs]
@@ -121,16 +124,17 @@ def comparison_of(experiment: Experiment) -> Comparison:
 
 
 def _paired(first: Configuration, second: Configuration, measures: list[str]) -> Pair:
-    runs = []
+    runs, by_solvers = [], collections.defaultdict(list)
+    by_first, by_second = first.solved(), second.solved()
     for formula in (each for each in first.runs if each in second.runs):
         one, other = first.runs[formula], second.runs[formula]
         common, here, there = np.intersect1d(one["run"], other["run"], return_indices=True)
         if len(common):
             runs.append((one[here], other[there]))
-    by_solvers = collections.defaultdict(list)
-    for one, other in runs:
-        by_solvers[int(one["solved"].any()), int(other["solved"].any())].append((one, other))
+            by_solvers[int(formula in by_first), int(formula in by_second)].append(runs[-1])
     both, only_first, only_second = (by_solvers[each] for each in [(1, 1), (1, 0), (0, 1)])
+    # In an unfinished store, the runs that both have made may lack a solved one.
+    both = [two for two in both if all(own["solved"].any() for own in two)]
     ratios = {
         measure: paired_ratio(
             [

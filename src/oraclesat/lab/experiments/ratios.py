@@ -11,9 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oraclesat.lab.intervals import LEAST_UNITS, Estimate, bootstrap_interval
+from oraclesat.lab.intervals import Estimate, student_interval
 from oraclesat.support.arrays import Array
 
+# With fewer formulas, an interval is over the runs; and with fewer runs too, there is none.
+LEAST_FORMULAS = LEAST_RUNS = 3
 _BATCHES = 20
 
 
@@ -32,18 +34,20 @@ def batch_size(runs: int) -> int:
     return -(-runs // _BATCHES)
 
 
-def paired_ratio(pairs: Sequence[tuple[Runs, Runs]], seed: int = 0) -> Estimate:
+def paired_ratio(
+    pairs: Sequence[tuple[Runs, Runs]], least_formulas: int = LEAST_FORMULAS
+) -> Estimate:
     """The geometric mean over the formulas of the first search's cost over the second's.
 
-    Both searches must have solved each formula, and made equally many runs on it. With five
-    formulas or more, the bootstrap resamples formulas, and the interval holds for formulas like
-    these. With fewer it resamples runs, and the interval holds for these formulas alone.
+    Both searches must have solved each formula, and made equally many runs on it. The interval is
+    Student's, on the logarithms. It is over the formulas, and holds for formulas like these. With
+    too few of them it is over the runs, and holds for these formulas alone.
     """
-    if len(pairs) >= LEAST_UNITS:
-        logs = [
-            _log_ratio(np.transpose([*one, *other])[None, :, None])[0][0] for one, other in pairs
-        ]
-        estimate = bootstrap_interval(lambda logs: (logs.mean(axis=1), logs), np.array(logs), seed)
+    if len(pairs) >= least_formulas:
+        logs = np.array(
+            [_log_ratio(np.transpose([*one, *other])[:, None])[0] for one, other in pairs]
+        )
+        estimate = student_interval(float(logs.mean()), logs)
     else:
         most = max(len(one.spent) for one, _ in pairs)
         batches = np.zeros((math.ceil(most / (size := batch_size(most))), len(pairs), 4))
@@ -51,19 +55,19 @@ def paired_ratio(pairs: Sequence[tuple[Runs, Runs]], seed: int = 0) -> Estimate:
             np.add.at(
                 batches[:, formula], np.arange(len(one.spent)) // size, np.transpose([*one, *other])
             )
-        estimate = bootstrap_interval(_log_ratio, batches, seed)
+        value, influences = _log_ratio(batches)
+        estimate = student_interval(value, influences if most >= LEAST_RUNS else influences[:1])
     with np.errstate(over="ignore"):
         return Estimate(*np.exp(estimate).tolist())
 
 
-def _log_ratio(samples: Array) -> tuple[Array, Array]:
-    """For each sample, the mean logarithm of the cost ratio, and each run's influence on it.
+def _log_ratio(runs: Array) -> tuple[float, Array]:
+    """The mean logarithm of the cost ratio, and each run's influence on it.
 
-    The axes are sample, run, formula, and (spent, solved) of the first and then the second search.
+    The axes are run, formula, and (spent, solved) of the first and then the second search.
     """
-    signs, count = np.array([1, -1, -1, 1]), samples.shape[1]
-    means = samples.mean(axis=1, keepdims=True)
-    relative = samples / means
+    signs, means = np.array([1, -1, -1, 1]), runs.mean(axis=0)
+    relative = runs / means
     # The logarithm of a mean of few runs is biased low. The variance term corrects that.
-    logs = np.log(means[:, 0]) + relative.var(axis=1) / (2 * max(1, count - 1))
-    return (logs @ signs).mean(axis=1), (relative @ signs).mean(axis=2)
+    logs = np.log(means) + relative.var(axis=0) / (2 * max(1, len(runs) - 1))
+    return float((logs @ signs).mean()), (relative @ signs).mean(axis=1)

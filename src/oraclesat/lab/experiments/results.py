@@ -1,13 +1,18 @@
 """A store's runs as a table, and as CSV and Parquet files."""
 
+import collections
 import csv
 import io
+import json
+import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from oraclesat.lab.experiments.store import Case, open_store
+from oraclesat.lab.experiments.endings import ANSWERS, Ending, Outcome, cross_checked
+from oraclesat.lab.experiments.store import NO_COUNT, RACE, Case, open_store
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, require_extra
 from oraclesat.support.files.output import PathLike, atomic_output, compressed_output
@@ -33,12 +38,16 @@ class Experiment(NamedTuple):
     # Rows of type `RUN`, sorted by `case`, which is an index into `cases`. Seconds that were not
     # measured are NaN.
     runs: Array
+    # In a race, one for each run.
+    endings: Sequence[Ending] = ()
 
     def runs_by_case(self) -> list[Array]:
         return np.split(self.runs, np.flatnonzero(np.diff(self.runs["case"])) + 1)
 
     def measures(self) -> list[str]:
         """The columns by which runs are compared. The last one decides the ranking."""
+        if self.options.get("kind") == RACE:
+            return ["seconds"]
         return ["steps"] if np.isnan(self.runs["seconds"]).any() else ["steps", "seconds"]
 
     def planned_runs(self) -> int:
@@ -53,7 +62,10 @@ def read_experiment(path: PathLike) -> Experiment:
             runs, cases = np.fromiter(store.runs(), RUN), store.cases()
             options = store.options() or {}
             _check(options, cases)
-        except (ValueError, TypeError, OverflowError) as error:
+            stored = store.endings()
+            keys = runs[["case", "run"]].tolist() if options["kind"] == RACE else []
+            endings = [_ending(*stored[key]) for key in keys]
+        except (ValueError, TypeError, OverflowError, KeyError) as error:
             reraise_if_from_handler(error)
             raise InputError(f"{name_of(path)}: the store is damaged ({error})") from None
     if not len(runs):
@@ -62,13 +74,38 @@ def read_experiment(path: PathLike) -> Experiment:
     by_number = {case.id: case for case in cases}
     if not by_number.keys() >= set(numbers.tolist()):
         raise InputError(f"{name_of(path)}: the store has runs whose case is missing")
-    return Experiment(options, [by_number[number] for number in numbers], runs)
+    experiment = Experiment(options, [by_number[number] for number in numbers], runs)
+    return with_endings(experiment, endings) if endings else experiment
+
+
+def _ending(outcome: str, detail: str, cost: str | None, history: str, megabytes: float) -> Ending:
+    improvements = [(float(seconds), int(each)) for seconds, each in json.loads(history)]
+    exact = None if cost is None else int(cost)
+    return Ending(Outcome(outcome), str(detail), exact, improvements, float(megabytes))
+
+
+def with_endings(experiment: Experiment, endings: list[Ending]) -> Experiment:
+    """A run that another run has shown to be wrong no longer counts as solved."""
+    cases, by_formula = (
+        [experiment.cases[x] for x in experiment.runs["case"]],
+        collections.defaultdict(list),
+    )
+    for row, case in enumerate(cases):
+        by_formula[case.formula].append(row)
+    for rows in by_formula.values():
+        judged = cross_checked([endings[x] for x in rows], [cases[x].label() for x in rows])
+        for row, ending in zip(rows, judged, strict=True):
+            endings[row] = ending
+    experiment.runs["solved"] = [ending.outcome in ANSWERS for ending in endings]
+    return experiment._replace(endings=endings)
 
 
 def _check(options: dict[str, Any], cases: list[Case]) -> None:
     """Check the options and the cases' types, since SQLite lets any column hold any type."""
     if not options.keys() >= {"kind", "runs", "seed"}:
         raise ValueError("an option is missing")
+    if options["kind"] == RACE and not (options["timeout"] > 0 < len(options["algorithms"])):
+        raise ValueError("the race has no limit or no solver")
     for case in cases:
         if list(map(type, case)) != list(Case.__annotations__.values()):
             raise ValueError("a case has a value of the wrong type")
@@ -78,15 +115,26 @@ def _check(options: dict[str, Any], cases: list[Case]) -> None:
 def read_runs(store: PathLike) -> dict[str, Array]:
     """A store's runs as named columns with a row per run, ready for `pandas.DataFrame`.
 
-    A comparison has `seconds` too, unless its store is of format 1.
+    A comparison has `seconds` too, unless its store is of format 1. A race also has `status`,
+    `detail`, `cost` and `megabytes`, and its steps and flips are NaN where they are unknown.
     """
-    _, cases, runs = experiment = read_experiment(store)
-    columns = {}
+    return columns_of(read_experiment(store))
+
+
+def columns_of(experiment: Experiment) -> dict[str, Array]:
+    (_, cases, runs, endings), columns = experiment, {}
     for name, kind in list(Case.__annotations__.items())[1:]:
         values = np.array([getattr(case, name) for case in cases], object if kind is str else kind)
         columns[name] = (values.astype(np.uint64) if name == "seed" else values)[runs["case"]]
     names = "run", "steps", "flips", "solved", *experiment.measures()
-    return columns | {name: runs[name].copy() for name in names}
+    columns |= {name: runs[name].copy() for name in names}
+    if endings:
+        columns |= {x: np.where(runs[x] == NO_COUNT, np.nan, runs[x]) for x in ("steps", "flips")}
+        columns["status"] = np.array([str(each.outcome) for each in endings], object)
+        columns["detail"] = np.array([each.detail or each.dispute for each in endings], object)
+        columns["cost"] = np.array([each.cost for each in endings], object)
+        columns["megabytes"] = np.array([each.megabytes for each in endings], float)
+    return columns
 
 
 def export(store: PathLike, output: PathLike) -> None:
@@ -95,6 +143,9 @@ def export(store: PathLike, output: PathLike) -> None:
         require_extra("lab", "Parquet", "pyarrow")
         import pyarrow.parquet
 
+        if "cost" in columns:
+            costs = [x if x is None or x < 2**64 else None for x in columns["cost"].tolist()]
+            columns["cost"] = pyarrow.array(costs, pyarrow.uint64())
         with atomic_output(output) as stream:
             pyarrow.parquet.write_table(pyarrow.table(columns), stream)
         return
@@ -107,9 +158,10 @@ def export(store: PathLike, output: PathLike) -> None:
 
 
 def _cells(column: Array) -> Any:
+    if column.dtype.kind == "f":
+        return ["" if math.isnan(x) else int(x) if x.is_integer() else x for x in column.tolist()]
     if column.dtype != object:
         return (column.astype(int) if column.dtype == bool else column).tolist()
     # A spreadsheet would evaluate a name that starts like this; the apostrophe keeps it text.
-    return [
-        f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text for text in column
-    ]
+    starts = "=", "+", "-", "@"
+    return [f"'{x}" if isinstance(x, str) and x.lstrip().startswith(starts) else x for x in column]

@@ -7,14 +7,15 @@ from typing import Any, NamedTuple
 
 from oraclesat.formula.formula import Formula
 from oraclesat.formula.index import index_clauses
-from oraclesat.lab.experiments.competitors import AlgorithmLike, competitor_for
-from oraclesat.lab.experiments.execution import execute, workers_for
+from oraclesat.lab.experiments.competitors import AlgorithmLike, competitor_for, options_by_label
+from oraclesat.lab.experiments.execution import RESUMING_ADVICE, execute
 from oraclesat.lab.experiments.store import Case, Store, open_store
-from oraclesat.lab.experiments.tasks import RunsTask, run_task
+from oraclesat.lab.experiments.tasks import RunsTask
 from oraclesat.lab.runs import MAX_RUNS, run_options
+from oraclesat.lab.workers import workers_for
 from oraclesat.oracles.guide import Guide
 from oraclesat.strategies.options import ABOUT, FOR_RUNS, Options
-from oraclesat.support.errors import InputError, quoted, whole_number
+from oraclesat.support.errors import InputError, whole_number
 from oraclesat.support.files.output import PathLike
 from oraclesat.support.seeds import choose_seed
 from oraclesat.support.timing.deadline import Deadline
@@ -54,22 +55,12 @@ class SearchSettings:
         self.runs, self.seed = whole_number("runs", runs, 1, MAX_RUNS), given.get("seed")
         self.common = Options.of({name: given[name] for name in given.keys() & FOR_RUNS})
         self.by_algorithm: dict[str, Options] = {}
-        unused = given.keys() - FOR_RUNS
-        competitors = {algorithm: competitor_for(algorithm) for algorithm in algorithms}
-        for competitor in competitors.values():
-            if competitor.label in self.by_algorithm:
-                raise InputError(f"two of the algorithms are called {quoted(competitor.label)}")
-            names = [*FOR_RUNS, *competitor.parameter_names()]
-            own = {
-                name: value for name, value in given.items() if name in names
-            } | competitor.settings
-            options = self.by_algorithm[competitor.label] = run_options(
-                competitor.algorithm, own, FOR_RUNS
-            )
+        # An algorithm that is given twice counts once.
+        named = [(each, competitor_for(each)) for each in algorithms]
+        competitors = dict(named).values()
+        for label, own in options_by_label(competitors, given).items():
+            options = self.by_algorithm[label] = run_options(own.pop("algorithm"), own, FOR_RUNS)
             state_and_rule(options.algorithm, options.parameters, index_clauses(Formula([[1]])))
-            unused -= own.keys()
-        for name in unused:
-            raise InputError(f"none of the algorithms has a parameter {quoted(name)}")
 
     def has_user_rule(self) -> bool:
         return any(callable(each.algorithm) for each in self.by_algorithm.values())
@@ -99,7 +90,10 @@ def run_experiment(
     size = max(
         1, min(design.most_task_runs, _MOST_TASK_RUNS, design.case_count * runs // _LEAST_TASKS)
     )
-    with workers_for(threads, client) as workers, open_store(path, create=True) as store:
+    with (
+        workers_for(threads, client, advice=RESUMING_ADVICE) as workers,
+        open_store(path, create=True) as store,
+    ):
         stored = store.options() or {}
         seed = choose_seed(stored.get("seed") if settings.seed is None else settings.seed)
         record = {**design.record, **settings.record(), "seed": seed}
@@ -140,8 +134,8 @@ def _check_that_runs_repeat(
     latest = {(case.algorithm, case.oracle): case for case in store.cases()}
     for case in latest.values():
         for run, *stored in store.first_lengths(case.id, _REPEATED_RUNS):
-            lengths, _ = run_task(task_for(case.id, range(run, run + 1)), deadline)
-            if [lengths.steps[0], lengths.flips[0]] != stored:
+            ((_, _, *lengths, _, _),) = task_for(case.id, range(run, run + 1))(deadline).runs
+            if lengths != stored:
                 raise InputError(
                     f"{likely_origin} began the store, whose runs of {case.algorithm} this one "
                     "does not repeat; finish it with that one, or choose another store"

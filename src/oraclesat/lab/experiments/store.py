@@ -15,9 +15,13 @@ from oraclesat.support.files.compression import check_name
 from oraclesat.support.files.output import PathLike
 from oraclesat.support.files.text import name_of
 
-# Format 1 has no seconds. Such a store is read and resumed without conversion, so that the release
-# that wrote it can still open it.
-FORMAT_VERSION = 2
+# Format 1 has no seconds, and format 3 adds the table `endings`. A store is never converted, and
+# only a race is written in format 3, so that earlier releases can open all other stores.
+FORMAT_VERSION, _FORMAT_WITHOUT_ENDINGS = 3, 2
+# The `kind` of an experiment whose runs are whole processes.
+RACE = "race"
+# In place of the steps and the flips of a run that did not tell them.
+NO_COUNT = -1
 _APPLICATION_ID = int.from_bytes(b"OSAT")
 _LEAST_PAGE_BYTES = 512
 _SCHEMA = [
@@ -33,8 +37,11 @@ _SCHEMA = [
         flips INTEGER NOT NULL, solved INTEGER NOT NULL, seconds REAL, PRIMARY KEY (case_id, run)
     ) WITHOUT ROWID""",
     f"PRAGMA application_id = {_APPLICATION_ID}",
-    f"PRAGMA user_version = {FORMAT_VERSION}",
 ]
+_ENDINGS = """CREATE TABLE endings (
+    case_id INTEGER NOT NULL REFERENCES cases, run INTEGER NOT NULL, outcome TEXT NOT NULL,
+    detail TEXT NOT NULL, cost TEXT, history TEXT NOT NULL, megabytes REAL NOT NULL,
+    PRIMARY KEY (case_id, run)) WITHOUT ROWID"""
 
 
 class Case(NamedTuple):
@@ -50,6 +57,20 @@ class Case(NamedTuple):
     algorithm: str
     oracle: str
     seed: str
+
+    def label(self) -> str:
+        return label_of(self.algorithm, self.oracle)
+
+
+def label_of(algorithm: str, oracle: str) -> str:
+    return f"{algorithm}, {oracle}" if oracle else algorithm
+
+
+class Rows(NamedTuple):
+    """For the two tables of those names. Only a race has endings."""
+
+    runs: list[tuple[Any, ...]]
+    endings: list[tuple[Any, ...]]
 
 
 def is_store(path: PathLike) -> bool:
@@ -90,7 +111,7 @@ class Store:
             return None
         if application != _APPLICATION_ID:
             raise InputError(f"{self._name}: not an oraclesat store")
-        if version not in (1, FORMAT_VERSION):
+        if version not in range(1, FORMAT_VERSION + 1):
             raise InputError(f"{self._name}: store format {version} needs a newer oraclesat")
         self._format = version
         try:
@@ -102,7 +123,7 @@ class Store:
     def is_current(self) -> bool:
         """Whether this version of the package began the store."""
         version = (self.options() or {}).get("version")
-        return (version, self._format) == (oraclesat.__version__, FORMAT_VERSION)
+        return version == oraclesat.__version__ and self._format > 1
 
     def check_options(self, options: Mapping[str, Any]) -> None:
         """Refuse to go on with any experiment but the one that the store holds."""
@@ -121,7 +142,10 @@ class Store:
             self._connection.execute("BEGIN IMMEDIATE")
             self.check_options(options)
             if self.options() is None:
-                for statement in _SCHEMA:
+                is_race = options["kind"] == RACE
+                self._format = FORMAT_VERSION if is_race else _FORMAT_WITHOUT_ENDINGS
+                version = f"PRAGMA user_version = {self._format}"
+                for statement in [*_SCHEMA, version] + [_ENDINGS] * is_race:
                     self._connection.execute(statement)
                 row = json.dumps(options), oraclesat.__version__
                 self._connection.execute("INSERT INTO experiment VALUES (?, ?)", row)
@@ -136,16 +160,18 @@ class Store:
         query = "SELECT run, steps, flips FROM runs WHERE case_id = ? ORDER BY run LIMIT ?"
         return self._connection.execute(query, (case_id, count)).fetchall()
 
-    def add(self, cases: list[Case], runs: list[tuple[Any, ...]]) -> None:
+    def add(self, cases: list[Case], rows: Rows) -> None:
         """Add rows in one transaction. A run that is stored already is skipped, as runs repeat."""
         with self._connection:
             self._connection.execute("BEGIN IMMEDIATE")
             marks = ", ".join("?" * len(Case._fields))
             self._connection.executemany(f"INSERT OR IGNORE INTO cases VALUES ({marks})", cases)
-            if self._format == 1:
-                runs = [run[:-1] for run in runs]
+            runs = [run[:-1] for run in rows.runs] if self._format == 1 else rows.runs
             marks = "?, ?, ?, ?, ?" + ", ?" * (self._format > 1)
             self._connection.executemany(f"INSERT OR IGNORE INTO runs VALUES ({marks})", runs)
+            if rows.endings:
+                statement = "INSERT OR IGNORE INTO endings VALUES (?, ?, ?, ?, ?, ?, ?)"
+                self._connection.executemany(statement, rows.endings)
 
     def cases(self) -> list[Case]:
         return [Case(*row) for row in self._connection.execute("SELECT * FROM cases ORDER BY id")]
@@ -154,6 +180,11 @@ class Store:
         """A row for each run: case, run, steps, flips, solved, and seconds or None."""
         columns = "*, NULL" if self._format == 1 else "*"
         return self._connection.execute(f"SELECT {columns} FROM runs ORDER BY case_id, run")
+
+    def endings(self) -> dict[tuple[int, int], tuple[Any, ...]]:
+        """For each case and run of a race: outcome, detail, cost, history and megabytes."""
+        rows = self._connection.execute("SELECT * FROM endings") if self._format > 2 else ()
+        return {row[:2]: row[2:] for row in rows}
 
 
 @contextlib.contextmanager

@@ -1,15 +1,14 @@
-"""A task: some runs of one case. It carries all that it needs, so workers share no files."""
+"""A task: some runs of one local search on one formula."""
 
-from typing import NamedTuple, TypeAlias
+import itertools
+from typing import NamedTuple
 
-import oraclesat
 from oraclesat.formula.formula import Formula
-from oraclesat.lab.experiments.store import Case
+from oraclesat.lab.experiments.store import Case, Rows
 from oraclesat.lab.experiments.timing import timed_runs
-from oraclesat.lab.runs import RunLengths, measure_runs
+from oraclesat.lab.runs import measure_runs
 from oraclesat.oracles.guide import Guide
 from oraclesat.strategies.options import Options
-from oraclesat.support.errors import InputError
 from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.rules.profile import Profile
 
@@ -22,15 +21,12 @@ class RunsTask(NamedTuple):
     options: Options
     profile: Profile | None
     is_timed: bool
-    version: str = oraclesat.__version__
 
-
-Outcome: TypeAlias = tuple[RunLengths, list[float] | None]
-
-
-def run_task(task: RunsTask, deadline: Deadline | None = None) -> Outcome:
-    """The runs, and their seconds if they are timed."""
-    if task.version != oraclesat.__version__:
-        raise InputError(f"a worker has oraclesat {oraclesat.__version__}, not {task.version}")
-    given = task.formula, task.runs, task.options, task.guide, Deadline(outer=deadline)
-    return timed_runs(*given) if task.is_timed else (measure_runs(*given, task.profile), None)
+    def __call__(self, deadline: Deadline) -> Rows:
+        given = self.formula, self.runs, self.options, self.guide, Deadline(outer=deadline)
+        lengths, seconds = (
+            timed_runs(*given) if self.is_timed else (measure_runs(*given, self.profile), None)
+        )
+        columns = lengths.steps.tolist(), lengths.flips.tolist(), lengths.solved.tolist()
+        times = seconds or itertools.repeat(None)
+        return Rows(list(zip(itertools.repeat(self.case.id), self.runs, *columns, times)), [])

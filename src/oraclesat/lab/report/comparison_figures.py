@@ -27,7 +27,7 @@ def comparison_charts(comparison: Comparison) -> Iterator[Chart]:
             yield _scatter_plot(f"pair-{number}", pair, measure)
 
 
-def _style(place: int) -> str:
+def line_style(place: int) -> str:
     return STYLES[place // _COLOURS % len(STYLES)]
 
 
@@ -45,7 +45,7 @@ def _solved_chart(ranked: list[Configuration], measure: str) -> Chart:
     for place, (each, (spent, solved)) in enumerate(zip(ranked, medians, strict=True)):
         shares = np.append(np.arange(solved.sum() + 1), solved.sum()) / len(solved)
         places = [least, *np.sort(spent[solved]), most]
-        axes.step(places, shares, _style(place), where="post", label=each.name)
+        axes.step(places, shares, line_style(place), where="post", label=each.name)
     axes.set_ylim(0, 1.02)
     add_labels(axes)
     name = "solved" if measure == "steps" else f"solved-{measure}"
@@ -63,7 +63,7 @@ def _density_chart(ranked: list[Configuration], measure: str, densities: Array) 
         places = np.array([own[group].mean() for group in groups])
         heights, is_known = spent[middles], solved[middles]
         style = {"markevery": is_known.tolist(), "markersize": 4, "label": each.name}
-        (line,) = axes.plot(places, heights, "o" + _style(place), **style)
+        (line,) = axes.plot(places, heights, "o" + line_style(place), **style)
         axes.plot(
             places[~is_known], heights[~is_known], "^", color=line.get_color(), fillstyle="none"
         )

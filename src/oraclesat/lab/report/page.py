@@ -6,20 +6,9 @@ import io
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
 
-from oraclesat.lab.experiments.comparison import comparison_of
-from oraclesat.lab.experiments.results import Experiment, read_experiment
-from oraclesat.lab.experiments.verdicts import pair_table, ranking_table, verdicts
-from oraclesat.lab.report.comparison_figures import MOST_SCATTER_PLOTS, comparison_charts
-from oraclesat.lab.report.figures import (
-    Chart,
-    distribution_charts,
-    restart_chart,
-)
-from oraclesat.lab.statistics.analysis import analyse
-from oraclesat.lab.statistics.datasets import datasets_of
-from oraclesat.support.errors import InputError
+from oraclesat.lab.report.figures import Chart
+from oraclesat.lab.report.findings import Findings
 from oraclesat.support.files.output import PathLike, atomic_output, compressed_output
 
 _HEAD = """<!doctype html>
@@ -41,65 +30,6 @@ th, td { text-align: left; padding: .2rem .9em .2rem 0; border-bottom: 1px solid
 """
 
 
-class _Findings(NamedTuple):
-    title: str
-    conclusions: list[str]
-    charts: list[Chart]
-    tables: dict[str, list[list[str]]]
-
-
-def _findings(experiment: Experiment, family: str, rounds: int, seed: int) -> _Findings:
-    datasets = datasets_of(experiment)
-    findings = _Findings(f"Hardness of {datasets[0].name}", [], [], {})
-    if experiment.options["kind"] == "compare":
-        comparison = comparison_of(experiment)
-        count = len({case.seed for case in experiment.cases})
-        findings = _Findings(
-            f"A comparison on {count:,} formula{'s' * (count != 1)}",
-            list(verdicts(comparison)),
-            list(comparison_charts(comparison)),
-            {"Results": ranking_table(comparison)},
-        )
-        if comparison.pairs:
-            findings.tables["Paired ratios, with 95% intervals"] = pair_table(comparison)
-        if len(comparison.pairs) > MOST_SCATTER_PLOTS:
-            findings.conclusions.append(
-                f"Note: only the first {MOST_SCATTER_PLOTS} pairs are drawn."
-            )
-    if len(datasets) == 1:
-        try:
-            analysis = analyse(datasets[0], family, rounds, seed)
-        except InputError as error:
-            findings.conclusions.append(f"No distribution was fitted: {error}.")
-        else:
-            findings.conclusions.extend(analysis.conclusions())
-            findings.charts.extend([*distribution_charts(analysis), restart_chart(analysis)])
-            findings.tables[f"Fits to {analysis.size()}"] = analysis.table()
-    if (done := len(experiment.runs)) < (planned := experiment.planned_runs()):
-        findings.conclusions.insert(0, f"Unfinished: the store has {done:,} of {planned:,} runs.")
-    findings.tables["The experiment"] = [["option", "value"], *_options(experiment)]
-    return findings
-
-
-def _options(experiment: Experiment) -> Iterator[list[str]]:
-    options = dict(experiment.options)
-    # The record has digests where a reader wants names.
-    oracles = list(dict.fromkeys(case.oracle for case in experiment.cases))
-    options |= {name: oracles for name in ("oracle", "oracles") if name in options}
-    if "formulas" in options:
-        options["formulas"] = len(options["formulas"])
-    for algorithm, parameters in options.pop("parameters", {}).items():
-        options[f"parameters of {algorithm}"] = [
-            f"{x} = {y}" for x, y in parameters.items()
-        ] or None
-    for name, value in options.items():
-        if isinstance(value, list):
-            yield [name, "; ".join(map(str, value))]
-        elif value is not None:
-            is_count = isinstance(value, int) and name != "seed"
-            yield [name, f"{value:,}" if is_count else str(value)]
-
-
 def _rendered(chart: Chart, kind: str) -> bytes:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
@@ -107,20 +37,20 @@ def _rendered(chart: Chart, kind: str) -> bytes:
     return stream.getvalue()
 
 
-def _html(findings: _Findings) -> Iterator[str]:
+def _html(findings: Findings) -> Iterator[str]:
     title = html.escape(findings.title)
     yield f"{_HEAD}<title>{title}</title>\n<h1>{title}</h1>\n<ul>\n"
     yield from (f"<li>{html.escape(line)}</li>\n" for line in findings.conclusions)
     yield "</ul>\n"
-    *results, options = findings.tables.items()
-    yield from (line for table in results for line in _table(*table))
+    yield from (line for table in findings.tables.items() for line in _table(*table))
     yield '<div class="figures">\n'
     for chart in findings.charts:
         image = base64.b64encode(_rendered(chart, "png")).decode()
-        yield f'<figure><img alt="{chart.caption}" src="data:image/png;base64,{image}">'
-        yield f"<figcaption>{chart.caption}</figcaption></figure>\n"
+        caption = html.escape(chart.caption)
+        yield f'<figure><img alt="{caption}" src="data:image/png;base64,{image}">'
+        yield f"<figcaption>{caption}</figcaption></figure>\n"
     yield "</div>\n"
-    yield from _table(*options)
+    yield from (line for table in findings.appendix.items() for line in _table(*table))
     yield "</html>\n"
 
 
@@ -132,10 +62,7 @@ def _table(heading: str, rows: list[list[str]]) -> Iterator[str]:
     yield "</table></div>\n"
 
 
-def write_report(
-    store: PathLike, page: PathLike, figures: PathLike | None, family: str, rounds: int, seed: int
-) -> None:
-    findings = _findings(read_experiment(store), family, rounds, seed)
+def write_report(findings: Findings, page: PathLike, figures: PathLike | None) -> None:
     with compressed_output(page) as stream:
         stream.writelines(piece.encode() for piece in _html(findings))
     if figures is not None:

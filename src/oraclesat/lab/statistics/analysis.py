@@ -23,6 +23,8 @@ from oraclesat.lab.statistics.variants import (
 from oraclesat.support.errors import InputError
 
 SIGNIFICANCE = 0.05
+# As shares of the greatest length: the edges of a wide band, and of the narrow one at the top.
+_TOP_BANDS = np.array([0.9, 0.98, 2])
 
 
 class Analysis(NamedTuple):
@@ -205,5 +207,13 @@ def _warnings(runs: Sample, may_hide_limit: bool) -> Iterator[str]:
     if may_hide_limit and not runs.censored.any() and longest > 2 * next_longest + 2:
         yield (
             f"Warning: {longest:,} runs share the greatest length, and count as solved. "
+            "If that is where they were cut off, say so with --limit."
+        )
+        return
+    # A clock stops each run a little after the limit, so those runs crowd just under the greatest.
+    crowded, below = np.diff(np.searchsorted(runs.values, runs.values[-1] * _TOP_BANDS))[::-1]
+    if may_hide_limit and not runs.censored.any() and crowded > 2 * below + 4:
+        yield (
+            f"Warning: {crowded:,} runs lie within 2% of the greatest length, and count as solved. "
             "If that is where they were cut off, say so with --limit."
         )

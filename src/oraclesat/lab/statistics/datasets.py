@@ -48,11 +48,12 @@ class Dataset(NamedTuple):
 def datasets_of(experiment: Experiment, column: str | None = None) -> list[Dataset]:
     """One dataset for a hardness experiment, or one for each case of a comparison."""
     is_hardness = experiment.options["kind"] == "hardness"
-    column = one_of("column", column or "flips", ["flips", *experiment.measures()])
+    columns = experiment.measures() if experiment.endings else ["flips", *experiment.measures()]
+    column = one_of("column", column or columns[0], columns)
     datasets = []
     for runs in [experiment.runs] if is_hardness else experiment.runs_by_case():
         case = experiment.cases[runs["case"][0]]
-        name = f"{case.formula}, {case.algorithm}, oracle {case.oracle}"
+        name = f"{case.formula}, {case.algorithm}" + f", oracle {case.oracle}" * bool(case.oracle)
         steps = runs["steps"].astype(float) if column == "flips" else None
         lengths = runs[column].astype(float)
         datasets.append(

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import optimize, special, stats
 
 from oraclesat.lab.statistics.normal_families import bounded_fit, normal_fit
-from oraclesat.lab.statistics.sample import Sample, checked_sample
+from oraclesat.lab.statistics.sample import Sample, checked_sample, sorted_sample
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, one_of
 
@@ -94,6 +94,10 @@ def fit(values: Any, family: str = "johnson-sb", *, censored: Any = None) -> Fit
 
 
 def fit_sample(sample: Sample, family: str) -> Fit:
+    if family in ("johnson-sb", "lognormal-3") and sample.solved()[0] == 0:
+        # Their lower bound is not below 0, so a run of length 0 counts as half the shortest other.
+        shortest = sample.values[sample.values > 0][0]
+        sample = sorted_sample(np.maximum(sample.values, shortest / 2), sample.censored)
     try:
         parameters, distribution = FAMILIES[family](sample)
     except InputError as error:

@@ -53,28 +53,30 @@ def normal_fit(exact: Array, lower_bounds: Array) -> tuple[float, float, float]:
     return float(total), float(gamma - delta * centre / spread), float(delta / spread)
 
 
-def _interior_maximum(likelihood: Callable[[Array], float], dimensions: int) -> Array:
-    """The logarithmic gaps at a local maximum of the likelihood.
+def _interior_maximum(likelihood: Callable[[Array], float], most_gaps: Array) -> Array:
+    """The logarithmic gaps at a local maximum of the likelihood, up to `most_gaps`.
 
     The likelihood grows without bound as a gap closes, so the search starts from peaks elsewhere.
     """
-    points = np.array(list(itertools.product(_GRID, repeat=dimensions)))
+    axes = [np.unique(np.minimum(_GRID, most)) for most in most_gaps]
+    points = np.array(list(itertools.product(*axes)))
     heights = np.array([likelihood(point) for point in points])
-    table = heights.reshape([len(_GRID)] * dimensions)
+    table = heights.reshape(list(map(len, axes)))
     peaks = (table == ndimage.maximum_filter(table, 3)).ravel()
     inside = (points > _LEAST_GAP).all(axis=1)
     starts = [
         *points[peaks & inside][np.argsort(-heights[peaks & inside])],
-        _USUAL_GAP[:dimensions],
+        np.minimum(_USUAL_GAP[: len(most_gaps)], most_gaps),
     ]
     for start in starts:
+        steps = np.diag(np.where(start + 1 > most_gaps, -1, 1))
         gaps = optimize.minimize(
             lambda gaps: -likelihood(gaps),
             start,
             method="Nelder-Mead",
-            bounds=[(_LEAST_GAP, _MOST_GAP)] * dimensions,
+            bounds=[(_LEAST_GAP, most) for most in most_gaps],
             options={
-                "initial_simplex": np.vstack([start, start + np.eye(dimensions)]),
+                "initial_simplex": np.vstack([start, start + steps]),
                 "xatol": 0.05,
                 "fatol": 1e-7,
             },
@@ -86,7 +88,10 @@ def _interior_maximum(likelihood: Callable[[Array], float], dimensions: int) -> 
 
 
 def bounded_fit(sample: Sample, has_upper_bound: bool) -> tuple[float, float, float, float]:
-    """Gamma, delta, the lower bound, and the distance to the upper one (infinite if none)."""
+    """Gamma, delta, the lower bound, and the distance to the upper one (infinite if none).
+
+    No run has a negative length, so the lower bound is at least 0. All solved values are above 0.
+    """
     solved = sample.solved()
     least, span = solved[0], sample.values[-1] - solved[0]
     # Scaled to [0, 1], so that a tiny gap is not lost beside a large value.
@@ -105,9 +110,12 @@ def bounded_fit(sample: Sample, has_upper_bound: bool) -> tuple[float, float, fl
         likelihood, gamma, delta = normal_fit(scores, bounds)
         return likelihood + log_slopes, gamma, delta
 
-    gaps = _interior_maximum(lambda gaps: fitted(gaps)[0], 1 + has_upper_bound)
+    most_below = np.clip(math.log(least) - math.log(span), _LEAST_GAP + 2, _MOST_GAP)
+    most_gaps = np.array([most_below, _MOST_GAP][: 1 + has_upper_bound])
+    gaps = _interior_maximum(lambda gaps: fitted(gaps)[0], most_gaps)
     _, gamma, delta = fitted(gaps)
     lower = min(least - span * math.exp(gaps[0]), np.nextafter(least, -np.inf))
+    lower = 0.0 if lower < 1e-12 * least else lower
     if not has_upper_bound:
         return gamma - delta * math.log(span), delta, lower, math.inf
     upper = max(sample.values[-1] + span * math.exp(gaps[1]), sample.values[-1] * (1 + 1e-15))

@@ -13,7 +13,8 @@ from oraclesat.support.files.cells import Row, possible_delimiters, split_rows
 from oraclesat.support.files.numbers import column_numbers, looks_numeric
 
 # Patterns for the heading of the run lengths, in order of preference.
-LENGTH_HEADINGS = ("flips", "steps", r"(run|cpu|wall)?[ _-]?(time|length)s?", "seconds")
+TIME_HEADINGS = r"cpu[ _-]?times?", r"(run|wall)?[ _-]?(time|length)s?", "seconds"
+LENGTH_HEADINGS = ("flips", "steps", *TIME_HEADINGS)
 _UNIT = re.compile(
     r"[(\[]?(in )?([mnuµμ]?s|m?secs?|(milli|micro|nano)?seconds?|min(ute)?s?|h|hours?|flips|steps"
     r"|count|units?|bool(ean)?|[kmg]i?b|[#%-]|)\.?[)\]]?",

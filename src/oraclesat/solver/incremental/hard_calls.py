@@ -20,6 +20,7 @@ from oraclesat.support.timing.deadline import Deadline
 if TYPE_CHECKING:
     from oraclesat.portfolio.features import Features
     from oraclesat.portfolio.plan import Plan
+    from oraclesat.portfolio.planner import PlanMaker
     from oraclesat.strategies.problem import Problem
 
 # CaDiCaL's work before the portfolio joins it, which is about what starting the portfolio costs.
@@ -109,7 +110,9 @@ class HardCalls:
         )
         self._portfolio_runs += 1
         lean = (self.cdcl_streak > 0) if self._head_start else -1
-        make_plan = functools.partial(_plan, history_log_odds=_HISTORY_LOG_ODDS * lean)
+        make_plan = functools.partial(
+            _plan, saved=options.plan, history_log_odds=_HISTORY_LOG_ODDS * lean
+        )
         with Pipeline(options, deadline, make_plan) as pipeline:
             pipeline.run(lambda: problem)
         store = pipeline.store
@@ -136,12 +139,15 @@ class HardCalls:
         return self.problem
 
 
-def _plan(features: "Features", threads: int, history_log_odds: float) -> "Plan":
-    """The default plan, with the `Solver`'s own CaDiCaL as its only one."""
+def _plan(
+    features: "Features", threads: int, saved: "PlanMaker | None", history_log_odds: float
+) -> "Plan":
+    """The saved or the default plan, with the `Solver`'s own CaDiCaL as its only one."""
     from oraclesat.portfolio.default_plan import default_plan
 
-    plan = default_plan(features, threads)
+    plan = (saved or default_plan)(features, threads)
     cdcl = next(each for each in plan.entries if each.strategy == "cdcl")
     others = [each for each in plan.entries if each.strategy not in ("cdcl", "guided cdcl")]
-    log_odds = (plan.cdcl_log_odds or 0) + history_log_odds
+    cdcl = dataclasses.replace(cdcl, share=cdcl.share * cdcl.copies, copies=1)
+    log_odds = None if plan.cdcl_log_odds is None else plan.cdcl_log_odds + history_log_odds
     return dataclasses.replace(plan, entries=(*others, cdcl), cdcl_log_odds=log_odds)

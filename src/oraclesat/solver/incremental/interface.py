@@ -2,6 +2,7 @@
 
 import copy
 import itertools
+import os
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from time import perf_counter
 from typing import Any, Self
@@ -33,7 +34,8 @@ class Solver(Unsupported):
 
     Any `name` means `auto`, and `incr`, `warm_start`, `native_card` and `sync_with` change
     nothing. `timeout` and `max_steps` limit `solve_limited` only. Without `complete`, no CDCL
-    solver answers. Without `progress`, a long call draws no progress line on a terminal.
+    solver answers. Without `progress`, a long call draws no progress line on a terminal. `plan`
+    is a file from `tune`.
 
     >>> with Solver(bootstrap_with=[[1, 2], [-1, 2]]) as solver:
     ...     solver.solve(assumptions=[-1]), solver.get_model()
@@ -61,13 +63,20 @@ class Solver(Unsupported):
         timeout: float | None = None,
         max_steps: float | None = None,
         progress: bool = True,
+        plan: "str | os.PathLike[str] | Mapping[str, Any] | None" = None,
     ) -> None:
         if not isinstance(name, str):
             raise InputError("the first argument is a name; give clauses as bootstrap_with")
         limits = {"seed": seed, "threads": threads, "timeout": timeout, "max_steps": max_steps}
-        settings = {option: value for option, value in limits.items() if value is not None}
+        settings: dict[str, Any] = {
+            option: value for option, value in limits.items() if value is not None
+        }
         switches = {"complete": complete, "progress": progress}
         settings |= {option: False for option, is_on in switches.items() if not is_on}
+        if plan is not None:
+            from oraclesat.portfolio.saved_plan import saved_plan
+
+            settings["plan"] = saved_plan(plan)
         self._session = Session(settings, with_proof)
         self._numbering = self._session.numbering
         self._cardinality = Cardinality(self._session.formula)

@@ -28,7 +28,8 @@ class CostWalk(CostStrategy, Walker):
     """Its runs start in turn from the best solution, and from all soft units satisfied."""
 
     def __init__(self, task: Task) -> None:
-        self._rule, self._is_additive = task.parameters["rule"], task.parameters.get("additive")
+        self._rule = task.parameters.get("rule", "weighting")
+        self._is_additive = self._rule == "weighting" and task.parameters.get("additive")
         super().__init__("soft weighting" if self._is_additive else self._rule, task)
         # The least scaled cost of this run, and whether its solution is still to be published.
         self._least_cost, self._is_unpublished = INFEASIBLE, False

@@ -13,6 +13,8 @@ from oraclesat.support.processes.host import ignoring
 
 # A process that has passed its soft limit on processor time gets SIGXCPU every second.
 LIMIT_SIGNALS = [signal.SIGXCPU] if hasattr(signal, "SIGXCPU") else []
+# From linux/prctl.h.
+_SET_CHILD_SUBREAPER = 36
 _IS_WINDOWS = sys.platform == "win32"
 # A thread's own processor time. On Windows that clock has ticks of 16 ms, so wall time is used.
 thread_clock = time.perf_counter if _IS_WINDOWS else time.thread_time
@@ -101,6 +103,24 @@ def end_when_closed(pipe: int) -> None:
             fcntl.fcntl(pipe, fcntl.F_SETFL, os.O_ASYNC | os.O_NONBLOCK)
             os.read(pipe, 1)
             sys.exit()
+
+
+def adopt_orphans() -> None:
+    """On Linux, make this process the parent of each descendant whose own parent ends."""
+    if sys.platform == "linux":
+        import ctypes
+
+        ctypes.CDLL(None).prctl(_SET_CHILD_SUBREAPER, *map(ctypes.c_ulong, (1, 0, 0, 0)))
+
+
+def peak_megabytes_of_children() -> float:
+    """The most memory that any child has had which was waited for; 0 on Windows."""
+    if sys.platform == "win32":
+        return 0
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+    return peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def user_suffix() -> str:

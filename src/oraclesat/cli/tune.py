@@ -1,0 +1,37 @@
+"""`oraclesat tune`."""
+
+from oraclesat.cli.options import Parser, check_output, checking_usage, strictness
+from oraclesat.cli.printing import emit, warning_printer
+from oraclesat.formula.folders import formula_files
+from oraclesat.support.timing.deadline import Deadline
+
+
+def run(words: list[str]) -> int:
+    parser = Parser("tune", "Choose a plan for a family of formulas, to be given as --plan.")
+    parser.option("files", "DIR", "a folder of CNF or of WCNF files, or the files", nargs="+")
+    parser.option("-o --output", "PLAN", "the JSON file to write", required=True)
+    parser.option("--budget", "SECONDS", "the wall time to spend", float, default=600)
+    parser.add_seed()
+    parser.option("--threads", "N", "runs at a time (default: all cores)", int)
+    parser.add_scheduler()
+    parser.add_strictness()
+    arguments = parser.parse_args(words)
+    files = list(map(str, formula_files(arguments.files, with_weighted=True)))
+    check_output(arguments.output, *files, stream=False)
+
+    with Deadline(progress=True) as deadline:
+        started = deadline.clock.now()
+
+        from oraclesat.lab.formula_list import listed_files
+        from oraclesat.lab.tuning.tune import checked_settings, run_tuning
+
+        def report(line: str) -> None:
+            deadline.progress.clear()
+            emit([line + "\n"])
+
+        with checking_usage():
+            given = arguments.budget, arguments.seed, arguments.threads, arguments.scheduler
+            settings = checked_settings(*given)
+        formulas = listed_files(files, warning_printer(deadline), deadline, strictness(arguments))
+        report(str(run_tuning(formulas, arguments.output, settings, started, report, deadline)))
+    return 0

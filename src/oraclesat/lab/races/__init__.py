@@ -1,0 +1,1 @@
+"""Races: solvers as whole processes under limits, with every answer checked."""

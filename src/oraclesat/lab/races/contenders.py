@@ -1,0 +1,141 @@
+"""The solvers of a race: outside commands, and oraclesat with some options."""
+
+import json
+import math
+import os
+import pickle
+import re
+import shlex
+import shutil
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from oraclesat.formula.formula import Formula
+from oraclesat.formula.weighted import WeightedFormula, total_weight, weighted_lines
+from oraclesat.portfolio.saved_plan import saved_plan
+from oraclesat.strategies.options import ABOUT, Options
+from oraclesat.support.errors import InputError, printable, quoted, require_extra
+from oraclesat.support.origin import FOLDER
+
+_PLACES = re.compile(r"\{(formula|old_wcnf|seed|timeout)\}")
+
+
+def python_command(module: str) -> list[str]:
+    """Runs the module's `main` from this very package, whatever the current folder holds."""
+    program = (
+        f"import sys; sys.path.append(sys.argv.pop(1)); from {module} import main; sys.exit(main())"
+    )
+    return [sys.executable, "-P", "-c", program, os.path.dirname(FOLDER)]
+
+
+class Contender(NamedTuple):
+    algorithm: str
+    # Empty, unless the race compares oracles.
+    oracle: str = ""
+    # An outside solver's words, with places in braces.
+    command: Sequence[str] = ()
+    # For oraclesat: the flags of its command, and the content of its plan.
+    flags: Sequence[str] = ()
+    plan: Mapping[str, Any] | None = None
+    # Or, where flags cannot express them, the pickled arguments of `solve`.
+    arguments: bytes | None = None
+
+    def is_own(self) -> bool:
+        return not self.command
+
+    def record(self) -> Any:
+        """What a store must find unchanged to resume."""
+        return (
+            shlex.join(self.command or self.flags) if self.plan is None else [self.flags, self.plan]
+        )
+
+    def words(
+        self, formula: Formula | WeightedFormula, folder: Path, name: str, seed: int, limit: float
+    ) -> list[str]:
+        """Write the files that a run needs into the folder, and give its command."""
+        is_weighted = isinstance(formula, WeightedFormula)
+        path = folder / f"{name}.{'wcnf' if is_weighted else 'cnf'}"
+        if isinstance(formula, WeightedFormula) and "{old_wcnf}" in " ".join(self.command):
+            _write_old_wcnf(formula, path)
+        else:
+            formula.write(path)
+        if self.command:
+            places = {"formula": path, "old_wcnf": path, "seed": seed, "timeout": math.ceil(limit)}
+            return [_PLACES.sub(lambda place: str(places[place[1]]), x) for x in self.command]
+        if self.arguments is not None:
+            (file := folder / "arguments").write_bytes(self.arguments)
+            program = python_command("oraclesat.lab.races.with_objects")
+            return [*program, str(file), str(path), str(seed)]
+        words = ["maxsat" if is_weighted else "solve", str(path), f"--seed={seed}", *self.flags]
+        if self.plan is not None:
+            (file := folder / "plan.json").write_text(json.dumps(self.plan))
+            words.append(f"--plan={file}")
+        return [*python_command("oraclesat.cli.main"), *words]
+
+
+def _write_old_wcnf(formula: WeightedFormula, path: Path) -> None:
+    """The form with a header. Some solvers take the sizes from the Evaluation's comments."""
+    sizes = formula.variable_count, len(formula.hard) + len(formula.soft)
+    top = total_weight(formula.weights) + 1
+    with path.open("wb") as stream:
+        stream.write(b'c "nvars": %d,\nc "ncls": %d,\np wcnf %d %d %d\n' % (*sizes, *sizes, top))
+        stream.writelines(weighted_lines(formula, top))
+
+
+def outside_contender(name: str, command: str | Sequence[Any], is_local: bool) -> Contender:
+    """A command in one string is split as a shell would, but no shell runs it."""
+    try:
+        is_text = isinstance(command, str)
+        words = shlex.split(str(command)) if is_text else list(map(os.fspath, command))
+    except (ValueError, TypeError) as error:
+        raise InputError(f"the command of {quoted(name)} cannot be read: {error}") from None
+    if not any(place in word for word in words for place in ("{formula}", "{old_wcnf}")):
+        raise InputError(f"the command of {quoted(name)} needs {{formula}} for the file")
+    if any("\0" in word for word in words):
+        raise InputError(f"the command of {quoted(name)} holds a null character")
+    words[0] = os.path.expanduser(words[0])
+    if is_local and not shutil.which(words[0]):
+        raise InputError(f"solver {quoted(name)}: {printable(words[0])} is no program")
+    return Contender(printable(name), command=tuple(words))
+
+
+def own_contender(label: str, oracle: str, given: Mapping[str, Any], has_costs: bool) -> Contender:
+    """`given` has arguments of `solve`. They are checked here, before any run."""
+    given = {"threads": 1} | {
+        name: value
+        for name, value in given.items()
+        if value is not None and not (name in ABOUT and _is_default(name, value))
+    }
+    for name in given.keys() & {"timeout", "client", "proof", "trajectory", "progress"}:
+        raise InputError(f"{quoted(label)} cannot have a {name} of its own in a race")
+    options = Options.of(given)
+    for name in given.keys() - {"oracle", "max_steps", "threads", "complete", "plan"}:
+        if has_costs:
+            raise InputError(f"{quoted(label)}: weighted formulas take auto alone, with no {name}")
+    plan = saved_plan(given.pop("plan")).as_json() if "plan" in given else None
+    if all(isinstance(x, bool | int | float | str | os.PathLike) for x in given.values()):
+        given |= {"restart": options.restart.text()} if "restart" in given else {}
+        return Contender(label, oracle, flags=_flags(given), plan=plan)
+    require_extra("lab", "a race with your own objects", "cloudpickle")
+    import cloudpickle
+
+    # The objects' modules must be found before they are unpickled.
+    arguments = list(map(os.path.abspath, sys.path)), cloudpickle.dumps(given | {"plan": plan})
+    return Contender(label, oracle, arguments=pickle.dumps(arguments))
+
+
+def _is_default(name: str, value: Any) -> bool:
+    return isinstance(value, str | int) and value == ABOUT[name].default
+
+
+def _flags(options: Mapping[str, Any]) -> list[str]:
+    flags = []
+    for name, value in sorted(options.items()):
+        word = name.replace("_", "-")
+        if not isinstance(value, bool):
+            flags.append(f"--{word}={value}")
+        elif value or name == "complete":
+            flags.append(f"--{word}" if value else f"--no-{word}")
+    return flags

@@ -1,0 +1,84 @@
+"""From what a solver did to how its run ended. No model and no cost is believed unchecked."""
+
+import io
+import signal
+
+from oraclesat.formula.formula import Formula, checked_model
+from oraclesat.formula.solution import read_model, read_solution
+from oraclesat.formula.weighted import WeightedFormula, largest_used_variable
+from oraclesat.lab.experiments.endings import Ending, Outcome
+from oraclesat.lab.races.supervisor import Observation
+from oraclesat.support.errors import InputError, printable
+
+# The exit codes of the competitions.
+_VERDICTS = {0: "", 10: "SATISFIABLE", 20: "UNSATISFIABLE", 30: "OPTIMUM"}
+
+
+def judged(seen: Observation, formula: Formula | WeightedFormula) -> Ending:
+    transcript, is_late = seen.transcript, seen.limit == "time"
+    if seen.limit == "output":
+        return Ending(Outcome.FLOOD, "it was stopped at the limit on output")
+    if seen.limit == "memory":
+        return Ending(Outcome.MEMOUT, f"it reached {seen.megabytes:,.0f} MB")
+    if is_late and isinstance(formula, Formula):
+        return Ending(Outcome.TIMEOUT)
+    has_crashed = not is_late and seen.code not in _VERDICTS
+    verdict = transcript.verdict or _VERDICTS.get(seen.code, "")
+    # An answer that was printed during the grace came too late, and only its solution counts.
+    if verdict == "UNSATISFIABLE" and not (has_crashed or is_late):
+        return Ending(Outcome.UNSATISFIABLE)
+    # Some solvers print their best assignment beside UNKNOWN.
+    is_claimed = verdict != "UNKNOWN" or transcript.last_cost is not None
+    if transcript.model and is_claimed:
+        try:
+            return _with_a_model(seen, formula, verdict == "OPTIMUM" and not is_late)
+        except InputError as error:
+            # A solver that died while it printed has not lied.
+            if seen.code >= 0 and not has_crashed:
+                return Ending(Outcome.WRONG, str(error))
+    if has_crashed:
+        return Ending(Outcome.CRASH, _cause_of_crash(seen))
+    cost = transcript.last_cost if isinstance(formula, WeightedFormula) else None
+    if cost is not None or verdict in ("SATISFIABLE", "OPTIMUM"):
+        history = () if cost is None else _history(seen, cost)
+        return Ending(Outcome.UNVERIFIED, "it printed no model", cost, history)
+    return Ending(Outcome.TIMEOUT if is_late else Outcome.UNKNOWN)
+
+
+def _with_a_model(
+    seen: Observation, formula: Formula | WeightedFormula, is_optimal: bool
+) -> Ending:
+    """Raises `InputError` with the cause if the model or its cost is wrong."""
+    lines = io.BytesIO(seen.transcript.model)
+    lines.name = "its output"
+    if isinstance(formula, Formula):
+        _check(formula, read_model(lines))
+        return Ending(Outcome.SATISFIABLE)
+    model = read_solution(lines, formula.variable_count, largest_used_variable(formula)).model
+    _check(formula.hard, model)
+    cost, claims = formula.cost(model), [seen.transcript.last_cost]
+    if seen.limit == "time":  # It may have been stopped between a cost and its model.
+        claims.append(seen.transcript.cost_before_model)
+    assert cost is not None
+    if claims[0] is not None and cost not in claims:
+        raise InputError(f"its model costs {cost}, but it said {claims[0]}")
+    outcome = Outcome.OPTIMUM if is_optimal else Outcome.FEASIBLE
+    return Ending(outcome, cost=cost, history=_history(seen, cost))
+
+
+def _check(hard: Formula, model: list[int]) -> None:
+    if count := len(hard.unsatisfied(checked_model(model, hard.variable_count, "its model"))):
+        raise InputError(f"its model leaves {count:,} of {len(hard):,} clauses unsatisfied")
+
+
+def _history(seen: Observation, cost: int) -> list[tuple[float, int]]:
+    """It ends at the final cost, and no later than the run."""
+    history = [(round(min(when, seen.seconds), 4), each) for when, each in seen.transcript.history]
+    reached = next((when for when, each in history if each <= cost), seen.seconds)
+    return [*(each for each in history if each[1] > cost), (reached, cost)]
+
+
+def _cause_of_crash(seen: Observation) -> str:
+    names = {-each.value: each.name for each in signal.Signals}
+    cause = f"signal {names[seen.code]}" if seen.code in names else f"exit code {seen.code}"
+    return printable(": ".join(filter(None, [cause, seen.transcript.last_error])))

@@ -1,0 +1,155 @@
+"""A small program that runs one command within its limits, and leaves none of its processes behind.
+
+It is a process of its own so that it outlives a killed experiment, and so that a busy experiment
+delays neither the solver's output nor the clock.
+"""
+
+import contextlib
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import psutil
+
+from oraclesat.lab.races.transcript import Transcript
+from oraclesat.support.processes.system import adopt_orphans, peak_megabytes_of_children
+
+# Seconds between two looks at the memory, and between two searches for new processes.
+_MEMORY_SECONDS, _SEARCH_SECONDS = 0.02, 0.2
+# The longest waits for the processes to die, and for the rest of their output.
+_KILL_SECONDS, _DRAIN_SECONDS = 5, 2
+
+
+class Command(NamedTuple):
+    words: Sequence[str]
+    seconds: float
+    megabytes: float
+    # After the time limit, the command gets SIGTERM and this long to print its best solution.
+    grace_seconds: float
+    most_model_bytes: int
+    most_log_bytes: int
+
+
+class Observation(NamedTuple):
+    seconds: float
+    # Negative for a signal.
+    code: int
+    megabytes: float
+    # "time", "memory" or "output", if the command passed that limit.
+    limit: str | None
+    transcript: Transcript
+
+
+class _Tree:
+    """All descendants of this process, including those that left their parent or their session."""
+
+    def __init__(self) -> None:
+        self._known: set[psutil.Process] = set()
+        self._searched_at = -_SEARCH_SECONDS
+
+    def _search(self) -> None:
+        self._known = {each for each in self._known if each.is_running()}
+        self._known.update(psutil.Process().children(recursive=True))
+        self._searched_at = time.monotonic()
+
+    def megabytes(self) -> float:
+        if time.monotonic() - self._searched_at > _SEARCH_SECONDS:
+            self._search()
+        total = 0
+        for process in self._known:
+            with contextlib.suppress(psutil.Error):
+                total += process.memory_info().rss
+        return total / 2**20
+
+    def send(self, method: str) -> bool:
+        """Call `terminate` or `kill` on each process that lives, and tell whether there was one."""
+        self._search()
+        count = 0
+        for process in self._known:
+            with contextlib.suppress(psutil.Error):
+                if process.status() != psutil.STATUS_ZOMBIE:
+                    getattr(process, method)()
+                    count += 1
+        return bool(count)
+
+    def kill(self) -> None:
+        ends_at = time.monotonic() + _KILL_SECONDS
+        while self.send("kill") and time.monotonic() < ends_at:
+            time.sleep(0.002)
+
+    def reap(self) -> None:
+        psutil.wait_procs(list(self._known), timeout=0)
+
+
+def observe(command: Command, is_cancelled: threading.Event) -> Observation:
+    transcript, tree = Transcript(command.most_model_bytes, command.most_log_bytes), _Tree()
+    pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    started, has_ended, seconds = time.perf_counter(), threading.Event(), command.seconds
+    process = subprocess.Popen(command.words, start_new_session=True, **pipes)  # type: ignore[call-overload]
+
+    def now() -> float:
+        return time.perf_counter() - started
+
+    def wait() -> None:
+        nonlocal seconds
+        process.wait()
+        seconds = now()
+        has_ended.set()
+
+    threads = [
+        threading.Thread(target=wait, daemon=True),
+        threading.Thread(target=transcript.read_output, args=(process.stdout, now), daemon=True),
+        threading.Thread(target=transcript.read_errors, args=(process.stderr,), daemon=True),
+    ]
+    peak, is_late = 0.0, False
+    try:
+        for thread in threads:
+            thread.start()
+        while not (has_ended.wait(_MEMORY_SECONDS) or is_cancelled.is_set()):
+            peak = max(peak, tree.megabytes())
+            is_past_grace = now() > command.seconds + command.grace_seconds
+            if is_past_grace or peak > command.megabytes or transcript.is_flooded:
+                break
+            if now() > command.seconds and not is_late:
+                is_late = tree.send("terminate")
+        # A script that SIGTERM has ended may have a solver that is still printing.
+        if is_late and not is_cancelled.is_set():
+            threads[1].join(max(0, command.seconds + command.grace_seconds - now()))
+    finally:
+        tree.kill()
+    for thread in threads:
+        thread.join(_DRAIN_SECONDS)
+    tree.reap()
+    peak = max(peak, peak_megabytes_of_children())
+    limits = {
+        "output": transcript.is_flooded,
+        "memory": peak > command.megabytes,
+        "time": seconds >= command.seconds,
+    }
+    limit = next((name for name, is_passed in limits.items() if is_passed), None)
+    return Observation(min(seconds, command.seconds), process.returncode, peak, limit, transcript)
+
+
+def main() -> None:
+    """Read a pickled `Command`, and write its `Observation`. The end of the input cancels it."""
+    command, is_cancelled = pickle.load(sys.stdin.buffer), threading.Event()
+
+    def wait_for_the_end_of_input() -> None:
+        os.read(0, 1)
+        is_cancelled.set()
+
+    threading.Thread(target=wait_for_the_end_of_input, daemon=True).start()
+    signal.signal(signal.SIGTERM, lambda *_: is_cancelled.set())
+    adopt_orphans()
+    try:
+        reply: Observation | OSError = observe(command, is_cancelled)
+    except OSError as error:
+        reply = error
+    if not is_cancelled.is_set():
+        pickle.dump(reply, sys.stdout.buffer)

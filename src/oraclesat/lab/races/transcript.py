@@ -1,0 +1,78 @@
+"""What a solver prints, in the format of the SAT Competition and of the MaxSAT Evaluation.
+
+Only the answer is kept, so memory stays bounded whatever the solver prints.
+"""
+
+import re
+from collections.abc import Callable
+from typing import IO
+
+# The most bytes of all `o` lines together.
+_MOST_COST_BYTES = 64 << 20
+# The history keeps an improvement only if the next one came this many times later.
+_HISTORY_RATIO = 1.02
+_LINE_BYTES = 1 << 16
+_COST = re.compile(rb"o\s+(\d{1,30})\b")
+_VERDICT = re.compile(rb"(?:s\s+)?(UNSATISFIABLE|SATISFIABLE|OPTIMUM|UNKNOWN)( FOUND)?\s*\Z", re.I)
+_COUNT = re.compile(rb"c (steps|flips) (\d{1,18})\s*\Z")
+
+
+class Transcript:
+    def __init__(self, most_model_bytes: int, most_log_bytes: int) -> None:
+        self.verdict = ""
+        # The v lines of the last model.
+        self.model = bytearray()
+        # The seconds and the cost at each improvement.
+        self.history: list[tuple[float, int]] = []
+        # Of the last `o` line, and of the last one before the model.
+        self.last_cost: int | None = None
+        self.cost_before_model: int | None = None
+        # The steps and the flips, as oraclesat prints them.
+        self.counts: dict[str, int] = {}
+        self.last_error, self.has_compiled, self.is_flooded = "", False, False
+        self._most_model_bytes, self._most_log_bytes = most_model_bytes, most_log_bytes
+        self._log_bytes = self._cost_bytes = 0
+        self._is_model_over = False
+
+    def read_output(self, stream: IO[bytes], now: Callable[[], float]) -> None:
+        kind, is_new_line = b"", True
+        while not self.is_flooded and (piece := stream.readline(_LINE_BYTES)):
+            if is_new_line:
+                kind = piece.lstrip()[:2].strip().lower()
+            if kind == b"v":
+                self._add_to_model(piece)
+            elif is_new_line and (cost := _COST.match(piece.lstrip())):
+                self._add_cost(int(cost[1]), now(), len(piece))
+            else:
+                self._add_to_log(piece)
+                if verdict := _VERDICT.match(piece.lstrip()):
+                    self.verdict = verdict[1].decode().upper()
+                elif count := _COUNT.match(piece):
+                    self.counts[count[1].decode()] = int(count[2])
+            is_new_line = piece.endswith(b"\n")
+
+    def read_errors(self, stream: IO[bytes]) -> None:
+        while not self.is_flooded and (piece := stream.readline(_LINE_BYTES)):
+            self._add_to_log(piece)
+            self.has_compiled |= piece.startswith(b"oraclesat: compiling what")
+            self.last_error = piece.strip()[:200].decode(errors="replace") or self.last_error
+
+    def _add_to_log(self, piece: bytes) -> None:
+        self._log_bytes += len(piece)
+        self.is_flooded |= self._log_bytes > self._most_log_bytes
+
+    def _add_to_model(self, piece: bytes) -> None:
+        if self._is_model_over or not self.model:
+            self.model, self._is_model_over = bytearray(), False
+            self.cost_before_model = self.last_cost
+        self.model += piece
+        self.is_flooded |= len(self.model) > self._most_model_bytes
+
+    def _add_cost(self, cost: int, seconds: float, size: int) -> None:
+        self.last_cost, self._is_model_over, history = cost, True, self.history
+        self._cost_bytes += size
+        self.is_flooded |= self._cost_bytes > _MOST_COST_BYTES
+        if not history or cost < history[-1][1]:
+            if len(history) > 1 and seconds < _HISTORY_RATIO * history[-2][0]:
+                history.pop()
+            history.append((seconds, cost))

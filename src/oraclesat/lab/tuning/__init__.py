@@ -1,0 +1,1 @@
+"""Choosing a plan for one family of formulas."""

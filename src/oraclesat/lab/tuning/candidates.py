@@ -1,0 +1,104 @@
+"""The searches that `tune` tries, and the ranges in which it varies their parameters."""
+
+import dataclasses
+import math
+import random
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+from oraclesat.portfolio.default_plan import FITTED_WALKS, PROBSAT
+from oraclesat.portfolio.plan import FIRST_WALK, Entry
+
+CADICAL, RC2 = Entry("cadical", "cdcl", 1), Entry("rc2", "rc2", 1)
+# The standard deviation of a step, as a share of a range on the logarithmic scale.
+_STEP = 0.25
+
+
+class _Range(NamedTuple):
+    """Of whole numbers if the ends are."""
+
+    least: float
+    most: float
+    # The default, where that does not depend on the formula.
+    usual: float | None = None
+
+
+_WALK = _Range(0.001, 0.05, 0.01)
+_RANGES: dict[str, dict[str, _Range | list[Any]]] = {
+    "probsat": {"cb": _Range(1.8, 30.0), "clause_choice": ["uniform", "cyclic"]},
+    "walksat": {"noise": _Range(0.05, 0.6, 0.5)},
+    "yalsat": {"restart_unit": _Range(10**4, 10**8, 10**5)},
+    "ddfw": {
+        "random_donor": _Range(0.003, 0.5, 0.1),
+        "transfer_share": _Range(0.02, 0.5, 0.075),
+        "transfer_constant": _Range(2.0, 80.0, 17.5),
+        "neighbours": _Range(2, 512, 512),
+    },
+    "sparrow": {"c1": _Range(1.5, 30.0), "c3": _Range(1e2, 1e6), "smoothing": _Range(0.05, 1.0)},
+    "ccanr": {"weight_limit": _Range(5, 3000, 300), "keep": _Range(0.05, 0.3, 0.3)},
+    "novelty+": {"noise": _Range(0.03, 0.9), "walk": _WALK, "adaptive": [False, True]},
+    "saps": {
+        "alpha": _Range(1.02, 2.0, 1.3),
+        "keep": _Range(0.2, 0.97, 0.8),
+        "smoothing": _Range(0.005, 0.5, 0.05),
+        "walk": _WALK,
+    },
+    "cdcl": {"mode": ["sat", "unsat"], "adds_variables": [False, True]},
+    "cost walk": {"stall_steps": _Range(10**4, 10**9, 10**7)},
+}
+_FURTHER_SEARCHES: list[tuple[str, dict[str, Any]]] = [
+    ("walk", {"algorithm": "ddfw"}),
+    ("walk", {"algorithm": "walksat", "noise": 0.25}),
+    ("walk", {"algorithm": "novelty+", "noise": 0.3}),
+    ("walk", PROBSAT | {"function": "exponential", "cb": 5.0}),
+    ("cdcl", {"mode": "sat"}),
+    ("cdcl", {"mode": "unsat"}),
+]
+_COST_SEARCHES: list[tuple[str, dict[str, Any]]] = [
+    *(("cost walk", {"rule": rule}) for rule in ("weighting", "undercut", "annealing")),
+    ("cost walk", {"rule": "weighting", "additive": True}),
+    ("neighbourhood", {}),
+]
+
+
+def first_candidates(default_entries: Iterable[Entry], is_weighted: bool) -> Iterator[Entry]:
+    """The complete search, those of the default plans, and others. Some may repeat."""
+    yield RC2 if is_weighted else CADICAL
+    for entry in default_entries:
+        is_first = entry.strategy == FIRST_WALK
+        yield candidate("walk", PROBSAT) if is_first else candidate(entry.strategy, entry.settings)
+    if not is_weighted:
+        yield from (candidate("walk", walk.settings) for walk in FITTED_WALKS.values())
+    yield from (candidate(*each) for each in (_COST_SEARCHES if is_weighted else _FURTHER_SEARCHES))
+
+
+def candidate(strategy: str, settings: Any) -> Entry:
+    own = settings.get("rule") or (settings["algorithm"] if strategy == "walk" else strategy)
+    return Entry(CADICAL.name if strategy == "cdcl" else own, strategy, 1, dict(settings))
+
+
+def varied(parent: Entry, generator: random.Random) -> Entry:
+    """The search with one of its parameters changed, and sometimes more."""
+    settings: dict[str, Any] = dict(parent.settings)
+    ranges = _RANGES.get(settings.get("algorithm", parent.strategy), {})
+    chosen = generator.choice(list(ranges)) if ranges else None
+    for name, values in ranges.items():
+        if name == chosen or generator.random() < 0.25:
+            settings[name] = _neighbour(settings.get(name), values, generator)
+    return dataclasses.replace(parent, settings=settings)
+
+
+def _neighbour(value: Any, values: _Range | list[Any], generator: random.Random) -> Any:
+    if isinstance(values, list):
+        return generator.choice([each for each in values if each != (value or False)])
+    least, most = math.log(values.least), math.log(values.most)
+    place = generator.uniform(least, most)
+    if value := value or values.usual:
+        place = generator.gauss(math.log(value), _STEP * (most - least))
+    number = float(f"{math.exp(min(most, max(least, place))):.3g}")
+    return round(number) if isinstance(values.least, int) else number
+
+
+def described(entry: Entry) -> str:
+    shown = {x: value for x, value in entry.settings.items() if value != entry.name}
+    return " ".join([entry.name, *(f"{name}={value}" for name, value in shown.items())])

@@ -1,0 +1,89 @@
+"""Fits a plan's shares, by replaying the scheduler on records of each search alone.
+
+Both `tune` and the fitting of the default plan use it.
+"""
+
+import bisect
+import math
+import random
+import statistics
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from oraclesat.lab.tuning.trials import Trace
+from oraclesat.native.work import SLICE_WORK
+from oraclesat.portfolio.scheduler import GROWTH
+from oraclesat.portfolio.shares import SHARPNESS, current_shares
+from oraclesat.strategies.strategy import Progress
+
+# What counts as never.
+_MOST_WORK = 3 * 10**10
+_FACTORS = 3, 1 / 3, 2, 1 / 2, 1.4, 1 / 1.4
+
+
+class Replay(NamedTuple):
+    """One formula, with one record of each search."""
+
+    traces: list[Trace]
+    # The cost of a unit of each search's work, and that of starting the program.
+    unit_costs: Sequence[float]
+    start_cost: float
+    # The shares of the last searches, which are not fitted.
+    fixed_shares: Sequence[float] = ()
+
+    def cost(self, shares: Sequence[float], sharpness: float) -> float:
+        shares, traces, places = [*shares, *self.fixed_shares], self.traces, range(len(self.traces))
+        done, reports = [0.0 for _ in places], [Progress() for _ in places]
+        while sum(done) < _MOST_WORK:
+            moved = current_shares(shares, reports, sharpness)
+            place = min(places, key=lambda x: (traces[x].setup_work + done[x]) / moved[x])
+            trace = traces[place]
+            done[place] += max(SLICE_WORK, GROWTH * (trace.setup_work + done[place]))
+            if trace.is_answered and trace.work <= done[place]:
+                done[place] = trace.work
+                break
+            if seen := bisect.bisect(trace.improvements, done[place], key=lambda each: each[0]):
+                reports[place] = Progress(trace.improvements[seen - 1][1])
+        spent = sum(work * unit for work, unit in zip(done, self.unit_costs, strict=True))
+        return self.start_cost + spent * _MOST_WORK / max(_MOST_WORK, sum(done))
+
+
+def drawn(traces: Sequence[Trace], generator: random.Random) -> Trace:
+    """One of a search's records on a formula. If that was cut off, it goes on like a fresh one."""
+    first = last = generator.choice(traces)
+    work = first.work
+    while not last.is_answered and work < _MOST_WORK and any(x.is_answered for x in traces):
+        work += (last := generator.choice(traces)).work
+    return first._replace(work=work, is_answered=last.is_answered)
+
+
+def mean_log_cost(
+    replays: Sequence[Replay], shares: Sequence[float], sharpness: float = SHARPNESS
+) -> float:
+    return statistics.fmean(math.log(each.cost(shares, sharpness)) for each in replays)
+
+
+def fitted_shares(
+    replays: Sequence[Replay],
+    start: Sequence[float],
+    caution: float,
+    has_time: Callable[[], bool] = lambda: True,
+) -> list[float]:
+    """The shares move one at a time, while the geometric mean of the cost falls. They sum to 1.
+
+    `caution` is the cost of their divergence from the `start`, against trusting a few formulas.
+    """
+    prior = best = [share / sum(start) for share in start]
+
+    def penalised(shares: list[float]) -> float:
+        divergence = sum(old * math.log(old / new) for old, new in zip(prior, shares, strict=True))
+        return mean_log_cost(replays, shares) + caution * divergence
+
+    least = penalised(best) if replays else 0
+    for factor in _FACTORS if replays else ():
+        for place in range(len(best)):
+            moved = [share * (factor if x == place else 1) for x, share in enumerate(best)]
+            moved = [share / sum(moved) for share in moved]
+            if has_time() and (value := penalised(moved)) < least:
+                best, least = moved, value
+    return best

@@ -1,0 +1,125 @@
+"""A trial: one run of one plan on one formula, on one thread, and the record of its progress."""
+
+import dataclasses
+import math
+import time
+from typing import NamedTuple
+
+from oraclesat.formula.formula import Formula
+from oraclesat.lab.formula_list import AnyFormula
+from oraclesat.portfolio.default_plan import default_plan
+from oraclesat.portfolio.features import Features
+from oraclesat.portfolio.plan import Entry, Plan
+from oraclesat.portfolio.scheduler import Slot
+from oraclesat.solver.maxsat import weighted_problem
+from oraclesat.solver.pipeline import Pipeline
+from oraclesat.strategies.options import Options
+from oraclesat.strategies.problem import Problem
+from oraclesat.support.timing.deadline import Deadline
+
+
+class Goal(NamedTuple):
+    """For a weighted formula: a cost to reach, and whether to prove it optimal too."""
+
+    cost: int
+    must_prove: bool
+
+
+class Trace(NamedTuple):
+    is_answered: bool
+    # Of the whole run, without compiling; and of compiling.
+    seconds: float
+    compiling_seconds: float
+    # The fewest violated clauses at the end, or the cost above the goal.
+    distance: int | None
+    # What a run on a weighted formula has reached, if it has a solution.
+    reached: Goal | None
+    # The rest describes the plan's last entry, and is meant for a plan of one.
+    # The work that the scheduler charges before its first turn, its work, and its seconds.
+    setup_work: float
+    work: int
+    own_seconds: float
+    steps: int
+    # Its work at each improvement, with its fewest violated clauses.
+    improvements: list[tuple[int, int]]
+    # The entries that ran, if the trial followed the default plan.
+    default_entries: tuple[Entry, ...]
+
+
+@dataclasses.dataclass(frozen=True)
+class Trial:
+    formula: AnyFormula
+    # For the stage that is tuned, which on a weighted formula lowers the cost. None is the default.
+    plan: Plan | None
+    seed: int
+    most_seconds: float = math.inf
+    goal: Goal | None = None
+    most_work: float = math.inf
+    # For the caller.
+    key: tuple[int, int] = 0, 0
+
+    def __call__(self, outer: Deadline) -> Trace:
+        deadline, wall_start = Deadline(self.most_seconds, outer=outer), time.perf_counter()
+        started, formula = deadline.clock.now(), self.formula
+        recorder, options = _Recorder(self, deadline), Options(seed=self.seed, threads=1)
+        with Pipeline(options, deadline, recorder.make_plan) as pipeline:
+            pipeline.has_done_enough = lambda: recorder.observe(pipeline)
+            if isinstance(formula, Formula):
+                pipeline.run(lambda: Problem(formula))
+            else:
+                pipeline.run(lambda: weighted_problem(formula, None, options, deadline))
+            seconds = deadline.clock.now() - started
+            compiling = time.perf_counter() - wall_start - seconds
+            trace = recorder.trace(pipeline, seconds, compiling)
+        outer.check()
+        return trace
+
+
+class _Recorder:
+    def __init__(self, trial: Trial, deadline: Deadline) -> None:
+        self._trial, self._clock = trial, deadline.clock
+        self._is_weighted = not isinstance(trial.formula, Formula)
+        self._planned_at: float | None = None
+        self._improvements: list[tuple[int, int]] = []
+        self._default_entries: tuple[Entry, ...] = ()
+
+    def make_plan(self, features: Features, threads: int) -> Plan:
+        if bool(features.soft) != self._is_weighted:
+            return default_plan(features, threads)
+        self._planned_at = self._clock.now()
+        if (plan := self._trial.plan) is None:
+            self._default_entries = (plan := default_plan(features, threads)).entries
+        return plan
+
+    def _slot(self, pipeline: Pipeline) -> Slot | None:
+        slots = pipeline.schedulers[-1].slots
+        return slots[-1] if slots and self._planned_at is not None else None
+
+    def observe(self, pipeline: Pipeline) -> bool:
+        """Note the progress, and tell whether the trial is over."""
+        if (slot := self._slot(pipeline)) and not self._is_weighted:
+            fewest, known = slot.strategy.progress().distance, self._improvements
+            if fewest is not None and (not known or fewest < known[-1][1]):
+                known.append((slot.work, fewest))
+        return self._is_answered(pipeline) or bool(slot and slot.work >= self._trial.most_work)
+
+    def _is_answered(self, pipeline: Pipeline) -> bool:
+        store, goal = pipeline.store, self._trial.goal
+        has_reached = goal is not None and not goal.must_prove and store.cost <= goal.cost
+        return has_reached or store.is_optimal() or store.refutation is not None
+
+    def trace(self, pipeline: Pipeline, seconds: float, compiling_seconds: float) -> Trace:
+        store, goal, slot = pipeline.store, self._trial.goal, self._slot(pipeline)
+        reached, distance = None, self._improvements[-1][1] if self._improvements else None
+        if self._is_weighted and store.values is not None:
+            reached = Goal(store.cost, store.is_optimal())
+            distance = max(0, store.cost - goal.cost) if goal else None
+        return Trace(
+            *(self._is_answered(pipeline), seconds, compiling_seconds, distance, reached),
+            slot.spent - slot.work if slot else 0,
+            slot.work if slot else 0,
+            0 if self._planned_at is None else self._clock.now() - self._planned_at,
+            slot.strategy.steps if slot else 0,
+            self._improvements,
+            self._default_entries,
+        )

@@ -1,0 +1,66 @@
+"""Whether a tuned plan saves time, on formulas that tuning has not seen."""
+
+import dataclasses
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from oraclesat.lab.experiments.ratios import Runs, paired_ratio
+from oraclesat.lab.tuning.selection import START_SECONDS
+from oraclesat.lab.tuning.trials import Trace
+
+# With fewer formulas, an interval over them is too wide to show any gain, so it is over the runs.
+_LEAST_FORMULAS = 5
+# A smaller gain is not worth giving up the default plan's other searches.
+_LEAST_GAIN = 1.1
+
+
+@dataclasses.dataclass(frozen=True)
+class TuningVerdict:
+    """What `tune` measured on the formulas that it had set aside, on one thread.
+
+    `gain` is the time of `auto` over that of the tuned plan, as a geometric mean, with its 95%
+    `interval`. It is NaN if nothing could be measured. Unless `is_tuned`, the file that was
+    written holds the default plan.
+    """
+
+    is_tuned: bool
+    gain: float = math.nan
+    interval: tuple[float, float] = (0, math.inf)
+    formulas: int = 0
+    # Of each of the two plans.
+    runs: int = 0
+
+    def __str__(self) -> str:
+        if not self.formulas:
+            return "no gain could be measured, so the default plan is kept"
+        low, high = self.interval
+        interval = f"95% interval {low:.2f} to {high:.2f}" if high < math.inf else "no interval"
+        scope = ", for these formulas alone" * (self.formulas < _LEAST_FORMULAS)
+        return (
+            f"in {self.runs} runs on {self.formulas} of the formulas that tuning did not see, "
+            f"the tuned plan is {self.gain:.2f} times as fast as auto ({interval}{scope})\n"
+            + (
+                "the tuned plan pays"
+                if self.is_tuned
+                else "that is no clear gain, so the default plan is kept"
+            )
+        )
+
+
+def verdict_on(runs: Iterable[Sequence[Sequence[Trace]]]) -> TuningVerdict:
+    """For each formula, `runs` has those of the default plan and those of the tuned one."""
+    answered = [two for two in runs if any(trace.is_answered for own in two for trace in own)]
+    if not (pairs := [(_costs(default), _costs(tuned)) for default, tuned in answered]):
+        return TuningVerdict(False)
+    gain, low, high = paired_ratio(pairs, _LEAST_FORMULAS)
+    count = sum(len(default.spent) for default, _ in pairs)
+    return TuningVerdict(low > 1 and gain > _LEAST_GAIN, gain, (low, high), len(pairs), count)
+
+
+def _costs(traces: Sequence[Trace]) -> Runs:
+    """A plan that has never answered a formula is credited with half an answer."""
+    answers = np.array([trace.is_answered for trace in traces], float)
+    seconds = np.array([trace.seconds + START_SECONDS for trace in traces])
+    return Runs(seconds, answers if answers.any() else answers + 0.5 / len(answers))
