@@ -112,8 +112,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parts = {part.__name__: part for part in (scaling, prediction, stopping)}
     parser.add_argument("part", choices=parts)
-    parser.add_argument("--variables", type=int, default=150)
-    parser.add_argument("--formula", type=int, default=1, help="the seed of a satisfiable one")
+    parser.add_argument("--variables", type=int, default=200)
+    parser.add_argument("--formula", type=int, default=5, help="the seed of a satisfiable one")
     parser.add_argument("--seeds", type=int, default=400)
     arguments = parser.parse_args()
     parts[arguments.part](arguments)

@@ -4,6 +4,7 @@ import itertools
 import random
 from collections.abc import Iterable, Iterator
 
+import numpy as np
 from pysat.card import CardEnc, EncType
 from pysat.formula import IDPool
 
@@ -71,6 +72,16 @@ def schur(size: int, colours: int) -> Clauses:
     for one, other in itertools.combinations_with_replacement(range(1, size), 2):
         for colour in range(colours if one + other <= size else 0):
             yield [-(colours * (each - 1) + colour + 1) for each in {one, other, one + other}]
+
+
+def pythagorean_triples(size: int) -> Clauses:
+    """Two colours for 1 to `size`, with no triple in one colour."""
+    for first in range(1, size):
+        squares = first**2 + np.arange(first + 1, size) ** 2
+        roots = np.rint(np.sqrt(squares)).astype(int)
+        for place in np.flatnonzero((roots**2 == squares) & (roots <= size)).tolist():
+            yield (triple := [first, first + 1 + place, int(roots[place])])
+            yield [-each for each in triple]
 
 
 def rectangle_free(side: int, colours: int) -> Clauses:

@@ -98,7 +98,7 @@ FAMILIES: dict[str, tuple[Maker, str]] = {
     "quasigroup": (puzzles.quasigroup_with_holes, "30 1, 33 2, 36 3, 39 4"),
     "ramsey": (by_cnfgen("ram"), "4 5 24, 3 7 21, 5 5 36"),
     "schur": (puzzles.schur, "44 4, 45 4, 120 5, 135 5, 138 5"),
-    "triples": (by_cnfgen("ptn"), "6400, 6800, 7300, 7450, 7550, 7600, 7640, 7680"),
+    "triples": (puzzles.pythagorean_triples, "6400, 6800, 7300, 7450, 7550, 7600, 7640, 7680"),
     "uniform": (
         random_formula,
         "3 1500 4.22 1, 3 3000 4.2 2, 4 400 9.6 1, 5 150 20.5 1, 7 70 84 1, 3 220 4.4 1, "

@@ -14,11 +14,11 @@ import oraclesat
 from oraclesat import Formula
 
 FAMILIES: dict[str, Callable[[int], Formula]] = {
-    "colouring": lambda seed: member("colouring", "5 gnm 400 2560", seed=seed),
-    "clique": lambda seed: member("clique", "12 gnp 200 0.5 plantclique 12", seed=seed),
-    "triples": lambda seed: member("triples", str(7600 + 37 * seed % 100)),
-    "hashing": lambda seed: member("hashing", f"32 48 {seed}"),
-    "cipher": lambda seed: member("cipher", f"23 {seed}"),
+    "colouring": lambda seed: member("colouring", "5 gnm 700 4500", seed=seed),
+    "clique": lambda seed: member("clique", "13 gnp 260 0.5 plantclique 13", seed=seed),
+    "triples": lambda seed: member("triples", str(7520 + 37 * seed % 100)),
+    "hashing": lambda seed: member("hashing", f"32 45 {seed}"),
+    "cipher": lambda seed: member("cipher", f"22 {seed}"),
 }
 _FOR_TUNING = 24
 

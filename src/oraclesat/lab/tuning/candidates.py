@@ -62,11 +62,11 @@ _COST_SEARCHES: list[tuple[str, dict[str, Any]]] = [
 
 
 def first_candidates(default_entries: Iterable[Entry], is_weighted: bool) -> Iterator[Entry]:
-    """The complete search, those of the default plans, and others. Some may repeat."""
-    yield RC2 if is_weighted else CADICAL
+    """The searches of the default plans, the complete one, and others. Some may repeat."""
     for entry in default_entries:
         is_first = entry.strategy == FIRST_WALK
         yield candidate("walk", PROBSAT) if is_first else candidate(entry.strategy, entry.settings)
+    yield RC2 if is_weighted else CADICAL
     if not is_weighted:
         yield from (candidate("walk", walk.settings) for walk in FITTED_WALKS.values())
     yield from (candidate(*each) for each in (_COST_SEARCHES if is_weighted else _FURTHER_SEARCHES))

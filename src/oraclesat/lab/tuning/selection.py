@@ -14,13 +14,12 @@ import numpy as np
 from oraclesat.lab.tuning.trials import Trace
 from oraclesat.portfolio.plan import Entry
 
-# Added to each run's seconds, so that a gain on trivial formulas counts for little.
+# Added to each run's seconds, so that a gain on trivial formulas counts for little. Reading and
+# simplifying are left out of the speeds, since no plan changes them.
 START_SECONDS = 0.05
 # The priors on a speed over the leader's, as shape and mean: of a first candidate, and of a
 # variation of one.
-_FIRST_PRIOR, _VARIATION_PRIOR = (0.7, 0.4), (2.0, 0.7)
-# Each candidate gets this many trials before the sampling decides.
-_FIRST_TRIALS = 2
+_FIRST_PRIOR, _VARIATION_PRIOR = (0.7, 0.4), (4.0, 0.75)
 _FITTING_ROUNDS = 4
 # A search that has answered nothing has its prior lowered by its distance, by at most this factor.
 _LEAST_DISTANCE_FACTOR = 0.05
@@ -56,13 +55,15 @@ class Selection:
             np.pad(x, [added, (0, 0)]) for x in (self._answers, self._seconds)
         )
         self.speeds = np.pad(self.speeds, added)
-        self.untried.extend(list(range(known, len(self.candidates))) * _FIRST_TRIALS)
+        self.untried.extend(range(known, len(self.candidates)))
         self._fit()
 
     def note(self, candidate: int, formula: int, trace: Trace) -> None:
         self.traces[candidate, formula].append(trace)
+        if trace.is_answered and not trace.own_seconds:
+            candidate = DEFAULT  # The answer came before any plan was followed.
         self._answers[candidate, formula] += trace.is_answered
-        self._seconds[candidate, formula] += trace.seconds + START_SECONDS
+        self._seconds[candidate, formula] += trace.own_seconds + START_SECONDS
         if not trace.is_answered and trace.distance is not None:
             self._distances[candidate].append((formula, trace.distance))
             least = self._least_distances.get(formula, trace.distance)
@@ -118,9 +119,7 @@ class Selection:
     def next_formula(self, formulas: list[int]) -> int:
         """A hard formula costs more than an easy one, and a trivial one tells nothing."""
         times = 1 / self.eases[formulas]
-        weights = (
-            np.square(1 - START_SECONDS / (times + START_SECONDS / 10)).clip(0.01) / times**0.75
-        )
+        weights = (times / (times + 3 * START_SECONDS)) ** 4 / times**1.25
         return self._generator.choices(formulas, weights.tolist())[0]
 
     def answer_count(self, candidate: int) -> int:

@@ -42,7 +42,7 @@ class Trace(NamedTuple):
     steps: int
     # Its work at each improvement, with its fewest violated clauses.
     improvements: list[tuple[int, int]]
-    # The entries that ran, if the trial followed the default plan.
+    # If the trial followed the default plan: its entries, from the most promising on.
     default_entries: tuple[Entry, ...]
 
 
@@ -121,5 +121,11 @@ class _Recorder:
             0 if self._planned_at is None else self._clock.now() - self._planned_at,
             slot.strategy.steps if slot else 0,
             self._improvements,
-            self._default_entries,
+            self._by_promise(pipeline),
         )
+
+    def _by_promise(self, pipeline: Pipeline) -> tuple[Entry, ...]:
+        """The entry that found the best answer, and then those that the scheduler favoured."""
+        slots, finder = pipeline.schedulers[-1].slots, pipeline.store.best_finder()
+        ranks = {x.name: (x.strategy.finder != finder, -x.work) for x in slots}
+        return tuple(sorted(self._default_entries, key=lambda x: ranks.get(x.name, (True, 0))))

@@ -28,10 +28,10 @@ _MEASURED, _VARIED, _CHOSEN, _RECORDED, _FITTED, _CHECKED = 0.08, 0.48, 0.58, 0.
 # As shares of the budget: the longest trial, and the run that sets a weighted formula's goal.
 _LONGEST_TRIAL, _GOAL_RUN = 1 / 25, 1 / 150
 # A trial is cut off at this multiple of the time that the leader is expected to need.
-_TRIAL_FACTOR, _LEAST_TRIAL_SECONDS = 3, 0.2
+_TRIAL_FACTOR, _LEAST_TRIAL_SECONDS = 2, 0.2
 # More trials than these tell too little to be worth the wait.
 _MOST_TRIALS, _MOST_CHECK_PAIRS = 3000, 300
-_TRIALS_PER_VARIATION = 5
+_TRIALS_PER_VARIATION, _LEAST_PARENT_ANSWERS = 4, 5
 # A variation with this share of a search's speed is taken to have the same runtime distribution.
 _LIKE_SPEED = 0.5
 # Beside the leader, this many other searches with at least this speed may get a share.
@@ -90,7 +90,9 @@ class Tuner:
             # The run that sets a goal has reached it at its end, at the latest.
             is_answered = trace.is_answered or self._is_weighted
             self.selection.note(DEFAULT, formula, trace._replace(is_answered=is_answered))
-        entries = [each for trace in traces.values() for each in trace.default_entries]
+        # An early good leader shortens all later trials, so each run's most promising come first.
+        ranks = itertools.zip_longest(*(trace.default_entries for trace in traces.values()))
+        entries = filter(None, itertools.chain.from_iterable(ranks))
         self.selection.add(list(first_candidates(entries, self._is_weighted)), is_variation=False)
         if all(trace.is_answered and trace.seconds < START_SECONDS for trace in traces.values()):
             return []
@@ -125,12 +127,16 @@ class Tuner:
                     return
                 may_vary = self._seconds_until(_VARIED) > 0 and number < _VARIED * _MOST_TRIALS
                 if may_vary and number % _TRIALS_PER_VARIATION == 0 and not selection.untried:
-                    parent = selection.candidates[selection.sampled()]
-                    selection.add([varied(parent, self._generator)], is_variation=True)
+                    self._vary(selection.sampled())
                 candidate = selection.next_candidate()
                 yield self._lone_trial(candidate, selection.next_formula(formulas), _CHOSEN)
 
         self._run("choosing searches", trials(), selection.note)
+
+    def _vary(self, parent: int) -> None:
+        if self.selection.answer_count(parent) >= _LEAST_PARENT_ANSWERS:
+            variation = varied(self.selection.candidates[parent], self._generator)
+            self.selection.add([variation], is_variation=True)
 
     def _with_advised_restarts(self, candidate: int) -> Entry:
         """The advice rests on the runs of the candidate, and of its variations of like speed."""
@@ -192,9 +198,10 @@ class Tuner:
         shares = fitted_shares(
             replays, start.tolist(), _CAUTION, lambda: self._seconds_until(_FITTED) > 0
         )
+        total = sum(share for share in shares if share >= _LEAST_SHARE)
         entries = [
-            dataclasses.replace(self._with_advised_restarts(candidate), share=round(share, 2))
-            for share, candidate in sorted(zip(shares, finalists, strict=True), reverse=True)
+            dataclasses.replace(self._with_advised_restarts(each), share=round(share / total, 2))
+            for share, each in sorted(zip(shares, finalists, strict=True), reverse=True)
             if share >= _LEAST_SHARE
         ]
         return _rounded(with_cdcl_floor(Plan(tuple(entries)), self._is_weighted))
@@ -219,6 +226,9 @@ class Tuner:
 
         def trials() -> Iterator[Trial]:
             for formula in itertools.islice(itertools.cycle(formulas), _MOST_CHECK_PAIRS):
+                earlier = [trace for own in runs[formula] for trace in own]
+                if len(earlier) >= 4 and not any(trace.is_answered for trace in earlier):
+                    continue  # It is out of reach for both.
                 # The second of a pair may have to wait for the first.
                 if (seconds := min(longest, self._seconds_until(_CHECKED) / 2)) < longest / 4:
                     return

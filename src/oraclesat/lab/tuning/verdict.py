@@ -13,7 +13,10 @@ from oraclesat.lab.tuning.trials import Trace
 # With fewer formulas, an interval over them is too wide to show any gain, so it is over the runs.
 _LEAST_FORMULAS = 5
 # A smaller gain is not worth giving up the default plan's other searches.
-_LEAST_GAIN = 1.1
+_LEAST_GAIN = 1.2
+# Runs vary so much that a real gain often cannot be proved within the budget. So a plan is taken
+# once its interval rules out that it is this many times slower.
+_MOST_LOSS = 1.2
 
 
 @dataclasses.dataclass(frozen=True)
@@ -38,14 +41,13 @@ class TuningVerdict:
         low, high = self.interval
         interval = f"95% interval {low:.2f} to {high:.2f}" if high < math.inf else "no interval"
         scope = ", for these formulas alone" * (self.formulas < _LEAST_FORMULAS)
+        conclusion = "that is no clear gain, so the default plan is kept"
+        if self.is_tuned:
+            conclusion = "the tuned plan pays" if low > 1 else "the tuned plan is likely to pay"
         return (
             f"in {self.runs} runs on {self.formulas} of the formulas that tuning did not see, "
             f"the tuned plan is {self.gain:.2f} times as fast as auto ({interval}{scope})\n"
-            + (
-                "the tuned plan pays"
-                if self.is_tuned
-                else "that is no clear gain, so the default plan is kept"
-            )
+            f"{conclusion}"
         )
 
 
@@ -56,7 +58,8 @@ def verdict_on(runs: Iterable[Sequence[Sequence[Trace]]]) -> TuningVerdict:
         return TuningVerdict(False)
     gain, low, high = paired_ratio(pairs, _LEAST_FORMULAS)
     count = sum(len(default.spent) for default, _ in pairs)
-    return TuningVerdict(low > 1 and gain > _LEAST_GAIN, gain, (low, high), len(pairs), count)
+    is_tuned = gain > _LEAST_GAIN and low > 1 / _MOST_LOSS
+    return TuningVerdict(is_tuned, gain, (low, high), len(pairs), count)
 
 
 def _costs(traces: Sequence[Trace]) -> Runs:
