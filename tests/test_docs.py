@@ -10,7 +10,7 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 # These compile a rule, or run experiments.
-SLOW = "api.md", "laboratory.md"
+SLOW = "api.md", "laboratory.md", "races.md"
 PAGES = [
     pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.name in SLOW))
     for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
