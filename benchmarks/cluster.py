@@ -7,6 +7,7 @@ until all workers are idle.
 
 import argparse
 import contextlib
+import itertools
 import statistics
 import subprocess
 import time
@@ -20,12 +21,15 @@ import oraclesat
 from oraclesat.lab.intervals import student_interval
 from oraclesat.lab.statistics.sample import checked_sample
 
+# The two clusters take turns this often, which spreads a drift in the machine's speed over both.
+_BLOCKS = 5
+
 
 @contextlib.contextmanager
 def cluster_of(workers: int) -> Iterator[Client]:
     settings = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with LocalCluster(n_workers=workers, **settings) as cluster, Client(cluster) as client:
-        oraclesat.solve(threshold_formula(3000, 1), client=client, timeout=5)  # Loads the kernels.
+        oraclesat.solve(threshold_formula(3000, 1), client=client, timeout=2)  # Loads the kernels.
         yield client
 
 
@@ -42,14 +46,13 @@ def seconds_of(formula: oraclesat.Formula, **options: object) -> float:
 def scaling(arguments: argparse.Namespace) -> None:
     formula, seeds = threshold_formula(arguments.variables, arguments.formula), arguments.seeds
     easy = oraclesat.Formula(list(formula)[: len(formula) // 2])
-    with cluster_of(1) as one, cluster_of(2) as two:
-        overhead = statistics.median(seconds_of(easy, client=two) for _ in range(21))
-        times = np.array(
-            [
-                [seconds_of(formula, client=x, seed=seed) for x in (one, two)]
-                for seed in range(seeds)
-            ]
-        )
+    times = np.zeros((seeds, 2))
+    # One cluster at a time, since an idle one would slow only the runs that need both cores.
+    for block, workers in itertools.product(np.array_split(range(seeds), _BLOCKS), (1, 2)):
+        with cluster_of(workers) as client:
+            overhead = statistics.median(seconds_of(easy, client=client) for _ in range(11))
+            for seed in block.tolist():
+                times[seed, workers - 1] = seconds_of(formula, client=client, seed=seed)
     means = times.mean(axis=0)
     ratio = np.exp(student_interval(np.log(means[0] / means[1]), times / means @ [1, -1]))
     print_heading(

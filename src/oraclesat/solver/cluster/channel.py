@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from oraclesat.strategies.solutions import NO_COST
 from oraclesat.strategies.strategy import Statistics
 from oraclesat.support.arrays import Array
 
@@ -73,7 +74,7 @@ class Channel:
     def leave(self) -> None:
         self._reports.close()
 
-    def delete(self) -> None:
-        self._orders.delete()
-        self._solution.delete()
+    def end(self) -> None:
+        """The last orders stay, since the scheduler logs an error if a worker asks for none."""
+        self.give_orders(Orders(NO_COST, True), solution=b"")
         self.leave()

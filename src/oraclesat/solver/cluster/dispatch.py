@@ -73,7 +73,7 @@ class Dispatcher:
         finally:
             if client.status == "running":
                 client.cancel([task, *self.running])
-                channel.delete()
+                channel.end()
 
     def _is_over(self) -> bool:
         has_ended = self.must_stop or self._has_result or (self._parts and self._max_steps < NEVER)

@@ -114,6 +114,6 @@ class _Exchange:
         self._shared_cost, must_stop = channel.orders()
         if must_stop:
             self._pipeline.deadline.stop()
-        elif self._shared_cost < store.cost:
-            values = from_bits(channel.solution(), store.problem.formula.variable_count)
+        elif self._shared_cost < store.cost and (bits := channel.solution()):
+            values = from_bits(bits, store.problem.formula.variable_count)
             store.offer_solution(values, Finder("another worker"))
