@@ -22,7 +22,7 @@ from oraclesat.portfolio.plan import Entry, Plan
 from oraclesat.simplify.objective import Objective, simplified_objective
 from oraclesat.simplify.reduction import Reduction
 from oraclesat.solver.maxsat import run_maxsat
-from oraclesat.strategies.maxsat.sliced_rc2 import SlicedRC2
+from oraclesat.strategies.maxsat.core_guided import SlicedRC2
 from oraclesat.strategies.options import Options
 from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.loop import RunSettings

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from oraclesat.strategies.maxsat.base import CostStrategy
-from oraclesat.strategies.maxsat.sliced_rc2 import SlicedRC2
+from oraclesat.strategies.maxsat.core_guided import SlicedRC2
 from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
 from oraclesat.support.arrays import Array
 from oraclesat.support.processes.threads import as_generator
