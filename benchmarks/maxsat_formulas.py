@@ -1,10 +1,14 @@
-"""Write eight random MaxSAT formulas for maxsat.py. No setting was tuned on them."""
+"""Write generated MaxSAT formulas for maxsat.py.
+
+No setting was tuned on the eight random ones. The default plan was chosen on the encodings.
+"""
 
 import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from maxsat_encodings import FAMILIES, encoded
 
 from oraclesat import WeightedFormula
 
@@ -40,6 +44,9 @@ def formulas() -> Iterator[tuple[str, WeightedFormula]]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    (folder := parser.parse_args().folder).mkdir(exist_ok=True)
-    for name, formula in formulas():
-        formula.write(folder / f"{name}.wcnf")
+    parser.add_argument("--encodings", type=int, metavar="SEED", help="write those instead")
+    arguments = parser.parse_args()
+    arguments.folder.mkdir(exist_ok=True)
+    encodings = ((each.__name__, encoded(each, arguments.encodings)) for each in FAMILIES)
+    for name, formula in formulas() if arguments.encodings is None else encodings:
+        formula.write(arguments.folder / f"{name}.wcnf")
