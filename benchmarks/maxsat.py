@@ -15,7 +15,14 @@ from oraclesat.lab.experiments.results import read_experiment
 from oraclesat.lab.races import tables
 from oraclesat.lab.races.standings import Standings
 
-PEERS = {"NuWLS": "{old_wcnf} {seed}", "SPB-MaxSAT": "{old_wcnf}", "DeepDist": "{old_wcnf}"}
+# The words before and after each program. SPB-MaxSAT-c buffers its output, which would look late.
+PEERS = {
+    "TT-Open-WBO-Inc": ("", "-disable-buffering=1 {formula}"),
+    "SPB-MaxSAT-c": ("stdbuf -oL", "{formula}"),
+    "NuWLS": ("", "{old_wcnf} {seed}"),
+    "SPB-MaxSAT": ("", "{old_wcnf}"),
+    "DeepDist": ("", "{old_wcnf}"),
+}
 _RC2 = """import sys, pysat.formula, pysat.examples.rc2 as rc2
 formula = pysat.formula.WCNF(from_file=sys.argv[1])
 search = rc2.RC2Stratified(formula, adapt=True, exhaust=True, minz=True)
@@ -42,7 +49,9 @@ def main() -> None:
     add_peers(parser, *PEERS)
     arguments = parser.parse_args()
     peers, files = present_peers(arguments, *PEERS), sorted(arguments.folder.glob("*.wcnf*"))
-    solvers = {name: [program, *PEERS[name].split()] for name, program in peers.items()}
+    solvers = {
+        x: [*PEERS[x][0].split(), program, *PEERS[x][1].split()] for x, program in peers.items()
+    }
     solvers |= {} if arguments.no_rc2 else {"RC2": [sys.executable, "-c", _RC2, "{old_wcnf}"]}
     options = {"timeout": arguments.timeout, "seed": arguments.seed, "threads": 1}
     oraclesat.lab.compare(files, arguments.store, algorithms=["auto"], solvers=solvers, **options)

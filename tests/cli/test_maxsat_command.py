@@ -72,3 +72,14 @@ def test_sigterm_gives_the_best_so_far(cli, wcnf, tmp_path):
         (tmp_path / "out").write_text(first + process.stdout.read())
     assert process.returncode == 10
     assert cli("verify", path, tmp_path / "out").code == 0
+
+
+def test_a_target_and_the_violated_soft_clauses(cli, wcnf, tmp_path):
+    path = wcnf([[-1, -2]], [[1], [2], [3, 4], [-3], [-4]], [3, 5, 9, 2, 1])
+    ran = cli(path, "--target", 4, "--no-complete", "-q")
+    assert (ran.code, ran.out.splitlines()[-3:]) == (10, ["o 4", "s SATISFIABLE", "v 0101"])
+    (answer := tmp_path / "answer").write_text(ran.out)
+    assert cli("verify", path, answer, "--violated").out.splitlines()[-2:] == [
+        "c soft clause 1 of weight 3 is violated: 1 0",
+        "c soft clause 5 of weight 1 is violated: -4 0",
+    ]

@@ -4,26 +4,21 @@ import decimal
 import itertools
 import os
 import pickle
-import random
 import sys
 import threading
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from pysat.examples.rc2 import RC2, RC2Stratified
-from pysat.formula import WCNF, WCNFPlus
+from pysat.examples.rc2 import RC2
+from pysat.formula import WCNFPlus
 from reference import pigeonhole, random_clauses
+from weighted import all_costs, as_pysat, covering, messy, objectives, reduced_cost, run_entries
 
 import oraclesat
 from oraclesat import InputError, WeightedFormula, maxsat
-from oraclesat.portfolio.default_plan import default_plan
-from oraclesat.portfolio.plan import Entry, Plan
-from oraclesat.simplify.objective import Objective, simplified_objective
-from oraclesat.simplify.reduction import Reduction
-from oraclesat.solver.maxsat import run_maxsat
-from oraclesat.strategies.maxsat.core_guided import SlicedRC2
-from oraclesat.strategies.options import Options
+from oraclesat.portfolio.plan import Entry
+from oraclesat.strategies.maxsat.core_guided import CoreGuided
+from oraclesat.strategies.maxsat.units import UnitProblem
 from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.loop import RunSettings
 from oraclesat.walks.random import seed_key
@@ -31,37 +26,6 @@ from oraclesat.walks.restarts import Schedule
 from oraclesat.walks.rules.maxsat import annealing, undercut, weighting
 from oraclesat.walks.search import Search
 from oraclesat.walks.source import UNIFORM_SOURCE
-
-
-def messy(seed):
-    """With empty and repeated clauses, tautologies, and weights of 0 and near the limits."""
-    draw = random.Random(seed)
-    count = draw.randint(1, 9)
-
-    def clauses(most, widths):
-        made = [
-            [draw.randint(1, count) * draw.choice([-1, 1]) for _ in range(draw.choice(widths))]
-            for _ in range(draw.choice([0, 1, most // 2, most, most]))
-        ]
-        return made + draw.sample(made, len(made) // 5)
-
-    hard = clauses(2 * count, [0] * (seed % 20 == 0) + [1, 2, 2, 2, 3, 3, 3, 3, 3, 4])
-    soft = clauses(4 * count, draw.choice([[1], [0, 1, 1, 2, 2, 3], [2, 3]]))
-    weights = [draw.randint(0, draw.choice([1, 3, 100, 2**40])) for _ in soft]
-    if seed % 3 == 0 and len(soft) > 1:
-        weights[0], weights[-1] = 2**63 - 1 - draw.randrange(3), 0
-        weights[-1] = min(2**63 - 1, 2**64 - 2 - sum(weights)) - draw.choice([0, 1, 2**62])
-    return WeightedFormula(hard, soft, weights, count)
-
-
-def all_costs(formula):
-    """For each assignment that satisfies the hard clauses."""
-    hard, soft = list(formula.hard), list(zip(formula.soft, formula.weights.tolist(), strict=True))
-    return {
-        model: sum(weight for clause, weight in soft if true.isdisjoint(clause))
-        for model in itertools.product(*((-x, x) for x in range(1, formula.variable_count + 1)))
-        if not any(map((true := set(model)).isdisjoint, hard))
-    }
 
 
 def test_status_and_cost_equal_brute_force():
@@ -76,21 +40,6 @@ def test_status_and_cost_equal_brute_force():
         assert all(costs[tuple(each.model)] == each.cost for each in [*seen, result] if each)
         assert all(one.cost > other.cost for one, other in itertools.pairwise(seen))
     assert len(statuses) == 2
-
-
-def objectives(count):
-    for formula in map(messy, range(count)):
-        if costs := all_costs(formula):
-            yield costs, simplified_objective(formula, Deadline())
-
-
-def reduced_cost(objective, values):
-    model = [each if value else -each for each, value in enumerate(values.tolist(), 1)]
-    if objective.reduction.formula.is_satisfied_by(model):
-        unmet = objective.unit_weights[~np.isin(objective.soft_units, model)].tolist()
-        violated = objective.soft_weights[objective.soft.unsatisfied(model)].tolist()
-        return objective.constant + sum(unmet) + sum(violated)
-    return None
 
 
 def test_simplification_keeps_every_cost():
@@ -135,39 +84,14 @@ def test_each_rule_counts_its_cost_and_finds_small_optima(build):
     assert np.mean(found) > 0.9
 
 
-def covering(seed, sets=60, elements=150):
-    hard = [list(map(abs, clause)) for clause in random_clauses(seed, sets, elements)]
-    weights = np.random.default_rng(seed).integers(1, 20, sets)
-    return WeightedFormula(hard, [[-each] for each in range(1, sets + 1)], weights)
-
-
-def as_pysat(formula):
-    theirs = WCNF()
-    theirs.extend(formula.hard)
-    theirs.extend(list(formula.soft), formula.weights.tolist())
-    return theirs
-
-
 ENTRIES = [
     *(
         Entry(rule, "cost walk", 1, {"rule": rule})
         for rule in ("weighting", "undercut", "annealing")
     ),
     Entry("soft weighting", "cost walk", 1, {"rule": "weighting", "additive": True}),
-    *(Entry(name, name, 1) for name in ("neighbourhood", "rc2")),
+    *(Entry(name, name, 1) for name in ("neighbourhood", "linear search", "rc2")),
 ]
-
-
-def run_entry(entry, formula, good_enough=-1):
-    """Only this entry lowers the cost, until it is proved or good enough."""
-    deadline = Deadline(60)
-    return run_maxsat(
-        lambda: (formula, None),
-        Options(seed=1, threads=1),
-        deadline,
-        lambda result: result.cost <= good_enough and deadline.stop(),
-        lambda features, _: Plan((entry,)) if features.soft else default_plan(features, 1),
-    )
 
 
 @pytest.mark.parametrize("entry", ENTRIES, ids=lambda entry: entry.name)
@@ -176,7 +100,7 @@ def test_each_strategy_alone_nears_the_optimum(entry):
     with RC2(as_pysat(formula)) as exact:
         exact.compute()
     good_enough = (2 if entry.name == "soft weighting" else 1.1) * exact.cost
-    result = run_entry(entry, formula, good_enough)
+    result = run_entries([entry], formula, good_enough)
     assert result.algorithm == entry.name or entry.name == "soft weighting"
     assert exact.cost <= result.cost <= good_enough
 
@@ -188,25 +112,8 @@ def test_rc2_with_at_most_one_groups_proves_pysats_optimum():
         formula = WeightedFormula(hard, [[each] for each in range(1, 17)], weights)
         with RC2(as_pysat(formula)) as exact:
             exact.compute()
-        result = run_entry(ENTRIES[-1], formula)
+        result = run_entries(ENTRIES[-1:], formula)
         assert (result.status, result.cost) == ("OPTIMUM", exact.cost)
-
-
-def test_rc2_chooses_the_strata_that_pysat_chooses():
-    draw = random.Random(1)
-    for _ in range(300):
-        weights = {draw.randint(1, draw.choice([5, 100, 10**6])) for _ in range(draw.randint(1, 9))}
-        state = {
-            "blop": sorted(weights, reverse=True),
-            "wstr": {each: [0] * draw.choice([1, 1, 2, 9]) for each in weights},
-            "levl": draw.randint(0, len(weights)),
-            "sdiv": len(weights) / 2,
-            "bstr": 3,
-            "_charge": bool,
-        }
-        SlicedRC2.next_level(ours := SimpleNamespace(**state))
-        RC2Stratified.next_level(theirs := SimpleNamespace(**state))
-        assert ours.levl == theirs.levl
 
 
 @pytest.mark.parametrize("hard", ["none", "a star", "pairs", "units"])
@@ -221,10 +128,8 @@ def test_rc2s_work_before_its_first_core_is_linear(hard):
             "units": [[-x, sign * (size + x)] for x in range(1, size + 1) for sign in (1, -1)],
         }[hard]
         units = np.arange(1, size + 1)
-        reduction = Reduction(oraclesat.Formula(clauses, 2 * size))
-        soft = oraclesat.Formula([], 2 * size)
-        objective = Objective(reduction, soft, units[:0], units, units, 0)
-        with SlicedRC2(objective, Deadline(), lambda *_: None) as solver:
+        problem = UnitProblem(oraclesat.Formula(clauses, 2 * size), units, units)
+        with CoreGuided(problem, np.zeros(2 * size, bool), Deadline(), bool, True) as solver:
             lines = itertools.count()
 
             def trace(*_):
@@ -234,9 +139,7 @@ def test_rc2s_work_before_its_first_core_is_linear(hard):
             before = sys.gettrace()
             sys.settrace(trace)
             try:
-                solver.next_level()
-                solver.activate_clauses(0)
-                solver.adapt_am1()
+                solver._begin_stratum(size)
             finally:
                 sys.settrace(before)
         return next(lines)

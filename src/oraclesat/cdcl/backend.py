@@ -99,8 +99,11 @@ class Backend:
         """Whether unit propagation ends without a conflict, and the literals that it sets."""
         raise NotImplementedError
 
-    def decide_first(self, variables: Sequence[int]) -> None:
-        """A hint to branch on these variables before any others. A back end may ignore it."""
+    def decide_first(self, variables: Sequence[int], is_brief: bool) -> None:
+        """A hint to branch on these variables first, in this order. A back end may ignore it.
+
+        If `is_brief`, the hint is only for the first few conflicts of a new solver.
+        """
 
     def interrupt(self, is_requested: bool) -> None:
         """With `can_interrupt`: from any thread, make `solve` return None, or take that back."""

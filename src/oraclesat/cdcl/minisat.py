@@ -18,6 +18,8 @@ _KEPT_LIMITS = frozenset(["conflicts", "propagations"] if _LONG_BITS == 64 else 
 _LARGEST_BUDGET = 2 ** (_LONG_BITS - 1) - 1
 # Setting activities resets all others to 0, and thousands of conflicts pass before one gets here.
 _TOP_ACTIVITY = 1e90
+# In a new solver, the variables of conflicts pass this one within some dozen conflicts.
+_BRIEF_ACTIVITY = 30.0
 
 
 class Minisat22(PysatBackend):
@@ -44,8 +46,10 @@ class Minisat22(PysatBackend):
     def core(self) -> list[int]:
         return self._call.core(self._handle) or []
 
-    def decide_first(self, variables: Sequence[int]) -> None:
-        self._call.setacts(self._handle, dict.fromkeys(variables, _TOP_ACTIVITY))
+    def decide_first(self, variables: Sequence[int], is_brief: bool) -> None:
+        count, activity = len(variables), _BRIEF_ACTIVITY if is_brief else _TOP_ACTIVITY
+        activities = {x: activity * (2 - place / count) for place, x in enumerate(variables)}
+        self._call.setacts(self._handle, activities)
 
     def interrupt(self, is_requested: bool) -> None:
         (self._call.interrupt if is_requested else self._call.clearint)(self._handle)

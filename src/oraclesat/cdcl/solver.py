@@ -263,9 +263,11 @@ class CdclSolver:
         if self._transport:
             self._call("set_phases", (literals,), deadline)
 
-    def decide_first(self, variables: Sequence[int], deadline: Deadline) -> None:
+    def decide_first(
+        self, variables: Sequence[int], deadline: Deadline, is_brief: bool = False
+    ) -> None:
         self.load(deadline)
-        self._call("decide_first", (variables,), deadline)
+        self._call("decide_first", (variables, is_brief), deadline)
 
     def propagate(
         self, assumptions: Sequence[int], phase_saving: int = 0, deadline: Deadline | None = None

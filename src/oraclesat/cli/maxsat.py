@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from oraclesat.cli.options import Parser, UsageError, checking_usage, read_weighted_formula
+from oraclesat.cli.options import Parser, UsageError, checking_usage, integer, read_weighted_formula
 from oraclesat.cli.printing import emit, explainer, statistics_lines
 from oraclesat.cli.searching import searching, tell_fresh_seed
 from oraclesat.strategies.options import FOR_MAXSAT, Options
@@ -29,6 +29,7 @@ def run(words: list[str]) -> int:
     parser.add_options(_FLAGS)
     parser.add_scheduler()
     parser.option("--start", "SOLUTION", "begin from this solver's output, or list of literals")
+    parser.option("--target", "COST", "stop at the first solution that costs at most this", integer)
     parser.flag("-q --quiet", "print only the o, s and v lines")
     parser.flag("--verbose", "print the formula's features, the plan, and where the work went")
     parser.flag("--json", "print one JSON object")
@@ -63,7 +64,9 @@ def run(words: list[str]) -> int:
             None if arguments.json else announce,
             explainer(arguments, deadline),
         )
-        result = run_maxsat(read, options, deadline, on_improvement, explain=explain)
+        result = run_maxsat(
+            read, options, deadline, on_improvement, None, explain, arguments.target
+        )
         tell_fresh_seed(arguments, options)
         emit(_json(result) if arguments.json else _evaluation_format(result, arguments.quiet))
     return interruption.exit_with(_EXIT_CODES[result.status])

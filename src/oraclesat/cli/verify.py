@@ -18,6 +18,7 @@ def run(words: list[str]) -> int:
     parser.option("file", "FILE", "DIMACS CNF, or WCNF if it is named so; - for standard input")
     parser.add_input("solution", "SOLUTION", "any solver's output")
     parser.flag("--maxsat", "read FILE as maxsat does, whatever its name, and print the cost")
+    parser.flag("--violated", "the same as --maxsat, and list the violated soft clauses")
     parser.add_strictness()
     arguments = parser.parse_intermixed_args(words)
     if arguments.file == arguments.solution == "-":
@@ -25,7 +26,7 @@ def run(words: list[str]) -> int:
 
     from oraclesat.formula.solution import read_model
 
-    if arguments.maxsat or is_named(arguments.file, "wcnf"):
+    if arguments.maxsat or arguments.violated or is_named(arguments.file, "wcnf"):
         return _verify_cost(arguments)
     with Deadline(progress=True) as deadline:
         formula = read_formula(arguments, deadline)
@@ -47,6 +48,12 @@ def _verify_cost(arguments: argparse.Namespace) -> int:
     if claimed not in (None, cost := formula.cost(model)):
         raise InputError(f"the model costs {cost}, but the solver said {claimed}")
     emit([f"s VERIFIED\nc the model satisfies all {len(formula.hard)} hard clauses\no {cost}\n"])
+    if arguments.violated:
+        emit(
+            f"c soft clause {each + 1} of weight {formula.weights[each]} is violated: "
+            f"{clause_text(formula.soft[each])}\n"
+            for each in formula.soft.unsatisfied(model).tolist()
+        )
     return 0
 
 

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from oraclesat.portfolio.balance import prior_log_odds
 from oraclesat.portfolio.features import Features, Kind, SoftFeatures
 from oraclesat.portfolio.plan import FIRST_WALK, Entry, Plan
+from oraclesat.portfolio.structure import Structure
 
 # The groups: walks that draw a violated clause, walks with clause weights, and CDCL.
 _FOCUSED, _WEIGHTED, _CDCL = "focused", "weighted", "cdcl"
@@ -59,7 +60,8 @@ FITTED_WALKS = {
 
 def default_plan(features: Features, threads: int) -> Plan:
     if features.soft:
-        return Plan(tuple(_for_lowering_cost(features.soft, threads)), _MAXSAT_MEMORY_BYTES)
+        entries = tuple(_for_lowering_cost(features.soft, features.structure, threads))
+        return Plan(entries, _MAXSAT_MEMORY_BYTES)
     entries = tuple(x for x in _for_hard_clauses(features, threads) if x.share and x.copies)
     return Plan(entries, cdcl_log_odds=prior_log_odds(features))
 
@@ -69,6 +71,13 @@ def with_network(plan: Plan) -> Plan:
     share = sum(each.share * each.copies for each in plan.entries if each.strategy != "cdcl")
     entries = Entry("network", "network", round(share, 2) or 1, PROBSAT), *plan.entries
     return dataclasses.replace(plan, entries=entries)
+
+
+def for_first_solution(plan: Plan) -> Plan:
+    """The hard clauses of MaxSAT nearly always have a model, so a CaDiCaL for that case leads."""
+    share = sum(each.share * each.copies for each in plan.entries if each.strategy == "cdcl")
+    entry = Entry("rephasing cadical", "cdcl", 3 * share, {"mode": "rephasing"}, _CDCL, 1, True)
+    return dataclasses.replace(plan, entries=(entry, *plan.entries)) if share else plan
 
 
 def _for_hard_clauses(formula: Features, threads: int) -> Iterator[Entry]:
@@ -134,13 +143,22 @@ def _for_cdcl(formula: Features, threads: int) -> Iterator[Entry]:
     yield Entry("satisfying cadical", "cdcl", 1, {"mode": "sat"}, _CDCL, threads // 4, True)
 
 
-def _for_lowering_cost(formula: SoftFeatures, threads: int) -> list[Entry]:
+def _for_lowering_cost(formula: SoftFeatures, structure: Structure, threads: int) -> list[Entry]:
     soft, auxiliary = formula.literal_share, formula.auxiliary_share
     # These are near 1 if there are almost no hard clauses, and if there are a fair number.
     all_soft, some_hard = soft**4, 1 - soft**4
+    # Near 1 for an encoding, in which one change needs many others. CDCL follows such chains of
+    # implications, and single flips do not. The signs are auxiliary variables, and gates.
+    definitions = min(1.0, structure.gates + structure.xors + structure.exactly_ones)
+    encoded = some_hard * max(auxiliary, definitions)
     walks: list[tuple[str, str, float, dict[str, Any]]] = [
-        # The best single search where there are hard clauses.
-        ("weighting", "cost walk", some_hard, {"rule": "weighting"}),
+        # The best single walk where there are hard clauses.
+        (
+            "weighting",
+            "cost walk",
+            some_hard - 0.3 * encoded * (1 + definitions),
+            {"rule": "weighting"},
+        ),
         # Best where each variable has a soft unit, as in coverings and independent sets.
         ("undercut", "cost walk", (1 - soft) * (1.1 - auxiliary), {"rule": "undercut"}),
         # Best with no hard clause and many violated soft ones, as in cuts.
@@ -148,9 +166,9 @@ def _for_lowering_cost(formula: SoftFeatures, threads: int) -> list[Entry]:
         # Best with no hard clause and few violated soft ones.
         ("soft weighting", "cost walk", all_soft / 2, {"rule": "weighting", "additive": True}),
     ]
-    searches = sorted(walks, key=lambda each: -each[2])
-    # CDCL follows the long implications of an encoding, as in timetables.
-    searches.append(("neighbourhood", "neighbourhood", some_hard * (0.03 + auxiliary), {}))
+    # Exact solutions of small parts also polish what the walks find.
+    neighbourhood = ("neighbourhood", "neighbourhood", 0.12 * some_hard + encoded, dict[str, Any]())
+    searches = sorted([*walks, neighbourhood], key=lambda each: -each[2])
     searches = [each for each in searches if each[2] >= _LEAST_MAXSAT_SHARE]
     # Each further thread brings two more copies, so that the best search can fill the threads.
     total = len(searches) + 2 * threads - 2
@@ -158,5 +176,7 @@ def _for_lowering_cost(formula: SoftFeatures, threads: int) -> list[Entry]:
         Entry(*search, copies=len(range(place, total, len(searches))), is_optional=True)
         for place, search in enumerate(searches)
     ]
+    if encoded >= _LEAST_MAXSAT_SHARE:
+        entries.append(Entry("linear search", "linear search", 0.9 * encoded, is_optional=True))
     # RC2 gives the lower bound, and solves encodings whose cores are small.
-    return [*entries, Entry("rc2", "rc2", 0.05 + 0.35 * auxiliary * some_hard, is_optional=True)]
+    return [*entries, Entry("rc2", "rc2", 0.05 + 0.4 * encoded, is_optional=True)]

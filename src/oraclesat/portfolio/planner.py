@@ -21,6 +21,8 @@ PlanMaker: TypeAlias = Callable[[Features, int], Plan]
 
 # This many optional strategies run whatever memory they need.
 _FEWEST_OPTIONAL = 2
+# Past this, loading MiniSat takes seconds and hundreds of megabytes, which the walks may not need.
+_MOST_FIRST_LITERALS = 5_000_000
 
 
 def first_walk(task: Task) -> tuple[Slot, float]:
@@ -33,6 +35,14 @@ def first_walk(task: Task) -> tuple[Slot, float]:
     )
     work = SLICE_WORK + 5 * len(task.reduction.formula.literals)
     return Slot(Walk(options.name(), task._replace(options=options))), work
+
+
+def first_minisat(task: Task) -> tuple[Slot, float] | None:
+    """What finds the first solution of most encodings, and the work it gets."""
+    if not task.options.complete or len(task.reduction.formula.literals) > _MOST_FIRST_LITERALS:
+        return None
+    strategy = strategy_for(Entry("", "minisat", 1), task)
+    return Slot(strategy, name="first minisat"), 100 * SLICE_WORK + 6 * strategy.needs().setup_work
 
 
 def named_algorithm(task: Task, threads: int) -> list[Slot]:

@@ -14,6 +14,7 @@ from oraclesat.strategies.registry import Side
 from oraclesat.strategies.strategy import Strategy
 from oraclesat.support.processes.host import notify, reraise_if_from_handler
 from oraclesat.support.processes.threads import run_workers
+from oraclesat.support.recent_gains import RecentGains
 from oraclesat.support.timing.deadline import Deadline, Stopped
 
 # A turn is this share of the work that a strategy has had, so the processor's caches refill seldom.
@@ -41,6 +42,8 @@ class Slot:
     side: Side = Side.SEARCH
     # The strategy's work so far, without the charge for setting up.
     work: int = 0
+    # By how much it had lowered the cost at the end of its last turn.
+    gain: int = 0
     has_ended: bool = False
     # None until its first turn.
     slices: Iterator[int] | None = None
@@ -69,6 +72,7 @@ class Scheduler:
         self._name, self._is_done, self._describe_state = name, is_done, describe_state
         self._waiting: list[Slot] = []
         self._running: list[Slot] = []
+        self._recent_gains = RecentGains[Slot]()
         self._lock = threading.Lock()
         # With several threads, the search goes on while the outer clock is paused.
         self._now = outer.clock.now if threads == 1 else time.perf_counter
@@ -166,7 +170,8 @@ class Scheduler:
     def _current_shares(self) -> dict[Slot, float]:
         live = [each for each in self.slots if each in self._waiting or each in self._running]
         reports = [each.strategy.progress() for each in live]
-        shares = current_shares([each.share for each in live], reports)
+        planned = [each.share * self._recent_gains.factor(each) for each in live]
+        shares = current_shares(planned, reports)
         if self.balance:
             distance = min(
                 (x.distance for x in reports if x.distance is not None), default=math.inf
@@ -185,7 +190,7 @@ class Scheduler:
         return [max(each, key=shares.__getitem__) for each in members if each][: self.threads - 1]
 
     def _take_turn(self, slot: Slot, length: float) -> None:
-        until = slot.spent + length
+        until, earlier_work = slot.spent + length, slot.work
         work: int | None = 0
         try:
             slices = slot.slices = slot.slices or slot.strategy.slices()
@@ -206,6 +211,9 @@ class Scheduler:
             work = None
         finally:
             with self._lock:
+                if (gain := slot.strategy.progress().gain) is not None:
+                    self._recent_gains.note(slot, slot.work - earlier_work, gain - slot.gain)
+                    slot.gain = gain
                 slot.has_ended = work is None
                 if not slot.has_ended:
                     self._waiting.append(slot)

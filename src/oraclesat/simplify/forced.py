@@ -28,10 +28,15 @@ def fix_forced(reduction: Reduction, most_work: int) -> Reduction:
     # Pure literals come last, since fixing them keeps satisfiability but is not implied.
     counts = np.diff(clauses.occurrence_starts)
     counts.reshape(-1, 2)[reduction.frozen] += 1  # So neither literal ever looks absent.
-    cursor.propagated, cursor.probed = 0, 2
+    assign_pure_literals(propagator, counts)
+    return substituted(reduction, propagator.images())
+
+
+def assign_pure_literals(propagator: Propagator, counts: Array) -> None:
+    """After propagation, which cannot go on afterwards. `counts` has each literal's occurrences."""
+    propagator.cursor.propagated, propagator.cursor.probed = 0, 2
     while not _assign_pure(propagator, counts):
         check_entered()
-    return substituted(reduction, propagator.images())
 
 
 @kernel("pure literal elimination")

@@ -11,6 +11,7 @@ from oraclesat.formula.weighted import WeightedFormula, total_weight
 from oraclesat.simplify.reduction import Reduction
 from oraclesat.simplify.rounds import simplify
 from oraclesat.support.arrays import Array
+from oraclesat.support.once import once
 from oraclesat.support.timing.deadline import Deadline
 
 # The searches' costs stay below this power of two.
@@ -49,7 +50,7 @@ class Objective:
         """From a sum of scaled weights to the cost. It is exact unless there is a shift."""
         return self.constant + (scaled_cost << self.shift)
 
-    @functools.cached_property
+    @once
     def relaxed(self) -> "Objective":
         """The same objective with only soft units.
 
@@ -73,6 +74,21 @@ class Objective:
             self.constant,
         )
 
+    @once
+    def eliminated(self) -> "Objective":
+        """`relaxed` after variable elimination. Its reduction leads back to `relaxed`."""
+        from oraclesat.simplify.elimination import eliminate_variables
+
+        relaxed = self.relaxed
+        units = relaxed.soft_units
+        reduction = eliminate_variables(Reduction(relaxed.reduction.formula, np.abs(units)))
+        return dataclasses.replace(
+            relaxed,
+            reduction=reduction,
+            soft=Formula(variable_count=reduction.formula.variable_count),
+            soft_units=reduction.as_reduced(units),
+        )
+
     def with_relaxation_variables(self, values: Array) -> Array:
         """Extend values of this objective's variables to values for `relaxed`."""
         is_violated = np.zeros(len(self.soft), bool)
@@ -88,9 +104,7 @@ def simplified_objective(formula: WeightedFormula, deadline: Deadline) -> Object
     """The hard clauses must have a model. The soft clauses' variables are frozen, to keep costs."""
     reduction = simplify(Reduction(formula.hard, np.abs(formula.soft.literals)), deadline)
     hard, soft, weights = reduction.formula, formula.soft, formula.weights
-    numbers = np.zeros(formula.variable_count + 1, np.int32)
-    numbers[reduction.projected(np.arange(1, len(numbers)))] = np.arange(1, hard.variable_count + 1)
-    literals = numbers[np.abs(soft.literals)] * np.sign(soft.literals)
+    literals = reduction.as_reduced(soft.literals)
     deadline.check()
 
     # Negative literals index from the end, so one table serves both signs.

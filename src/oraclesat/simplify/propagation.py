@@ -70,6 +70,12 @@ class Propagator(NamedTuple):
         self.assign(literal)
         self.propagate(cursor.work + SLICE_WORK)
         is_consistent = not cursor.conflict
+        self.backtrack(before)
+        return is_consistent
+
+    def backtrack(self, before: int) -> None:
+        """Keep only this many literals of the trail, which must all have been propagated."""
+        cursor = self.cursor
         for place in range(before, cursor.assigned):
             self.true[self.trail[place]] = 0
             if place < cursor.propagated:
@@ -77,7 +83,6 @@ class Propagator(NamedTuple):
                     self.open_counts[self.clauses.occurrences[entry]] += 1
         cursor.assigned = cursor.propagated = before
         cursor.conflict = 0
-        return is_consistent
 
     def images(self) -> Array:
         """The substitution that fixes the assigned variables. Kernels cannot call this."""

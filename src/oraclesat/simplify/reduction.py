@@ -84,6 +84,14 @@ class Reduction:
         """From an entry for each given variable to the entries for the variables of `formula`."""
         return given if self._origins is None else given[self._origins[1:] - 1]
 
+    def as_reduced(self, literals: Array) -> Array:
+        """From literals of the given formula to those of `formula`; 0 for a removed variable."""
+        numbers = np.zeros(self._given_count + 1, np.int32)
+        kept = self.projected(np.arange(1, len(numbers)))
+        numbers[kept] = np.arange(1, len(kept) + 1)
+        reduced: Array = numbers[np.abs(literals)] * np.sign(literals)
+        return reduced
+
     def as_given(self, clauses: Formula) -> Formula:
         """From clauses over the variables of `formula` to the same over the given ones."""
         literals, count = clauses.literals, self._given_count

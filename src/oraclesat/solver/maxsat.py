@@ -17,8 +17,9 @@ from oraclesat.solver.result import MaxsatResult
 from oraclesat.strategies.keywords import MaxsatKeywords
 from oraclesat.strategies.options import FOR_MAXSAT, Options, takes_options
 from oraclesat.strategies.problem import Problem
+from oraclesat.strategies.solutions import NO_COST
 from oraclesat.support.arrays import Array
-from oraclesat.support.errors import InputError
+from oraclesat.support.errors import InputError, whole_number
 from oraclesat.support.timing.deadline import Deadline
 
 
@@ -27,14 +28,16 @@ def maxsat(
     formula: WeightedLike,
     *,
     start: Iterable[int] | None = None,
+    target: int | None = None,
     on_improvement: Callable[[MaxsatResult], object] | None = None,
     **options: Unpack[MaxsatKeywords],
 ) -> MaxsatResult:
     """Look for the cheapest solution, until it is proved or a limit is reached.
 
     `formula` is a `WeightedFormula`, PySAT's `WCNF`, or clauses that are all soft. The search
-    begins with the literals of `start` true. `on_improvement` is given each better result, on any
-    thread but one at a time. Once there is a solution, Ctrl-C returns the best.
+    begins with the literals of `start` true, and it ends at the first solution that costs at most
+    `target`. `on_improvement` is given each better result, on any thread but one at a time. Once
+    there is a solution, Ctrl-C returns the best.
 
     >>> from oraclesat import WeightedFormula
     >>> result = maxsat(WeightedFormula([[-1, -2]], [[1], [2]], [3, 5]), timeout=10)
@@ -45,7 +48,9 @@ def maxsat(
     if on_improvement is not None and not callable(on_improvement):
         raise InputError("on_improvement must be a function")
     deadline = Deadline(checked.timeout, checked.progress)
-    return run_maxsat(lambda: (as_weighted(formula), start), checked, deadline, on_improvement)
+    return run_maxsat(
+        lambda: (as_weighted(formula), start), checked, deadline, on_improvement, target=target
+    )
 
 
 def run_maxsat(
@@ -55,9 +60,12 @@ def run_maxsat(
     on_improvement: Callable[[MaxsatResult], object] | None = None,
     make_plan: PlanMaker | None = None,
     explain: Callable[[str], None] | None = None,
+    target: int | None = None,
 ) -> MaxsatResult:
     """`read` gives the formula, and the literals to start from if there are any."""
     started, options = deadline.clock.now(), with_plan_read(options)
+    if target is not None:
+        target = whole_number("target", target, -NO_COST, NO_COST)
 
     def read_problem() -> Problem:
         nonlocal started
@@ -68,7 +76,12 @@ def run_maxsat(
     def result() -> MaxsatResult:
         return maxsat_result(search, deadline.clock.now() - started)
 
-    announce = (lambda: on_improvement(result())) if on_improvement else None
+    def announce() -> None:
+        if on_improvement:
+            on_improvement(result())
+        if target is not None and search.store.cost <= target:
+            deadline.stop()
+
     with contextlib.ExitStack() as stack:
         search: Search
         if options.client is None:

@@ -9,10 +9,16 @@ from typing import Self
 
 from oraclesat.oracles.given import guide_for
 from oraclesat.oracles.guide import Guide
-from oraclesat.portfolio.default_plan import default_plan, with_network
+from oraclesat.portfolio.default_plan import default_plan, for_first_solution, with_network
 from oraclesat.portfolio.explanation import feature_lines, plan_lines, work_lines
 from oraclesat.portfolio.features import measure
-from oraclesat.portfolio.planner import PlanMaker, first_walk, named_algorithm, planned
+from oraclesat.portfolio.planner import (
+    PlanMaker,
+    first_minisat,
+    first_walk,
+    named_algorithm,
+    planned,
+)
 from oraclesat.portfolio.prefetch import prefetching
 from oraclesat.portfolio.scheduler import Scheduler, Slot
 from oraclesat.solver.reporting import Totals
@@ -90,6 +96,8 @@ class Pipeline:
                     task = task._replace(guide=guide_for(None, problem.formula))
                 first, first_work = first_walk(task)
                 scheduler.run_alone(first, first_work)
+                if problem.weighted and (minisat := first_minisat(task)):
+                    scheduler.run_alone(*minisat)
                 simplified = problem.simplified(scheduler.deadline)
                 decide_if_trivial("simplification", simplified, store)
                 known = task.guide.known
@@ -115,6 +123,8 @@ class Pipeline:
         plan = self._make_plan(features, self._threads)
         if task.store.problem.network and not task.objective:
             plan = with_network(plan)
+        if task.store.problem.weighted and not task.objective:
+            plan = for_first_solution(plan)
         self._tell(itertools.chain(feature_lines(features), plan_lines(plan)))
         scheduler.take_turns(planned(plan, task, self._threads, first), plan.cdcl_log_odds)
 

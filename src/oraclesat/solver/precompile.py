@@ -28,6 +28,9 @@ from oraclesat.simplify.rounds import simplify
 from oraclesat.solver.repair import repair
 from oraclesat.solver.solve import solve
 from oraclesat.strategies.budget import StepBudget
+from oraclesat.strategies.maxsat.regions import grown_region
+from oraclesat.strategies.maxsat.subproblems import Fixer
+from oraclesat.strategies.maxsat.units import UnitProblem
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
 from oraclesat.strategies.solutions import SolutionStore
@@ -70,6 +73,7 @@ def request_all_kernels(deadline: Deadline) -> None:
     measure(index_clauses(_random(50, 3, 4)))
     _consult_oracles()
     _run_strategies(deadline)
+    _run_neighbourhoods(deadline)
 
 
 def _random(variables: int, width: int, density: float) -> Formula:
@@ -133,6 +137,17 @@ def _run_strategies(deadline: Deadline) -> None:
         ("surveys", _random(2000, 3, 4.2)),
     ]:
         _run_briefly(name, formula, deadline)
+
+
+def _run_neighbourhoods(deadline: Deadline) -> None:
+    formula = WeightedFormula(_random(50, 3, 3), [[each] for each in range(1, 26)])
+    objective = simplified_objective(formula, deadline).eliminated
+    clauses, generator = objective.reduction.clauses(), np.random.default_rng(1)
+    values = solve(objective.reduction.formula, seed=1, threads=1)._values
+    assert values is not None
+    fixer = Fixer(UnitProblem.of(objective), clauses, bool)
+    fixer.subproblem(values, decisions := fixer.decisions(values, False, generator))
+    grown_region(clauses, 1, decisions >> 1, 1, False, generator, bool)
 
 
 @contextlib.contextmanager

@@ -20,6 +20,9 @@ _SETTINGS = {"vivifyeffort": 200, "reduceint": 12, "restartint": 10, "walk": 0}
 _MODES: dict[str, dict[str, int]] = {
     "sat": {"elimeffort": 10, "stabilizeonly": 1, "subsumeeffort": 60, "walk": 1},
     "unsat": {"stabilize": 0},
+    # On sums that are encoded by adders, the usual search stays with one bad set of phases for a
+    # very long time. This one resets its phases thirty times as often.
+    "rephasing": {"stabilizeonly": 1, "rephaseint": 30, "walk": 1},
 }
 _MOST_SEED = 2_000_000_000
 _BYTES_PER_LITERAL = 80

@@ -77,12 +77,13 @@ STRATEGIES = {
     "cdcl": StrategyRow(
         "cdcl",
         (
-            Parameter("mode", str, "the answer that CaDiCaL expects", choices=("sat", "unsat")),
+            Parameter("mode", str, "CaDiCaL's settings", choices=("sat", "unsat", "rephasing")),
             Parameter("adds_variables", bool, "whether it uses bounded variable addition"),
         ),
         uses_cdcl=True,
         side=Side.CDCL,
     ),
+    "minisat": StrategyRow("minisat", uses_cdcl=True, side=Side.CDCL, is_randomised=False),
     "guided cdcl": StrategyRow("guided_cdcl", uses_cdcl=True, runs_walks=True),
     "cost walk": StrategyRow(
         "maxsat.walk",
@@ -94,6 +95,9 @@ STRATEGIES = {
         lowers_cost=True,
     ),
     "neighbourhood": StrategyRow("maxsat.neighbourhood", uses_cdcl=True, lowers_cost=True),
+    "linear search": StrategyRow(
+        "maxsat.linear_search", uses_cdcl=True, lowers_cost=True, is_randomised=False
+    ),
     "rc2": StrategyRow("maxsat.rc2", uses_cdcl=True, lowers_cost=True, is_randomised=False),
 }
 

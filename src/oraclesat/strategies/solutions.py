@@ -5,7 +5,7 @@ A solution satisfies every hard clause. Each is checked here, against the formul
 
 import threading
 from collections.abc import Callable, Iterable
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from oraclesat.strategies.problem import Problem
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import wrong_model
 from oraclesat.support.timing.deadline import Deadline
+
+if TYPE_CHECKING:
+    from oraclesat.strategies.maxsat.units import UnitProblem
 
 # More than any cost, and than any count of violated clauses.
 NO_COST = 2**64
@@ -61,6 +64,10 @@ class SolutionStore:
         self.closest: Assignment | None = None
         # The least cost that each search has reached by itself.
         self.own_costs: dict[Finder, int] = {}
+        # By how much each search has lowered the best cost.
+        self.gains: dict[Finder, int] = {}
+        # The latest problem in which cores have raised the constant, for other searches to take.
+        self.reformulated: UnitProblem | None = None
         # For `take_recent`: the formula that it is asked about, and the count with the values.
         self._shared_reduction: Reduction | None = None
         self._recent: tuple[int, Array | None] = NO_COST, None
@@ -108,6 +115,8 @@ class SolutionStore:
         with self._lock:
             if cost < self.cost:
                 _check_bound(cost, self.lower_bound)
+                if self.values is not None:
+                    self.gains[finder] = self.gains.get(finder, 0) + self.cost - cost
                 # One statement, so that Ctrl-C cannot come between the three.
                 self.values, self.cost, self.finder = values, cost, finder
                 self.closest = None

@@ -56,6 +56,8 @@ class Progress(NamedTuple):
     distance: int | None = None
     # How much likelier it is to succeed, by its own evidence, than when it was planned.
     prospect: float = 1.0
+    # By how much its solutions have lowered the best cost, in all; None if it does not try to.
+    gain: int | None = None
 
 
 class Statistics(NamedTuple):

@@ -43,7 +43,7 @@ _RANGES: dict[str, dict[str, _Range | list[Any]]] = {
         "smoothing": _Range(0.005, 0.5, 0.05),
         "walk": _WALK,
     },
-    "cdcl": {"mode": ["sat", "unsat"], "adds_variables": [False, True]},
+    "cdcl": {"mode": ["sat", "unsat", "rephasing"], "adds_variables": [False, True]},
     "cost walk": {"stall_steps": _Range(10**4, 10**9, 10**7)},
 }
 _FURTHER_SEARCHES: list[tuple[str, dict[str, Any]]] = [
@@ -58,6 +58,7 @@ _COST_SEARCHES: list[tuple[str, dict[str, Any]]] = [
     *(("cost walk", {"rule": rule}) for rule in ("weighting", "undercut", "annealing")),
     ("cost walk", {"rule": "weighting", "additive": True}),
     ("neighbourhood", {}),
+    ("linear search", {}),
 ]
 
 

@@ -1,10 +1,17 @@
 """What the strategies for MaxSAT share. They start once the store has a solution."""
 
+import contextlib
+from collections.abc import Callable, Iterator
+
 from oraclesat.native.work import SLICE_WORK
+from oraclesat.simplify.objective import Objective
 from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
 from oraclesat.support.arrays import Array
+from oraclesat.support.processes.threads import as_generator
 
-_BYTES_PER_LITERAL = 25
+_BYTES_PER_LITERAL, _CDCL_MEMORY_FACTOR = 25, 3
+# The work of checking a solution, for each literal and variable.
+_CHECK_WORK = 3
 
 
 class CostStrategy(Strategy):
@@ -22,11 +29,10 @@ class CostStrategy(Strategy):
         return Needs(setup_work, _BYTES_PER_LITERAL * self.size)
 
     def progress(self) -> Progress:
-        return Progress(self.task.store.rank_of(self.finder))
+        return Progress(gain=self.task.store.gains.get(self.finder, 0))
 
     def describe(self) -> str:
-        cost = self.task.store.own_costs.get(self.finder)
-        return "no solution of its own" if cost is None else f"least cost {cost:,}"
+        return f"lowered the cost by {self.task.store.gains.get(self.finder, 0):,}"
 
     def best_known(self) -> Array:
         """The store's solution, for the objective's variables."""
@@ -36,3 +42,52 @@ class CostStrategy(Strategy):
     def publish(self, values: Array) -> int:
         """Offer values for the objective's variables to the store, and return their cost."""
         return self.task.store.offer_solution(self.objective.restored(values), self.finder)
+
+
+class CdclCostStrategy(CostStrategy):
+    """Its values are for the variables of `encoding`, whose soft clauses are all units.
+
+    `search` is a plain loop on a thread of its own, which `charge` pauses after each slice. On the
+    main thread, PySAT's totalizers would take over Ctrl-C.
+    """
+
+    setup_work_per_literal = 30
+
+    def __init__(self, name: str, task: Task) -> None:
+        super().__init__(name, task)
+        self.spent = self._reported_work = 0
+        self._pause: Callable[[int], object] = bool
+
+    def needs(self) -> Needs:
+        needs = super().needs()
+        return needs._replace(memory_bytes=_CDCL_MEMORY_FACTOR * needs.memory_bytes)
+
+    def search(self) -> None:
+        raise NotImplementedError
+
+    def slices(self) -> Iterator[int]:
+        def run(pause: Callable[[int], None]) -> None:
+            self._pause = pause
+            self.search()
+
+        with contextlib.closing(as_generator(run, self.task.deadline)) as works:
+            yield from works
+
+    def charge(self, work: int) -> None:
+        self.spent += work
+        if (unreported := self.spent - self._reported_work) >= SLICE_WORK:
+            self._reported_work = self.spent
+            self._pause(unreported)
+
+    @property
+    def encoding(self) -> Objective:
+        return self.objective.eliminated
+
+    def best_known(self) -> Array:
+        relaxed = self.objective.with_relaxation_variables(super().best_known())
+        return self.encoding.reduction.projected(relaxed)
+
+    def publish(self, values: Array) -> int:
+        cost = super().publish(self.encoding.restored(values))
+        self.charge(_CHECK_WORK * (self.size + len(self.task.store.problem.formula.literals)))
+        return cost

@@ -1,106 +1,106 @@
-"""CDCL near the best solution, after Nadel's Polosat (2020).
+"""Large neighbourhood search: fix most of the best solution, and solve the rest by cores."""
 
-A move asks MiniSat to satisfy one violated soft unit, and a random part of the satisfied ones. The
-phases are those of the current solution, but with every soft unit satisfied, so MiniSat changes
-only what it must. That follows long chains of implications, as no single flip can.
-"""
-
-from collections.abc import Iterator
+import contextlib
 
 import numpy as np
 
-from oraclesat.cdcl.backend import Limits
-from oraclesat.cdcl.solver import CdclSolver
-from oraclesat.formula.formula import Formula
-from oraclesat.formula.solution import signed_literals
-from oraclesat.simplify.objective import Objective
-from oraclesat.strategies.maxsat.base import CostStrategy
-from oraclesat.strategies.solutions import NO_COST
+from oraclesat.strategies.maxsat.base import CdclCostStrategy
+from oraclesat.strategies.maxsat.charged_solver import CLAUSE_WORK
+from oraclesat.strategies.maxsat.core_guided import CoreGuided
+from oraclesat.strategies.maxsat.kinds import Kind, Kinds
+from oraclesat.strategies.maxsat.regions import grown_region
+from oraclesat.strategies.maxsat.subproblems import Fixer, Subproblem
+from oraclesat.strategies.maxsat.units import UnitProblem
 from oraclesat.strategies.strategy import Strategy, Task
 from oraclesat.support.arrays import Array
-from oraclesat.support.timing.deadline import Deadline
 
-# Python's work for a call, and for each literal that it passes in or out.
-_CALL_WORK, _LITERAL_WORK = 15_000, 30
-# The limits of a move. Its propagations also cover a few assignments of every variable.
-_CONFLICTS, _PROPAGATIONS, _PROPAGATIONS_PER_VARIABLE = 200, 200_000, 4
-# Each move keeps one of these shares of the satisfied soft units. Timetables do best with a small
-# share, and most other formulas with a large one.
-_KEPT_SHARES = 0, 0.5, 0.8, 0.95
-# A rise in cost by this share of a violated soft unit's mean weight is accepted with chance 1/e.
-_TEMPERATURE = 0.1
-
-
-class _CurrentSolution:
-    """For an objective whose soft clauses are all units. Costs are in its scaled weights."""
-
-    def __init__(self, objective: Objective, deadline: Deadline) -> None:
-        hard, size = objective.reduction.formula, objective.soft.variable_count
-        self._solver = CdclSolver(Formula(hard, size), "minisat-forced-phases")
-        self._solver.load(deadline)
-        self._deadline = deadline
-        self._limits = Limits(_CONFLICTS, _PROPAGATIONS + _PROPAGATIONS_PER_VARIABLE * size)
-        self._units = objective.soft_units
-        self._weights = objective.scaled_weights(objective.unit_weights)
-        self._places, self._has_no_unit = np.abs(self._units) - 1, np.ones(size, bool)
-        self._has_no_unit[self._places] = False
-        self.values: Array = np.ones(size, bool)
-        self._solver.set_phases(self._units.tolist())
-        self._solver.set_phases(signed_literals(self.values)[self._has_no_unit].tolist())
-        self.go_to(self.values)
-
-    def _violated_by(self, values: Array) -> Array:
-        is_violated: Array = values[self._places] != (self._units > 0)
-        return is_violated
-
-    def go_to(self, values: Array) -> None:
-        changed = np.flatnonzero((values != self.values) & self._has_no_unit)
-        self._solver.set_phases(np.where(values[changed], changed + 1, -changed - 1).tolist())
-        self.values, self._is_violated = values, self._violated_by(values)
-        self.cost = int(self._weights @ self._is_violated)
-
-    def move(self, generator: np.random.Generator) -> int:
-        """Try one move, and return its work."""
-        kept = _KEPT_SHARES[generator.integers(len(_KEPT_SHARES))]
-        violated = np.flatnonzero(self._is_violated)
-        is_kept = ~self._is_violated & (generator.random(len(self._units)) < kept)
-        wanted = int(self._units[violated[generator.integers(len(violated))]])
-        assumptions = [wanted, *generator.permutation(self._units[is_kept]).tolist()]
-        verdict = self._solver.solve(assumptions, self._limits, self._deadline)
-        work = _CALL_WORK + self._solver.work
-        if not verdict:
-            return work + _LITERAL_WORK * len(assumptions)
-        found = self._solver.values()
-        rise = self._weights @ self._violated_by(found) - self.cost
-        if rise <= _TEMPERATURE * self.cost / len(violated) * generator.exponential():
-            self.go_to(found)
-        return work + _LITERAL_WORK * len(found)
+# The least limit on the work for a subproblem, and Python's work around each.
+_LEAST_WORK, _OVERHEAD_WORK = 8_000_000, 150_000
+# The limit also is at least this share of the work since the last improvement.
+_STALL_SHARE = 0.01
+# How decisions are ordered, and which of them are freed: random ones, or a region.
+_KINDS = (
+    "by propagation, random",
+    "by propagation, grown",
+    "by propagation, breadth first",
+    "by degree, random",
+    "by degree, grown",
+)
 
 
-class Neighbourhood(CostStrategy):
-    setup_work_per_literal = 100
+class _OutOfWorkError(Exception):
+    pass
 
-    def slices(self) -> Iterator[int]:
-        store, current = (
-            self.task.store,
-            _CurrentSolution(self.objective.relaxed, self.task.deadline),
+
+class Neighbourhood(CdclCostStrategy):
+    def __init__(self, task: Task) -> None:
+        super().__init__("neighbourhood", task)
+        self._generator = np.random.default_rng([task.options.seed, task.run])
+        self._kinds = Kinds(_KINDS, self._generator)
+
+    def describe(self) -> str:
+        return f"{self._kinds.attempts():,} subproblems, {super().describe()}"
+
+    def search(self) -> None:
+        store, problem = self.task.store, UnitProblem.of(self.encoding)
+        fixer = Fixer(problem, self.encoding.reduction.clauses(), self.charge)
+        values, improved_at = self.best_known(), 0
+        cost = problem.cost(values)
+        while cost > problem.constant:
+            if store.cost < cost:
+                values, improved_at = self.best_known(), self.spent
+                cost = problem.cost(values)
+                continue
+            kind, started, earlier_cost = self._kinds.draw(), self.spent, cost
+            decisions = fixer.decisions(values, "degree" in kind.name, self._generator)
+            fixed = decisions[~self._freed(kind, problem, values, decisions)]
+            most_work = max(_LEAST_WORK, _STALL_SHARE * (self.spent - improved_at))
+            values, was_solved = self._solved(fixer.subproblem(values, fixed), most_work)
+            if (cost := problem.cost(values)) < earlier_cost:
+                improved_at = self.spent
+            if cost < store.cost:
+                self.publish(values)
+            if was_solved and not len(fixed):
+                break
+            self.charge(_OVERHEAD_WORK)
+            self._kinds.note(kind, was_solved, self.spent - started, earlier_cost - cost)
+        store.raise_bound(cost)
+
+    def _freed(self, kind: Kind, problem: UnitProblem, values: Array, decisions: Array) -> Array:
+        """For each decision, whether it is freed. A region begins at a violated soft unit."""
+        generator, count = self._generator, kind.count_of(len(decisions))
+        if "random" in kind.name:
+            is_freed: Array = generator.permutation(len(decisions)) < count
+            return is_freed
+        first = abs(int(generator.choice(problem.units[problem.violated_by(values)])))
+        clauses, variables = self.encoding.reduction.clauses(), decisions >> 1
+        is_breadth_first = "breadth first" in kind.name
+        region = grown_region(
+            clauses, first, variables, count, is_breadth_first, generator, self.charge
         )
-        generator = np.random.default_rng([self.task.options.seed, self.task.run])
-        # The true and the scaled cost of the last solution that it took from or gave to the store.
-        followed_cost, least_scaled_cost = NO_COST, 0
-        while True:
-            if store.cost < followed_cost:
-                followed_cost = store.cost
-                current.go_to(self.objective.with_relaxation_variables(self.best_known()))
-                least_scaled_cost = current.cost
-            if not current.cost:
-                return
-            work = current.move(generator)
-            if current.cost < least_scaled_cost:
-                least_scaled_cost = current.cost
-                followed_cost = store.own_costs[self.finder] = self.publish(current.values)
-            yield work
+        return region.take(variables)
+
+    def _solved(self, subproblem: Subproblem, most_work: float) -> tuple[Array, bool]:
+        """The last of the best solutions that it finds, and whether that is optimal."""
+        problem, best = subproblem.problem, subproblem.values[subproblem.places]
+        if (cost := problem.cost(best)) == problem.constant:
+            return subproblem.values, True
+        self.charge(CLAUSE_WORK * len(problem.hard))
+        ends_at, was_solved = self.spent + most_work, False
+
+        def charge(work: int) -> None:
+            self.charge(work)
+            if self.spent > ends_at:
+                raise _OutOfWorkError
+
+        with contextlib.suppress(_OutOfWorkError):
+            with CoreGuided(problem, best, self.task.deadline, charge, False) as search:
+                for values in search.solutions():
+                    if (own_cost := problem.cost(values)) <= cost:
+                        best, cost = values, own_cost
+            was_solved = True
+        return subproblem.completed(best), was_solved
 
 
 def strategies(tasks: list[Task]) -> list[Strategy]:
-    return [Neighbourhood("neighbourhood", task) for task in tasks]
+    return [Neighbourhood(task) for task in tasks]

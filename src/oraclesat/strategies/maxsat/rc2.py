@@ -1,54 +1,72 @@
-"""Core-guided search by PySAT's RC2, as a strategy: a lower bound that rises to the optimum."""
+"""Core-guided search as a strategy: a lower bound that rises to the optimum."""
 
-import contextlib
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+import bisect
 
-from oraclesat.strategies.maxsat.base import CostStrategy
-from oraclesat.strategies.maxsat.core_guided import SlicedRC2
+from oraclesat.native.work import SLICE_WORK
+from oraclesat.strategies.maxsat.base import CdclCostStrategy
+from oraclesat.strategies.maxsat.core_guided import CoreGuided
+from oraclesat.strategies.maxsat.units import UnitProblem
 from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
-from oraclesat.support.arrays import Array
-from oraclesat.support.processes.threads import as_generator
 
 # RC2 keeps each soft clause in several of Python's lists and tables.
 _BYTES_PER_SOFT_CLAUSE = 700
+# The objective is handed to the other searches again once RC2's work has grown by this factor.
+_REFORMULATING_FACTOR = 2
+_RECORDING_FACTOR, _LEAST_JUDGED_SLICES = 1.05, 20
+_PROSPECT_PER_CLOSED_SHARE, _LEAST_PROSPECT, _MOST_PROSPECT = 8, 0.6, 5.0
 
 
-class _Report(NamedTuple):
-    work: int
-    lower_bound: int
-    optimum: Array | None = None
+class Rc2(CdclCostStrategy):
+    def __init__(self, task: Task) -> None:
+        super().__init__("rc2", task)
+        self._search: CoreGuided | None = None
+        # Its work and its bound whenever its work has grown by `_RECORDING_FACTOR`.
+        self._bounds: list[tuple[int, int]] = []
 
-
-class Rc2(CostStrategy):
-    setup_work_per_literal = 200
+    def progress(self) -> Progress:
+        """Its prospect follows the share of the gap that the later half of its work has closed."""
+        if len(bounds := self._bounds) < _LEAST_JUDGED_SLICES:
+            return Progress()
+        (work, bound), store = bounds[-1], self.task.store
+        rise = bound - bounds[bisect.bisect_left(bounds, (work // 2, 0))][1]
+        prospect = _PROSPECT_PER_CLOSED_SHARE * rise / max(1, store.cost - bound)
+        return Progress(prospect=max(_LEAST_PROSPECT, min(_MOST_PROSPECT, prospect)))
 
     def needs(self) -> Needs:
         needs, objective = super().needs(), self.objective
         own_bytes = _BYTES_PER_SOFT_CLAUSE * (len(objective.soft_units) + len(objective.soft))
         return needs._replace(memory_bytes=needs.memory_bytes + own_bytes)
 
-    def progress(self) -> Progress:
-        return Progress()
-
     def describe(self) -> str:
-        return f"lower bound {self.task.store.lower_bound:,}"
+        return f"lower bound {self.task.store.lower_bound:,}, {super().describe()}"
 
-    def slices(self) -> Iterator[int]:
-        relaxed, deadline = self.objective.relaxed, self.task.deadline
+    def charge(self, work: int) -> None:
+        store, search = self.task.store, self._search
+        if search:
+            store.raise_bound(search.cost)
+            if (
+                not self._bounds
+                or self.spent > _RECORDING_FACTOR * self._bounds[-1][0] + SLICE_WORK
+            ):
+                self._bounds.append((self.spent, search.cost))
+        super().charge(work)
+        if search:
+            search.upper_bound = min(search.upper_bound, store.cost)
 
-        def search(hand_over: Callable[[_Report], None]) -> None:
-            with SlicedRC2(relaxed, deadline, lambda *done: hand_over(_Report(*done))) as solver:
-                values = solver.optimum()
-                hand_over(_Report(0, solver.cost, values))
-
-        with contextlib.closing(as_generator(search, deadline)) as reports:
-            for report in reports:
-                self.task.store.raise_bound(relaxed.constant + report.lower_bound)
-                if report.optimum is not None:
-                    self.publish(report.optimum)
-                yield report.work
+    def search(self) -> None:
+        problem, store, due = UnitProblem.of(self.encoding), self.task.store, 0
+        try:
+            with CoreGuided(problem, self.best_known(), self.task.deadline, self.charge, True) as x:
+                self._search = x
+                for values in x.solutions():
+                    if problem.cost(values) < store.cost:
+                        self.publish(values)
+                    if self.spent >= due and (reformulated := x.reformulated()):
+                        store.reformulated, due = reformulated, _REFORMULATING_FACTOR * self.spent
+                store.raise_bound(x.cost)
+        finally:
+            self._search = None
 
 
 def strategies(tasks: list[Task]) -> list[Strategy]:
-    return [Rc2("rc2", task) for task in tasks]
+    return [Rc2(task) for task in tasks]

@@ -7,8 +7,9 @@ import numpy as np
 from oraclesat.simplify.objective import Objective
 from oraclesat.strategies.maxsat.base import CostStrategy
 from oraclesat.strategies.solutions import NO_COST
-from oraclesat.strategies.strategy import Strategy, Task
+from oraclesat.strategies.strategy import Progress, Strategy, Task
 from oraclesat.strategies.walk import Walker
+from oraclesat.support.arrays import Array
 from oraclesat.walks.layouts.state import INFEASIBLE, Flipper
 from oraclesat.walks.loop import Rule, RunSettings
 from oraclesat.walks.random import seed_key
@@ -33,7 +34,14 @@ class CostWalk(CostStrategy, Walker):
         super().__init__("soft weighting" if self._is_additive else self._rule, task)
         # The least scaled cost of this run, and whether its solution is still to be published.
         self._least_cost, self._is_unpublished = INFEASIBLE, False
-        self._starts_from_best = False
+        self.starts_from_best = False
+
+    def progress(self) -> Progress:
+        return super().progress()._replace(distance=self.task.store.rank_of(self.finder))
+
+    def describe(self) -> str:
+        cost = self.task.store.own_costs.get(self.finder)
+        return "no solution of its own" if cost is None else f"least cost {cost:,}"
 
     def _own_objective(self) -> Objective:
         """The rule `undercut` knows no soft clauses but units."""
@@ -49,16 +57,20 @@ class CostWalk(CostStrategy, Walker):
         settings = RunSettings(seed_key(self.task.options.seed), NEVER, Schedule(), 0)
         search = Search(*self.typical_walk(), Source(sampler, lambda: sampler), settings)
         while not self.task.budget.is_spent() and self._least_cost:
-            self._starts_from_best = not self._starts_from_best
-            if not self._starts_from_best:
-                start[:] = 0.5
-                start[np.abs(own.soft_units) - 1] = own.soft_units > 0
-            elif own is self.objective:
-                start[:] = self.best_known()
-            else:
-                start[:] = self.objective.with_relaxation_variables(self.best_known())
+            self.choose_start(start)
             self.begin(search)
             yield from self._run(search)
+
+    def choose_start(self, start: Array) -> None:
+        """Write each variable's chance to be true at the start of the next run."""
+        own, self.starts_from_best = self._own_objective(), not self.starts_from_best
+        if not self.starts_from_best:
+            start[:] = 0.5
+            start[np.abs(own.soft_units) - 1] = own.soft_units > 0
+        elif own is self.objective:
+            start[:] = self.best_known()
+        else:
+            start[:] = self.objective.with_relaxation_variables(self.best_known())
 
     def _run(self, search: Search) -> Iterator[int]:
         self._least_cost, improved_at, unchecked_work = INFEASIBLE, self.steps, NEVER
@@ -86,7 +98,7 @@ class CostWalk(CostStrategy, Walker):
         self._least_cost, self._is_unpublished = scaled_cost, True
         cost = self.objective.cost_of(scaled_cost)
         # Starting from another search's solution is no progress of this one.
-        if cost != store.cost or not self._starts_from_best:
+        if cost != store.cost or not self.starts_from_best:
             store.own_costs[self.finder] = min(cost, store.own_costs.get(self.finder, NO_COST))
         return True
 

@@ -91,7 +91,7 @@ def as_generator(
         except BaseException as error:
             reports.put(error)
 
-    thread = threading.Thread(target=run, daemon=True)
+    thread = threading.Thread(target=contextvars.copy_context().run, args=(run,), daemon=True)
     try:
         thread.start()
         while report := next_of(reports, deadline):
