@@ -8,7 +8,7 @@ from time import perf_counter
 from typing import Any, Self
 
 from oraclesat.formula.formula import FormulaLike
-from oraclesat.solver.incremental.cardinality import Cardinality
+from oraclesat.cdcl.cardinality import Cardinality
 from oraclesat.solver.incremental.entries import (
     clauses_and_constraints,
     is_short_list,
