@@ -8,8 +8,8 @@ import pysat.solvers
 
 import oraclesat
 
-LAYERS = """cli lab learn solver portfolio strategies certificates oracles walks simplify generators
-    cdcl formula native support"""
+LAYERS = """cli lab learn solver portfolio strategies certificates oracles mip walks simplify
+    generators cdcl formula native support"""
 PYSAT_CLASSES = [name for name, each in vars(pysat.solvers).items() if hasattr(each, "solve")]
 PYSAT_CLASSES.remove("Solver")
 PACKAGE = Path(oraclesat.__file__).parent
@@ -31,6 +31,7 @@ def test_imports_point_down():
             if package == "oraclesat" and rest:
                 assert layers.index(rest[0]) >= layers.index(own), path
             assert package not in ("jax", "optax") or own == "learn", path
+            assert package != "highspy" or path.name == "server.py", path
             assert package != "numba" or own == "native", path
             assert package not in ("fcntl", "resource", "select") or path.name == "system.py", path
 
@@ -40,6 +41,7 @@ def test_the_public_names():
         oraclesat: """Certificate Formula InputError InputWarning MaxsatResult Oracle Result
             RunLengths Solver Status ViolatedClause WeightedFormula certify extend lab marginals
             maxsat read read_weighted repair resolution_closure run_lengths solve
+            ConstrainedFormula Linear read_constrained
             TrainingVerdict TuningVerdict generate train tune""",
         oraclesat.lab: """FilterRates Fit GoodnessOfFit RestartAdvice Results
             compare filter_rates fit goodness_of_fit hardness read_runs restart_advice""",

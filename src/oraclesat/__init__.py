@@ -16,8 +16,11 @@ if TYPE_CHECKING:
     from oraclesat import lab
     from oraclesat.certificates.certificate import Certificate
     from oraclesat.certificates.certify import certify
+    from oraclesat.formula.constrained import ConstrainedFormula
     from oraclesat.formula.dimacs import read
     from oraclesat.formula.formula import Formula
+    from oraclesat.formula.linear import Linear
+    from oraclesat.formula.reading import read_constrained
     from oraclesat.formula.wcnf import read_weighted
     from oraclesat.formula.weighted import WeightedFormula
     from oraclesat.lab.instances import generate
@@ -69,6 +72,7 @@ __all__ = [
     "Cadical195",
     "Cadical300",
     "Certificate",
+    "ConstrainedFormula",
     "CryptoMinisat",
     "Ergo",
     "Formula",
@@ -80,6 +84,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Kissat404",
+    "Linear",
     "Lingeling",
     "MapleCM",
     "MapleChrono",
@@ -106,6 +111,7 @@ __all__ = [
     "marginals",
     "maxsat",
     "read",
+    "read_constrained",
     "read_weighted",
     "repair",
     "resolution_closure",
@@ -120,6 +126,9 @@ if not TYPE_CHECKING:
     __getattr__ = lazy_attributes(
         globals(),
         {
+            "formula.constrained": ("ConstrainedFormula",),
+            "formula.linear": ("Linear",),
+            "formula.reading": ("read_constrained",),
             "formula.dimacs": ("read",),
             "formula.formula": ("Formula",),
             "formula.wcnf": ("read_weighted",),

@@ -26,7 +26,6 @@ CAUSES = {
     "huge-header.cnf": "line 1: .*limit of 250,000,000",
     "weighted.cnf": "this is WCNF",
     "quantified.cnf": "this is QDIMACS",
-    "xor-line.cnf": "XOR clauses are not supported",
     "web-page.cnf": "this is not DIMACS",
 }
 

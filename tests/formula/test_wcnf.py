@@ -8,7 +8,7 @@ from pysat.formula import WCNF
 from reference import random_clauses
 
 from oraclesat import InputError, InputWarning, WeightedFormula, read_weighted
-from oraclesat.formula import dimacs
+from oraclesat.formula import parsing
 from oraclesat.formula.solution import read_solution
 
 EXPECTED = WeightedFormula([[1, -2], []], [[2], [-1, 3], []], [2**63 - 1, 0, 7])
@@ -34,7 +34,7 @@ def parsed(text, **options):
 def test_both_forms(monkeypatch, text):
     assert parsed(text, strict=True) == EXPECTED
     monkeypatch.setattr(
-        dimacs, "text_chunks", lambda _: (x.encode() for x in text.replace("\r", ""))
+        parsing, "text_chunks", lambda _: (x.encode() for x in text.replace("\r", ""))
     )
     assert parsed("") == EXPECTED
 

@@ -66,7 +66,7 @@ def test_each_way_to_fail_is_told_apart(tmp_path):
         *("satisfiable 0", "satisfiable 1", "virtual best")
     }
     for words in [
-        "wrong 0 gave a wrong answer on a: its model leaves 1 of 3 clauses unsatisfied",
+        "wrong 0 gave a wrong answer on a: the model leaves 1 of 3 clauses unsatisfied",
         "wrong 5 gave a wrong answer on a: it said unsatisfiable, but satisfiable 0 found a model",
         "crash 0 crashed on a: signal SIGABRT",
         "crash 1 crashed on a: exit code 1: no such option",

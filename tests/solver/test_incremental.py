@@ -16,10 +16,11 @@ from pysat.solvers import Glucose4
 from reference import messy_formulas, pigeonhole, random_clauses, values_of, violated
 
 from oraclesat import InputError, Solver
+from oraclesat.cdcl import cardinality
 from oraclesat.cdcl.minisat import Minisat22
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.generators import hidden
-from oraclesat.solver.incremental import blocking, cardinality, checking, hard_calls
+from oraclesat.solver.incremental import blocking, checking, hard_calls
 
 
 def test_incremental_calls_agree_with_pysat():
@@ -83,7 +84,7 @@ def test_it_has_each_of_pysats_methods_with_its_arguments():
         ours = None if name.startswith("_") else getattr(Solver, name)
         if ours and "keywords" not in (names := inspect.signature(ours).parameters):
             assert list(names) == list(inspect.signature(theirs).parameters), name
-    for name in ("add_xor_clause", "connect_propagator", "observe", "flip_bits"):
+    for name in ("connect_propagator", "observe", "flip_bits"):
         with pytest.raises(NotImplementedError):
             getattr(Solver(), name)([1])
 

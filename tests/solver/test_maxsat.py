@@ -10,7 +10,6 @@ import threading
 import numpy as np
 import pytest
 from pysat.examples.rc2 import RC2
-from pysat.formula import WCNFPlus
 from reference import pigeonhole, random_clauses
 from weighted import all_costs, as_pysat, covering, messy, objectives, reduced_cost, run_entries
 
@@ -208,12 +207,10 @@ def test_a_bad_weight(weight):
 
 
 def test_other_bad_input():
-    (plus := WCNFPlus()).append([[1, 2], 1], is_atmost=True)
     for call, cause in (
         (lambda: WeightedFormula(soft=[[1]] * 3, weights=[2**63 - 1] * 2 + [1]), "sum"),
         (lambda: WeightedFormula(soft=[[1]], weights=[1, 2]), "2 weights for 1"),
         (lambda: maxsat("a.wcnf"), "read_weighted"),
-        (lambda: maxsat(plus), "cardinality"),
         (lambda: maxsat([[1]], start=[2]), "the start names variable 2"),
         (lambda: maxsat([[1]], restart=5), "restart"),
         (lambda: maxsat([[1]], on_improvement=1), "function"),

@@ -90,6 +90,14 @@ class Machine(stateful.RuleBasedStateMachine):
         self.mention(lits)
         self.constraints += 1
 
+    @stateful.precondition(lambda self: not self.with_proof)
+    @stateful.rule(lits=some.lists(literal, max_size=8), value=some.booleans())
+    def add_xor_clause(self, lits, value):
+        self.solver.add_xor_clause(lits, value)
+        self.is_model &= sum(map(np.int64, map(is_true, lits))) % 2 == value
+        self.mention(lits)
+        self.constraints += 1
+
     @stateful.rule(clause=literals, fault=some.sampled_from([0, 1.5, "1", None, 2**40]))
     def refuse(self, clause, fault):
         with pytest.raises(InputError):

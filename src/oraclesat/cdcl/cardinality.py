@@ -1,25 +1,29 @@
-"""At-most constraints as clauses over hidden variables, by PySAT's totalizers."""
+"""At-most constraints as clauses over hidden variables, by PySAT's encoders."""
 
+import itertools
 import math
 from typing import Any
 
 from oraclesat.cdcl.without_bz2 import import_pysat
 from oraclesat.formula.formula import Formula
 from oraclesat.formula.growing import GrowingFormula
-from oraclesat.support.errors import InputError
 
 # Past this product of length and bound, the modulo totalizer is used. It propagates less than the
 # plain one, but is much smaller.
 _MOST_PLAIN_SIZE = 2_000_000
-# The limit on the square of the length times the bits of the weights, which bounds the clauses.
-_MOST_WEIGHTED_SIZE = 10_000_000
+# At most one of up to this many literals is said by a clause for each pair.
+_MOST_PAIRWISE = 6
+# A decision diagram propagates fully. If it could have more nodes than this, adders are used.
+_MOST_DIAGRAM_NODES = 10_000
+# The encoders compute in 64 bits, so weights that sum to more are split at `_SPLIT_BITS`.
+_MOST_TOTAL, _SPLIT_BITS = 2**61, 31
 
 
 class Cardinality:
     """A totalizer is kept, so that a further bound on the same literals costs little."""
 
-    def __init__(self, formula: GrowingFormula) -> None:
-        self._formula = formula
+    def __init__(self, formula: GrowingFormula, most_plain_size: int | None = None) -> None:
+        self._formula, self._most_plain_size = formula, most_plain_size or _MOST_PLAIN_SIZE
         self._totalizers: dict[tuple[int, ...], Any] = {}
 
     def __reduce__(self) -> tuple[type["Cardinality"], tuple[GrowingFormula]]:
@@ -42,7 +46,7 @@ class Cardinality:
     def _limit(self, terms: dict[int, int], bound: int) -> None:
         light = [literal for literal, weight in terms.items() if weight == 1]
         if len(light) < len(terms) - 1:
-            self._limit_by_bits(terms, bound)
+            self._limit_weight(terms, bound)
             return
         self._limit_count(light, bound, [])
         # One heavy literal is how PySAT's tools switch a bound on and off.
@@ -56,38 +60,44 @@ class Cardinality:
             clauses = [[-literal for literal in literals]]
         elif bound == 0:
             clauses = [[-literal] for literal in literals]
-        elif len(literals) * bound <= _MOST_PLAIN_SIZE:
+        elif bound == 1 and len(literals) <= _MOST_PAIRWISE:
+            clauses = [[-one, -other] for one, other in itertools.combinations(literals, 2)]
+        elif len(literals) * bound <= self._most_plain_size and 4 * bound <= 3 * len(literals):
             clauses = [[-self._counts(literals, bound)[bound]]]
         else:
+            # A sequential counter is small also if nearly all literals may be true.
             top, card = self._formula.variable_count, import_pysat("card")
-            encoding = card.CardEnc.atmost(literals, bound, top, encoding=card.EncType.kmtotalizer)
+            is_small = bound * (len(literals) - bound) <= self._most_plain_size
+            kind = card.EncType.seqcounter if is_small else card.EncType.kmtotalizer
+            encoding = card.CardEnc.atmost(literals, bound, top, encoding=kind)
             clauses, self._formula.variable_count = encoding.clauses, max(top, encoding.nv)
         for clause in clauses:
             self._formula.append(clause + unless)
 
-    def _limit_by_bits(self, terms: dict[int, int], bound: int) -> None:
-        """The polynomial watchdog of Bailleux, Boufkhad and Roussel (2009).
+    def _limit_weight(self, terms: dict[int, int], bound: int) -> None:
+        literals, weights, total = list(terms), list(terms.values()), sum(terms.values())
+        if total > _MOST_TOTAL:
+            self._limit_in_two_parts(literals, weights, bound)
+            return
+        top, pb = self._formula.variable_count, import_pysat("pb")
+        nodes = len(terms) * min(bound, total - bound, 1 << min(62, len(terms) // 2))
+        kind = pb.EncType.bdd if nodes <= _MOST_DIAGRAM_NODES else pb.EncType.adder
+        encoding = pb.PBEnc.atmost(literals, weights, bound, top, encoding=kind)
+        self._formula.variable_count = max(top, encoding.nv)
+        self._formula.extend(Formula(encoding.clauses))
 
-        Count each bit of the weights, and carry every second one. A constant added to both sides
-        makes the least sum that is too great a multiple of the highest bit.
-        """
-        highest = max(terms.values()).bit_length() - 1
-        if len(terms) ** 2 * (highest + 1) > _MOST_WEIGHTED_SIZE:
-            raise InputError(
-                "the constraint is too large: the square of its length times the bits of its "
-                f"weights is past the limit of {_MOST_WEIGHTED_SIZE:,}"
-            )
-        constant, counted = -(bound + 1) % (1 << highest), list[int]()
-        for bit in range(highest + 1):
-            counted += [literal for literal, weight in terms.items() if weight >> bit & 1]
-            if bit < highest:
-                counted = self._counts(counted, len(counted))[1 - (constant >> bit & 1) :: 2]
-        self._limit_count(counted, ((bound + 1 + constant) >> highest) - 1, [])
+    def _limit_in_two_parts(self, literals: list[int], weights: list[int], bound: int) -> None:
+        """Bound the low and the high bits of the weights apart, with a carry between them."""
+        first, base = self._formula.variable_count + 1, 1 << _SPLIT_BITS
+        powers = [1 << bit for bit in range(len(literals).bit_length())]
+        self._formula.variable_count += len(powers)
+        literals = [*literals, *range(first, first + len(powers))]
+        low = [*(each % base for each in weights), *(-base * each for each in powers)]
+        self.at_most(literals, low, bound % base)
+        self.at_most(literals, [*(each // base for each in weights), *powers], bound // base)
 
     def _counts(self, literals: list[int], bound: int) -> list[int]:
         """For each number up to the bound, a literal that is true if more of these are."""
-        if len(literals) <= 1:
-            return literals
         top, key = self._formula.variable_count, tuple(literals)
         # The totalizer leaves the table until its clauses are added, in case of an exception.
         if (totalizer := self._totalizers.pop(key, None)) is None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from oraclesat.cli.options import Parser, UsageError, check_output, read_formula
-from oraclesat.cli.printing import clause_text, emit, tell
+from oraclesat.cli.printing import emit, tell
 from oraclesat.support.errors import printable
 from oraclesat.support.timing.deadline import Deadline
 
@@ -52,6 +52,8 @@ def _json(certificate: "Certificate") -> str:
 
 
 def _text(certificate: "Certificate", formula: "Formula") -> Iterator[str]:
+    from oraclesat.formula.formula import clause_text
+
     yield f"c oracle {printable(certificate.oracle)}\n"
     yield f"c condition {'lopsided' if certificate.lopsided else 'plain'}\n"
     if certificate:

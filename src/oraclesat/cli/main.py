@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import oraclesat
 from oraclesat.cli.options import Parser, UsageError, input_is_piped
 from oraclesat.cli.printing import emit, tell
-from oraclesat.formula.names import is_named
+from oraclesat.formula.names import OPB, WEIGHTED, is_named
 from oraclesat.support.errors import InputError, quoted
 
 # Each is a module here with a function `run(words)` that returns the exit code.
@@ -41,7 +41,7 @@ def _dispatch(words: list[str]) -> int:
         usage = (
             "oraclesat COMMAND ..."
             "\n       oraclesat FILE [SEED|PROOF|RESULT] ...    the same as solve"
-            "\n       oraclesat FILE.wcnf ...                   the same as maxsat"
+            "\n       oraclesat FILE.wcnf|FILE.opb ...          the same as maxsat"
         )
         about = "A SAT solver built on stochastic local search. --version shows the version."
         emit([Parser.overview(usage, about, "commands (each has --help)", COMMANDS)])
@@ -55,7 +55,10 @@ def _dispatch(words: list[str]) -> int:
 
             for name in difflib.get_close_matches(words[0], COMMANDS, 1):
                 raise UsageError(f"no command or file {quoted(words[0])}; did you mean {name}?")
-        words = ["maxsat" if any(is_named(word, "wcnf") for word in words) else "solve", *words]
+        words = [
+            "maxsat" if any(is_named(word, *WEIGHTED, *OPB) for word in words) else "solve",
+            *words,
+        ]
     return int(importlib.import_module(f"oraclesat.cli.{words[0]}").run(words[1:]))
 
 

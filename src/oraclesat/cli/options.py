@@ -19,7 +19,7 @@ from oraclesat.walks.rules.registry import RuleRow
 
 if TYPE_CHECKING:
     from oraclesat.formula.formula import Formula
-    from oraclesat.formula.weighted import WeightedFormula
+    from oraclesat.formula.reading import AnyFormula
     from oraclesat.support.timing.deadline import Deadline
 
 _METAVARS = {str: "NAME", int: "N", float: "X"}
@@ -162,12 +162,14 @@ def read_formula(
     )
 
 
-def read_weighted_formula(arguments: argparse.Namespace, deadline: "Deadline") -> "WeightedFormula":
-    from oraclesat.formula.wcnf import read_weighted_with_deadline
+def read_any_formula(
+    arguments: argparse.Namespace, deadline: "Deadline", is_weighted: bool
+) -> "AnyFormula":
+    """With `is_weighted` it is never a plain `Formula`, and without it never a weighted one."""
+    from oraclesat.formula.reading import read_any
 
-    return read_weighted_with_deadline(
-        arguments.file, *strictness(arguments), warning_printer(deadline), deadline
-    )
+    warn = warning_printer(deadline)
+    return read_any(arguments.file, is_weighted, *strictness(arguments), warn, deadline)
 
 
 def strictness(arguments: argparse.Namespace) -> tuple[bool, bool]:

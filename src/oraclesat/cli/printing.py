@@ -11,8 +11,6 @@ from oraclesat.support.processes.host import ignoring, stderr_may_fail
 from oraclesat.support.processes.system import has_lost_its_reader, is_broken_pipe
 from oraclesat.support.timing.deadline import Deadline
 
-_SHOWN_LITERALS = 10
-
 # The streams on which `emit` met a broken pipe. They now lead to the null device.
 _broken_streams: list[object] = []
 
@@ -52,12 +50,6 @@ def statistics_lines(statistics: Mapping[str, object]) -> Iterator[str]:
     for name, value in statistics.items():
         if value is not None:
             yield f"c {name} {value:.3f}\n" if isinstance(value, float) else f"c {name} {value}\n"
-
-
-def clause_text(clause: list[int]) -> str:
-    """The clause as in DIMACS, cut short if it is long."""
-    end = "..." if len(clause) > _SHOWN_LITERALS else 0
-    return " ".join(map(str, [*clause[:_SHOWN_LITERALS], end]))
 
 
 def explainer(arguments: argparse.Namespace, deadline: Deadline) -> Callable[[str], None] | None:

@@ -3,8 +3,8 @@
 import argparse
 import os
 import re
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
 
 from oraclesat.cli.extension import add_extension_options, extension_options
 from oraclesat.cli.minisat import check_result_file, write_result_file
@@ -16,7 +16,7 @@ from oraclesat.cli.options import (
     check_output,
     checking_usage,
     integer,
-    read_formula,
+    read_any_formula,
     set_once,
 )
 from oraclesat.cli.printing import emit, explainer, statistics_lines
@@ -29,7 +29,6 @@ from oraclesat.support.files.output import compressed_output
 from oraclesat.support.timing.deadline import Deadline
 
 if TYPE_CHECKING:
-    from oraclesat.formula.formula import Formula
     from oraclesat.solver.result import Result
 
 _EXIT_CODES = {"SATISFIABLE": 10, "UNSATISFIABLE": 20, "UNKNOWN": 0}
@@ -112,9 +111,15 @@ def run(words: list[str]) -> int:
     with checking_usage():
         deadline = Deadline(arguments.timeout, progress=not arguments.quiet)
 
-    def read() -> "Formula":
+    # Those of an OPB file.
+    names: Sequence[str] = ()
+
+    def read() -> Any:
+        nonlocal names
         with interruption.raising_on_signal():
-            return read_formula(arguments, deadline)
+            formula: Any = read_any_formula(arguments, deadline, is_weighted=False)
+        names = formula.names if getattr(formula, "_is_opb", False) else ()
+        return formula
 
     writes_files = any([arguments.proof, arguments.result_file, arguments.trajectory])
     search = searching(arguments, deadline, lambda: _options(arguments), writes_files)
@@ -123,7 +128,9 @@ def run(words: list[str]) -> int:
 
         result = run_sat(read, options, deadline, explain=explainer(arguments, deadline))
         tell_fresh_seed(arguments, options)
-        emit(_json(result) if arguments.json else _competition_format(result, arguments.quiet))
+        emit(
+            _json(result) if arguments.json else _competition_format(result, arguments.quiet, names)
+        )
         if arguments.result_file:
             write_result_file(result, arguments.result_file)
         if arguments.trajectory:
@@ -138,14 +145,17 @@ def _json(result: "Result") -> Iterator[str]:
     yield json.dumps({name: getattr(result, name) for name in names} | result.statistics) + "\n"
 
 
-def _competition_format(result: "Result", quiet: bool) -> Iterator[str]:
+def _competition_format(result: "Result", quiet: bool, names: Sequence[str]) -> Iterator[str]:
+    from oraclesat.formula.opb_solutions import named_value_lines
     from oraclesat.formula.solution import value_lines
 
     statistics = {name: getattr(result, name) for name in _STATISTICS} | result.statistics
     yield from statistics_lines({} if quiet else statistics)
     yield f"s {result.status}\n"
     if result and result._values is not None:
-        yield from value_lines(result._values)
+        yield from (
+            named_value_lines(result._values, names) if names else value_lines(result._values)
+        )
 
 
 def _write_trajectory(result: "Result", path: str, every: int) -> None:

@@ -11,8 +11,8 @@ _LONGEST_INTEGER = 30
 
 
 def exact_value(number: str) -> "int | Decimal":
-    """The value of a match of `DECIMAL`, unrounded. It compares exactly with any integer."""
-    if number.isdigit() and len(number) <= _LONGEST_INTEGER:
+    """The value of a match of `DECIMAL`, perhaps negated. It compares exactly with integers."""
+    if number.removeprefix("-").isdigit() and len(number) <= _LONGEST_INTEGER:
         return int(number)
     from decimal import Decimal
 

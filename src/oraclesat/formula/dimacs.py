@@ -1,30 +1,32 @@
 """Reading DIMACS CNF as people save it."""
 
-import contextlib
 import functools
 import re
-from collections.abc import Callable, Iterator
-from typing import NoReturn, TypeVar
+from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from oraclesat.formula.formula import Formula
 from oraclesat.formula.limits import MAX_CLAUSES, MAX_LITERALS, MAX_VARIABLES
-from oraclesat.formula.tokenizer import BLANKS, Cursor, tokenize
+from oraclesat.formula.parsing import WHOLE_LINE_BYTES, TextParser, parse
+from oraclesat.formula.tokenizer import BLANKS, WITH_COEFFICIENTS, Cursor, Output, tokenize
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, quoted
-from oraclesat.support.files.text import Readable, name_of, text_chunks
+from oraclesat.support.files.text import Readable, name_of
 from oraclesat.support.timing.deadline import Deadline
 from oraclesat.support.warning import with_warnings
 
-# A line up to this length reaches the parser in one piece. The header and any word must fit.
-_WHOLE_LINE_BYTES = 1 << 16
-_WORD = re.compile(rb"[^" + BLANKS + rb"]+")
-_HEADER = re.compile(rb"p\s+cnf\s+\+?(\d{1,30})\s+\+?(\d{1,30})\s*(c.*)?", re.IGNORECASE)
-_STARTS_WITH_LITERAL = re.compile(rb"^[ \t]*[-+]?0*[1-9]", re.MULTILINE)
-_WCNF_MESSAGE = "this is WCNF, a weighted MaxSAT format; give it to maxsat"
+if TYPE_CHECKING:
+    from oraclesat.formula.constrained import Constraints
 
-Parsed = TypeVar("Parsed")
+_WORD = re.compile(rb"[^" + BLANKS + rb"]+")
+_HEADER = re.compile(rb"p\s+(?:cnf\+?|knf)\s+\+?(\d{1,30})\s+\+?(\d{1,30})\s*(c.*)?", re.IGNORECASE)
+_STARTS_WITH_LITERAL = re.compile(rb"^[ \t]*[-+]?0*[1-9]", re.MULTILINE)
+_CONSTRAINT_MESSAGE = (
+    "linear and XOR constraints are only for solve, maxsat, verify and oraclesat.read_constrained"
+)
+_WCNF_MESSAGE = "this is WCNF, a weighted MaxSAT format; give it to maxsat"
 
 
 def read(source: Readable, *, strict: bool = False, relaxed: bool = False) -> Formula:
@@ -45,57 +47,17 @@ def read_with_deadline(
     source: Readable, strict: bool, relaxed: bool, warn: Callable[[str], None], deadline: Deadline
 ) -> Formula:
     """Like `read`, with warnings passed to `warn`. The `deadline` may stop the reading."""
-    return parse(Parser(name_of(source), relaxed), source, strict, warn, deadline)
+    return parse(lambda _: Parser(name_of(source), relaxed), source, strict, warn, deadline)
 
 
-def parse(
-    parser: "Parser",
-    source: Readable,
-    strict: bool,
-    warn: Callable[[str], None],
-    deadline: Deadline,
-) -> Formula:
-    if strict and parser.is_relaxed:
-        raise InputError("strict and relaxed exclude each other")
-    with contextlib.closing(text_chunks(source)) as chunks:
-        for piece in _whole_words(chunks):
-            parser.feed(piece)
-            deadline.check(lambda: f"reading: {parser.cursor.clauses:,} clauses")
-    formula = parser.finish()
-    for flaw in parser.flaws:
-        if strict:
-            raise InputError(flaw)
-        warn(flaw)
-    return formula
-
-
-def _whole_words(chunks: Iterator[bytes]) -> Iterator[bytes]:
-    """The same text, in pieces that end in a blank, and at the end of a line where they can."""
-    held = b""
-    for chunk in chunks:
-        text = held + chunk
-        end = text.rfind(b"\n") + 1
-        if len(text) - end > _WHOLE_LINE_BYTES:
-            end = max(map(text.rfind, BLANKS)) + 1
-        if len(text) - end > _WHOLE_LINE_BYTES:
-            # A word of this length is in a comment or is an error, so cutting it changes nothing.
-            text = text[:end] + text[end : end + 64] + b"... "
-            end = len(text)
-        piece, held = text[:end], text[end:]
-        if piece:
-            yield piece
-    if held:
-        yield held + b"\n"
-
-
-class Parser:
+class Parser(TextParser[Formula]):
     """Handles each word that the tokenizer stops at, and checks the file against its header."""
 
-    def __init__(self, name: str, relaxed: bool) -> None:
-        self._name = name
-        self.is_relaxed = relaxed
-        self.cursor = Cursor(line=1)
-        self.flaws: list[str] = []
+    def __init__(self, name: str, relaxed: bool, takes_constraints: bool = False) -> None:
+        """With `takes_constraints`, the clauses include the literals of the other constraints."""
+        super().__init__(name, relaxed)
+        self.cursor = Cursor(line=1, takes_constraints=takes_constraints)
+        self._marks, self._coefficients = bytearray(), bytearray()
         self._literals, self._weights = bytearray(), bytearray()
         self._offsets = bytearray(4)
         self._header_line = 0
@@ -103,6 +65,13 @@ class Parser:
         self._trailer_line = 0  # The line of SATLIB's end mark %, or 0.
         self._ignored_clauses = False
         self._is_blank_so_far = True
+        self._may_lack_bound = False  # In CNF+, a constraint begins like a clause.
+
+    def current_line(self) -> int:
+        return int(self.cursor.line)
+
+    def progress(self) -> str:
+        return f"{self.cursor.clauses:,} clauses"
 
     def feed(self, text: bytes) -> None:
         self._is_blank_so_far = self._is_blank_so_far and not _WORD.search(text)
@@ -118,19 +87,25 @@ class Parser:
         cursor = self.cursor
         literals, ends = np.empty((2, len(text) // 2 + 1), np.int32)
         weights = np.empty(len(ends) * cursor.is_weighted, np.int64)
+        marks, coefficients = (np.empty(size * len(ends), np.int64) for size in (4, 1))
+        cursor.marks = cursor.coefficients = 0
         literals_before, clauses_before = cursor.literals, cursor.clauses
         codes, weights_before = np.frombuffer(text, np.uint8), cursor.weights
-        position = tokenize(codes, position, cursor, literals, ends, weights)
+        position = tokenize(
+            codes, position, cursor, Output(literals, ends, weights, marks, coefficients)
+        )
         self._check_limit(cursor.literals, MAX_LITERALS, "literals")
         self._check_limit(cursor.clauses, MAX_CLAUSES, "clauses")
         self._literals += literals[: cursor.literals - literals_before].data
         self._offsets += ends[: cursor.clauses - clauses_before].data
         self._weights += weights[: cursor.weights - weights_before].data
+        self._marks += marks[: 4 * cursor.marks].data
+        self._coefficients += coefficients[: cursor.coefficients].data
         return position
 
     def _read_word(self, text: bytes, position: int) -> int:
         """Read the header or the end mark %, or else fail. Returns the position after the line."""
-        line = text[position : position + _WHOLE_LINE_BYTES].partition(b"\n")[0]
+        line = text[position : position + WHOLE_LINE_BYTES].partition(b"\n")[0]
         words = _WORD.findall(line)
         word = words[0].lower()
         starts_line = not self.cursor.tokens_on_line
@@ -144,17 +119,29 @@ class Parser:
 
     def _diagnosis(self, word: bytes, starts_line: bool) -> str:
         shown = quoted(word.decode(errors="replace"))
+        if cause := self._diagnosis_of_constraint(word, starts_line):
+            return cause
         if re.fullmatch(rb"[-+]?0*[1-9]\d*(\.\.\.)?", word):
             return f"literal {shown} is past the limit of {MAX_VARIABLES:,} variables"
         if starts_line and word in (b"a", b"e") and self._header_line:
             return "this is QDIMACS, a quantified formula; only CNF is supported"
-        if starts_line and re.fullmatch(rb"x(-?\d+)?", word):
-            return "XOR clauses are not supported"
         if starts_line and word == b"h":
             return _WCNF_MESSAGE
         if not self._header_line and not self.cursor.clauses:
             return f"this is not DIMACS CNF: found {shown} before any 'p cnf' header"
         return f"expected a literal or 0, found {shown}"
+
+    def _diagnosis_of_constraint(self, word: bytes, starts_line: bool) -> str | None:
+        shown, cursor = quoted(word.decode(errors="replace")), self.cursor
+        if cursor.awaits_bound:
+            return f"expected a whole number of at most 63 bits as the bound, found {shown}"
+        if cursor.open_kind & WITH_COEFFICIENTS:
+            return f"expected a term such as 3*-7, <= or >=, found {shown}"
+        if not re.fullmatch(rb"x(-?\d+)?|k|w|[<>]=", word):
+            return None
+        if not cursor.takes_constraints:
+            return _CONSTRAINT_MESSAGE if starts_line or word.endswith(b"=") else None
+        return "the constraint before this one does not end in 0" if starts_line else None
 
     def _read_header(self, line: bytes) -> None:
         if self._header_line:
@@ -162,7 +149,7 @@ class Parser:
         if self.cursor.clauses or self.cursor.literals:
             self._fail("the header comes after clauses")
         self._declared_variables, self._declared_clauses = self._declared_sizes(line)
-        self._header_line = self.cursor.line
+        self._header_line, self._may_lack_bound = self.cursor.line, b"cnf+" in line.lower()
         self._check_limit(self._declared_variables, MAX_VARIABLES, "variables")
         self._check_limit(self._declared_clauses, MAX_CLAUSES, "clauses")
 
@@ -182,6 +169,7 @@ class Parser:
         cursor, last_line = self.cursor, self._last_line()
         if self._is_blank_so_far:
             raise InputError(f"{self._name}: the file is empty")
+        self._refuse_open_constraint(last_line)
         if not self._header_line and not (cursor.clauses and cursor.literals):
             self._fail("this is not DIMACS CNF: no header, and no clause ends in 0", last_line)
         if cursor.open_width:
@@ -204,6 +192,22 @@ class Parser:
                 cursor.first_empty_line,
             )
         return self._formula(offsets)
+
+    def _refuse_open_constraint(self, last_line: int) -> None:
+        """The last line may have lost its bound or some literals, and must not pass as a clause."""
+        if self.cursor.open_kind or (self._may_lack_bound and self.cursor.open_width):
+            self._fail("the last constraint is incomplete", last_line)
+
+    def constraints_among(self, entries: Formula) -> tuple["Constraints", Array] | None:
+        """If any of the parsed entries is not a clause: those, and a flag for each that is one."""
+        if not self._marks:
+            return None
+        from oraclesat.formula.marked_lines import marked_constraints
+
+        marks, coefficients = (
+            np.frombuffer(x, np.int64) for x in (self._marks, self._coefficients)
+        )
+        return marked_constraints(entries, marks.reshape(-1, 4), coefficients, self._fail)
 
     def _formula(self, offsets: Array) -> Formula:
         variable_count = max(self._declared_variables, self.cursor.largest_variable)
@@ -230,23 +234,5 @@ class Parser:
 
     def _stray_zeros(self, offsets: Array) -> bool:
         """Whether all clauses past the declared count are empty."""
-        return bool(offsets[self._declared_clauses] == offsets[-1])
-
-    def _check_limit(self, count: int, limit: int, things: str) -> None:
-        if count > limit:
-            self._fail(f"{count:,} {things} are past the limit of {limit:,}")
-
-    def _located(self, cause: str, line: int | None) -> str:
-        return f"{self._name}, line {line or self.cursor.line}: {cause}"
-
-    def _warn(self, cause: str, line: int) -> None:
-        self.flaws.append(self._located(cause, line))
-
-    def _fail_unless_relaxed(self, cause: str, line: int) -> None:
-        """Report a flaw that may change the answer: an error, or a warning if relaxed."""
-        if not self.is_relaxed:
-            self._fail(f"{cause}; --relaxed reads it as it stands", line)
-        self._warn(cause, line)
-
-    def _fail(self, cause: str, line: int | None = None) -> NoReturn:
-        raise InputError(self._located(cause, line))
+        are_clauses = self.cursor.last_marked <= self._declared_clauses
+        return bool(are_clauses and offsets[self._declared_clauses] == offsets[-1])

@@ -13,8 +13,8 @@ def formula_files(
 ) -> list[Path]:
     """The files themselves, and for each folder the CNF files anywhere in it.
 
-    A folder gives its WCNF files too if `with_weighted` is true. If that is false, it gives them
-    only in place of CNF files; and with None, never.
+    A folder gives its WCNF and OPB files too if `with_weighted` is true. If that is false, it gives
+    them only in place of CNF files; and with None, never.
     """
     files = []
     for path in map(Path, paths):
@@ -26,9 +26,9 @@ def formula_files(
         every = sorted(path.rglob("[!.]*"))
         found = [each for each in every if is_named(each.name, "cnf", "dimacs")]
         if with_weighted or (with_weighted is False and not found):
-            found = [each for each in every if is_named(each.name, "cnf", "dimacs", "wcnf")]
+            found = [each for each in every if is_named(each.name, "cnf", "dimacs", "wcnf", "opb")]
         if not found:
-            kinds = ".cnf" if with_weighted is None else ".cnf or .wcnf"
+            kinds = ".cnf" if with_weighted is None else ".cnf, .wcnf or .opb"
             raise InputError(f"{path}: no {kinds} files in this folder")
         files += found
     return files

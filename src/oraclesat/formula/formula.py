@@ -16,6 +16,7 @@ from oraclesat.support.files.output import PathLike, compressed_output
 FormulaLike: TypeAlias = "Formula | Iterable[Iterable[int]] | Array"
 
 _BLOCK_CLAUSES = 1 << 16
+_SHOWN_LITERALS = 10
 
 
 class Formula:
@@ -180,6 +181,16 @@ def selected(formula: Formula, clauses: Array) -> Formula:
     return Formula._trusted(formula.literals[places], offsets, formula.variable_count)
 
 
+def flagged(formula: Formula, is_chosen: Array) -> Formula:
+    """The clauses whose flag is set. For many clauses this needs less memory than `selected`."""
+    if is_chosen.all():
+        return formula
+    widths = np.diff(formula.offsets)
+    offsets = np.append(np.int32(0), np.cumsum(widths[is_chosen], dtype=np.int32))
+    literals = formula.literals[np.repeat(is_chosen, widths)]
+    return Formula._trusted(literals, offsets, formula.variable_count)
+
+
 def largest_variable(formula: Formula) -> int:
     """The largest variable that occurs in a clause, or 0. The variable count may be larger."""
     return int(np.abs(formula.literals).max(initial=0))
@@ -219,6 +230,12 @@ def clause_lines(formula: Formula, is_deleted: Array | None = None) -> Iterator[
         yield lines_of(literals, offsets, deleted)
 
 
+def clause_text(clause: list[int]) -> str:
+    """The clause as in DIMACS, cut short if it is long."""
+    end = "..." if len(clause) > _SHOWN_LITERALS else 0
+    return " ".join(map(str, [*clause[:_SHOWN_LITERALS], end]))
+
+
 def _convert(source: Any) -> tuple[Array, Array, int]:
     """Checked literals, offsets, and the number of variables that the source declares."""
     if isinstance(source, Formula):
@@ -229,8 +246,14 @@ def _convert(source: Any) -> tuple[Array, Array, int]:
         check_size(len(source), source.size)
         offsets = np.arange(len(source) + 1) * source.shape[1]
         return checked_literals(np.asarray(source).ravel(), "the formula", offsets), offsets, 0
-    if hasattr(source, "soft") or getattr(source, "atmosts", None):
-        raise InputError("weighted clauses and cardinality constraints are not supported")
+    if (
+        hasattr(source, "soft")
+        or hasattr(source, "_constraints")
+        or getattr(source, "atmosts", None)
+    ):
+        raise InputError(
+            "this takes plain clauses, and no weighted clauses or cardinality constraints"
+        )
     declared = getattr(source, "nv", 0)  # PySAT
     if hasattr(source, "number_of_variables"):  # CNFgen
         declared = source.number_of_variables()

@@ -4,8 +4,11 @@ import re
 
 from oraclesat.support.files.compression import SUFFIXES
 
+# The extensions of the formats that have a cost.
+WEIGHTED, OPB = ("wcnf", "wcnf+", "wknf"), ("opb",)
+
 
 def is_named(name: str, *endings: str) -> bool:
     """Whether `name` has one of these extensions, in any case, perhaps before one such as .gz."""
-    packed = "|".join(map(re.escape, SUFFIXES))
-    return bool(re.search(rf"\.({'|'.join(endings)})({packed})?\Z", name, re.IGNORECASE))
+    own, packed = ("|".join(map(re.escape, each)) for each in (endings, SUFFIXES))
+    return bool(re.search(rf"\.({own})({packed})?\Z", name, re.IGNORECASE))

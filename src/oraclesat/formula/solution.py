@@ -1,12 +1,13 @@
 """Models as solvers print them."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from oraclesat.formula.decimals import DECIMAL, exact_value
+from oraclesat.formula.opb_solutions import named_model
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, quoted
 from oraclesat.support.files.text import Readable, name_of, read_text
@@ -52,16 +53,21 @@ def read_model(source: Readable) -> list[int]:
 
 
 def read_solution(
-    source: Readable, variable_count: int, largest_used: int | None = None
+    source: Readable,
+    variable_count: int,
+    largest_used: int | None = None,
+    names: Sequence[str] = (),
 ) -> Solution:
     """A MaxSAT solver's model and cost. A v line may be one word with a 0 or 1 per variable.
 
     That word may end at `largest_used`, the largest variable in any clause: a solver that read a
-    file without a header knows of no later variable.
+    file without a header knows of no later variable. With `names`, the v lines may use those.
     """
     name, text = name_of(source), read_text(source, MAX_SOLUTION_BYTES)
-    costs = re.findall(rf'(?:^[ \t]*[oO][ \t]+|"cost": *)({DECIMAL})\b', text, re.MULTILINE)
+    costs = re.findall(rf'(?:^[ \t]*[oO][ \t]+|"cost": *)(-?{DECIMAL})\b', text, re.MULTILINE)
     claimed = exact_value(costs[-1]) if costs else None
+    if names and (model := named_model(text, names, name)) is not None:
+        return Solution(model, claimed)
     lines = re.findall(r"^[ \t]*[vV](?:[ \t]+(.*?))?[ \t]*$", text, re.MULTILINE)
     if not lines or not all(re.fullmatch("[01]*", line) for line in lines):
         return Solution(_model_in(re.sub(r"(?m)^[ \t]*[oO][ \t].*$", "", text), name), claimed)

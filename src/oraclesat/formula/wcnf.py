@@ -7,10 +7,11 @@ from collections.abc import Callable
 import numpy as np
 
 from oraclesat.formula.decimals import DECIMAL, exact_value, is_whole
-from oraclesat.formula.dimacs import Parser, parse
-from oraclesat.formula.formula import Formula
+from oraclesat.formula.dimacs import Parser
+from oraclesat.formula.formula import Formula, flagged
 from oraclesat.formula.limits import MAX_TOTAL_WEIGHT, MAX_VARIABLES
 from oraclesat.formula.names import is_named
+from oraclesat.formula.parsing import parse
 from oraclesat.formula.tokenizer import HARD, NO_TOP
 from oraclesat.formula.weighted import WeightedFormula, total_weight
 from oraclesat.support.arrays import Array
@@ -20,7 +21,8 @@ from oraclesat.support.timing.deadline import Deadline
 from oraclesat.support.warning import with_warnings
 
 _HEADER = re.compile(
-    rb"p\s+wcnf\s+\+?(\d{1,30})\s+\+?(\d{1,30})(?:\s+\+?(%s))?\s*(c.*)?" % DECIMAL.encode(),
+    rb"p\s+(?:wcnf\+?|wknf)\s+\+?(\d{1,30})\s+\+?(\d{1,30})(?:\s+\+?(%s))?\s*(c.*)?"
+    % DECIMAL.encode(),
     re.IGNORECASE,
 )
 # The comment that `WeightedFormula.write` makes. Other programs' comments are not trusted.
@@ -43,13 +45,13 @@ def read_weighted_with_deadline(
     source: Readable, strict: bool, relaxed: bool, warn: Callable[[str], None], deadline: Deadline
 ) -> WeightedFormula:
     """Like `read_weighted`, with warnings passed to `warn`. The `deadline` may stop the reading."""
-    parser = _WeightedParser(name_of(source), relaxed)
-    return parser.weighted_formula(parse(parser, source, strict, warn, deadline))
+    parser = WeightedParser(name_of(source), relaxed)
+    return parser.weighted_formula(parse(lambda _: parser, source, strict, warn, deadline))
 
 
-class _WeightedParser(Parser):
-    def __init__(self, name: str, relaxed: bool) -> None:
-        super().__init__(name, relaxed)
+class WeightedParser(Parser):
+    def __init__(self, name: str, relaxed: bool, takes_constraints: bool = False) -> None:
+        super().__init__(name, relaxed, takes_constraints)
         self.cursor.is_weighted, self.cursor.top = 1, NO_TOP
         # The counts of variables and clauses in the sizes comment.
         self._commented_sizes: tuple[int, int] | None = None
@@ -65,7 +67,7 @@ class _WeightedParser(Parser):
         super()._read_header(line)
 
     def _declared_sizes(self, line: bytes) -> tuple[int, int]:
-        if line.lower().startswith(b"p cnf"):
+        if line.lower().startswith((b"p cnf", b"p knf")):
             self.cursor.is_weighted = 0
             return super()._declared_sizes(line)
         if (match := _HEADER.fullmatch(line)) is None:
@@ -83,6 +85,9 @@ class _WeightedParser(Parser):
 
     def _diagnosis(self, word: bytes, starts_line: bool) -> str:
         shown, cursor = quoted(word.decode(errors="replace")), self.cursor
+        is_after_weight = cursor.has_weight or not cursor.is_weighted
+        if is_after_weight and (cause := self._diagnosis_of_constraint(word, starts_line)):
+            return cause
         if not cursor.is_weighted:
             return f"expected a literal or 0, found {shown}"
         if cursor.has_weight:
@@ -106,6 +111,7 @@ class _WeightedParser(Parser):
         cursor, last_line = self.cursor, self._last_line()
         if not cursor.is_weighted:
             return super().finish()
+        self._refuse_open_constraint(last_line)
         # A 0 after the last clause was read as the weight, eight bytes, of one more clause.
         if cursor.has_weight and not cursor.open_width and not any(self._weights[-8:]):
             self._warn("ignored a stray 0 after the last clause", last_line)
@@ -154,19 +160,18 @@ class _WeightedParser(Parser):
     def _all_weights(self) -> Array:
         return np.frombuffer(self._weights, np.int64)
 
-    def weighted_formula(self, clauses: Formula) -> WeightedFormula:
-        """Split the parsed clauses into hard and soft ones."""
+    def weighted_formula(self, entries: Formula, is_clause: Array | None = None) -> WeightedFormula:
+        """Split the parsed clauses into hard and soft ones. By default all entries are clauses."""
+        is_clause = np.ones(len(entries), bool) if is_clause is None else is_clause
         if not self.cursor.is_weighted:
-            return WeightedFormula(soft=clauses)
-        is_hard, widths = self._all_weights() == HARD, np.diff(clauses.offsets)
+            return WeightedFormula(soft=flagged(entries, is_clause))
+        is_hard = self._all_weights() == HARD
+        if len(soft_constraints := np.flatnonzero(~is_hard & ~is_clause)):
+            raise InputError(
+                f"{self._name}: constraint {soft_constraints[0] + 1} has the weight of a soft "
+                "clause, but only clauses can be soft"
+            )
         if total_weight(weights := self._all_weights()[~is_hard]) > MAX_TOTAL_WEIGHT:
             raise InputError(f"{self._name}: the sum of the weights is past the limit of 2^64 - 2")
-        hard, soft = (
-            Formula._trusted(
-                clauses.literals[np.repeat(is_chosen, widths)],
-                np.append(np.int32(0), np.cumsum(widths[is_chosen], dtype=np.int32)),
-                clauses.variable_count,
-            )
-            for is_chosen in (is_hard, ~is_hard)
-        )
+        hard, soft = flagged(entries, is_hard & is_clause), flagged(entries, ~is_hard)
         return WeightedFormula(hard, soft, weights)

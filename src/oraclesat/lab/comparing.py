@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Unpack
 
+from oraclesat.formula.constrained import ConstrainedFormula
 from oraclesat.formula.weighted import WeightedFormula, WeightedLike
 from oraclesat.lab.arguments import formula_list, listed
 from oraclesat.lab.experiments.competitors import AlgorithmLike, competitor_for, options_by_label
@@ -103,7 +104,10 @@ def run_comparison(
     client: Any,
     deadline: Deadline,
 ) -> Results:
-    has_costs, algorithms = any(each.is_weighted for each in formulas), lineup.algorithms
+    has_costs, algorithms = (
+        any(each.is_weighted or each.is_constrained for each in formulas),
+        lineup.algorithms,
+    )
     if algorithms is None:
         is_given = lineup.plans or lineup.solvers
         algorithms = [] if is_given else ["auto" if has_costs else "probsat"]
@@ -140,9 +144,10 @@ def _race(
     names = [""]
     if len(oracles) > 1 or oracles[0] is not None:
         first = formulas[0].load()
+        first = first._clauses if isinstance(first, ConstrainedFormula) else first
         clauses = first.hard if isinstance(first, WeightedFormula) else first
         names = [each.name for each in named_guides(oracles, clauses)]
-    has_costs = any(each.is_weighted for each in formulas)
+    has_costs = any(each.is_weighted or each.is_constrained for each in formulas)
     contenders = [
         own_contender(label, name, {"oracle": oracle} | own, has_costs)
         for (label, own), (name, oracle) in itertools.product(

@@ -6,15 +6,19 @@ import os
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, TypeAlias
 
+from oraclesat.formula.checking import has_costs
+from oraclesat.formula.constrained import ConstrainedFormula
 from oraclesat.formula.dimacs import read_with_deadline
 from oraclesat.formula.formula import Formula, as_formula, formula_digest
-from oraclesat.formula.names import is_named
+from oraclesat.formula.names import OPB, is_named
+from oraclesat.formula.opb_writing import opb_lines
+from oraclesat.formula.reading import read_any
 from oraclesat.formula.wcnf import read_weighted_with_deadline
 from oraclesat.formula.weighted import WeightedFormula, as_weighted
 from oraclesat.support.errors import InputError, printable
 from oraclesat.support.timing.deadline import Deadline
 
-AnyFormula: TypeAlias = Formula | WeightedFormula
+AnyFormula: TypeAlias = Formula | WeightedFormula | ConstrainedFormula
 
 # Past this many literals in all, a formula from a file is read again whenever it is needed.
 _MOST_KEPT_LITERALS = 100_000_000
@@ -26,15 +30,26 @@ class Listed(NamedTuple):
     variables: int
     clauses: int
     is_weighted: bool
+    # Whether it has constraints that are not clauses.
+    is_constrained: bool
     load: Callable[[], AnyFormula]
 
 
 def listed_objects(named: Iterable[tuple[Any, Any]]) -> list[Listed]:
     """From names with formulas, which are weighted if they have soft clauses as PySAT's do."""
-    return [
-        _listed(str(name), as_weighted(each) if hasattr(each, "soft") else as_formula(each))
-        for name, each in named
-    ]
+    return [_listed(str(name), _converted(each)) for name, each in named]
+
+
+def _converted(given: Any) -> AnyFormula:
+    if isinstance(given, ConstrainedFormula):
+        return given
+    return as_weighted(given) if hasattr(given, "soft") else as_formula(given)
+
+
+def _reader_for(path: str) -> Callable[..., AnyFormula]:
+    if is_named(path, *OPB):
+        return lambda source, *rest: read_any(source, None, *rest)
+    return read_weighted_with_deadline if is_named(path, "wcnf") else read_with_deadline
 
 
 def listed_files(
@@ -46,7 +61,7 @@ def listed_files(
     """A file is weighted if it is named so. `strictness` is `strict` and `relaxed` of `read`."""
     found, literals = [], 0
     for path in dict.fromkeys(paths):
-        reader = read_weighted_with_deadline if is_named(path, "wcnf") else read_with_deadline
+        reader = _reader_for(path)
         own = _listed(path, formula := reader(path, *strictness, warn, deadline))
         literals += sum(len(part.literals) for part in _parts(formula))
         if literals > _MOST_KEPT_LITERALS and os.path.isfile(path):
@@ -57,19 +72,29 @@ def listed_files(
 
 
 def _parts(formula: AnyFormula) -> list[Formula]:
+    if isinstance(formula, ConstrainedFormula):
+        return [formula._clauses.hard, formula._constraints.rows.terms]
     return [formula] if isinstance(formula, Formula) else [formula.hard, formula.soft]
 
 
 def _listed(name: str, formula: AnyFormula) -> Listed:
     sizes = formula.variable_count, sum(map(len, _parts(formula)))
-    is_weighted = isinstance(formula, WeightedFormula)
-    return Listed(printable(name), _digest(formula), *sizes, is_weighted, lambda: formula)
+    return Listed(
+        printable(name),
+        _digest(formula),
+        *sizes,
+        has_costs(formula),
+        isinstance(formula, ConstrainedFormula),
+        lambda: formula,
+    )
 
 
 def _digest(formula: AnyFormula) -> str:
     """Stores name their formulas by it, so it must never change."""
     if isinstance(formula, Formula):
         return formula_digest(formula)
+    if isinstance(formula, ConstrainedFormula):
+        return hashlib.sha256("".join(opb_lines(formula)).encode()).hexdigest()
     parts = "".join(map(formula_digest, _parts(formula))).encode()
     return hashlib.sha256(parts + formula.weights.astype("<i8").tobytes()).hexdigest()
 

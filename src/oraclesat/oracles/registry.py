@@ -9,6 +9,7 @@ COMPUTED = {
     "lll": "local_lemma",
     "gnn": "network.guide",
     "sp": "surveys.oracle",
+    "lp": "relaxation",
     "planted": "planted.guide",
 }
 NAMES = ("uniform", *COMPUTED)

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from oraclesat.portfolio.balance import prior_log_odds
-from oraclesat.portfolio.features import Features, Kind, SoftFeatures
+from oraclesat.portfolio.features import Features, Kind, LinearFeatures, SoftFeatures
 from oraclesat.portfolio.plan import FIRST_WALK, Entry, Plan
 from oraclesat.portfolio.structure import Structure
 
@@ -59,6 +59,10 @@ FITTED_WALKS = {
 
 
 def default_plan(features: Features, threads: int) -> Plan:
+    if features.linear:
+        return Plan(
+            tuple(_for_constraints(features, features.linear, threads)), _MAXSAT_MEMORY_BYTES
+        )
     if features.soft:
         entries = tuple(_for_lowering_cost(features.soft, features.structure, threads))
         return Plan(entries, _MAXSAT_MEMORY_BYTES)
@@ -178,5 +182,27 @@ def _for_lowering_cost(formula: SoftFeatures, structure: Structure, threads: int
     ]
     if encoded >= _LEAST_MAXSAT_SHARE:
         entries.append(Entry("linear search", "linear search", 0.9 * encoded, is_optional=True))
+    # HiGHS pays where the linear relaxation is tight, as in coverings. Its prospect follows that.
+    highs = Entry("highs", "highs", 0.15 * some_hard * (1.2 - encoded), is_optional=True)
     # RC2 gives the lower bound, and solves encodings whose cores are small.
-    return [*entries, Entry("rc2", "rc2", 0.05 + 0.4 * encoded, is_optional=True)]
+    entries.append(Entry("rc2", "rc2", 0.05 + 0.4 * encoded, is_optional=True))
+    return entries + [highs] * (highs.share >= _LEAST_MAXSAT_SHARE)
+
+
+def _for_constraints(formula: Features, linear: LinearFeatures, threads: int) -> Iterator[Entry]:
+    # A walk gets nowhere on many XOR constraints, and the linear relaxation leaves them out.
+    plain = max(0.02, 1 - 4 * linear.xor_share)
+    yield Entry("row walk", "row walk", plain, copies=max(1, threads - 1))
+    if linear.equation_share > 0.5 and linear.costless_variables <= 100:
+        yield Entry("subset sums", "subset sums", 4)
+    yield Entry("highs", "highs", 1.5 * plain * (0.2 + linear.row_share), is_optional=True)
+    if formula.soft:
+        yield Entry(
+            "neighbourhood", "neighbourhood", 1, copies=max(1, threads - 1), is_optional=True
+        )
+        yield Entry("linear search", "linear search", 0.2, is_optional=True)
+        yield Entry("rc2", "rc2", 0.15, is_optional=True)
+        return
+    yield Entry("cadical", "cdcl", 1.5, is_optional=True)
+    if linear.xor_share:
+        yield Entry("parity", "parity", 1)

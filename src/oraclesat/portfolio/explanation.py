@@ -11,7 +11,7 @@ from oraclesat.support.tables import aligned
 
 def feature_lines(features: Features) -> Iterator[str]:
     values = {"kind": features.kind().name.lower(), **features._asdict()}
-    for group in (values.pop("structure"), values.pop("soft")):
+    for group in (values.pop("structure"), values.pop("soft"), values.pop("linear")):
         values |= group._asdict() if group else {}
     for name, value in values.items():
         yield (

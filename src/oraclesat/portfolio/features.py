@@ -46,6 +46,16 @@ class SoftFeatures(NamedTuple):
     auxiliary_share: float
 
 
+class LinearFeatures(NamedTuple):
+    # Of all hard literals: the share in linear constraints, and the share in XOR constraints.
+    row_share: float
+    xor_share: float
+    # The share of the linear terms that are in equations with a coefficient above 1.
+    equation_share: float
+    # The variables that have no soft unit.
+    costless_variables: int
+
+
 class Features(NamedTuple):
     variables: int
     # Variables occur about as evenly as by chance, and few clauses are short.
@@ -64,6 +74,8 @@ class Features(NamedTuple):
     structure: Structure = Structure()
     # Only while a cost is being lowered. The other features are then those of the hard clauses.
     soft: SoftFeatures | None = None
+    # Only if there are constraints other than clauses.
+    linear: LinearFeatures | None = None
 
     def kind(self) -> Kind:
         if self.random_like and self.pressure < 1.1:
@@ -73,12 +85,24 @@ class Features(NamedTuple):
         return Kind.DENSE if self.degree > 40 else Kind.SPARSE
 
 
-def measure(clauses: Clauses, objective: "Objective | None" = None) -> Features:
+def measure(
+    clauses: Clauses, objective: "Objective | None" = None, lowers_cost: bool = True
+) -> Features:
     features = _measure_clauses(clauses)
     if objective is None:
         return features
     soft, hard = len(objective.soft.literals), len(objective.reduction.formula.literals)
-    auxiliary_share = 1 - len(objective.soft_units) / objective.soft.variable_count
+    costless = objective.soft.variable_count - len(objective.soft_units)
+    if objective.constraints:
+        (rows, xors), hard = objective.constraints, hard + objective.constraints.size()
+        widths = np.diff(rows.terms.offsets)
+        is_equation = (rows.least == rows.most) & (rows.sums(np.ones(1, bool)) > widths)
+        equation_share = int(widths[is_equation].sum()) / max(1, len(rows.coefficients))
+        shares = len(rows.coefficients) / hard, len(xors.literals) / hard, equation_share
+        features = features._replace(linear=LinearFeatures(*shares, costless))
+    if not lowers_cost:
+        return features
+    auxiliary_share = costless / objective.soft.variable_count
     return features._replace(soft=SoftFeatures(soft / max(1, soft + hard), auxiliary_share))
 
 

@@ -19,7 +19,7 @@ from oraclesat.strategies.walk import Walk
 # From the features and the number of threads.
 PlanMaker: TypeAlias = Callable[[Features, int], Plan]
 
-# This many optional strategies run whatever memory they need.
+# This many optional strategies run whatever memory they need, if they are local searches.
 _FEWEST_OPTIONAL = 2
 # Past this, loading MiniSat takes seconds and hundreds of megabytes, which the walks may not need.
 _MOST_FIRST_LITERALS = 5_000_000
@@ -62,12 +62,15 @@ def planned(plan: Plan, task: Task, threads: int, first: Slot | None = None) -> 
                 slots.append(first)
             continue
         row = STRATEGIES[entry.strategy]
-        if row.uses_cdcl and not task.options.complete:
+        fits = row.takes_constraints if task.store.problem.constraints else row.takes_clauses
+        fits &= bool(task.objective) or not row.lowers_cost
+        if not fits or (row.is_complete and not task.options.complete):
             continue
         strategy = strategy_for(entry, task._replace(run=next(runs)), threads)
         needs = strategy.needs()
         if is_optional:
-            if needs.memory_bytes > free_bytes and optional_count >= _FEWEST_OPTIONAL:
+            is_needed = optional_count < _FEWEST_OPTIONAL and not row.is_complete
+            if needs.memory_bytes > free_bytes and not is_needed:
                 continue
             free_bytes, optional_count = free_bytes - needs.memory_bytes, optional_count + 1
         charge = needs.setup_work * max(1, entry.share)

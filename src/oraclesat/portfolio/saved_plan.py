@@ -44,7 +44,11 @@ class SavedPlan:
     notes: tuple[str, ...] = ()
 
     def __call__(self, features: Features, threads: int) -> Plan:
-        if (plan := self.maxsat if features.soft else self.sat) is None:
+        plan = self.maxsat if features.soft else self.sat
+        # A plan that was made for clauses has no walk that heeds other constraints.
+        if plan is None or (
+            features.linear and all(x.strategy != "row walk" for x in plan.entries)
+        ):
             return default_plan(features, threads)
         return _spread(with_cdcl_floor(plan, bool(features.soft)), threads)
 
@@ -162,7 +166,11 @@ def _checked_entry(content: Any, lowers_cost: bool) -> Entry:
     _check_keys("an entry", content, list(defaults := vars(Entry("", "", 1))))
     given = defaults | dict(content)
     # A network comes from the option `oracle`, and never from a plan.
-    names = [x for x, row in STRATEGIES.items() if row.lowers_cost == lowers_cost]
+    names = [
+        x
+        for x, row in STRATEGIES.items()
+        if row.lowers_cost == lowers_cost or row.needs_no_solution
+    ]
     names = [x for x in names if x != "network"] + [FIRST_WALK] * (not lowers_cost)
     strategy = one_of("strategy", given["strategy"], names)
     return Entry(

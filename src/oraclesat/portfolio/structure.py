@@ -11,11 +11,11 @@ import numpy as np
 
 from oraclesat.formula.index import Clauses
 from oraclesat.native.arguments import Scalars, integers
+from oraclesat.native.hashing import bits_at
 from oraclesat.native.kernel import inline, kernel
 from oraclesat.native.primitives import wrapping_add
 from oraclesat.native.work import SLICE_WORK, visit
 from oraclesat.support.arrays import Array
-from oraclesat.walks.random import bits_at
 
 _MOST_SAMPLED, _MOST_WORK = 2000, 2 * SLICE_WORK
 # A variable with more occurrences is left out of the sample.

@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from oraclesat.simplify.rounds import simplify
 from oraclesat.support.arrays import Array
 from oraclesat.support.once import once
 from oraclesat.support.timing.deadline import Deadline
+
+if TYPE_CHECKING:
+    from oraclesat.formula.constrained import Constraints
 
 # The searches' costs stay below this power of two.
 COST_BITS = 59
@@ -35,6 +39,8 @@ class Objective:
     unit_weights: Array
     # The part of the cost that is the same for every solution.
     constant: int
+    # Hard linear and XOR constraints, in normal form. With any, the clauses are not simplified.
+    constraints: "Constraints | None" = None
 
     @functools.cached_property
     def shift(self) -> int:
@@ -72,18 +78,34 @@ class Objective:
             np.append(self.soft_units, -relaxation_variables),
             np.append(self.unit_weights, self.soft_weights),
             self.constant,
+            self.constraints,
         )
 
     @once
+    def encoded(self) -> Formula:
+        """The hard clauses of `relaxed`, with its other constraints as clauses too."""
+        hard = self.relaxed.reduction.formula
+        if self.constraints is None:
+            return hard
+        from oraclesat.cdcl.encodings import encoded
+
+        return concatenated(hard, encoded(self.constraints, hard.variable_count))
+
+    @once
     def eliminated(self) -> "Objective":
-        """`relaxed` after variable elimination. Its reduction leads back to `relaxed`."""
+        """`relaxed` as clauses alone, after variable elimination. Its reduction leads to `encoded`.
+
+        With constraints, only the hidden variables of their encodings are eliminated.
+        """
         from oraclesat.simplify.elimination import eliminate_variables
 
         relaxed = self.relaxed
-        units = relaxed.soft_units
-        reduction = eliminate_variables(Reduction(relaxed.reduction.formula, np.abs(units)))
+        units, count = relaxed.soft_units, relaxed.soft.variable_count
+        frozen = np.arange(1, count + 1) if self.constraints else np.abs(units)
+        reduction = eliminate_variables(Reduction(self.encoded, frozen))
         return dataclasses.replace(
             relaxed,
+            constraints=None,
             reduction=reduction,
             soft=Formula(variable_count=reduction.formula.variable_count),
             soft_units=reduction.as_reduced(units),
@@ -103,6 +125,16 @@ class Objective:
 def simplified_objective(formula: WeightedFormula, deadline: Deadline) -> Objective:
     """The hard clauses must have a model. The soft clauses' variables are frozen, to keep costs."""
     reduction = simplify(Reduction(formula.hard, np.abs(formula.soft.literals)), deadline)
+    return objective_of(formula, reduction, None, deadline)
+
+
+def objective_of(
+    formula: WeightedFormula,
+    reduction: Reduction,
+    constraints: "Constraints | None",
+    deadline: Deadline,
+) -> Objective:
+    """The reduction is of the hard clauses, and has kept the variables of the soft ones."""
     hard, soft, weights = reduction.formula, formula.soft, formula.weights
     literals = reduction.as_reduced(soft.literals)
     deadline.check()
@@ -135,6 +167,7 @@ def simplified_objective(formula: WeightedFormula, deadline: Deadline) -> Object
         signed(soft_units),
         rest[soft_units],
         total_weight(weights[widths == 0]) + int(unavoidable.sum()),
+        constraints,
     )
 
 

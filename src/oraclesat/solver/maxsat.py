@@ -4,28 +4,24 @@ import contextlib
 from collections.abc import Callable, Iterable
 from typing import Unpack
 
-import numpy as np
-
-from oraclesat.formula.formula import checked_model, concatenated
-from oraclesat.formula.index import index_clauses
+from oraclesat.formula.constrained import ConstrainedFormula, as_constrained
 from oraclesat.formula.weighted import WeightedFormula, WeightedLike, as_weighted
-from oraclesat.oracles.given import guide_for
 from oraclesat.portfolio.planner import PlanMaker
 from oraclesat.solver.pipeline import Pipeline, with_plan_read
+from oraclesat.solver.problems import maxsat_problem
 from oraclesat.solver.reporting import Search, maxsat_result
 from oraclesat.solver.result import MaxsatResult
 from oraclesat.strategies.keywords import MaxsatKeywords
 from oraclesat.strategies.options import FOR_MAXSAT, Options, takes_options
 from oraclesat.strategies.problem import Problem
 from oraclesat.strategies.solutions import NO_COST
-from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, whole_number
 from oraclesat.support.timing.deadline import Deadline
 
 
 @takes_options(FOR_MAXSAT)
 def maxsat(
-    formula: WeightedLike,
+    formula: "WeightedLike | ConstrainedFormula",
     *,
     start: Iterable[int] | None = None,
     target: int | None = None,
@@ -34,10 +30,10 @@ def maxsat(
 ) -> MaxsatResult:
     """Look for the cheapest solution, until it is proved or a limit is reached.
 
-    `formula` is a `WeightedFormula`, PySAT's `WCNF`, or clauses that are all soft. The search
-    begins with the literals of `start` true, and it ends at the first solution that costs at most
-    `target`. `on_improvement` is given each better result, on any thread but one at a time. Once
-    there is a solution, Ctrl-C returns the best.
+    `formula` is a `WeightedFormula`, a `ConstrainedFormula`, PySAT's `WCNF` or `WCNFPlus`, or
+    clauses that are all soft. The search begins with the literals of `start` true, and it ends at
+    the first solution that costs at most `target`. `on_improvement` is given each better result, on
+    any thread but one at a time. Once there is a solution, Ctrl-C returns the best.
 
     >>> from oraclesat import WeightedFormula
     >>> result = maxsat(WeightedFormula([[-1, -2]], [[1], [2]], [3, 5]), timeout=10)
@@ -49,12 +45,16 @@ def maxsat(
         raise InputError("on_improvement must be a function")
     deadline = Deadline(checked.timeout, checked.progress)
     return run_maxsat(
-        lambda: (as_weighted(formula), start), checked, deadline, on_improvement, target=target
+        lambda: (as_constrained(formula, True) or as_weighted(formula), start),
+        checked,
+        deadline,
+        on_improvement,
+        target=target,
     )
 
 
 def run_maxsat(
-    read: Callable[[], tuple[WeightedFormula, Iterable[int] | None]],
+    read: Callable[[], tuple[WeightedFormula | ConstrainedFormula, Iterable[int] | None]],
     options: Options,
     deadline: Deadline,
     on_improvement: Callable[[MaxsatResult], object] | None = None,
@@ -71,7 +71,7 @@ def run_maxsat(
         nonlocal started
         formula, start = read()
         started = deadline.clock.now()
-        return weighted_problem(formula, start, options, deadline)
+        return maxsat_problem(formula, start, options, deadline)
 
     def result() -> MaxsatResult:
         return maxsat_result(search, deadline.clock.now() - started)
@@ -79,7 +79,7 @@ def run_maxsat(
     def announce() -> None:
         if on_improvement:
             on_improvement(result())
-        if target is not None and search.store.cost <= target:
+        if target is not None and search.store.problem.cost_offset() + search.store.cost <= target:
             deadline.stop()
 
     with contextlib.ExitStack() as stack:
@@ -96,28 +96,3 @@ def run_maxsat(
             if search.store.values is None:
                 raise
     return result()
-
-
-def weighted_problem(
-    formula: WeightedFormula, start: Iterable[int] | None, options: Options, deadline: Deadline
-) -> Problem:
-    return Problem(formula.hard, formula, _start_probabilities(formula, start, options, deadline))
-
-
-def _start_probabilities(
-    formula: WeightedFormula, start: Iterable[int] | None, options: Options, deadline: Deadline
-) -> Array:
-    """Each variable's chance to be true: by the start, else the oracle, else the soft units."""
-    soft, count = formula.soft, formula.variable_count
-    if options.oracle is None:
-        is_unit = np.diff(soft.offsets) == 1
-        units = soft.literals[soft.offsets[:-1][is_unit]]
-        pulls = np.bincount(np.abs(units) - 1, np.sign(units) * formula.weights[is_unit], count)
-        chances: Array = (1 + np.sign(pulls)) / 2
-    else:
-        guide = guide_for(options.oracle, clauses := concatenated(formula.hard, soft))
-        chances = guide.probabilities(index_clauses(clauses), deadline).copy()
-    if start is not None:
-        literals = checked_model(start, count, "the start")
-        chances[np.abs(literals) - 1] = literals > 0
-    return chances

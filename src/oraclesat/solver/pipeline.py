@@ -91,35 +91,40 @@ class Pipeline:
                 if not self._is_auto:
                     scheduler.take_turns(named_algorithm(task, self._threads))
                     return
-                if network := task.guide.network:
-                    problem.network = network
-                    task = task._replace(guide=guide_for(None, problem.formula))
-                first, first_work = first_walk(task)
-                scheduler.run_alone(first, first_work)
-                if problem.weighted and (minisat := first_minisat(task)):
-                    scheduler.run_alone(*minisat)
-                simplified = problem.simplified(scheduler.deadline)
-                decide_if_trivial("simplification", simplified, store)
-                known = task.guide.known
-                guide = Guide(
-                    task.guide.name, None if known is None else simplified.projected(known)
-                )
-                self._follow_plan(
-                    scheduler, task._replace(reduction=simplified, guide=guide), first
-                )
+                if problem.constraints:
+                    objective = problem.objective(scheduler.deadline)
+                    self._follow_plan(scheduler, task._replace(objective=objective))
+                else:
+                    self._decide_clauses(scheduler, task)
 
             if store.values is None or store.is_optimal() or self.has_done_enough():
                 return
             with self._stage("maxsat", store.is_optimal) as scheduler:
                 objective = store.problem.objective(scheduler.deadline)
                 store.raise_bound(objective.constant)
-                task = self._task(scheduler, guide_for(None, objective.reduction.formula))
+                oracle = store.problem.start if objective.constraints else None
+                task = self._task(scheduler, guide_for(oracle, objective.reduction.formula))
                 task = task._replace(reduction=objective.reduction, objective=objective)
                 self._follow_plan(scheduler, task)
 
+    def _decide_clauses(self, scheduler: Scheduler, task: Task) -> None:
+        problem = self.store.problem
+        if network := task.guide.network:
+            problem.network = network
+            task = task._replace(guide=guide_for(None, problem.formula))
+        first, first_work = first_walk(task)
+        scheduler.run_alone(first, first_work)
+        if problem.weighted and (minisat := first_minisat(task)):
+            scheduler.run_alone(*minisat)
+        simplified = problem.simplified(scheduler.deadline)
+        decide_if_trivial("simplification", simplified, self.store)
+        known = task.guide.known
+        guide = Guide(task.guide.name, None if known is None else simplified.projected(known))
+        self._follow_plan(scheduler, task._replace(reduction=simplified, guide=guide), first)
+
     def _follow_plan(self, scheduler: Scheduler, task: Task, first: Slot | None = None) -> None:
         scheduler.check()
-        features = measure(task.reduction.clauses(), task.objective)
+        features = measure(task.reduction.clauses(), task.objective, len(self.schedulers) > 1)
         plan = self._make_plan(features, self._threads)
         if task.store.problem.network and not task.objective:
             plan = with_network(plan)

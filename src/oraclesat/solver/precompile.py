@@ -13,6 +13,7 @@ from oraclesat.certificates.certify import certify
 from oraclesat.formula.dimacs import read
 from oraclesat.formula.formula import Formula, concatenated
 from oraclesat.formula.index import index_clauses
+from oraclesat.formula.reading import read_constrained
 from oraclesat.formula.weighted import WeightedFormula
 from oraclesat.generators.uniform import generate
 from oraclesat.oracles.given import guide_for, marginals
@@ -25,6 +26,7 @@ from oraclesat.simplify.implied.closure import resolution_closure
 from oraclesat.simplify.objective import simplified_objective
 from oraclesat.simplify.reduction import Reduction
 from oraclesat.simplify.rounds import simplify
+from oraclesat.solver.problems import constrained_problem
 from oraclesat.solver.repair import repair
 from oraclesat.solver.solve import solve
 from oraclesat.strategies.budget import StepBudget
@@ -74,6 +76,7 @@ def request_all_kernels(deadline: Deadline) -> None:
     _consult_oracles()
     _run_strategies(deadline)
     _run_neighbourhoods(deadline)
+    _prepare_constraints(deadline)
 
 
 def _random(variables: int, width: int, density: float) -> Formula:
@@ -148,6 +151,12 @@ def _run_neighbourhoods(deadline: Deadline) -> None:
     fixer = Fixer(UnitProblem.of(objective), clauses, bool)
     fixer.subproblem(values, decisions := fixer.decisions(values, False, generator))
     grown_region(clauses, 1, decisions >> 1, 1, False, generator, bool)
+
+
+def _prepare_constraints(deadline: Deadline) -> None:
+    formula = read_constrained(io.StringIO("min: +1 x1 ;\n+1 x1 +2 x2 +3 x3 = 3 ;\n"))
+    objective = constrained_problem(formula, True).objective(deadline)
+    prefetch_search(*state_and_rule("row weighting", {}, objective))
 
 
 @contextlib.contextmanager

@@ -4,7 +4,6 @@ import functools
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
-from oraclesat.formula.formula import violated_by
 from oraclesat.solver.result import MaxsatResult, Result, Status
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
@@ -43,7 +42,7 @@ def sat_result(search: Search, may_refute: bool = True) -> Result:
     elif store.closest:
         # The finder counted in a reduced formula, and the caller needs the count in the given one.
         values = store.closest.restored()
-        violated = len(violated_by(store.problem.formula, values))
+        violated = store.problem.count_violated(values)
         status = Status.UNKNOWN if violated else Status.SATISFIABLE
     counts, findings, trajectory = search.statistics()
     return Result(
@@ -75,7 +74,7 @@ def maxsat_result(search: Search, seconds: float) -> MaxsatResult:
         return result(status=Status.UNSATISFIABLE if store.refutation else Status.UNKNOWN)
     return result(
         status=Status.OPTIMUM if store.is_optimal() else Status.SATISFIABLE,
-        cost=store.cost,
-        lower_bound=store.lower_bound,
+        cost=store.problem.cost_offset() + store.cost,
+        lower_bound=store.problem.cost_offset() + store.lower_bound,
         _values=store.values,
     )

@@ -40,6 +40,10 @@ class Cdcl(Strategy):
 
     def needs(self) -> Needs:
         lent, literals = self.task.store.problem.cdcl, len(self.task.reduction.formula.literals)
+        if self.task.objective and not lent:
+            from oraclesat.strategies.maxsat.base import encoded_literals
+
+            literals += encoded_literals(self.task.objective)
         setup_work = 0 if lent and lent.work else loading_work(literals)
         return Needs(setup_work, _BYTES_PER_LITERAL * literals)
 
@@ -64,6 +68,7 @@ class Cdcl(Strategy):
             return
         folder = problem.proof.folder if problem.proof else None
         formula, settings = task.reduction.formula, self._settings()
+        formula = task.objective.encoded if task.objective else formula
         solver = CdclSolver(formula, "cadical", settings, bool(problem.proof), folder)
         with self.owning(solver):
             solver.begin()

@@ -3,7 +3,7 @@
 import dataclasses
 from typing import TYPE_CHECKING, Any, Protocol
 
-from oraclesat.formula.formula import Formula
+from oraclesat.formula.formula import Formula, violated_by
 from oraclesat.oracles.given import guide_for
 from oraclesat.oracles.guide import Guide
 from oraclesat.simplify.reduction import Reduction
@@ -13,6 +13,7 @@ from oraclesat.support.timing.deadline import Deadline
 
 if TYPE_CHECKING:
     from oraclesat.cdcl.solver import CdclSolver
+    from oraclesat.formula.constrained import ConstrainedFormula, Constraints
     from oraclesat.formula.weighted import WeightedFormula
     from oraclesat.oracles.network.model import Model
     from oraclesat.simplify.objective import Objective
@@ -41,10 +42,27 @@ class Problem:
     cdcl: "CdclSolver | None" = None
     # The oracle, if that is a network which `auto` runs as a strategy.
     network: "Model | None" = None
+    # A formula with more than clauses, as it was given. Its normal form is `formula` and
+    # `constraints`, of which the second is None if all have become clauses.
+    stated: "ConstrainedFormula | None" = None
+    constraints: "Constraints | None" = None
+    # The probabilities of the user's oracle, if `start` was made from one.
+    oracle: Array | None = None
 
     def __post_init__(self) -> None:
         self.given = Reduction(self.formula)
         self._simplified: Reduction | None = None
+        self._unsimplified: Objective | None = None
+
+    def count_violated(self, values: Array) -> int:
+        """Of the hard clauses and constraints as they were given."""
+        if self.stated:
+            return self.stated._count_violated(values)
+        return len(violated_by(self.formula, values))
+
+    def cost_offset(self) -> int:
+        """What users add to a cost of the search, which is never negative."""
+        return self.stated._offset if self.stated else 0
 
     def guide(self, oracle: Any) -> Guide:
         return guide_for(oracle if self.start is None else self.start, self.formula)
@@ -53,8 +71,19 @@ class Problem:
         """All clauses, simplified in ways that keep every cost. The hard ones must have a model."""
         from oraclesat.simplify.objective import simplified_objective
 
+        if self.constraints:
+            return self.unsimplified_objective(deadline)
         assert self.weighted is not None
         return simplified_objective(self.weighted, deadline)
+
+    def unsimplified_objective(self, deadline: Deadline) -> "Objective":
+        from oraclesat.formula.weighted import WeightedFormula
+        from oraclesat.simplify.objective import objective_of
+
+        if self._unsimplified is None:
+            weighted = self.weighted or WeightedFormula(self.formula)
+            self._unsimplified = objective_of(weighted, self.given, self.constraints, deadline)
+        return self._unsimplified
 
     def simplified(self, deadline: Deadline) -> Reduction:
         """The hard clauses, simplified in ways that keep only their satisfiability."""

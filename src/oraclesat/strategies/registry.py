@@ -56,23 +56,33 @@ class StrategyRow(NamedTuple):
     # Its own. The other settings of a plan's entry are options, such as `algorithm` and `cb`.
     parameters: tuple[Parameter, ...] = ()
     # Whether `complete=False` leaves it out.
-    uses_cdcl: bool = False
+    is_complete: bool = False
     side: Side = Side.SEARCH
     # Whether it takes the settings of a local search, such as `algorithm`.
     runs_walks: bool = False
     # Whether it belongs to the stage of MaxSAT that begins once there is a solution.
     lowers_cost: bool = False
+    # Whether it also looks for a first solution, and so belongs to both stages.
+    needs_no_solution: bool = False
+    # Whether it runs on clauses alone, and whether it heeds linear and XOR constraints.
+    takes_clauses: bool = True
+    takes_constraints: bool = False
     # Whether a copy with another seed does other work.
     is_randomised: bool = True
 
 
+_IN_BOTH_STAGES: dict[str, Any] = dict.fromkeys(
+    ["lowers_cost", "needs_no_solution", "takes_constraints"], True
+)
 STRATEGIES = {
     "walk": StrategyRow("walk", runs_walks=True),
     "surveys": StrategyRow("surveys.strategy", runs_walks=True),
     # What speaks for CDCL against the walks says nothing against decoding or Gaussian elimination.
     "planted": StrategyRow("planted", side=Side.NEITHER, runs_walks=True),
     "network": StrategyRow("network", side=Side.NEITHER, runs_walks=True),
-    "parity": StrategyRow("parity.strategy", side=Side.NEITHER, is_randomised=False),
+    "parity": StrategyRow(
+        "parity.strategy", side=Side.NEITHER, is_randomised=False, takes_constraints=True
+    ),
     "symmetry": StrategyRow("symmetry.strategy", runs_walks=True),
     "cdcl": StrategyRow(
         "cdcl",
@@ -80,11 +90,12 @@ STRATEGIES = {
             Parameter("mode", str, "CaDiCaL's settings", choices=("sat", "unsat", "rephasing")),
             Parameter("adds_variables", bool, "whether it uses bounded variable addition"),
         ),
-        uses_cdcl=True,
+        is_complete=True,
         side=Side.CDCL,
+        takes_constraints=True,
     ),
-    "minisat": StrategyRow("minisat", uses_cdcl=True, side=Side.CDCL, is_randomised=False),
-    "guided cdcl": StrategyRow("guided_cdcl", uses_cdcl=True, runs_walks=True),
+    "minisat": StrategyRow("minisat", is_complete=True, side=Side.CDCL, is_randomised=False),
+    "guided cdcl": StrategyRow("guided_cdcl", is_complete=True, runs_walks=True),
     "cost walk": StrategyRow(
         "maxsat.walk",
         (
@@ -94,11 +105,32 @@ STRATEGIES = {
         ),
         lowers_cost=True,
     ),
-    "neighbourhood": StrategyRow("maxsat.neighbourhood", uses_cdcl=True, lowers_cost=True),
-    "linear search": StrategyRow(
-        "maxsat.linear_search", uses_cdcl=True, lowers_cost=True, is_randomised=False
+    "neighbourhood": StrategyRow(
+        "maxsat.neighbourhood", is_complete=True, lowers_cost=True, takes_constraints=True
     ),
-    "rc2": StrategyRow("maxsat.rc2", uses_cdcl=True, lowers_cost=True, is_randomised=False),
+    "linear search": StrategyRow(
+        "maxsat.linear_search",
+        is_complete=True,
+        lowers_cost=True,
+        takes_constraints=True,
+        is_randomised=False,
+    ),
+    "rc2": StrategyRow(
+        "maxsat.rc2",
+        is_complete=True,
+        lowers_cost=True,
+        takes_constraints=True,
+        is_randomised=False,
+    ),
+    "highs": StrategyRow("linear.mip", is_complete=True, **_IN_BOTH_STAGES),
+    "row walk": StrategyRow("linear.walk", takes_clauses=False, **_IN_BOTH_STAGES),
+    "subset sums": StrategyRow(
+        "linear.subset_sums",
+        is_complete=True,
+        takes_clauses=False,
+        is_randomised=False,
+        **_IN_BOTH_STAGES,
+    ),
 }
 
 

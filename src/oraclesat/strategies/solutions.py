@@ -68,6 +68,8 @@ class SolutionStore:
         self.gains: dict[Finder, int] = {}
         # The latest problem in which cores have raised the constant, for other searches to take.
         self.reformulated: UnitProblem | None = None
+        # The values of the linear relaxation, for the objective's variables.
+        self.relaxed_values: Array | None = None
         # For `take_recent`: the formula that it is asked about, and the count with the values.
         self._shared_reduction: Reduction | None = None
         self._recent: tuple[int, Array | None] = NO_COST, None
@@ -95,7 +97,7 @@ class SolutionStore:
     def _with_start_values(self, values: Array) -> Array:
         """A search of the hard clauses gives any value to a variable that only soft ones name."""
         problem = self.problem
-        if problem.weighted is None or problem.start is None:
+        if problem.weighted is None or problem.start is None or problem.constraints:
             return values
         # The seed is fixed because the search that follows has random numbers of its own.
         completed: Array = np.random.default_rng(0).random(len(values)) < problem.start
@@ -105,7 +107,7 @@ class SolutionStore:
 
     def offer_solution(self, values: Array, finder: Finder) -> int:
         """Check values for the variables of the given formula, and return their cost."""
-        if len(violated_by(self.problem.formula, values)):
+        if self.problem.count_violated(values):
             raise wrong_model()
         cost = 0
         if weighted := self.problem.weighted:
@@ -156,7 +158,8 @@ class SolutionStore:
 
     def describe(self) -> str:
         if self.values is not None:
-            return f"cost {self.cost:,}, lower bound {self.lower_bound:,}"
+            offset = self.problem.cost_offset()
+            return f"cost {offset + self.cost:,}, lower bound {offset + self.lower_bound:,}"
         return f"fewest violated {closest.violated if (closest := self.closest) else '?'}"
 
 

@@ -6,14 +6,10 @@ Words are int64 that wrap around, which gives the same bits as unsigned arithmet
 import numpy as np
 
 from oraclesat.native.arguments import Scalars, integers
+from oraclesat.native.hashing import GOLDEN_RATIO, mix
 from oraclesat.native.kernel import inline
 from oraclesat.native.primitives import shift_right, wrapping_add, wrapping_multiply
 from oraclesat.support.arrays import Array
-
-# The constants of SplitMix64, as signed words.
-_GOLDEN_RATIO = 0x9E3779B97F4A7C15 - 2**64
-_FIRST_MIXER = 0xBF58476D1CE4E5B9 - 2**64
-_SECOND_MIXER = 0x94D049BB133111EB - 2**64
 
 
 class Random(Scalars):
@@ -26,26 +22,13 @@ def seed_key(seed: int) -> Array:
 
 
 @inline
-def _mix(bits: int) -> int:
-    bits = wrapping_multiply(bits ^ shift_right(bits, 30), _FIRST_MIXER)
-    bits = wrapping_multiply(bits ^ shift_right(bits, 27), _SECOND_MIXER)
-    return bits ^ shift_right(bits, 31)
-
-
-@inline
-def bits_at(origin: int, place: int) -> int:
-    """Word number `place` of a SplitMix64 stream, which can be read ahead."""
-    return _mix(wrapping_add(origin, wrapping_multiply(place, _GOLDEN_RATIO)))
-
-
-@inline
 def start_stream(random: Random, key: Array, run: int) -> None:
     """Give run number `run` a stream of its own, whichever thread it lands on."""
-    offset = wrapping_multiply(run, _GOLDEN_RATIO)
-    random.first = _mix(wrapping_add(key[0], offset))
-    random.second = _mix(wrapping_add(key[1], offset))
-    random.third = _mix(wrapping_add(key[2], offset))
-    random.fourth = _mix(wrapping_add(key[3], offset))
+    offset = wrapping_multiply(run, GOLDEN_RATIO)
+    random.first = mix(wrapping_add(key[0], offset))
+    random.second = mix(wrapping_add(key[1], offset))
+    random.third = mix(wrapping_add(key[2], offset))
+    random.fourth = mix(wrapping_add(key[3], offset))
 
 
 @inline

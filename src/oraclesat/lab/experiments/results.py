@@ -144,8 +144,12 @@ def export(store: PathLike, output: PathLike) -> None:
         import pyarrow.parquet
 
         if "cost" in columns:
-            costs = [x if x is None or x < 2**64 else None for x in columns["cost"].tolist()]
-            columns["cost"] = pyarrow.array(costs, pyarrow.uint64())
+            is_signed = any(x is not None and x < 0 for x in columns["cost"].tolist())
+            end = 2**63 if is_signed else 2**64
+            costs = [x if x is None or -end <= x < end else None for x in columns["cost"].tolist()]
+            columns["cost"] = pyarrow.array(
+                costs, pyarrow.int64() if is_signed else pyarrow.uint64()
+            )
         with atomic_output(output) as stream:
             pyarrow.parquet.write_table(pyarrow.table(columns), stream)
         return

@@ -12,8 +12,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from oraclesat.formula.formula import Formula
+from oraclesat.formula.checking import has_costs as is_weighted
+from oraclesat.formula.constrained import ConstrainedFormula
 from oraclesat.formula.weighted import WeightedFormula, total_weight, weighted_lines
+from oraclesat.lab.formula_list import AnyFormula
 from oraclesat.portfolio.saved_plan import saved_plan
 from oraclesat.strategies.options import ABOUT, Options
 from oraclesat.support.errors import InputError, printable, quoted, require_extra
@@ -52,11 +54,11 @@ class Contender(NamedTuple):
         )
 
     def words(
-        self, formula: Formula | WeightedFormula, folder: Path, name: str, seed: int, limit: float
+        self, formula: AnyFormula, folder: Path, name: str, seed: int, limit: float
     ) -> list[str]:
         """Write the files that a run needs into the folder, and give its command."""
-        is_weighted = isinstance(formula, WeightedFormula)
-        path = folder / f"{name}.{'wcnf' if is_weighted else 'cnf'}"
+        ending = {WeightedFormula: "wcnf", ConstrainedFormula: "opb"}.get(type(formula), "cnf")
+        path = folder / f"{name}.{ending}"
         if isinstance(formula, WeightedFormula) and "{old_wcnf}" in " ".join(self.command):
             _write_old_wcnf(formula, path)
         else:
@@ -68,7 +70,12 @@ class Contender(NamedTuple):
             (file := folder / "arguments").write_bytes(self.arguments)
             program = python_command("oraclesat.lab.races.with_objects")
             return [*program, str(file), str(path), str(seed)]
-        words = ["maxsat" if is_weighted else "solve", str(path), f"--seed={seed}", *self.flags]
+        words = [
+            "maxsat" if is_weighted(formula) else "solve",
+            str(path),
+            f"--seed={seed}",
+            *self.flags,
+        ]
         if self.plan is not None:
             (file := folder / "plan.json").write_text(json.dumps(self.plan))
             words.append(f"--plan={file}")
@@ -113,7 +120,9 @@ def own_contender(label: str, oracle: str, given: Mapping[str, Any], has_costs: 
     options = Options.of(given)
     for name in given.keys() - {"oracle", "max_steps", "threads", "complete", "plan"}:
         if has_costs:
-            raise InputError(f"{quoted(label)}: weighted formulas take auto alone, with no {name}")
+            raise InputError(
+                f"{quoted(label)}: weighted and OPB formulas take auto alone, with no {name}"
+            )
     plan = saved_plan(given.pop("plan")).as_json() if "plan" in given else None
     if all(isinstance(x, bool | int | float | str | os.PathLike) for x in given.values()):
         given |= {"restart": options.restart.text()} if "restart" in given else {}

@@ -3,10 +3,10 @@
 import io
 import signal
 
-from oraclesat.formula.formula import Formula, checked_model
-from oraclesat.formula.solution import read_model, read_solution
-from oraclesat.formula.weighted import WeightedFormula, largest_used_variable
+from oraclesat.formula.checking import check_model, has_costs, read_answer
+from oraclesat.formula.formula import Formula
 from oraclesat.lab.experiments.endings import Ending, Outcome
+from oraclesat.lab.formula_list import AnyFormula
 from oraclesat.lab.races.supervisor import Observation
 from oraclesat.support.errors import InputError, printable
 
@@ -14,13 +14,13 @@ from oraclesat.support.errors import InputError, printable
 _VERDICTS = {0: "", 10: "SATISFIABLE", 20: "UNSATISFIABLE", 30: "OPTIMUM"}
 
 
-def judged(seen: Observation, formula: Formula | WeightedFormula) -> Ending:
+def judged(seen: Observation, formula: AnyFormula) -> Ending:
     transcript, is_late = seen.transcript, seen.limit == "time"
     if seen.limit == "output":
         return Ending(Outcome.FLOOD, "it was stopped at the limit on output")
     if seen.limit == "memory":
         return Ending(Outcome.MEMOUT, f"it reached {seen.megabytes:,.0f} MB")
-    if is_late and isinstance(formula, Formula):
+    if is_late and not has_costs(formula):
         return Ending(Outcome.TIMEOUT)
     has_crashed = not is_late and seen.code not in _VERDICTS
     verdict = transcript.verdict or _VERDICTS.get(seen.code, "")
@@ -38,24 +38,22 @@ def judged(seen: Observation, formula: Formula | WeightedFormula) -> Ending:
                 return Ending(Outcome.WRONG, str(error))
     if has_crashed:
         return Ending(Outcome.CRASH, _cause_of_crash(seen))
-    cost = transcript.last_cost if isinstance(formula, WeightedFormula) else None
+    cost = transcript.last_cost if has_costs(formula) else None
     if cost is not None or verdict in ("SATISFIABLE", "OPTIMUM"):
         history = () if cost is None else _history(seen, cost)
         return Ending(Outcome.UNVERIFIED, "it printed no model", cost, history)
     return Ending(Outcome.TIMEOUT if is_late else Outcome.UNKNOWN)
 
 
-def _with_a_model(
-    seen: Observation, formula: Formula | WeightedFormula, is_optimal: bool
-) -> Ending:
+def _with_a_model(seen: Observation, formula: AnyFormula, is_optimal: bool) -> Ending:
     """Raises `InputError` with the cause if the model or its cost is wrong."""
     lines = io.BytesIO(seen.transcript.model)
     lines.name = "its output"
-    if isinstance(formula, Formula):
-        _check(formula, read_model(lines))
+    # The solver's copy of an OPB file has the names x1, x2 and so on.
+    model = read_answer(lines, formula, has_own_names=False).model
+    check_model(formula, model)
+    if isinstance(formula, Formula) or not has_costs(formula):
         return Ending(Outcome.SATISFIABLE)
-    model = read_solution(lines, formula.variable_count, largest_used_variable(formula)).model
-    _check(formula.hard, model)
     cost, claims = formula.cost(model), [seen.transcript.last_cost]
     if seen.limit == "time":  # It may have been stopped between a cost and its model.
         claims.append(seen.transcript.cost_before_model)
@@ -64,11 +62,6 @@ def _with_a_model(
         raise InputError(f"its model costs {cost}, but it said {claims[0]}")
     outcome = Outcome.OPTIMUM if is_optimal else Outcome.FEASIBLE
     return Ending(outcome, cost=cost, history=_history(seen, cost))
-
-
-def _check(hard: Formula, model: list[int]) -> None:
-    if count := len(hard.unsatisfied(checked_model(model, hard.variable_count, "its model"))):
-        raise InputError(f"its model leaves {count:,} of {len(hard):,} clauses unsatisfied")
 
 
 def _history(seen: Observation, cost: int) -> list[tuple[float, int]]:

@@ -12,10 +12,10 @@ import threading
 from pathlib import Path
 from typing import NamedTuple
 
-from oraclesat.formula.formula import Formula
-from oraclesat.formula.weighted import WeightedFormula
+from oraclesat.formula.checking import has_costs
 from oraclesat.lab.experiments.endings import ANSWERS
 from oraclesat.lab.experiments.store import NO_COUNT, Case, Rows
+from oraclesat.lab.formula_list import AnyFormula
 from oraclesat.lab.races.contenders import Contender, python_command
 from oraclesat.lab.races.judging import judged
 from oraclesat.lab.races.supervisor import Command, Observation
@@ -41,14 +41,14 @@ class Limits(NamedTuple):
 class RaceTask(NamedTuple):
     case: Case
     run: int
-    formula: Formula | WeightedFormula
+    formula: AnyFormula
     contender: Contender
     limits: Limits
 
     def __call__(self, deadline: Deadline) -> Rows:
         with tempfile.TemporaryDirectory(prefix="oraclesat-") as folder, deadline:
             # The solver sees the file's own name, without the ending of a compression.
-            stem = re.sub(r"(?i)\.(w?cnf|dimacs)(\.\w+)?\Z", "", self.case.formula)
+            stem = re.sub(r"(?i)\.(w?cnf|opb|dimacs)(\.\w+)?\Z", "", self.case.formula)
             name = re.split(r"[/\\:]", stem)[-1].encode()[-200:].decode(errors="ignore")
             seed, seconds = int(self.case.seed) + self.run, self.limits.seconds
             words = self.contender.words(self.formula, Path(folder), name, seed, seconds)
@@ -72,7 +72,7 @@ class RaceTask(NamedTuple):
         command = Command(
             words,
             *limits,
-            _GRACE_SECONDS if isinstance(self.formula, WeightedFormula) else 0,
+            _GRACE_SECONDS if has_costs(self.formula) else 0,
             _MODEL_BYTES + _MODEL_BYTES_PER_VARIABLE * self.formula.variable_count,
             _LOG_BYTES + round(_LOG_BYTES_PER_SECOND * limits.seconds),
         )

@@ -106,7 +106,8 @@ class Standings:
     ) -> float:
         """The mean of (1 + least known cost) / (1 + cost), as in the MaxSAT Evaluation.
 
-        No solution scores 0, and a refutation that nobody has contradicted scores 1.
+        No solution scores 0, and a refutation that nobody has contradicted scores 1. For negative
+        costs too, that is 1 less the excess cost divided by 1 plus the greater magnitude.
         """
         scores = []
         for formula in formulas or self.weighted:
@@ -117,7 +118,9 @@ class Standings:
             if cost is None:
                 scores.append(float(run.is_solved() and run.seconds <= seconds))
             else:
-                scores.append((1 + self._least_costs[as_claimed][formula]) / (1 + cost))
+                least = self._least_costs[as_claimed][formula]
+                size = 1 + max(abs(cost), abs(least))
+                scores.append(max(0, size - cost + least) / size)
         return statistics.fmean(scores)
 
     def has_unverified_costs(self) -> bool:

@@ -12,7 +12,7 @@ _MOST_COST_BYTES = 64 << 20
 # The history keeps an improvement only if the next one came this many times later.
 _HISTORY_RATIO = 1.02
 _LINE_BYTES = 1 << 16
-_COST = re.compile(rb"o\s+(\d{1,30})\b")
+_COST = re.compile(rb"o\s+(-?\d{1,30})\b")
 _VERDICT = re.compile(rb"(?:s\s+)?(UNSATISFIABLE|SATISFIABLE|OPTIMUM|UNKNOWN)( FOUND)?\s*\Z", re.I)
 _COUNT = re.compile(rb"c (steps|flips) (\d{1,18})\s*\Z")
 

@@ -4,13 +4,15 @@ import pickle
 import signal
 import sys
 from pathlib import Path
+from typing import Any
 
-from oraclesat.formula.dimacs import read
+from oraclesat.formula.checking import has_costs
+from oraclesat.formula.reading import read_any
 from oraclesat.formula.solution import value_lines
-from oraclesat.formula.wcnf import read_weighted
 from oraclesat.solver.maxsat import maxsat
 from oraclesat.solver.result import MaxsatResult, Result
 from oraclesat.solver.solve import solve
+from oraclesat.support.timing.deadline import Deadline
 
 
 def main() -> None:
@@ -21,13 +23,14 @@ def main() -> None:
     if timeout:
         options["timeout"] = float(timeout[0].removeprefix("--timeout="))
     result: Result | MaxsatResult
-    if path.endswith(".wcnf"):
+    formula: Any = read_any(path, None, False, False, lambda _: None, Deadline())
+    if has_costs(formula):
         # At Ctrl-C, `maxsat` returns its best solution.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         options["on_improvement"] = lambda better: print("o", better.cost, flush=True)
-        result = maxsat(read_weighted(path), **options)
+        result = maxsat(formula, **options)
     else:
-        result = solve(read(path), **options)
+        result = solve(formula, **options)
     print(f"c steps {result.steps}\nc flips {result.flips}\ns {result.status}")
     if result and result._values is not None:
         sys.stdout.writelines(value_lines(result._values))

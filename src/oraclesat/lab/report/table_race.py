@@ -53,7 +53,7 @@ def _costs(file: RunFile) -> list[int | None]:
     costs: list[int | None] = []
     for row, cell in enumerate(table.cells(table.keys.index("cost"))):
         digits = cell.lstrip("'").removesuffix(".0")
-        is_number = digits.isascii() and digits.isdigit() and len(digits) < 30
+        is_number = digits.isascii() and digits.removeprefix("-").isdigit() and len(digits) < 30
         if not is_number and cell.lower() not in ("", "-", "na", "n/a", "nan", "none"):
             raise InputError(
                 f"{table.place(row)}: the cost {quoted(cell)} is no plain whole number"

@@ -11,8 +11,8 @@ from oraclesat.portfolio.default_plan import default_plan
 from oraclesat.portfolio.features import Features
 from oraclesat.portfolio.plan import Entry, Plan
 from oraclesat.portfolio.scheduler import Slot
-from oraclesat.solver.maxsat import weighted_problem
 from oraclesat.solver.pipeline import Pipeline
+from oraclesat.solver.problems import maxsat_problem
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
 from oraclesat.support.timing.deadline import Deadline
@@ -67,7 +67,7 @@ class Trial:
             if isinstance(formula, Formula):
                 pipeline.run(lambda: Problem(formula))
             else:
-                pipeline.run(lambda: weighted_problem(formula, None, options, deadline))
+                pipeline.run(lambda: maxsat_problem(formula, None, options, deadline))
             seconds = deadline.clock.now() - started
             compiling = time.perf_counter() - wall_start - seconds
             trace = recorder.trace(pipeline, seconds, compiling)

@@ -108,6 +108,8 @@ def _split(formulas: Sequence[Listed], seed: int) -> tuple[list[Listed], list[Li
     distinct = list({each.digest: each for each in formulas}.values())
     if len(distinct) < 2:
         raise InputError("tuning needs two different formulas or more, since it sets some aside")
+    for each in (x for x in distinct if x.is_constrained):
+        raise InputError(f"{each.name}: tune takes CNF and WCNF, and no linear constraints")
     if len({each.is_weighted for each in distinct}) > 1:
         raise InputError("a plan is tuned on CNF formulas or on weighted ones, and these are both")
     random.Random(seed).shuffle(distinct)

@@ -38,10 +38,11 @@ class ClusterSearch:
         with contextlib.suppress(Stopped), self._deadline:
             self.store.problem = problem = read()
             self._deadline.check()
-            oracle = None if problem.weighted else problem.guide(self.options.oracle)
+            oracle = None if problem.start is not None else problem.guide(self.options.oracle)
             options = dataclasses.replace(self.options, client=None, oracle=oracle)
             name = f"oraclesat-{os.urandom(8).hex()}"
-            job = Job(name, problem.formula, problem.weighted, problem.start, options)
+            fields = {x.name: getattr(problem, x.name) for x in dataclasses.fields(problem)}
+            job = Job(name, fields, options)
             task = packed(functools.partial(search_part, job))
             self._follow(Dispatcher(self.options.client, name, task, options.max_steps, self.store))
 

@@ -7,8 +7,6 @@ import time
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from oraclesat.formula.formula import Formula
-from oraclesat.formula.weighted import WeightedFormula
 from oraclesat.portfolio.features import Features
 from oraclesat.portfolio.parts import part_of
 from oraclesat.portfolio.plan import Plan
@@ -20,7 +18,6 @@ from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
 from oraclesat.strategies.solutions import NO_COST, Finder
 from oraclesat.strategies.strategy import Statistics
-from oraclesat.support.arrays import Array
 from oraclesat.support.seeds import derived_seed
 from oraclesat.support.timing.deadline import Deadline
 
@@ -36,9 +33,8 @@ class Job(NamedTuple):
     """All that the workers need, so they share no files with the client."""
 
     name: str
-    formula: Formula
-    weighted: WeightedFormula | None
-    start: Array | None
+    # The arguments of `Problem`, without the index that it may have made.
+    problem_fields: dict[str, Any]
     options: Options
 
 
@@ -49,7 +45,7 @@ def search_part(job: Job, deadline: Deadline, part: int, parts: int, max_steps: 
         whole = saved_plan(job.options.plan)(features, min(parts, _MOST_PLANNED_THREADS))
         return part_of(whole, part, parts)
 
-    seed, problem = derived_seed(job.options.seed, part), Problem(*job[1:4])
+    seed, problem = derived_seed(job.options.seed, part), Problem(**job.problem_fields)
     options = dataclasses.replace(job.options, seed=seed, threads=1, max_steps=max_steps)
     with Pipeline(options, deadline, make_plan) as pipeline:
         pipeline.store.problem = problem

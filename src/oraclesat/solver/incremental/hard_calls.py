@@ -11,6 +11,7 @@ from oraclesat.cdcl.backend import Limits
 from oraclesat.cdcl.solver import CdclSolver
 from oraclesat.formula.formula import Formula, concatenated
 from oraclesat.formula.growing import GrowingFormula
+from oraclesat.solver.incremental.constraints import AddedConstraints
 from oraclesat.solver.incremental.proofs import LemmaList, ProofRecord
 from oraclesat.strategies.options import Options
 from oraclesat.support.arrays import Array
@@ -42,8 +43,10 @@ class Outcome(NamedTuple):
 class HardCalls:
     """Remembers which of CDCL and the walks has been answering, and favours that side."""
 
-    def __init__(self, formula: GrowingFormula, with_proof: bool) -> None:
-        self._formula = formula
+    def __init__(
+        self, formula: GrowingFormula, constraints: AddedConstraints, with_proof: bool
+    ) -> None:
+        self._formula, self._constraints = formula, constraints
         self.proofs = ProofRecord() if with_proof else None
         # The clauses against the cores that the portfolio has found.
         self.lemmas: list[list[int]] = []
@@ -133,6 +136,14 @@ class HardCalls:
         from oraclesat.strategies.problem import Problem
 
         units = Formula(np.array(assumptions, np.int32).reshape(-1, 1))
+        if (added := self._constraints).are_native():
+            from oraclesat.formula.constrained import ConstrainedFormula
+            from oraclesat.formula.linear import Linear
+            from oraclesat.solver.problems import constrained_problem
+
+            linear = [Linear(own, weights, at_most=bound) for own, weights, bound in added.at_most]
+            clauses = concatenated(added.other_clauses(), units)
+            return constrained_problem(ConstrainedFormula(clauses, linear, added.xors), False)
         formula = concatenated(self._formula.since(0), units)
         if self.problem is None or self.problem.formula != formula:
             self.problem = Problem(formula, proof=LemmaList() if self.proofs else None)

@@ -8,7 +8,6 @@ from time import perf_counter
 from typing import Any, Self
 
 from oraclesat.formula.formula import FormulaLike
-from oraclesat.cdcl.cardinality import Cardinality
 from oraclesat.solver.incremental.entries import (
     clauses_and_constraints,
     is_short_list,
@@ -79,8 +78,7 @@ class Solver(Unsupported):
             settings["plan"] = saved_plan(plan)
         self._session = Session(settings, with_proof)
         self._numbering = self._session.numbering
-        self._cardinality = Cardinality(self._session.formula)
-        self._hidden_clauses, self._forces_phases = 0, name.lower() in _FORCING_NAMES
+        self._forces_phases = name.lower() in _FORCING_NAMES
         self._status: bool | None = None
         self._uses_timer, self._seconds, self._all_seconds = use_timer, 0.0, 0.0
         self._is_deleted = False
@@ -157,7 +155,7 @@ class Solver(Unsupported):
         if not self.supports_atmost():
             raise NotImplementedError("a solver with a proof has no at-most constraints")
         refuse_mapping("the constraint's literals", lits)
-        given, formula = list(lits), self._session.formula
+        given = list(lits)
         bound = whole_number("k", k, -_LARGEST, _LARGEST)
         if isinstance(weights, Mapping):
             factors = [_weight_of(each, weights) for each in given] if weights else []
@@ -167,10 +165,23 @@ class Solver(Unsupported):
         factors = [whole_number("a weight", each, -_LARGEST, _LARGEST) for each in factors]
         if factors and len(factors) != len(given):
             raise InputError(f"there are {len(factors)} weights for {len(given)} literals")
-        literals, before = self._numbering.inward(given, "the constraint"), len(formula)
-        self._cardinality.at_most(literals, factors or [1] * len(given), bound)
-        self._hidden_clauses += len(formula) - before - 1
+        literals = self._numbering.inward(given, "the constraint")
+        self._session.constraints.add_at_most(literals, factors or [1] * len(given), bound)
         return None if no_return else self._is_consistent()
+
+    def add_xor_clause(self, lits: Iterable[int], value: bool = True) -> None:
+        """An odd number of the literals are true; or, if `value` is false, an even number.
+
+        >>> solver = Solver(bootstrap_with=[[1], [2]])
+        >>> solver.add_xor_clause([1, 2, 3], False)
+        >>> list(solver.enum_models())
+        [[1, 2, -3]]
+        """
+        if self._session.with_proof:
+            raise NotImplementedError("a solver with a proof has no XOR constraints")
+        self._session.constraints.add_xor(
+            self._numbering.inward(lits, "the constraint"), bool(value)
+        )
 
     def _is_consistent(self) -> bool:
         (minisat := self._session.minisat()).load(None)
@@ -305,7 +316,7 @@ class Solver(Unsupported):
 
     def nof_clauses(self) -> int:
         """The clauses and at-most constraints that were added."""
-        return len(self._session.formula) - self._hidden_clauses
+        return len(self._session.formula) - self._session.constraints.hidden_clauses
 
 
 def _weight_of(literal: Any, weights: Mapping[Any, int]) -> int:

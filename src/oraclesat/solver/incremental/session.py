@@ -4,6 +4,8 @@ import contextlib
 import dataclasses
 from typing import Any
 
+import numpy as np
+
 from oraclesat.cdcl.backend import Counts, Limits
 from oraclesat.cdcl.solver import CdclSolver
 from oraclesat.formula.growing import GrowingFormula
@@ -11,10 +13,12 @@ from oraclesat.formula.solution import signed_literals
 from oraclesat.solver.incremental.budgets import Budgets
 from oraclesat.solver.incremental.cdcl_solvers import CdclSolvers
 from oraclesat.solver.incremental.checking import ModelCheck
+from oraclesat.solver.incremental.constraints import AddedConstraints
 from oraclesat.solver.incremental.forced_phases import ForcedPhases
 from oraclesat.solver.incremental.hard_calls import HardCalls
 from oraclesat.solver.incremental.numbering import Numbering
 from oraclesat.strategies.options import Options
+from oraclesat.support.arrays import Array
 from oraclesat.support.errors import wrong_model
 from oraclesat.support.timing.deadline import Deadline, Stopped
 from oraclesat.walks.restarts import NEVER
@@ -36,7 +40,7 @@ class Session:
 
     def __init__(self, settings: dict[str, Any], with_proof: bool) -> None:
         self.formula, self.budgets, self.with_proof = GrowingFormula(), Budgets(), with_proof
-        self.numbering = Numbering(self.formula)
+        self.numbering, self.constraints = Numbering(self.formula), AddedConstraints(self.formula)
         # Default options are made at the first hard call, since many solvers never have one.
         self._options = Options.of(settings) if settings else None
         self._is_complete = self._options is None or self._options.complete
@@ -48,7 +52,7 @@ class Session:
         self._phases: dict[int, int] = {}
         self._solvers = CdclSolvers(self.formula, with_proof, Counts())
         self._forced = ForcedPhases(self._solvers)
-        self._hard_calls = HardCalls(self.formula, with_proof)
+        self._hard_calls = HardCalls(self.formula, self.constraints, with_proof)
         self._check: ModelCheck | None = None
         # `interrupt` stops these: the first for calls, and the second for the proof being made.
         self._interruption = self._proof_interruption = Deadline()
@@ -182,6 +186,8 @@ class Session:
             steps == most_steps,
             deadline,
         )
+        if values is not None and is_model and self.constraints.are_native():
+            values = self._with_hidden_values(values, deadline)
         minisat = self._solvers.get("minisat")
         if values is not None:
             self._start, self._phases = signed_literals(values).tolist(), {}
@@ -194,6 +200,14 @@ class Session:
                 minisat.add_lemma([-literal for literal in self.core])
             if "cadical" in self._solvers and len(hard_calls.lemmas) > known_lemmas:
                 self._cadical().add_lemma(hard_calls.lemmas[-1])
+
+    def _with_hidden_values(self, values: Array, deadline: Deadline) -> Array:
+        """The walks do not see the encodings, so MiniSat finds the values of their variables."""
+        visible = self.numbering.inward(range(1, self.numbering.visible_count + 1), "the model")
+        literals = signed_literals(values)[np.array(visible, int) - 1].tolist()
+        if not (minisat := self.minisat()).solve(literals, Limits(), deadline):
+            raise wrong_model()
+        return minisat.values()
 
     def _follow_forced_phases(self, assumptions: list[int], deadline: Deadline) -> None:
         if (found := self.model) is not None:

@@ -13,7 +13,6 @@ def _refusing(what: str) -> Callable[..., NoReturn]:
 
 
 class Unsupported:
-    add_xor_clause = _refusing("XOR clauses")
     connect_propagator = disconnect_propagator = _refusing("external propagators")
     enable_propagator = disable_propagator = propagator_active = connect_propagator
     observe = ignore = reset_observed = is_decision = connect_propagator

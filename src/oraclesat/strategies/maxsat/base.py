@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
 
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.simplify.objective import Objective
@@ -9,9 +10,23 @@ from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
 from oraclesat.support.arrays import Array
 from oraclesat.support.processes.threads import as_generator
 
+if TYPE_CHECKING:
+    from oraclesat.strategies.maxsat.charged_solver import ChargedSolver
+
 _BYTES_PER_LITERAL, _CDCL_MEMORY_FACTOR = 25, 3
 # The work of checking a solution, for each literal and variable.
 _CHECK_WORK = 3
+# The work of encoding constraints, for each literal that it makes.
+_ENCODING_WORK = 200
+
+
+def encoded_literals(objective: Objective | None) -> int:
+    """Roughly how many literals CDCL needs for the constraints that are not clauses."""
+    if objective is None or objective.constraints is None:
+        return 0
+    from oraclesat.cdcl.encodings import estimated_clauses
+
+    return 3 * int(estimated_clauses(objective.constraints).sum())
 
 
 class CostStrategy(Strategy):
@@ -23,6 +38,7 @@ class CostStrategy(Strategy):
         self.objective, soft = task.objective, task.objective.soft
         # Literals and variables.
         self.size = len(task.reduction.formula.literals) + len(soft.literals) + soft.variable_count
+        self.size += self.objective.constraints.size() if self.objective.constraints else 0
 
     def needs(self) -> Needs:
         setup_work = SLICE_WORK / 16 + self.setup_work_per_literal * self.size
@@ -57,10 +73,12 @@ class CdclCostStrategy(CostStrategy):
         super().__init__(name, task)
         self.spent = self._reported_work = 0
         self._pause: Callable[[int], object] = bool
+        self._completer: ChargedSolver | None = None
 
     def needs(self) -> Needs:
-        needs = super().needs()
-        return needs._replace(memory_bytes=_CDCL_MEMORY_FACTOR * needs.memory_bytes)
+        needs, encoded = super().needs(), encoded_literals(self.objective)
+        memory_bytes = _CDCL_MEMORY_FACTOR * (needs.memory_bytes + _BYTES_PER_LITERAL * encoded)
+        return Needs(needs.setup_work + _ENCODING_WORK * encoded, memory_bytes)
 
     def search(self) -> None:
         raise NotImplementedError
@@ -85,7 +103,15 @@ class CdclCostStrategy(CostStrategy):
 
     def best_known(self) -> Array:
         relaxed = self.objective.with_relaxation_variables(super().best_known())
-        return self.encoding.reduction.projected(relaxed)
+        if self.objective.constraints is None:
+            return self.encoding.reduction.projected(relaxed)
+        # A solver finds values for the hidden variables of the encodings.
+        if self._completer is None:
+            from oraclesat.strategies.maxsat.charged_solver import ChargedSolver
+
+            hard = self.encoding.reduction.formula
+            self._completer = ChargedSolver(hard, "minisat", self.task.deadline, self.charge)
+        return self._completer.completed(relaxed)
 
     def publish(self, values: Array) -> int:
         cost = super().publish(self.encoding.restored(values))

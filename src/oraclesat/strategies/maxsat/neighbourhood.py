@@ -44,6 +44,8 @@ class Neighbourhood(CdclCostStrategy):
     def search(self) -> None:
         store, problem = self.task.store, UnitProblem.of(self.encoding)
         fixer = Fixer(problem, self.encoding.reduction.clauses(), self.charge)
+        # The hidden variables of encoded constraints follow from the others.
+        visible = self.objective.relaxed.soft.variable_count if self.objective.constraints else None
         values, improved_at = self.best_known(), 0
         cost = problem.cost(values)
         while cost > problem.constant:
@@ -52,7 +54,7 @@ class Neighbourhood(CdclCostStrategy):
                 cost = problem.cost(values)
                 continue
             kind, started, earlier_cost = self._kinds.draw(), self.spent, cost
-            decisions = fixer.decisions(values, "degree" in kind.name, self._generator)
+            decisions = fixer.decisions(values[:visible], "degree" in kind.name, self._generator)
             fixed = decisions[~self._freed(kind, problem, values, decisions)]
             most_work = max(_LEAST_WORK, _STALL_SHARE * (self.spent - improved_at))
             values, was_solved = self._solved(fixer.subproblem(values, fixed), most_work)

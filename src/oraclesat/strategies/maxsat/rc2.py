@@ -38,7 +38,10 @@ class Rc2(CdclCostStrategy):
         return needs._replace(memory_bytes=needs.memory_bytes + own_bytes)
 
     def describe(self) -> str:
-        return f"lower bound {self.task.store.lower_bound:,}, {super().describe()}"
+        store = self.task.store
+        return (
+            f"lower bound {store.problem.cost_offset() + store.lower_bound:,}, {super().describe()}"
+        )
 
     def charge(self, work: int) -> None:
         store, search = self.task.store, self._search

@@ -105,7 +105,10 @@ class Fixer:
         return earlier
 
     def decisions(self, values: Array, by_degree: bool, generator: np.random.Generator) -> Array:
-        """The priority of a literal is its variable's degree, or else how many literals it sets."""
+        """The priority of a literal is its variable's degree, or else how many literals it sets.
+
+        `values` may leave out the last variables, which then are never decisions.
+        """
         literals = 2 * np.arange(1, len(values) + 1) + ~values
         if not by_degree:
             self._restart()

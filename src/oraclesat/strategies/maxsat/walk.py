@@ -41,7 +41,8 @@ class CostWalk(CostStrategy, Walker):
 
     def describe(self) -> str:
         cost = self.task.store.own_costs.get(self.finder)
-        return "no solution of its own" if cost is None else f"least cost {cost:,}"
+        offset = self.task.store.problem.cost_offset()
+        return "no solution of its own" if cost is None else f"least cost {offset + cost:,}"
 
     def _own_objective(self) -> Objective:
         """The rule `undercut` knows no soft clauses but units."""
@@ -72,9 +73,13 @@ class CostWalk(CostStrategy, Walker):
         else:
             start[:] = self.objective.with_relaxation_variables(self.best_known())
 
+    def stall_steps(self) -> int:
+        """After this many steps with no improvement, the run that has just begun ends."""
+        return int(self.task.parameters.get("stall_steps", _DEFAULT_STALL_STEPS))
+
     def _run(self, search: Search) -> Iterator[int]:
         self._least_cost, improved_at, unchecked_work = INFEASIBLE, self.steps, NEVER
-        stall_steps = self.task.parameters.get("stall_steps", _DEFAULT_STALL_STEPS)
+        stall_steps = self.stall_steps()
         try:
             for work in self.run_search(search):
                 if self._note_best():

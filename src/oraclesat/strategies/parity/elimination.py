@@ -47,6 +47,13 @@ class System(NamedTuple):
         """Whether a row says that variable 0 is false. The system must be reduced."""
         return bool(self.pivot_rows[len(self.variables) - 1] >= 0)
 
+    def solution(self, variable_count: int) -> Array:
+        """0 or 1 for the variables from 1 on, with the free ones 0. Not for kernels."""
+        values, rank, last = np.zeros(variable_count + 1), self.cursor.rank, len(self.variables) - 1
+        constants = self.bits[last >> 6 :: self.row_words][:rank] >> (last & 63) & 1
+        values[self.variables[self.pivots[:rank]]] = constants
+        return values[1:]
+
     def contradictory_equations(self) -> Array:
         """The equations whose sum is the contradiction. Needs `for_proof`; not for kernels."""
         start = self.pivot_rows[-1] * self.row_words

@@ -11,11 +11,11 @@ import numpy as np
 
 from oraclesat.formula.formula import Formula, concatenated
 from oraclesat.formula.index import Clauses
+from oraclesat.native.hashing import bits_at
 from oraclesat.native.kernel import inline, kernel
 from oraclesat.native.primitives import bit_count, wrapping_add
 from oraclesat.native.work import Piece, in_pieces
 from oraclesat.support.arrays import Array, prefaulted_zeros
-from oraclesat.walks.random import bits_at
 
 # The widest group whose truth table fits one 64-bit word.
 _MOST_WIDTH = 6
@@ -59,6 +59,14 @@ class _Groups(NamedTuple):
     # variables' values, or say which variables are in the term.
     excluded: Array
     terms: Array
+
+
+def stated_equations(xors: Formula) -> Equations:
+    """From XOR constraints in normal form, in which only the first literal may be negative."""
+    needs_constant = np.flatnonzero(xors.literals[xors.offsets[:-1]] > 0)
+    rows = np.append(np.repeat(np.arange(len(xors)), np.diff(xors.offsets)), needs_constant)
+    variables = np.append(np.abs(xors.literals), np.zeros_like(needs_constant))
+    return Equations(len(xors), rows, variables, np.zeros((0, 0)), Formula(), np.zeros(0, bool))
 
 
 def recover_equations(clauses: Clauses) -> Equations | None:

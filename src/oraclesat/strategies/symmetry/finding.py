@@ -12,11 +12,11 @@ from typing import TypeVar
 import numpy as np
 
 from oraclesat.formula.index import Clauses
+from oraclesat.native.hashing import bits_at
 from oraclesat.native.kernel import kernel
 from oraclesat.native.primitives import wrapping_add
 from oraclesat.native.work import Piece, in_pieces
 from oraclesat.support.arrays import Array
-from oraclesat.walks.random import bits_at
 
 Outcome = TypeVar("Outcome")
 # A computation that yields its work as it goes, and then returns its outcome.

@@ -17,13 +17,14 @@ from typing import NamedTuple
 import numpy as np
 
 from oraclesat.formula.index import Clauses
+from oraclesat.native.hashing import bits_at
 from oraclesat.native.kernel import inline, kernel
 from oraclesat.native.primitives import highest_bit, keep_rolled, lowest_bit, prefetch, select
 from oraclesat.native.work import Piece, charge, in_pieces, visit
 from oraclesat.support.arrays import Array, random_access_zeros
 from oraclesat.walks.layouts.sharing import once_per_index
 from oraclesat.walks.layouts.state import Assignment, entry_in_turn, new_assignment
-from oraclesat.walks.random import Random, bits_at, next_bits, scale_to_bound
+from oraclesat.walks.random import Random, next_bits, scale_to_bound
 
 # In random 3-SAT at the threshold, one literal in thirty is in this many clauses or more.
 CLAUSES_PER_BLOCK = 12

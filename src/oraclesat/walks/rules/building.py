@@ -9,7 +9,7 @@ from oraclesat.formula.index import Clauses
 from oraclesat.walks.layouts.state import Flipper
 from oraclesat.walks.loop import Rule
 from oraclesat.walks.rules.profile import Profile, profile_of
-from oraclesat.walks.rules.registry import COST_RULES, RULES
+from oraclesat.walks.rules.registry import COST_RULES, ROW_RULES, RULES
 from oraclesat.walks.source import UNIFORM_SOURCE, Source
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ def state_and_rule(
 
         build = functools.partial(custom.build, algorithm, subject, source)  # type: ignore[arg-type]
     else:
-        row = RULES.get(algorithm) or COST_RULES[algorithm]
+        row = RULES.get(algorithm) or (COST_RULES | ROW_RULES)[algorithm]
         module = importlib.import_module(f"oraclesat.walks.rules.{row.module}")
         build = functools.partial(module.build, subject)
         if isinstance(subject, Clauses):

@@ -103,3 +103,4 @@ RULES = {
 }
 # These lower a cost, and no user names them. Their function is `build(objective, **parameters)`.
 COST_RULES = {name: RuleRow(f"maxsat.{name}") for name in ("weighting", "undercut", "annealing")}
+ROW_RULES = {"row weighting": RuleRow("maxsat.row_weighting")}

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from oraclesat.formula.index import StoredClause
 from oraclesat.native.arguments import Scalars, integers
+from oraclesat.native.kernel import inline
 from oraclesat.native.work import charge, visit
 from oraclesat.simplify.objective import Objective
 from oraclesat.walks.layouts.costs import CostState, new_cost_state
@@ -54,6 +55,31 @@ class _SoftIncrement(NamedTuple):
         return int(change)
 
 
+@inline
+def is_better(state: CostState, ages: Ages, one: int, other: int) -> bool:
+    """By gain, and at equal gains by age. Every variable is better than 0."""
+    is_older = ages.flipped_at[one] < ages.flipped_at[other]
+    return bool(other == 0 or state.gains[one] + is_older > state.gains[other])
+
+
+@inline
+def improving_variable(state: CostState, ages: Ages, samples: int, random: Random) -> int:
+    """The best of up to so many variables of positive gain; 0 if there is none."""
+    hard, sizes, best, seen = state.hard, state.hard.sizes, 0, 0
+    scans_all = sizes.improving <= samples
+    while seen < samples and sizes.improving > seen * scans_all:
+        place = seen if scans_all else below(random, sizes.improving)
+        variable = hard.improving[place]
+        if state.gains[variable] > 0:
+            best, seen = variable if is_better(state, ages, variable, best) else best, seen + 1
+        else:
+            hard.in_improving[variable] = False
+            sizes.improving -= 1
+            hard.improving[place] = hard.improving[sizes.improving]
+        charge(state.assignment.counters, 3)
+    return best
+
+
 class DynamicWeighting(NamedTuple):
     # A soft clause's initial dynamic weight is this factor times its scaled weight.
     factor: float
@@ -70,32 +96,12 @@ class DynamicWeighting(NamedTuple):
             # clauses that it can without violating a hard one.
             self.soft_scale.multiplier = 1.0 if self.is_additive else 0.01
             self._apply_soft_scale(state)
-        variable = self._improving_variable(state, random)
+        samples = 1 if fraction(random) < _ONE_SAMPLE_CHANCE else _SAMPLES
+        variable = improving_variable(state, self.ages, samples, random)
         if not variable:
             self._reweigh(state, random)
             variable = self._variable_of_violated_clause(state, random)
         self.ages.flip(state, variable)
-
-    def _is_better(self, state: CostState, one: int, other: int) -> bool:
-        gains, flipped_at = state.gains, self.ages.flipped_at
-        is_older = flipped_at[one] < flipped_at[other]
-        return bool(other == 0 or gains[one] + is_older > gains[other])
-
-    def _improving_variable(self, state: CostState, random: Random) -> int:
-        hard, sizes, best, seen = state.hard, state.hard.sizes, 0, 0
-        wanted = 1 if fraction(random) < _ONE_SAMPLE_CHANCE else _SAMPLES
-        scans_all = sizes.improving <= wanted
-        while seen < wanted and sizes.improving > seen * scans_all:
-            place = seen if scans_all else below(random, sizes.improving)
-            variable = hard.improving[place]
-            if state.gains[variable] > 0:
-                best, seen = variable if self._is_better(state, variable, best) else best, seen + 1
-            else:
-                hard.in_improving[variable] = False
-                sizes.improving -= 1
-                hard.improving[place] = hard.improving[sizes.improving]
-            charge(state.assignment.counters, 3)
-        return best
 
     def _reweigh(self, state: CostState, random: Random) -> None:
         counters = state.assignment.counters
@@ -130,7 +136,7 @@ class DynamicWeighting(NamedTuple):
         best = 0
         for place in visit(state.assignment.counters, 0, clause.width()):
             variable = clause.literal(place) >> 1
-            best = variable if self._is_better(state, variable, best) else best
+            best = variable if is_better(state, self.ages, variable, best) else best
         return best
 
 

@@ -1,0 +1,174 @@
+"""Linear constraints over literals: one as a user states it, and many in flat arrays."""
+
+import dataclasses
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from oraclesat.formula.formula import Formula, check_size, checked_literals, concatenated, flagged
+from oraclesat.formula.limits import MAX_SUM
+from oraclesat.support.arrays import Array
+from oraclesat.support.containers import refuse_unordered
+from oraclesat.support.errors import InputError, whole_number
+
+# In place of a bound that is not given. Every sum lies between them.
+NO_LEAST, NO_MOST = -MAX_SUM, MAX_SUM
+
+
+@dataclasses.dataclass(frozen=True)
+class Linear:
+    """A bound on a sum of coefficients, each of which counts if its literal is true.
+
+    `literals` are signed as in a clause, and one that is repeated counts each time. The
+    `coefficients` are whole numbers of either sign, by default 1. Give `equal`, or one or both of
+    `at_least` and `at_most`.
+
+    >>> Linear([1, 2, 3], at_most=2).coefficients is None
+    True
+    >>> budget = Linear([1, 2, -3], [40, 25, 10], at_most=60)
+    """
+
+    literals: Sequence[int]
+    coefficients: Sequence[int] | None = None
+    _: dataclasses.KW_ONLY
+    at_least: int | None = None
+    at_most: int | None = None
+    equal: int | None = None
+
+
+class Rows(NamedTuple):
+    """Linear constraints. Row i is `least[i] <= sum <= most[i]`, over the literals `terms[i]`."""
+
+    terms: Formula
+    # One for each entry of `terms.literals`.
+    coefficients: Array
+    least: Array
+    most: Array
+
+    def sums(self, is_true: Array) -> Array:
+        """Each row's sum, from a flag for each term.
+
+        The running total may wrap around, but each row's sum fits, so the differences are exact.
+        """
+        return row_totals(self.coefficients * is_true, self.terms.offsets)
+
+    def violated_by(self, values: Array) -> Array:
+        """The indices of the rows that the values of variables 1 to n violate."""
+        sums = self.sums(true_terms(self.terms, values))
+        return np.flatnonzero((sums < self.least) | (sums > self.most))
+
+    def flagged(self, is_chosen: Array) -> "Rows":
+        coefficients = self.coefficients[np.repeat(is_chosen, np.diff(self.terms.offsets))]
+        terms = flagged(self.terms, is_chosen)
+        return Rows(terms, coefficients, self.least[is_chosen], self.most[is_chosen])
+
+    def followed_by(self, other: "Rows") -> "Rows":
+        arrays = map(np.append, self[1:], other[1:])
+        return Rows(concatenated(self.terms, other.terms), *arrays)
+
+    def first_too_large(self) -> int | None:
+        """The first row whose coefficients, without their signs, sum to more than `MAX_SUM`."""
+        sizes, offsets = np.abs(self.coefficients), self.terms.offsets
+        if int(sizes.max(initial=0)) * len(sizes) <= MAX_SUM:
+            return None
+        # The halves are added apart, so that nothing overflows.
+        low = row_totals(sizes & 0xFFFFFFFF, offsets)
+        too_large = np.flatnonzero(row_totals(sizes >> 32, offsets) + (low >> 32) > MAX_SUM >> 32)
+        return int(too_large[0]) if len(too_large) else None
+
+
+NO_ROWS = Rows(Formula(), *np.zeros((3, 0), np.int64))
+
+
+def true_terms(terms: Formula, values: Array) -> Array:
+    """For each entry of `terms.literals`, whether the values of variables 1 to n make it true."""
+    is_true: Array = np.append(False, values).take(np.abs(terms.literals)) ^ (terms.literals < 0)
+    return is_true
+
+
+def row_totals(entries: Array, offsets: Array) -> Array:
+    running = np.zeros(len(entries) + 1, np.int64)
+    np.cumsum(entries, out=running[1:])
+    return np.diff(running.take(offsets))
+
+
+def rows_of(constraints: Iterable[Linear]) -> Rows:
+    """The checked constraints."""
+    literals: list[Any] = []
+    coefficients: list[int] = []
+    ends, bounds = [0], list[tuple[int, int]]()
+    if not isinstance(constraints, Iterable):
+        raise InputError("the linear constraints must be a list of oraclesat.Linear")
+    for constraint in constraints:
+        try:
+            own, factors = _checked_terms(constraint)
+            bounds.append(_checked_bounds(constraint))
+        except InputError as error:
+            raise InputError(f"linear constraint {len(ends)}: {error}") from None
+        literals += own
+        coefficients += factors
+        ends.append(len(literals))
+    check_size(len(ends) - 1, len(literals))
+    checked = checked_literals(literals, "the linear constraints")
+    terms = Formula._trusted(checked, np.array(ends), int(np.abs(checked).max(initial=0)))
+    least, most = np.array(bounds, np.int64).reshape(-1, 2).T.copy()
+    return Rows(terms, np.array(coefficients, np.int64), least, most)
+
+
+def _checked_terms(constraint: object) -> tuple[list[Any], list[int]]:
+    if not isinstance(constraint, Linear):
+        raise InputError(f"expected oraclesat.Linear, not {type(constraint).__name__}")
+    literals, coefficients = constraint.literals, constraint.coefficients
+    if isinstance(literals, Mapping) or not isinstance(literals, Iterable):
+        raise InputError("the literals must be a list, with the coefficients in a second list")
+    if coefficients is None:
+        return (own := list(literals)), [1] * len(own)
+    refuse_unordered("literals with coefficients", literals)
+    if len(own := list(literals)) != len(factors := checked_coefficients(coefficients)):
+        raise InputError(f"there are {len(factors)} coefficients for {len(own)} literals")
+    return own, factors
+
+
+def checked_coefficients(given: Iterable[int]) -> list[int]:
+    refuse_unordered("the coefficients", given)
+    if not isinstance(given, Iterable):
+        raise InputError("the coefficients must be a list of whole numbers")
+    factors = given.tolist() if isinstance(given, np.ndarray) else list(given)
+    if set(map(type, factors)) - {int}:
+        factors = [_checked_number("a coefficient", each) for each in factors]
+    if sum(map(abs, factors)) > MAX_SUM:
+        raise InputError(TOO_LARGE)
+    return list(factors)
+
+
+TOO_LARGE = "the coefficients, without their signs, sum to more than the limit of 2^63 - 1"
+
+
+def _checked_number(name: str, value: object) -> int:
+    return whole_number(name, value, -MAX_SUM, MAX_SUM)
+
+
+def _checked_bounds(constraint: Linear) -> tuple[int, int]:
+    least, most = constraint.at_least, constraint.at_most
+    if (constraint.equal is None) == (least is None and most is None):
+        raise InputError("give equal, or else at_least or at_most")
+    if constraint.equal is not None:
+        least = most = constraint.equal
+    return (
+        NO_LEAST if least is None else _checked_number("the bound", least),
+        NO_MOST if most is None else _checked_number("the bound", most),
+    )
+
+
+def from_pysat(constraint: Sequence[Any]) -> Linear:
+    """From PySAT's at-most constraint: literals, a bound, and perhaps weights."""
+    if not isinstance(constraint, Sequence) or len(constraint) not in (2, 3):
+        raise InputError("an at-most constraint is literals and a bound, perhaps with weights")
+    literals, bound = constraint[:2]
+    weights: Any = constraint[2] if len(constraint) == 3 else None
+    if isinstance(weights, Mapping) and weights:
+        weights = [weights.get(each) for each in literals]
+    return Linear(
+        literals, weights if weights is not None and len(weights) else None, at_most=bound
+    )

@@ -1,0 +1,215 @@
+"""The compiled part of the OPB reader: statements, terms and comments."""
+
+from typing import NamedTuple
+
+from oraclesat.formula.limits import MAX_VARIABLES
+from oraclesat.formula.linear import NO_LEAST, NO_MOST
+from oraclesat.formula.tokenizer import digits_at, is_blank, whole_number_at
+from oraclesat.native.arguments import Scalars, integers
+from oraclesat.native.kernel import inline, kernel
+from oraclesat.support.arrays import Array
+
+_LINE_FEED, _PLUS, _MINUS, _ZERO, _NINE, _STAR, _TILDE = b"\n+-09*~"
+_SEMICOLON, _COLON, _LESS, _EQUAL, _GREATER, _LOWER_X, _AT, _POINT, _COMMA = b";:<=>x@.,"
+_MOST_DIGITS = len(str(MAX_VARIABLES))
+
+# What the tokenizer has read last.
+NOTHING, LABEL, SIGN, COEFFICIENT, TERM, RELATION, BOUND = range(7)
+# The bits of a relation.
+_AT_LEAST, _AT_MOST, _STRICT = 1, 2, 4
+
+
+class Cursor(Scalars):
+    """The tokenizer's state. It carries over from one piece of text to the next."""
+
+    _fields_ = integers(
+        "line",
+        "tokens_on_line",
+        "in_comment",
+        "last",
+        # The line on which the open statement began, and whether it is the objective.
+        "first_line",
+        "in_objective",
+        "coefficient",
+        "relation",
+        # The number of terms read from the whole file.
+        "all_terms",
+        # The number of entries in the `Output`, which Python empties after each call.
+        "terms",
+        "statements",
+        "names",
+        # The objective's term without a variable.
+        "constant",
+    )
+
+
+class Output(NamedTuple):
+    # For each term. The literal of a variable whose name is not like x7 is 1 or -1.
+    literals: Array
+    coefficients: Array
+    # For each such name: its term, and its start and end in the text.
+    names: Array
+    # For each statement: the count of terms up to its end, its two bounds, and its line.
+    statements: Array
+
+
+@inline
+def _is_in_name(byte: int) -> bool:
+    is_mark = byte == _SEMICOLON or byte == _COLON or _LESS <= byte <= _GREATER
+    is_operator = byte == _PLUS or byte == _MINUS or byte == _STAR or byte == _TILDE
+    return not (is_blank(byte) or is_mark or is_operator or byte < _STAR - 9)
+
+
+@inline
+def _end_of_name(text: Array, position: int) -> int:
+    while _is_in_name(text[position]):
+        position += 1
+    return position
+
+
+@inline
+def _end_of_label(text: Array, position: int) -> int:
+    """The position after a label such as `c1:` or `@c1`; `position` if there is none."""
+    end = position
+    while not (is_blank(text[end]) or text[end] == _COLON or text[end] == _SEMICOLON):
+        end += 1
+    if text[position] == _AT:
+        return end
+    while end + 1 < len(text) and text[end] != _LINE_FEED and is_blank(text[end]):
+        end += 1
+    return end + 1 if text[end] == _COLON else position
+
+
+@inline
+def _spells(text: Array, start: int, end: int, first: int, second: int, third: int) -> bool:
+    """Whether the label begins with these three letters, in any case, and then has none."""
+    if end - start < 4 or _is_in_name(text[start + 3]):
+        return False
+    return bool(
+        text[start] | 32 == first
+        and text[start + 1] | 32 == second
+        and text[start + 2] | 32 == third
+    )
+
+
+_M, _I, _N, _A, _S, _O, _F = b"minasof"
+
+
+@inline
+def _read_term(text: Array, position: int, cursor: Cursor, output: Output) -> int:
+    start = position + (text[position] == _TILDE)
+    end = _end_of_name(text, start)
+    first = text[start]
+    if end == start or _ZERO <= first <= _NINE or first == _POINT or first == _COMMA:
+        return position
+    variable, after_digits = digits_at(text, start + 1)
+    if first != _LOWER_X or after_digits != end or end == start + 1 or text[start + 1] == _ZERO:
+        variable, place = 1, 3 * cursor.names
+        output.names[place], output.names[place + 1] = cursor.terms, start
+        output.names[place + 2] = end
+        cursor.names += 1
+    elif end - start - 1 > _MOST_DIGITS or variable > MAX_VARIABLES:
+        return position
+    output.literals[cursor.terms] = -variable if start > position else variable
+    output.coefficients[cursor.terms] = cursor.coefficient
+    cursor.terms += 1
+    cursor.all_terms += 1
+    cursor.last, cursor.coefficient = TERM, 1
+    return end
+
+
+@inline
+def _read_bound(text: Array, position: int, cursor: Cursor) -> int:
+    if (text[position] == _PLUS or text[position] == _MINUS) and not cursor.coefficient:
+        cursor.coefficient = 1 - 2 * (text[position] == _MINUS)
+        return position + 1
+    bound, end = whole_number_at(text, position)
+    if end == position or (bound == NO_MOST and cursor.relation & _STRICT):
+        return position
+    cursor.last, cursor.coefficient = BOUND, -bound if cursor.coefficient < 0 else bound
+    return end
+
+
+@inline
+def _end_statement(cursor: Cursor, output: Output) -> None:
+    bound, relation, place = cursor.coefficient, cursor.relation, 4 * cursor.statements
+    is_strict = relation & _STRICT != 0
+    output.statements[place] = cursor.all_terms
+    output.statements[place + 1] = bound + is_strict if relation & _AT_LEAST else NO_LEAST
+    output.statements[place + 2] = bound - is_strict if relation & _AT_MOST else NO_MOST
+    # A negative line marks the objective.
+    output.statements[place + 3] = -cursor.first_line if cursor.in_objective else cursor.first_line
+    cursor.statements += 1
+    cursor.last = cursor.relation = cursor.in_objective = 0
+
+
+@inline
+def _read_token(text: Array, position: int, cursor: Cursor, output: Output) -> int:
+    """Returns the position after the token; `position` if it is not allowed here."""
+    byte, last = text[position], cursor.last
+    if last == NOTHING and byte != _SEMICOLON:
+        cursor.first_line, cursor.last, cursor.coefficient, last = cursor.line, LABEL, 1, LABEL
+        end = _end_of_label(text, position)
+        if end > position:
+            if byte | 32 == _S and end - position == 5 and text[position + 2] | 32 == _F:
+                return position  # `soft:`
+            if _spells(text, position, end, _M, _A, _LOWER_X):
+                return position
+            cursor.in_objective = _spells(text, position, end, _M, _I, _N)
+            return end
+    is_between_terms = last == LABEL or last == TERM
+    if byte == _SEMICOLON:
+        if cursor.in_objective and last == COEFFICIENT:
+            cursor.constant = cursor.coefficient
+        elif last != NOTHING and last != BOUND and not (cursor.in_objective and is_between_terms):
+            return position
+        if last != NOTHING:
+            _end_statement(cursor, output)
+        return position + 1
+    if last == RELATION:
+        return _read_bound(text, position, cursor)
+    if _LESS <= byte <= _GREATER:
+        if not is_between_terms or cursor.in_objective:
+            return position
+        has_equal = text[position + 1] == _EQUAL
+        cursor.relation = _AT_LEAST * (byte != _LESS) + _AT_MOST * (byte != _GREATER)
+        cursor.relation += _STRICT * (byte != _EQUAL and not has_equal)
+        cursor.last, cursor.coefficient = RELATION, 0
+        return position + 1 + int(has_equal)
+    if byte == _PLUS or byte == _MINUS:
+        if not is_between_terms and last != SIGN:
+            return position
+        cursor.last = SIGN
+        cursor.coefficient *= 1 - 2 * (byte == _MINUS)
+        return position + 1
+    if _ZERO <= byte <= _NINE and (is_between_terms or last == SIGN):
+        number, end = whole_number_at(text, position)
+        if end > position:
+            cursor.last = COEFFICIENT
+            cursor.coefficient *= number
+        return end
+    if byte == _STAR:
+        return position + int(last == COEFFICIENT)
+    # A name right after a term would make a product.
+    return position if last == TERM or last == BOUND else _read_term(text, position, cursor, output)
+
+
+@kernel("the OPB reader")
+def tokenize(text: Array, cursor: Cursor, output: Output) -> int:
+    """Read to the end, or to the first token that is not allowed. The text must end in a blank."""
+    position = 0
+    while position < len(text):
+        byte = text[position]
+        if byte == _LINE_FEED:
+            cursor.line += 1
+            cursor.tokens_on_line = cursor.in_comment = 0
+        elif byte == _STAR and (cursor.last == NOTHING or not cursor.tokens_on_line):
+            cursor.in_comment = 1
+        elif not (cursor.in_comment or is_blank(byte)):
+            end = _read_token(text, position, cursor, output)
+            if end == position:
+                return position
+            cursor.tokens_on_line += 1
+            position = end - 1
+        position += 1
+    return position

@@ -1,0 +1,1 @@
+"""Linear programs and mixed-integer programs, solved by HiGHS in a child process."""

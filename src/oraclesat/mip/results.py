@@ -1,0 +1,26 @@
+"""What HiGHS's process sends back. Reading it does not import HiGHS."""
+
+from typing import NamedTuple
+
+from oraclesat.support.arrays import Array
+
+
+class Relaxation(NamedTuple):
+    """The optimum of a program in which each variable may take any value from 0 to 1."""
+
+    values: Array
+    # For each variable, by how much the cost rises at least for each unit that the value rises.
+    reduced_costs: Array
+    # Recomputed exactly.
+    lower_bound: int
+
+
+class Outcome(NamedTuple):
+    # Values that satisfy every row in exact arithmetic.
+    values: Array | None
+    work: int
+    # Whether the search ended before its limit.
+    is_finished: bool = False
+    # These are about the whole program, and are set only within the trusted range of numbers.
+    is_optimal: bool = False
+    is_infeasible: bool = False

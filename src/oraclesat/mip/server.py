@@ -1,0 +1,192 @@
+"""The object that runs HiGHS in a child process.
+
+There a timeout can end it at any moment, and it cannot clash with the other copy of HiGHS that
+OR-Tools loads. Every limit and every count of work is deterministic.
+"""
+
+from typing import Any
+
+import highspy
+import numpy as np
+
+from oraclesat.mip.program import TOLERANCE, Program
+from oraclesat.mip.results import Outcome, Relaxation
+from oraclesat.support.arrays import Array
+
+_STATUS = highspy.HighsModelStatus
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 0.0,
+    "mip_feasibility_tolerance": TOLERANCE,
+    # Nothing can cut these short: the heuristics that solve programs of their own, which the
+    # caller's neighbourhoods replace, and much strong branching.
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 1,
+}
+# Nor can probing be cut short, and with more entries for each row than this it takes seconds.
+_MOST_PROBED_WIDTH, _PROBING_RULES = 50, 3 << 15
+# Larger numbers are divided by a power of two, since HiGHS refuses those past 1e15.
+_MOST_BITS = 20
+# In the unit of `native.work`, each as a constant and an amount for each entry of the program: for
+# a call of the simplex method, for a call of branch and bound, and between two of its callbacks.
+_SIMPLEX_WORK, _BRANCHING_WORK, _CALLBACK_WORK = (200_000, 20), (2_000_000, 2000), (100_000, 25)
+# The iterations between two callbacks, until they have been measured.
+_ITERATIONS_PER_CALLBACK = 20
+# A dive fixes this share of the fractional variables at a time.
+_DIVING_SHARE = 0.03
+
+
+class _Loaded:
+    """A program inside HiGHS."""
+
+    def __init__(self, program: Program, is_integer: bool, **options: object) -> None:
+        self.program, self.highs = program, highspy.Highs()
+        for name, value in (_OPTIONS | options).items():
+            self.highs.setOptionValue(name, value)
+        (lowest, highest), count = program.sum_ranges(), len(program.costs)
+        self.row_scales = _scales(highest - lowest)
+        self.cost_scale = float(_scales(np.abs(program.costs).max(initial=0)))
+        coefficients = program.coefficients * np.repeat(self.row_scales, np.diff(program.offsets))
+        self.highs.passModel(
+            *(count, len(lowest), len(coefficients), int(highspy.MatrixFormat.kRowwise), 1, 0.0),
+            *(program.costs * self.cost_scale, np.zeros(count), np.ones(count)),
+            np.where(program.least > lowest, program.least * self.row_scales, -np.inf),
+            np.where(program.most < highest, program.most * self.row_scales, np.inf),
+            *(program.offsets.astype(np.int32), program.columns.astype(np.int32), coefficients),
+            np.full(count, is_integer, np.int32),
+        )
+        self.iteration_work = 3000 + 2 * count + 8 * len(lowest) + len(coefficients) // 3
+
+    def run(self) -> int:
+        """Returns the work."""
+        self.highs.run()
+        iterations = max(0, self.highs.getInfo().simplex_iteration_count)
+        return self.work_of(_SIMPLEX_WORK) + self.iteration_work * int(iterations)
+
+    def work_of(self, rates: tuple[int, int]) -> int:
+        return rates[0] + rates[1] * self.program.size()
+
+    def status(self) -> Any:
+        return self.highs.getModelStatus()
+
+    def values(self) -> Array:
+        return np.array(self.highs.getSolution().col_value)
+
+
+def _scales(sizes: Any) -> Array:
+    scales: Array = 2.0 ** -np.maximum(0, np.frexp(np.asarray(sizes, float))[1] - _MOST_BITS)
+    return scales
+
+
+class Server:
+    def load(self, program: Program) -> None:
+        self._program, self._relaxed = program, _Loaded(program, False, presolve="off")
+        self._iterations_per_callback = float(_ITERATIONS_PER_CALLBACK)
+
+    def relax(self, most_work: int) -> tuple[Relaxation | None, int]:
+        """Go on with the linear relaxation. None if it is not yet solved. Also gives the work."""
+        relaxed, program = self._relaxed, self._program
+        limit = min(2**31 - 1, 10 + most_work // relaxed.iteration_work)
+        relaxed.highs.setOptionValue("simplex_iteration_limit", limit)
+        work = relaxed.run()
+        if relaxed.status() == _STATUS.kIterationLimit:
+            return None, work
+        if relaxed.status() != _STATUS.kOptimal:
+            return Relaxation(
+                np.full(len(program.costs), 0.5), np.zeros(len(program.costs)), 0
+            ), work
+        solution, self._basis = relaxed.highs.getSolution(), relaxed.highs.getBasis()
+        duals = np.array(solution.row_dual) * relaxed.row_scales / relaxed.cost_scale
+        reduced_costs = np.array(solution.col_dual) / relaxed.cost_scale
+        bound = program.bound_from(duals)
+        return Relaxation(relaxed.values().clip(0, 1), reduced_costs, bound), work
+
+    def dive(self, seed: int, most_work: int) -> Outcome:
+        """Round up some large fractional values and solve the relaxation again, until none is left.
+
+        If that makes it infeasible, half as many are tried, and at last the other value of one.
+        """
+        relaxed, count, work = self._relaxed, len(self._program.costs), 0
+        highs, generator = relaxed.highs, np.random.default_rng(seed)
+
+        def solve_with(columns: Array, lower: float, upper: float) -> bool:
+            nonlocal work
+            bounds = np.full(len(columns), lower), np.full(len(columns), upper)
+            highs.changeColsBounds(len(columns), columns.astype(np.int32), *bounds)
+            limit = min(2**31 - 1, 1 + max(0, most_work - work) // relaxed.iteration_work)
+            highs.setOptionValue("simplex_iteration_limit", limit)
+            work += relaxed.run()
+            return bool(relaxed.status() == _STATUS.kOptimal)
+
+        if hasattr(self, "_basis"):
+            highs.setBasis(self._basis)
+        is_feasible = solve_with(np.arange(count), 0, 1)
+        while is_feasible and work < most_work:
+            values = relaxed.values()
+            fractional = np.flatnonzero(np.abs(values - 0.5) < 0.5 - 10 * TOLERANCE)
+            if not len(fractional):
+                return Outcome(self._checked(values > 0.5), work)
+            noisy = values[fractional] + 0.2 * generator.random(len(fractional))
+            chosen = fractional[np.argsort(-noisy)[: 1 + int(_DIVING_SHARE * len(fractional))]]
+            while not (is_feasible := solve_with(chosen, 1, 1)) and len(chosen) > 1:
+                chosen, released = np.array_split(chosen, 2)
+                bounds = np.zeros(len(released)), np.ones(len(released))
+                highs.changeColsBounds(len(released), released.astype(np.int32), *bounds)
+            is_feasible = is_feasible or solve_with(chosen, 0, 0)
+        return Outcome(None, work)
+
+    def _checked(self, values: Array) -> Array | None:
+        return values if self._program.holds_for(values) else None
+
+    def solve(self, is_free: Array, values: Array, seed: int, most_work: int) -> Outcome:
+        """Branch and bound over the free variables, from these values if they are feasible."""
+        program, is_whole = self._program.restricted(is_free, values), bool(is_free.all())
+        if not len(program.costs):
+            return Outcome(self._checked(values), _SIMPLEX_WORK[0], is_finished=True)
+        is_wide = len(program.columns) > _MOST_PROBED_WIDTH * len(program.least)
+        loaded = _Loaded(
+            program, True, random_seed=seed, presolve_rule_off=_PROBING_RULES * is_wide
+        )
+        highs, callbacks = loaded.highs, 0
+        if program.holds_for(start := values[is_free]):
+            highs.setSolution(
+                len(start), np.arange(len(start), dtype=np.int32), start.astype(float)
+            )
+        most_callbacks = most_work / (
+            loaded.work_of(_CALLBACK_WORK) + self._iterations_per_callback * loaded.iteration_work
+        )
+
+        def count_callback(event: Any) -> None:
+            nonlocal callbacks
+            callbacks += 1
+            event.interrupt(callbacks > 3 + most_callbacks)
+
+        highs.cbMipInterrupt.subscribe(count_callback)
+        work, info, status = loaded.run(), highs.getInfo(), loaded.status()
+        work += loaded.work_of(_BRANCHING_WORK) + callbacks * loaded.work_of(_CALLBACK_WORK)
+        measured = max(1, info.simplex_iteration_count) / max(1, callbacks)
+        self._iterations_per_callback = (self._iterations_per_callback * measured) ** 0.5
+        found = None
+        if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
+            (found := values.copy())[is_free] = loaded.values() > 0.5
+            found = self._checked(found)
+        is_trusted = is_whole and self._program.is_in_trusted_range()
+        is_optimal = is_trusted and status == _STATUS.kOptimal
+        # The exact cost of the rounded values must be the one that HiGHS has proved.
+        gap = (
+            np.inf
+            if found is None
+            else program.cost(found[is_free]) - program.constant - info.mip_dual_bound
+        )
+        is_optimal = is_optimal and abs(gap) < 0.5
+        return Outcome(
+            found,
+            work,
+            is_finished=status in (_STATUS.kOptimal, _STATUS.kInfeasible),
+            is_optimal=is_optimal,
+            is_infeasible=is_trusted and status == _STATUS.kInfeasible,
+        )

@@ -1,0 +1,52 @@
+"""The oracle `lp`: the values of the linear relaxation, taken as probabilities.
+
+Resampling violated constraints from them is the algorithm of Moser and Tardos for integer programs
+(Harris and Srinivasan, 2013).
+"""
+
+import contextlib
+
+import numpy as np
+
+from oraclesat.formula.formula import Formula
+from oraclesat.formula.index import Clauses, signed
+from oraclesat.formula.weighted import WeightedFormula
+from oraclesat.mip.program import Program
+from oraclesat.mip.solver import MipSolver
+from oraclesat.oracles.estimate import Estimate
+from oraclesat.simplify.objective import Objective, objective_of
+from oraclesat.simplify.reduction import Reduction
+from oraclesat.support.arrays import Array
+from oraclesat.support.errors import InputError
+from oraclesat.support.processes.host import reraise_if_from_handler
+from oraclesat.support.timing.deadline import Deadline
+
+# No probability is nearer than this to 0 or 1, so that resampling can reach every assignment.
+_FLOOR = 0.02
+
+
+def as_probabilities(values: Array) -> Array:
+    return values.clip(_FLOOR, 1 - _FLOOR)
+
+
+def relaxed_values(objective: Objective, deadline: Deadline) -> Array:
+    """For the objective's variables. They are all 1/2 if the relaxation has no solution."""
+    with contextlib.closing(MipSolver(Program.of(objective.relaxed), deadline)) as solver:
+        slices = solver.relaxation()
+        try:
+            while True:
+                next(slices)
+                deadline.check(lambda: "solving the linear relaxation")
+        except StopIteration as end:
+            values: Array = end.value.values[: objective.soft.variable_count]
+        except ChildProcessError as error:
+            reraise_if_from_handler(error)
+            raise InputError(f"the oracle lp needs a process for HiGHS ({error})") from None
+    return values
+
+
+def estimate(clauses: Clauses, deadline: Deadline) -> Estimate:
+    """With no objective, the values are those of some vertex of the clauses' polytope."""
+    formula = Formula._trusted(signed(clauses.literals), clauses.starts, clauses.variable_count)
+    objective = objective_of(WeightedFormula(formula), Reduction(formula), None, deadline)
+    return Estimate(as_probabilities(np.asarray(relaxed_values(objective, deadline))))

@@ -1,0 +1,165 @@
+"""HiGHS as a strategy: the linear relaxation, dives, neighbourhoods, and the whole program."""
+
+import contextlib
+from collections.abc import Iterator
+
+import numpy as np
+
+from oraclesat.formula.formula import Formula
+from oraclesat.formula.index import index_clauses
+from oraclesat.mip.program import Program
+from oraclesat.mip.results import Outcome, Relaxation
+from oraclesat.mip.solver import STARTING_WORK, MipSolver
+from oraclesat.strategies.maxsat.base import CostStrategy
+from oraclesat.strategies.maxsat.kinds import Kinds
+from oraclesat.strategies.maxsat.regions import grown_region
+from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
+from oraclesat.support.arrays import Array
+from oraclesat.support.processes.host import notify, reraise_if_from_handler
+
+_PROCESS_BYTES, _BYTES_PER_ENTRY = 60_000_000, 600
+# The least work for a neighbourhood, and for the first search of the whole program.
+_NEIGHBOURHOOD_WORK, _FIRST_WHOLE_WORK = 60_000_000, 400_000_000
+_PROSPECT_WITHOUT_COSTS = 0.3
+# A dive may take this multiple of the relaxation's work, and a search of the whole at least that.
+_DIVE_FACTOR, _WHOLE_FACTOR = 1.5, 3
+# A first search of the whole often ends the problem if the bound is over this share of the cost.
+# Until that search, the prospect then has this factor.
+_TIGHT_RATIO, _FIRST_PROSPECT = 0.75, 2.5
+# Between two searches of the whole program, the neighbourhoods get this multiple of the work.
+_NEIGHBOURHOOD_FACTOR = 1.5
+# A neighbourhood frees the variables of low reduced cost, or a region. The kinds with "rarer" fix
+# only variables that have the rarer of the two values, as those that are 1 in a partition.
+_KINDS = "reduced cost", "region", "rarer, random", "rarer, region"
+
+
+class Mip(CostStrategy):
+    def __init__(self, task: Task) -> None:
+        super().__init__("highs", task)
+        self._generator = np.random.default_rng([task.options.seed, task.run])
+        self._kinds, self._work, self._prospect = Kinds(_KINDS, self._generator), 0, 1.0
+        self._has_searched_whole = self._is_tight = False
+
+    def needs(self) -> Needs:
+        return Needs(STARTING_WORK, _PROCESS_BYTES + _BYTES_PER_ENTRY * self.size)
+
+    def progress(self) -> Progress:
+        """It is not judged by its gains until it has searched the whole program once."""
+        if self._has_searched_whole:
+            return super().progress()._replace(prospect=self._prospect)
+        return Progress(prospect=self._prospect * (1 + (_FIRST_PROSPECT - 1) * self._is_tight))
+
+    def describe(self) -> str:
+        return f"{self._kinds.attempts():,} subproblems, {super().describe()}"
+
+    def slices(self) -> Iterator[int]:
+        self._program = Program.of(self.objective.relaxed)
+        with contextlib.closing(MipSolver(self._program, self.task.deadline)) as self._solver:
+            try:
+                for work in self._search():
+                    self._work += work
+                    yield work
+            except ChildProcessError as error:
+                reraise_if_from_handler(error)
+                notify(f"warning: HiGHS failed ({error}); the search goes on without it")
+
+    def _search(self) -> Iterator[int]:
+        store, count = self.task.store, len(self._program.costs)
+        relaxation = yield from self._solver.relaxation()
+        store.relaxed_values = relaxation.values[: self.objective.soft.variable_count]
+        self._raise_bound(relaxation.lower_bound)
+        whole_work = max(_FIRST_WHOLE_WORK, _WHOLE_FACTOR * self._work)
+        diving_work = int(_DIVE_FACTOR * self._work)
+        neighbourhood_work = min(_FIRST_WHOLE_WORK / 4, self._work)
+        while True:
+            self._judge(relaxation)
+            yield self._take(self._solver.dive(self._seed(), diving_work + _NEIGHBOURHOOD_WORK))
+            ends_at = self._work + neighbourhood_work
+            while self._work < ends_at and (store.values is not None or self._kinds.attempts() < 8):
+                yield self._search_neighbourhood(relaxation)
+                self._judge(relaxation)
+            # A long call keeps the other strategies waiting, so part of it is paid in advance.
+            yield (paid := whole_work // 8)
+            outcome = self._solver.solve(
+                np.ones(count, bool), self._start(relaxation), self._seed(), whole_work
+            )
+            self._has_searched_whole = True
+            yield max(0, self._take(outcome) - paid)
+            if outcome.is_finished:
+                return
+            whole_work = 2 * max(whole_work, outcome.work)
+            neighbourhood_work = _NEIGHBOURHOOD_FACTOR * whole_work
+
+    def _seed(self) -> int:
+        return int(self._generator.integers(2**31 - 1))
+
+    def _start(self, relaxation: Relaxation) -> Array:
+        if self.task.store.values is None:
+            return relaxation.values > 0.5
+        return self.objective.with_relaxation_variables(self.best_known())
+
+    def _judge(self, relaxation: Relaxation) -> None:
+        """A relaxation that is far below the best cost says little about the solutions."""
+        if not self._program.costs.any():
+            self._prospect = _PROSPECT_WITHOUT_COSTS
+        elif self.task.store.values is not None:
+            cost = self._program.cost(self._start(relaxation))
+            ratio = (1 + relaxation.lower_bound) / (1 + cost)
+            self._prospect, self._is_tight = max(0.1, ratio) ** 1.5, ratio > _TIGHT_RATIO
+
+    def _raise_bound(self, bound: int) -> None:
+        # Scaled weights may be greater than the true ones.
+        if not self.objective.shift:
+            self.task.store.raise_bound(self.objective.constant + bound)
+
+    def _take(self, outcome: Outcome) -> int:
+        """Give what HiGHS has found to the store, and return its work."""
+        store, values, constraints = self.task.store, outcome.values, self.objective.constraints
+        if outcome.is_infeasible and store.values is None:
+            store.refute(self.finder, lambda _: ())
+        if values is not None:
+            if not (constraints and len(constraints.violated_xors(values))):
+                self.publish(values)
+            if outcome.is_optimal:
+                self._raise_bound(self._program.cost(values))
+        return outcome.work
+
+    def _search_neighbourhood(self, relaxation: Relaxation) -> int:
+        values, store = self._start(relaxation), self.task.store
+        kind = self._kinds.draw(None if store.values is not None else _KINDS[0])
+        cost, generator = store.cost, self._generator
+        if kind.name == "reduced cost":
+            # The variables on which the solution and the relaxation differ come first.
+            costs = np.abs(relaxation.reduced_costs) * generator.lognormal(0, 0.5, len(values))
+            costs += generator.random(len(values)) * 1e-6 - np.abs(values - relaxation.values)
+            costs[np.abs(values - relaxation.values) > 0.5] = -1
+            is_free = np.argsort(np.argsort(costs)) < kind.count_of(len(values))
+        else:
+            rarer = values == (2 * values.sum() < len(values))
+            candidates = np.flatnonzero(rarer | (kind.name == "region"))
+            is_free = np.ones(len(values), bool)
+            is_free[candidates] = self._freed(candidates, kind.count_of(len(candidates)), kind.name)
+        most_work = max(_NEIGHBOURHOOD_WORK, self._work // 30)
+        work = self._take(outcome := self._solver.solve(is_free, values, self._seed(), most_work))
+        self._kinds.note(
+            kind, outcome.is_finished and work < 2 * most_work, work, cost - store.cost
+        )
+        return work
+
+    def _freed(self, candidates: Array, count: int, kind: str) -> Array:
+        if not kind.endswith("region") or not len(candidates):
+            is_freed: Array = self._generator.permutation(len(candidates)) < count
+            return is_freed
+        if not hasattr(self, "_rows"):
+            program = self._program
+            terms = Formula._trusted(program.columns + 1, program.offsets, len(program.costs))
+            self._rows = index_clauses(terms)
+        variables, generator = candidates + 1, self._generator
+        first = int(generator.choice(variables))
+        return grown_region(self._rows, first, variables, count, True, generator, bool).take(
+            variables
+        )
+
+
+def strategies(tasks: list[Task]) -> list[Strategy]:
+    return [Mip(task) for task in tasks]
