@@ -1,40 +1,85 @@
-"""Anytime MaxSAT beside the peers: a race by `compare`, scored against published costs too.
+"""Anytime optimisation of WCNF or OPB files beside the peers, scored against known costs too.
 
-Several peers print no model, so the scores believe their last `o` line. Ours are checked.
+It is a race by `compare`. Several peers print no model, so the scores believe their last `o` line.
+Ours are checked.
 """
 
 import argparse
 import csv
+import re
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 
 from common import add_peers, present_peers, print_heading, print_row
 
 import oraclesat
+from oraclesat.formula.folders import formula_files
 from oraclesat.lab.experiments.results import read_experiment
 from oraclesat.lab.races import tables
 from oraclesat.lab.races.standings import Standings
 
-# The words before and after each program. SPB-MaxSAT-c buffers its output, which would look late.
-PEERS = {
-    "TT-Open-WBO-Inc": ("", "-disable-buffering=1 {formula}"),
-    "SPB-MaxSAT-c": ("stdbuf -oL", "{formula}"),
-    "NuWLS": ("", "{old_wcnf} {seed}"),
-    "SPB-MaxSAT": ("", "{old_wcnf}"),
-    "DeepDist": ("", "{old_wcnf}"),
-}
+_OPTIMISERS = [sys.executable, str(Path(__file__).with_name("optimisers.py"))]
+_UNTIL_THE_LIMIT = ["{formula}", "--timeout={timeout}"]
 _RC2 = """import sys, pysat.formula, pysat.examples.rc2 as rc2
 formula = pysat.formula.WCNF(from_file=sys.argv[1])
 search = rc2.RC2Stratified(formula, adapt=True, exhaust=True, minz=True)
 if (model := search.compute()) is not None:
     print("o", search.cost, "\\ns OPTIMUM FOUND\\nv", *model)"""
+# The commands of the peers that are programs. SPB-MaxSAT-c buffers its output, and would look late.
+PROGRAMS = {
+    "TT-Open-WBO-Inc": ["PROGRAM", "-disable-buffering=1", "{formula}"],
+    "SPB-MaxSAT-c": ["stdbuf", "-oL", "PROGRAM", "{formula}"],
+    "NuWLS": ["PROGRAM", "{old_wcnf}", "{seed}"],
+    "SPB-MaxSAT": ["PROGRAM", "{old_wcnf}"],
+    "DeepDist": ["PROGRAM", "{old_wcnf}"],
+    "NuPBO": [*_OPTIMISERS, "nupbo", "{formula}", "--seed={seed}", "--program", "PROGRAM"],
+}
+# And of those that come with the extra `dev`.
+LIBRARIES = {
+    "CP-SAT": [*_OPTIMISERS, "cp-sat", *_UNTIL_THE_LIMIT],
+    "CP-SAT-8": [*_OPTIMISERS, "cp-sat", *_UNTIL_THE_LIMIT, "--workers=8"],
+    "HiGHS": [*_OPTIMISERS, "highs", *_UNTIL_THE_LIMIT],
+    "RC2": [sys.executable, "-c", _RC2, "{old_wcnf}"],
+}
 
 
-def known_costs(table: Path | None, files: list[Path]) -> dict[str, int]:
-    rows = csv.DictReader(table.read_text().splitlines(), delimiter="\t") if table else []
-    costs = {row["formula"]: int(row["best known"]) for row in rows if row["best known"].isdigit()}
-    names = {str(file): file.name.partition(".wcnf")[0] for file in files}
-    return {file: costs[name] for file, name in names.items() if name in costs}
+def commands_of(programs: Mapping[str, str], libraries: list[str]) -> dict[str, list[str]]:
+    own = {
+        x: [path if word == "PROGRAM" else word for word in PROGRAMS[x]]
+        for x, path in programs.items()
+    }
+    return own | {name: LIBRARIES[name] for name in libraries}
+
+
+def known_costs(folder: Path) -> dict[str, int]:
+    """From the folder's tab-separated files: a formula's name, and any of its known costs."""
+    least = {}
+    for table in folder.glob("*.tsv"):
+        for name, *cells in csv.reader(table.read_text().splitlines(), delimiter="\t"):
+            if costs := [int(cell) for cell in cells if re.fullmatch(r"-?\d+", cell)]:
+                least[_stem(name)] = min(costs)
+    files = formula_files([folder], with_weighted=True)
+    return {str(file): least[_stem(file.name)] for file in files if _stem(file.name) in least}
+
+
+def _stem(name: str) -> str:
+    return re.sub(r"\.(wcnf|opb)(\.\w+)?\Z", "", name)
+
+
+def print_scores(standings: Standings, times: list[float]) -> None:
+    heading, *rows = tables.formula_table(standings)
+    print_heading([*heading, "best known"])
+    for formula, *cells in rows:
+        print_row(
+            [_stem(Path(formula).name), *cells, standings.least_cost(formula, as_claimed=True)]
+        )
+    for seconds in times:
+        print_heading([f"after {seconds:g} s", "mean score", "auto's wins", "ties", "losses"])
+        for solver in standings.solvers:
+            tally = tables.wins_ties_losses(standings, "auto", solver, seconds)
+            print_row([solver, f"{standings.score(solver, True, seconds):.4f}", *tally])
+    print(*tables.fault_lines(standings), sep="\n")
 
 
 def main() -> None:
@@ -44,28 +89,22 @@ def main() -> None:
     parser.add_argument("--timeout", type=float, default=10)
     parser.add_argument("--also", type=float, nargs="*", default=[], help="earlier times to report")
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--known", type=Path, help="tab-separated, with a row for each formula")
-    parser.add_argument("--no-rc2", action="store_true")
-    add_peers(parser, *PEERS)
+    parser.add_argument("--ours", nargs="+", default=["auto"], help="such as auto:threads=2")
+    parser.add_argument("--libraries", nargs="*", choices=LIBRARIES, default=[])
+    parser.add_argument("--at-once", type=int, default=1, help="how many runs go on at a time")
+    add_peers(parser, *PROGRAMS)
     arguments = parser.parse_args()
-    peers, files = present_peers(arguments, *PEERS), sorted(arguments.folder.glob("*.wcnf*"))
-    solvers = {
-        x: [*PEERS[x][0].split(), program, *PEERS[x][1].split()] for x, program in peers.items()
-    }
-    solvers |= {} if arguments.no_rc2 else {"RC2": [sys.executable, "-c", _RC2, "{old_wcnf}"]}
-    options = {"timeout": arguments.timeout, "seed": arguments.seed, "threads": 1}
-    oraclesat.lab.compare(files, arguments.store, algorithms=["auto"], solvers=solvers, **options)
-    standings = Standings(read_experiment(arguments.store), known_costs(arguments.known, files))
-    heading, *rows = tables.formula_table(standings)
-    print_heading([*heading, "best known"])
-    for formula, *cells in rows:
-        print_row([Path(formula).name, *cells, standings.least_cost(formula, as_claimed=True)])
-    for seconds in [*arguments.also, arguments.timeout]:
-        print_heading([f"after {seconds:g} s", "mean score", "our wins", "ties", "losses"])
-        for solver in standings.solvers:
-            tally = tables.wins_ties_losses(standings, "auto", solver, seconds)
-            print_row([solver, f"{standings.score(solver, True, seconds):.4f}", *tally])
-    print(*tables.fault_lines(standings), sep="\n")
+    oraclesat.lab.compare(
+        formula_files([arguments.folder], with_weighted=True),
+        arguments.store,
+        algorithms=arguments.ours,
+        solvers=commands_of(present_peers(arguments, *PROGRAMS), arguments.libraries),
+        timeout=arguments.timeout,
+        seed=arguments.seed,
+        threads=arguments.at_once,
+    )
+    standings = Standings(read_experiment(arguments.store), known_costs(arguments.folder))
+    print_scores(standings, [*arguments.also, arguments.timeout])
 
 
 if __name__ == "__main__":
