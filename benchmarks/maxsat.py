@@ -52,6 +52,11 @@ def commands_of(programs: Mapping[str, str], libraries: list[str]) -> dict[str, 
     return own | {name: LIBRARIES[name] for name in libraries}
 
 
+def files_in(folder: Path) -> list[Path]:
+    """The formulas in the folder itself, without those in its subfolders."""
+    return [x for x in formula_files([folder], with_weighted=True) if x.parent == folder]
+
+
 def known_costs(folder: Path) -> dict[str, int]:
     """From the folder's tab-separated files: a formula's name, and any of its known costs."""
     least = {}
@@ -59,7 +64,7 @@ def known_costs(folder: Path) -> dict[str, int]:
         for name, *cells in csv.reader(table.read_text().splitlines(), delimiter="\t"):
             if costs := [int(cell) for cell in cells if re.fullmatch(r"-?\d+", cell)]:
                 least[_stem(name)] = min(costs)
-    files = formula_files([folder], with_weighted=True)
+    files = files_in(folder)
     return {str(file): least[_stem(file.name)] for file in files if _stem(file.name) in least}
 
 
@@ -95,7 +100,7 @@ def main() -> None:
     add_peers(parser, *PROGRAMS)
     arguments = parser.parse_args()
     oraclesat.lab.compare(
-        formula_files([arguments.folder], with_weighted=True),
+        files_in(arguments.folder),
         arguments.store,
         algorithms=arguments.ours,
         solvers=commands_of(present_peers(arguments, *PROGRAMS), arguments.libraries),
