@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4
 
-.PHONY: run test test-all check
+.PHONY: run test test-all check docs wheel
 
 # The solver exits with 10 when it finds a model.
 run: .venv/installed
@@ -23,6 +23,16 @@ check: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# The documentation site, in site/. A broken link or an undocumented public name is an error.
+docs: .venv/installed-docs
+	$(BIN)/mkdocs build --strict
+
+# A wheel for this platform, in dist/, with the kernels for each family of processors.
+wheel: .venv/installed
+	rm -rf build/kernels
+	ORACLESAT_CACHE_DIR=build/kernels $(BIN)/oraclesat compile --processor all
+	ORACLESAT_WHEEL_KERNELS=build/kernels $(BIN)/python -m pip wheel --quiet --no-deps --wheel-dir dist .
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
@@ -32,4 +42,8 @@ $(BIN)/python:
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@ .venv/installed
+
+.venv/installed-docs: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[docs]'
 	touch $@ .venv/installed

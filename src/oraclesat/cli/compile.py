@@ -8,8 +8,8 @@ from oraclesat.support.errors import printable
 
 def run(words: list[str]) -> int:
     parser = Parser("compile", "Fill the cache of kernels, so that no later run waits for one.")
-    about = f"one of {', '.join(FAMILIES)}, in place of this very processor"
-    parser.option("--processor", "FAMILY", about, choices=list(FAMILIES))
+    about = f"{', '.join(FAMILIES)}, or all of them, in place of this very processor"
+    parser.option("--processor", "FAMILY", about, choices=[*FAMILIES, "all"])
     arguments = parser.parse_args(words)
 
     from oraclesat.native.cache.filling import fill_cache

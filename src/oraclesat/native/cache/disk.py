@@ -66,6 +66,12 @@ def fault_of(folder: str) -> str | None:
     return fault or (None if os.access(folder, os.W_OK) else "it is read-only")
 
 
+def intact_code(name: str, content: bytes) -> bytes | None:
+    """The code in a file of this name and content, unless its checksum is wrong."""
+    checksum, code = content[:_DIGEST_BYTES], content[_DIGEST_BYTES:]
+    return code if checksum == _checksum(name, code) else None
+
+
 def _checksum(name: str, code: bytes) -> bytes:
     return hashlib.sha256(name.encode() + code).digest()
 
@@ -77,8 +83,7 @@ def _read(folder: str, name: str) -> bytes | None:
         # Check the open file too: whoever can write a parent folder could swap this folder.
         if why_others_can_write(path, os.fstat(stream.fileno())):
             return None
-        checksum, code = stream.read(_DIGEST_BYTES), stream.read()
-    return code if checksum == _checksum(name, code) else None
+        return intact_code(name, stream.read())
 
 
 def _fault_in_writing(folder: str, name: str, code: bytes) -> str | None:

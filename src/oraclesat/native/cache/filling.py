@@ -6,7 +6,8 @@ from collections.abc import Callable
 from oraclesat.native.cache import disk
 from oraclesat.native.cache.compile_pool import compile_pool
 from oraclesat.native.cache.keys import digest_of_sources
-from oraclesat.native.cache.processors import only_for, targets
+from oraclesat.native.cache.loading import compile_ahead, requested
+from oraclesat.native.cache.processors import architecture_families, only_for, targets
 from oraclesat.support.errors import InputError
 from oraclesat.support.timing.deadline import POLL_SECONDS, Deadline
 
@@ -14,9 +15,11 @@ from oraclesat.support.timing.deadline import POLL_SECONDS, Deadline
 def fill_cache(work: Callable[[Deadline], None], family: str | None) -> tuple[int, str]:
     """Returns how many kernels were compiled, and the cache folder.
 
+    `family` is one of `FAMILIES`, "all" for those of this architecture, or None for this processor.
     Kernels that this process has already loaded count as cached.
     """
-    if family and family not in targets():
+    families = architecture_families() if family == "all" else [family or targets()[0]]
+    if not (runnable := [each for each in families if each in targets()]):
         raise InputError(f"this processor is not of the family {family}; compile on one that is")
     if fault := disk.fault_of(folder := next(disk.folders())):
         raise InputError(f"cannot store kernels in {folder} ({fault}); {disk.ADVICE}")
@@ -32,13 +35,24 @@ def fill_cache(work: Callable[[Deadline], None], family: str | None) -> tuple[in
     # pauses at each wait for the compiler.
     deadline = (display := Deadline(progress=True)).inner(describe)
     try:
-        with only_for(family or targets()[0]), deadline:
-            work(deadline)
-            while compile_pool.unfinished():
-                deadline.check()
-                time.sleep(POLL_SECONDS)
+        with deadline:
+            with only_for(runnable[0]):
+                work(deadline)
+            _wait_for_jobs(deadline)
+            # The work has shown which kernels there are, so the other families need not run it.
+            for other in (each for each in families if each != runnable[0]):
+                with only_for(other):
+                    for function, shapes in list(requested.values()):
+                        compile_ahead(function, shapes)
+                _wait_for_jobs(deadline)
     finally:
         display.progress.clear()
     for fault in filter(None, compile_pool.outcomes[before:]):
         raise InputError(fault)
     return len(compile_pool.outcomes) - before, folder
+
+
+def _wait_for_jobs(deadline: Deadline) -> None:
+    while compile_pool.unfinished():
+        deadline.check()
+        time.sleep(POLL_SECONDS)

@@ -23,7 +23,9 @@ def key_for(function: Any, shapes: tuple[Shape, ...]) -> str | None:
     """The kernel's name in the cache, or None if its code must not be cached."""
     if (sources := digest_of_sources(function, shapes)) is None:
         return None
-    facts = function.__qualname__, shapes, sources, llvm.get_process_triple(), settings()
+    # On macOS the triple ends in the system's version, on which the code does not depend.
+    triple = llvm.get_process_triple().rstrip("0123456789.")
+    facts = function.__qualname__, shapes, sources, triple, settings()
     return f"{function.__name__.strip('_')}-{_digest(repr(facts).encode())}"
 
 

@@ -1,14 +1,14 @@
-"""Where a kernel's code comes from: the cache, else a worker process, else this process."""
+"""Where a kernel's code comes from: the cache, the wheel, a worker process, or this process."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from oraclesat.native.arguments import Shape
-from oraclesat.native.cache import disk
+from oraclesat.native.cache import bundle, disk
 from oraclesat.native.cache.keys import key_for
 from oraclesat.native.cache.linking import link
 from oraclesat.native.cache.lock import llvm_lock
-from oraclesat.native.cache.processors import targets
+from oraclesat.native.cache.processors import is_target_forced, targets
 from oraclesat.native.cache.waiting import use_the_wait
 from oraclesat.support.timing.deadline import (
     POLL_SECONDS,
@@ -20,6 +20,9 @@ from oraclesat.support.timing.deadline import (
 
 if TYPE_CHECKING:
     from oraclesat.native.cache.compile_pool import Job
+
+# The function and the shapes of each cacheable kernel that this process has asked for, by its key.
+requested: dict[str, tuple[Callable[..., Any], tuple[Shape, ...]]] = {}
 
 
 def address_of(
@@ -44,10 +47,14 @@ def compile_ahead(function: Callable[..., Any], shapes: tuple[Shape, ...]) -> No
 
 
 def _look_up(function: Any, shapes: tuple[Shape, ...]) -> tuple[str | None, bytes | None]:
-    """The kernel's key, unless it must not be cached, and its code, if the cache has it."""
+    """The kernel's key, unless it must not be cached, and its code, if there is any yet."""
     with llvm_lock:
-        key = key_for(function, shapes)
-        return key, disk.fetch(key, targets()) if key else None
+        if not (key := key_for(function, shapes)):
+            return None, None
+        requested[key] = function, shapes
+        code = disk.fetch(key, targets())
+        # A target is forced while the cache is filled, and that must not depend on this wheel.
+        return key, code if code or is_target_forced() else bundle.fetch(key, targets())
 
 
 def _submit(

@@ -35,6 +35,16 @@ def targets() -> list[str]:
     return _forced_targets[-1:] or _all_targets()
 
 
+def is_target_forced() -> bool:
+    return bool(_forced_targets)
+
+
+def architecture_families() -> list[str]:
+    """The families that this machine can compile for, although it may not run all their code."""
+    is_x86 = llvm.get_process_triple().startswith("x86_64")
+    return list(FAMILIES) if is_x86 else ["generic"]
+
+
 @functools.cache
 def _all_targets() -> list[str]:
     features = set()
@@ -46,7 +56,7 @@ def _all_targets() -> list[str]:
 
 @contextlib.contextmanager
 def only_for(target: str) -> Iterator[None]:
-    """Within the block, load and compile code for this one of the `targets` alone."""
+    """Within the block, load and compile code for this target alone."""
     _forced_targets.append(target)
     try:
         yield

@@ -5,7 +5,7 @@ import importlib
 
 from oraclesat.native.arguments import Shape
 from oraclesat.native.cache.keys import digest_of_sources, forget_sources
-from oraclesat.native.cache.processors import targets
+from oraclesat.native.cache.processors import architecture_families, targets
 from oraclesat.native.compiler.machine_code import object_file
 from oraclesat.native.kernel import helpers
 
@@ -27,7 +27,7 @@ class Worker:
         The sources are compared after compiling, in case they changed meanwhile.
         """
         # An emulator such as Valgrind shows another processor to the parent alone.
-        if target not in targets():
+        if target not in (*targets(), *architecture_families()):
             return None
         self._made += 1
         if self._made % _KERNELS_BETWEEN_COLLECTIONS == 0:
