@@ -25,7 +25,7 @@ check: .venv/installed-dev
 
 # The documentation site, in site/. A broken link or an undocumented public name is an error.
 docs: .venv/installed-docs
-	$(BIN)/mkdocs build --strict
+	PATH="$(CURDIR)/$(BIN):$$PATH" mkdocs build --strict
 
 # A wheel for this platform, in dist/, with the kernels for each family of processors.
 wheel: .venv/installed

@@ -75,8 +75,12 @@ def plain_file(formula: Any) -> Iterator[Path]:
         yield path
 
 
+def markdown_row(cells: Iterable[object]) -> str:
+    return "| " + " | ".join(map(str, cells)) + " |"
+
+
 def print_row(cells: Iterable[object]) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+    print(markdown_row(cells), flush=True)
 
 
 def print_heading(cells: Sequence[str]) -> None:

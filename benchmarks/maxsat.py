@@ -63,12 +63,12 @@ def known_costs(folder: Path) -> dict[str, int]:
     for table in folder.glob("*.tsv"):
         for name, *cells in csv.reader(table.read_text().splitlines(), delimiter="\t"):
             if costs := [int(cell) for cell in cells if re.fullmatch(r"-?\d+", cell)]:
-                least[_stem(name)] = min(costs)
+                least[stem_of(name)] = min(costs)
     files = files_in(folder)
-    return {str(file): least[_stem(file.name)] for file in files if _stem(file.name) in least}
+    return {str(file): least[stem_of(file.name)] for file in files if stem_of(file.name) in least}
 
 
-def _stem(name: str) -> str:
+def stem_of(name: str) -> str:
     return re.sub(r"\.(wcnf|opb)(\.\w+)?\Z", "", name)
 
 
@@ -77,7 +77,7 @@ def print_scores(standings: Standings, times: list[float]) -> None:
     print_heading([*heading, "best known"])
     for formula, *cells in rows:
         print_row(
-            [_stem(Path(formula).name), *cells, standings.least_cost(formula, as_claimed=True)]
+            [stem_of(Path(formula).name), *cells, standings.least_cost(formula, as_claimed=True)]
         )
     for seconds in times:
         print_heading([f"after {seconds:g} s", "mean score", "auto's wins", "ties", "losses"])

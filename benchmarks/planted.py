@@ -1,6 +1,6 @@
 """Whole-process seconds on generated formulas with a hidden solution.
 
-`sizes` runs each family at growing n; a solver that misses the limit is not run on larger ones.
+`headline.py` runs each of these families at growing n.
 `frontier` maps `auto` on the balanced families over n and density. `shuffled` compares a formula
 with a copy whose variables are renamed and negated, and whose clauses and literals are shuffled.
 """
@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 from common import print_heading, print_row
-from racing import add_race_options, cell, draw_panels, median_runs, race_along, solvers_of
+from racing import Curves, Solvers, add_race_options, cell, median_runs, race_along
 
 from oraclesat import Formula
 from oraclesat.formula.formula import concatenated
@@ -36,7 +36,6 @@ FAMILIES = {
     "q-hidden 4-SAT": hidden(density=14, q=0.5, width=4),
     "widths 3 and 4": mixed_widths,
 }
-MISLEADING = "komb", "q-hidden", "balanced"
 SIZES = 200, 400, 1000, 3000, 20_000, 200_000
 # By width: the q at which the literals' signs are balanced, and densities.
 BALANCED = {
@@ -45,19 +44,14 @@ BALANCED = {
 }
 
 
-def sizes(arguments: argparse.Namespace) -> None:
-    solvers, limit = solvers_of(arguments), arguments.timeout
-    panels = {
+def size_curves(solvers: Solvers, arguments: argparse.Namespace, stores: Path) -> dict[str, Curves]:
+    """By family. A solver that misses the limit is not run on larger formulas."""
+    return {
         family: race_along(
-            f"{family}: n", SIZES, lambda size, make=make: [make(size)], solvers, arguments
+            f"{family}: n", SIZES, lambda size, make=make: [make(size)], solvers, arguments, stores
         )
         for family, make in FAMILIES.items()
     }
-    if arguments.plot:
-        draw_panels(panels, limit, arguments.plot, xscale="log", xlabel="variables")
-    if arguments.strip:
-        chosen = {f"planted 3-SAT: {family}": panels[family] for family in MISLEADING}
-        draw_panels(chosen, limit, arguments.strip, xscale="log", xlabel="variables")
 
 
 def our_seconds(formula: Formula, arguments: argparse.Namespace) -> str:
@@ -89,10 +83,9 @@ def shuffled(arguments: argparse.Namespace) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parts = {part.__name__: part for part in (sizes, frontier, shuffled)}
+    parts = {part.__name__: part for part in (frontier, shuffled)}
     parser.add_argument("part", choices=parts)
     add_race_options(parser, timeout=10, seeds=3)
-    parser.add_argument("--strip", type=Path, help="for a picture of the misleading 3-SAT alone")
     arguments = parser.parse_args()
     parts[arguments.part](arguments)
 

@@ -43,14 +43,20 @@ def solvers_of(arguments: argparse.Namespace) -> dict[str, str | list[str]]:
 
 
 def median_runs(
-    formulas: Iterable[oraclesat.Formula], solvers: Solvers, arguments: argparse.Namespace
+    formulas: Iterable[oraclesat.Formula],
+    solvers: Solvers,
+    arguments: argparse.Namespace,
+    store: Path | None = None,
 ) -> dict[str, tuple[float, float]]:
-    """Each solver's median seconds, which are infinite if unsolved, and its most megabytes."""
+    """Each solver's median seconds, which are infinite if unsolved, and its most megabytes.
+
+    With a `store`, a race that was stopped resumes.
+    """
     labels = {name: own if isinstance(own, str) else name for name, own in solvers.items()}
     with tempfile.TemporaryDirectory() as folder:
         runs = oraclesat.lab.compare(
             {str(number): formula for number, formula in enumerate(formulas)},
-            Path(folder, "race.db"),
+            store or Path(folder, "race.db"),
             algorithms=[own for own in solvers.values() if isinstance(own, str)],
             solvers={name: own for name, own in solvers.items() if not isinstance(own, str)},
             timeout=arguments.timeout,
@@ -75,15 +81,20 @@ def race_along(
     formulas_at: Callable[[Any], Iterable[oraclesat.Formula]],
     solvers: Solvers,
     arguments: argparse.Namespace,
+    stores: Path | None = None,
 ) -> Curves:
-    """Print a row for each place. A solver that has missed the limit is not run at later ones."""
+    """Print a row for each place. A solver that has missed the limit is not run at later ones.
+
+    The folder `stores` keeps the results of each place.
+    """
     curves: dict[str, list[tuple[float, float]]] = {name: [] for name in solvers}
     print_heading([title, *solvers, "MB of the last"])
     for place in places:
         left = {x: solvers[x] for x, own in curves.items() if not own or own[-1][1] < math.inf}
         if not left:
             break
-        medians = median_runs(formulas_at(place), left, arguments)
+        store = stores and stores / f"{title.partition(':')[0]} {place}.db"
+        medians = median_runs(formulas_at(place), left, arguments, store)
         for name, (seconds, _) in medians.items():
             curves[name].append((place, seconds))
         cells = [cell(medians[name][0]) if name in left else "" for name in solvers]

@@ -1,40 +1,123 @@
-"""Runs every `sh` and `python` example of the docs, each page in a folder of its own."""
+"""Runs every example of the manual, each page in a folder of its own."""
 
 import contextlib
+import io
+import os
 import re
 import shlex
 import shutil
+import socket
+import subprocess
+import sys
 from pathlib import Path
 
+import psutil
 import pytest
 
+import oraclesat
+
 ROOT = Path(__file__).parent.parent
-# These compile a rule, or run experiments.
-SLOW = "api.md", "laboratory.md", "races.md"
+# These compile, train, tune, run experiments or start a cluster.
+SLOW = "README cluster constraints installing laboratory learning own-rules races tuning"
 PAGES = [
-    pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.name in SLOW))
+    pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.stem in SLOW.split()))
     for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 ]
+# The examples that take minutes run at these smaller sizes.
+REDUCED = {
+    "--vertices 300 --edges-per-vertex 2.7 --count 200": (
+        "--vertices 30 --edges-per-vertex 2.7 --count 6"
+    ),
+    "train graphs": "train graphs --epochs 1 --rounds 4",
+    "--vertices 30000": "--vertices 300",
+    'graph(300, seed) for seed in range(200)], "python.safetensors"': (
+        'graph(30, seed) for seed in range(6)], "python.safetensors", epochs=1, rounds=4'
+    ),
+    "graph(30000,": "graph(300,",
+    "--budget 600": "--budget 4",
+}
+
+
+def blocks_of(page):
+    """The language, the title and the text of each fenced block."""
+    return re.findall(r'^```(\w*)(?: title="(.*?)")?\n(.*?)^```', page.read_text(), re.M | re.S)
+
+
+def commands_of(block):
+    """The words of each command, and the file for its output if there is one."""
+    for line in block.replace("\\\n", "").splitlines():
+        command, _, output = line.partition(" > ")
+        yield shlex.split(command, comments=True), output
+
+
+@contextlib.contextmanager
+def in_background(words):
+    process = psutil.Popen([sys.executable, "-m", *words], stderr=subprocess.DEVNULL)
+    try:
+        yield
+    finally:
+        for each in [*process.children(recursive=True), process]:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                each.kill()
+        process.wait()
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return server.getsockname()[1]
 
 
 @pytest.mark.parametrize("page", PAGES)
-def test_examples_run_and_links_lead_somewhere(page, cli, tmp_path):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    text, names = page.read_text(), {}
-    with contextlib.chdir(tmp_path):
-        for language, code in re.findall(r"^```(sh|python)\n(.*?)^```", text, re.M | re.S):
-            if language == "python":
+def test_examples_run(page, cli, tmp_path):
+    # Another process of our own stands in for the outside solver.
+    stand_in = shlex.join([sys.executable, "-m", "oraclesat"])
+    changes = REDUCED | {"8786": str(free_port()), "=kissat -q": f"={stand_in}"}
+    names = {}
+    with contextlib.chdir(tmp_path), contextlib.ExitStack() as servers:
+        for language, title, code in blocks_of(page):
+            for old, new in changes.items():
+                code = code.replace(old, new)
+            if title:
+                Path(title).write_text(code)
+            elif language == "python":
                 exec(code, names)
-                continue
-            for line in code.replace("\\\n", "").splitlines():
-                command, _, output = line.partition(" > ")
-                program, *words = shlex.split(command, comments=True)
-                ran = cli(*words)
-                assert (program, ran.code in (0, 10, 20, 30)) == ("oraclesat", True), (
-                    line,
-                    ran.err,
-                )
+            for words, output in commands_of(code) if language == "sh" else ():
+                if words[-1] == "&":
+                    servers.enter_context(in_background(words[:-1]))
+                    continue
+                ran = cli(*words[1:])
+                assert words[0] == "oraclesat" and ran.code in (0, 10, 20, 30), (words, ran.err)
+                assert "Warning" not in ran.out, ran.out
                 if output:
-                    Path(output.split()[0]).write_text(ran.out)
-    for target in re.findall(r"\]\(([^)#:]+)[#)]", text):
-        assert (page.parent / target).exists(), target
+                    Path(output).write_text(ran.out)
+
+
+def test_every_other_block_is_output_or_set_up():
+    """`.ci/run` and the GitHub workflow run the targets of `make`, and those run `pip install`."""
+    workflows = [ROOT / ".ci/run", *ROOT.glob(".github/workflows/*")]
+    run_by_ci = "".join(each.read_text() for each in workflows)
+    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]:
+        for language, title, code in blocks_of(page):
+            assert language in ("sh", "python", "text", "console") or title, (page, code)
+            for (prompt, *words), _ in commands_of(code) if language == "console" else ():
+                assert prompt == "$"
+                assert words[:2] == ["pip", "install"] or " ".join(words) in run_by_ci, words
+
+
+def test_the_example_of_opb():
+    (text,) = (code for _, _, code in blocks_of(ROOT / "docs/formats.md"))
+    assert oraclesat.read_constrained(io.StringIO(text), strict=True).cost([1, -2, 3]) == 2
+
+
+@pytest.mark.slow
+def test_the_guide_to_adding_a_flip_rule(tmp_path):
+    package = tmp_path / "src/oraclesat"
+    shutil.copytree(Path(oraclesat.__file__).parent, package)
+    _, (_, path, rule), (_, _, row), (_, _, commands) = blocks_of(ROOT / "CONTRIBUTING.md")
+    (tmp_path / path).write_text(rule)
+    registry = package / "walks/rules/registry.py"
+    registry.write_text(registry.read_text().replace("\nRULES = {\n", f"\nRULES = {{\n{row}"))
+    options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(package.parent)}}
+    for words, _ in commands_of(commands):
+        printed = subprocess.check_output([sys.executable, "-m", *words], text=True, **options)
+    assert re.search(r"^best-gain +5 of 5", printed, re.M), printed

@@ -187,13 +187,14 @@ def test_a_wheel_serves_each_family_that_it_was_compiled_for(tmp_path):
     bundle.FOLDER = sys.argv[1]
     print(len(oraclesat.read(io.StringIO("p cnf 1 1\\n1 0\\n"))), "numba" in sys.modules)
     """
-    assert finished(fill, bundled := tmp_path / "bundled") == ([], [])
+    bundled, cache = tmp_path / "bundled", tmp_path / "cache"
+    assert finished(fill, bundled) == ([], [])
     files = {each.suffix[1:]: each for each in bundled.iterdir()}
     assert sorted(files) == sorted(processors.architecture_families())
     bundled.chmod(0o777)  # The package's own files may have any permissions.
     # Each damaged file passes the turn to the next family, and the last one to the compiler.
     for family in processors.targets()[1:]:
-        assert finished(use, cache := tmp_path / "cache", bundled) == (["1", "False"], [])
+        assert finished(use, cache, bundled) == (["1", "False"], [])
         assert not os.listdir(cache)
         files[family].write_bytes(files[family].read_bytes()[:-1])
     assert finished(use, cache, bundled)[0] == ["1", "False"]

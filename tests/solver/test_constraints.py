@@ -1,4 +1,4 @@
-"""Linear and XOR constraints. For a long comparison with brute force, set LINEAR_PROBLEMS."""
+"""Linear and XOR constraints. For longer comparisons, set LINEAR_PROBLEMS and HIGHS_PROBLEMS."""
 
 import os
 import pickle
@@ -144,7 +144,7 @@ def test_highs_alone_is_exact_or_claims_nothing(largest):
     """The coefficients differ by single units, and their sums are at the edge of the range."""
     proved = 0
     for stated, _, objective in objectives(
-        int(os.environ.get("LINEAR_PROBLEMS", "30")), largest=largest
+        int(os.environ.get("HIGHS_PROBLEMS", "30")), largest=largest
     ):
         optimum, result = (
             min(stated.costs().values(), default=None),

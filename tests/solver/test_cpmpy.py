@@ -1,4 +1,4 @@
-"""Against OR-Tools, through the same CPMpy models. docs/constraints.md runs CPMpy's own tests."""
+"""Against OR-Tools, through the same CPMpy models. docs/architecture.md names CPMpy's suite."""
 
 import random
 

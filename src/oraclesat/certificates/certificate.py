@@ -21,11 +21,19 @@ _MAX_BYTES = 4 << 30
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Certificate:
-    """If `holds`, Moser-Tardos under `probabilities` needs at most `expected_steps` on average.
+    """What `certify` returns. In a condition, it is true only if it holds.
 
-    If not, nothing follows about the formula: `mu` and `expected_steps` are None, and
-    `worst_clauses` has pairs of a clause's index and its load. The load is the clause's chance of
-    violation times the product of 1 + mu over its neighbours, and must stay below 1.
+    Attributes:
+        holds: Whether the local lemma's inequality holds. If not, nothing follows about the
+            formula.
+        oracle: The name of the oracle.
+        lopsided: Whether only clauses that disagree on a variable count as neighbours.
+        expected_steps: A bound on the mean steps of Moser-Tardos, or None unless it holds.
+        probabilities: The oracle's probability for each variable.
+        mu: The weight of each clause in the inequality, or None unless it holds.
+        worst_clauses: Unless it holds, pairs of a clause's index and its load. The load is the
+            clause's chance of violation times the product of 1 + mu over its neighbours, and
+            must stay below 1.
     """
 
     holds: bool

@@ -63,10 +63,12 @@ class WeightedFormula:
 
     @property
     def hard(self) -> Formula:
+        """The clauses that every solution satisfies."""
         return self._hard
 
     @property
     def soft(self) -> Formula:
+        """The clauses that a solution may violate, at the cost of their `weights`."""
         return self._soft
 
     @property
@@ -76,6 +78,7 @@ class WeightedFormula:
 
     @property
     def variable_count(self) -> int:
+        """Variables are numbered from 1 to this."""
         return self._hard.variable_count
 
     def __eq__(self, other: object) -> bool:

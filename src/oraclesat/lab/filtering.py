@@ -17,10 +17,19 @@ MAX_VARIABLES = 26
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FilterRates:
-    """The confusion matrix of the test. Its rates are shares of all assignments, and add up to 1.
+    """The confusion matrix of sample-and-test's filter. The four rates add up to 1.
 
-    `near[s]` and `far[s]` count the assignments that satisfy s clauses, and are or are not within
-    the radius of a model.
+    An assignment is near if it is within the radius of a model.
+
+    Attributes:
+        true_positive: The share of all assignments that are near and pass the test.
+        false_positive: The share that are not near, but pass.
+        true_negative: The share that are not near, and fail.
+        false_negative: The share that are near, but fail.
+        radius: The Hamming distance that was given.
+        threshold: The least number of satisfied clauses that passes.
+        near: Entry s counts the near assignments that satisfy s clauses.
+        far: Entry s counts the other assignments that satisfy s clauses.
     """
 
     true_positive: float

@@ -34,7 +34,15 @@ _OPTIONS = ["oracle", *FOR_RUNS, "progress"]
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class RunLengths:
-    """One entry per run. Where `solved` is false, the run was cut off at `steps`."""
+    """What `run_lengths` returns. Each array has one entry for each run.
+
+    Attributes:
+        steps: The steps of each run.
+        flips: The flips of each run.
+        solved: Whether each run found a model. If not, it was cut off at its `steps`.
+        algorithm: The name of the local search.
+        seed: The seed, which repeats all the runs.
+    """
 
     steps: Array
     flips: Array

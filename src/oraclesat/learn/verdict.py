@@ -25,9 +25,15 @@ _EASY_SECONDS = 0.1
 class TrainingVerdict:
     """What `train` measured on formulas that it had set aside, on one thread.
 
-    The keys are "network", which is `auto` with the network, and "auto" and "probsat" without it.
-    Seconds include inference. They are geometric means, in which an unsolved formula counts as
-    `timeout`.
+    The dictionaries have the keys "network", which is `auto` with the network, and "auto" and
+    "probsat", which run without it. As a string, the verdict is the table that the command prints.
+
+    Attributes:
+        formulas: The number of formulas that each solver was given.
+        timeout: The limit on each run, in seconds.
+        solved: The number of formulas that each solver solved.
+        seconds: The geometric mean of each solver's times, with inference. An unsolved formula
+            counts as `timeout`.
     """
 
     formulas: int

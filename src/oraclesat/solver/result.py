@@ -10,7 +10,14 @@ from oraclesat.support.arrays import Array
 
 
 class Status(enum.StrEnum):
-    """UNSATISFIABLE, and OPTIMUM for MaxSAT, come only from a complete argument."""
+    """How a search ended. Each member equals its name as a string.
+
+    Attributes:
+        SATISFIABLE: There is a model. For `maxsat`, it has not been proved the cheapest.
+        UNSATISFIABLE: A complete argument has shown that there is no model.
+        UNKNOWN: The search reached a limit, or was stopped, without an answer.
+        OPTIMUM: `maxsat` has a solution, and a complete argument that none is cheaper.
+    """
 
     SATISFIABLE = "SATISFIABLE"
     UNSATISFIABLE = "UNSATISFIABLE"
@@ -20,7 +27,20 @@ class Status(enum.StrEnum):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
-    """The answer and the statistics. True in a condition only if there is a model."""
+    """What `solve` returns. In a condition, it is true only if there is a model.
+
+    Attributes:
+        status: How the search ended.
+        algorithm: The algorithm or strategy that answered.
+        seed: The seed, which repeats the run on one thread.
+        steps: The steps of all local searches together. A step may flip no variable, or several.
+        flips: The flips of all local searches together.
+        best_unsatisfied: The number of clauses that `best_assignment` violates.
+        search_seconds: The time without reading, indexing and computing the `oracle`. Compiling
+            is left out too, unless other threads searched meanwhile.
+        statistics: Further numbers, which only some algorithms and oracles have.
+        trajectory: With the option `trajectory=N`, the violated clauses at every Nth step.
+    """
 
     status: Status
     algorithm: str
@@ -49,11 +69,21 @@ class Result:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MaxsatResult:
-    """The best solution and its statistics. True in a condition only if there is a solution."""
+    """What `maxsat` returns. In a condition, it is true only if there is a solution.
+
+    Attributes:
+        status: How the search ended.
+        cost: The cost of the best solution, or None without one.
+        lower_bound: No solution costs less than this.
+        algorithm: The strategy that found the best solution.
+        seed: The seed, which repeats the run on one thread.
+        steps: The steps of all local searches together.
+        flips: The flips of all local searches together.
+        search_seconds: The time of the search, without reading.
+    """
 
     status: Status
     cost: int | None = None
-    # No solution costs less.
     lower_bound: int | None = None
     algorithm: str
     seed: int

@@ -19,7 +19,15 @@ _Estimate = tuple[dict[str, float], Any]
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Fit:
-    """A fitted family. `distribution` is SciPy's frozen one, with `cdf`, `sf`, `ppf` and `rvs`."""
+    """A family of distributions, fitted to run lengths.
+
+    Attributes:
+        family: The name of the family.
+        parameters: The estimates, by name.
+        log_likelihood: The logarithm of the likelihood at those estimates.
+        aic: Akaike's information criterion. Of two fits, the lower one is better.
+        distribution: SciPy's frozen distribution, with `cdf`, `sf`, `ppf` and `rvs`.
+    """
 
     family: str
     parameters: dict[str, float]

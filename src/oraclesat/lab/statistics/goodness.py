@@ -21,7 +21,14 @@ _LEAST_BINS = 6
 
 @dataclass(frozen=True, kw_only=True)
 class GoodnessOfFit:
-    """A small p-value speaks against the family. `bootstrap_p` is None without rounds."""
+    """The tests of a fit. A small p-value speaks against the family.
+
+    Attributes:
+        chi_square: Pearson's statistic, on bins of equal chance.
+        degrees_of_freedom: The degrees of freedom of that statistic.
+        chi_square_p: Its p-value by the chi-square distribution.
+        bootstrap_p: Its p-value by the bootstrap, or None if there were no rounds.
+    """
 
     chi_square: float
     degrees_of_freedom: int

@@ -28,11 +28,19 @@ _PENALTY_MARGINS = 2.5
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class RestartAdvice:
-    """`gain` is the mean length without restarts over that with them, with a 95% `interval`.
+    """Whether restarts would shorten a search, and after how long they should come.
 
-    `restart` is what `solve` takes: "none", or the cutoff if the lengths are whole numbers (else
-    None). If restarts are not `useful`, the other fields describe the most promising cutoff.
-    Where the longest run is censored, "without restarts" means restarting at that limit.
+    Attributes:
+        useful: Whether the interval of the gain lies above 1.05. If not, the other fields
+            describe the most promising cutoff.
+        restart: The value for the option of `solve`: "none", or the cutoff. It is None if
+            restarts are useful but the lengths are not whole numbers.
+        cutoff: The length after which to restart.
+        gain: The mean length without restarts over that with them. If the longest run is
+            censored, "without restarts" means restarting at that limit.
+        interval: The 95% interval of the gain.
+        curve: A row for each cutoff that was tried: the cutoff, its gain, and the two edges of
+            the interval.
     """
 
     useful: bool
@@ -40,7 +48,6 @@ class RestartAdvice:
     cutoff: float
     gain: float
     interval: tuple[float, float]
-    # Rows of cutoff, gain, and the two edges of the band.
     curve: Array = field(repr=False)
 
 

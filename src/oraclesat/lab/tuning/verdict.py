@@ -23,16 +23,19 @@ _MOST_LOSS = 1.2
 class TuningVerdict:
     """What `tune` measured on the formulas that it had set aside, on one thread.
 
-    `gain` is the time of `auto` over that of the tuned plan, as a geometric mean, with its 95%
-    `interval`. It is NaN if nothing could be measured. Unless `is_tuned`, the file that was
-    written holds the default plan.
+    Attributes:
+        is_tuned: Whether the file holds a tuned plan. Otherwise it holds the default plan.
+        gain: The time of `auto` over that of the tuned plan, as a geometric mean. It is NaN if
+            nothing could be measured.
+        interval: The 95% interval of the gain.
+        formulas: The number of formulas behind the gain.
+        runs: The number of runs of each of the two plans.
     """
 
     is_tuned: bool
     gain: float = math.nan
     interval: tuple[float, float] = (0, math.inf)
     formulas: int = 0
-    # Of each of the two plans.
     runs: int = 0
 
     def __str__(self) -> str:

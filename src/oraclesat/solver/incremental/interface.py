@@ -279,6 +279,7 @@ class Solver(Unsupported):
         self._session.interrupt()
 
     def clear_interrupt(self) -> None:
+        """Let calls run again after `interrupt`."""
         self._session.clear_interrupt()
 
     def get_status(self) -> bool | None:
@@ -312,6 +313,7 @@ class Solver(Unsupported):
         return self._all_seconds
 
     def nof_vars(self) -> int:
+        """The greatest variable so far, without the hidden ones of encoded constraints."""
         return self._numbering.visible_count
 
     def nof_clauses(self) -> int:
