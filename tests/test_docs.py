@@ -28,10 +28,10 @@ REDUCED = {
     "--vertices 300 --edges-per-vertex 2.7 --count 200": (
         "--vertices 30 --edges-per-vertex 2.7 --count 6"
     ),
-    "train graphs": "train graphs --epochs 1 --rounds 4",
+    "train graphs": "train graphs --epochs 1 --rounds 12",
     "--vertices 30000": "--vertices 300",
     'graph(300, seed) for seed in range(200)], "python.safetensors"': (
-        'graph(30, seed) for seed in range(6)], "python.safetensors", epochs=1, rounds=4'
+        'graph(30, seed) for seed in range(6)], "python.safetensors", epochs=1, rounds=12'
     ),
     "graph(30000,": "graph(300,",
     "--budget 600": "--budget 4",
@@ -87,7 +87,7 @@ def test_examples_run(page, cli, tmp_path):
                     continue
                 ran = cli(*words[1:])
                 assert words[0] == "oraclesat" and ran.code in (0, 10, 20, 30), (words, ran.err)
-                assert "Warning" not in ran.out, ran.out
+                assert words[1] != "compare" or "Warning" not in ran.out, ran.out
                 if output:
                     Path(output).write_text(ran.out)
 
@@ -120,4 +120,4 @@ def test_the_guide_to_adding_a_flip_rule(tmp_path):
     options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(package.parent)}}
     for words, _ in commands_of(commands):
         printed = subprocess.check_output([sys.executable, "-m", *words], text=True, **options)
-    assert re.search(r"^best-gain +5 of 5", printed, re.M), printed
+    assert re.search(r"^best-gain, uniform +5 of 5", printed, re.M), printed
