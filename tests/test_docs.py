@@ -119,5 +119,7 @@ def test_the_guide_to_adding_a_flip_rule(tmp_path):
     registry.write_text(registry.read_text().replace("\nRULES = {\n", f"\nRULES = {{\n{row}"))
     options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(package.parent)}}
     for words, _ in commands_of(commands):
-        printed = subprocess.check_output([sys.executable, "-m", *words], text=True, **options)
+        ran = subprocess.run([sys.executable, "-m", *words], capture_output=True, **options)
+        assert ran.returncode == (10 if "--algorithm" in words else 0), ran.stderr
+        printed = ran.stdout.decode()
     assert re.search(r"^best-gain, uniform +5 of 5", printed, re.M), printed

@@ -3,11 +3,20 @@
 import io
 import itertools
 
+import numpy as np
 import pytest
 from constrained import Stated, messy
 from pysat.formula import CNFPlus, WCNFPlus
 
-from oraclesat import InputError, InputWarning, Linear, maxsat, read, read_constrained
+from oraclesat import (
+    ConstrainedFormula,
+    InputError,
+    InputWarning,
+    Linear,
+    maxsat,
+    read,
+    read_constrained,
+)
 from oraclesat.formula import parsing
 
 
@@ -123,3 +132,12 @@ def test_a_missing_last_semicolon_needs_relaxed():
         parsed("* c\n+1 x1 >= 1")
     with pytest.warns(InputWarning):
         assert costs_of(parsed("* c\n+1 x1 >= 1", relaxed=True)) == {(1,): 0}
+
+
+def test_a_block_of_literals_is_one_sum():
+    block = np.array([[1, -2], [3, 4]])
+    stated = [Linear([1, -2, 3, 4], [5, 1, 2, 3], at_most=6), Linear([1, -2, 3, 4], at_least=2)]
+    given = [Linear(block, [[5, 1], [2, 3]], at_most=6), Linear(block.T, at_least=2)]
+    assert costs_of(ConstrainedFormula(linear=given)) == Stated(4, [], [], stated, [], {}).costs()
+    with pytest.raises(InputError, match="shape"):
+        ConstrainedFormula(linear=[Linear(block, [5, 1], at_most=6)])

@@ -22,15 +22,16 @@ class Linear:
 
     `literals` are signed as in a clause, and one that is repeated counts each time. The
     `coefficients` are whole numbers of either sign, by default 1. Give `equal`, or one or both of
-    `at_least` and `at_most`.
+    `at_least` and `at_most`. The literals may be a NumPy array of any shape, and the coefficients
+    then have the same shape.
 
     >>> Linear([1, 2, 3], at_most=2).coefficients is None
     True
     >>> budget = Linear([1, 2, -3], [40, 25, 10], at_most=60)
     """
 
-    literals: Sequence[int]
-    coefficients: Sequence[int] | None = None
+    literals: Sequence[int] | Array
+    coefficients: Sequence[int] | Array | None = None
     _: dataclasses.KW_ONLY
     at_least: int | None = None
     at_most: int | None = None
@@ -122,12 +123,23 @@ def _checked_terms(constraint: object) -> tuple[list[Any], list[int]]:
     literals, coefficients = constraint.literals, constraint.coefficients
     if isinstance(literals, Mapping) or not isinstance(literals, Iterable):
         raise InputError("the literals must be a list, with the coefficients in a second list")
+    if isinstance(literals, np.ndarray) and literals.ndim > 1:
+        literals, coefficients = _flattened(literals, coefficients)
     if coefficients is None:
         return (own := list(literals)), [1] * len(own)
     refuse_unordered("literals with coefficients", literals)
     if len(own := list(literals)) != len(factors := checked_coefficients(coefficients)):
         raise InputError(f"there are {len(factors)} coefficients for {len(own)} literals")
     return own, factors
+
+
+def _flattened(literals: Array, coefficients: Any) -> tuple[list[Any], list[Any] | None]:
+    if coefficients is None:
+        return literals.ravel().tolist(), None
+    # As objects, whole numbers of any size stay exact.
+    if (block := np.array(coefficients, object)).shape != literals.shape:
+        raise InputError(f"the coefficients must have the literals' shape, {literals.shape}")
+    return literals.ravel().tolist(), block.ravel().tolist()
 
 
 def checked_coefficients(given: Iterable[int]) -> list[int]:

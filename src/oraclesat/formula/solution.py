@@ -88,8 +88,8 @@ def _model_in(text: str, name: str) -> list[int]:
     lines = [(number, line.split()) for number, line in enumerate(text.split("\n"), 1)]
     lines = [(number, words) for number, words in lines if words]
     for number, words in lines:
-        verdict = " ".join(words).upper()
-        if verdict in ("S UNSATISFIABLE", "S UNKNOWN", "UNSAT", "UNSATISFIABLE", "INDET"):
+        verdict = " ".join(words)
+        if verdict.upper() in ("S UNSATISFIABLE", "S UNKNOWN", "UNSAT", "UNSATISFIABLE", "INDET"):
             raise InputError(f"{name}, line {number}: no model; the solver said {quoted(verdict)}")
     # If there are v lines, all other lines are the solver's log.
     chosen = [(number, words[1:]) for number, words in lines if words[0] in ("v", "V")] or [
@@ -108,7 +108,8 @@ def _model_in(text: str, name: str) -> list[int]:
             if not (literal := int(word)):
                 ended = True
             elif ended:
-                raise InputError(f"{name}, line {number}: literals follow the model's final 0")
+                cause = "literals follow the model's final 0; a proof needs a DRAT checker"
+                raise InputError(f"{name}, line {number}: {cause}")
             else:
                 model.append(literal)
     return model

@@ -62,7 +62,7 @@ class TrainingVerdict:
         else:
             yield f"the network does not pay here: it takes {1 / gain:.1f} times as long as {best}"
         if self.seconds[best] < _EASY_SECONDS:
-            yield "these formulas are easy anyway, so try the network on larger ones of the family"
+            yield f"for {best} these formulas are easy anyway, so compare the two on larger ones"
 
 
 def verdict_on(

@@ -20,7 +20,7 @@ def verdicts(comparison: Comparison, unit: str = "seconds") -> Iterator[str]:
     if any(0 < pair.both < LEAST_FORMULAS for pair in own):
         yield (
             f"Note: an interval from fewer than {LEAST_FORMULAS} formulas holds for these alone, "
-            f"and needs {LEAST_RUNS} runs."
+            f"and is given only if each has at least {LEAST_RUNS} runs."
         )
     if "seconds" not in comparison.measures:
         yield "Note: this store has no seconds, and steps leave out what an oracle or a step costs."

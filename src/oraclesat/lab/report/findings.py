@@ -1,5 +1,6 @@
 """What a report says: its conclusions, tables and figures."""
 
+import collections
 import json
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeAlias
@@ -17,7 +18,7 @@ from oraclesat.lab.report.table_race import race_of
 from oraclesat.lab.statistics.analysis import analyse
 from oraclesat.lab.statistics.datasets import Dataset, datasets_of
 from oraclesat.lab.statistics.run_files import RunFile
-from oraclesat.support.errors import InputError
+from oraclesat.support.errors import InputError, quoted
 
 # The family that the bootstrap tests, its rounds, and its seed.
 TestOptions: TypeAlias = tuple[str, int, int]
@@ -71,7 +72,9 @@ def _title(formulas: int) -> str:
 
 def _of_race(experiment: Experiment) -> Findings:
     if not (standings := Standings(experiment)).formulas:
-        raise InputError("there is no formula yet on which every solver has a run")
+        counts = collections.Counter(run.solver for run in standings.runs)
+        rarest = "".join(f"; {quoted(x)} has the fewest runs" for x, _ in counts.most_common()[-1:])
+        raise InputError(f"there is no formula yet on which every solver has a run{rarest}")
     conclusions = [*tables.fault_lines(standings), *tables.score_lines(standings)]
     charts = list(race_charts(standings))
     findings = Findings(_title(len(standings.formulas)), conclusions, {}, charts, {})
