@@ -19,8 +19,9 @@ from oraclesat.strategies.walk import Walk
 # From the features and the number of threads.
 PlanMaker: TypeAlias = Callable[[Features, int], Plan]
 
-# This many optional strategies run whatever memory they need, if they are local searches.
-_FEWEST_OPTIONAL = 2
+# This many optional strategies run whatever memory they need, if they are local searches. With an
+# objective each of them takes several times as much, so only one does.
+_FEWEST_OPTIONAL, _FEWEST_WITH_OBJECTIVE = 2, 1
 # Past this, loading MiniSat takes seconds and hundreds of megabytes, which the walks may not need.
 _MOST_FIRST_LITERALS = 5_000_000
 
@@ -55,6 +56,7 @@ def named_algorithm(task: Task, threads: int) -> list[Slot]:
 def planned(plan: Plan, task: Task, threads: int, first: Slot | None = None) -> list[Slot]:
     """Each strategy is charged in advance for setting up, so that none starts before it may pay."""
     slots, runs, free_bytes, optional_count = list[Slot](), itertools.count(1), plan.memory_bytes, 0
+    fewest = _FEWEST_WITH_OBJECTIVE if task.objective else _FEWEST_OPTIONAL
     for entry, is_optional in _copies_by_priority(plan):
         if entry.strategy == FIRST_WALK:
             if first:
@@ -69,7 +71,7 @@ def planned(plan: Plan, task: Task, threads: int, first: Slot | None = None) -> 
         strategy = strategy_for(entry, task._replace(run=next(runs)), threads)
         needs = strategy.needs()
         if is_optional:
-            is_needed = optional_count < _FEWEST_OPTIONAL and not row.is_complete
+            is_needed = optional_count < fewest and not row.is_complete
             if needs.memory_bytes > free_bytes and not is_needed:
                 continue
             free_bytes, optional_count = free_bytes - needs.memory_bytes, optional_count + 1

@@ -7,7 +7,7 @@ import numpy as np
 from oraclesat.simplify.objective import Objective
 from oraclesat.strategies.maxsat.base import CostStrategy
 from oraclesat.strategies.solutions import NO_COST
-from oraclesat.strategies.strategy import Progress, Strategy, Task
+from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
 from oraclesat.strategies.walk import Walker
 from oraclesat.support.arrays import Array
 from oraclesat.walks.layouts.state import INFEASIBLE, Flipper
@@ -23,6 +23,8 @@ from oraclesat.walks.source import Source
 # takes about a fifth of that.
 _WORK_BETWEEN_CHECKS = 20
 _DEFAULT_STALL_STEPS = 10**7
+# Giving each soft clause a relaxation variable copies the formula and its index.
+_RELAXED_MEMORY_FACTOR = 2
 
 
 class CostWalk(CostStrategy, Walker):
@@ -35,6 +37,11 @@ class CostWalk(CostStrategy, Walker):
         # The least scaled cost of this run, and whether its solution is still to be published.
         self._least_cost, self._is_unpublished = INFEASIBLE, False
         self.starts_from_best = False
+
+    def needs(self) -> Needs:
+        needs, is_relaxed = super().needs(), self._rule == "undercut" and len(self.objective.soft)
+        factor = _RELAXED_MEMORY_FACTOR if is_relaxed else 1
+        return needs._replace(memory_bytes=factor * needs.memory_bytes)
 
     def progress(self) -> Progress:
         return super().progress()._replace(distance=self.task.store.rank_of(self.finder))
