@@ -8,6 +8,9 @@ import pytest
 import oraclesat
 from oraclesat.cpmpy import CPM_oraclesat
 
+# If CP-SAT catches Ctrl-C, it leaves the signal fatal for the tests that follow.
+OR_TOOLS = {"solver": "ortools", "num_workers": 1, "catch_sigint_signal": False}
+
 
 def random_model(seed):
     draw = random.Random(seed)
@@ -30,7 +33,7 @@ def test_optima_equal_those_of_or_tools():
     for seed in range(25):
         model, cost = random_model(seed)
         (model.minimize if seed % 2 else model.maximize)(cost)
-        theirs = model.solve(solver="ortools", num_workers=1) and [model.objective_value()]
+        theirs = model.solve(**OR_TOOLS) and [model.objective_value()]
         assert (model.solve(solver="oraclesat", seed=seed) and [model.objective_value()]) == theirs
         assert not theirs or all(
             each.value() for each in cp.transformations.normalize.toplevel_list(model.constraints)
