@@ -13,7 +13,9 @@ _BYTES_PER_SOFT_CLAUSE = 700
 # The objective is handed to the other searches again once RC2's work has grown by this factor.
 _REFORMULATING_FACTOR = 2
 _RECORDING_FACTOR, _LEAST_JUDGED_SLICES = 1.05, 20
-_PROSPECT_PER_CLOSED_SHARE, _LEAST_PROSPECT, _MOST_PROSPECT = 8, 0.6, 5.0
+_PROSPECT_PER_CLOSED_SHARE, _LEAST_PROSPECT, _MOST_PROSPECT = 8, 0.6, 8.0
+# The power of the stall times the ratio of bound to cost. It keeps their effect to values near 1.
+_PROOF_POWER = 5
 
 
 class Rc2(CdclCostStrategy):
@@ -22,15 +24,23 @@ class Rc2(CdclCostStrategy):
         self._search: CoreGuided | None = None
         # Its work and its bound whenever its work has grown by `_RECORDING_FACTOR`.
         self._bounds: list[tuple[int, int]] = []
+        # The best cost, and RC2's work when it first saw that cost.
+        self._best_cost, self._improved_at = task.store.cost, 0
 
     def progress(self) -> Progress:
-        """Its prospect follows the share of the gap that the later half of its work has closed."""
+        """Its prospect follows the share of the gap that the later half of its work has closed.
+
+        It is high too if the cost has long stopped falling and the bound is near, since then only
+        the proof is likely to be missing.
+        """
         if len(bounds := self._bounds) < _LEAST_JUDGED_SLICES:
             return Progress()
         (work, bound), store = bounds[-1], self.task.store
         rise = bound - bounds[bisect.bisect_left(bounds, (work // 2, 0))][1]
         prospect = _PROSPECT_PER_CLOSED_SHARE * rise / max(1, store.cost - bound)
-        return Progress(prospect=max(_LEAST_PROSPECT, min(_MOST_PROSPECT, prospect)))
+        stall = 1 - self._improved_at / self.spent
+        for_proof = _MOST_PROSPECT * (stall * bound / max(1, store.cost)) ** _PROOF_POWER
+        return Progress(prospect=min(_MOST_PROSPECT, max(_LEAST_PROSPECT, prospect, for_proof)))
 
     def needs(self) -> Needs:
         needs, objective = super().needs(), self.objective
@@ -45,6 +55,8 @@ class Rc2(CdclCostStrategy):
 
     def charge(self, work: int) -> None:
         store, search = self.task.store, self._search
+        if store.cost < self._best_cost:
+            self._best_cost, self._improved_at = store.cost, self.spent
         if search:
             store.raise_bound(search.cost)
             if (
