@@ -30,15 +30,15 @@ class Rc2(CdclCostStrategy):
     def progress(self) -> Progress:
         """Its prospect follows the share of the gap that the later half of its work has closed.
 
-        It is high too if the cost has long stopped falling and the bound is near, since then only
-        the proof is likely to be missing.
+        It is high too if the cost has long stopped falling and the bound is near and rising,
+        since then only the proof is likely to be missing.
         """
         if len(bounds := self._bounds) < _LEAST_JUDGED_SLICES:
             return Progress()
         (work, bound), store = bounds[-1], self.task.store
         rise = bound - bounds[bisect.bisect_left(bounds, (work // 2, 0))][1]
         prospect = _PROSPECT_PER_CLOSED_SHARE * rise / max(1, store.cost - bound)
-        stall = 1 - self._improved_at / self.spent
+        stall = 1 - self._improved_at / self.spent if rise else 0
         for_proof = _MOST_PROSPECT * (stall * bound / max(1, store.cost)) ** _PROOF_POWER
         return Progress(prospect=min(_MOST_PROSPECT, max(_LEAST_PROSPECT, prospect, for_proof)))
 
