@@ -8,7 +8,7 @@ from oraclesat.support.timing.deadline import Deadline
 
 
 def run(words: list[str]) -> int:
-    parser = Parser("verify", "Check a model. Exits 0 if it satisfies all that is hard, else 1.")
+    parser = Parser("verify", "Check a model. Exits 0 if every hard constraint holds, else 1.")
     parser.option(
         "file", "FILE", "CNF, KNF, CNF+, OPB, or WCNF if it is named so; - for standard input"
     )

@@ -4,7 +4,7 @@ import functools
 import hashlib
 import os
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 from oraclesat.formula.checking import has_costs
 from oraclesat.formula.constrained import ConstrainedFormula
@@ -12,13 +12,11 @@ from oraclesat.formula.dimacs import read_with_deadline
 from oraclesat.formula.formula import Formula, as_formula, formula_digest
 from oraclesat.formula.names import OPB, is_named
 from oraclesat.formula.opb_writing import opb_lines
-from oraclesat.formula.reading import read_any
+from oraclesat.formula.reading import AnyFormula, read_any
 from oraclesat.formula.wcnf import read_weighted_with_deadline
-from oraclesat.formula.weighted import WeightedFormula, as_weighted
+from oraclesat.formula.weighted import as_weighted
 from oraclesat.support.errors import InputError, printable
 from oraclesat.support.timing.deadline import Deadline
-
-AnyFormula: TypeAlias = Formula | WeightedFormula | ConstrainedFormula
 
 # Past this many literals in all, a formula from a file is read again whenever it is needed.
 _MOST_KEPT_LITERALS = 100_000_000

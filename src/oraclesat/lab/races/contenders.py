@@ -12,10 +12,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from oraclesat.formula.checking import has_costs as is_weighted
+from oraclesat.formula.checking import has_costs
 from oraclesat.formula.constrained import ConstrainedFormula
+from oraclesat.formula.reading import AnyFormula
 from oraclesat.formula.weighted import WeightedFormula, total_weight, weighted_lines
-from oraclesat.lab.formula_list import AnyFormula
 from oraclesat.portfolio.saved_plan import saved_plan
 from oraclesat.strategies.options import ABOUT, Options
 from oraclesat.support.errors import InputError, printable, quoted, require_extra
@@ -71,7 +71,7 @@ class Contender(NamedTuple):
             program = python_command("oraclesat.lab.races.with_objects")
             return [*program, str(file), str(path), str(seed)]
         words = [
-            "maxsat" if is_weighted(formula) else "solve",
+            "maxsat" if has_costs(formula) else "solve",
             str(path),
             f"--seed={seed}",
             *self.flags,
@@ -108,7 +108,7 @@ def outside_contender(name: str, command: str | Sequence[Any], is_local: bool) -
     return Contender(printable(name), command=tuple(words))
 
 
-def own_contender(label: str, oracle: str, given: Mapping[str, Any], has_costs: bool) -> Contender:
+def own_contender(label: str, oracle: str, given: Mapping[str, Any], only_auto: bool) -> Contender:
     """`given` has arguments of `solve`. They are checked here, before any run."""
     given = {"threads": 1} | {
         name: value
@@ -119,7 +119,7 @@ def own_contender(label: str, oracle: str, given: Mapping[str, Any], has_costs: 
         raise InputError(f"{quoted(label)} cannot have a {name} of its own in a race")
     options = Options.of(given)
     for name in given.keys() - {"oracle", "max_steps", "threads", "complete", "plan"}:
-        if has_costs:
+        if only_auto:
             raise InputError(
                 f"{quoted(label)}: weighted and OPB formulas take auto alone, with no {name}"
             )

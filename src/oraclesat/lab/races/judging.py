@@ -5,8 +5,8 @@ import signal
 
 from oraclesat.formula.checking import check_model, has_costs, read_answer
 from oraclesat.formula.formula import Formula
+from oraclesat.formula.reading import AnyFormula
 from oraclesat.lab.experiments.endings import Ending, Outcome
-from oraclesat.lab.formula_list import AnyFormula
 from oraclesat.lab.races.supervisor import Observation
 from oraclesat.support.errors import InputError, printable
 

@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from oraclesat.formula.checking import has_costs
+from oraclesat.formula.reading import AnyFormula
 from oraclesat.lab.experiments.endings import ANSWERS
 from oraclesat.lab.experiments.store import NO_COUNT, Case, Rows
-from oraclesat.lab.formula_list import AnyFormula
 from oraclesat.lab.races.contenders import Contender, python_command
 from oraclesat.lab.races.judging import judged
 from oraclesat.lab.races.supervisor import Command, Observation

@@ -6,7 +6,7 @@ import time
 from typing import NamedTuple
 
 from oraclesat.formula.formula import Formula
-from oraclesat.lab.formula_list import AnyFormula
+from oraclesat.formula.reading import AnyFormula
 from oraclesat.portfolio.default_plan import default_plan
 from oraclesat.portfolio.features import Features
 from oraclesat.portfolio.plan import Entry, Plan

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from oraclesat.formula.reading import AnyFormula
 from oraclesat.lab.experiments.execution import duration
-from oraclesat.lab.formula_list import AnyFormula
 from oraclesat.lab.statistics.restarts import restart_advice
 from oraclesat.lab.tuning.candidates import CADICAL, RC2, first_candidates, varied
 from oraclesat.lab.tuning.replay import Replay, drawn, fitted_shares

@@ -317,7 +317,7 @@ class Solver(Unsupported):
         return self._numbering.visible_count
 
     def nof_clauses(self) -> int:
-        """The clauses and at-most constraints that were added."""
+        """The clauses, at-most constraints and XOR constraints that were added."""
         return len(self._session.formula) - self._session.constraints.hidden_clauses
 
 

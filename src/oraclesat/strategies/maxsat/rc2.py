@@ -14,7 +14,8 @@ _BYTES_PER_SOFT_CLAUSE = 700
 _REFORMULATING_FACTOR = 2
 _RECORDING_FACTOR, _LEAST_JUDGED_SLICES = 1.05, 20
 _PROSPECT_PER_CLOSED_SHARE, _LEAST_PROSPECT, _MOST_PROSPECT = 8, 0.6, 8.0
-# The power of the stall times the ratio of bound to cost. It keeps their effect to values near 1.
+# RC2 is favoured by (the share of its work since the cost last fell) * (bound / cost), to this
+# power. A high power leaves the shares alone until both are near 1.
 _PROOF_POWER = 5
 
 
