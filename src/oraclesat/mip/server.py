@@ -86,6 +86,8 @@ class Server:
     def load(self, program: Program) -> None:
         self._program, self._relaxed = program, _Loaded(program, False, presolve="off")
         self._iterations_per_callback = float(_ITERATIONS_PER_CALLBACK)
+        # That of the relaxation's optimum, from which every dive starts.
+        self._basis: highspy.HighsBasis | None = None
 
     def relax(self, most_work: int) -> tuple[Relaxation | None, int]:
         """Go on with the linear relaxation. None if it is not yet solved. Also gives the work."""
@@ -122,7 +124,7 @@ class Server:
             work += relaxed.run()
             return bool(relaxed.status() == _STATUS.kOptimal)
 
-        if hasattr(self, "_basis"):
+        if self._basis is not None:
             highs.setBasis(self._basis)
         is_feasible = solve_with(np.arange(count), 0, 1)
         while is_feasible and work < most_work:

@@ -105,7 +105,7 @@ class Pipeline:
                 oracle = store.problem.start if objective.constraints else None
                 task = self._task(scheduler, guide_for(oracle, objective.reduction.formula))
                 task = task._replace(reduction=objective.reduction, objective=objective)
-                self._follow_plan(scheduler, task)
+                self._follow_plan(scheduler, task, lowers_cost=True)
 
     def _decide_clauses(self, scheduler: Scheduler, task: Task) -> None:
         problem = self.store.problem
@@ -122,9 +122,11 @@ class Pipeline:
         guide = Guide(task.guide.name, None if known is None else simplified.projected(known))
         self._follow_plan(scheduler, task._replace(reduction=simplified, guide=guide), first)
 
-    def _follow_plan(self, scheduler: Scheduler, task: Task, first: Slot | None = None) -> None:
+    def _follow_plan(
+        self, scheduler: Scheduler, task: Task, first: Slot | None = None, lowers_cost: bool = False
+    ) -> None:
         scheduler.check()
-        features = measure(task.reduction.clauses(), task.objective, len(self.schedulers) > 1)
+        features = measure(task.reduction.clauses(), task.objective, lowers_cost)
         plan = self._make_plan(features, self._threads)
         if task.store.problem.network and not task.objective:
             plan = with_network(plan)

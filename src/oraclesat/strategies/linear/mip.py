@@ -1,12 +1,13 @@
 """HiGHS as a strategy: the linear relaxation, dives, neighbourhoods, and the whole program."""
 
 import contextlib
+import functools
 from collections.abc import Iterator
 
 import numpy as np
 
 from oraclesat.formula.formula import Formula
-from oraclesat.formula.index import index_clauses
+from oraclesat.formula.index import Clauses, index_clauses
 from oraclesat.mip.program import Program
 from oraclesat.mip.results import Outcome, Relaxation
 from oraclesat.mip.solver import STARTING_WORK, MipSolver
@@ -150,15 +151,18 @@ class Mip(CostStrategy):
         if not kind.endswith("region") or not len(candidates):
             is_freed: Array = self._generator.permutation(len(candidates)) < count
             return is_freed
-        if not hasattr(self, "_rows"):
-            program = self._program
-            terms = Formula._trusted(program.columns + 1, program.offsets, len(program.costs))
-            self._rows = index_clauses(terms)
         variables, generator = candidates + 1, self._generator
         first = int(generator.choice(variables))
         return grown_region(self._rows, first, variables, count, True, generator, bool).take(
             variables
         )
+
+    @functools.cached_property
+    def _rows(self) -> Clauses:
+        """The variables of each row as a clause, along which regions grow."""
+        program = self._program
+        terms = Formula._trusted(program.columns + 1, program.offsets, len(program.costs))
+        return index_clauses(terms)
 
 
 def strategies(tasks: list[Task]) -> list[Strategy]:
