@@ -37,6 +37,12 @@ def outcomes(results):
     return dict(zip(results.runs["algorithm"], results.runs["status"], strict=True))
 
 
+def test_a_changed_command_is_shown_where_it_differs(tmp_path):
+    compare({"a": SAT}, tmp_path / "db", solvers={"peer": solver(HONEST, "--old")}, timeout=60)
+    with pytest.raises(InputError, match=r"commands of peer '\.\.\..*--old', not '\.\.\..*--new'"):
+        compare({"a": SAT}, tmp_path / "db", solvers={"peer": solver(HONEST, "--new")}, timeout=60)
+
+
 def test_each_way_to_fail_is_told_apart(tmp_path):
     programs = {
         "satisfiable": [HONEST, "print('v 1 -2 3 0'); os.abort()"],

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import oraclesat
-from oraclesat.support.errors import InputError, quoted
+from oraclesat.support.errors import InputError, printable, quoted
 from oraclesat.support.files.compression import check_name
 from oraclesat.support.files.output import PathLike
 from oraclesat.support.files.text import name_of
@@ -24,6 +24,7 @@ RACE = "race"
 NO_COUNT = -1
 _APPLICATION_ID = int.from_bytes(b"OSAT")
 _LEAST_PAGE_BYTES = 512
+_CONTEXT_CHARACTERS = 15
 _SCHEMA = [
     "CREATE TABLE experiment (options TEXT NOT NULL, package_version TEXT NOT NULL)",
     # Seeds are text, since they may not fit SQLite's signed integers.
@@ -130,12 +131,11 @@ class Store:
         if (stored := self.options()) is None:
             return
         given = json.loads(json.dumps({**options, "version": stored["version"]}))
-        for name in [*given, *stored]:
-            if stored.get(name) != given.get(name):
-                raise InputError(
-                    f"{self._name} holds an experiment with {name} {quoted(stored.get(name))}, "
-                    f"not {quoted(given.get(name))}; repeat its options, or choose another store"
-                )
+        if difference := _first_difference(stored, given):
+            raise InputError(
+                f"{self._name} holds an experiment with {difference}; "
+                "repeat its options, or choose another store"
+            )
 
     def begin(self, options: Mapping[str, Any]) -> None:
         with self._connection:
@@ -203,3 +203,19 @@ def open_store(path: PathLike, create: bool = False) -> Iterator[Store]:
             yield store
     except (sqlite3.Error, UnicodeDecodeError) as error:
         raise InputError(f"{name}: {error}") from None
+
+
+def _first_difference(stored: Mapping[str, Any], given: Mapping[str, Any]) -> str | None:
+    """An option with its stored and its given value, each shown from near where they differ."""
+    for name in [*given, *stored]:
+        old, new = stored.get(name), given.get(name)
+        if old == new:
+            continue
+        if isinstance(old, dict) and isinstance(new, dict):
+            return f"{printable(name)} of {_first_difference(old, new) or 'other names'}"
+        texts = [str(old), str(new)]
+        shared = len(os.path.commonprefix(texts))  # noqa: RUF071 (the texts are not paths)
+        if (start := shared - _CONTEXT_CHARACTERS) > 3:
+            texts = [f"...{text[start:]}" for text in texts]
+        return f"{printable(name)} {quoted(texts[0])}, not {quoted(texts[1])}"
+    return None
