@@ -29,6 +29,7 @@ def random_model(seed):
     return cp.Model(draw.sample(constraints, 4)), cost
 
 
+@pytest.mark.slow
 def test_optima_equal_those_of_or_tools():
     for seed in range(25):
         model, cost = random_model(seed)

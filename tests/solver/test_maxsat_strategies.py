@@ -44,6 +44,7 @@ def test_elimination_keeps_the_frozen_variables_values():
     assert eliminated > 500
 
 
+@pytest.mark.slow
 def test_the_eliminated_objective_has_the_same_optimum():
     for costs, objective in objectives(60):
         own = objective.eliminated
