@@ -48,7 +48,7 @@ def headline(races: Mapping[str, Standings]) -> str:
         [
             _set_name(title, race),
             "mean score" if race.weighted else "solved",
-            f"**{_result(race, _OURS)}**",
+            _result(race, _OURS),
             ", ".join(f"{peer} {_result(race, peer)}" for peer in _peers(race)),
         ]
         for title, race in races.items()
@@ -121,7 +121,9 @@ def by_size(families: Mapping[str, Curves]) -> str:
 
 
 def _peers(race: Standings) -> list[str]:
-    return [each for each in race.solvers if each != _OURS]
+    """The best peer comes first."""
+    peers = (each for each in race.solvers if each != _OURS)
+    return sorted(peers, key=lambda each: -float(_result(race, each)))
 
 
 def _set_name(title: str, race: Standings) -> str:

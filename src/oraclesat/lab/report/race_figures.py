@@ -78,11 +78,14 @@ def _scatter_plot(standings: Standings, first: str, second: str, name: str) -> C
 def score_chart(standings: Standings) -> Chart:
     figure, axes = new_axes(xscale="log", xlabel=standings.unit, ylabel="1 - mean score")
     times = np.geomspace(_earliest(standings), standings.limit, 150).tolist()
+    least = 1.0
     for solver in standings.solvers:
         excess = [1 - standings.score(solver, True, seconds) for seconds in times]
         axes.plot(times, excess, **_style(standings, solver))
+        least = min(least, *excess)
     axes.set_yscale("symlog", linthresh=1e-3)
-    axes.set_ylim(-1e-4, 1.3)
+    # The axis starts at the power of ten below the best curve, or just below a perfect score.
+    axes.set_ylim(10 ** np.floor(np.log10(0.9 * least)) if least > 2e-3 else -1e-4, 1.3)
     add_labels(axes)
     caption = "The excess cost against time, from the costs that the solvers announced."
     return Chart("score", caption, figure)
