@@ -24,6 +24,7 @@ RACE = "race"
 NO_COUNT = -1
 _APPLICATION_ID = int.from_bytes(b"OSAT")
 _LEAST_PAGE_BYTES = 512
+# An error shows this many equal characters before the place where two values of an option differ.
 _CONTEXT_CHARACTERS = 15
 _SCHEMA = [
     "CREATE TABLE experiment (options TEXT NOT NULL, package_version TEXT NOT NULL)",
