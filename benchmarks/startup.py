@@ -55,7 +55,10 @@ def from_source(folder: Path) -> None:
 
 
 def from_wheel(program: Path, folder: Path) -> None:
-    """Each search ends after fixed steps, which are enough for every strategy to start."""
+    """Medians over pairs of runs, of which the first has an empty cache.
+
+    Each search ends after fixed steps, which are enough for every strategy to start.
+    """
     encoded(roster, seed=1).write(weighted := folder / "roster.wcnf")
     triples, points = steiner_triples(4), range(1, 3**4 + 1)
     rows = [oraclesat.Linear(points, at_most=70)]
@@ -63,10 +66,15 @@ def from_wheel(program: Path, folder: Path) -> None:
     cover.write(linear := folder / "cover.opb")
     print_heading(["file", "first run, s", "second run, s", "kernels compiled"])
     for path, limit in [(HARD, []), *((x, ["--max-steps=3e5"]) for x in (weighted, linear))]:
-        with tempfile.TemporaryDirectory() as cache:
-            command = [program, path, "--seed=1", "--threads=1", *limit]
-            times = [f"{seconds_of(command, cache):.2f}" for _ in range(2)]
-            print_row([path.suffix[1:].upper(), *times, len(os.listdir(cache))])
+        command = [program, path, "--seed=1", "--threads=1", *limit]
+        first, second, compiled = [], [], 0
+        for _ in range(11):
+            with tempfile.TemporaryDirectory() as cache:
+                first.append(seconds_of(command, cache))
+                second.append(seconds_of(command, cache))
+                compiled += len(os.listdir(cache))
+        times = [f"{statistics.median(each):.2f}" for each in (first, second)]
+        print_row([path.suffix[1:].upper(), *times, compiled])
 
 
 def main() -> None:
