@@ -2,6 +2,11 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4
 
+# pip would compile every module of every library to bytecode, which doubles its time. Python
+# compiles only the modules that are imported, and must be allowed to keep the result.
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --editable
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test test-all check docs wheel
 
 # The solver exits with 10 when it finds a model.
@@ -10,12 +15,12 @@ run: .venv/installed
 	@grep -v '^v' .venv/hard.out
 	$(BIN)/oraclesat verify examples/hard.cnf .venv/hard.out
 
-# The quick tests, which cover every package.
+# The quick tests, which cover every package. They compile the kernels that they need.
 test: .venv/installed-dev
-	$(BIN)/oraclesat compile
-	$(PYTEST) -m "not slow"
+	$(PYTEST) --keep-compilers -m "not slow"
 
 test-all: test
+	$(BIN)/oraclesat compile
 	$(PYTEST) -m slow
 
 check: .venv/installed-dev
@@ -37,13 +42,13 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+	$(INSTALL) .
 	touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(INSTALL) '.[dev]'
 	touch $@ .venv/installed
 
 .venv/installed-docs: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[docs]'
+	$(INSTALL) '.[docs]'
 	touch $@ .venv/installed

@@ -1,5 +1,6 @@
+import contextlib
+import gc
 import logging
-import os
 import signal
 import sys
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from hypothesis import HealthCheck, settings
 
 import oraclesat
 from oraclesat.cli.main import main
+from oraclesat.native.cache.compile_pool import compile_pool
 from oraclesat.support.timing.deadline import Deadline
 
 settings.register_profile(
@@ -45,12 +47,32 @@ class Ran(NamedTuple):
         return literals
 
 
-@pytest.fixture(scope="session", autouse="NUMBA_BOUNDSCHECK" in os.environ)
-def lasting_compilers():
-    """With an empty cache, a new compiling process for each test would double the time."""
-    with pytest.MonkeyPatch.context() as patch, Deadline():
-        patch.setattr("oraclesat.native.cache.compile_pool._IDLE_SECONDS", 600)
+def pytest_addoption(parser):
+    about = "keep the compiling processes between tests, which is faster with an empty cache"
+    parser.addoption("--keep-compilers", action="store_true", help=about)
+
+
+def pytest_collection_finish():
+    # Otherwise the garbage collector spends about 10 s on the objects of the imported libraries.
+    gc.freeze()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def kept_compilers(request):
+    with pytest.MonkeyPatch.context() as patch, contextlib.ExitStack() as stack:
+        if request.config.getoption("--keep-compilers"):
+            patch.setattr("oraclesat.native.cache.compile_pool._IDLE_SECONDS", 600)
+            # The processes stop when the outermost deadline is left.
+            stack.enter_context(Deadline())
         yield
+
+
+@pytest.fixture(autouse=True)
+def no_compiling_between_tests():
+    """A kernel that is stored in the background would meet the patches of the next test."""
+    yield
+    for job in compile_pool.unfinished():
+        job.done.wait()
 
 
 @pytest.fixture

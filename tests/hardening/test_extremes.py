@@ -72,6 +72,7 @@ def test_huge_headers_and_variables(tmp_path, text, cause):
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "probsat", "yalsat", "ddfw", "moser-tardos"])
+@pytest.mark.slow
 def test_a_clause_of_100000_literals(algorithm):
     wide = list(range(1, 100_001))
     clauses = [wide, *([-variable] for variable in wide[:300])]

@@ -35,6 +35,7 @@ def alarm(request):
     signal.signal(signal.SIGUSR1, before)
 
 
+@pytest.mark.slow
 def test_a_handlers_exception_passes_the_wait_for_cadical(alarm, monkeypatch):
     monkeypatch.setattr("oraclesat.support.processes.child.next_of", alarm)
     with pytest.raises(TimeoutError):

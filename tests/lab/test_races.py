@@ -43,6 +43,7 @@ def test_a_changed_command_is_shown_where_it_differs(tmp_path):
         compare({"a": SAT}, tmp_path / "db", solvers={"peer": solver(HONEST, "--new")}, timeout=60)
 
 
+@pytest.mark.slow
 def test_each_way_to_fail_is_told_apart(tmp_path):
     programs = {
         "satisfiable": [HONEST, "print('v 1 -2 3 0'); os.abort()"],

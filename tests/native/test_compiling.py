@@ -116,6 +116,7 @@ def test_later_walks_are_prefetched_while_one_is_waited_for(monkeypatch):
     assert all(walks[1:])
 
 
+@pytest.mark.slow
 def test_precompiling_asks_for_every_kernel(monkeypatch):
     asked, bind = set(), kernel.Kernel.bind
     monkeypatch.setattr(kernel.Kernel, "prefetch", lambda self, *_: asked.add(self))
@@ -135,7 +136,7 @@ def test_precompiling_asks_for_every_kernel(monkeypatch):
 
 @pytest.mark.slow
 def test_after_compile_nothing_compiles():
-    """On formulas of many shapes. `make test` has filled this cache, or else this does."""
+    """On formulas of many shapes. `make test-all` has filled this cache, or else this does."""
     script = """
     import itertools, sys, numpy as np, oraclesat
     from oraclesat.generators.uniform import generate

@@ -104,6 +104,7 @@ def test_a_seed_repeats_on_one_thread():
 
 
 @pytest.mark.parametrize("odd", [[], [[5], [1, 2, 3, 4], list(range(100, 200))]])
+@pytest.mark.slow
 def test_surveys_answer_a_large_random_formula(odd):
     clauses = [*generate(variables=30_000, density=4.15, seed=1), *odd]
     result = oraclesat.solve(clauses, seed=1, threads=1)

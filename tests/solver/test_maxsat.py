@@ -163,6 +163,7 @@ def test_a_start_or_an_oracle_is_the_first_solution():
     assert maxsat([[1, 2], [2, 3], [-3]], start=[-1, -2, 3], max_steps=0).model == [-1, -2, 3]
 
 
+@pytest.mark.slow
 def test_ctrl_c_returns_the_best_and_leaves_no_thread():
     before, seen = threading.active_count(), []
 

@@ -24,6 +24,7 @@ def oldest(clause):
     return chosen
 
 
+@pytest.mark.slow
 def test_what_a_rule_sees():
     result = oraclesat.solve([[-1, 2], [-1, 2, 2], [1]], inspecting, oracle=[1, 0])
     assert (result.model, result.steps, result.algorithm) == ([1, 2], 1, "inspecting")
@@ -83,6 +84,7 @@ def test_a_rule_sees_its_globals_and_closure_as_they_are_now(monkeypatch):
     assert chosen_by(rule) == 1
 
 
+@pytest.mark.slow
 def test_a_sweep_over_parameters_compiles_once(caplog):
     def rule(clause, place, table=(0, 1, 2), *, noise=0.0):
         return 2 if clause.random() < noise else table[place]

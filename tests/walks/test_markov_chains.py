@@ -155,6 +155,7 @@ def test_a_correlated_oracle():
     assert_mean(clauses, "moser-tardos", expected, runs=5000, oracle=Chain(), threads=1)
 
 
+@pytest.mark.slow
 def test_a_flip_rule():
     def fewest_breaks_of_two(clause):
         one, other = int(clause.random() * clause.width), int(clause.random() * clause.width)

@@ -98,6 +98,7 @@ def check(clauses, variable_count, seed, layout="breaks", variables=None):
 
 @pytest.mark.parametrize("layout", ["counts", "breaks", "one-pass", "direct", "planes"])
 @given(clauses=clause_lists(most_clauses=60), seed=strategies.integers(0, 2**32))
+@pytest.mark.slow
 def test_mixed_formulas(layout, clauses, seed):
     check(clauses, 7, seed, layout)
 
@@ -121,6 +122,7 @@ def test_planes_over_several_vectors(clause_count):
 
 
 @pytest.mark.parametrize(("width", "word_bytes"), [(127, 4), (128, 8), (300, 8)])
+@pytest.mark.slow
 def test_wide_clauses(width, word_bytes):
     clauses = [list(range(1, width + 1)), *random_clauses(1, width, 20, (1, 2, width))]
     assert check(clauses, width, 1).words.itemsize == word_bytes
@@ -148,6 +150,7 @@ def test_walks_share_the_tables_of_an_index_for_as_long_as_it_lives():
     assert blocks() is None
 
 
+@pytest.mark.slow
 def test_a_wide_word_that_overflows_into_its_sign_is_not_taken_for_violated():
     # With half of them true, these variables sum to more than 2^31.
     variables = list(range(2**24, 2**24 + 380))

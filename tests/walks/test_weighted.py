@@ -202,6 +202,7 @@ def breakout(clause):
     return clause.flip_nothing()
 
 
+@pytest.mark.slow
 def test_a_users_rule_sees_scores_and_changes_weights():
     smoothings = 0
     for step in steps_of(breakout, 600):
