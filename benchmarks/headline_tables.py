@@ -123,15 +123,19 @@ def by_size(families: Mapping[str, Curves]) -> str:
 def _peers(race: Standings) -> list[str]:
     """The best peer comes first."""
     peers = (each for each in race.solvers if each != _OURS)
-    return sorted(peers, key=lambda each: -float(_result(race, each)))
+    return sorted(peers, key=lambda each: -_measure(race, each))
 
 
 def _set_name(title: str, race: Standings) -> str:
     return f"{title} ({len(race.formulas)}), {race.limit:g} s"
 
 
+def _measure(race: Standings, solver: str) -> float:
+    return race.score(solver, True) if race.weighted else race.solved(solver)
+
+
 def _result(race: Standings, solver: str) -> str:
-    return f"{race.score(solver, True):.3f}" if race.weighted else str(race.solved(solver))
+    return format(_measure(race, solver), ".3f" if race.weighted else "d")
 
 
 def _seconds(race: Standings, solver: str, formula: str) -> float:
