@@ -1,4 +1,3 @@
-import contextlib
 import gc
 import logging
 import signal
@@ -10,7 +9,7 @@ from hypothesis import HealthCheck, settings
 
 import oraclesat
 from oraclesat.cli.main import main
-from oraclesat.native.cache.compile_pool import compile_pool
+from oraclesat.native.cache.filling import _wait_for_jobs
 from oraclesat.support.timing.deadline import Deadline
 
 settings.register_profile(
@@ -59,20 +58,20 @@ def pytest_collection_finish():
 
 @pytest.fixture(scope="session", autouse=True)
 def kept_compilers(request):
-    with pytest.MonkeyPatch.context() as patch, contextlib.ExitStack() as stack:
-        if request.config.getoption("--keep-compilers"):
-            patch.setattr("oraclesat.native.cache.compile_pool._IDLE_SECONDS", 600)
-            # The processes stop when the outermost deadline is left.
-            stack.enter_context(Deadline())
+    if not request.config.getoption("--keep-compilers"):
+        yield
+        return
+    # The compiling processes stop when they are idle, or when the outermost deadline is left.
+    with pytest.MonkeyPatch.context() as patch, Deadline():
+        patch.setattr("oraclesat.native.cache.compile_pool._IDLE_SECONDS", 600)
         yield
 
 
 @pytest.fixture(autouse=True)
 def no_compiling_between_tests():
-    """A kernel that is stored in the background would meet the patches of the next test."""
+    """A thread that still compiles would call what the next test patches, such as `os.fsync`."""
     yield
-    for job in compile_pool.unfinished():
-        job.done.wait()
+    _wait_for_jobs(Deadline())
 
 
 @pytest.fixture

@@ -37,6 +37,7 @@ def alarm(request):
 
 @pytest.mark.slow
 def test_a_handlers_exception_passes_the_wait_for_cadical(alarm, monkeypatch):
+    """It needs a full kernel cache, since the compiling threads call `next_of` too."""
     monkeypatch.setattr("oraclesat.support.processes.child.next_of", alarm)
     with pytest.raises(TimeoutError):
         oraclesat.solve(pigeonhole(10), threads=1, max_steps=10**9)

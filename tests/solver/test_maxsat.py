@@ -165,6 +165,7 @@ def test_a_start_or_an_oracle_is_the_first_solution():
 
 @pytest.mark.slow
 def test_ctrl_c_returns_the_best_and_leaves_no_thread():
+    """It is no quick test, since `--keep-compilers` may add a thread to the count."""
     before, seen = threading.active_count(), []
 
     def interrupt(result):
