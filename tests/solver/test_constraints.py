@@ -25,7 +25,7 @@ from oraclesat import (
 )
 from oraclesat.cdcl.encodings import encoded
 from oraclesat.formula.formula import Formula
-from oraclesat.mip.program import MOST_TRUSTED_SUM, Program
+from oraclesat.mip.program import Program
 from oraclesat.portfolio.default_plan import default_plan
 from oraclesat.portfolio.plan import Entry, Plan
 from oraclesat.simplify.linear import normalised
@@ -139,37 +139,57 @@ def run_alone(name, formula):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("largest", [50, MOST_TRUSTED_SUM, 10**12])
+@pytest.mark.parametrize("largest", [50, 10**6, 10**12])
 def test_highs_alone_is_exact_or_claims_nothing(largest):
-    """The coefficients differ by single units, and their sums are at the edge of the range."""
+    """The coefficients differ by single units, which floating point may not tell apart."""
     proved = 0
-    for stated, _, objective in objectives(
-        int(os.environ.get("HIGHS_PROBLEMS", "30")), largest=largest
-    ):
-        optimum, result = (
-            min(stated.costs().values(), default=None),
-            run_alone("highs", stated.formula()),
-        )
+    for stated, _, _ in objectives(int(os.environ.get("HIGHS_PROBLEMS", "30")), largest=largest):
+        optimum = min(stated.costs().values(), default=None)
+        result = run_alone("highs", stated.formula())
         if result.status == "UNSATISFIABLE":
             assert optimum is None
         elif result:
             assert result.lower_bound <= optimum <= result.cost
         proved += result.status in ("OPTIMUM", "UNSATISFIABLE")
-        if Program.of(objective.relaxed).is_in_trusted_range() and not stated.xors:
-            assert result.status in ("OPTIMUM", "UNSATISFIABLE")
     assert proved
 
 
-def test_the_trusted_range_ends_where_it_is_stated():
-    def is_trusted(row, cost):
-        linear = [Linear([1, 2, 3], [row - 7, 3, 4], equal=7)]
-        formula = ConstrainedFormula(linear=linear, objective={1: cost - 1, 2: -1})
-        return Program.of(
-            constrained_problem(formula, True).objective(Deadline())
-        ).is_in_trusted_range()
+@pytest.mark.slow
+def test_a_problem_that_highs_presolves_wrongly_is_not_refuted():
+    """The presolve of HiGHS 1.16.1 calls these rows infeasible."""
+    variables = range(1, 9)
+    linear = [
+        Linear(variables, [1, -1, 0, -1, -1, 1, 1, 0], at_least=1),
+        Linear(variables, [0, 1, 0, 1, 0, 1, -1, -1], at_least=1),
+        Linear(variables, [1, -1, 0, -1, -1, 1, -1, 0], at_most=0),
+        Linear(variables, [1, -1, -1, 1, -1, -1, -1, 1], equal=-2),
+        Linear(variables, [1, 0, 1, -1, 1, 0, 0, 1], equal=2),
+    ]
+    assert len(Stated(8, [], [], linear, [], {}).costs()) == 1
+    # Planted equations keep the dives and the neighbourhoods from finding a solution first.
+    draw = random.Random(1)
+    for _ in range(12):
+        own, weights = draw.sample(range(9, 129), 40), [draw.randint(1, 99) for _ in range(40)]
+        total = sum(weight for x, weight in zip(own, weights, strict=True) if x % 2)
+        linear.append(Linear(own, weights, equal=total))
+    assert run_alone("highs", ConstrainedFormula(linear=linear)).status != "UNSATISFIABLE"
 
-    assert is_trusted(10**6, 10**6)
-    assert not is_trusted(10**6 + 1, 5) and not is_trusted(50, 10**6 + 1)
+
+@pytest.mark.slow
+def test_a_checked_ray_refutes_pigeonholes():
+    sits = np.arange(1, 31 * 30 + 1).reshape(31, 30)
+    linear = [Linear(hole, at_most=1) for hole in sits.T]
+    assert run_alone("highs", ConstrainedFormula(sits, linear)).status == "UNSATISFIABLE"
+
+
+def test_no_multipliers_refute_a_problem_with_a_solution():
+    generator = np.random.default_rng(1)
+    refuted = {True: 0, False: 0}
+    for stated, _, objective in objectives(400, largest=3):
+        program = Program.of(objective.relaxed)
+        rays = generator.normal(size=(20, len(program.least)))
+        refuted[bool(stated.costs())] += any(map(program.is_refuted_by, rays))
+    assert refuted[False] and not refuted[True]
 
 
 def market_split(seed, rows, count):

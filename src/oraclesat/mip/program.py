@@ -10,12 +10,6 @@ from oraclesat.formula.linear import Rows, row_totals
 from oraclesat.simplify.objective import Objective
 from oraclesat.support.arrays import Array
 
-# HiGHS takes a value within this distance of 0 or 1 as whole, and a row as holding within it.
-TOLERANCE = 1e-7
-# HiGHS's verdicts are believed only if no row's coefficients, and not the costs, sum to more than
-# this without their signs. Its tolerances then add up to at most a tenth of a unit.
-MOST_TRUSTED_SUM = 1_000_000
-
 
 class Program(NamedTuple):
     """Minimise `constant + costs @ x`, where row i says `least[i] <= a[i] @ x <= most[i]`.
@@ -68,11 +62,6 @@ class Program(NamedTuple):
         lowest = row_totals(np.minimum(self.coefficients, 0), self.offsets)
         return lowest, row_totals(np.maximum(self.coefficients, 0), self.offsets)
 
-    def is_in_trusted_range(self) -> bool:
-        lowest, highest = self.sum_ranges()
-        largest = max(int((highest - lowest).max(initial=0)), int(np.abs(self.costs).sum()))
-        return largest <= MOST_TRUSTED_SUM
-
     def restricted(self, is_free: Array, values: Array) -> "Program":
         """The program over the free variables, with the others at these values."""
         is_kept, ones = is_free[self.columns], values & ~is_free
@@ -90,6 +79,11 @@ class Program(NamedTuple):
         return Program(
             self.costs, self.constant, offsets, *entries, self.least[binds], self.most[binds]
         )
+
+    def is_refuted_by(self, ray: Array) -> bool:
+        """Whether these multipliers combine the rows into one that no values satisfy (Farkas)."""
+        without_costs = self._replace(costs=np.zeros_like(self.costs), constant=0)
+        return without_costs.bound_from(ray) > 0
 
     def bound_from(self, duals: Array) -> int:
         """A lower bound on the cost, which holds for any multipliers of the rows.

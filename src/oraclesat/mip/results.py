@@ -11,16 +11,16 @@ class Relaxation(NamedTuple):
     values: Array
     # For each variable, by how much the cost rises at least for each unit that the value rises.
     reduced_costs: Array
-    # Recomputed exactly.
+    # These two are recomputed in exact arithmetic, from HiGHS's multipliers of the rows.
     lower_bound: int
+    is_infeasible: bool = False
 
 
-class Outcome(NamedTuple):
+class Attempt(NamedTuple):
+    """A dive, or a search by branch and bound. It proves nothing, since HiGHS may be wrong."""
+
     # Values that satisfy every row in exact arithmetic.
     values: Array | None
     work: int
     # Whether the search ended before its limit.
     is_finished: bool = False
-    # These are about the whole program, and are set only within the trusted range of numbers.
-    is_optimal: bool = False
-    is_infeasible: bool = False

@@ -9,17 +9,19 @@ from typing import Any
 import highspy
 import numpy as np
 
-from oraclesat.mip.program import TOLERANCE, Program
-from oraclesat.mip.results import Outcome, Relaxation
+from oraclesat.mip.program import Program
+from oraclesat.mip.results import Attempt, Relaxation
 from oraclesat.support.arrays import Array
 
 _STATUS = highspy.HighsModelStatus
+# HiGHS takes a value within this distance of 0 or 1 as whole, and a row as holding within it.
+_TOLERANCE = 1e-7
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
-    "mip_feasibility_tolerance": TOLERANCE,
+    "mip_feasibility_tolerance": _TOLERANCE,
     # Nothing can cut these short: the heuristics that solve programs of their own, which the
     # caller's neighbourhoods replace, and much strong branching.
     "mip_heuristic_run_rins": False,
@@ -36,6 +38,8 @@ _MOST_BITS = 20
 _SIMPLEX_WORK, _BRANCHING_WORK, _CALLBACK_WORK = (200_000, 20), (2_000_000, 2000), (100_000, 25)
 # The iterations between two callbacks, until they have been measured.
 _ITERATIONS_PER_CALLBACK = 20
+# A ray is scaled to this greatest entry, so that rounding it to fractions loses nothing.
+_RAY_SIZE = 2.0**40
 # A dive fixes this share of the fractional variables at a time.
 _DIVING_SHARE = 0.03
 
@@ -73,6 +77,16 @@ class _Loaded:
     def status(self) -> Any:
         return self.highs.getModelStatus()
 
+    def is_refuted(self) -> bool:
+        """Whether HiGHS has a ray of infeasibility that passes the exact check."""
+        if self.status() != _STATUS.kInfeasible:
+            return False
+        _, has_ray, ray = self.highs.getDualRay()
+        if not has_ray or not np.any(ray):
+            return False
+        multipliers = ray * self.row_scales
+        return self.program.is_refuted_by(multipliers * (_RAY_SIZE / np.abs(multipliers).max()))
+
     def values(self) -> Array:
         return np.array(self.highs.getSolution().col_value)
 
@@ -98,16 +112,15 @@ class Server:
         if relaxed.status() == _STATUS.kIterationLimit:
             return None, work
         if relaxed.status() != _STATUS.kOptimal:
-            return Relaxation(
-                np.full(len(program.costs), 0.5), np.zeros(len(program.costs)), 0
-            ), work
+            count = len(program.costs)
+            return Relaxation(np.full(count, 0.5), np.zeros(count), 0, relaxed.is_refuted()), work
         solution, self._basis = relaxed.highs.getSolution(), relaxed.highs.getBasis()
         duals = np.array(solution.row_dual) * relaxed.row_scales / relaxed.cost_scale
         reduced_costs = np.array(solution.col_dual) / relaxed.cost_scale
         bound = program.bound_from(duals)
         return Relaxation(relaxed.values().clip(0, 1), reduced_costs, bound), work
 
-    def dive(self, seed: int, most_work: int) -> Outcome:
+    def dive(self, seed: int, most_work: int) -> Attempt:
         """Round up some large fractional values and solve the relaxation again, until none is left.
 
         If that makes it infeasible, half as many are tried, and at last the other value of one.
@@ -129,9 +142,9 @@ class Server:
         is_feasible = solve_with(np.arange(count), 0, 1)
         while is_feasible and work < most_work:
             values = relaxed.values()
-            fractional = np.flatnonzero(np.abs(values - 0.5) < 0.5 - 10 * TOLERANCE)
+            fractional = np.flatnonzero(np.abs(values - 0.5) < 0.5 - 10 * _TOLERANCE)
             if not len(fractional):
-                return Outcome(self._checked(values > 0.5), work)
+                return Attempt(self._checked(values > 0.5), work)
             noisy = values[fractional] + 0.2 * generator.random(len(fractional))
             chosen = fractional[np.argsort(-noisy)[: 1 + int(_DIVING_SHARE * len(fractional))]]
             while not (is_feasible := solve_with(chosen, 1, 1)) and len(chosen) > 1:
@@ -139,16 +152,16 @@ class Server:
                 bounds = np.zeros(len(released)), np.ones(len(released))
                 highs.changeColsBounds(len(released), released.astype(np.int32), *bounds)
             is_feasible = is_feasible or solve_with(chosen, 0, 0)
-        return Outcome(None, work)
+        return Attempt(None, work)
 
     def _checked(self, values: Array) -> Array | None:
         return values if self._program.holds_for(values) else None
 
-    def solve(self, is_free: Array, values: Array, seed: int, most_work: int) -> Outcome:
+    def solve(self, is_free: Array, values: Array, seed: int, most_work: int) -> Attempt:
         """Branch and bound over the free variables, from these values if they are feasible."""
-        program, is_whole = self._program.restricted(is_free, values), bool(is_free.all())
+        program = self._program.restricted(is_free, values)
         if not len(program.costs):
-            return Outcome(self._checked(values), _SIMPLEX_WORK[0], is_finished=True)
+            return Attempt(self._checked(values), _SIMPLEX_WORK[0], is_finished=True)
         is_wide = len(program.columns) > _MOST_PROBED_WIDTH * len(program.least)
         loaded = _Loaded(
             program, True, random_seed=seed, presolve_rule_off=_PROBING_RULES * is_wide
@@ -176,19 +189,4 @@ class Server:
         if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
             (found := values.copy())[is_free] = loaded.values() > 0.5
             found = self._checked(found)
-        is_trusted = is_whole and self._program.is_in_trusted_range()
-        is_optimal = is_trusted and status == _STATUS.kOptimal
-        # The exact cost of the rounded values must be the one that HiGHS has proved.
-        gap = (
-            np.inf
-            if found is None
-            else program.cost(found[is_free]) - program.constant - info.mip_dual_bound
-        )
-        is_optimal = is_optimal and abs(gap) < 0.5
-        return Outcome(
-            found,
-            work,
-            is_finished=status in (_STATUS.kOptimal, _STATUS.kInfeasible),
-            is_optimal=is_optimal,
-            is_infeasible=is_trusted and status == _STATUS.kInfeasible,
-        )
+        return Attempt(found, work, is_finished=status in (_STATUS.kOptimal, _STATUS.kInfeasible))

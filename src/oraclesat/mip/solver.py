@@ -4,7 +4,7 @@ from collections.abc import Generator
 from typing import Any
 
 from oraclesat.mip.program import Program
-from oraclesat.mip.results import Outcome, Relaxation
+from oraclesat.mip.results import Attempt, Relaxation
 from oraclesat.support.arrays import Array
 from oraclesat.support.processes.child import Child
 from oraclesat.support.timing.deadline import Deadline
@@ -36,13 +36,13 @@ class MipSolver:
             yield work
         return found
 
-    def dive(self, seed: int, most_work: int) -> Outcome:
-        outcome: Outcome = self._call("dive", seed, most_work)
-        return outcome
+    def dive(self, seed: int, most_work: int) -> Attempt:
+        attempt: Attempt = self._call("dive", seed, most_work)
+        return attempt
 
-    def solve(self, is_free: Array, values: Array, seed: int, most_work: int) -> Outcome:
-        outcome: Outcome = self._call("solve", is_free, values, seed, most_work)
-        return outcome
+    def solve(self, is_free: Array, values: Array, seed: int, most_work: int) -> Attempt:
+        attempt: Attempt = self._call("solve", is_free, values, seed, most_work)
+        return attempt
 
     def close(self) -> None:
         self._child.close()

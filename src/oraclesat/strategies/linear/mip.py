@@ -9,7 +9,7 @@ import numpy as np
 from oraclesat.formula.formula import Formula
 from oraclesat.formula.index import Clauses, index_clauses
 from oraclesat.mip.program import Program
-from oraclesat.mip.results import Outcome, Relaxation
+from oraclesat.mip.results import Attempt, Relaxation
 from oraclesat.mip.solver import STARTING_WORK, MipSolver
 from oraclesat.strategies.maxsat.base import CostStrategy
 from oraclesat.strategies.maxsat.kinds import Kinds
@@ -67,6 +67,9 @@ class Mip(CostStrategy):
     def _search(self) -> Iterator[int]:
         store, count = self.task.store, len(self._program.costs)
         relaxation = yield from self._solver.relaxation()
+        if relaxation.is_infeasible:
+            store.refute(self.finder, lambda _: ())
+            return
         store.relaxed_values = relaxation.values[: self.objective.soft.variable_count]
         self._raise_bound(relaxation.lower_bound)
         whole_work = max(_FIRST_WHOLE_WORK, _WHOLE_FACTOR * self._work)
@@ -81,14 +84,14 @@ class Mip(CostStrategy):
                 self._judge(relaxation)
             # A long call keeps the other strategies waiting, so part of it is paid in advance.
             yield (paid := whole_work // 8)
-            outcome = self._solver.solve(
+            attempt = self._solver.solve(
                 np.ones(count, bool), self._start(relaxation), self._seed(), whole_work
             )
             self._has_searched_whole = True
-            yield max(0, self._take(outcome) - paid)
-            if outcome.is_finished:
+            yield max(0, self._take(attempt) - paid)
+            if attempt.is_finished:
                 return
-            whole_work = 2 * max(whole_work, outcome.work)
+            whole_work = 2 * max(whole_work, attempt.work)
             neighbourhood_work = _NEIGHBOURHOOD_FACTOR * whole_work
 
     def _seed(self) -> int:
@@ -113,17 +116,12 @@ class Mip(CostStrategy):
         if not self.objective.shift:
             self.task.store.raise_bound(self.objective.constant + bound)
 
-    def _take(self, outcome: Outcome) -> int:
-        """Give what HiGHS has found to the store, and return its work."""
-        store, values, constraints = self.task.store, outcome.values, self.objective.constraints
-        if outcome.is_infeasible and store.values is None:
-            store.refute(self.finder, lambda _: ())
-        if values is not None:
-            if not (constraints and len(constraints.violated_xors(values))):
-                self.publish(values)
-            if outcome.is_optimal:
-                self._raise_bound(self._program.cost(values))
-        return outcome.work
+    def _take(self, attempt: Attempt) -> int:
+        """Give the solution that HiGHS has found to the store, and return its work."""
+        values, constraints = attempt.values, self.objective.constraints
+        if values is not None and not (constraints and len(constraints.violated_xors(values))):
+            self.publish(values)
+        return attempt.work
 
     def _search_neighbourhood(self, relaxation: Relaxation) -> int:
         values, store = self._start(relaxation), self.task.store
@@ -141,9 +139,9 @@ class Mip(CostStrategy):
             is_free = np.ones(len(values), bool)
             is_free[candidates] = self._freed(candidates, kind.count_of(len(candidates)), kind.name)
         most_work = max(_NEIGHBOURHOOD_WORK, self._work // 30)
-        work = self._take(outcome := self._solver.solve(is_free, values, self._seed(), most_work))
+        work = self._take(attempt := self._solver.solve(is_free, values, self._seed(), most_work))
         self._kinds.note(
-            kind, outcome.is_finished and work < 2 * most_work, work, cost - store.cost
+            kind, attempt.is_finished and work < 2 * most_work, work, cost - store.cost
         )
         return work
 
