@@ -136,11 +136,31 @@ def test_minisats_result_file(cli, cnf_file, tmp_path, clauses, options, code, t
         assert held.read() == text
 
 
-@pytest.mark.parametrize("content", [b"c a\n\n p cnf 1 1\n1 0\n", b"-1 2 0", b"h 1 0\n", b"c a"])
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"c a\n\n p cnf 1 1\n1 0\n",
+        b"h 1 0\n",
+        b"c a",
+        b"* #variable= 1 #constraint= 1\n+1 x1 >= 1 ;\n",
+        b'{"format": "oraclesat plan", "version": 1}',
+        b"SAT solvers that I have tried\n",
+        b"day 1\n",
+    ],
+)
 @pytest.mark.parametrize(
     "pack", [bytes, gzip.compress, lambda text: text.decode().encode("utf-16")]
 )
-def test_a_result_never_replaces_a_formula(cli, cnf_file, tmp_path, content, pack):
-    (tmp_path / "other").write_bytes(before := pack(content))
-    assert "looks like a formula" in cli(cnf_file([[1]]), tmp_path / "other").error()
-    assert (tmp_path / "other").read_bytes() == before
+@pytest.mark.parametrize("name", ["other", "proof.txt"])
+def test_a_second_word_replaces_no_other_file(cli, cnf_file, tmp_path, content, pack, name):
+    (tmp_path / name).write_bytes(before := pack(content))
+    assert "is not replaced" in cli(cnf_file([[1], [-1]]), tmp_path / name).error()
+    assert (tmp_path / name).read_bytes() == before
+
+
+@pytest.mark.parametrize("earlier", [b"1 2 0\nd 1 2 0\n0\n", b"a\x02\x04\0a\0"])
+def test_a_proof_replaces_an_earlier_one_and_a_result_does_not(cli, cnf_file, tmp_path, earlier):
+    for name, code in [("out.drat", 20), ("out", 1)]:
+        (tmp_path / name).write_bytes(earlier)
+        assert cli(cnf_file([[1], [-1]]), tmp_path / name).code == code
+        assert ((tmp_path / name).read_bytes() == earlier) == (code == 1)

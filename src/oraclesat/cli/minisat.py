@@ -1,13 +1,9 @@
 """MiniSat's result file, for programs that call a solver as `SOLVER IN OUT`."""
 
-import contextlib
 import os
-import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from oraclesat.cli.options import check_output
-from oraclesat.support.errors import InputError
 from oraclesat.support.files.compression import SUFFIXES
 from oraclesat.support.files.output import compressed_output
 
@@ -15,29 +11,7 @@ if TYPE_CHECKING:
     from oraclesat.solver.result import Result
 
 _VERDICTS = {"SATISFIABLE": b"SAT\n", "UNSATISFIABLE": b"UNSAT\n", "UNKNOWN": b"INDET\n"}
-_NON_COMMENT_LINE = re.compile(rb"^[ \t]*([^cC\s].*)", re.MULTILINE)
-_FORMULA_LINE = re.compile(rb"[pPhx]\s|[-+]?[0-9]")
 _BLOCK_LITERALS = 1 << 16
-
-
-def check_result_file(path: str, *inputs: str | None) -> None:
-    """Refuse to replace a formula, as `oraclesat *.cnf` would if it matched two files."""
-    check_output(path, *inputs, stream=False)
-    if os.path.isfile(path) and os.path.getsize(path) and _may_be_a_formula(path):
-        raise InputError(f"{path}: looks like a formula, so it is not replaced by the result")
-
-
-def _may_be_a_formula(path: str) -> bool:
-    from oraclesat.support.files.text import text_chunks
-
-    with contextlib.suppress(InputError), contextlib.closing(text_chunks(path)) as chunks:
-        text = b""
-        for chunk in chunks:
-            # Of an unfinished comment, only its start matters.
-            text = text.rpartition(b"\n")[2].lstrip()[:1] + chunk
-            if line := _NON_COMMENT_LINE.search(text):
-                return bool(_FORMULA_LINE.match(line[1] + b"\n"))
-    return True
 
 
 def write_result_file(result: "Result", path: str) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from oraclesat.cli.extension import add_extension_options, extension_options
-from oraclesat.cli.minisat import check_result_file, write_result_file
+from oraclesat.cli.minisat import write_result_file
 from oraclesat.cli.minisat_options import add_minisat_options, apply_minisat_options
 from oraclesat.cli.options import (
     Parser,
@@ -21,6 +21,7 @@ from oraclesat.cli.options import (
 )
 from oraclesat.cli.printing import emit, explainer, statistics_lines
 from oraclesat.cli.proof_names import check_proof_name, is_proof_name
+from oraclesat.cli.replacing import DRAT_PROOF, MINISAT_RESULT, check_replaceable
 from oraclesat.cli.searching import searching, tell_fresh_seed
 from oraclesat.strategies.options import ABOUT, Options
 from oraclesat.strategies.registry import ALGORITHMS
@@ -79,10 +80,14 @@ def _parse(words: list[str]) -> argparse.Namespace:
 def _take_second_word(arguments: argparse.Namespace, parser: Parser) -> None:
     word = arguments.second
     if is_proof_name(word):
+        if word != arguments.proof:
+            check_replaceable(word, DRAT_PROOF)
         set_once(arguments, "proof", word, "proof files")
         return
     if not _NUMBER.fullmatch(word):
-        check_result_file(word, arguments.file, arguments.oracle, arguments.pool, arguments.plan)
+        inputs = arguments.file, arguments.oracle, arguments.pool, arguments.plan
+        check_output(word, *inputs, stream=False)
+        check_replaceable(word, MINISAT_RESULT)
         arguments.result_file = word
         return
     try:
