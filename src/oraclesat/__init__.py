@@ -64,7 +64,7 @@ if TYPE_CHECKING:
     from oraclesat.support.errors import InputError, InputWarning
     from oraclesat.walks.rules.view import ViolatedClause
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "Cadical103",
