@@ -11,6 +11,7 @@ import oraclesat
 from oraclesat.cli.main import main
 from oraclesat.native.cache.filling import _wait_for_jobs
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.scope import work_scope
 
 settings.register_profile(
     "seeded",
@@ -61,8 +62,8 @@ def kept_compilers(request):
     if not request.config.getoption("--keep-compilers"):
         yield
         return
-    # The compiling processes stop when they are idle, or when the outermost deadline is left.
-    with pytest.MonkeyPatch.context() as patch, Deadline():
+    # The compiling processes stop when they are idle, or when the outermost scope is left.
+    with pytest.MonkeyPatch.context() as patch, work_scope(Deadline()):
         patch.setattr("oraclesat.native.cache.compile_pool._IDLE_SECONDS", 600)
         yield
 

@@ -176,7 +176,10 @@ def test_the_progress_line_can_be_turned_off(monkeypatch, progress):
     drawn = []
     monkeypatch.setattr("oraclesat.support.timing.progress.stderr_is_terminal", lambda: True)
     monkeypatch.setattr("oraclesat.support.timing.progress._FIRST_DELAY_SECONDS", 0)
-    monkeypatch.setattr("oraclesat.support.timing.progress._draw", drawn.append)
+    monkeypatch.setattr("oraclesat.support.timing.progress._REDRAW_SECONDS", 0.001)
+    monkeypatch.setattr(
+        "oraclesat.support.timing.progress._Line._draw", lambda _, text: drawn.append(text)
+    )
     assert not Solver(bootstrap_with=pigeonhole(7), progress=progress).solve()
     assert bool(drawn) == progress
 

@@ -12,7 +12,7 @@ from oraclesat.formula.formula import Formula
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.formula.linear import row_totals
 from oraclesat.support.processes.host import reraise_if_from_handler
-from oraclesat.support.timing.deadline import Deadline, check_entered
+from oraclesat.support.timing.deadline import EnteredDeadlines, check_entered
 
 # One call of PySAT's encoders cannot be stopped. If it would make more than about this many
 # clauses, which takes some tens of milliseconds, the encoding runs in a child process.
@@ -44,16 +44,13 @@ def encoded(constraints: Constraints, variable_count: int) -> Formula:
 
         with contextlib.closing(Child(__name__, "Encoder")) as child:
             try:
-                formula: Formula = child.call("encode", (constraints, variable_count), _Entered())
+                formula: Formula = child.call(
+                    "encode", (constraints, variable_count), EnteredDeadlines()
+                )
                 return formula
             except ChildProcessError as error:
                 reraise_if_from_handler(error)
     return Encoder().encode(constraints, variable_count)
-
-
-class _Entered(Deadline):
-    def check(self, describe: object = None) -> None:
-        check_entered()
 
 
 class Encoder:

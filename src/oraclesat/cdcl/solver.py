@@ -18,6 +18,7 @@ from oraclesat.formula.growing import GrowingFormula
 from oraclesat.support.arrays import Array
 from oraclesat.support.processes.host import notify, reraise_if_from_handler
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.progress import show_progress
 
 # A back end that cannot be interrupted stays in this process up to this many literals and
 # variables, and until one call has done this much work, which is about what a child costs to start.
@@ -121,7 +122,8 @@ class CdclSolver:
     def run(self, deadline: Deadline, most_work: float = math.inf) -> bool | None:
         """Advance until the call is over, or has done this much work in all."""
         while not self.is_over() and self.work < most_work:
-            deadline.check(lambda: f"CDCL: {self.counts().conflicts:,} conflicts")
+            show_progress(f"CDCL: {self.counts().conflicts:,} conflicts")
+            deadline.check()
             self.advance(deadline, is_alone=most_work == math.inf)
         return self.verdict
 
@@ -166,7 +168,8 @@ class CdclSolver:
         while self._loaded_clauses < clauses:
             end = min(clauses, self._loaded_clauses + _PIECE_CLAUSES)
             if deadline and end < clauses:
-                deadline.check(lambda: f"loading: {self._loaded_clauses:,} clauses")
+                show_progress(f"loading: {self._loaded_clauses:,} clauses")
+                deadline.check()
             if self._takes_text:
                 transport.call("add_dimacs", (lines_of(*self._arrays(end)), variables), deadline)
             else:

@@ -13,7 +13,8 @@ from oraclesat.support.containers import refuse_unordered
 from oraclesat.support.errors import InputError
 from oraclesat.support.files.output import PathLike, compressed_output
 from oraclesat.support.files.text import Readable, name_of, read_text
-from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.progress import describing
+from oraclesat.support.timing.scope import long_work
 
 FORMAT, FORMAT_VERSION = "oraclesat certificate", 1
 _MAX_BYTES = 4 << 30
@@ -64,10 +65,8 @@ class Certificate:
             fault = "it does not have one probability for each variable"
         else:
             numbers = self.probabilities.tolist(), self.mu.tolist(), self.expected_steps
-            with Deadline(progress=True) as deadline:
-                fault = first_fault(
-                    formula, *numbers, self.lopsided, lambda: deadline.check(lambda: "checking")
-                )
+            with long_work() as deadline, describing(lambda: "checking"):
+                fault = first_fault(formula, *numbers, self.lopsided, deadline.check)
         if fault:
             raise InputError(f"the certificate is not valid: {fault}")
 

@@ -11,7 +11,7 @@ from oraclesat.formula.index import index_clauses, per_given_clause
 from oraclesat.oracles.given import OracleLike, guide_for
 from oraclesat.oracles.lemma_weights import least_weights
 from oraclesat.support.errors import InputError
-from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.scope import long_work
 
 _WORST_CLAUSES = 10
 
@@ -32,7 +32,7 @@ def certify(
     guide = guide_for(oracle, formula)
     if not guide.is_product:
         raise InputError("the local lemma needs independent variables, not an oracle with sample()")
-    with Deadline(progress=True) as deadline:
+    with long_work() as deadline:
         clauses = index_clauses(formula)
         probabilities = guide.probabilities(clauses, deadline)
         mu, loads = least_weights(clauses, probabilities, bool(lopsided), deadline)

@@ -10,6 +10,7 @@ from oraclesat.formula.formula import Formula, clause_lines
 from oraclesat.support.files.output import compressed_output
 from oraclesat.support.processes.host import reraise_if_from_handler
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.progress import show_progress
 
 _COPIED_BYTES = 1 << 20
 
@@ -50,7 +51,8 @@ class Proof:
 
         with compressed_output(self._path) as stream:
             for piece in pieces():
-                deadline.check(lambda: f"writing the proof: {written >> 20:,} MB")  # noqa: B023
+                show_progress(f"writing the proof: {written >> 20:,} MB")
+                deadline.check()
                 stream.write(piece)
                 written += len(piece)
             if not self._is_ended:

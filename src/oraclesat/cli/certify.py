@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from oraclesat.cli.options import Parser, UsageError, check_output, read_formula
 from oraclesat.cli.printing import emit, tell
 from oraclesat.support.errors import printable
-from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.scope import long_work
 
 if TYPE_CHECKING:
     from oraclesat import Certificate, Formula
@@ -30,7 +30,7 @@ def run(words: list[str]) -> int:
 
     from oraclesat import Certificate, certify
 
-    with Deadline(progress=True) as deadline:
+    with long_work() as deadline:
         formula = read_formula(arguments, deadline)
     if arguments.check is not None:
         certificate = Certificate.read(arguments.check, formula)

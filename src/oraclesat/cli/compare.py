@@ -5,12 +5,12 @@ import re
 
 from oraclesat.cli.experiment import add_experiment_options, experiment_options
 from oraclesat.cli.options import Parser, UsageError, strictness
-from oraclesat.cli.printing import emit, warning_printer
+from oraclesat.cli.printing import emit, warn
 from oraclesat.formula.folders import formula_files
 from oraclesat.oracles.registry import NAMES
 from oraclesat.strategies.registry import ALGORITHMS
 from oraclesat.support.errors import quoted
-from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.scope import long_work
 
 
 def _split_names(words: list[str]) -> list[str]:
@@ -67,9 +67,9 @@ def run(words: list[str]) -> int:
         arguments.memory,
     ).checked()
     store, runs, client = (options.pop(name) for name in ("store", "runs", "client"))
-    with Deadline(progress=True) as deadline:
+    with long_work() as deadline:
         files = map(str, formula_files(arguments.files, lineup.need_a_race()))
-        formulas = listed_files(files, warning_printer(deadline), deadline, strictness(arguments))
+        formulas = listed_files(files, warn, deadline, strictness(arguments))
         results = run_comparison(formulas, store, lineup, runs, options, client, deadline)
     emit([f"{results}\n"])
     return 0

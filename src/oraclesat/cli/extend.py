@@ -4,7 +4,7 @@ import oraclesat
 from oraclesat.cli.extension import add_extension_options, extension_options
 from oraclesat.cli.options import Parser, check_output, checking_usage, read_formula
 from oraclesat.cli.printing import emit
-from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.scope import long_work
 
 
 def run(words: list[str]) -> int:
@@ -20,7 +20,7 @@ def run(words: list[str]) -> int:
     from oraclesat.simplify.implied.pool import Pool, checked_extension
     from oraclesat.support.seeds import choose_seed
 
-    with Deadline(progress=True) as deadline:
+    with long_work() as deadline:
         options = extension_options(arguments, deadline)
         with checking_usage():
             extension, seed = checked_extension(options), choose_seed(arguments.seed)

@@ -9,10 +9,9 @@ from oraclesat.cli.experiment import (
     checked_test_options,
 )
 from oraclesat.cli.options import Parser, UsageError
-from oraclesat.cli.printing import emit, tell, warning_printer
+from oraclesat.cli.printing import emit, tell, warn
 from oraclesat.support.errors import InputError, printable, quoted
 from oraclesat.support.tables import aligned
-from oraclesat.support.timing.deadline import Deadline
 
 _MAX_DATASETS = 50
 
@@ -34,7 +33,7 @@ def run(words: list[str]) -> int:
     from oraclesat.lab.statistics.run_files import RunFile
 
     if not is_store(arguments.source):
-        reading = arguments.column, arguments.decimal, limit, warning_printer(Deadline())
+        reading = arguments.column, arguments.decimal, limit, warn
         datasets = RunFile(arguments.source, *reading).datasets()
     elif limit or arguments.decimal:
         raise UsageError("--limit and --decimal are for a table, not a store")

@@ -7,7 +7,8 @@ from oraclesat.cli.options import Parser, UsageError, check_output, checking_usa
 from oraclesat.cli.printing import emit
 from oraclesat.generators.registry import FAMILIES
 from oraclesat.support.errors import one_of, whole_number
-from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.progress import show_progress
+from oraclesat.support.timing.scope import long_work
 
 
 def _parse(name: str, words: list[str]) -> dict[str, Any]:
@@ -47,11 +48,12 @@ def run(words: list[str]) -> int:
     from oraclesat.lab.instances import draw_instance
     from oraclesat.support.seeds import choose_seed, derived_seed
 
-    with checking_usage(), Deadline(progress=True) as deadline:
+    with checking_usage(), long_work() as deadline:
         seed = choose_seed(options.pop("seed"))
         if count is not None:
             for done in range(whole_number("count", count, 1, 10**6)):
-                deadline.check(lambda: f"generating: {done:,} of {count:,}")  # noqa: B023
+                show_progress(f"generating: {done:,} of {count:,}")
+                deadline.check()
                 own_seed = derived_seed(seed, 1, done)
                 formula, comments = draw_instance(name, options, own_seed, satisfiable, deadline)
                 Path(output).mkdir(parents=True, exist_ok=True)

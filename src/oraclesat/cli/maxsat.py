@@ -40,7 +40,7 @@ def run(words: list[str]) -> int:
     if arguments.file == arguments.start == "-":
         raise UsageError("only one of the two files can be standard input")
     with checking_usage():
-        deadline = Deadline(arguments.timeout, progress=not arguments.quiet)
+        deadline = Deadline(arguments.timeout)
         options = Options.of(
             {name: getattr(arguments, name) for name in _FLAGS}, client=arguments.scheduler
         )
@@ -60,7 +60,6 @@ def run(words: list[str]) -> int:
             return formula, read_answer(arguments.start, formula).model
 
     def announce(result: "MaxsatResult") -> None:
-        deadline.progress.clear()
         if opb is None or opb._has_objective:
             emit([f"o {result.cost}\n"])
 
@@ -69,7 +68,7 @@ def run(words: list[str]) -> int:
 
         on_improvement, explain = (
             None if arguments.json else announce,
-            explainer(arguments, deadline),
+            explainer(arguments),
         )
         result = run_maxsat(
             read, options, deadline, on_improvement, None, explain, arguments.target

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from oraclesat.cli.printing import warning_printer
+from oraclesat.cli.printing import warn
 from oraclesat.strategies.options import ABOUT
 from oraclesat.strategies.registry import ALGORITHMS, Algorithm
 from oraclesat.support.errors import InputError
@@ -157,9 +157,7 @@ def read_formula(
 ) -> "Formula":
     from oraclesat.formula.dimacs import read_with_deadline
 
-    return read_with_deadline(
-        file or arguments.file, *strictness(arguments), warning_printer(deadline), deadline
-    )
+    return read_with_deadline(file or arguments.file, *strictness(arguments), warn, deadline)
 
 
 def read_any_formula(
@@ -168,7 +166,6 @@ def read_any_formula(
     """With `is_weighted` it is never a plain `Formula`, and without it never a weighted one."""
     from oraclesat.formula.reading import read_any
 
-    warn = warning_printer(deadline)
     return read_any(arguments.file, is_weighted, *strictness(arguments), warn, deadline)
 
 

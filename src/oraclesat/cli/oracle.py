@@ -3,7 +3,7 @@
 from oraclesat.cli.options import Parser, UsageError, check_output, read_formula
 from oraclesat.cli.printing import emit, tell
 from oraclesat.support.files.output import compressed_output
-from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.scope import long_work
 
 
 def run(words: list[str]) -> int:
@@ -24,7 +24,7 @@ def run(words: list[str]) -> int:
     from oraclesat.oracles.given import guide_for
     from oraclesat.oracles.vector import probability_text, write_probabilities
 
-    with Deadline(progress=True) as deadline:
+    with long_work() as deadline:
         formula = read_formula(arguments, deadline)
         oracle = guide_for(arguments.oracle, formula)
         probabilities = oracle.probabilities(index_clauses(formula), deadline)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from oraclesat.support.errors import printable
 from oraclesat.support.processes.host import ignoring, stderr_may_fail
 from oraclesat.support.processes.system import has_lost_its_reader, is_broken_pipe
-from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.progress import progress_hidden
 
 # The streams on which `emit` met a broken pipe. They now lead to the null device.
 _broken_streams: list[object] = []
@@ -20,9 +20,10 @@ def emit(pieces: Iterable[str | bytes]) -> None:
     if sys.stdout is None:
         return
     try:
-        for piece in pieces:
-            sys.stdout.buffer.write(piece.encode() if isinstance(piece, str) else piece)
-        sys.stdout.flush()
+        with progress_hidden():
+            for piece in pieces:
+                sys.stdout.buffer.write(piece.encode() if isinstance(piece, str) else piece)
+            sys.stdout.flush()
     except OSError as error:
         # Otherwise Python would fail again, loudly, when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -52,31 +53,23 @@ def statistics_lines(statistics: Mapping[str, object]) -> Iterator[str]:
             yield f"c {name} {value:.3f}\n" if isinstance(value, float) else f"c {name} {value}\n"
 
 
-def explainer(arguments: argparse.Namespace, deadline: Deadline) -> Callable[[str], None] | None:
+def explainer(arguments: argparse.Namespace) -> Callable[[str], None] | None:
     """With `--verbose`, what prints its lines: as comments, or beside JSON on standard error."""
-
-    def explain(line: str) -> None:
-        deadline.progress.clear()
-        if arguments.json or arguments.quiet:
-            tell(line)
-        else:
-            emit([f"c {line}\n"])
-
-    return explain if arguments.verbose else None
+    if not arguments.verbose:
+        return None
+    return tell if arguments.json or arguments.quiet else lambda line: emit([f"c {line}\n"])
 
 
-def warning_printer(deadline: Deadline) -> Callable[[str], None]:
-    """A function that erases the deadline's progress line and prints a warning."""
+def emit_line(line: str) -> None:
+    emit([line + "\n"])
 
-    def warn(flaw: str) -> None:
-        deadline.progress.clear()
-        tell(f"warning: {flaw}")
 
-    return warn
+def warn(flaw: str) -> None:
+    tell(f"warning: {flaw}")
 
 
 def tell(message: str) -> None:
     """Write one line to standard error."""
-    with stderr_may_fail():
+    with progress_hidden(), stderr_may_fail():
         sys.stderr.write(f"oraclesat: {printable(message)}\n")
         sys.stderr.flush()

@@ -7,8 +7,7 @@ from oraclesat.cli.experiment import (
     checked_test_options,
 )
 from oraclesat.cli.options import Parser, UsageError, check_output
-from oraclesat.cli.printing import warning_printer
-from oraclesat.support.timing.deadline import Deadline
+from oraclesat.cli.printing import warn
 
 
 def run(words: list[str]) -> int:
@@ -29,7 +28,6 @@ def run(words: list[str]) -> int:
     from oraclesat.lab.statistics.run_files import RunFile
 
     if not is_store(arguments.source):
-        warn = warning_printer(Deadline())
         reading = arguments.column, arguments.decimal, limit, warn
         file = RunFile(arguments.source, *reading, prefers_time=True)
         findings = findings_of_table(file, limit, warn, test_options)

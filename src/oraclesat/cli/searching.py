@@ -11,6 +11,7 @@ from oraclesat.cli.signals import Interruption
 from oraclesat.strategies.options import Options
 from oraclesat.support.processes.host import ignoring
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.scope import long_work
 
 # A run may take this long without a reader, so that a quick answer still reaches the exit code.
 _GRACE_SECONDS = 2.0
@@ -30,6 +31,7 @@ def searching(
         logging.getLogger("oraclesat").setLevel(logging.ERROR)
     with (
         (interruption := Interruption(deadline)).installed(),
+        long_work(deadline, progress=not arguments.quiet),
         contextlib.nullcontext() if writes_files else _stopping_without_a_reader(deadline),
     ):
         options = make_options()

@@ -114,7 +114,7 @@ def _options(arguments: argparse.Namespace) -> Options:
 def run(words: list[str]) -> int:
     arguments = _parse(words)
     with checking_usage():
-        deadline = Deadline(arguments.timeout, progress=not arguments.quiet)
+        deadline = Deadline(arguments.timeout)
 
     # Those of an OPB file.
     names: Sequence[str] = ()
@@ -131,7 +131,7 @@ def run(words: list[str]) -> int:
     with search as (options, interruption):
         from oraclesat.solver.solve import run_sat
 
-        result = run_sat(read, options, deadline, explain=explainer(arguments, deadline))
+        result = run_sat(read, options, deadline, explain=explainer(arguments))
         tell_fresh_seed(arguments, options)
         emit(
             _json(result) if arguments.json else _competition_format(result, arguments.quiet, names)

@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from oraclesat.cli.options import Parser, check_output, checking_usage, integer
-from oraclesat.cli.printing import emit, warning_printer
+from oraclesat.cli.printing import emit_line, warn
 from oraclesat.formula.folders import formula_files
 from oraclesat.learn.settings import LOSSES, SEGMENT_ROUNDS, Settings, checked_settings
 from oraclesat.support.errors import require_extra
 from oraclesat.support.files.compression import check_name
-from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.scope import long_work
 
 
 def run(words: list[str]) -> int:
@@ -38,12 +38,8 @@ def run(words: list[str]) -> int:
 
     from oraclesat.learn.training import run_training
 
-    with Deadline(progress=True) as deadline:
-
-        def report(line: str) -> None:
-            deadline.progress.clear()
-            emit([line + "\n"])
-
-        warn = warning_printer(deadline)
-        report(str(run_training(files, Path(arguments.output), settings, report, warn, deadline)))
+    with long_work() as deadline:
+        emit_line(
+            str(run_training(files, Path(arguments.output), settings, emit_line, warn, deadline))
+        )
     return 0

@@ -1,9 +1,9 @@
 """`oraclesat tune`."""
 
 from oraclesat.cli.options import Parser, check_output, checking_usage, strictness
-from oraclesat.cli.printing import emit, warning_printer
+from oraclesat.cli.printing import emit_line, warn
 from oraclesat.formula.folders import formula_files
-from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.scope import long_work
 
 
 def run(words: list[str]) -> int:
@@ -19,19 +19,17 @@ def run(words: list[str]) -> int:
     files = list(map(str, formula_files(arguments.files, with_weighted=True)))
     check_output(arguments.output, *files, stream=False)
 
-    with Deadline(progress=True) as deadline:
+    with long_work() as deadline:
         started = deadline.clock.now()
 
         from oraclesat.lab.formula_list import listed_files
         from oraclesat.lab.tuning.tune import checked_settings, run_tuning
 
-        def report(line: str) -> None:
-            deadline.progress.clear()
-            emit([line + "\n"])
-
         with checking_usage():
             given = arguments.budget, arguments.seed, arguments.threads, arguments.scheduler
             settings = checked_settings(*given)
-        formulas = listed_files(files, warning_printer(deadline), deadline, strictness(arguments))
-        report(str(run_tuning(formulas, arguments.output, settings, started, report, deadline)))
+        formulas = listed_files(files, warn, deadline, strictness(arguments))
+        emit_line(
+            str(run_tuning(formulas, arguments.output, settings, started, emit_line, deadline))
+        )
     return 0

@@ -4,7 +4,7 @@ from oraclesat.cli.options import Parser, UsageError, read_any_formula
 from oraclesat.cli.printing import emit
 from oraclesat.formula.names import WEIGHTED, is_named
 from oraclesat.support.errors import InputError
-from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.scope import long_work
 
 
 def run(words: list[str]) -> int:
@@ -25,7 +25,7 @@ def run(words: list[str]) -> int:
     from oraclesat.formula.formula import Formula, clause_text
 
     is_weighted = arguments.maxsat or arguments.violated or is_named(arguments.file, *WEIGHTED)
-    with Deadline(progress=True) as deadline:
+    with long_work() as deadline:
         formula = read_any_formula(arguments, deadline, is_weighted)
     model, claimed = read_answer(arguments.solution, formula)
     verdict = f"s VERIFIED\nc the model satisfies all {check_model(formula, model)}\n"

@@ -9,6 +9,7 @@ from oraclesat.formula.tokenizer import BLANKS
 from oraclesat.support.errors import InputError
 from oraclesat.support.files.text import Readable, text_chunks
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.progress import show_progress
 
 # A line up to this length reaches the parser in one piece. The header and any word must fit.
 WHOLE_LINE_BYTES = 1 << 16
@@ -70,7 +71,8 @@ def parse(
             raise InputError("strict and relaxed exclude each other")
         for piece in itertools.chain([first] if first else [], pieces):
             parser.feed(piece)
-            deadline.check(lambda: f"reading: {parser.progress()}")
+            show_progress(f"reading: {parser.progress()}")
+            deadline.check()
     formula = parser.finish()
     for flaw in parser.flaws:
         if strict:

@@ -10,7 +10,8 @@ from oraclesat.formula.formula import FormulaLike, as_formula
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, one_of, real_number, require_extra, whole_number
 from oraclesat.support.files.output import PathLike, atomic_output
-from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.progress import show_progress
+from oraclesat.support.timing.scope import long_work
 
 MAX_VARIABLES = 26
 
@@ -78,15 +79,17 @@ def filter_rates(formula: FormulaLike, radius: int, threshold: float) -> FilterR
         raise InputError(f"{size} variables are past the limit of {MAX_VARIABLES} for exact rates")
     # The array has an axis for each variable, so a clause is violated on one face of this cube.
     satisfied = np.full([2] * size, len(formula), np.int32)
-    with Deadline(progress=True) as deadline:
+    with long_work() as deadline:
         for clause in map(set, formula):
-            deadline.check(lambda: "counting satisfied clauses")
+            show_progress("counting satisfied clauses")
+            deadline.check()
             face = {abs(literal): int(literal < 0) for literal in clause}
             if len(face) == len(clause):
                 satisfied[tuple(face.get(each + 1, slice(None)) for each in range(size))] -= 1
         is_near = np.asarray(satisfied == len(formula))
         for _ in range(min(radius, size)):
-            deadline.check(lambda: "measuring distances")
+            show_progress("measuring distances")
+            deadline.check()
             before = is_near.copy()
             for axis in range(size):
                 is_near |= np.flip(before, axis)

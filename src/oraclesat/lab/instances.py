@@ -12,6 +12,7 @@ from oraclesat.strategies.options import Options
 from oraclesat.support.errors import InputError, one_of, quoted
 from oraclesat.support.seeds import choose_seed, derived_seed
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.scope import long_work
 
 MOST_DRAWS = 1000
 
@@ -38,7 +39,7 @@ def generate(
     for name in known.keys() - options.keys():
         if known[name].default is ...:
             raise InputError(f"family {family} needs the option {name}")
-    with Deadline(progress=True) as deadline:
+    with long_work() as deadline:
         return draw_instance(family, options, choose_seed(seed), satisfiable, deadline).formula
 
 

@@ -20,6 +20,8 @@ from oraclesat.support.errors import one_of, whole_number
 from oraclesat.support.processes.cores import available_cores
 from oraclesat.support.processes.threads import run_workers
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.progress import describing, progress_line
+from oraclesat.support.timing.scope import work_scope
 from oraclesat.walks.rules.custom_errors import rule_errors_reported
 from oraclesat.walks.rules.profile import Profile
 from oraclesat.walks.rules.registry import RULES
@@ -84,8 +86,9 @@ def run_lengths(
     """
     runs = whole_number("runs", runs, 1, MAX_RUNS)
     checked, formula = run_options(algorithm, options, _OPTIONS), as_formula(formula)
-    guide, deadline = guide_for(checked.oracle, formula), Deadline(progress=checked.progress)
-    return measure_runs(formula, range(runs), checked, guide, deadline)
+    guide = guide_for(checked.oracle, formula)
+    with progress_line(checked.progress):
+        return measure_runs(formula, range(runs), checked, guide, Deadline())
 
 
 def run_options(algorithm: Any, given: Mapping[str, Any], allowed: Collection[str]) -> Options:
@@ -130,7 +133,7 @@ def measure_runs(
         return lengths
     threads = min(len(runs), options.threads or available_cores())
     chunk_size = max(1, len(runs) // (threads * _CHUNKS_PER_THREAD)) if threads > 1 else len(runs)
-    with deadline, rule_errors_reported(options.algorithm):
+    with work_scope(deadline), rule_errors_reported(options.algorithm):
         clauses, chunk_size = index_clauses(formula), min(chunk_size, _MOST_CHUNK_RUNS)
         searches = [
             new_search(options, clauses, guide, deadline, chunk_size, profile)
@@ -149,7 +152,7 @@ def _fill(lengths: RunLengths, first_run: int, searches: list[Search], deadline:
     def describe() -> str:
         return f"{lengths.algorithm}: {sum(finished):,} of {runs:,} runs"
 
-    deadline = deadline.inner(describe)
+    deadline = Deadline(outer=deadline)
 
     def work(thread: int) -> None:
         while (first := next(firsts)) < runs:
@@ -157,4 +160,5 @@ def _fill(lengths: RunLengths, first_run: int, searches: list[Search], deadline:
             make_runs(searches[thread], first_run, slice(first, first + count), lengths, deadline)
             finished[thread] += count
 
-    run_workers([functools.partial(work, each) for each in range(len(searches))], deadline)
+    with describing(describe):
+        run_workers([functools.partial(work, each) for each in range(len(searches))], deadline)

@@ -21,6 +21,7 @@ from oraclesat.support.processes.cores import available_cores
 from oraclesat.support.processes.host import reraise_if_from_handler
 from oraclesat.support.processes.threads import run_workers
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.progress import describing
 
 Given: TypeAlias = Path | Formula
 
@@ -63,9 +64,8 @@ def labels_of(
             labeller = _Labeller(formulas[number], number, warnings[number].append, deadline)
             labels[number] = labeller.label(seed, max_steps)
 
-    deadline.describe = lambda: f"labelling: {len(labels):,} of {len(formulas):,} formulas"
-    run_workers([work] * min(len(formulas), available_cores()), deadline)
-    deadline.describe = None
+    with describing(lambda: f"labelling: {len(labels):,} of {len(formulas):,} formulas"):
+        run_workers([work] * min(len(formulas), available_cores()), deadline)
     deadline.check()
     for lines in warnings:
         for line in lines:

@@ -20,6 +20,7 @@ from oraclesat.learn.verdict import TrainingVerdict, verdict_on
 from oraclesat.oracles.network.model import Model, write_model
 from oraclesat.support.errors import InputError
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.progress import show_progress
 
 Item = TypeVar("Item")
 
@@ -130,9 +131,8 @@ def _epoch(
     generator = np.random.default_rng([seed, epoch])
     groups, losses = batcher.groups(generator), list[float]()
     for group in groups:
-        deadline.check(
-            lambda: f"epoch {epoch + 1} of {epochs}: batch {len(losses)} of {len(groups)}"
-        )
+        show_progress(f"epoch {epoch + 1} of {epochs}: batch {len(losses)} of {len(groups)}")
+        deadline.check()
         share_done = (epoch + len(losses) / len(groups)) / epochs
         losses.append(optimiser.learn(batcher.joined(group, generator), share_done, generator))
     return float(np.mean(losses))

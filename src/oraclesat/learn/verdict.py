@@ -11,6 +11,7 @@ from oraclesat.learn.solving import solve_quietly
 from oraclesat.solver.result import Status
 from oraclesat.support.tables import aligned
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.progress import show_progress
 
 _LIMIT_SECONDS = 5.0
 # Once the runs have taken this long, no further formula is begun, unless too few have been.
@@ -74,13 +75,13 @@ def verdict_on(
         "probsat": {"algorithm": "probsat"},
     }
     solved, seconds = dict.fromkeys(solvers, 0), {name: list[float]() for name in solvers}
-    deadline.describe = lambda: f"verdict: formula {len(seconds['probsat']) + 1}"
     # A first run loads modules and kernels, which is no cost of its formula.
     for options in solvers.values():
         solve_quietly(formulas[0], deadline, seed=seed, timeout=_LIMIT_SECONDS / 10, **options)
     for done, formula in enumerate(formulas):
         if done >= _LEAST_FORMULAS and sum(map(sum, seconds.values())) > _TOTAL_SECONDS:
             break
+        show_progress(f"verdict: formula {done + 1}")
         for name, options in solvers.items():
             # The labels came from `seed`, so with it `auto` would repeat a run that succeeded.
             result, taken = solve_quietly(
@@ -88,6 +89,5 @@ def verdict_on(
             )
             solved[name] += result.status is not Status.UNKNOWN
             seconds[name].append(min(taken, _LIMIT_SECONDS))
-    deadline.describe = None
     means = {name: statistics.geometric_mean(own) for name, own in seconds.items()}
     return TrainingVerdict(len(seconds["auto"]), _LIMIT_SECONDS, solved, means)

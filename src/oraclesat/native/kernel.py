@@ -53,7 +53,7 @@ class Kernel(Generic[Parameters]):
         return call
 
     def prefetch(self, *arguments: Parameters.args, **_: Parameters.kwargs) -> None:
-        """Request this variant in the background. The request ends with the outermost deadline."""
+        """Request this variant in the background. The request ends with the current scope."""
         if (shapes := pack(arguments)[0]) not in self._entries:
             with llvm_lock:
                 from oraclesat.native.cache.loading import compile_ahead

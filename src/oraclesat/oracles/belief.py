@@ -11,6 +11,7 @@ from oraclesat.native.work import Piece, in_pieces
 from oraclesat.oracles.estimate import Estimate
 from oraclesat.support.arrays import Array, prefaulted_zeros
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.progress import show_progress
 
 SWEEPS = 100
 DAMPING = 0.5
@@ -52,7 +53,8 @@ def belief_odds(clauses: Clauses, deadline: Deadline) -> Array:
     )
     sweep = in_pieces(_sweep, clauses.starts, clauses.of_any_width(), state)
     for done in range(SWEEPS):
-        deadline.check(lambda: f"belief propagation: sweep {done} of {SWEEPS}")  # noqa: B023
+        show_progress(f"belief propagation: sweep {done} of {SWEEPS}")
+        deadline.check()
         sweep()
     return table[6::4].copy()
 

@@ -16,7 +16,7 @@ from oraclesat.oracles.registry import COMPUTED, NAMES
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, quoted
 from oraclesat.support.files.output import PathLike
-from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.scope import long_work
 
 OracleLike: TypeAlias = (
     PathLike | Sequence[float] | Array | Oracle | Guide | Callable[[Formula], Any] | None
@@ -89,5 +89,5 @@ def marginals(formula: FormulaLike, oracle: OracleLike = "bp") -> Array:
     [0.98, 0.02]
     """
     formula = as_formula(formula)
-    with Deadline(progress=True) as deadline:
+    with long_work() as deadline:
         return guide_for(oracle, formula).probabilities(index_clauses(formula), deadline)

@@ -15,6 +15,7 @@ from oraclesat.native.primitives import prefetch
 from oraclesat.native.work import Piece, in_pieces
 from oraclesat.support.arrays import Array, prefaulted_zeros, random_access_zeros
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.progress import show_progress
 
 # Must equal the limit in certificates/checker.py, which has to accept the mu found here.
 _MOST_LISTED_NEIGHBOURS = 64
@@ -62,7 +63,8 @@ def least_weights(
     )
     sweep = in_pieces(_find_loads, clauses.starts, clauses.of_any_width(), state, cost=8)
     for done in range(_MOST_SWEEPS):
-        deadline.check(lambda: f"local lemma: sweep {done}")  # noqa: B023
+        show_progress(f"local lemma: sweep {done}")
+        deadline.check()
         counted[:] = -1
         sweep()
         if (loads >= 1).any():

@@ -19,6 +19,7 @@ from oraclesat.oracles.estimate import Estimate
 from oraclesat.oracles.lemma_weights import least_weights
 from oraclesat.support.arrays import Array, prefaulted_zeros
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.progress import show_progress
 
 _SWEEPS = 500
 _ENOUGH_UNVIOLATED_SWEEPS = 30
@@ -58,7 +59,8 @@ def estimate(clauses: Clauses, deadline: Deadline) -> Estimate:
     best, best_mu, least_score = log_odds.copy(), state.mu.copy(), math.inf
     unviolated_sweeps = 0
     for done in range(_SWEEPS):
-        deadline.check(lambda: f"optimising the oracle: sweep {done} of {_SWEEPS}")  # noqa: B023
+        show_progress(f"optimising the oracle: sweep {done} of {_SWEEPS}")
+        deadline.check()
         violated = sweep()
         if (score := violated + state.mu.sum() / (1 + clause_count)) < least_score:
             best, best_mu, least_score = log_odds.copy(), state.mu.copy(), score

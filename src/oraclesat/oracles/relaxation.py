@@ -20,6 +20,7 @@ from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError
 from oraclesat.support.processes.host import reraise_if_from_handler
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.progress import show_progress
 
 # No probability is nearer than this to 0 or 1, so that resampling can reach every assignment.
 _FLOOR = 0.02
@@ -36,7 +37,8 @@ def relaxed_values(objective: Objective, deadline: Deadline) -> Array:
         try:
             while True:
                 next(slices)
-                deadline.check(lambda: "solving the linear relaxation")
+                show_progress("solving the linear relaxation")
+                deadline.check()
         except StopIteration as end:
             values: Array = end.value.values[: objective.soft.variable_count]
         except ChildProcessError as error:

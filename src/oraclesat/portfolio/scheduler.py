@@ -68,7 +68,7 @@ class Scheduler:
         self.slots: list[Slot] = []
         self.threads, self.seconds = threads, 0.0
         self.balance: Balance | None = None
-        self.deadline = outer.inner(self._describe)
+        self.deadline = Deadline(outer=outer)
         self._name, self._is_done, self._describe_state = name, is_done, describe_state
         self._waiting: list[Slot] = []
         self._running: list[Slot] = []
@@ -86,7 +86,6 @@ class Scheduler:
         self.deadline.__exit__()
         if self._started is not None:
             self.seconds = self._now() - self._started
-        self.deadline.describe = None  # A cycle of references would keep every search's memory.
         # A strategy may publish as it closes. With the best first, the others need not.
         for slot in sorted(self.slots, key=lambda each: each.strategy.progress().distance or 0):
             slices, slot.slices = slot.slices, None
@@ -219,7 +218,7 @@ class Scheduler:
                     self._waiting.append(slot)
                 self._running.remove(slot)
 
-    def _describe(self) -> str:
+    def describe(self) -> str:
         if self._started is None:
             return f"{self._name}: preparing"
         seconds = self._now() - self._started

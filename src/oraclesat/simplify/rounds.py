@@ -5,6 +5,7 @@ from oraclesat.simplify.forced import fix_forced
 from oraclesat.simplify.reduction import Reduction
 from oraclesat.simplify.subsumption import drop_subsumed
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.progress import describing
 
 # Each technique takes a reduction with no empty clause, and a limit for the part of its work that
 # could be quadratic.
@@ -23,7 +24,7 @@ def work_limit(reduction: Reduction) -> int:
 
 def simplify(reduction: Reduction, deadline: Deadline) -> Reduction:
     """If the formula turns out unsatisfiable, the result has an empty clause."""
-    with deadline.inner(lambda: f"simplifying: {len(reduction.formula):,} clauses"):
+    with deadline, describing(lambda: f"simplifying: {len(reduction.formula):,} clauses"):
         for _ in range(_MOST_ROUNDS):
             before = len(reduction.formula.literals)
             for technique in TECHNIQUES:

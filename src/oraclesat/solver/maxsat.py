@@ -17,6 +17,7 @@ from oraclesat.strategies.problem import Problem
 from oraclesat.strategies.solutions import NO_COST
 from oraclesat.support.errors import InputError, whole_number
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.scope import long_work
 
 
 @takes_options(FOR_MAXSAT)
@@ -43,14 +44,14 @@ def maxsat(
     checked = Options.of(options, FOR_MAXSAT)
     if on_improvement is not None and not callable(on_improvement):
         raise InputError("on_improvement must be a function")
-    deadline = Deadline(checked.timeout, checked.progress)
-    return run_maxsat(
-        lambda: (as_constrained(formula, True) or as_weighted(formula), start),
-        checked,
-        deadline,
-        on_improvement,
-        target=target,
-    )
+    with long_work(Deadline(checked.timeout), checked.progress) as deadline:
+        return run_maxsat(
+            lambda: (as_constrained(formula, True) or as_weighted(formula), start),
+            checked,
+            deadline,
+            on_improvement,
+            target=target,
+        )
 
 
 def run_maxsat(

@@ -30,6 +30,8 @@ from oraclesat.strategies.strategy import Statistics, Strategy, Task
 from oraclesat.strategies.trivial import decide_if_trivial
 from oraclesat.support.processes.cores import available_cores
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.progress import describing
+from oraclesat.support.timing.scope import work_scope
 from oraclesat.walks.rules.custom_errors import rule_errors_reported
 
 
@@ -82,7 +84,7 @@ class Pipeline:
         Each of the two stages ends wherever it is, once its goal or a limit has been reached.
         """
         store, options = self.store, self.options
-        with self.deadline, rule_errors_reported(options.algorithm):
+        with work_scope(self.deadline), rule_errors_reported(options.algorithm):
             with self._stage(options.name(), store.is_decided, self._is_auto) as scheduler:
                 store.problem = problem = read()
                 task = self._task(scheduler, problem.guide(options.oracle))
@@ -153,7 +155,7 @@ class Pipeline:
             self.store.describe,
         )
         self.schedulers.append(scheduler)
-        with scheduler, prefetching(scheduler, has_first_walk):
+        with scheduler, describing(scheduler.describe), prefetching(scheduler, has_first_walk):
             yield scheduler
         self._tell(work_lines(scheduler))
 

@@ -12,6 +12,8 @@ from oraclesat.native.work import SLICE_WORK
 from oraclesat.strategies.balls.ball import EXHAUSTED, PAUSED, Ball, new_ball
 from oraclesat.support.errors import InputError, whole_number, wrong_model
 from oraclesat.support.timing.deadline import Deadline, Stopped
+from oraclesat.support.timing.progress import show_progress
+from oraclesat.support.timing.scope import long_work
 
 
 @kernel("the ball search")
@@ -43,10 +45,11 @@ def repair(
     ball = new_ball(index_clauses(formula), radius)
     values = ball.state.assignment.values
     values[np.abs(given)] = given > 0
-    with Deadline(timeout, progress=True) as deadline:
+    with long_work(Deadline(timeout)) as deadline:
         try:
             while (outcome := _advance(ball)) == PAUSED:
-                deadline.check(lambda: f"ball search: {ball.progress.nodes:,} nodes")
+                show_progress(f"ball search: {ball.progress.nodes:,} nodes")
+                deadline.check()
         except Stopped:
             raise TimeoutError(f"the ball search did not end within {timeout} s") from None
     if outcome == EXHAUSTED:

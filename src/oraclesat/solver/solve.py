@@ -14,6 +14,7 @@ from oraclesat.solver.result import Result
 from oraclesat.strategies.keywords import SolveKeywords
 from oraclesat.strategies.options import ABOUT, Options, takes_options
 from oraclesat.support.timing.deadline import Deadline, Stopped
+from oraclesat.support.timing.scope import long_work
 
 if TYPE_CHECKING:
     from oraclesat.formula.constrained import ConstrainedFormula
@@ -46,8 +47,8 @@ def solve(
     SATISFIABLE [1, 2]
     """
     checked = Options.of(options, algorithm=algorithm)
-    deadline = Deadline(checked.timeout, checked.progress)
-    return run_sat(lambda: _converted(formula), checked, deadline)
+    with long_work(Deadline(checked.timeout), checked.progress) as deadline:
+        return run_sat(lambda: _converted(formula), checked, deadline)
 
 
 def _converted(formula: Any) -> "Formula | ConstrainedFormula":

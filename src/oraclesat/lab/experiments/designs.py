@@ -23,6 +23,7 @@ from oraclesat.support.errors import InputError, printable, quoted, whole_number
 from oraclesat.support.files.output import PathLike
 from oraclesat.support.seeds import derived_seed
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.scope import long_work
 from oraclesat.walks.rules.profile import Profile, profile_of
 
 
@@ -62,7 +63,7 @@ def hardness(
         "oracle": guide.identity or guide.name,
         **extension._replace(pool=pool_digest)._asdict(),
     }
-    with Deadline(progress=True) as deadline:
+    with long_work() as deadline:
 
         @functools.cache
         def as_given() -> tuple[Pool, Profile]:

@@ -7,6 +7,7 @@ from typing import Protocol
 from oraclesat.lab.experiments.store import Case, Rows, Store
 from oraclesat.lab.workers import Workers, as_finished
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.progress import show_progress
 
 RESUMING_ADVICE = "; the same command resumes"
 # Enough to keep every thread busy while results travel, and few enough to bound memory.
@@ -51,7 +52,8 @@ def execute(
             if rows.endings or (cases and time.monotonic() - committed_at > _COMMIT_SECONDS):
                 store.add(cases, rows)
                 cases, rows, committed_at = [], Rows([], []), time.monotonic()
-            deadline.check(describe)
+            show_progress(describe())
+            deadline.check()
     finally:
         store.add(cases, rows)
 

@@ -17,6 +17,7 @@ from oraclesat.strategies.options import Options
 from oraclesat.strategies.walk import new_search
 from oraclesat.support.processes.system import thread_clock
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.scope import work_scope
 from oraclesat.walks.rules.custom_errors import rule_errors_reported
 
 Product = TypeVar("Product")
@@ -32,7 +33,7 @@ def timed_runs(
     # A thread's processor time leaves out its waits for other threads. But a user's oracle may work
     # on other threads or processes, so it needs wall time.
     clock, seconds = time.perf_counter if isinstance(guide, ObjectGuide) else thread_clock, []
-    with deadline, rule_errors_reported(options.algorithm):
+    with work_scope(deadline), rule_errors_reported(options.algorithm):
         search, setting_up = _timed(
             lambda: new_search(options, index_clauses(formula), copy.copy(guide), deadline), clock
         )

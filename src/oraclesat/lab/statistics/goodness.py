@@ -13,7 +13,8 @@ from oraclesat.support.arrays import Array
 from oraclesat.support.containers import refuse_unordered
 from oraclesat.support.errors import InputError, one_of, whole_number
 from oraclesat.support.seeds import choose_seed
-from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.progress import show_progress
+from oraclesat.support.timing.scope import long_work
 
 _LEAST_PER_BIN = 5
 _LEAST_BINS = 6
@@ -64,9 +65,10 @@ def goodness_of_fit(
     observed = _chi_square(sample, fitted, bins, limit)
 
     simulated: list[float] = []
-    with Deadline(progress=True) as deadline:
+    with long_work() as deadline:
         for done in range(rounds):
-            deadline.check(lambda: f"bootstrap: round {done} of {rounds}")  # noqa: B023
+            show_progress(f"bootstrap: round {done} of {rounds}")
+            deadline.check()
             drawn = np.sort(fitted.distribution.rvs(len(noise), random_state=generator))
             again = _cut_off_at(np.abs(generator.normal(drawn, noise)), limit)
             # The data could be fitted, so they are compared only with draws that can be.

@@ -22,6 +22,7 @@ from oraclesat.portfolio.plan import Entry, Plan
 from oraclesat.portfolio.saved_plan import with_cdcl_floor
 from oraclesat.support.errors import InputError
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.progress import show_progress
 
 # The shares of the budget by which each stage ends.
 _MEASURED, _VARIED, _CHOSEN, _RECORDED, _FITTED, _CHECKED = 0.08, 0.48, 0.58, 0.67, 0.69, 0.98
@@ -69,10 +70,6 @@ class Tuner:
     def _run(
         self, stage: str, trials: Iterator[Trial], note: Callable[[int, int, Trace], None]
     ) -> None:
-        def describe() -> str:
-            left = duration(max(0, self._seconds_until(1)))
-            return f"{stage}: {self.trial_count:,} runs, {left} left"
-
         for finished, threads in as_finished(trials, self._workers, 1):
             for trial, trace in finished:
                 # Compiling happens once on a machine, and is no part of the budget.
@@ -81,7 +78,9 @@ class Tuner:
                 note(*trial.key, trace)
             if not threads and self._seconds_until(1) < 0:
                 raise InputError("the cluster had no worker until the budget was spent")
-            self._deadline.check(describe)
+            left = duration(max(0, self._seconds_until(1)))
+            show_progress(f"{stage}: {self.trial_count:,} runs, {left} left")
+            self._deadline.check()
 
     def measure(self, formulas: list[int]) -> list[int]:
         """Run the default plan, and give the formulas on which there is something to gain."""

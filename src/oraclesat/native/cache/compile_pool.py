@@ -1,7 +1,7 @@
 """The worker processes that compile the package's kernels, and their queue of jobs.
 
 Processes need no share of the search's interpreter lock, and can be killed at once. A client is the
-deadline of some work that submitted a job. When the last client ends, the workers stop, except that
+scope of some work that submitted a job. When the last client ends, the workers stop, except that
 a job which a thread waited for is still finished and cached, unless the client was interrupted.
 """
 
@@ -22,9 +22,10 @@ from oraclesat.support.processes.cores import available_cores
 from oraclesat.support.processes.host import ignoring, notify
 from oraclesat.support.processes.system import around_fork
 from oraclesat.support.timing.deadline import Deadline, Stopped
+from oraclesat.support.timing.scope import Scope
 
 # Each worker takes some hundred megabytes, and there are too few jobs to keep more of them busy.
-_MOST_WORKERS = 16
+_MAX_WORKERS = 16
 _IDLE_SECONDS = 3
 
 
@@ -91,15 +92,15 @@ class _CompilePool:
         self._changed = threading.Condition(self._lock)
         self._queue: list[Job] = []
         self._workers: list[_Worker] = []
-        self._clients: set[Deadline] = set()
+        self._clients: set[Scope] = set()
 
-    def submit(self, job: Job, client: Deadline) -> Job:
+    def submit(self, job: Job, client: Scope) -> Job:
         """Returns the job to wait for: an unfinished one for the same code, or else this one."""
         if not self.is_announced:
             self.is_announced = True
             notify("compiling what this needs, once; `oraclesat compile` does all of it ahead")
         with self._lock:
-            client.on_leaving = self._remove_client
+            client.cleanups.add(self._remove_client)
             self._clients.add(client)
             for earlier in self.unfinished():
                 if (earlier.key, earlier.target) == (job.key, job.target):
@@ -117,7 +118,7 @@ class _CompilePool:
             return [*self._queue, *(each.job for each in self._workers if each.job)]
 
     def _start_worker_if_needed(self) -> None:
-        wanted = min(len(self.unfinished()), available_cores(), _MOST_WORKERS)
+        wanted = min(len(self.unfinished()), available_cores(), _MAX_WORKERS)
         if self._queue and len(self._workers) < wanted:
             with ignoring(RuntimeError):  # The system refused another thread.
                 self._start(_Worker(self._queue[0].target))
@@ -183,15 +184,14 @@ class _CompilePool:
             worker.job = job
             return job
 
-    def _remove_client(self, client: Deadline, is_interrupted: bool) -> None:
+    def _remove_client(self, client: Scope) -> None:
         """After the last client, cancel the jobs and stop the workers that are not needed."""
 
         def is_kept(job: Job | None) -> bool:
-            return bool(job and job.is_awaited and not is_interrupted)
+            return bool(job and job.is_awaited and not client.was_interrupted)
 
         with self._lock:
             self._clients.discard(client)
-            client.on_leaving = None
             if self._clients:
                 return
             for job in [each for each in self._queue if not is_kept(each)]:

@@ -10,6 +10,8 @@ from oraclesat.native.cache.loading import compile_ahead, requested
 from oraclesat.native.cache.processors import architecture_families, only_for, targets
 from oraclesat.support.errors import InputError
 from oraclesat.support.timing.deadline import POLL_SECONDS, Deadline
+from oraclesat.support.timing.progress import describing, progress_line
+from oraclesat.support.timing.scope import long_work
 
 
 def fill_cache(work: Callable[[Deadline], None], family: str | None) -> tuple[int, str]:
@@ -31,22 +33,17 @@ def fill_cache(work: Callable[[Deadline], None], family: str | None) -> tuple[in
         made, waiting = len(compile_pool.outcomes) - before, len(compile_pool.unfinished())
         return f"compiling: {made} kernels done, {waiting} in the queue"
 
-    # `display` draws the progress line. It is not entered, since the clock of an entered deadline
-    # pauses at each wait for the compiler.
-    deadline = (display := Deadline(progress=True)).inner(describe)
-    try:
-        with deadline:
-            with only_for(runnable[0]):
-                work(deadline)
+    with long_work() as deadline, describing(describe):
+        # The work's own searches have nothing to show.
+        with only_for(runnable[0]), progress_line(False):
+            work(deadline)
+        _wait_for_jobs(deadline)
+        # The work has shown which kernels there are, so the other families need not run it.
+        for other in (each for each in families if each != runnable[0]):
+            with only_for(other):
+                for function, shapes in list(requested.values()):
+                    compile_ahead(function, shapes)
             _wait_for_jobs(deadline)
-            # The work has shown which kernels there are, so the other families need not run it.
-            for other in (each for each in families if each != runnable[0]):
-                with only_for(other):
-                    for function, shapes in list(requested.values()):
-                        compile_ahead(function, shapes)
-                _wait_for_jobs(deadline)
-    finally:
-        display.progress.clear()
     for fault in filter(None, compile_pool.outcomes[before:]):
         raise InputError(fault)
     return len(compile_pool.outcomes) - before, folder

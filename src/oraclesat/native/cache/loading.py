@@ -15,8 +15,8 @@ from oraclesat.support.timing.deadline import (
     Deadline,
     check_entered,
     clocks_paused,
-    outermost,
 )
+from oraclesat.support.timing.scope import Scope, current_scope, work_scope
 
 if TYPE_CHECKING:
     from oraclesat.native.cache.compile_pool import Job
@@ -40,9 +40,9 @@ def address_of(
 
 
 def compile_ahead(function: Callable[..., Any], shapes: tuple[Shape, ...]) -> None:
-    """Queue the kernel unless it is cached. Does nothing outside a `with deadline` block."""
+    """Queue the kernel unless it is cached. Does nothing outside the scope of long work."""
     key, code = _look_up(function, shapes)
-    if key and not code and (client := outermost()):
+    if key and not code and (client := current_scope()):
         _submit(key, function, shapes, client, is_awaited=False)
 
 
@@ -58,7 +58,7 @@ def _look_up(function: Any, shapes: tuple[Shape, ...]) -> tuple[str | None, byte
 
 
 def _submit(
-    key: str, function: Any, shapes: tuple[Shape, ...], client: Deadline, is_awaited: bool
+    key: str, function: Any, shapes: tuple[Shape, ...], client: Scope, is_awaited: bool
 ) -> "Job":
     with llvm_lock:
         from oraclesat.native.cache.compile_pool import Job, compile_pool
@@ -67,8 +67,8 @@ def _submit(
 
 
 def _compile_in_pool(key: str, function: Any, shapes: tuple[Shape, ...]) -> bytes | None:
-    with Deadline() as own, clocks_paused():
-        job = _submit(key, function, shapes, outermost() or own, is_awaited=True)
+    with work_scope(Deadline()) as client, clocks_paused():
+        job = _submit(key, function, shapes, client, is_awaited=True)
         while not job.done.wait(0 if use_the_wait() else POLL_SECONDS):
             check_entered()
     return job.code

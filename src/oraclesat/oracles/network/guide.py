@@ -15,6 +15,7 @@ from oraclesat.oracles.network.model import Model, read_model
 from oraclesat.oracles.redrawn import RedrawnGuide
 from oraclesat.support.files.output import PathLike
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.progress import show_progress
 
 SHIPPED_MODEL = Path(__file__).with_name("default.safetensors")
 
@@ -35,7 +36,8 @@ class NetworkGuide(RedrawnGuide):
             best = None
             for number in itertools.islice(numbers, _ATTEMPTS_PER_START):
                 for _ in inference.attempt(generator, number):
-                    deadline.check(lambda: f"network: {inference.describe()}")
+                    show_progress(f"network: {inference.describe()}")
+                    deadline.check()
                 if best is None or inference.violated < best[0]:
                     estimate = Estimate(inference.probabilities(), inference.rounds.mu())
                     best = inference.violated, estimate

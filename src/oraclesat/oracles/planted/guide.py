@@ -11,6 +11,7 @@ from oraclesat.oracles.guide import Guide
 from oraclesat.oracles.planted.inference import Attempt, Inference
 from oraclesat.oracles.redrawn import RedrawnGuide
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.progress import show_progress
 
 # The limit on attempts when only the marginals are asked for, so that no restart can try again.
 _MOST_ATTEMPTS = 8
@@ -44,7 +45,8 @@ def _attempts(
     inference = Inference(clauses)
     for number in itertools.count():
         for _ in inference.attempt(generator, number):
-            deadline.check(lambda: f"planted oracle: attempt {number + 1}")  # noqa: B023
+            show_progress(f"planted oracle: attempt {number + 1}")
+            deadline.check()
         yield inference.outcome()
 
 

@@ -7,11 +7,13 @@ from oraclesat.oracles.belief import LEAST_PROBABILITY
 from oraclesat.oracles.estimate import Estimate
 from oraclesat.oracles.surveys.surveys import Surveys
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.progress import show_progress
 
 
 def estimate(clauses: Clauses, deadline: Deadline) -> Estimate:
     surveys = Surveys(clauses)
     for done, _ in enumerate(surveys.settle(np.random.default_rng(0))):
-        deadline.check(lambda: f"survey propagation: sweep {done}")  # noqa: B023
+        show_progress(f"survey propagation: sweep {done}")
+        deadline.check()
     true, false = surveys.biases()
     return Estimate(((1 + true - false)[1:] / 2).clip(LEAST_PROBABILITY, 1 - LEAST_PROBABILITY))

@@ -31,6 +31,8 @@ from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, whole_number
 from oraclesat.support.processes.cores import available_cores
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.progress import show_progress
+from oraclesat.support.timing.scope import long_work
 
 # The limit on the width, since resolving a clause looks up each of its subsets.
 MAX_WIDTH = 12
@@ -73,7 +75,7 @@ def resolution_closure(
     [[1, 2], [-2, 3], [1, 3]]
     """
     formula = as_formula(formula)
-    with Deadline(progress=True) as deadline:
+    with long_work() as deadline:
         return concatenated(formula, resolvents(formula, width, rounds, max_clauses, deadline))
 
 
@@ -186,7 +188,8 @@ class _Deriver:
 
     def _check(self) -> None:
         count = self.index.sizes.clauses + self._dense_count
-        self._deadline.check(lambda: f"resolution: {count:,} clauses")
+        show_progress(f"resolution: {count:,} clauses")
+        self._deadline.check()
         if count - self._given > self._max_clauses:
             raise InputError(
                 f"the closure is past the limit of {self._max_clauses:,} new clauses; "
@@ -200,7 +203,8 @@ def _index_of(
     index, cursor = new_index(clauses.variable_count, width), _Cursor()
     index.sizes.variables = np.count_nonzero(clauses.degrees())
     while cursor.clause < clauses.clause_count():
-        deadline.check(lambda: "resolution: indexing")
+        show_progress("resolution: indexing")
+        deadline.check()
         _add_given(index, clauses.of_any_width(), scratch, cursor)
         index = index.grown() if index.sizes.is_full else index
     return index

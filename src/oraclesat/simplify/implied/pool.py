@@ -17,6 +17,7 @@ from oraclesat.simplify.implied.options import (
 from oraclesat.support.errors import InputError, one_of, quoted, real_number, whole_number
 from oraclesat.support.seeds import choose_seed
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.scope import long_work
 
 _OWN_OPTIONS = {
     "resolution": ("method", "width", "rounds", "max_clauses"),
@@ -107,5 +108,5 @@ def extend(
     [[1, 2], [-2, 3], [1, 3]]
     """
     extension, seed = checked_extension(options), choose_seed(seed)
-    with Deadline(progress=True) as deadline:
+    with long_work() as deadline:
         return Pool(as_formula(formula), extension, deadline).extended(seed)

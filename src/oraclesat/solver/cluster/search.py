@@ -17,6 +17,8 @@ from oraclesat.strategies.strategy import Statistics
 from oraclesat.support.processes.cluster import check_cluster_options, packed
 from oraclesat.support.processes.threads import next_of
 from oraclesat.support.timing.deadline import Deadline, Stopped
+from oraclesat.support.timing.progress import describing
+from oraclesat.support.timing.scope import work_scope
 
 # The longest waits: for the last reports after a timeout, and for cancelling the workers.
 _LAST_REPORT_SECONDS, _CANCEL_SECONDS = 0.5, 0.5
@@ -35,7 +37,7 @@ class ClusterSearch:
         self._reports: dict[int, Report] = {}
 
     def run(self, read: Callable[[], Problem]) -> None:
-        with contextlib.suppress(Stopped), self._deadline:
+        with contextlib.suppress(Stopped), work_scope(self._deadline):
             self.store.problem = problem = read()
             self._deadline.check()
             oracle = None if problem.start is not None else problem.guide(self.options.oracle)
@@ -50,7 +52,8 @@ class ClusterSearch:
         started = self._deadline.clock.now()
         dispatcher.thread.start()
         try:
-            self._take_reports(dispatcher, self._deadline.inner(lambda: self._state(dispatcher)))
+            with describing(lambda: self._state(dispatcher)):
+                self._take_reports(dispatcher, self._deadline)
         except (Stopped, KeyboardInterrupt):
             dispatcher.must_stop = True
             with contextlib.suppress(Stopped):
@@ -85,13 +88,13 @@ class ClusterSearch:
     def _state(self, dispatcher: Dispatcher) -> str:
         if not dispatcher.running:
             return "waiting for a worker"
-        counts = [x.violated for x in self._reports.values() if x.violated is not None]
+        counts = [x.violated for x in list(self._reports.values()) if x.violated is not None]
         has_counts_only = counts and self.store.values is None
         state = f"fewest violated {min(counts)}" if has_counts_only else self.store.describe()
         return f"{len(dispatcher.running):,} threads, {self.totals().flips:,} flips, {state}"
 
     def totals(self) -> Totals:
-        reports = self._reports.values()
+        reports = list(self._reports.values())
         steps, flips = sum(x.steps for x in reports), sum(x.flips for x in reports)
         return Totals(steps, flips, self._seconds)
 

@@ -21,6 +21,7 @@ from oraclesat.strategies.options import Options
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import wrong_model
 from oraclesat.support.timing.deadline import Deadline, Stopped
+from oraclesat.support.timing.scope import long_work
 from oraclesat.walks.restarts import NEVER
 
 # MiniSat's conflicts in the second stage. Until a call has needed CaDiCaL they are many, to save
@@ -113,8 +114,8 @@ class Session:
         if not (is_over := self._try_briefly(assumptions)) or self._forced.literals:
             options = self._options = self._options or Options()
             timeout = options.timeout if is_limited else None
-            deadline = Deadline(timeout, options.progress, self._interruption)
-            with contextlib.suppress(Stopped), deadline:
+            deadline = Deadline(timeout, self._interruption)
+            with contextlib.suppress(Stopped), long_work(deadline, options.progress):
                 if not (is_over or self._try_minisat(assumptions, deadline)):
                     steps = options.max_steps if is_limited else NEVER
                     self._try_everything(assumptions, options, steps, deadline)
@@ -230,7 +231,7 @@ class Session:
         self._proof_interruption = Deadline()
         progress = self._options is None or self._options.progress
         try:
-            with Deadline(None, progress, self._proof_interruption) as deadline:
+            with long_work(Deadline(outer=self._proof_interruption), progress) as deadline:
                 return self._hard_calls.proofs.lines(self._cadical(), self.core, deadline)
         except Stopped:
             raise InterruptedError("the proof was interrupted") from None

@@ -144,8 +144,3 @@ def why_others_can_write(path: str, status: os.stat_result) -> str | None:
 
 def _normalised_folder(path: str) -> str:
     return os.path.join(os.path.normcase(os.path.realpath(path)), "")
-
-
-def line_eraser(columns: int) -> str:
-    """Text that erases a terminal's line. Windows's older console knows no escape sequences."""
-    return f"\r{' ' * (columns - 1)}\r" if _IS_WINDOWS else "\r\x1b[K"

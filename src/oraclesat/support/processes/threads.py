@@ -41,7 +41,6 @@ def run_workers(workers: Sequence[Callable[[], None]], deadline: Deadline) -> No
         for thread in threads:
             while thread.is_alive():
                 thread.join(POLL_SECONDS)
-                deadline.show()
     except BaseException:
         deadline.stop()
         for thread in threads:

@@ -1,1 +1,1 @@
-"""What long work needs to be stopped and followed: a clock, a deadline and a progress line."""
+"""What long work needs to be stopped and followed: a deadline, a scope and a progress line."""

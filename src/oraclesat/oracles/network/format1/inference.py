@@ -9,6 +9,7 @@ from oraclesat.oracles.network.format1.graph import Graph, graph_of
 from oraclesat.oracles.network.model import Model
 from oraclesat.support.arrays import Array
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.progress import show_progress
 
 # A large formula gets fewer rounds than the model asks for.
 _MOST_EDGE_VISITS, _LEAST_ROUNDS = 50_000_000, 32
@@ -28,7 +29,8 @@ def predict(model: Model, graph: Graph, deadline: Deadline) -> tuple[Array, Arra
     rounds = min(model.rounds, max(_LEAST_ROUNDS, _MOST_EDGE_VISITS // size))
     with np.errstate(all="ignore"):
         for done in range(rounds):
-            deadline.check(lambda: f"graph network: round {done} of {rounds}")  # noqa: B023
+            show_progress(f"graph network: round {done} of {rounds}")
+            deadline.check()
             memory = network.round(memory)
             if not memory.violated.any():
                 return _CERTAIN * np.sign(memory.log_odds), network.mu(memory)
