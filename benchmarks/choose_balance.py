@@ -38,7 +38,7 @@ from oraclesat.strategies.problem import Problem
 from oraclesat.support.timing.deadline import Deadline
 
 # Where the records end. On a refuted formula, the walks only have to show how they stall.
-_MOST_CDCL_WORK, _MOST_SEARCH_WORK, _MOST_HOPELESS_WORK = 1.5e9, 3e9, 1e8
+_MAX_CDCL_WORK, _MAX_SEARCH_WORK, _MAX_HOPELESS_WORK = 1.5e9, 3e9, 1e8
 # What a side that has not answered within its record is taken to need.
 _UNKNOWN_WORK = 1e10
 # Added to all work, since starting the program takes about as long.
@@ -68,14 +68,14 @@ def record(file: Path) -> Record:
     reduction, deadline = simplified(file), Deadline()
     solver = CdclSolver(reduction.formula, "cadical")
     solver.begin()
-    verdict = solver.run(deadline, _MOST_CDCL_WORK)
+    verdict = solver.run(deadline, _MAX_CDCL_WORK)
     solver.close()
     entries = [
         dataclasses.replace(x, strategy="walk", settings=PROBSAT) if x.strategy == FIRST_WALK else x
         for x in default_plan(measure(reduction.clauses()), 1).entries
         if x.strategy not in ("cdcl", "guided cdcl", "parity")
     ]
-    most_work = _MOST_HOPELESS_WORK if verdict is False else _MOST_SEARCH_WORK
+    max_work = _MAX_HOPELESS_WORK if verdict is False else _MAX_SEARCH_WORK
     reached: dict[int, float] = {}
     with lone_task(reduction.formula, Options(seed=1), deadline) as task:
         slots = planned(Plan(tuple(entries)), task, 1)
@@ -84,7 +84,7 @@ def record(file: Path) -> Record:
             work = sum(slot.work for slot in slots)
             if distances := {slot.strategy.progress().distance for slot in slots} - {None}:
                 reached.setdefault(min(distances), work)
-            return task.store.is_decided() or work > most_work
+            return task.store.is_decided() or work > max_work
 
         with Scheduler("", 1, deadline, is_done, str) as scheduler:
             scheduler.take_turns(slots)

@@ -44,7 +44,7 @@ def traces_of(file: Path, arguments: argparse.Namespace) -> list[list[Trace]]:
     if not (path := arguments.store / f"{file.name}.json").exists():
         formula, found = oraclesat.read(file), [[] for _ in SEARCHES]
         trials = (
-            Trial(formula, Plan((search,)), seed, most_work=arguments.work, key=(place, seed))
+            Trial(formula, Plan((search,)), seed, max_work=arguments.work, key=(place, seed))
             for place, search in enumerate(SEARCHES)
             for seed in range(arguments.seeds)
         )

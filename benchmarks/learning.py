@@ -17,8 +17,8 @@ from racing import add_race_options, draw_panels, race_along, solvers_of
 
 import oraclesat
 from oraclesat.formula.index import index_clauses
-from oraclesat.oracles.network.guide import SHIPPED_MODEL
-from oraclesat.oracles.network.model import read_model
+from oraclesat.oracles.network.guide import SHIPPED_NETWORK
+from oraclesat.oracles.network.network import read_network
 from oraclesat.oracles.network.rounds import Rounds
 
 HIDDEN = {
@@ -74,7 +74,7 @@ def one_round(arguments: argparse.Namespace) -> None:
     print_heading(["3-SAT at density 4.2: n", "ms for a round", "ns for each literal"])
     for size in arguments.sizes:
         clauses = index_clauses(oraclesat.generate("uniform", variables=size, density=4.2, seed=1))
-        rounds, times = Rounds(read_model(SHIPPED_MODEL).weights, clauses), []
+        rounds, times = Rounds(read_network(SHIPPED_NETWORK).weights, clauses), []
         rounds.begin(np.random.default_rng(1).normal(0, 0.01, size))
         for _ in range(21):
             started = time.perf_counter()

@@ -20,7 +20,7 @@ def read_program(path: Path) -> tuple[Any, int, int]:
     import oraclesat
     from oraclesat.formula.weighted import WeightedFormula
     from oraclesat.mip.program import Program
-    from oraclesat.simplify.objective import objective_of
+    from oraclesat.simplify.normal_form import objective_of
     from oraclesat.simplify.reduction import Reduction
     from oraclesat.support.timing.deadline import Deadline
 
@@ -56,10 +56,10 @@ def cp_sat(arguments: argparse.Namespace) -> None:
     columns, factors, ends = (
         x.tolist() for x in (program.columns, program.coefficients, program.offsets)
     )
-    least, most = program.least.clip(min=lowest), program.most.clip(max=highest)
+    lower, upper = program.lower.clip(min=lowest), program.upper.clip(max=highest)
     is_clause = (
-        (least == lowest + 1)
-        & (most == highest)
+        (lower == lowest + 1)
+        & (upper == highest)
         & (highest - lowest == program.offsets[1:] - program.offsets[:-1])
     )
     for row, own in enumerate(map(slice, ends, ends[1:])):
@@ -70,7 +70,7 @@ def cp_sat(arguments: argparse.Namespace) -> None:
         else:
             constraint.linear.vars.extend(columns[own])
             constraint.linear.coeffs.extend(factors[own])
-            constraint.linear.domain.extend([int(least[row]), int(most[row])])
+            constraint.linear.domain.extend([int(lower[row]), int(upper[row])])
     (used,) = program.costs.nonzero()
     proto.objective.vars.extend(used.tolist())
     proto.objective.coeffs.extend(program.costs[used].tolist())
@@ -100,8 +100,8 @@ def highs(arguments: argparse.Namespace) -> None:
     solver.passModel(
         *(count, len(lowest), len(program.columns), int(highspy.MatrixFormat.kRowwise), 1, 0.0),
         *(program.costs.astype(float), np.zeros(count), np.ones(count)),
-        np.where(program.least > lowest, program.least, -np.inf),
-        np.where(program.most < highest, program.most, np.inf),
+        np.where(program.lower > lowest, program.lower, -np.inf),
+        np.where(program.upper < highest, program.upper, np.inf),
         *(x.astype(np.int32) for x in (program.offsets, program.columns)),
         *(program.coefficients.astype(float), np.ones(count, np.int32)),
     )

@@ -50,7 +50,7 @@ UBCSAT = {
 }
 _SAMPLING_SECONDS = 0.6
 # A peer that has not flipped by then is left out for that formula.
-_MOST_START_SECONDS = 20
+_MAX_START_SECONDS = 20
 # The seconds between samples grow with the run, since some formulas are solved in a millisecond.
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.0001, 0.01
 
@@ -80,7 +80,7 @@ def peer_flips(program: str, name: str, path: Path, seed: int) -> tuple[int, flo
             base = int(Path(f"/proc/{child.pid}/maps").read_text().partition("-")[0] or "0", 16)
             with open(f"/proc/{child.pid}/mem", "rb", buffering=0) as memory:
                 while last[1] - first[1] < _SAMPLING_SECONDS and child.poll() is None:
-                    if time.clock_gettime(clock) > _MOST_START_SECONDS:
+                    if time.clock_gettime(clock) > _MAX_START_SECONDS:
                         break
                     time.sleep(min(_LONGEST_PAUSE, _SHORTEST_PAUSE + (last[1] - first[1]) / 10))
                     # A symbol's address is absolute, unless the program is position-independent.
@@ -124,7 +124,7 @@ def rates(arguments: argparse.Namespace) -> None:
         with plain_file(formula := oraclesat.read(file)) as path:
             for name, program in peers.items():
                 flips = seconds = our_flips = our_seconds = seed = 0
-                give_up_at = time.monotonic() + _MOST_START_SECONDS
+                give_up_at = time.monotonic() + _MAX_START_SECONDS
                 while (
                     seconds < _SAMPLING_SECONDS / 2 and seed < 20 and time.monotonic() < give_up_at
                 ):

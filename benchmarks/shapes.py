@@ -43,8 +43,8 @@ from oraclesat.strategies.registry import ALGORITHMS
 from oraclesat.support.timing.clock import Clock
 from oraclesat.support.timing.deadline import Deadline, Stopped
 
-LEAST_SECONDS, LEAST_MEGABYTES = 0.01, 10
-MOST_GROWTH, MOST_OVERRUN = 25, 0.3
+MIN_SECONDS, MIN_MEGABYTES = 0.01, 10
+MAX_GROWTH, MAX_OVERRUN = 25, 0.3
 
 
 class Case(NamedTuple):
@@ -196,12 +196,12 @@ def main() -> None:
                     JOBS[job](case, deadline)
             small, large = (in_a_fork(job, case) for case in cases)
             growth = Cost(
-                large.seconds / max(LEAST_SECONDS, small.seconds),
-                large.megabytes / max(LEAST_MEGABYTES, small.megabytes),
+                large.seconds / max(MIN_SECONDS, small.seconds),
+                large.megabytes / max(MIN_MEGABYTES, small.megabytes),
                 large.overrun,
             )
             worst = Cost(*map(max, worst, growth))
-            is_cliff = max(growth[:2]) > MOST_GROWTH or growth.overrun > MOST_OVERRUN
+            is_cliff = max(growth[:2]) > MAX_GROWTH or growth.overrun > MAX_OVERRUN
             cells = [f"{large.seconds:.2f}", f"{growth.seconds:.1f}"]
             cells += [f"{large.megabytes:.0f}", f"{growth.megabytes:.1f}"]
             print_row([shape, job, *cells, f"{large.overrun:.2f}", "cliff" * is_cliff])

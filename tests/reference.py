@@ -92,11 +92,11 @@ def random_clauses(seed, variable_count, clause_count, widths=(3,)):
     ]
 
 
-def clause_lists(variable_count=7, least_width=1, most_width=5, most_clauses=30):
+def clause_lists(variable_count=7, least_width=1, max_width=5, max_clauses=30):
     """Small formulas with repeated literals, tautologies and duplicate clauses."""
     literals = strategies.integers(-variable_count, variable_count).filter(bool)
-    clauses = strategies.lists(literals, min_size=least_width, max_size=most_width)
-    return strategies.lists(clauses, max_size=most_clauses)
+    clauses = strategies.lists(literals, min_size=least_width, max_size=max_width)
+    return strategies.lists(clauses, max_size=max_clauses)
 
 
 def pigeonhole(holes):

@@ -10,7 +10,7 @@ from reference import random_clauses
 from oraclesat import WeightedFormula
 from oraclesat.portfolio.default_plan import default_plan
 from oraclesat.portfolio.plan import Plan
-from oraclesat.simplify.objective import simplified_objective
+from oraclesat.simplify.normal_form import simplified_objective
 from oraclesat.solver.maxsat import run_maxsat
 from oraclesat.strategies.options import Options
 from oraclesat.support.timing.deadline import Deadline

@@ -29,7 +29,7 @@ pauses = pytest.mark.skipif(not Cadical300.abilities.can_pause, reason="CaDiCaL 
 
 @pytest.fixture
 def in_child(monkeypatch):
-    monkeypatch.setattr(owner, "_MOST_SIZE_IN_PROCESS", -1)
+    monkeypatch.setattr(owner, "_MAX_SIZE_IN_PROCESS", -1)
 
 
 def opened(clauses, backend="cadical", **options):

@@ -30,7 +30,7 @@ def holds_exactly(clauses, probabilities, mu, lopsided):
 
 @pytest.mark.parametrize("lopsided", [False, True])
 @given(
-    clauses=clause_lists(least_width=0, most_clauses=8),
+    clauses=clause_lists(least_width=0, max_clauses=8),
     probabilities=strategies.lists(
         strategies.sampled_from([0, 1, 0.5, 0.1, 0.97, 1e-200]), min_size=7, max_size=7
     ),

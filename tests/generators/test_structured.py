@@ -58,5 +58,5 @@ def test_the_satisfiable_filter_and_the_recorded_command(cli, tmp_path):
     ],
 )
 def test_impossible_parameters(cli, words, cause, monkeypatch):
-    monkeypatch.setattr("oraclesat.lab.instances.MOST_DRAWS", 5)
+    monkeypatch.setattr("oraclesat.lab.instances.MAX_DRAWS", 5)
     assert cause in cli("generate", *words.split()).error(2)

@@ -10,10 +10,10 @@ from reference import random_clauses
 
 import oraclesat
 from oraclesat import Certificate, InputError
-from oraclesat.formula.solution import read_model
+from oraclesat.formula.solution import read_literals
 from oraclesat.lab.statistics.run_files import RunFile
-from oraclesat.oracles.network.guide import SHIPPED_MODEL
-from oraclesat.oracles.network.model import read_model as read_network
+from oraclesat.oracles.network.guide import SHIPPED_NETWORK
+from oraclesat.oracles.network.network import read_network
 from oraclesat.oracles.vector import read_probabilities
 
 PIECES = [
@@ -103,7 +103,7 @@ def test_oracle_tables(tmp_path):
 @pytest.mark.slow
 def test_solutions(tmp_path):
     def read(path):
-        oraclesat.Formula([[1, 2]], 30).unsatisfied(model := read_model(path))
+        oraclesat.Formula([[1, 2]], 30).unsatisfied(model := read_literals(path))
         return model
 
     def is_valid(model, data):
@@ -141,13 +141,13 @@ def test_certificates(tmp_path):
 
 
 def test_models(tmp_path):
-    shipped = read_network(SHIPPED_MODEL)
+    shipped = read_network(SHIPPED_NETWORK)
 
     def is_valid(model, _):
         same = all((model.weights[name] == value).all() for name, value in shipped.weights.items())
         return same and model[1:] == shipped[1:]
 
-    assert_refused_or_valid(tmp_path, [SHIPPED_MODEL.read_bytes()], read_network, is_valid, 1000)
+    assert_refused_or_valid(tmp_path, [SHIPPED_NETWORK.read_bytes()], read_network, is_valid, 1000)
 
 
 @pytest.mark.parametrize("command", ["fit", "export"])

@@ -30,7 +30,7 @@ def tuned(seconds_of, seed=1):
             needed = min(
                 seconds_of(x, trial.formula, generator) / x.share for x in trial.plan.entries
             )
-        seconds = min(needed, trial.most_seconds)
+        seconds = min(needed, trial.max_seconds)
         now[0] += seconds / 2
         work, steps = round(2e8 * seconds), round(1e6 * seconds)
         trace = Trace(needed == seconds, seconds, 0, 5, None, 0, work, seconds, steps, [], ())
@@ -103,7 +103,7 @@ def test_every_variation_is_a_valid_plan(is_weighted):
 
 def test_a_trial_ends_at_its_goal_or_its_work():
     plan = Plan((Entry("walk", "walk", 1, {"algorithm": "probsat"}),))
-    trace = Trial(oraclesat.Formula(pigeonhole(9)), plan, 1, most_work=5e6)(Deadline())
+    trace = Trial(oraclesat.Formula(pigeonhole(9)), plan, 1, max_work=5e6)(Deadline())
     assert not trace.is_answered and 5e6 <= trace.work < 7e6 and trace.distance == 1
     formula = WeightedFormula(soft=pigeonhole(12))
     trace = Trial(formula, None, 1, goal=Goal(1, must_prove=False))(Deadline())

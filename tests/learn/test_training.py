@@ -12,7 +12,7 @@ from oraclesat.learn.batches import Batcher
 from oraclesat.learn.examples import example_of, likeliest_factors
 from oraclesat.learn.labels import Drop, labels_of
 from oraclesat.learn.verdict import TrainingVerdict
-from oraclesat.oracles.network import model as files
+from oraclesat.oracles.network import network as files
 from oraclesat.oracles.network.rounds import Rounds
 from oraclesat.support.timing.deadline import Deadline
 
@@ -148,7 +148,7 @@ def example(clauses):
 def test_the_compiled_rounds_equal_those_of_a_padded_batch_in_jax():
     import jax
 
-    from oraclesat.learn.forward import Network, first_memory
+    from oraclesat.learn.forward import ForwardPass, first_memory
 
     weights, generator = random_weights(1), np.random.default_rng(1)
     examples = [
@@ -159,7 +159,7 @@ def test_the_compiled_rounds_equal_those_of_a_padded_batch_in_jax():
 
     @jax.jit
     def advanced(memory, searching, is_first):
-        network = Network(weights, batch.tables, batch.hints, searching)
+        network = ForwardPass(weights, batch.tables, batch.hints, searching)
         return (memory := network.round(memory, is_first)), network.mu(memory)
 
     memory = first_memory(batch.tables, batch.hints)

@@ -10,9 +10,9 @@ import oraclesat
 from oraclesat.formula.index import index_clauses
 from oraclesat.oracles.given import FIRST_GNN, guide_for
 from oraclesat.oracles.network import tables
-from oraclesat.oracles.network.guide import SHIPPED_MODEL
+from oraclesat.oracles.network.guide import SHIPPED_NETWORK
 from oraclesat.oracles.network.inference import Inference
-from oraclesat.oracles.network.model import Model, read_model, write_model
+from oraclesat.oracles.network.network import Network, read_network, write_network
 from oraclesat.oracles.network.rounds import Rounds
 from oraclesat.support.timing.deadline import Deadline
 
@@ -74,7 +74,7 @@ def test_a_round_counts_the_clauses_that_the_guess_violates():
 @pytest.fixture
 def komb_network(tmp_path):
     factors = {3: [0.002, 1.8, 0.122, 2.19]}
-    write_model(Model(belief_propagation(factors), 960), path := tmp_path / "komb", {})
+    write_network(Network(belief_propagation(factors), 960), path := tmp_path / "komb", {})
     return path
 
 
@@ -97,7 +97,7 @@ def test_a_useless_network_leaves_auto_most_of_the_work(cli, cnf_file, komb_netw
 def test_rounds_end_by_settling_and_not_by_size(komb_network):
     def rounds(variables):
         formula = oraclesat.generate("uniform", variables=variables, density=6, seed=1)
-        inference = Inference(read_model(komb_network), index_clauses(formula))
+        inference = Inference(read_network(komb_network), index_clauses(formula))
         return sum(1 for _ in inference.attempt(np.random.default_rng(1), 0))
 
     assert 30 < rounds(200) <= rounds(4000) + 24 < 500
@@ -142,7 +142,9 @@ def test_a_clause_too_wide_for_the_network_cannot_trap_the_walk():
 
 def test_weights_that_overflow_are_refused(tmp_path):
     weights = {name: each * np.float32(1e37) for name, each in random_weights(1).items()}
-    write_model(Model(weights | {"factors": random_weights(1)["factors"]}, 50), tmp_path / "a", {})
+    write_network(
+        Network(weights | {"factors": random_weights(1)["factors"]}, 50), tmp_path / "a", {}
+    )
     with pytest.raises(oraclesat.InputError, match="overflow"):
         oraclesat.marginals(pigeonhole(3), tmp_path / "a")
 
@@ -173,7 +175,7 @@ def test_the_shipped_model_beats_belief_propagation():
         return np.exp(np.mean([np.log1p(each.steps) for each in runs]))
 
     assert typical_steps("gnn") < typical_steps("bp") / 2
-    assert SHIPPED_MODEL.stat().st_size < 2_000_000
+    assert SHIPPED_NETWORK.stat().st_size < 2_000_000
 
 
 def test_mu_has_a_line_for_every_clause(cli, cnf_file, tmp_path):
@@ -196,13 +198,13 @@ def test_mu_has_a_line_for_every_clause(cli, cnf_file, tmp_path):
     ],
 )
 def test_damaged_and_foreign_models(cli, cnf_file, tmp_path, change, cause):
-    (path := tmp_path / "model.safetensors").write_bytes(change(SHIPPED_MODEL.read_bytes()))
+    (path := tmp_path / "model.safetensors").write_bytes(change(SHIPPED_NETWORK.read_bytes()))
     assert cause in cli(cnf_file(CLAUSES), "--oracle", path).error()
 
 
 def test_a_model_with_other_layers(tmp_path):
-    model = read_model(SHIPPED_MODEL)
-    write_model(model._replace(weights={"weight": np.ones(3)}), tmp_path / "model", {})
+    model = read_network(SHIPPED_NETWORK)
+    write_network(model._replace(weights={"weight": np.ones(3)}), tmp_path / "model", {})
     with pytest.raises(oraclesat.InputError, match="layers"):
         oraclesat.marginals(CLAUSES, tmp_path / "model")
 

@@ -198,8 +198,8 @@ def test_work_moves_to_the_closest_walk_but_each_keeps_a_floor(task):
     assert shares == pytest.approx([*0.75 * factors / factors.sum(), 0.25], rel=0.25)
 
 
-def test_a_prospect_scales_a_share_down_to_a_floor(task):
-    shares = shares_of_work(task, *(Progress(prospect=each) for each in (1, 4, 0)))
+def test_a_share_factor_scales_a_share_down_to_a_floor(task):
+    shares = shares_of_work(task, *(Progress(share_factor=each) for each in (1, 4, 0)))
     assert shares == pytest.approx([0.2, 0.8, 0.003 / 5], rel=0.3)
 
 

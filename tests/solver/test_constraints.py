@@ -69,8 +69,8 @@ def test_the_normal_form_and_its_encoding_have_the_same_models():
 @pytest.mark.parametrize("length", [30, 400])
 def test_long_constraints_are_encoded_exactly(length):
     draw = random.Random(length)
-    for most, share in [(1, 0.03), (1, 0.5), (1, 0.95), (20, 0.3), (10**6, 0.5), (2**53, 0.5)]:
-        factors, variables = [draw.randint(1, most) for _ in range(length)], range(1, length + 1)
+    for upper, share in [(1, 0.03), (1, 0.5), (1, 0.95), (20, 0.3), (10**6, 0.5), (2**53, 0.5)]:
+        factors, variables = [draw.randint(1, upper) for _ in range(length)], range(1, length + 1)
         model = [x if draw.random() < share else -x for x in variables]
         total = sum(c for c, x in zip(factors, model, strict=True) if x > 0)
         for slack in (0, -1):
@@ -124,7 +124,7 @@ def test_any_multipliers_give_a_true_bound():
         if (costs := stated.costs()) and not objective.shift:
             program = Program.of(objective.relaxed)
             for scale in (0, 1e-9, 1, 1e12):
-                bound = program.bound_from(scale * generator.normal(size=len(program.least)))
+                bound = program.bound_from(scale * generator.normal(size=len(program.lower)))
                 assert problem.cost_offset() + objective.constant + bound <= min(costs.values())
 
 
@@ -187,7 +187,7 @@ def test_no_multipliers_refute_a_problem_with_a_solution():
     refuted = {True: 0, False: 0}
     for stated, _, objective in objectives(400, largest=3):
         program = Program.of(objective.relaxed)
-        rays = generator.normal(size=(20, len(program.least)))
+        rays = generator.normal(size=(20, len(program.lower)))
         refuted[bool(stated.costs())] += any(map(program.is_refuted_by, rays))
     assert refuted[False] and not refuted[True]
 

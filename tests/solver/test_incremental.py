@@ -177,7 +177,7 @@ def test_a_proof_spans_calls():
 
 @pytest.mark.parametrize("most_size", [0, 100])
 def test_at_most_constraints_of_a_pysat_formula(monkeypatch, most_size):
-    monkeypatch.setattr(cardinality, "_MOST_PLAIN_SIZE", most_size)
+    monkeypatch.setattr(cardinality, "_MAX_PLAIN_SIZE", most_size)
     formula = CNFPlus()
     formula.extend([[1, 2], [[1, 2, 3, 4, 5, 6, -7, -7], 3]])
     with Solver(bootstrap_with=formula) as ours, pysat.solvers.Minicard(formula) as theirs:
@@ -228,7 +228,7 @@ def test_the_check_of_models_equals_the_plain_one(monkeypatch, few_clauses):
     monkeypatch.setattr(checking, "_FEW_CLAUSES", few_clauses)
     monkeypatch.setattr(checking, "_INTAKE", 5)
     monkeypatch.setattr(checking, "_TIDYING_ADDEND", 1)
-    monkeypatch.setattr(blocking, "_LEAST_SCOPE_SIZE", 2)
+    monkeypatch.setattr(blocking, "_MIN_SCOPE_SIZE", 2)
     generator, verdicts = random.Random(1), []
     for clauses, count in messy_formulas(1, 200):
         formula, added = GrowingFormula(), []

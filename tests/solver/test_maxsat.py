@@ -182,7 +182,7 @@ def test_ctrl_c_returns_the_best_and_leaves_no_thread():
 
 def test_a_wrong_solution_is_never_returned(monkeypatch):
     monkeypatch.setattr(
-        "oraclesat.simplify.objective.Objective.restored", lambda _, values: values & False
+        "oraclesat.simplify.normal_form.NormalForm.restored", lambda _, values: values & False
     )
     with pytest.raises(AssertionError, match="fails the check"):
         maxsat(covering(1))

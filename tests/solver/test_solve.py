@@ -17,7 +17,7 @@ HARD = random_clauses(3, 120, 490)
 
 
 @pytest.mark.parametrize("algorithm", WALKS)
-@given(clauses=clause_lists(variable_count=6, most_clauses=24))
+@given(clauses=clause_lists(variable_count=6, max_clauses=24))
 def test_answers_agree_with_brute_force(algorithm, clauses):
     result = oraclesat.solve(oraclesat.Formula(clauses, 6), algorithm, seed=1, max_steps=50_000)
     if expected := models(clauses, 6):

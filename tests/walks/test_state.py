@@ -97,7 +97,7 @@ def check(clauses, variable_count, seed, layout="breaks", variables=None):
 
 
 @pytest.mark.parametrize("layout", ["counts", "breaks", "one-pass", "direct", "planes"])
-@given(clauses=clause_lists(most_clauses=60), seed=strategies.integers(0, 2**32))
+@given(clauses=clause_lists(max_clauses=60), seed=strategies.integers(0, 2**32))
 @pytest.mark.slow
 def test_mixed_formulas(layout, clauses, seed):
     check(clauses, 7, seed, layout)

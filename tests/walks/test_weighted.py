@@ -127,7 +127,7 @@ def test_yalsat_keeps_its_breaks_across_restarts_and_changes_strategy(layout):
 
 @pytest.mark.parametrize("most_variables", [0, 2048], ids=["lists", "matrix"])
 def test_ccanr_takes_each_of_its_three_kinds_of_step(monkeypatch, most_variables):
-    monkeypatch.setattr("oraclesat.walks.rules.neighbours._MOST_MATRIX_VARIABLES", most_variables)
+    monkeypatch.setattr("oraclesat.walks.rules.neighbours._MAX_MATRIX_VARIABLES", most_variables)
     unchanged, kinds = set(), set()
     for step in steps_of("ccanr", 1500, weight_limit=4, pull=0.5):
         changed = [x for x in range(12) if step.gains[x] > 0 and x not in unchanged]
@@ -237,7 +237,7 @@ def test_neighbours_are_right_when_their_room_runs_out(monkeypatch):
 
     roomy = run()
     monkeypatch.setattr("oraclesat.walks.rules.neighbours._ROOM_PER_LITERAL", 0)
-    monkeypatch.setattr("oraclesat.walks.rules.neighbours._LEAST_ROOM", 50)
+    monkeypatch.setattr("oraclesat.walks.rules.neighbours._MIN_ROOM", 50)
     assert np.array_equal(run(), roomy)
 
 

@@ -42,7 +42,7 @@ _METHODS: dict[str, tuple[Any, ...]] = {
 _POLL = ctypes.CFUNCTYPE(ctypes.c_bool, _POINTER)
 _VERDICTS = {10: True, 20: False}
 # Inprocessing adds to none of the counts, so a slice also ends after this many polls.
-_MOST_POLLS = 1000
+_MAX_POLLS = 1000
 
 
 @functools.cache
@@ -108,7 +108,7 @@ class PausableSearch:
         self._pause_at = Limits(
             told.conflicts + pause_after.conflicts, told.propagations + pause_after.propagations
         )
-        self._polls_left = _MOST_POLLS
+        self._polls_left = _MAX_POLLS
         self._requests.put(True)
         result = self._reports.get()
         self.has_ended = result is not None

@@ -10,20 +10,20 @@ from oraclesat.formula.growing import GrowingFormula
 
 # Past this product of length and bound, the modulo totalizer is used. It propagates less than the
 # plain one, but is much smaller.
-_MOST_PLAIN_SIZE = 2_000_000
+_MAX_PLAIN_SIZE = 2_000_000
 # At most one of up to this many literals is said by a clause for each pair.
-_MOST_PAIRWISE = 6
+_MAX_PAIRWISE = 6
 # A decision diagram propagates fully. If it could have more nodes than this, adders are used.
-_MOST_DIAGRAM_NODES = 10_000
+_MAX_DIAGRAM_NODES = 10_000
 # The encoders compute in 64 bits, so weights that sum to more are split at `_SPLIT_BITS`.
-_MOST_TOTAL, _SPLIT_BITS = 2**61, 31
+_MAX_TOTAL, _SPLIT_BITS = 2**61, 31
 
 
 class Cardinality:
     """A totalizer is kept, so that a further bound on the same literals costs little."""
 
-    def __init__(self, formula: GrowingFormula, most_plain_size: int | None = None) -> None:
-        self._formula, self._most_plain_size = formula, most_plain_size or _MOST_PLAIN_SIZE
+    def __init__(self, formula: GrowingFormula, max_plain_size: int | None = None) -> None:
+        self._formula, self._max_plain_size = formula, max_plain_size or _MAX_PLAIN_SIZE
         self._totalizers: dict[tuple[int, ...], Any] = {}
 
     def __reduce__(self) -> tuple[type["Cardinality"], tuple[GrowingFormula]]:
@@ -60,14 +60,14 @@ class Cardinality:
             clauses = [[-literal for literal in literals]]
         elif bound == 0:
             clauses = [[-literal] for literal in literals]
-        elif bound == 1 and len(literals) <= _MOST_PAIRWISE:
+        elif bound == 1 and len(literals) <= _MAX_PAIRWISE:
             clauses = [[-one, -other] for one, other in itertools.combinations(literals, 2)]
-        elif len(literals) * bound <= self._most_plain_size and 4 * bound <= 3 * len(literals):
+        elif len(literals) * bound <= self._max_plain_size and 4 * bound <= 3 * len(literals):
             clauses = [[-self._counts(literals, bound)[bound]]]
         else:
             # A sequential counter is small also if nearly all literals may be true.
             top, card = self._formula.variable_count, import_pysat("card")
-            is_small = bound * (len(literals) - bound) <= self._most_plain_size
+            is_small = bound * (len(literals) - bound) <= self._max_plain_size
             kind = card.EncType.seqcounter if is_small else card.EncType.kmtotalizer
             encoding = card.CardEnc.atmost(literals, bound, top, encoding=kind)
             clauses, self._formula.variable_count = encoding.clauses, max(top, encoding.nv)
@@ -76,12 +76,12 @@ class Cardinality:
 
     def _limit_weight(self, terms: dict[int, int], bound: int) -> None:
         literals, weights, total = list(terms), list(terms.values()), sum(terms.values())
-        if total > _MOST_TOTAL:
+        if total > _MAX_TOTAL:
             self._limit_in_two_parts(literals, weights, bound)
             return
         top, pb = self._formula.variable_count, import_pysat("pb")
         nodes = len(terms) * min(bound, total - bound, 1 << min(62, len(terms) // 2))
-        kind = pb.EncType.bdd if nodes <= _MOST_DIAGRAM_NODES else pb.EncType.adder
+        kind = pb.EncType.bdd if nodes <= _MAX_DIAGRAM_NODES else pb.EncType.adder
         encoding = pb.PBEnc.atmost(literals, weights, bound, top, encoding=kind)
         self._formula.variable_count = max(top, encoding.nv)
         self._formula.extend(Formula(encoding.clauses))

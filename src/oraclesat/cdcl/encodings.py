@@ -16,30 +16,28 @@ from oraclesat.support.timing.deadline import EnteredDeadlines, check_entered
 
 # One call of PySAT's encoders cannot be stopped. If it would make more than about this many
 # clauses, which takes some tens of milliseconds, the encoding runs in a child process.
-_MOST_CLAUSES_PER_CALL = 50_000
+_MAX_CLAUSES_PER_CALL = 50_000
 # Past this product of length and bound, a count is encoded by a modulo totalizer.
-_MOST_PLAIN_SIZE = 50_000
+_MAX_PLAIN_SIZE = 50_000
 # An XOR constraint is cut into pieces of this many literals.
 _XOR_PIECE = 4
 
 
 def estimated_clauses(constraints: Constraints) -> np.ndarray:
     """For each constraint, roughly how many clauses it becomes."""
-    (terms, coefficients, least, most), xors = constraints
+    (terms, coefficients, lower, upper), xors = constraints
     widths, totals = np.diff(terms.offsets), row_totals(coefficients, terms.offsets)
-    sides = (least > 0).astype(int) + (most < totals)
-    bounds = np.maximum(np.minimum(least, totals - least), np.minimum(most, totals - most))
+    sides = (lower > 0).astype(int) + (upper < totals)
+    bounds = np.maximum(np.minimum(lower, totals - lower), np.minimum(upper, totals - upper))
     # Counters and decision diagrams grow with the bound, and adders with its logarithm.
-    most_per_term = np.where(totals == widths, 80, 5 * np.log2(2.0 + totals))
-    per_term = np.minimum(
-        most_per_term, 2 + 2 * np.minimum(bounds, 2.0 ** (widths.clip(0, 60) / 2))
-    )
+    max_per_term = np.where(totals == widths, 80, 5 * np.log2(2.0 + totals))
+    per_term = np.minimum(max_per_term, 2 + 2 * np.minimum(bounds, 2.0 ** (widths.clip(0, 60) / 2)))
     return np.append(sides * widths * per_term, 4 * np.diff(xors.offsets))
 
 
 def encoded(constraints: Constraints, variable_count: int) -> Formula:
     """For constraints in normal form. The hidden variables come after `variable_count`."""
-    if estimated_clauses(constraints).max(initial=0) > _MOST_CLAUSES_PER_CALL:
+    if estimated_clauses(constraints).max(initial=0) > _MAX_CLAUSES_PER_CALL:
         from oraclesat.support.processes.child import Child
 
         with contextlib.closing(Child(__name__, "Encoder")) as child:
@@ -57,14 +55,14 @@ class Encoder:
     def encode(self, constraints: Constraints, variable_count: int) -> Formula:
         formula, rows = GrowingFormula(), constraints.rows
         formula.variable_count, start = variable_count, 0
-        for literals, least, most in zip(
-            rows.terms, rows.least.tolist(), rows.most.tolist(), strict=True
+        for literals, lower, upper in zip(
+            rows.terms, rows.lower.tolist(), rows.upper.tolist(), strict=True
         ):
             check_entered()
             weights = rows.coefficients[start : (start := start + len(literals))].tolist()
-            encoder = Cardinality(formula, _MOST_PLAIN_SIZE)
-            encoder.at_most(literals, weights, most)
-            encoder.at_most([-each for each in literals], weights, sum(weights) - least)
+            encoder = Cardinality(formula, _MAX_PLAIN_SIZE)
+            encoder.at_most(literals, weights, upper)
+            encoder.at_most([-each for each in literals], weights, sum(weights) - lower)
         for literals in constraints.xors:
             check_entered()
             add_xor(formula, literals)

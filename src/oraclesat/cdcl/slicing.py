@@ -10,8 +10,8 @@ _CONFLICT_WORK, _PROPAGATION_WORK = 6000, 40
 # The limits of a search that takes some milliseconds. The last bounds conflicts times literals.
 _BRIEF_CONFLICTS, _BRIEF_PROPAGATIONS, _BRIEF_SIZE = 300, 100_000, 100_000_000
 # The least limits of a growing slice. Its propagations cover a few assignments of every variable.
-_LEAST_CONFLICTS = 500
-_LEAST_PROPAGATIONS, _PROPAGATIONS_PER_VARIABLE = 200_000, 4
+_MIN_CONFLICTS = 500
+_MIN_PROPAGATIONS, _PROPAGATIONS_PER_VARIABLE = 200_000, 4
 # Between two pauses. This is some tens of milliseconds, beside which a round trip is cheap.
 _PAUSE_WORK = 10_000_000
 
@@ -42,15 +42,15 @@ class Slicing(NamedTuple):
         half = _PAUSE_WORK // 2
         return Limits(half // _CONFLICT_WORK, 1 + int(half / self._propagation_work()))
 
-    def growing(self, spent: Counts, most_work: float = math.inf) -> Limits:
+    def growing(self, spent: Counts, max_work: float = math.inf) -> Limits:
         """For a back end that cannot pause: as much again as the call has `spent` so far.
 
         Each new search resets the limit on learned clauses and the schedule of restarts. With
         slices of a fixed length, MiniSat needs 17 to 32 times the conflicts.
         """
-        scale = min(1.0, most_work / (1 + self.work_of(spent)))
-        least_propagations = _LEAST_PROPAGATIONS + _PROPAGATIONS_PER_VARIABLE * self.variables
+        scale = min(1.0, max_work / (1 + self.work_of(spent)))
+        least_propagations = _MIN_PROPAGATIONS + _PROPAGATIONS_PER_VARIABLE * self.variables
         return Limits(
-            max(_LEAST_CONFLICTS, int(scale * spent.conflicts)),
+            max(_MIN_CONFLICTS, int(scale * spent.conflicts)),
             least_propagations + int(2 * scale * spent.propagations),
         )

@@ -22,16 +22,16 @@ from oraclesat.support.timing.progress import show_progress
 
 # A back end that cannot be interrupted stays in this process up to this many literals and
 # variables, and until one call has done this much work, which is about what a child costs to start.
-_MOST_SIZE_IN_PROCESS, _MOST_WORK_IN_PROCESS = 50_000, 12_000_000
+_MAX_SIZE_IN_PROCESS, _MAX_WORK_IN_PROCESS = 50_000, 12_000_000
 # The most work in a slice that cannot be cut short. In this process the caller has to wait for it,
 # so it is under 0.1 s. A child only stays busy after a stop, so there it is about 2 s.
-_MOST_BLOCKING_WORK, _MOST_CHILD_WORK = 25_000_000, 600_000_000
+_MAX_BLOCKING_WORK, _MAX_CHILD_WORK = 25_000_000, 600_000_000
 # Up to this many propagations, a first slice is too short to be worth a thread.
-_MOST_DIRECT_PROPAGATIONS = 600_000
+_MAX_DIRECT_PROPAGATIONS = 600_000
 # Loaded between two checks of the deadline.
 _PIECE_CLAUSES = 20_000
 _PROOF_PIECE_BYTES = 1 << 18
-_MOST_CRASHES = 2
+_MAX_CRASHES = 2
 _NO_LIMITS = Limits()
 
 
@@ -116,15 +116,15 @@ class CdclSolver:
             return 0
         self._spent, self._is_first_slice = self._spent.plus(self.counts().minus(before)), False
         earlier_work, self.work = self.work, self._slicing.work_of(self._spent)
-        self._wants_child |= self.work > _MOST_WORK_IN_PROCESS and not self.is_over()
+        self._wants_child |= self.work > _MAX_WORK_IN_PROCESS and not self.is_over()
         return self.work - earlier_work
 
-    def run(self, deadline: Deadline, most_work: float = math.inf) -> bool | None:
+    def run(self, deadline: Deadline, max_work: float = math.inf) -> bool | None:
         """Advance until the call is over, or has done this much work in all."""
-        while not self.is_over() and self.work < most_work:
+        while not self.is_over() and self.work < max_work:
             show_progress(f"CDCL: {self.counts().conflicts:,} conflicts")
             deadline.check()
-            self.advance(deadline, is_alone=most_work == math.inf)
+            self.advance(deadline, is_alone=max_work == math.inf)
         return self.verdict
 
     def solve(self, assumptions: Sequence[int], limits: Limits, deadline: Deadline) -> bool | None:
@@ -141,14 +141,14 @@ class CdclSolver:
             verdict = transport.call("solve_slice", arguments, deadline)
         elif isinstance(transport, InProcess) and abilities.can_interrupt:
             limits = slicing.growing(self._spent).within(left)
-            is_short = self._is_first_slice and limits.propagations <= _MOST_DIRECT_PROPAGATIONS
+            is_short = self._is_first_slice and limits.propagations <= _MAX_DIRECT_PROPAGATIONS
             if is_short and abilities.limits:
                 limits = limits.within(Limits(self._brief_limits.conflicts))
                 return transport.backend.solve(assumptions, limits, True)
             verdict = transport.solve_on_thread(assumptions, left if is_alone else limits, deadline)
         else:
-            most_work = _MOST_CHILD_WORK if isinstance(transport, InChild) else _MOST_BLOCKING_WORK
-            limits = slicing.growing(self._spent, most_work).within(left)
+            max_work = _MAX_CHILD_WORK if isinstance(transport, InChild) else _MAX_BLOCKING_WORK
+            limits = slicing.growing(self._spent, max_work).within(left)
             if "propagations" not in abilities.limits:
                 counts = self.counts()
                 per_conflict = 1 + counts.propagations // (1 + counts.conflicts)
@@ -205,7 +205,7 @@ class CdclSolver:
 
     def _fitting_transport(self, deadline: Deadline | None) -> InProcess | InChild:
         size = len(self.formula.literals) + self.formula.variable_count
-        needs_child = self._may_use_child and (self._wants_child or size > _MOST_SIZE_IN_PROCESS)
+        needs_child = self._may_use_child and (self._wants_child or size > _MAX_SIZE_IN_PROCESS)
         kind = InChild if needs_child else InProcess
         if isinstance(self._transport, kind) and self._transport.is_alive():
             return self._transport
@@ -230,7 +230,7 @@ class CdclSolver:
         reraise_if_from_handler(error)
         self.close()
         self._crashes += 1
-        if self._crashes > _MOST_CRASHES:
+        if self._crashes > _MAX_CRASHES:
             raise error
         notify(f"warning: the CDCL solver failed ({error}); it starts again")
 

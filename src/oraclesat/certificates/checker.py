@@ -12,7 +12,7 @@ from decimal import Decimal
 # For a literal with more neighbours than this, one shared product stands in for their list, which
 # keeps the work linear. A clause that is a neighbour by two literals then counts twice, which is
 # safe.
-MOST_LISTED_NEIGHBOURS = 64
+MAX_LISTED_NEIGHBOURS = 64
 
 
 def first_fault(
@@ -50,7 +50,7 @@ def first_fault(
         shared = {
             name: math.prod(factors[other] for other in others)
             for name, others in neighbours.items()
-            if len(others) > MOST_LISTED_NEIGHBOURS
+            if len(others) > MAX_LISTED_NEIGHBOURS
         }
         for number, clause in enumerate(clauses):
             if number % 4096 == 0:

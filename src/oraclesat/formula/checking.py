@@ -6,7 +6,7 @@ import numpy as np
 
 from oraclesat.formula.constrained import ConstrainedFormula, values_of
 from oraclesat.formula.formula import Formula, clause_text
-from oraclesat.formula.solution import Solution, read_model, read_solution, signed_literals
+from oraclesat.formula.solution import Solution, read_literals, read_solution, signed_literals
 from oraclesat.formula.weighted import WeightedFormula, largest_used_variable
 from oraclesat.support.errors import InputError
 from oraclesat.support.files.text import Readable
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 def read_answer(source: Readable, formula: "AnyFormula", has_own_names: bool = True) -> Solution:
     if isinstance(formula, Formula):
-        return Solution(read_model(source), None)
+        return Solution(read_literals(source), None)
     if isinstance(formula, WeightedFormula):
         return read_solution(source, formula.variable_count, largest_used_variable(formula))
     count = formula.variable_count

@@ -13,7 +13,7 @@ from oraclesat.support.containers import refuse_unordered
 from oraclesat.support.errors import InputError, whole_number
 
 # In place of a bound that is not given. Every sum lies between them.
-NO_LEAST, NO_MOST = -MAX_SUM, MAX_SUM
+NO_LOWER, NO_UPPER = -MAX_SUM, MAX_SUM
 
 
 @dataclasses.dataclass(frozen=True)
@@ -39,13 +39,13 @@ class Linear:
 
 
 class Rows(NamedTuple):
-    """Linear constraints. Row i is `least[i] <= sum <= most[i]`, over the literals `terms[i]`."""
+    """Linear constraints. Row i is `lower[i] <= sum <= upper[i]`, over the literals `terms[i]`."""
 
     terms: Formula
     # One for each entry of `terms.literals`.
     coefficients: Array
-    least: Array
-    most: Array
+    lower: Array
+    upper: Array
 
     def sums(self, is_true: Array) -> Array:
         """Each row's sum, from a flag for each term.
@@ -57,12 +57,12 @@ class Rows(NamedTuple):
     def violated_by(self, values: Array) -> Array:
         """The indices of the rows that the values of variables 1 to n violate."""
         sums = self.sums(true_terms(self.terms, values))
-        return np.flatnonzero((sums < self.least) | (sums > self.most))
+        return np.flatnonzero((sums < self.lower) | (sums > self.upper))
 
     def flagged(self, is_chosen: Array) -> "Rows":
         coefficients = self.coefficients[np.repeat(is_chosen, np.diff(self.terms.offsets))]
         terms = flagged(self.terms, is_chosen)
-        return Rows(terms, coefficients, self.least[is_chosen], self.most[is_chosen])
+        return Rows(terms, coefficients, self.lower[is_chosen], self.upper[is_chosen])
 
     def followed_by(self, other: "Rows") -> "Rows":
         arrays = map(np.append, self[1:], other[1:])
@@ -113,8 +113,8 @@ def rows_of(constraints: Iterable[Linear]) -> Rows:
     check_size(len(ends) - 1, len(literals))
     checked = checked_literals(literals, "the linear constraints")
     terms = Formula._trusted(checked, np.array(ends), int(np.abs(checked).max(initial=0)))
-    least, most = np.array(bounds, np.int64).reshape(-1, 2).T.copy()
-    return Rows(terms, np.array(coefficients, np.int64), least, most)
+    lower, upper = np.array(bounds, np.int64).reshape(-1, 2).T.copy()
+    return Rows(terms, np.array(coefficients, np.int64), lower, upper)
 
 
 def _checked_terms(constraint: object) -> tuple[list[Any], list[int]]:
@@ -162,14 +162,14 @@ def _checked_number(name: str, value: object) -> int:
 
 
 def _checked_bounds(constraint: Linear) -> tuple[int, int]:
-    least, most = constraint.at_least, constraint.at_most
-    if (constraint.equal is None) == (least is None and most is None):
+    lower, upper = constraint.at_least, constraint.at_most
+    if (constraint.equal is None) == (lower is None and upper is None):
         raise InputError("give equal, or else at_least or at_most")
     if constraint.equal is not None:
-        least = most = constraint.equal
+        lower = upper = constraint.equal
     return (
-        NO_LEAST if least is None else _checked_number("the bound", least),
-        NO_MOST if most is None else _checked_number("the bound", most),
+        NO_LOWER if lower is None else _checked_number("the bound", lower),
+        NO_UPPER if upper is None else _checked_number("the bound", upper),
     )
 
 

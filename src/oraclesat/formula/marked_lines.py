@@ -7,7 +7,7 @@ import numpy as np
 
 from oraclesat.formula.constrained import Constraints
 from oraclesat.formula.formula import Formula, flagged
-from oraclesat.formula.linear import NO_LEAST, NO_MOST, TOO_LARGE, Rows
+from oraclesat.formula.linear import NO_LOWER, NO_UPPER, TOO_LARGE, Rows
 from oraclesat.formula.tokenizer import AT_LEAST, AT_MOST, WITH_COEFFICIENTS, XOR
 from oraclesat.support.arrays import Array
 
@@ -26,8 +26,8 @@ def marked_constraints(
     coefficients = np.ones(len(terms.literals), np.int64)
     has_coefficients = np.repeat(kinds & WITH_COEFFICIENTS > 0, np.diff(terms.offsets))
     coefficients[has_coefficients] = given_coefficients
-    least = np.where(kinds & AT_LEAST, bounds, NO_LEAST)
-    rows = Rows(terms, coefficients, least, np.where(kinds & AT_MOST, bounds, NO_MOST))
+    lower = np.where(kinds & AT_LEAST, bounds, NO_LOWER)
+    rows = Rows(terms, coefficients, lower, np.where(kinds & AT_MOST, bounds, NO_UPPER))
     if (row := rows.first_too_large()) is not None:
         fail(TOO_LARGE, int(lines[row]))
     return Constraints(rows, flagged(entries, all_kinds == XOR)), all_kinds == 0

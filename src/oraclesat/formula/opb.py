@@ -107,13 +107,13 @@ class OpbParser(TextParser[ConstrainedFormula]):
             self.feed(b";\n")
         elif self.cursor.last != NOTHING:
             self._fail("the last statement is incomplete", self.cursor.first_line)
-        ends, least, most, lines = np.frombuffer(self._statements, np.int64).reshape(-1, 4).T
+        ends, lower, upper, lines = np.frombuffer(self._statements, np.int64).reshape(-1, 4).T
         if len(objectives := np.flatnonzero(lines < 0)) > 1:
             self._fail("a second objective", -int(lines[objectives[1]]))
         literals, names = self._numbered(np.frombuffer(self._literals, np.int32), last_line)
         count = max(int(np.abs(literals).max(initial=0)), (self._declared or [0])[0])
         terms = Formula._trusted(literals, np.append(0, ends), count)
-        rows = Rows(terms, np.frombuffer(self._coefficients, np.int64), least.copy(), most.copy())
+        rows = Rows(terms, np.frombuffer(self._coefficients, np.int64), lower.copy(), upper.copy())
         if (row := rows.first_too_large()) is not None:
             self._fail(TOO_LARGE, abs(int(lines[row])))
         objective = None

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from oraclesat.formula.limits import MAX_VARIABLES
-from oraclesat.formula.linear import NO_LEAST, NO_MOST
+from oraclesat.formula.linear import NO_LOWER, NO_UPPER
 from oraclesat.formula.tokenizer import digits_at, is_blank, whole_number_at
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.kernel import inline, kernel
@@ -11,7 +11,7 @@ from oraclesat.support.arrays import Array
 
 _LINE_FEED, _PLUS, _MINUS, _ZERO, _NINE, _STAR, _TILDE = b"\n+-09*~"
 _SEMICOLON, _COLON, _LESS, _EQUAL, _GREATER, _LOWER_X, _AT, _POINT, _COMMA = b";:<=>x@.,"
-_MOST_DIGITS = len(str(MAX_VARIABLES))
+_MAX_DIGITS = len(str(MAX_VARIABLES))
 
 # What the tokenizer has read last.
 NOTHING, LABEL, SIGN, COEFFICIENT, TERM, RELATION, BOUND = range(7)
@@ -108,7 +108,7 @@ def _read_term(text: Array, position: int, cursor: Cursor, output: Output) -> in
         output.names[place], output.names[place + 1] = cursor.terms, start
         output.names[place + 2] = end
         cursor.names += 1
-    elif end - start - 1 > _MOST_DIGITS or variable > MAX_VARIABLES:
+    elif end - start - 1 > _MAX_DIGITS or variable > MAX_VARIABLES:
         return position
     output.literals[cursor.terms] = -variable if start > position else variable
     output.coefficients[cursor.terms] = cursor.coefficient
@@ -124,7 +124,7 @@ def _read_bound(text: Array, position: int, cursor: Cursor) -> int:
         cursor.coefficient = 1 - 2 * (text[position] == _MINUS)
         return position + 1
     bound, end = whole_number_at(text, position)
-    if end == position or (bound == NO_MOST and cursor.relation & _STRICT):
+    if end == position or (bound == NO_UPPER and cursor.relation & _STRICT):
         return position
     cursor.last, cursor.coefficient = BOUND, -bound if cursor.coefficient < 0 else bound
     return end
@@ -135,8 +135,8 @@ def _end_statement(cursor: Cursor, output: Output) -> None:
     bound, relation, place = cursor.coefficient, cursor.relation, 4 * cursor.statements
     is_strict = relation & _STRICT != 0
     output.statements[place] = cursor.all_terms
-    output.statements[place + 1] = bound + is_strict if relation & _AT_LEAST else NO_LEAST
-    output.statements[place + 2] = bound - is_strict if relation & _AT_MOST else NO_MOST
+    output.statements[place + 1] = bound + is_strict if relation & _AT_LEAST else NO_LOWER
+    output.statements[place + 2] = bound - is_strict if relation & _AT_MOST else NO_UPPER
     # A negative line marks the objective.
     output.statements[place + 3] = -cursor.first_line if cursor.in_objective else cursor.first_line
     cursor.statements += 1

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from oraclesat.formula.linear import NO_LEAST, NO_MOST
+from oraclesat.formula.linear import NO_LOWER, NO_UPPER
 from oraclesat.support.errors import InputError
 
 
@@ -19,8 +19,8 @@ def opb_lines(formula: Any) -> Iterator[str]:
     (rows, xors), clauses, objective = formula._constraints, formula._clauses, formula._terms
     if len(xors) or len(clauses.soft) > (0 if objective is None else len(objective[0])):
         raise InputError("OPB cannot hold XOR constraints or soft clauses")
-    is_equation = rows.least == rows.most
-    count = np.count_nonzero([rows.least > NO_LEAST, rows.most < NO_MOST] & ~is_equation)
+    is_equation = rows.lower == rows.upper
+    count = np.count_nonzero([rows.lower > NO_LOWER, rows.upper < NO_UPPER] & ~is_equation)
     count += np.count_nonzero(is_equation) + len(clauses.hard)
     yield f"* #variable= {formula.variable_count} #constraint= {count}\n"
     if objective is not None:
@@ -29,11 +29,11 @@ def opb_lines(formula: Any) -> Iterator[str]:
     for clause in clauses.hard:
         yield f"{_sum(clause, [1] * len(clause))}>= 1 ;\n"
     start = 0
-    for literals, least, most in zip(
-        rows.terms, rows.least.tolist(), rows.most.tolist(), strict=True
+    for literals, lower, upper in zip(
+        rows.terms, rows.lower.tolist(), rows.upper.tolist(), strict=True
     ):
         own = rows.coefficients[start : (start := start + len(literals))]
-        if least > NO_LEAST or least == most:
-            yield f"{_sum(literals, own.tolist())}{'=' if least == most else '>='} {least} ;\n"
-        if most < NO_MOST and least != most:
-            yield f"{_sum(literals, (-own).tolist())}>= {-most} ;\n"
+        if lower > NO_LOWER or lower == upper:
+            yield f"{_sum(literals, own.tolist())}{'=' if lower == upper else '>='} {lower} ;\n"
+        if upper < NO_UPPER and lower != upper:
+            yield f"{_sum(literals, (-own).tolist())}>= {-upper} ;\n"

@@ -47,7 +47,7 @@ class Solution(NamedTuple):
     cost: "int | Decimal | None"
 
 
-def read_model(source: Readable) -> list[int]:
+def read_literals(source: Readable) -> list[int]:
     """The literals from a solver's v lines, MiniSat's result file, our JSON, or a bare list."""
     return _model_in(read_text(source, MAX_SOLUTION_BYTES), name_of(source))
 

@@ -19,7 +19,7 @@ from oraclesat.support.errors import InputError, printable
 from oraclesat.support.timing.deadline import Deadline
 
 # Past this many literals in all, a formula from a file is read again whenever it is needed.
-_MOST_KEPT_LITERALS = 100_000_000
+_MAX_KEPT_LITERALS = 100_000_000
 
 
 class Listed(NamedTuple):
@@ -62,7 +62,7 @@ def listed_files(
         reader = _reader_for(path)
         own = _listed(path, formula := reader(path, *strictness, warn, deadline))
         literals += sum(len(part.literals) for part in _parts(formula))
-        if literals > _MOST_KEPT_LITERALS and os.path.isfile(path):
+        if literals > _MAX_KEPT_LITERALS and os.path.isfile(path):
             again = functools.partial(reader, path, *strictness, lambda _: None, deadline)
             own = own._replace(load=functools.partial(_unchanged, own.name, own.digest, again))
         found.append(own)

@@ -14,7 +14,7 @@ from oraclesat.support.seeds import choose_seed, derived_seed
 from oraclesat.support.timing.deadline import Deadline
 from oraclesat.support.timing.scope import long_work
 
-MOST_DRAWS = 1000
+MAX_DRAWS = 1000
 
 
 class Instance(NamedTuple):
@@ -48,7 +48,7 @@ def draw_instance(
 ) -> Instance:
     make = importlib.import_module(f"oraclesat.generators.{FAMILIES[family].module}").generate
     formula = None
-    for draw in range(MOST_DRAWS):
+    for draw in range(MAX_DRAWS):
         given = {**options, "seed": derived_seed(seed, 0, draw) if draw else seed}
         refused, formula = formula, make(**given)
         if formula == refused and formula == make(**given | {"seed": given["seed"] + 1}):
@@ -58,7 +58,7 @@ def draw_instance(
             if satisfiable:
                 comments.append(f"satisfiable: draw {draw + 1} from seed {seed}")
             return Instance(formula, comments)
-    raise InputError(f"none of {MOST_DRAWS} formulas was satisfiable; lower the density")
+    raise InputError(f"none of {MAX_DRAWS} formulas was satisfiable; lower the density")
 
 
 def _command(family: str, options: Mapping[str, Any]) -> str:

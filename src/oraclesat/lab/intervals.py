@@ -14,7 +14,7 @@ LEAST_UNITS = 5
 # Up to this share of runs cut off at a limit, benchmarks/calibration.py finds little bias.
 MOST_TRUSTED_CUT = 0.1
 _ROUNDS = 1000
-_MOST_VALUES_AT_ONCE = 1 << 21
+_MAX_VALUES_AT_ONCE = 1 << 21
 
 
 class Estimate(NamedTuple):
@@ -53,7 +53,7 @@ def bootstrap_interval(
     if not (error := influence.std()):
         return Estimate(float(value), float(value), float(value))
     generator, scores = np.random.default_rng(seed), []
-    at_once = min(_ROUNDS, max(1, _MOST_VALUES_AT_ONCE // units.size))
+    at_once = min(_ROUNDS, max(1, _MAX_VALUES_AT_ONCE // units.size))
     # A resample may repeat a single unit, or have no solved run. Its score then counts as infinite.
     with np.errstate(divide="ignore", invalid="ignore"):
         for _ in range(0, _ROUNDS, at_once):

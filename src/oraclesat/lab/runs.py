@@ -30,7 +30,7 @@ from oraclesat.walks.search import Search
 MAX_RUNS = 100_000_000
 # Run lengths vary widely, so threads take many small chunks of runs, and finish together.
 _CHUNKS_PER_THREAD = 32
-_MOST_CHUNK_RUNS = 1000
+_MAX_CHUNK_RUNS = 1000
 _OPTIONS = ["oracle", *FOR_RUNS, "progress"]
 
 
@@ -134,7 +134,7 @@ def measure_runs(
     threads = min(len(runs), options.threads or available_cores())
     chunk_size = max(1, len(runs) // (threads * _CHUNKS_PER_THREAD)) if threads > 1 else len(runs)
     with work_scope(deadline), rule_errors_reported(options.algorithm):
-        clauses, chunk_size = index_clauses(formula), min(chunk_size, _MOST_CHUNK_RUNS)
+        clauses, chunk_size = index_clauses(formula), min(chunk_size, _MAX_CHUNK_RUNS)
         searches = [
             new_search(options, clauses, guide, deadline, chunk_size, profile)
             for _ in range(threads)
@@ -145,7 +145,7 @@ def measure_runs(
 
 
 def _fill(lengths: RunLengths, first_run: int, searches: list[Search], deadline: Deadline) -> None:
-    runs, chunk_size = len(lengths.steps), searches[0].most_runs
+    runs, chunk_size = len(lengths.steps), searches[0].max_runs
     firsts = itertools.count(0, chunk_size)
     finished = [0] * len(searches)
 

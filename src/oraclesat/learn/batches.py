@@ -12,7 +12,7 @@ from oraclesat.support.arrays import Array
 
 # A formula's hints are its label plus Gaussian noise. Their signal-to-noise ratio is drawn
 # log-uniformly. The least one, times the variables, just tells the label from symmetric models.
-_LEAST_TOTAL_SIGNAL, _MOST_SIGNAL = 8.0, 0.3
+_MIN_TOTAL_SIGNAL, _MAX_SIGNAL = 8.0, 0.3
 
 
 class Batch(NamedTuple):
@@ -79,7 +79,7 @@ class Batcher:
 
 
 def _noisy_hints(values: Array, generator: np.random.Generator) -> Array:
-    least = min(_MOST_SIGNAL, _LEAST_TOTAL_SIGNAL / len(values))
-    signal = least * (_MOST_SIGNAL / least) ** generator.random()
+    least = min(_MAX_SIGNAL, _MIN_TOTAL_SIGNAL / len(values))
+    signal = least * (_MAX_SIGNAL / least) ** generator.random()
     observed = math.sqrt(signal) * (2.0 * values - 1) + generator.standard_normal(len(values))
     return np.asarray(2 * math.sqrt(signal) * observed / math.log(2))

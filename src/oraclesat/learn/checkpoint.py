@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from oraclesat.oracles.network.model import FORMAT_VERSION, read_tensors, write_tensors
+from oraclesat.oracles.network.network import FORMAT_VERSION, read_tensors, write_tensors
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError
 

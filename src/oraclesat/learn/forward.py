@@ -13,14 +13,14 @@ import jax.numpy as jnp
 import numpy as np
 
 from oraclesat.oracles.network import layers
-from oraclesat.oracles.network.layers import CLAUSE_SIZE, LEAST_CHANCE, LITERAL_SIZE
+from oraclesat.oracles.network.layers import CLAUSE_SIZE, LITERAL_SIZE, MIN_CHANCE
 
 Tensor: TypeAlias = Any
 # For each width: the literals, with a row for each place in a clause.
 Tables: TypeAlias = Mapping[int, Tensor]
 
 # The loops over the places of a clause are unrolled up to this width.
-_MOST_UNROLLED_WIDTH = 5
+_MAX_UNROLLED_WIDTH = 5
 _SIGNS = np.array([[1], [-1]], np.float32)
 
 
@@ -36,7 +36,7 @@ class Memory(NamedTuple):
     multipliers: Tensor
 
 
-class Network(NamedTuple):
+class ForwardPass(NamedTuple):
     weights: Mapping[str, Tensor]
     tables: Tables
     hints: Tensor
@@ -69,7 +69,7 @@ class Network(NamedTuple):
         ):
             fields, guesses, first, second = jnp.moveaxis(_rows_at(sent, literals), 2, 0)
             cavities = jnp.clip(
-                fields - own_share[part] * old, -layers.MOST_CAVITY, layers.MOST_CAVITY
+                fields - own_share[part] * old, -layers.MAX_CAVITY, layers.MAX_CAVITY
             )
             false = jax.nn.sigmoid(-np.log(2) * cavities)
             all_false, before = _count_chances(false, layers.top_count(width))
@@ -172,7 +172,7 @@ def _rows_at(rows: Tensor, indices: Tensor) -> Tensor:
 
 def _over_places(step: Any, carried: Any, rows: Any, reverse: bool = False) -> Any:
     width = len(jax.tree.leaves(rows)[0])
-    if width > _MOST_UNROLLED_WIDTH:
+    if width > _MAX_UNROLLED_WIDTH:
         return jax.lax.scan(step, carried, rows, reverse=reverse)
     results = {}
     for place in reversed(range(width)) if reverse else range(width):
@@ -185,7 +185,7 @@ def _count_chances(false: Tensor, top: int) -> tuple[Tensor, list[Tensor]]:
 
     def step(counts: list[Tensor], false: Tensor) -> tuple[list[Tensor], list[Tensor]]:
         kept = [*(each * false for each in counts[:-1]), counts[-1]]
-        carried = [LEAST_CHANCE, *(each * (1 - false) for each in counts[:-1])]
+        carried = [MIN_CHANCE, *(each * (1 - false) for each in counts[:-1])]
         return [one + other for one, other in zip(kept, carried, strict=True)], counts
 
     start = [jnp.full_like(false[0], count == 0) for count in range(top + 1)]
@@ -203,7 +203,7 @@ def _ratios(factor: list[Tensor], false: Tensor, before: list[Tensor]) -> tuple[
         if_false, if_true = (sum(map(jnp.multiply, before, each)) for each in (lows, highs))
         averaged = [low * false + high * (1 - false) for low, high in zip(lows, highs, strict=True)]
         results = if_true / if_false, before[0] * later_false
-        return (averaged, later_false * false + LEAST_CHANCE), results
+        return (averaged, later_false * false + MIN_CHANCE), results
 
     start = factor, jnp.ones_like(false[0])
     results: tuple[Tensor, Tensor] = _over_places(step, start, (false, before), reverse=True)[1]

@@ -11,7 +11,7 @@ import numpy as np
 
 from oraclesat.formula.dimacs import read_with_deadline
 from oraclesat.formula.formula import Formula, checked_model, has_empty_clause, violated_by
-from oraclesat.formula.solution import read_model
+from oraclesat.formula.solution import read_literals
 from oraclesat.learn.examples import Example, example_of
 from oraclesat.learn.solving import solve_quietly
 from oraclesat.solver.result import Status
@@ -116,7 +116,7 @@ class _Labeller:
         """The model in the first solution file that has one. Variables that it omits are false."""
         for path in _solution_files(self._given) if isinstance(self._given, Path) else ():
             try:
-                literals = checked_model(read_model(path), formula.variable_count, str(path))
+                literals = checked_model(read_literals(path), formula.variable_count, str(path))
                 values = np.zeros(formula.variable_count, bool)
                 values[literals[literals > 0] - 1] = True
                 if count := len(violated_by(formula, values)):

@@ -7,7 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from oraclesat.learn.batches import Batch
-from oraclesat.learn.forward import Memory, Network, Tensor, clause_slices
+from oraclesat.learn.forward import ForwardPass, Memory, Tensor, clause_slices
 from oraclesat.oracles.network.layers import BIAS, CAVITY, CERTAIN, GAIN, MIX, SCALE
 
 # Per variable, the local lemma loss is smaller than the Gibbs loss by about this factor.
@@ -17,22 +17,22 @@ _LEMMA_SCALE = 4.0
 _DEPARTURE_WEIGHT = 0.05
 
 
-def loss_of(name: str, network: Network, batch: Batch, memory: Memory) -> Tensor:
+def loss_of(name: str, forward: ForwardPass, batch: Batch, memory: Memory) -> Tensor:
     """With both losses, the Gibbs loss trains inference and the lemma loss trains search.
 
     The lemma loss weighs each clause by its multiplier.
     """
     weighted = batch._replace(clause_weights=batch.clause_weights * memory.multipliers)
-    lemma = _LEMMA_SCALE * lemma_loss(weighted, memory.guesses, network.mu(memory))
-    share = {"gibbs": 0, "lll": 1, "both": network.searching}[name]
-    penalty = _DEPARTURE_WEIGHT * (1 - network.searching) * _departure(network, batch, memory)
+    lemma = _LEMMA_SCALE * lemma_loss(weighted, memory.guesses, forward.mu(memory))
+    share = {"gibbs": 0, "lll": 1, "both": forward.searching}[name]
+    penalty = _DEPARTURE_WEIGHT * (1 - forward.searching) * _departure(forward, batch, memory)
     return share * lemma + (1 - share) * gibbs_loss(batch, memory.guesses) + penalty
 
 
-def _departure(network: Network, batch: Batch, memory: Memory) -> Tensor:
+def _departure(forward: ForwardPass, batch: Batch, memory: Memory) -> Tensor:
     """The squares of the outputs that are 0 in belief propagation. Clauses are more numerous."""
-    clauses = network.layer("clause_head", memory.clause_states)[np.array([GAIN, MIX, CAVITY])]
-    literals = network.layer("literal_head", memory.literal_states)[np.array([SCALE, BIAS])]
+    clauses = forward.layer("clause_head", memory.clause_states)[np.array([GAIN, MIX, CAVITY])]
+    literals = forward.layer("literal_head", memory.literal_states)[np.array([SCALE, BIAS])]
     of_clauses = (clauses**2).sum(axis=0) @ batch.clause_weights
     return of_clauses / 4 + (literals**2).sum(axis=(0, 1)) @ batch.variable_weights
 

@@ -8,7 +8,7 @@ import numpy as np
 import optax
 
 from oraclesat.learn.batches import Batch
-from oraclesat.learn.forward import Memory, Network, Tensor, first_memory
+from oraclesat.learn.forward import ForwardPass, Memory, Tensor, first_memory
 from oraclesat.learn.losses import loss_of
 from oraclesat.learn.settings import SEGMENT_ROUNDS, Settings
 from oraclesat.oracles.network.layers import SHAPES, Weights
@@ -70,14 +70,14 @@ class Optimiser:
     def _segment(
         self, weights: Weights, batch: Batch, memory: Memory, is_first: Tensor, searching: Tensor
     ) -> tuple[Tensor, Memory]:
-        network = Network(weights, batch.tables, batch.hints, searching)
+        forward = ForwardPass(weights, batch.tables, batch.hints, searching)
 
         # Computing a round again is faster than storing all its values for the gradient.
-        advanced = jax.checkpoint(network.round, prevent_cse=False)
+        advanced = jax.checkpoint(forward.round, prevent_cse=False)
 
         def scored(memory: Memory, are_first: Tensor) -> tuple[Memory, Tensor]:
             memory, _ = jax.lax.scan(lambda *given: (advanced(*given), None), memory, are_first)
-            return memory, loss_of(self._settings.loss, network, batch, memory)
+            return memory, loss_of(self._settings.loss, forward, batch, memory)
 
         are_first = is_first * (jnp.arange(SEGMENT_ROUNDS) == 0).reshape(-1, _ROUNDS_PER_LOSS)
         memory, losses = jax.lax.scan(scored, memory, are_first)

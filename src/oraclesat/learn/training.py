@@ -17,7 +17,7 @@ from oraclesat.learn.optimiser import Optimiser
 from oraclesat.learn.settings import ROUNDS_FACTOR, Settings
 from oraclesat.learn.validation import validation_steps
 from oraclesat.learn.verdict import TrainingVerdict, verdict_on
-from oraclesat.oracles.network.model import Model, write_model
+from oraclesat.oracles.network.network import Network, write_network
 from oraclesat.support.errors import InputError
 from oraclesat.support.timing.deadline import Deadline
 from oraclesat.support.timing.progress import show_progress
@@ -26,7 +26,7 @@ Item = TypeVar("Item")
 
 # By default the epochs make about this many visits of an edge, which is a literal of a clause.
 # That takes about two minutes on two cores.
-_EDGE_VISITS, _MOST_EPOCHS = 600_000_000, 20
+_EDGE_VISITS, _MAX_EPOCHS = 600_000_000, 20
 # With a greater share of unsolved formulas, the labelled ones may no longer stand for the family.
 _HARMLESS_UNSOLVED_SHARE = 0.05
 
@@ -57,7 +57,7 @@ def run_training(
     _report_labels(labels, report, warn)
 
     model, steps = _fit(training, validation, settings, checkpoint, report, deadline)
-    write_model(
+    write_network(
         model, output, {**checkpoint.run, "formulas": len(training), "validation_steps": steps}
     )
     checkpoint.delete()
@@ -105,7 +105,7 @@ def _fit(
     checkpoint: Checkpoint,
     report: Callable[[str], None],
     deadline: Deadline,
-) -> tuple[Model, float]:
+) -> tuple[Network, float]:
     """The model of the last epoch, with its validation steps. Those steps choose nothing."""
     optimiser = Optimiser(settings, likeliest_factors(training))
     if checkpoint.epochs_done:
@@ -113,10 +113,10 @@ def _fit(
         report(f"resuming after epoch {checkpoint.epochs_done}")
     batcher = Batcher(training, settings.batch_size)
     visits = settings.rounds * batcher.edge_count() * len(batcher.groups(np.random.default_rng(0)))
-    epochs = settings.epochs or min(_MOST_EPOCHS, max(1, round(_EDGE_VISITS / visits)))
+    epochs = settings.epochs or min(_MAX_EPOCHS, max(1, round(_EDGE_VISITS / visits)))
     for epoch in itertools.count(checkpoint.epochs_done):
         loss = _epoch(optimiser, batcher, settings.seed, epoch, epochs, deadline)
-        model = Model(optimiser.weights(), ROUNDS_FACTOR * settings.rounds)
+        model = Network(optimiser.weights(), ROUNDS_FACTOR * settings.rounds)
         steps = validation_steps(model, validation, deadline)
         report(f"epoch {epoch + 1}: loss {loss:.4f}, validation steps {steps:,.0f}")
         if epoch + 1 >= epochs:

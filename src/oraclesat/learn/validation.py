@@ -8,10 +8,10 @@ from oraclesat.formula.index import index_clauses
 from oraclesat.learn.examples import Example
 from oraclesat.learn.solving import solve_quietly
 from oraclesat.oracles.network.guide import NetworkGuide
-from oraclesat.oracles.network.model import Model
+from oraclesat.oracles.network.network import Network
 from oraclesat.support.timing.deadline import Deadline
 
-_MOST_FORMULAS, _MAX_STEPS = 20, 200_000
+_MAX_FORMULAS, _MAX_STEPS = 20, 200_000
 # A run that is cut off counts as this many steps.
 _FAILURE_STEPS = 100 * _MAX_STEPS
 # Added to each run's steps before averaging. Fewer steps than this cost less than running the
@@ -19,11 +19,11 @@ _FAILURE_STEPS = 100 * _MAX_STEPS
 _FREE_STEPS = 1000
 
 
-def validation_steps(model: Model, examples: Sequence[Example], deadline: Deadline) -> float:
+def validation_steps(network: Network, examples: Sequence[Example], deadline: Deadline) -> float:
     """The geometric mean of the steps of Moser-Tardos and of the oracle's walk."""
     steps = []
-    for formula, *_ in examples[:_MOST_FORMULAS]:
-        oracle = NetworkGuide("", model, "").probabilities(index_clauses(formula), deadline)
+    for formula, *_ in examples[:_MAX_FORMULAS]:
+        oracle = NetworkGuide("", network, "").probabilities(index_clauses(formula), deadline)
         for algorithm in ("moser-tardos", "oracle-walksat"):
             result, _ = solve_quietly(
                 formula, deadline, algorithm=algorithm, oracle=oracle, seed=0, max_steps=_MAX_STEPS

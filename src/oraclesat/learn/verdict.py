@@ -15,7 +15,7 @@ from oraclesat.support.timing.progress import show_progress
 
 _LIMIT_SECONDS = 5.0
 # Once the runs have taken this long, no further formula is begun, unless too few have been.
-_TOTAL_SECONDS, _LEAST_FORMULAS = 30.0, 3
+_TOTAL_SECONDS, _MIN_FORMULAS = 30.0, 3
 # A smaller ratio of times may be noise.
 _CLEAR_GAIN = 1.3
 # On formulas that take less than this many seconds, there is nothing to gain.
@@ -79,7 +79,7 @@ def verdict_on(
     for options in solvers.values():
         solve_quietly(formulas[0], deadline, seed=seed, timeout=_LIMIT_SECONDS / 10, **options)
     for done, formula in enumerate(formulas):
-        if done >= _LEAST_FORMULAS and sum(map(sum, seconds.values())) > _TOTAL_SECONDS:
+        if done >= _MIN_FORMULAS and sum(map(sum, seconds.values())) > _TOTAL_SECONDS:
             break
         show_progress(f"verdict: formula {done + 1}")
         for name, options in solvers.items():

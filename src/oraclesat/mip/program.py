@@ -7,12 +7,12 @@ import numpy as np
 from oraclesat.formula.formula import Formula
 from oraclesat.formula.index import signed
 from oraclesat.formula.linear import Rows, row_totals
-from oraclesat.simplify.objective import Objective
+from oraclesat.simplify.normal_form import NormalForm
 from oraclesat.support.arrays import Array
 
 
 class Program(NamedTuple):
-    """Minimise `constant + costs @ x`, where row i says `least[i] <= a[i] @ x <= most[i]`.
+    """Minimise `constant + costs @ x`, where row i says `lower[i] <= a[i] @ x <= upper[i]`.
 
     Variables are numbered from 0. Row i has the entries from `offsets[i]` to `offsets[i + 1]`.
     """
@@ -22,11 +22,11 @@ class Program(NamedTuple):
     offsets: Array
     columns: Array
     coefficients: Array
-    least: Array
-    most: Array
+    lower: Array
+    upper: Array
 
     @classmethod
-    def of(cls, objective: Objective) -> Self:
+    def of(cls, objective: NormalForm) -> Self:
         """For an objective whose soft clauses are units. XOR constraints are left out.
 
         The costs are the scaled weights, without the objective's constant.
@@ -44,18 +44,18 @@ class Program(NamedTuple):
         costs[np.abs(units) - 1] = -np.sign(units) * weights
         return cls(
             *(costs, int(weights[units > 0].sum()), offsets, np.abs(literals) - 1),
-            *(rows.coefficients * np.sign(literals), rows.least - negated, rows.most - negated),
+            *(rows.coefficients * np.sign(literals), rows.lower - negated, rows.upper - negated),
         )
 
     def size(self) -> int:
-        return len(self.columns) + len(self.costs) + len(self.least)
+        return len(self.columns) + len(self.costs) + len(self.lower)
 
     def cost(self, values: Array) -> int:
         return self.constant + int(self.costs @ values)
 
     def holds_for(self, values: Array) -> bool:
         sums = row_totals(self.coefficients * values[self.columns], self.offsets)
-        return bool(((self.least <= sums) & (sums <= self.most)).all())
+        return bool(((self.lower <= sums) & (sums <= self.upper)).all())
 
     def sum_ranges(self) -> tuple[Array, Array]:
         """The least and the greatest sum that each row can have."""
@@ -68,16 +68,16 @@ class Program(NamedTuple):
         fixed = row_totals(self.coefficients * ones[self.columns], self.offsets)
         offsets = np.append(0, np.cumsum(row_totals(is_kept, self.offsets)))
         columns = (np.cumsum(is_free) - 1)[self.columns[is_kept]]
-        parts = offsets, columns, self.coefficients[is_kept], self.least - fixed, self.most - fixed
+        parts = offsets, columns, self.coefficients[is_kept], self.lower - fixed, self.upper - fixed
         return Program(self.costs[is_free], self.cost(ones), *parts)._without_idle_rows()
 
     def _without_idle_rows(self) -> "Program":
         (lowest, highest), widths = self.sum_ranges(), np.diff(self.offsets)
-        binds = (self.least > lowest) | (self.most < highest)
+        binds = (self.lower > lowest) | (self.upper < highest)
         is_kept, offsets = np.repeat(binds, widths), np.append(0, np.cumsum(widths[binds]))
         entries = self.columns[is_kept], self.coefficients[is_kept]
         return Program(
-            self.costs, self.constant, offsets, *entries, self.least[binds], self.most[binds]
+            self.costs, self.constant, offsets, *entries, self.lower[binds], self.upper[binds]
         )
 
     def is_refuted_by(self, ray: Array) -> bool:
@@ -94,7 +94,7 @@ class Program(NamedTuple):
         used, scale = np.flatnonzero(duals), 2**40
         multipliers = np.zeros(len(duals), object)
         multipliers[used] = [int(each) for each in duals[used] * scale]
-        sides = np.where(duals > 0, self.least, self.most)
+        sides = np.where(duals > 0, self.lower, self.upper)
         total = self.constant * scale + sum(multipliers[used] * sides[used].astype(object))
         rows = np.repeat(np.arange(len(duals)), np.diff(self.offsets))
         entries, reduced = np.flatnonzero(duals[rows]), self.costs.astype(object) * scale

@@ -30,9 +30,9 @@ _OPTIONS = {
     "mip_pscost_minreliable": 1,
 }
 # Nor can probing be cut short, and with more entries for each row than this it takes seconds.
-_MOST_PROBED_WIDTH, _PROBING_RULES = 50, 3 << 15
+_MAX_PROBED_WIDTH, _PROBING_RULES = 50, 3 << 15
 # Larger numbers are divided by a power of two, since HiGHS refuses those past 1e15.
-_MOST_BITS = 20
+_MAX_BITS = 20
 # In the unit of `native.work`, each as a constant and an amount for each entry of the program: for
 # a call of the simplex method, for a call of branch and bound, and between two of its callbacks.
 _SIMPLEX_WORK, _BRANCHING_WORK, _CALLBACK_WORK = (200_000, 20), (2_000_000, 2000), (100_000, 25)
@@ -58,8 +58,8 @@ class _Loaded:
         self.highs.passModel(
             *(count, len(lowest), len(coefficients), int(highspy.MatrixFormat.kRowwise), 1, 0.0),
             *(program.costs * self.cost_scale, np.zeros(count), np.ones(count)),
-            np.where(program.least > lowest, program.least * self.row_scales, -np.inf),
-            np.where(program.most < highest, program.most * self.row_scales, np.inf),
+            np.where(program.lower > lowest, program.lower * self.row_scales, -np.inf),
+            np.where(program.upper < highest, program.upper * self.row_scales, np.inf),
             *(program.offsets.astype(np.int32), program.columns.astype(np.int32), coefficients),
             np.full(count, is_integer, np.int32),
         )
@@ -92,7 +92,7 @@ class _Loaded:
 
 
 def _scales(sizes: Any) -> Array:
-    scales: Array = 2.0 ** -np.maximum(0, np.frexp(np.asarray(sizes, float))[1] - _MOST_BITS)
+    scales: Array = 2.0 ** -np.maximum(0, np.frexp(np.asarray(sizes, float))[1] - _MAX_BITS)
     return scales
 
 
@@ -103,10 +103,10 @@ class Server:
         # That of the relaxation's optimum, from which every dive starts.
         self._basis: highspy.HighsBasis | None = None
 
-    def relax(self, most_work: int) -> tuple[Relaxation | None, int]:
+    def relax(self, max_work: int) -> tuple[Relaxation | None, int]:
         """Go on with the linear relaxation. None if it is not yet solved. Also gives the work."""
         relaxed, program = self._relaxed, self._program
-        limit = min(2**31 - 1, 10 + most_work // relaxed.iteration_work)
+        limit = min(2**31 - 1, 10 + max_work // relaxed.iteration_work)
         relaxed.highs.setOptionValue("simplex_iteration_limit", limit)
         work = relaxed.run()
         if relaxed.status() == _STATUS.kIterationLimit:
@@ -120,7 +120,7 @@ class Server:
         bound = program.bound_from(duals)
         return Relaxation(relaxed.values().clip(0, 1), reduced_costs, bound), work
 
-    def dive(self, seed: int, most_work: int) -> Attempt:
+    def dive(self, seed: int, max_work: int) -> Attempt:
         """Round up some large fractional values and solve the relaxation again, until none is left.
 
         If that makes it infeasible, half as many are tried, and at last the other value of one.
@@ -132,7 +132,7 @@ class Server:
             nonlocal work
             bounds = np.full(len(columns), lower), np.full(len(columns), upper)
             highs.changeColsBounds(len(columns), columns.astype(np.int32), *bounds)
-            limit = min(2**31 - 1, 1 + max(0, most_work - work) // relaxed.iteration_work)
+            limit = min(2**31 - 1, 1 + max(0, max_work - work) // relaxed.iteration_work)
             highs.setOptionValue("simplex_iteration_limit", limit)
             work += relaxed.run()
             return bool(relaxed.status() == _STATUS.kOptimal)
@@ -140,7 +140,7 @@ class Server:
         if self._basis is not None:
             highs.setBasis(self._basis)
         is_feasible = solve_with(np.arange(count), 0, 1)
-        while is_feasible and work < most_work:
+        while is_feasible and work < max_work:
             values = relaxed.values()
             fractional = np.flatnonzero(np.abs(values - 0.5) < 0.5 - 10 * _TOLERANCE)
             if not len(fractional):
@@ -157,12 +157,12 @@ class Server:
     def _checked(self, values: Array) -> Array | None:
         return values if self._program.holds_for(values) else None
 
-    def solve(self, is_free: Array, values: Array, seed: int, most_work: int) -> Attempt:
+    def solve(self, is_free: Array, values: Array, seed: int, max_work: int) -> Attempt:
         """Branch and bound over the free variables, from these values if they are feasible."""
         program = self._program.restricted(is_free, values)
         if not len(program.costs):
             return Attempt(self._checked(values), _SIMPLEX_WORK[0], is_finished=True)
-        is_wide = len(program.columns) > _MOST_PROBED_WIDTH * len(program.least)
+        is_wide = len(program.columns) > _MAX_PROBED_WIDTH * len(program.lower)
         loaded = _Loaded(
             program, True, random_seed=seed, presolve_rule_off=_PROBING_RULES * is_wide
         )
@@ -171,14 +171,14 @@ class Server:
             highs.setSolution(
                 len(start), np.arange(len(start), dtype=np.int32), start.astype(float)
             )
-        most_callbacks = most_work / (
+        max_callbacks = max_work / (
             loaded.work_of(_CALLBACK_WORK) + self._iterations_per_callback * loaded.iteration_work
         )
 
         def count_callback(event: Any) -> None:
             nonlocal callbacks
             callbacks += 1
-            event.interrupt(callbacks > 3 + most_callbacks)
+            event.interrupt(callbacks > 3 + max_callbacks)
 
         highs.cbMipInterrupt.subscribe(count_callback)
         work, info, status = loaded.run(), highs.getInfo(), loaded.status()

@@ -36,12 +36,12 @@ class MipSolver:
             yield work
         return found
 
-    def dive(self, seed: int, most_work: int) -> Attempt:
-        attempt: Attempt = self._call("dive", seed, most_work)
+    def dive(self, seed: int, max_work: int) -> Attempt:
+        attempt: Attempt = self._call("dive", seed, max_work)
         return attempt
 
-    def solve(self, is_free: Array, values: Array, seed: int, most_work: int) -> Attempt:
-        attempt: Attempt = self._call("solve", is_free, values, seed, most_work)
+    def solve(self, is_free: Array, values: Array, seed: int, max_work: int) -> Attempt:
+        attempt: Attempt = self._call("solve", is_free, values, seed, max_work)
         return attempt
 
     def close(self) -> None:

@@ -18,7 +18,7 @@ DAMPING = 0.5
 # Each violated clause multiplies an assignment's weight by this factor.
 VIOLATED_WEIGHT = 0.01
 # No value is ruled out, so a wrong belief slows the search and never traps it.
-LEAST_PROBABILITY = 0.02
+MIN_PROBABILITY = 0.02
 
 _TINY = 1e-100
 _LOOKAHEAD = 48
@@ -61,7 +61,7 @@ def belief_odds(clauses: Clauses, deadline: Deadline) -> Array:
 
 def estimate(clauses: Clauses, deadline: Deadline) -> Estimate:
     odds = belief_odds(clauses, deadline)
-    return Estimate(np.clip(odds / (1 + odds), LEAST_PROBABILITY, 1 - LEAST_PROBABILITY))
+    return Estimate(np.clip(odds / (1 + odds), MIN_PROBABILITY, 1 - MIN_PROBABILITY))
 
 
 @kernel("belief propagation")

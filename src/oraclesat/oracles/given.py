@@ -62,7 +62,7 @@ def _from_file(path: Any, formula: Formula) -> Guide:
     if not os.path.exists(path):
         names = ", ".join(NAMES)
         raise InputError(f"oracle {quoted(path)} is no file, nor one of {names} or module:name")
-    if not _is_model_file(path):
+    if not _is_network_file(path):
         from oraclesat.oracles.vector import read_probabilities
 
         return _from_vector(name, read_probabilities(path, formula.variable_count))
@@ -73,7 +73,7 @@ def _from_file(path: Any, formula: Formula) -> Guide:
         return guide_from_file(name, path, hashlib.file_digest(stream, "sha256").hexdigest())
 
 
-def _is_model_file(path: PathLike) -> bool:
+def _is_network_file(path: PathLike) -> bool:
     if not os.path.isfile(path):  # Looking into a pipe would use it up.
         return False
     with open(path, "rb") as stream:

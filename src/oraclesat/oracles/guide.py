@@ -13,7 +13,7 @@ from oraclesat.walks.samplers import UNIFORM, ProductSampler
 from oraclesat.walks.source import Source
 
 if TYPE_CHECKING:
-    from oraclesat.oracles.network.model import Model
+    from oraclesat.oracles.network.network import Network
 
 
 class Guide:
@@ -22,7 +22,7 @@ class Guide:
     # Whether the variables are known to be independent.
     is_product = True
     # The model of an oracle that is a network which can take turns.
-    network: "Model | None" = None
+    network: "Network | None" = None
 
     def __init__(self, name: str, known: Array | None = None, identity: str | None = None) -> None:
         self.name = name

@@ -18,12 +18,12 @@ from oraclesat.support.timing.deadline import Deadline
 from oraclesat.support.timing.progress import show_progress
 
 # Must equal the limit in certificates/checker.py, which has to accept the mu found here.
-_MOST_LISTED_NEIGHBOURS = 64
+_MAX_LISTED_NEIGHBOURS = 64
 # The iterates approach the solution from below and never reach it. So they aim at the solution for
 # chances of violation that are larger by this factor.
 _INFLATION = 1 + 1e-6
 _TOLERANCE = 1e-8
-_MOST_SWEEPS = 2000
+_MAX_SWEEPS = 2000
 # Stands in for a chance that is positive and underflows.
 _TINY = 1e-300
 _HUGE = 1e100
@@ -62,7 +62,7 @@ def least_weights(
         int(lopsided),
     )
     sweep = in_pieces(_find_loads, clauses.starts, clauses.of_any_width(), state, cost=8)
-    for done in range(_MOST_SWEEPS):
+    for done in range(_MAX_SWEEPS):
         show_progress(f"local lemma: sweep {done}")
         deadline.check()
         counted[:] = -1
@@ -96,7 +96,7 @@ def _find_loads(clauses: Clauses, state: _Sweep, piece: Piece) -> None:
     starts, occurrences, mu = clauses.occurrence_starts, clauses.occurrences, state.mu
     for literal in range(len(state.products) if piece.first == 0 else 0):
         product = 1.0
-        needs_product = starts[(literal | 1) + 1] - starts[literal & ~1] > _MOST_LISTED_NEIGHBOURS
+        needs_product = starts[(literal | 1) + 1] - starts[literal & ~1] > _MAX_LISTED_NEIGHBOURS
         for entry in range(starts[literal], starts[literal + 1] * needs_product):
             product = min(_HUGE, product * (1 + mu[occurrences[entry]]))
         state.products[literal] = product
@@ -115,7 +115,7 @@ def _find_loads(clauses: Clauses, state: _Sweep, piece: Piece) -> None:
             # The clauses of a literal and of its complement lie side by side.
             first = literal ^ 1 if state.lopsided else literal & ~1
             end = first + 2 - state.lopsided
-            if starts[end] - starts[first] > _MOST_LISTED_NEIGHBOURS:
+            if starts[end] - starts[first] > _MAX_LISTED_NEIGHBOURS:
                 for other in range(first, end):
                     neighbours = min(_HUGE, neighbours * state.products[other])
                 continue

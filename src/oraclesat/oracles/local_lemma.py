@@ -14,7 +14,7 @@ from oraclesat.formula.index import Clauses
 from oraclesat.native.kernel import inline, kernel
 from oraclesat.native.primitives import prefetch
 from oraclesat.native.work import Piece, in_pieces
-from oraclesat.oracles.belief import LEAST_PROBABILITY, belief_odds
+from oraclesat.oracles.belief import MIN_PROBABILITY, belief_odds
 from oraclesat.oracles.estimate import Estimate
 from oraclesat.oracles.lemma_weights import least_weights
 from oraclesat.support.arrays import Array, prefaulted_zeros
@@ -28,8 +28,8 @@ _LOOKAHEAD = 48
 _WEIGHT_GROWTH, _WEIGHT_DECAY = 0.3, 0.01
 # The least distances of a probability from 0 and 1, tried in turn. A sharp oracle can trap the
 # search, so a smaller floor is used only if the local lemma holds with it.
-_PROVEN_FLOORS = (LEAST_PROBABILITY, 1e-3, 1e-6)
-_MOST_LOG_ODDS = math.log(1 / LEAST_PROBABILITY - 1)
+_PROVEN_FLOORS = (MIN_PROBABILITY, 1e-3, 1e-6)
+_MAX_LOG_ODDS = math.log(1 / MIN_PROBABILITY - 1)
 
 
 # Offsets in a variable's line of the table. _FALSE and _GAIN have an entry for each of its two
@@ -72,12 +72,12 @@ def estimate(clauses: Clauses, deadline: Deadline) -> Estimate:
         mu, _ = least_weights(clauses, probabilities, False, deadline)
         if mu is not None:
             return Estimate(probabilities, mu)
-    return Estimate(_probabilities(best[1:], LEAST_PROBABILITY), best_mu)
+    return Estimate(_probabilities(best[1:], MIN_PROBABILITY), best_mu)
 
 
 def _probabilities(log_odds: Array, floor: float) -> Array:
     """The log-odds are stretched first, so that the most certain variables reach the floor."""
-    return np.asarray(1 / (1 + (1 / floor - 1) ** (-log_odds / _MOST_LOG_ODDS)))
+    return np.asarray(1 / (1 + (1 / floor - 1) ** (-log_odds / _MAX_LOG_ODDS)))
 
 
 @inline
@@ -95,7 +95,7 @@ def _descend(clauses: Clauses, state: _Descent, piece: Piece) -> int:
             table[_entry(2 * variable + 1, _GAIN)],
         )
         step = _STEP * (for_true - for_false) / (for_true + for_false + 1e-300)
-        log_odds = max(-_MOST_LOG_ODDS, min(_MOST_LOG_ODDS, state.log_odds[variable] + step))
+        log_odds = max(-_MAX_LOG_ODDS, min(_MAX_LOG_ODDS, state.log_odds[variable] + step))
         state.log_odds[variable] = log_odds
         table[_entry(2 * variable, _FALSE)] = false = 1 / (1 + math.exp(log_odds))
         table[_entry(2 * variable + 1, _FALSE)] = 1 - false

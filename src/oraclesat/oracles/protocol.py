@@ -21,8 +21,8 @@ from oraclesat.walks.samplers import ProductSampler, new_batch_sampler
 from oraclesat.walks.source import Source
 
 _FIRST_BATCH_SAMPLES = 4
-_MOST_BATCH_SAMPLES = 4096
-_MOST_BATCH_VALUES = 1 << 22
+_MAX_BATCH_SAMPLES = 4096
+_MAX_BATCH_VALUES = 1 << 22
 
 _locks: "weakref.WeakValueDictionary[int, threading.RLock]" = weakref.WeakValueDictionary()
 
@@ -100,7 +100,7 @@ class ObjectGuide(Guide):
         if self.is_product:
             return super().source(clauses, seed, deadline)
         size = self._formula.variable_count
-        most = max(1, min(_MOST_BATCH_SAMPLES, _MOST_BATCH_VALUES // max(1, size)))
+        most = max(1, min(_MAX_BATCH_SAMPLES, _MAX_BATCH_VALUES // max(1, size)))
 
         def batches(run: int) -> Iterator[Array]:
             generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(run,)))

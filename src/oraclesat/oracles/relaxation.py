@@ -14,7 +14,7 @@ from oraclesat.formula.weighted import WeightedFormula
 from oraclesat.mip.program import Program
 from oraclesat.mip.solver import MipSolver
 from oraclesat.oracles.estimate import Estimate
-from oraclesat.simplify.objective import Objective, objective_of
+from oraclesat.simplify.normal_form import NormalForm, objective_of
 from oraclesat.simplify.reduction import Reduction
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError
@@ -30,7 +30,7 @@ def as_probabilities(values: Array) -> Array:
     return values.clip(_FLOOR, 1 - _FLOOR)
 
 
-def relaxed_values(objective: Objective, deadline: Deadline) -> Array:
+def relaxed_values(objective: NormalForm, deadline: Deadline) -> Array:
     """For the objective's variables. They are all 1/2 if the relaxation has no solution."""
     with contextlib.closing(MipSolver(Program.of(objective.relaxed), deadline)) as solver:
         slices = solver.relaxation()

@@ -29,13 +29,13 @@ STALL_WEIGHT = 1.80
 CORRECTION = -0.7
 # Each side keeps this fraction of the work, so a wrong guess costs a constant factor. The searches
 # are many, and need more.
-LEAST_CDCL_FRACTION, LEAST_SEARCH_FRACTION = 0.02, 0.08
+MIN_CDCL_FRACTION, MIN_SEARCH_FRACTION = 0.02, 0.08
 # Work that counts as progress at the start, so that the first few slices do not look like a stall.
 _STALL_GRACE_WORK = 10_000_000
 # Past this multiple of CDCL's reach, a random formula's size changes nothing more.
-_MOST_RANDOM_SIZE = 2.0
+_MAX_RANDOM_SIZE = 2.0
 # Puzzles have up to this overlap. Circuits have more once their variables have been eliminated.
-_MOST_PUZZLE_OVERLAP = 0.55
+_MAX_PUZZLE_OVERLAP = 0.55
 
 
 def evidence(formula: Features) -> dict[str, float]:
@@ -44,13 +44,13 @@ def evidence(formula: Features) -> dict[str, float]:
         "constant": 1.0,
         # With the root a few gates count, since variable elimination leaves few.
         "circuit": math.sqrt(min(1.0, structure.gates + structure.xors)),
-        "high_overlap": 4 * max(0.0, structure.overlap - _MOST_PUZZLE_OVERLAP),
+        "high_overlap": 4 * max(0.0, structure.overlap - _MAX_PUZZLE_OVERLAP),
         "exactly_ones": structure.exactly_ones,
         "binary_share": binary,
         # Binary clauses beside as many longer ones make long chains of implications.
         "mixed_widths": 4 * binary * (1 - binary),
         "random_like": float(formula.random_like),
-        "random_size": formula.random_like * min(_MOST_RANDOM_SIZE, formula.size_for_cdcl) ** 2,
+        "random_size": formula.random_like * min(_MAX_RANDOM_SIZE, formula.size_for_cdcl) ** 2,
     }
 
 
@@ -65,7 +65,7 @@ def stall(search_work: float, work_at_best: float) -> float:
 
 def fraction_for(log_odds: float) -> float:
     chance = (1 + math.tanh(log_odds / 2)) / 2
-    return min(1 - LEAST_SEARCH_FRACTION, max(LEAST_CDCL_FRACTION, chance))
+    return min(1 - MIN_SEARCH_FRACTION, max(MIN_CDCL_FRACTION, chance))
 
 
 class Balance:

@@ -19,7 +19,7 @@ PROBSAT = {"algorithm": "probsat"}
 # Comparing few donors makes a step much cheaper.
 _QUICK_DDFW: Mapping[str, Any] = {"algorithm": "ddfw", "neighbours": 16, "random_donor": 0.03}
 _MAXSAT_MEMORY_BYTES = 900_000_000
-_LEAST_MAXSAT_SHARE = 0.01
+_MIN_MAXSAT_SHARE = 0.01
 
 
 class FittedWalk(NamedTuple):
@@ -115,7 +115,7 @@ def _for_random_formulas(formula: Features, threads: int) -> Iterator[Entry]:
     # Well under the threshold, more greed saves a third of the flips. But on a small or very easy
     # formula, the first walk is done before another has been set up.
     greedy_share = min(15, formula.variables // 20_000)
-    if greedy_share and formula.within_walk_reach and formula.pressure > 0.87:
+    if greedy_share and formula.within_walk_reach and formula.relative_density > 0.87:
         greedier, copies = PROBSAT | {"cb": 2.3}, max(1, threads - 1)
         yield Entry("greedier probsat", "walk", greedy_share, greedier, _FOCUSED, copies)
     else:
@@ -132,7 +132,7 @@ def _survey_share(formula: Features) -> float:
 def _planted_share(formula: Features) -> float:
     if formula.kind() is not Kind.RANDOM:
         return 1.5 if formula.random_like else 0.003
-    seems_planted = formula.sign_bias > 3.5 or formula.pressure > 1.02
+    seems_planted = formula.sign_bias > 3.5 or formula.relative_density > 1.02
     return (1 + _survey_share(formula)) * (1 if seems_planted else 0.04)
 
 
@@ -173,20 +173,20 @@ def _for_lowering_cost(formula: SoftFeatures, structure: Structure, threads: int
     # Exact solutions of small parts also polish what the walks find.
     neighbourhood = ("neighbourhood", "neighbourhood", 0.12 * some_hard + encoded, dict[str, Any]())
     searches = sorted([*walks, neighbourhood], key=lambda each: -each[2])
-    searches = [each for each in searches if each[2] >= _LEAST_MAXSAT_SHARE]
+    searches = [each for each in searches if each[2] >= _MIN_MAXSAT_SHARE]
     # Each further thread brings two more copies, so that the best search can fill the threads.
     total = len(searches) + 2 * threads - 2
     entries = [
         Entry(*search, copies=len(range(place, total, len(searches))), is_optional=True)
         for place, search in enumerate(searches)
     ]
-    if encoded >= _LEAST_MAXSAT_SHARE:
+    if encoded >= _MIN_MAXSAT_SHARE:
         entries.append(Entry("linear search", "linear search", 0.9 * encoded, is_optional=True))
-    # HiGHS pays where the linear relaxation is tight, as in coverings. Its prospect follows that.
+    # HiGHS pays where the linear relaxation is tight, as in coverings. Its share follows that.
     highs = Entry("highs", "highs", 0.15 * some_hard * (1.2 - encoded), is_optional=True)
     # RC2 gives the lower bound, and solves encodings whose cores are small.
     entries.append(Entry("rc2", "rc2", 0.05 + 0.4 * encoded, is_optional=True))
-    return entries + [highs] * (highs.share >= _LEAST_MAXSAT_SHARE)
+    return entries + [highs] * (highs.share >= _MIN_MAXSAT_SHARE)
 
 
 def _for_constraints(formula: Features, linear: LinearFeatures, threads: int) -> Iterator[Entry]:

@@ -11,19 +11,19 @@ from oraclesat.generators.uniform import THRESHOLDS
 from oraclesat.portfolio.structure import Structure, find_structure
 
 if TYPE_CHECKING:
-    from oraclesat.simplify.objective import Objective
+    from oraclesat.simplify.normal_form import NormalForm
 
 # By width, the variables up to which CaDiCaL refutes a threshold formula within minutes.
 _CDCL_REACH = {3: 350, 4: 140, 5: 90, 6: 70}
-_LEAST_REACH = 55
-# By width, the pressure up to which the surveys only delay probSAT. Measured at n = 10^6.
+_MIN_REACH = 55
+# By width, the relative density up to which the surveys only delay probSAT. Measured at n = 10^6.
 _WALK_REACH = {3: 0.945}
-_MOST_WIDTH = 30
+_MAX_WIDTH = 30
 # This share of the variables, those with the most occurrences, is left out of the spread.
 _HUB_SHARE = 0.01
 # A formula with a greater `Structure.overlap` is not random-like. Variable elimination can leave a
 # circuit with even degrees and no short clause, but its overlap stays above this.
-_MOST_RANDOM_OVERLAP = 0.25
+_MAX_RANDOM_OVERLAP = 0.25
 
 
 class Kind(enum.IntEnum):
@@ -61,7 +61,7 @@ class Features(NamedTuple):
     # Variables occur about as evenly as by chance, and few clauses are short.
     random_like: bool
     # The density over that of the satisfiability threshold.
-    pressure: float
+    relative_density: float
     # By how many standard deviations a variable's signs agree more often than by chance.
     sign_bias: float
     binary_share: float
@@ -78,7 +78,7 @@ class Features(NamedTuple):
     linear: LinearFeatures | None = None
 
     def kind(self) -> Kind:
-        if self.random_like and self.pressure < 1.1:
+        if self.random_like and self.relative_density < 1.1:
             return Kind.RANDOM
         if self.binary_share > 0.8:
             return Kind.BINARY
@@ -86,7 +86,7 @@ class Features(NamedTuple):
 
 
 def measure(
-    clauses: Clauses, objective: "Objective | None" = None, lowers_cost: bool = True
+    clauses: Clauses, objective: "NormalForm | None" = None, lowers_cost: bool = True
 ) -> Features:
     features = _measure_clauses(clauses)
     if objective is None:
@@ -96,7 +96,7 @@ def measure(
     if objective.constraints:
         (rows, xors), hard = objective.constraints, hard + objective.constraints.size()
         widths = np.diff(rows.terms.offsets)
-        is_equation = (rows.least == rows.most) & (rows.sums(np.ones(1, bool)) > widths)
+        is_equation = (rows.lower == rows.upper) & (rows.sums(np.ones(1, bool)) > widths)
         equation_share = int(widths[is_equation].sum()) / max(1, len(rows.coefficients))
         shares = len(rows.coefficients) / hard, len(xors.literals) / hard, equation_share
         features = features._replace(linear=LinearFeatures(*shares, costless))
@@ -114,24 +114,24 @@ def _measure_clauses(clauses: Clauses) -> Features:
     usual = len(degrees) - int(_HUB_SHARE * len(degrees))
     typical = np.partition(degrees, usual - 1)[:usual]
     spread = typical.var() / typical.mean()
-    counts = np.bincount(np.minimum(clauses.widths(), _MOST_WIDTH + 1), minlength=3)
+    counts = np.bincount(np.minimum(clauses.widths(), _MAX_WIDTH + 1), minlength=3)
     shares, width = counts / counts.sum(), int(counts.argmax())
     # With a mix of widths, degrees that are more even than by chance tell of structure.
     is_even_enough = spread <= 1.5 and (spread >= 0.5 or dominant_width(clauses) is not None)
-    pressure = sum(count / _threshold(each) for each, count in enumerate(counts.tolist()))
+    relative_density = sum(count / _threshold(each) for each, count in enumerate(counts.tolist()))
     # Past the threshold, refutations get shorter about as the square of the density.
-    reach = _CDCL_REACH.get(width, _LEAST_REACH) * max(1, pressure / len(degrees)) ** 2
+    reach = _CDCL_REACH.get(width, _MIN_REACH) * max(1, relative_density / len(degrees)) ** 2
     structure = find_structure(clauses)
-    is_even_enough &= structure.overlap <= _MOST_RANDOM_OVERLAP
+    is_even_enough &= structure.overlap <= _MAX_RANDOM_OVERLAP
     return Features(
         variables=len(degrees),
-        random_like=bool(is_even_enough and shares[:3].sum() <= 0.1 and width <= _MOST_WIDTH),
-        pressure=pressure / len(degrees),
+        random_like=bool(is_even_enough and shares[:3].sum() <= 0.1 and width <= _MAX_WIDTH),
+        relative_density=relative_density / len(degrees),
         sign_bias=_sign_bias(clauses),
         binary_share=float(shares[2]),
         size_for_cdcl=len(degrees) / reach,
         degree=float(typical.mean()),
-        within_walk_reach=pressure <= _WALK_REACH.get(width, 0) * len(degrees),
+        within_walk_reach=relative_density <= _WALK_REACH.get(width, 0) * len(degrees),
         structure=structure,
     )
 

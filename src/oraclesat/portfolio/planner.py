@@ -21,9 +21,9 @@ PlanMaker: TypeAlias = Callable[[Features, int], Plan]
 
 # This many optional strategies run whatever memory they need, if they are local searches. With an
 # objective each of them takes several times as much, so only one does.
-_FEWEST_OPTIONAL, _FEWEST_WITH_OBJECTIVE = 2, 1
+_MIN_OPTIONAL, _MIN_WITH_OBJECTIVE = 2, 1
 # Past this, loading MiniSat takes seconds and hundreds of megabytes, which the walks may not need.
-_MOST_FIRST_LITERALS = 5_000_000
+_MAX_FIRST_LITERALS = 5_000_000
 
 
 def first_walk(task: Task) -> tuple[Slot, float]:
@@ -40,7 +40,7 @@ def first_walk(task: Task) -> tuple[Slot, float]:
 
 def first_minisat(task: Task) -> tuple[Slot, float] | None:
     """What finds the first solution of most encodings, and the work it gets."""
-    if not task.options.complete or len(task.reduction.formula.literals) > _MOST_FIRST_LITERALS:
+    if not task.options.complete or len(task.reduction.formula.literals) > _MAX_FIRST_LITERALS:
         return None
     strategy = strategy_for(Entry("", "minisat", 1), task)
     return Slot(strategy, name="first minisat"), 100 * SLICE_WORK + 6 * strategy.needs().setup_work
@@ -56,7 +56,7 @@ def named_algorithm(task: Task, threads: int) -> list[Slot]:
 def planned(plan: Plan, task: Task, threads: int, first: Slot | None = None) -> list[Slot]:
     """Each strategy is charged in advance for setting up, so that none starts before it may pay."""
     slots, runs, free_bytes, optional_count = list[Slot](), itertools.count(1), plan.memory_bytes, 0
-    fewest = _FEWEST_WITH_OBJECTIVE if task.objective else _FEWEST_OPTIONAL
+    fewest = _MIN_WITH_OBJECTIVE if task.objective else _MIN_OPTIONAL
     for entry, is_optional in _copies_by_priority(plan):
         if entry.strategy == FIRST_WALK:
             if first:

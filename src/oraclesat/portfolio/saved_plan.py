@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from oraclesat.oracles.registry import NAMES
-from oraclesat.portfolio.balance import LEAST_CDCL_FRACTION
+from oraclesat.portfolio.balance import MIN_CDCL_FRACTION
 from oraclesat.portfolio.default_plan import PROBSAT, default_plan
 from oraclesat.portfolio.features import Features
 from oraclesat.portfolio.plan import FIRST_WALK, Entry, Plan
@@ -30,7 +30,7 @@ FORMAT, FORMAT_VERSION = "oraclesat plan", 1
 MAX_BYTES, MAX_ENTRIES = 1 << 20, 100
 # The other options name files or Python objects, or belong to the whole search.
 _WALK_OPTIONS = "algorithm", "oracle", "oracle_use", "restart", "start_samples"
-_LEAST_SHARE, _MOST_SHARE = 1e-6, 1e6
+_MIN_SHARE, _MAX_SHARE = 1e-6, 1e6
 
 
 @dataclasses.dataclass(frozen=True)
@@ -70,7 +70,7 @@ def with_cdcl_floor(plan: Plan, lowers_cost: bool) -> Plan:
     for entry in plan.entries:
         own += entry.share * entry.copies * (entry.strategy == complete)
         other += entry.share * entry.copies * (entry.strategy != complete)
-    least = other * LEAST_CDCL_FRACTION / (1 - LEAST_CDCL_FRACTION)
+    least = other * MIN_CDCL_FRACTION / (1 - MIN_CDCL_FRACTION)
     if own >= least or (own and plan.cdcl_log_odds is not None):
         return plan
     entries = [
@@ -176,7 +176,7 @@ def _checked_entry(content: Any, lowers_cost: bool) -> Entry:
     return Entry(
         printable(str(given["name"] or strategy)),
         strategy,
-        real_number("share", given["share"], _LEAST_SHARE, _MOST_SHARE),
+        real_number("share", given["share"], _MIN_SHARE, _MAX_SHARE),
         _checked_settings(given["settings"], strategy),
         str(given["group"]),
         whole_number("copies", given["copies"], 1, MAX_THREADS),

@@ -23,7 +23,7 @@ _IDLE_SECONDS = 0.005
 # While another of its group runs, a strategy must be this many times further behind to run too.
 _GROUP_PENALTY = 3
 # With two threads or more, CDCL has a core to itself from this fraction of the work on.
-_LEAST_FRACTION_FOR_A_CORE = 0.1
+_MIN_FRACTION_FOR_A_CORE = 0.1
 
 
 @dataclasses.dataclass(eq=False)
@@ -183,7 +183,7 @@ class Scheduler:
         """The leading CDCL solver if it may win, and the leading search. One core stays shared."""
         if not self.balance:
             return []
-        may_win = self.balance.cdcl_fraction >= _LEAST_FRACTION_FOR_A_CORE
+        may_win = self.balance.cdcl_fraction >= _MIN_FRACTION_FOR_A_CORE
         sides = [Side.CDCL, Side.SEARCH] if may_win else [Side.SEARCH]
         members = ([each for each in shares if each.side is side] for side in sides)
         return [max(each, key=shares.__getitem__) for each in members if each][: self.threads - 1]

@@ -17,11 +17,11 @@ from oraclesat.native.primitives import wrapping_add
 from oraclesat.native.work import SLICE_WORK, visit
 from oraclesat.support.arrays import Array
 
-_MOST_SAMPLED, _MOST_WORK = 2000, 2 * SLICE_WORK
+_MAX_SAMPLED, _MAX_WORK = 2000, 2 * SLICE_WORK
 # A variable with more occurrences is left out of the sample.
-_MOST_DEGREE = 20_000
+_MAX_DEGREE = 20_000
 # Only this many literals of a clause are read.
-_MOST_READ = 12
+_MAX_READ = 12
 _WIDEST_XOR = 6
 _XOR_SLOTS = 4096
 
@@ -59,11 +59,11 @@ class _Tables(NamedTuple):
 
 def find_structure(clauses: Clauses) -> Structure:
     degrees = clauses.degrees()
-    used = np.flatnonzero((degrees > 0) & (degrees <= _MOST_DEGREE))
+    used = np.flatnonzero((degrees > 0) & (degrees <= _MAX_DEGREE))
     if not len(used):
         return Structure()
     # The order is random, so that the sample is fair wherever the limit on work ends it.
-    sample = np.random.default_rng(0).choice(used, min(len(used), _MOST_SAMPLED), replace=False)
+    sample = np.random.default_rng(0).choice(used, min(len(used), _MAX_SAMPLED), replace=False)
     size, totals = clauses.variable_count + 1, _Totals()
     lengths = 2 * size, size, _XOR_SLOTS, _XOR_SLOTS, len(sample), len(sample)
     tables = _Tables(*(np.zeros(length, np.int64) for length in lengths))
@@ -80,7 +80,7 @@ def find_structure(clauses: Clauses) -> Structure:
 
 @kernel("the search for gates")
 def _examine(clauses: Clauses, sample: Array, tables: _Tables, totals: _Totals) -> None:
-    while totals.sampled < len(sample) and totals.work < _MOST_WORK:
+    while totals.sampled < len(sample) and totals.work < _MAX_WORK:
         variable, definitions = sample[totals.sampled], 0
         for literal in range(2 * variable, 2 * variable + 2):
             definitions |= _definitions_of(literal, clauses, tables, totals)
@@ -106,8 +106,8 @@ def _definitions_of(output: int, clauses: Clauses, tables: _Tables, totals: _Tot
             tables.partner_of[partner] = output
     for entry in visit(totals, starts[output], starts[output + 1]):
         start, width = clauses.span(clauses.occurrences[entry])
-        is_defining, one, other = width > 2 and totals.work < 2 * _MOST_WORK, 0, 0
-        for position in visit(totals, start, start + min(width, _MOST_READ)):
+        is_defining, one, other = width > 2 and totals.work < 2 * _MAX_WORK, 0, 0
+        for position in visit(totals, start, start + min(width, _MAX_READ)):
             literal = clauses.literals[position]
             if literal != output:
                 is_defining &= tables.partner_of[literal ^ 1] == output
@@ -120,7 +120,7 @@ def _definitions_of(output: int, clauses: Clauses, tables: _Tables, totals: _Tot
 @inline
 def _have_binary_clause(one: int, other: int, clauses: Clauses, totals: _Totals) -> bool:
     first, end = clauses.occurrence_starts[one], clauses.occurrence_starts[one + 1]
-    for entry in visit(totals, first, min(end, first + _MOST_DEGREE)):
+    for entry in visit(totals, first, min(end, first + _MAX_DEGREE)):
         start, width = clauses.span(clauses.occurrences[entry])
         if width == 2 and clauses.literals[start] ^ clauses.literals[start + 1] == one ^ other:
             return True
@@ -150,7 +150,7 @@ def _count_neighbours(variable: int, clauses: Clauses, tables: _Tables, totals: 
     starts, tables.neighbour_of[variable] = clauses.occurrence_starts, variable
     for entry in range(starts[2 * variable], starts[2 * variable + 2]):
         start, width = clauses.span(clauses.occurrences[entry])
-        for position in visit(totals, start, start + width * (width <= _MOST_READ)):
+        for position in visit(totals, start, start + width * (width <= _MAX_READ)):
             other = clauses.literals[position] >> 1
             tables.meetings[totals.sampled] += other != variable
             tables.neighbours[totals.sampled] += tables.neighbour_of[other] != variable

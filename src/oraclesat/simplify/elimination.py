@@ -22,7 +22,7 @@ from oraclesat.support.arrays import Array
 from oraclesat.support.timing.deadline import check_entered
 
 # A variable stays if a literal of it is in more clauses, or if a resolvent would be wider.
-_MOST_OCCURRENCES, _MOST_WIDTH = 64, 24
+_MAX_OCCURRENCES, _MAX_WIDTH = 64, 24
 # For each round: by how many clauses an elimination may grow the formula.
 _GROWTHS = 0, 4
 # A round's work, as a multiple of that of another technique.
@@ -77,8 +77,8 @@ class _Database(NamedTuple):
         """A tautology is left out. False if the resolvent is too wide, or finds no room."""
         cursor, starts = self.cursor, self.starts
         start = end = starts[cursor.clauses]
-        most_width = starts[marked + 1] - starts[marked] + starts[other + 1] - starts[other]
-        if start + most_width > len(self.literals) or cursor.clauses == len(self.is_removed):
+        max_width = starts[marked + 1] - starts[marked] + starts[other + 1] - starts[other]
+        if start + max_width > len(self.literals) or cursor.clauses == len(self.is_removed):
             return False
         for position in visit(cursor, starts[other], starts[other + 1]):
             literal = self.literals[position]
@@ -92,7 +92,7 @@ class _Database(NamedTuple):
             end += self.literals[position] >> 1 != variable
         cursor.clauses += 1
         starts[cursor.clauses] = end
-        return bool(end - start <= _MOST_WIDTH)
+        return bool(end - start <= _MAX_WIDTH)
 
     def remove(self, clause: int, witness: int) -> None:
         start = self.starts[clause]
@@ -106,7 +106,7 @@ class _Database(NamedTuple):
         cursor, first = self.cursor, self.cursor.clauses
         positives = self.gather(2 * variable, self.positive)
         negatives = self.gather(2 * variable + 1, self.negative)
-        fits = max(positives, negatives) <= _MOST_OCCURRENCES
+        fits = max(positives, negatives) <= _MAX_OCCURRENCES
         for one in range(positives):
             self.mark(self.positive[one], 1)
             for other in range(negatives if fits else 0):
@@ -138,8 +138,8 @@ def eliminate_variables(reduction: Reduction) -> Reduction:
             continue
         reduction = smaller
         # Probing and equivalences would take longer than the elimination, and gain little here.
-        for technique, most_work in ((fix_forced, 0), (drop_subsumed, work_limit(smaller))):
-            reduction = reduction if reduction.is_refuted() else technique(reduction, most_work)
+        for technique, max_work in ((fix_forced, 0), (drop_subsumed, work_limit(smaller))):
+            reduction = reduction if reduction.is_refuted() else technique(reduction, max_work)
     return reduction
 
 
@@ -147,15 +147,15 @@ def _after_round(reduction: Reduction, growth: int) -> Reduction | None:
     """None if no variable could be eliminated."""
     clauses = reduction.clauses().of_any_width()
     counts = np.diff(clauses.occurrence_starts).reshape(-1, 2).astype(np.int64)
-    is_candidate = (counts[:, 0] + counts[:, 1] > 0) & (counts.max(axis=1) <= _MOST_OCCURRENCES)
+    is_candidate = (counts[:, 0] + counts[:, 1] > 0) & (counts.max(axis=1) <= _MAX_OCCURRENCES)
     is_candidate[reduction.frozen] = False
     if not len(candidates := np.flatnonzero(is_candidate)):
         return None
     pairs = (counts[candidates, 0] * counts[candidates, 1]).astype(np.int16)
     candidates = candidates[np.argsort(pairs, kind="stable")]
     database = _new_database(clauses)
-    cursor, most_work = database.cursor, _EFFORT * work_limit(reduction)
-    while cursor.candidate < len(candidates) and cursor.work < most_work:
+    cursor, max_work = database.cursor, _EFFORT * work_limit(reduction)
+    while cursor.candidate < len(candidates) and cursor.work < max_work:
         check_entered()
         _eliminate(database, candidates, growth)
     if not cursor.removed:
@@ -172,18 +172,18 @@ def _after_round(reduction: Reduction, growth: int) -> Reduction | None:
 def _new_database(given: Clauses) -> _Database:
     """It has room for resolvents of twice the formula's size."""
     clause_count, literal_count = given.clause_count(), 2 * given.variable_count + 2
-    most_clauses = min(MAX_CLAUSES, 3 * clause_count + 1000)
-    most_literals = min(MAX_LITERALS, 3 * len(given.literals) + 1000)
-    literals, links, owners = (np.zeros(most_literals, np.uint32) for _ in range(3))
-    starts = np.zeros(most_clauses + 1, np.uint32)
+    max_clauses = min(MAX_CLAUSES, 3 * clause_count + 1000)
+    max_literals = min(MAX_LITERALS, 3 * len(given.literals) + 1000)
+    literals, links, owners = (np.zeros(max_literals, np.uint32) for _ in range(3))
+    starts = np.zeros(max_clauses + 1, np.uint32)
     literals[: len(given.literals)], starts[: clause_count + 1] = given.literals, given.starts
-    positive, negative = np.zeros((2, _MOST_OCCURRENCES + 1), np.uint32)
+    positive, negative = np.zeros((2, _MAX_OCCURRENCES + 1), np.uint32)
     return _Database(
         given,
         literals,
         starts,
-        np.zeros(most_clauses, bool),
-        np.zeros(most_clauses, np.int32),
+        np.zeros(max_clauses, bool),
+        np.zeros(max_clauses, np.int32),
         np.zeros(literal_count, np.uint32),
         links,
         owners,

@@ -36,7 +36,7 @@ class _Tarjan(NamedTuple):
     unfinished: Array
 
 
-def merge_equivalent(reduction: Reduction, _most_work: int) -> Reduction:
+def merge_equivalent(reduction: Reduction, _max_work: int) -> Reduction:
     """Replace each variable that is not frozen by the least literal of its class."""
     clauses = reduction.clauses()
     if not (is_binary := clauses.widths() == 2).any():

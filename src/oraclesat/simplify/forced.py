@@ -13,12 +13,12 @@ from oraclesat.support.arrays import Array
 from oraclesat.support.timing.deadline import check_entered
 
 
-def fix_forced(reduction: Reduction, most_work: int) -> Reduction:
+def fix_forced(reduction: Reduction, max_work: int) -> Reduction:
     clauses = reduction.clauses()
     propagator = new_propagator(clauses)
     cursor = propagator.cursor
     # Without a unit or binary clause, no literal propagates another, so probing is useless.
-    probing_work = most_work if (propagator.open_counts <= 2).any() else 0
+    probing_work = max_work if (propagator.open_counts <= 2).any() else 0
     while not deduce(propagator, probing_work):
         check_entered()
     if reduction.proof:

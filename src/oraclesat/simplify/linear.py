@@ -21,15 +21,15 @@ from oraclesat.support.timing.deadline import check_entered
 
 # A few short constraints beside many clauses become clauses too, so that they switch off none of
 # the searches for clauses. These limit the literals that this may add: in all, and as a share.
-_MOST_EXPANDED, _EXPANDED_SHARE = 100_000, 0.25
+_MAX_EXPANDED, _EXPANDED_SHARE = 100_000, 0.25
 
 
 class _Arrays(NamedTuple):
     literals: Array
     offsets: Array
     coefficients: Array
-    least: Array
-    most: Array
+    lower: Array
+    upper: Array
 
 
 class _Totals(Scalars):
@@ -54,20 +54,20 @@ def normalised(hard: Formula, given: Constraints) -> tuple[Formula, Constraints 
     hard = concatenated(hard, concatenated(clauses, Formula([] if are_satisfiable else [[]])))
     constraints = Constraints(rows, xors)
     widths = np.append(np.diff(rows.terms.offsets), np.diff(xors.offsets)).clip(0, 40)
-    if (widths * 2.0**widths).sum() > min(_MOST_EXPANDED, _EXPANDED_SHARE * len(hard.literals)):
+    if (widths * 2.0**widths).sum() > min(_MAX_EXPANDED, _EXPANDED_SHARE * len(hard.literals)):
         return hard, constraints
     return concatenated(hard, _as_clauses(constraints)), None
 
 
 def _as_clauses(constraints: Constraints) -> Formula:
     """A clause against each assignment that violates a constraint."""
-    (terms, coefficients, least, most), xors = constraints
+    (terms, coefficients, lower, upper), xors = constraints
     clauses = []
     for number, literals in enumerate([*terms, *xors]):
         is_true = np.arange(1 << len(literals))[:, None] >> np.arange(len(literals)) & 1
         if number < len(terms):
             sums = is_true @ coefficients[terms.offsets[number] : terms.offsets[number + 1]]
-            is_violated = (sums < least[number]) | (sums > most[number])
+            is_violated = (sums < lower[number]) | (sums > upper[number])
         else:
             is_violated = is_true.sum(axis=1) % 2 == 0
         clauses += ((1 - 2 * is_true[is_violated]) * literals).tolist()
@@ -86,7 +86,7 @@ def _normalised_rows(given: Rows, variable_count: int) -> tuple[Formula, Rows]:
     in_pieces(_tighten, offsets, result, is_clause, is_row, totals, cost=8)()
     literals, coefficients = result.literals[: offsets[-1]], result.coefficients[: offsets[-1]]
     terms = Formula._trusted(literals, offsets, variable_count)
-    rows = Rows(terms, coefficients, result.least[:count], result.most[:count])
+    rows = Rows(terms, coefficients, result.lower[:count], result.upper[:count])
     clauses = (
         Formula([[]], variable_count) if totals.is_contradictory else flagged(terms, is_clause)
     )
@@ -113,11 +113,14 @@ def _merge(given: _Arrays, result: _Arrays, scratch: _Scratch, piece: Piece) -> 
                 result.coefficients[end], factors[variable] = abs(factor), 0
                 smallest, total, end = smallest + min(0, factor), total + abs(factor), end + 1
                 key = wrapping_add(key, wrapping_multiply(bits_at(0, variable), factor))
-        least, most = max(given.least[row], smallest), min(given.most[row], smallest + total)
-        if least > most:
+        lower, upper = max(given.lower[row], smallest), min(given.upper[row], smallest + total)
+        if lower > upper:
             totals.is_contradictory = 1
-        elif least > smallest or most < smallest + total:
-            result.least[totals.rows], result.most[totals.rows] = least - smallest, most - smallest
+        elif lower > smallest or upper < smallest + total:
+            result.lower[totals.rows], result.upper[totals.rows] = (
+                lower - smallest,
+                upper - smallest,
+            )
             result.offsets[totals.rows + 1] = end
             # A row and its negation have opposite keys, and must end up with the same literals.
             if key < 0:
@@ -127,7 +130,7 @@ def _merge(given: _Arrays, result: _Arrays, scratch: _Scratch, piece: Piece) -> 
 
 @inline
 def _negate(rows: _Arrays, row: int, total: int) -> None:
-    rows.least[row], rows.most[row] = total - rows.most[row], total - rows.least[row]
+    rows.lower[row], rows.upper[row] = total - rows.upper[row], total - rows.lower[row]
     for position in range(rows.offsets[row], rows.offsets[row + 1]):
         rows.literals[position] *= -1
 
@@ -150,8 +153,8 @@ def _keep_or_join(rows: _Arrays, scratch: _Scratch, start: int, end: int, key: i
         for position in range(start, end):
             factors[abs(rows.literals[position])] = 0
         if are_same:
-            rows.least[other] = max(rows.least[other], rows.least[row])
-            rows.most[other] = min(rows.most[other], rows.most[row])
+            rows.lower[other] = max(rows.lower[other], rows.lower[row])
+            rows.upper[other] = min(rows.upper[other], rows.upper[row])
             return
     # A row that loses its slot is only not joined, so no search of the table is needed.
     table[slot] = scratch.totals.rows = row + 1
@@ -164,22 +167,22 @@ def _tighten(rows: _Arrays, is_clause: Array, is_row: Array, totals: _Totals, pi
         start, end, total, divisor = rows.offsets[row], rows.offsets[row + 1], 0, 0
         for position in range(start, end):
             total += coefficients[position]
-        if rows.least[row] == 0:
+        if rows.lower[row] == 0:
             _negate(rows, row, total)
-        is_one_sided, total = rows.most[row] == total, 0
+        is_one_sided, total = rows.upper[row] == total, 0
         for position in range(start, end):
             if is_one_sided:
-                coefficients[position] = min(coefficients[position], rows.least[row])
+                coefficients[position] = min(coefficients[position], rows.lower[row])
             total, other = total + coefficients[position], coefficients[position]
             while other and divisor != 1:
                 divisor, other = other, divisor % other
         for position in range(start, end if divisor > 1 else start):
             coefficients[position] //= divisor
-        least = (rows.least[row] - 1) // divisor + 1
-        most = (total if is_one_sided else rows.most[row]) // divisor
-        rows.least[row], rows.most[row] = least, most
-        totals.is_contradictory |= least > most
-        is_clause[row] = is_one_sided and least == 1
+        lower = (rows.lower[row] - 1) // divisor + 1
+        upper = (total if is_one_sided else rows.upper[row]) // divisor
+        rows.lower[row], rows.upper[row] = lower, upper
+        totals.is_contradictory |= lower > upper
+        is_clause[row] = is_one_sided and lower == 1
         is_row[row] = not is_clause[row]
 
 

@@ -15,7 +15,7 @@ from oraclesat.support.arrays import Array
 from oraclesat.support.timing.deadline import check_entered
 
 # After this much work with no clause subsumed or strengthened, there is probably none to find.
-_MOST_FRUITLESS_WORK = 5 * SLICE_WORK
+_MAX_FRUITLESS_WORK = 5 * SLICE_WORK
 
 
 class _Cursor(Scalars):
@@ -32,7 +32,7 @@ class _Scratch(NamedTuple):
     removed: Array
 
 
-def drop_subsumed(reduction: Reduction, most_work: int) -> Reduction:
+def drop_subsumed(reduction: Reduction, max_work: int) -> Reduction:
     given = reduction.clauses()
     # In the copy, a subsumed clause starts with TRUE, and a needless literal is FALSE.
     clauses = given.of_any_width()._replace(literals=given.literals.copy())
@@ -44,7 +44,7 @@ def drop_subsumed(reduction: Reduction, most_work: int) -> Reduction:
     in_pieces(_compute_signatures, clauses.starts, clauses, scratch.signatures)()
     cursor = _Cursor()
     while cursor.clause < clauses.clause_count():
-        if cursor.work >= min(most_work, cursor.work_at_find + _MOST_FRUITLESS_WORK):
+        if cursor.work >= min(max_work, cursor.work_at_find + _MAX_FRUITLESS_WORK):
             break
         check_entered()
         _subsume(clauses, scratch, cursor)

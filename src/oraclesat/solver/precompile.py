@@ -23,7 +23,7 @@ from oraclesat.portfolio.features import measure
 from oraclesat.portfolio.plan import Entry
 from oraclesat.portfolio.planner import strategy_for
 from oraclesat.simplify.implied.closure import resolution_closure
-from oraclesat.simplify.objective import simplified_objective
+from oraclesat.simplify.normal_form import simplified_objective
 from oraclesat.simplify.reduction import Reduction
 from oraclesat.simplify.rounds import simplify
 from oraclesat.solver.problems import constrained_problem

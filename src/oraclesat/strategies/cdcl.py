@@ -24,7 +24,7 @@ _MODES: dict[str, dict[str, int]] = {
     # very long time. This one resets its phases thirty times as often.
     "rephasing": {"stabilizeonly": 1, "rephaseint": 30, "walk": 1},
 }
-_MOST_SEED = 2_000_000_000
+_MAX_SEED = 2_000_000_000
 _BYTES_PER_LITERAL = 80
 
 
@@ -56,7 +56,7 @@ class Cdcl(Strategy):
             **_SETTINGS,
             **_MODES.get(task.parameters.get("mode", ""), {}),
             "factor": int(task.parameters.get("adds_variables", False)),
-            "seed": derived_seed(task.options.seed, task.run) % _MOST_SEED,
+            "seed": derived_seed(task.options.seed, task.run) % _MAX_SEED,
         }
 
     def slices(self) -> Iterator[int]:

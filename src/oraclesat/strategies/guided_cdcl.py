@@ -17,8 +17,8 @@ from oraclesat.strategies.walk import Walker
 from oraclesat.support.timing.deadline import Deadline
 
 # A round has at least this many conflicts, and else this share of those of all earlier rounds.
-_LEAST_CONFLICTS, _GROWTH = 500, 0.25
-_MOST_PROPAGATION_CALLS = 64
+_MIN_CONFLICTS, _GROWTH = 500, 0.25
+_MAX_PROPAGATION_CALLS = 64
 # For each literal, if no other walk has offered an assignment.
 _OWN_WALK_WORK = 100
 
@@ -35,7 +35,7 @@ class GuidedCdcl(Cdcl, Walker):
                     yield from self.walk_from(None, reduction, own_walk_work)
                 phases = signed_literals(values)
                 solver.set_phases(phases.tolist(), task.deadline)
-                conflicts = max(_LEAST_CONFLICTS, int(_GROWTH * solver.counts().conflicts))
+                conflicts = max(_MIN_CONFLICTS, int(_GROWTH * solver.counts().conflicts))
                 solver.begin((), Limits(conflicts))
                 # DRAT does not record the clauses that propagation restores. So if a proof is
                 # wanted, the other CaDiCaL has to refute the formula.
@@ -51,7 +51,7 @@ class GuidedCdcl(Cdcl, Walker):
 def implied_against(solver: CdclSolver, literals: list[int], deadline: Deadline) -> list[int]:
     """The literals that propagation sets against these, assumed in ever smaller blocks."""
     blocks, found = [literals], set[int]()
-    for _ in range(_MOST_PROPAGATION_CALLS):
+    for _ in range(_MAX_PROPAGATION_CALLS):
         if not blocks:
             break
         holds, implied = solver.propagate(block := blocks.pop(), 0, deadline)

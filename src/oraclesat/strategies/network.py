@@ -14,9 +14,9 @@ from oraclesat.strategies.walk import Walker
 
 # For each literal of the formula.
 _SETUP_WORK, _WALK_WORK, _BYTES = 10, 150, 60
-# After this many failed attempts, the prospect has fallen to a quarter.
+# After this many failed attempts, the share factor has fallen to a quarter.
 _FAILURE_SCALE = 2
-# The prospect is multiplied by this while the network's guess is as good as the best walk's.
+# The share factor is multiplied by this while the network's guess is as good as the best walk's.
 _LEAD_FACTOR = 5
 # Otherwise it is divided by these, after 0, 1, and more looks that found no rise of confidence.
 _IDLE_DIVISORS = 1, 3, 10
@@ -27,12 +27,12 @@ _CLOSE_FACTOR = 10
 _CACHED_LITERALS = 100_000
 
 
-class Network(Walker):
+class NetworkAttempts(Walker):
     """It works on the formula as it was given, since the network has learned on such formulas."""
 
     def __init__(self, task: Task) -> None:
         super().__init__("network", task._replace(reduction=task.store.problem.given))
-        self._prospect, self._state = 1.0, "no round"
+        self._share_factor, self._state = 1.0, "no round"
 
     def needs(self) -> Needs:
         literals = len(self.task.reduction.formula.literals)
@@ -47,11 +47,13 @@ class Network(Walker):
         values = np.zeros(reduction.formula.variable_count, bool)
         discount = math.sqrt(1 + len(clauses.literals) / _CACHED_LITERALS)
         for number in itertools.count():
-            prospect = (1 + number / _FAILURE_SCALE) ** -2
+            share_factor = (1 + number / _FAILURE_SCALE) ** -2
             for work in inference.attempt(generator, number):
                 is_ahead = store.closest is None or inference.violated <= store.closest.violated
                 divisor = _IDLE_DIVISORS[min(inference.idle_looks, len(_IDLE_DIVISORS) - 1)]
-                self._prospect = prospect * _LEAD_FACTOR if is_ahead else prospect / divisor
+                self._share_factor = (
+                    share_factor * _LEAD_FACTOR if is_ahead else share_factor / divisor
+                )
                 self._state = inference.describe()
                 yield math.ceil(work / discount)
             values[used] = inference.probabilities() > 0.5
@@ -59,11 +61,11 @@ class Network(Walker):
             yield from self.walk_from(values, reduction, rate * len(clauses.literals))
 
     def progress(self) -> Progress:
-        return Progress(prospect=self._prospect)
+        return Progress(share_factor=self._share_factor)
 
     def describe(self) -> str:
         return self._state
 
 
 def strategies(tasks: list[Task]) -> list[Strategy]:
-    return [Network(task) for task in tasks]
+    return [NetworkAttempts(task) for task in tasks]

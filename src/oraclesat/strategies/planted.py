@@ -12,9 +12,9 @@ from oraclesat.strategies.walk import Walker
 
 # For each literal of the formula.
 _SETUP_WORK, _WALK_WORK = 10, 150
-# The prospect is multiplied by this while an attempt shows that a solution is planted.
+# The share factor is multiplied by this while an attempt shows that a solution is planted.
 _EVIDENCE_FACTOR = 30
-# After this many failed attempts, the prospect has fallen to about a third.
+# After this many failed attempts, the share factor has fallen to about a third.
 _FAILURE_SCALE = 4
 
 
@@ -22,7 +22,7 @@ class Planted(Walker):
     def __init__(self, task: Task) -> None:
         super().__init__("planted", task)
         self._findings: dict[str, float] = {}
-        self._prospect = 1.0
+        self._share_factor = 1.0
 
     def needs(self) -> Needs:
         return Needs(SLICE_WORK / 4 + _SETUP_WORK * len(self.task.reduction.formula.literals))
@@ -32,9 +32,11 @@ class Planted(Walker):
         inference = Inference(reduction.clauses())
         generator = np.random.default_rng([task.options.seed, task.run])
         for number in itertools.count():
-            prospect = (1 + number / _FAILURE_SCALE) ** -1.5
+            share_factor = (1 + number / _FAILURE_SCALE) ** -1.5
             for work in inference.attempt(generator, number):
-                self._prospect = prospect * (_EVIDENCE_FACTOR if inference.evidence > 0 else 1)
+                self._share_factor = share_factor * (
+                    _EVIDENCE_FACTOR if inference.evidence > 0 else 1
+                )
                 yield work
             attempt = inference.outcome()
             if attempt.evidence > 0 or attempt.violated == 0:
@@ -43,7 +45,7 @@ class Planted(Walker):
                 yield from self.walk_from(attempt.log_odds > 0, reduction, work)
 
     def progress(self) -> Progress:
-        return Progress(prospect=self._prospect)
+        return Progress(share_factor=self._share_factor)
 
     def statistics(self) -> Statistics:
         return Statistics(findings=self._findings if self.best_score() == 0 else {})

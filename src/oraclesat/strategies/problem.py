@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from oraclesat.cdcl.solver import CdclSolver
     from oraclesat.formula.constrained import ConstrainedFormula, Constraints
     from oraclesat.formula.weighted import WeightedFormula
-    from oraclesat.oracles.network.model import Model
-    from oraclesat.simplify.objective import Objective
+    from oraclesat.oracles.network.network import Network
+    from oraclesat.simplify.normal_form import NormalForm
 
 
 class ProofLog(Protocol):
@@ -41,7 +41,7 @@ class Problem:
     # A caller's own solver, amid a call that is equivalent to the hard clauses.
     cdcl: "CdclSolver | None" = None
     # The oracle, if that is a network which `auto` runs as a strategy.
-    network: "Model | None" = None
+    network: "Network | None" = None
     # A formula with more than clauses, as it was given. Its normal form is `formula` and
     # `constraints`, of which the second is None if all have become clauses.
     stated: "ConstrainedFormula | None" = None
@@ -52,7 +52,7 @@ class Problem:
     def __post_init__(self) -> None:
         self.given = Reduction(self.formula)
         self._simplified: Reduction | None = None
-        self._unsimplified: Objective | None = None
+        self._unsimplified: NormalForm | None = None
 
     def count_violated(self, values: Array) -> int:
         """Of the hard clauses and constraints as they were given."""
@@ -67,18 +67,18 @@ class Problem:
     def guide(self, oracle: Any) -> Guide:
         return guide_for(oracle if self.start is None else self.start, self.formula)
 
-    def objective(self, deadline: Deadline) -> "Objective":
+    def objective(self, deadline: Deadline) -> "NormalForm":
         """All clauses, simplified in ways that keep every cost. The hard ones must have a model."""
-        from oraclesat.simplify.objective import simplified_objective
+        from oraclesat.simplify.normal_form import simplified_objective
 
         if self.constraints:
             return self.unsimplified_objective(deadline)
         assert self.weighted is not None
         return simplified_objective(self.weighted, deadline)
 
-    def unsimplified_objective(self, deadline: Deadline) -> "Objective":
+    def unsimplified_objective(self, deadline: Deadline) -> "NormalForm":
         from oraclesat.formula.weighted import WeightedFormula
-        from oraclesat.simplify.objective import objective_of
+        from oraclesat.simplify.normal_form import objective_of
 
         if self._unsimplified is None:
             weighted = self.weighted or WeightedFormula(self.formula)

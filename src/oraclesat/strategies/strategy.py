@@ -14,7 +14,7 @@ from oraclesat.support.arrays import Array
 from oraclesat.support.timing.deadline import Deadline
 
 if TYPE_CHECKING:
-    from oraclesat.simplify.objective import Objective
+    from oraclesat.simplify.normal_form import NormalForm
 
 _NOTHING: Mapping[str, Any] = MappingProxyType({})
 
@@ -33,7 +33,7 @@ class Task(NamedTuple):
     # Closes what must outlive the search, such as a solver that holds a proof.
     cleanup: contextlib.ExitStack
     # While a cost is being lowered: the soft clauses, over the variables of `reduction`.
-    objective: "Objective | None" = None
+    objective: "NormalForm | None" = None
     # The strategy's own parameters, from the plan.
     parameters: Mapping[str, Any] = _NOTHING
     # The number of its random stream.
@@ -55,7 +55,7 @@ class Progress(NamedTuple):
     # How far it is from the goal, such as its fewest violated clauses; None if it cannot tell.
     distance: int | None = None
     # How much likelier it is to succeed, by its own evidence, than when it was planned.
-    prospect: float = 1.0
+    share_factor: float = 1.0
     # By how much its solutions have lowered the best cost, in all; None if it does not try to.
     gain: int | None = None
 

@@ -32,7 +32,7 @@ def new_search(
     clauses: Clauses,
     guide: Guide,
     deadline: Deadline,
-    most_runs: int = 1,
+    max_runs: int = 1,
     profile: Profile | None = None,
 ) -> Search:
     """One thread's walk. Each of its runs ends at `options.max_steps`."""
@@ -47,7 +47,7 @@ def new_search(
     key, record_every = seed_key(options.seed), options.trajectory or 0
     settings = RunSettings(key, options.max_steps, options.restart, record_every)
     state, rule = state_and_rule(options.algorithm, options.parameters, clauses, for_steps, profile)
-    return Search(state, rule, starts, settings, most_runs)
+    return Search(state, rule, starts, settings, max_runs)
 
 
 class Walker(Strategy):
@@ -70,28 +70,28 @@ class Walker(Strategy):
         search.begin(self.task.run << 32 | self._walk_count)
 
     def walk_from(
-        self, values: Array | None, reduction: Reduction, most_work: float
+        self, values: Array | None, reduction: Reduction, max_work: float
     ) -> Iterator[int]:
         """A fresh search by the task's algorithm, from these values or from random ones."""
         guide = Guide(self.finder.name, None if values is None else values.astype(float))
         search = new_search(self.task.options, reduction.clauses(), guide, self.task.deadline)
         self.begin(search)
-        yield from self.walk(search, reduction, most_work)
+        yield from self.walk(search, reduction, max_work)
 
-    def walk(self, search: Search, reduction: Reduction, most_work: float = NEVER) -> Iterator[int]:
+    def walk(self, search: Search, reduction: Reduction, max_work: float = NEVER) -> Iterator[int]:
         """Like `run_search`, and offer its best assignment to the store after each slice."""
         read = search.state.assignment.copy_best
-        for work in self.run_search(search, most_work):
+        for work in self.run_search(search, max_work):
             if (violated := self.best_score()) is not None:
                 self.task.store.offer_assignment(Assignment(self.finder, reduction, violated, read))
             yield work
 
-    def run_search(self, search: Search, most_work: float = NEVER) -> Iterator[int]:
-        """Run a search that has begun, until it ends, or the budget or `most_work` is spent."""
+    def run_search(self, search: Search, max_work: float = NEVER) -> Iterator[int]:
+        """Run a search that has begun, until it ends, or the budget or `max_work` is spent."""
         self.search = search
         position, assignment, budget = search.position, search.state.assignment, self.task.budget
         finished = False
-        while not finished and assignment.counters.work < most_work:
+        while not finished and assignment.counters.work < max_work:
             work, steps, flips = assignment.counters.work, position.steps, assignment.flips()
             # Even with no step allowed, a search draws its first assignment.
             allowed = budget.reserve(SLICE_WORK // STEP_WORK)

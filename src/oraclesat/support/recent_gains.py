@@ -10,7 +10,7 @@ Key = TypeVar("Key", bound=Hashable)
 # as a search goes on, so with a low power the first ones would decide for ever.
 _FORGETTING = 4
 # The range of the factors.
-_LEAST_FACTOR, _MOST_FACTOR = 0.5, 2.5
+_MIN_FACTOR, _MAX_FACTOR = 0.5, 2.5
 
 
 class RecentGains(Generic[Key]):
@@ -32,5 +32,5 @@ class RecentGains(Generic[Key]):
         rates = {key: self._gains[key] / work for key, work in self._works.items() if work}
         if search not in rates or not (best := max(rates.values())):
             return 1.0
-        factor = _LEAST_FACTOR + (_MOST_FACTOR - _LEAST_FACTOR) * (rates[search] / best) ** 0.5
+        factor = _MIN_FACTOR + (_MAX_FACTOR - _MIN_FACTOR) * (rates[search] / best) ** 0.5
         return float(factor ** (self._work_at_last_gain / self._total_work))

@@ -44,16 +44,16 @@ class Search:
     """One thread's walk. Between slices, signals, deadlines and progress are plain Python."""
 
     def __init__(
-        self, state: Flipper, rule: Rule, source: Source, settings: RunSettings, most_runs: int = 1
+        self, state: Flipper, rule: Rule, source: Source, settings: RunSettings, max_runs: int = 1
     ) -> None:
         self.state = state
         self._source = source
         # Python sets up batches and oracle attempts for each run, so with either of them the loop
         # must return after every run.
-        self.most_runs = 1 if source.batches or source.attempts else most_runs
+        self.max_runs = 1 if source.batches or source.attempts else max_runs
         self.position = Position(slice_work=SLICE_WORK, pause_at_step=NEVER)
         self.records = _new_records(
-            self.most_runs, _TRAJECTORY_BLOCK if settings.record_every else 0
+            self.max_runs, _TRAJECTORY_BLOCK if settings.record_every else 0
         )
         self._recorded: list[Array] = []
         self._refill: Callable[..., None] = lambda: None
@@ -64,7 +64,7 @@ class Search:
 
     def begin(self, first_run: int, count: int = 1) -> None:
         """Make the next slices work on `count` runs, numbered from `first_run`."""
-        if count > self.most_runs:
+        if count > self.max_runs:
             raise ValueError("more runs than the records hold")
         self.position.run = self.position.first_run = first_run
         self.position.end_run = first_run + count

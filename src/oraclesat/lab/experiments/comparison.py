@@ -14,9 +14,9 @@ from oraclesat.lab.intervals import CONFIDENCE, Estimate
 from oraclesat.support.arrays import Array
 
 # The least cost of a run, so that one whose start is already a model has a logarithm.
-_LEAST_SPENT = {"steps": 1, "seconds": 1e-9}
+_MIN_SPENT = {"steps": 1, "seconds": 1e-9}
 # A sign test on fewer formulas can never be significant.
-_LEAST_SIGN_TEST_FORMULAS = 6
+_MIN_SIGN_TEST_FORMULAS = 6
 
 
 class Configuration(NamedTuple):
@@ -39,7 +39,7 @@ class Configuration(NamedTuple):
                 for own in self.runs.values()
             ]
         )
-        return np.maximum(_LEAST_SPENT[measure], medians[measure]), medians["solved"]
+        return np.maximum(_MIN_SPENT[measure], medians[measure]), medians["solved"]
 
     def typical(self, measure: str) -> float:
         """The geometric mean of the median runs: a lower bound, unless all were solved."""
@@ -78,7 +78,7 @@ class Pair(NamedTuple):
         counts the first's solved runs on those formulas, and the second must solve none alone.
         """
         wins, losses = self.only_first, self.only_second
-        if len(self.runs) < _LEAST_SIGN_TEST_FORMULAS:
+        if len(self.runs) < _MIN_SIGN_TEST_FORMULAS:
             counts = [
                 (int(one["solved"].sum()), int(other["solved"].sum())) for one, other in self.runs
             ]
@@ -148,4 +148,4 @@ def _paired(first: Configuration, second: Configuration, measures: list[str]) ->
 
 
 def spent_and_solved(runs: Array, measure: str) -> Runs:
-    return Runs(np.maximum(_LEAST_SPENT[measure], runs[measure]), runs["solved"])
+    return Runs(np.maximum(_MIN_SPENT[measure], runs[measure]), runs["solved"])

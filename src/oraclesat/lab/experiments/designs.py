@@ -9,7 +9,7 @@ from typing import Any, Unpack, cast
 from oraclesat.formula.formula import Formula, FormulaLike, as_formula, formula_digest
 from oraclesat.formula.index import index_clauses
 from oraclesat.lab.experiments.competitors import AlgorithmLike
-from oraclesat.lab.experiments.ratios import LEAST_FORMULAS, batch_size
+from oraclesat.lab.experiments.ratios import MIN_FORMULAS, batch_size
 from oraclesat.lab.experiments.run_experiment import Design, SearchSettings, run_experiment
 from oraclesat.lab.experiments.store import Case, is_store, open_store
 from oraclesat.lab.formula_list import Listed
@@ -117,7 +117,7 @@ def compare_local_searches(
         make_case,
         is_timed=True,
         has_user_oracle=any(guide.identity is None for guide in guides[0]),
-        most_task_runs=batch_size(settings.runs) if len(named) < LEAST_FORMULAS else settings.runs,
+        max_task_runs=batch_size(settings.runs) if len(named) < MIN_FORMULAS else settings.runs,
     )
     run_experiment(store, design, settings, client, deadline)
 

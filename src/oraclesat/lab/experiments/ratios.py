@@ -15,7 +15,7 @@ from oraclesat.lab.intervals import Estimate, student_interval
 from oraclesat.support.arrays import Array
 
 # With fewer formulas, an interval is over the runs; and with fewer runs too, there is none.
-LEAST_FORMULAS = LEAST_RUNS = 3
+MIN_FORMULAS = LEAST_RUNS = 3
 _BATCHES = 20
 
 
@@ -35,7 +35,7 @@ def batch_size(runs: int) -> int:
 
 
 def paired_ratio(
-    pairs: Sequence[tuple[Runs, Runs]], least_formulas: int = LEAST_FORMULAS
+    pairs: Sequence[tuple[Runs, Runs]], least_formulas: int = MIN_FORMULAS
 ) -> Estimate:
     """The geometric mean over the formulas of the first search's cost over the second's.
 

@@ -22,9 +22,9 @@ from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.rules.building import state_and_rule
 from oraclesat.walks.rules.profile import Profile
 
-_MOST_TASK_RUNS = 1000
+_MAX_TASK_RUNS = 1000
 # Even an experiment of few cases is split into about this many tasks, for the workers to share.
-_LEAST_TASKS = 64
+_MIN_TASKS = 64
 # Before resuming a store that other code may have begun, this many runs of each algorithm and
 # oracle are repeated and compared.
 _REPEATED_RUNS = 10
@@ -42,7 +42,7 @@ class Design(NamedTuple):
     is_timed: bool = False
     # A user's oracle object may have changed while its name has not.
     has_user_oracle: bool = False
-    most_task_runs: int = _MOST_TASK_RUNS
+    max_task_runs: int = _MAX_TASK_RUNS
 
 
 class SearchSettings:
@@ -87,9 +87,7 @@ def run_experiment(
 ) -> None:
     runs, threads = settings.runs, settings.common.threads
     whole_number("the number of runs", design.case_count * runs, 1, 10**10)
-    size = max(
-        1, min(design.most_task_runs, _MOST_TASK_RUNS, design.case_count * runs // _LEAST_TASKS)
-    )
+    size = max(1, min(design.max_task_runs, _MAX_TASK_RUNS, design.case_count * runs // _MIN_TASKS))
     with (
         workers_for(threads, client, advice=RESUMING_ADVICE) as workers,
         open_store(path, create=True) as store,

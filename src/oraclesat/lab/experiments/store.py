@@ -23,7 +23,7 @@ RACE = "race"
 # In place of the steps and the flips of a run that did not tell them.
 NO_COUNT = -1
 _APPLICATION_ID = int.from_bytes(b"OSAT")
-_LEAST_PAGE_BYTES = 512
+_MIN_PAGE_BYTES = 512
 # An error shows this many equal characters before the place where two values of an option differ.
 _CONTEXT_CHARACTERS = 15
 _SCHEMA = [
@@ -81,7 +81,7 @@ def is_store(path: PathLike) -> bool:
     Only SQLite may open the file to find out. Closing any other descriptor of the file would drop
     the locks of all connections in this process.
     """
-    if not os.path.isfile(path) or os.path.getsize(path) < _LEAST_PAGE_BYTES:
+    if not os.path.isfile(path) or os.path.getsize(path) < _MIN_PAGE_BYTES:
         return False
     try:
         with _connected(path, "mode=ro&immutable=1") as connection:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from oraclesat.lab.experiments.comparison import Comparison, Configuration, Pair
-from oraclesat.lab.experiments.ratios import LEAST_FORMULAS, LEAST_RUNS
+from oraclesat.lab.experiments.ratios import LEAST_RUNS, MIN_FORMULAS
 from oraclesat.lab.intervals import MOST_TRUSTED_CUT, Estimate
 
 
@@ -17,9 +17,9 @@ def verdicts(comparison: Comparison, unit: str = "seconds") -> Iterator[str]:
     elif own:
         yield f"No clear best in {measure}. First in the ranking: {best.name}."
     yield from (_verdict(pair, unit) for pair in own)
-    if any(0 < pair.both < LEAST_FORMULAS for pair in own):
+    if any(0 < pair.both < MIN_FORMULAS for pair in own):
         yield (
-            f"Note: an interval from fewer than {LEAST_FORMULAS} formulas holds for these alone, "
+            f"Note: an interval from fewer than {MIN_FORMULAS} formulas holds for these alone, "
             f"and is given only if each has at least {LEAST_RUNS} runs."
         )
     if "seconds" not in comparison.measures:

@@ -18,8 +18,8 @@ from oraclesat.support.seeds import choose_seed, derived_seed
 from oraclesat.support.timing.deadline import Deadline
 
 # With a run's number added, a seed still fits the 32-bit integers that most solvers take.
-_MOST_SEED = 10**9
-_MOST_RUNS = 10**7
+_MAX_SEED = 10**9
+_MAX_RUNS = 10**7
 
 
 class Race(NamedTuple):
@@ -51,7 +51,7 @@ def run_race(
     race: Race, path: PathLike, threads: int | None, client: Any, deadline: Deadline
 ) -> None:
     count = len(race.contenders)
-    whole_number("the number of runs", len(race.formulas) * count * race.runs, 1, _MOST_RUNS)
+    whole_number("the number of runs", len(race.formulas) * count * race.runs, 1, _MAX_RUNS)
     race.record(0)
     with (
         workers_for(threads, client, advice=RESUMING_ADVICE) as workers,
@@ -80,6 +80,6 @@ def _tasks(race: Race, missing: list[tuple[int, int, int]], seed: int) -> Iterat
             len(race.contenders) * place + solver,
             *(formula.name, formula.digest, formula.variables, formula.clauses, 0, 0),
             *(contender.algorithm, contender.oracle),
-            str(1 + derived_seed(seed, place) % _MOST_SEED),
+            str(1 + derived_seed(seed, place) % _MAX_SEED),
         )
         yield RaceTask(case, run, load(place), contender, race.limits)

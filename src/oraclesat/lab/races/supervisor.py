@@ -32,8 +32,8 @@ class Command(NamedTuple):
     megabytes: float
     # After the time limit, the command gets SIGTERM and this long to print its best solution.
     grace_seconds: float
-    most_model_bytes: int
-    most_log_bytes: int
+    max_model_bytes: int
+    max_log_bytes: int
 
 
 class Observation(NamedTuple):
@@ -88,7 +88,7 @@ class _Tree:
 
 
 def observe(command: Command, is_cancelled: threading.Event) -> Observation:
-    transcript, tree = Transcript(command.most_model_bytes, command.most_log_bytes), _Tree()
+    transcript, tree = Transcript(command.max_model_bytes, command.max_log_bytes), _Tree()
     pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     started, has_ended, seconds = time.perf_counter(), threading.Event(), command.seconds
     process = subprocess.Popen(command.words, start_new_session=True, **pipes)  # type: ignore[call-overload]

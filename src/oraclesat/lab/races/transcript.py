@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import IO
 
 # The most bytes of all `o` lines together.
-_MOST_COST_BYTES = 64 << 20
+_MAX_COST_BYTES = 64 << 20
 # The history keeps an improvement only if the next one came this many times later.
 _HISTORY_RATIO = 1.02
 _LINE_BYTES = 1 << 16
@@ -18,7 +18,7 @@ _COUNT = re.compile(rb"c (steps|flips) (\d{1,18})\s*\Z")
 
 
 class Transcript:
-    def __init__(self, most_model_bytes: int, most_log_bytes: int) -> None:
+    def __init__(self, max_model_bytes: int, max_log_bytes: int) -> None:
         self.verdict = ""
         # The v lines of the last model.
         self.model = bytearray()
@@ -30,7 +30,7 @@ class Transcript:
         # The steps and the flips, as oraclesat prints them.
         self.counts: dict[str, int] = {}
         self.last_error, self.has_compiled, self.is_flooded = "", False, False
-        self._most_model_bytes, self._most_log_bytes = most_model_bytes, most_log_bytes
+        self._max_model_bytes, self._max_log_bytes = max_model_bytes, max_log_bytes
         self._log_bytes = self._cost_bytes = 0
         self._is_model_over = False
 
@@ -59,19 +59,19 @@ class Transcript:
 
     def _add_to_log(self, piece: bytes) -> None:
         self._log_bytes += len(piece)
-        self.is_flooded |= self._log_bytes > self._most_log_bytes
+        self.is_flooded |= self._log_bytes > self._max_log_bytes
 
     def _add_to_model(self, piece: bytes) -> None:
         if self._is_model_over or not self.model:
             self.model, self._is_model_over = bytearray(), False
             self.cost_before_model = self.last_cost
         self.model += piece
-        self.is_flooded |= len(self.model) > self._most_model_bytes
+        self.is_flooded |= len(self.model) > self._max_model_bytes
 
     def _add_cost(self, cost: int, seconds: float, size: int) -> None:
         self.last_cost, self._is_model_over, history = cost, True, self.history
         self._cost_bytes += size
-        self.is_flooded |= self._cost_bytes > _MOST_COST_BYTES
+        self.is_flooded |= self._cost_bytes > _MAX_COST_BYTES
         if not history or cost < history[-1][1]:
             if len(history) > 1 and seconds < _HISTORY_RATIO * history[-2][0]:
                 history.pop()

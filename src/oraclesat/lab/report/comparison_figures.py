@@ -9,9 +9,9 @@ from oraclesat.lab.report.figures import STYLES, Chart, add_labels, new_axes
 from oraclesat.support.arrays import Array
 
 # Enough for all pairs of eight configurations. With more, the best-ranked ones' pairs are drawn.
-MOST_SCATTER_PLOTS = 28
-_MOST_DENSITY_BINS = 15
-_LEAST_DENSITY_RANGE = 1.02
+MAX_SCATTER_PLOTS = 28
+_MAX_DENSITY_BINS = 15
+_MIN_DENSITY_RANGE = 1.02
 _COLOURS = 10
 
 
@@ -20,9 +20,9 @@ def comparison_charts(comparison: Comparison) -> Iterator[Chart]:
     for each in reversed(comparison.measures):
         yield _solved_chart(ranked, each)
     densities = np.concatenate([_densities(each) for each in ranked])
-    if densities.max() > _LEAST_DENSITY_RANGE * densities.min():
+    if densities.max() > _MIN_DENSITY_RANGE * densities.min():
         yield _density_chart(ranked, measure, densities)
-    for number, pair in enumerate(comparison.pairs[:MOST_SCATTER_PLOTS], 1):
+    for number, pair in enumerate(comparison.pairs[:MAX_SCATTER_PLOTS], 1):
         if pair.runs:
             yield _scatter_plot(f"pair-{number}", pair, measure)
 
@@ -54,7 +54,7 @@ def _solved_chart(ranked: list[Configuration], measure: str) -> Chart:
 
 def _density_chart(ranked: list[Configuration], measure: str, densities: Array) -> Chart:
     figure, axes = new_axes(yscale="log", xlabel="clauses per variable", ylabel=measure)
-    edges = np.histogram_bin_edges(densities, _MOST_DENSITY_BINS)[1:-1]
+    edges = np.histogram_bin_edges(densities, _MAX_DENSITY_BINS)[1:-1]
     for place, each in enumerate(ranked):
         own, (spent, solved) = _densities(each), each.medians(measure)
         bins = np.digitize(own, edges)

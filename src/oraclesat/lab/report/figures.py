@@ -11,7 +11,7 @@ from oraclesat.lab.statistics.analysis import Analysis
 from oraclesat.lab.statistics.fitting import Fit
 from oraclesat.lab.statistics.sample import Sample
 
-_MOST_POINTS = 1500
+_MAX_POINTS = 1500
 STYLES = ("-", "--", "-.", ":")
 VIEWS = {
     "cdf": "The distribution function, with each fit.",
@@ -57,7 +57,7 @@ def distribution_charts(analysis: Analysis) -> Iterator[Chart]:
 def draw_distribution(axes: Any, view: str, sample: Sample, fits: list[Fit], quantity: str) -> None:
     values, running = sample.solved(), sample.survival()[~sample.censored]
     # Both tails keep every point, and the middle is thinned.
-    ranks = np.geomspace(1, len(values), _MOST_POINTS).astype(int) - 1
+    ranks = np.geomspace(1, len(values), _MAX_POINTS).astype(int) - 1
     kept = np.union1d(ranks, len(values) - 1 - ranks)
     values, running, least = values[kept], running[kept], 0.5 / len(sample.values)
     grid = np.geomspace(values[values > 0][0], values[-1], 400)

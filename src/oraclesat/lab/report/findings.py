@@ -11,9 +11,9 @@ from oraclesat.lab.experiments.verdicts import pair_table, ranking_table, verdic
 from oraclesat.lab.races import tables
 from oraclesat.lab.races.standings import Standings
 from oraclesat.lab.races.tables import Table
-from oraclesat.lab.report.comparison_figures import MOST_SCATTER_PLOTS, comparison_charts
+from oraclesat.lab.report.comparison_figures import MAX_SCATTER_PLOTS, comparison_charts
 from oraclesat.lab.report.figures import Chart, distribution_charts, restart_chart
-from oraclesat.lab.report.race_figures import MOST_COST_CHARTS, race_charts
+from oraclesat.lab.report.race_figures import MAX_COST_CHARTS, race_charts
 from oraclesat.lab.report.table_race import race_of
 from oraclesat.lab.statistics.analysis import analyse
 from oraclesat.lab.statistics.datasets import Dataset, datasets_of
@@ -85,8 +85,8 @@ def _of_race(experiment: Experiment) -> Findings:
         findings.tables["By family: solved (PAR-2), or the score"] = tables.family_table(standings)
     if comparison := tables.paired_times(experiment, standings):
         _add_pairs(findings, comparison, standings.unit)
-    if len(standings.weighted) > MOST_COST_CHARTS:
-        conclusions.append(f"Note: only the first {MOST_COST_CHARTS} formulas' costs are drawn.")
+    if len(standings.weighted) > MAX_COST_CHARTS:
+        conclusions.append(f"Note: only the first {MAX_COST_CHARTS} formulas' costs are drawn.")
     if len(faults := tables.fault_table(standings)) > 1:
         findings.appendix["Faults and disagreements"] = faults
     findings.appendix["The median run on each formula"] = tables.formula_table(standings)
@@ -97,8 +97,8 @@ def _add_pairs(findings: Findings, comparison: Comparison, unit: str = "seconds"
     findings.conclusions.extend(verdicts(comparison, unit))
     if comparison.pairs:
         findings.tables["Paired ratios, with 95% intervals"] = pair_table(comparison, unit)
-    if len(comparison.pairs) > MOST_SCATTER_PLOTS:
-        findings.conclusions.append(f"Note: only the first {MOST_SCATTER_PLOTS} pairs are drawn.")
+    if len(comparison.pairs) > MAX_SCATTER_PLOTS:
+        findings.conclusions.append(f"Note: only the first {MAX_SCATTER_PLOTS} pairs are drawn.")
 
 
 def _add_distribution(findings: Findings, dataset: Dataset, test_options: TestOptions) -> None:

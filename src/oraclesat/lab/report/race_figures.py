@@ -6,23 +6,23 @@ from collections.abc import Iterator
 import numpy as np
 
 from oraclesat.lab.races.standings import VIRTUAL_BEST, Standings
-from oraclesat.lab.report.comparison_figures import MOST_SCATTER_PLOTS, line_style
+from oraclesat.lab.report.comparison_figures import MAX_SCATTER_PLOTS, line_style
 from oraclesat.lab.report.figures import Chart, add_labels, new_axes
 
 # The formulas that get a figure of their cost against time.
-MOST_COST_CHARTS = 24
-_LEAST_SECONDS = 1e-3
+MAX_COST_CHARTS = 24
+_MIN_SECONDS = 1e-3
 
 
 def race_charts(standings: Standings) -> Iterator[Chart]:
     if standings.weighted:
         yield score_chart(standings)
-        for number, formula in enumerate(standings.weighted[:MOST_COST_CHARTS], 1):
+        for number, formula in enumerate(standings.weighted[:MAX_COST_CHARTS], 1):
             if standings.least_cost(formula, as_claimed=True) is not None:
                 yield _cost_chart(standings, formula, f"cost-{number}")
     yield cactus_plot(standings)
     if len(standings.weighted) < len(standings.formulas):
-        pairs = itertools.islice(itertools.combinations(standings.solvers, 2), MOST_SCATTER_PLOTS)
+        pairs = itertools.islice(itertools.combinations(standings.solvers, 2), MAX_SCATTER_PLOTS)
         for number, (first, second) in enumerate(pairs, 1):
             yield _scatter_plot(standings, first, second, f"pair-{number}")
 
@@ -38,7 +38,7 @@ def _earliest(standings: Standings) -> float:
     """The left edge of an axis of time: somewhat before anything happened."""
     times = [when for run in standings.runs for when, _ in run.ending.history[:1]]
     times += [run.seconds for run in standings.runs if run.is_solved()]
-    return max(_LEAST_SECONDS, min([*times, standings.limit / 5])) / 1.5
+    return max(_MIN_SECONDS, min([*times, standings.limit / 5])) / 1.5
 
 
 def cactus_plot(standings: Standings) -> Chart:
@@ -98,7 +98,7 @@ def _cost_chart(standings: Standings, formula: str, name: str) -> Chart:
         run = standings.medians[solver][formula]
         if run.ending.cost is not None:
             history = run.ending.history or [(run.seconds, run.ending.cost)]
-            times = [max(_LEAST_SECONDS, when) for when, _ in history]
+            times = [max(_MIN_SECONDS, when) for when, _ in history]
             excess = [float(cost - least) for _, cost in history]
             style = _style(standings, solver)
             axes.step([*times, standings.limit], [*excess, excess[-1]], where="post", **style)

@@ -17,7 +17,7 @@ from oraclesat.portfolio.shares import SHARPNESS, current_shares
 from oraclesat.strategies.strategy import Progress
 
 # What counts as never.
-_MOST_WORK = 3 * 10**10
+_MAX_WORK = 3 * 10**10
 _FACTORS = 3, 1 / 3, 2, 1 / 2, 1.4, 1 / 1.4
 
 
@@ -34,7 +34,7 @@ class Replay(NamedTuple):
     def cost(self, shares: Sequence[float], sharpness: float) -> float:
         shares, traces, places = [*shares, *self.fixed_shares], self.traces, range(len(self.traces))
         done, reports = [0.0 for _ in places], [Progress() for _ in places]
-        while sum(done) < _MOST_WORK:
+        while sum(done) < _MAX_WORK:
             moved = current_shares(shares, reports, sharpness)
             place = min(places, key=lambda x: (traces[x].setup_work + done[x]) / moved[x])
             trace = traces[place]
@@ -45,14 +45,14 @@ class Replay(NamedTuple):
             if seen := bisect.bisect(trace.improvements, done[place], key=lambda each: each[0]):
                 reports[place] = Progress(trace.improvements[seen - 1][1])
         spent = sum(work * unit for work, unit in zip(done, self.unit_costs, strict=True))
-        return self.start_cost + spent * _MOST_WORK / max(_MOST_WORK, sum(done))
+        return self.start_cost + spent * _MAX_WORK / max(_MAX_WORK, sum(done))
 
 
 def drawn(traces: Sequence[Trace], generator: random.Random) -> Trace:
     """One of a search's records on a formula. If that was cut off, it goes on like a fresh one."""
     first = last = generator.choice(traces)
     work = first.work
-    while not last.is_answered and work < _MOST_WORK and any(x.is_answered for x in traces):
+    while not last.is_answered and work < _MAX_WORK and any(x.is_answered for x in traces):
         work += (last := generator.choice(traces)).work
     return first._replace(work=work, is_answered=last.is_answered)
 

@@ -22,7 +22,7 @@ START_SECONDS = 0.05
 _FIRST_PRIOR, _VARIATION_PRIOR = (0.7, 0.4), (4.0, 0.75)
 _FITTING_ROUNDS = 4
 # A search that has answered nothing has its prior lowered by its distance, by at most this factor.
-_LEAST_DISTANCE_FACTOR = 0.05
+_MIN_DISTANCE_FACTOR = 0.05
 # The number of the default plan among the candidates. It sets the scale, and is never chosen.
 DEFAULT = 0
 
@@ -95,7 +95,7 @@ class Selection:
         if self._answers[candidate].any() or not (own := self._distances[candidate]):
             return 1
         ratios = [(1 + self._least_distances[formula]) / (1 + each) for formula, each in own]
-        return max(_LEAST_DISTANCE_FACTOR, statistics.geometric_mean(ratios))
+        return max(_MIN_DISTANCE_FACTOR, statistics.geometric_mean(ratios))
 
     def ranked(self) -> list[int]:
         """The candidates from the best on, without the default plan."""

@@ -52,14 +52,14 @@ class Trial:
     # For the stage that is tuned, which on a weighted formula lowers the cost. None is the default.
     plan: Plan | None
     seed: int
-    most_seconds: float = math.inf
+    max_seconds: float = math.inf
     goal: Goal | None = None
-    most_work: float = math.inf
+    max_work: float = math.inf
     # For the caller.
     key: tuple[int, int] = 0, 0
 
     def __call__(self, outer: Deadline) -> Trace:
-        deadline, wall_start = Deadline(self.most_seconds, outer=outer), time.perf_counter()
+        deadline, wall_start = Deadline(self.max_seconds, outer=outer), time.perf_counter()
         started, formula = deadline.clock.now(), self.formula
         recorder, options = _Recorder(self, deadline), Options(seed=self.seed, threads=1)
         with Pipeline(options, deadline, recorder.make_plan) as pipeline:
@@ -101,7 +101,7 @@ class _Recorder:
             fewest, known = slot.strategy.progress().distance, self._improvements
             if fewest is not None and (not known or fewest < known[-1][1]):
                 known.append((slot.work, fewest))
-        return self._is_answered(pipeline) or bool(slot and slot.work >= self._trial.most_work)
+        return self._is_answered(pipeline) or bool(slot and slot.work >= self._trial.max_work)
 
     def _is_answered(self, pipeline: Pipeline) -> bool:
         store, goal = pipeline.store, self._trial.goal

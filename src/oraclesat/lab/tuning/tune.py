@@ -23,7 +23,7 @@ from oraclesat.support.timing.deadline import Deadline
 from oraclesat.support.warning import with_warnings
 
 # More formulas would get too few runs each to tell their hardness from luck.
-_MOST_TUNING_FORMULAS, _MOST_CHECK_FORMULAS = 20, 12
+_MAX_TUNING_FORMULAS, _MAX_CHECK_FORMULAS = 20, 12
 
 
 class Settings(NamedTuple):
@@ -113,5 +113,5 @@ def _split(formulas: Sequence[Listed], seed: int) -> tuple[list[Listed], list[Li
     if len({each.is_weighted for each in distinct}) > 1:
         raise InputError("a plan is tuned on CNF formulas or on weighted ones, and these are both")
     random.Random(seed).shuffle(distinct)
-    aside = min(_MOST_CHECK_FORMULAS, max(1, round(len(distinct) / 3)))
-    return distinct[aside : aside + _MOST_TUNING_FORMULAS], distinct[:aside]
+    aside = min(_MAX_CHECK_FORMULAS, max(1, round(len(distinct) / 3)))
+    return distinct[aside : aside + _MAX_TUNING_FORMULAS], distinct[:aside]

@@ -17,7 +17,7 @@ from oraclesat.lab.tuning.replay import Replay, drawn, fitted_shares
 from oraclesat.lab.tuning.selection import DEFAULT, START_SECONDS, Selection
 from oraclesat.lab.tuning.trials import Goal, Trace, Trial
 from oraclesat.lab.workers import Workers, as_finished
-from oraclesat.portfolio.balance import LEAST_CDCL_FRACTION
+from oraclesat.portfolio.balance import MIN_CDCL_FRACTION
 from oraclesat.portfolio.plan import Entry, Plan
 from oraclesat.portfolio.saved_plan import with_cdcl_floor
 from oraclesat.support.errors import InputError
@@ -29,16 +29,16 @@ _MEASURED, _VARIED, _CHOSEN, _RECORDED, _FITTED, _CHECKED = 0.08, 0.48, 0.58, 0.
 # As shares of the budget: the longest trial, and the run that sets a weighted formula's goal.
 _LONGEST_TRIAL, _GOAL_RUN = 1 / 25, 1 / 150
 # A trial is cut off at this multiple of the time that the leader is expected to need.
-_TRIAL_FACTOR, _LEAST_TRIAL_SECONDS = 2, 0.2
+_TRIAL_FACTOR, _MIN_TRIAL_SECONDS = 2, 0.2
 # More trials than these tell too little to be worth the wait.
-_MOST_TRIALS, _MOST_CHECK_PAIRS = 3000, 300
-_TRIALS_PER_VARIATION, _LEAST_PARENT_ANSWERS = 4, 5
+_MAX_TRIALS, _MAX_CHECK_PAIRS = 3000, 300
+_TRIALS_PER_VARIATION, _MIN_PARENT_ANSWERS = 4, 5
 # A variation with this share of a search's speed is taken to have the same runtime distribution.
 _LIKE_SPEED = 0.5
 # Beside the leader, this many other searches with at least this speed may get a share.
-_MOST_RUNNERS_UP, _LEAST_SPEED = 2, 0.3
+_MAX_RUNNERS_UP, _MIN_SPEED = 2, 0.3
 # A fitted share below this is dropped.
-_LEAST_SHARE, _REPLAYS_PER_FORMULA, _CAUTION = 0.08, 3, 0.02
+_MIN_SHARE, _REPLAYS_PER_FORMULA, _CAUTION = 0.08, 3, 0.02
 
 
 class Tuner:
@@ -105,7 +105,7 @@ class Tuner:
         def trials() -> Iterator[Trial]:
             for place, formula in enumerate(formulas):
                 if not place or self._seconds_until(until) > longest / 2:
-                    yield self._trial((DEFAULT, formula), None, max(longest, _LEAST_TRIAL_SECONDS))
+                    yield self._trial((DEFAULT, formula), None, max(longest, _MIN_TRIAL_SECONDS))
 
         self._run("measuring auto", trials(), lambda _, x, trace: traces.update({x: trace}))
         self._goals |= {x: trace.reached for x, trace in traces.items() if trace.reached}
@@ -113,7 +113,7 @@ class Tuner:
 
     def _lone_trial(self, candidate: int, formula: int, until: float) -> Trial:
         wanted = min(_TRIAL_FACTOR / self.selection.eases[formula], _LONGEST_TRIAL * self._budget)
-        seconds = max(_LEAST_TRIAL_SECONDS, min(wanted, self._seconds_until(until)))
+        seconds = max(_MIN_TRIAL_SECONDS, min(wanted, self._seconds_until(until)))
         plan = Plan((self.selection.candidates[candidate],))
         return self._trial((candidate, formula), plan, seconds)
 
@@ -121,10 +121,10 @@ class Tuner:
         selection = self.selection
 
         def trials() -> Iterator[Trial]:
-            for number in range(1, _MOST_TRIALS):
-                if self._seconds_until(_CHOSEN) < _LEAST_TRIAL_SECONDS:
+            for number in range(1, _MAX_TRIALS):
+                if self._seconds_until(_CHOSEN) < _MIN_TRIAL_SECONDS:
                     return
-                may_vary = self._seconds_until(_VARIED) > 0 and number < _VARIED * _MOST_TRIALS
+                may_vary = self._seconds_until(_VARIED) > 0 and number < _VARIED * _MAX_TRIALS
                 if may_vary and number % _TRIALS_PER_VARIATION == 0 and not selection.untried:
                     self._vary(selection.sampled())
                 candidate = selection.next_candidate()
@@ -133,7 +133,7 @@ class Tuner:
         self._run("choosing searches", trials(), selection.note)
 
     def _vary(self, parent: int) -> None:
-        if self.selection.answer_count(parent) >= _LEAST_PARENT_ANSWERS:
+        if self.selection.answer_count(parent) >= _MIN_PARENT_ANSWERS:
             variation = varied(self.selection.candidates[parent], self._generator)
             self.selection.add([variation], is_variation=True)
 
@@ -167,17 +167,17 @@ class Tuner:
         for candidate in selection.ranked():
             by_name.setdefault(selection.candidates[candidate].name, candidate)
         best, *others = by_name.values()
-        least = _LEAST_SPEED * selection.speeds[best]
+        least = _MIN_SPEED * selection.speeds[best]
         others = [x for x in others if selection.speeds[x] > least and selection.answer_count(x)]
         complete = by_name[(RC2 if self._is_weighted else CADICAL).name]
-        return list(dict.fromkeys([best, *others[:_MOST_RUNNERS_UP], complete]))
+        return list(dict.fromkeys([best, *others[:_MAX_RUNNERS_UP], complete]))
 
     def fit_plan(self, formulas: list[int]) -> Plan:
         finalists, traces = self._finalists(), self.selection.traces
 
         def trials() -> Iterator[Trial]:
             for formula, candidate in itertools.product(formulas, finalists):
-                has_time = self._seconds_until(_RECORDED) > _LEAST_TRIAL_SECONDS
+                has_time = self._seconds_until(_RECORDED) > _MIN_TRIAL_SECONDS
                 if has_time and not any(each.is_answered for each in traces[candidate, formula]):
                     yield self._lone_trial(candidate, formula, _RECORDED)
 
@@ -192,16 +192,16 @@ class Tuner:
         ]
         # The start gives each search time by the square of its speed.
         speeds = self.selection.speeds[finalists] / self.selection.speeds[finalists[0]]
-        start = np.square(speeds).clip(LEAST_CDCL_FRACTION, 1) / unit_costs
+        start = np.square(speeds).clip(MIN_CDCL_FRACTION, 1) / unit_costs
         start[1:] /= 2
         shares = fitted_shares(
             replays, start.tolist(), _CAUTION, lambda: self._seconds_until(_FITTED) > 0
         )
-        total = sum(share for share in shares if share >= _LEAST_SHARE)
+        total = sum(share for share in shares if share >= _MIN_SHARE)
         entries = [
             dataclasses.replace(self._with_advised_restarts(each), share=round(share / total, 2))
             for share, each in sorted(zip(shares, finalists, strict=True), reverse=True)
-            if share >= _LEAST_SHARE
+            if share >= _MIN_SHARE
         ]
         return _rounded(with_cdcl_floor(Plan(tuple(entries)), self._is_weighted))
 
@@ -224,7 +224,7 @@ class Tuner:
         longest = self._budget * (3 * _GOAL_RUN if self._is_weighted else _LONGEST_TRIAL)
 
         def trials() -> Iterator[Trial]:
-            for formula in itertools.islice(itertools.cycle(formulas), _MOST_CHECK_PAIRS):
+            for formula in itertools.islice(itertools.cycle(formulas), _MAX_CHECK_PAIRS):
                 earlier = [trace for own in runs[formula] for trace in own]
                 if len(earlier) >= 4 and not any(trace.is_answered for trace in earlier):
                     continue  # It is out of reach for both.

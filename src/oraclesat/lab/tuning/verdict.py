@@ -11,12 +11,12 @@ from oraclesat.lab.tuning.selection import START_SECONDS
 from oraclesat.lab.tuning.trials import Trace
 
 # With fewer formulas, an interval over them is too wide to show any gain, so it is over the runs.
-_LEAST_FORMULAS = 5
+_MIN_FORMULAS = 5
 # A smaller gain is not worth giving up the default plan's other searches.
-_LEAST_GAIN = 1.2
+_MIN_GAIN = 1.2
 # Runs vary so much that a real gain often cannot be proved within the budget. So a plan is taken
 # once its interval rules out that it is this many times slower.
-_MOST_LOSS = 1.2
+_MAX_LOSS = 1.2
 
 
 @dataclasses.dataclass(frozen=True)
@@ -43,7 +43,7 @@ class TuningVerdict:
             return "no gain could be measured, so the default plan is kept"
         low, high = self.interval
         interval = f"95% interval {low:.2f} to {high:.2f}" if high < math.inf else "no interval"
-        scope = ", for these formulas alone" * (self.formulas < _LEAST_FORMULAS)
+        scope = ", for these formulas alone" * (self.formulas < _MIN_FORMULAS)
         conclusion = "that is no clear gain, so the default plan is kept"
         if self.is_tuned:
             conclusion = "the tuned plan pays" if low > 1 else "the tuned plan is likely to pay"
@@ -59,9 +59,9 @@ def verdict_on(runs: Iterable[Sequence[Sequence[Trace]]]) -> TuningVerdict:
     answered = [two for two in runs if any(trace.is_answered for own in two for trace in own)]
     if not (pairs := [(_costs(default), _costs(tuned)) for default, tuned in answered]):
         return TuningVerdict(False)
-    gain, low, high = paired_ratio(pairs, _LEAST_FORMULAS)
+    gain, low, high = paired_ratio(pairs, _MIN_FORMULAS)
     count = sum(len(default.spent) for default, _ in pairs)
-    is_tuned = gain > _LEAST_GAIN and low > 1 / _MOST_LOSS
+    is_tuned = gain > _MIN_GAIN and low > 1 / _MAX_LOSS
     return TuningVerdict(is_tuned, gain, (low, high), len(pairs), count)
 
 

@@ -26,9 +26,9 @@ from oraclesat.oracles.network.layers import (
     DECAY,
     GAIN,
     GROWTH,
-    LEAST_CHANCE,
+    MAX_CAVITY,
+    MIN_CHANCE,
     MIX,
-    MOST_CAVITY,
     PIVOTAL_REPLY,
     PLAIN_REPLY,
     RATE,
@@ -143,9 +143,9 @@ def _read_literals(table: Table, sent: Array, block: int, inputs: Array) -> Floa
         first += gathered(sent, literals, row, FIRST)
         second += gathered(sent, literals, row, SECOND)
         cavity = gathered(sent, literals, row, FIELD) - own_share * row_at(table.messages, row)
-        odds = two_to_the(smaller(larger(cavity, spread(-MOST_CAVITY)), spread(MOST_CAVITY)))
+        odds = two_to_the(smaller(larger(cavity, spread(-MAX_CAVITY)), spread(MAX_CAVITY)))
         false = 1.0 / (1.0 + odds)
-        true, carried = odds * false, spread(LEAST_CHANCE)
+        true, carried = odds * false, spread(MIN_CHANCE)
         store_row(chances, table.chance_row(place, top + 1), false)
         for count in range(min(place, top) + 1):
             old = row_at(chances, table.chance_row(place, count))
@@ -177,7 +177,7 @@ def _send_messages(table: Table, received: Array, block: int, factor: Array, hea
         message = old + rate * (row_at(head, GAIN) * binary_logarithm(if_true / if_false) - old)
         store_row(table.messages, row, message)
         others_false = row_at(chances, table.chance_row(place, 0)) * later_false
-        later_false = later_false * false + LEAST_CHANCE
+        later_false = later_false * false + MIN_CHANCE
         store_row(fresh, 0, message)
         store_row(fresh, 1, others_false * row_at(head, PIVOTAL_REPLY))
         for lane in range(FLOATS):

@@ -11,22 +11,22 @@ from oraclesat.formula.index import Clauses
 from oraclesat.oracles.estimate import Estimate
 from oraclesat.oracles.guide import ComputedGuide, Guide
 from oraclesat.oracles.network.inference import Inference
-from oraclesat.oracles.network.model import Model, read_model
+from oraclesat.oracles.network.network import Network, read_network
 from oraclesat.oracles.redrawn import RedrawnGuide
 from oraclesat.support.files.output import PathLike
 from oraclesat.support.timing.deadline import Deadline
 from oraclesat.support.timing.progress import show_progress
 
-SHIPPED_MODEL = Path(__file__).with_name("default.safetensors")
+SHIPPED_NETWORK = Path(__file__).with_name("default.safetensors")
 
 # A start takes the best of this many attempts, or of fewer if one of them is final.
 _ATTEMPTS_PER_START = 4
 
 
 class NetworkGuide(RedrawnGuide):
-    def __init__(self, name: str, model: Model, identity: str) -> None:
+    def __init__(self, name: str, network: Network, identity: str) -> None:
         super().__init__(name, identity)
-        self.network: Model = model
+        self.network: Network = network
 
     def estimates(
         self, clauses: Clauses, generator: np.random.Generator, deadline: Deadline
@@ -48,12 +48,12 @@ class NetworkGuide(RedrawnGuide):
 
 
 def guide_from_file(name: str, path: PathLike, identity: str) -> Guide:
-    if (model := read_model(path)).version > 1:
-        return NetworkGuide(name, model, identity)
+    if (network := read_network(path)).version > 1:
+        return NetworkGuide(name, network, identity)
     from oraclesat.oracles.network.format1.inference import estimate
 
-    return ComputedGuide(name, functools.partial(estimate, model=model), identity)
+    return ComputedGuide(name, functools.partial(estimate, network=network), identity)
 
 
 def guide(name: str) -> Guide:
-    return guide_from_file(name, SHIPPED_MODEL, name)
+    return guide_from_file(name, SHIPPED_NETWORK, name)

@@ -6,22 +6,22 @@ from collections.abc import Iterator
 import numpy as np
 
 from oraclesat.formula.index import Clauses
-from oraclesat.oracles.network.model import Model, refuse_overflow
+from oraclesat.oracles.network.network import Network, refuse_overflow
 from oraclesat.oracles.network.rounds import Rounds
 from oraclesat.support.arrays import Array
 
 # Inference is looked at after every this many rounds.
 _CHECK_ROUNDS = 12
 # Inference goes on while the guesses' mean confidence, from 0 to 1, rises by this much per look.
-_LEAST_RISE = 0.004
+_MIN_RISE = 0.004
 # Without a rise, inference ends once the guesses move less than this, and less than before.
 _STILL_MOTION = 0.02
 # While the guesses move, a weak signal may be growing by a constant factor in each round. So
 # inference waits this many rounds for each doubling of the variables.
 _ROUNDS_PER_DOUBLING = 6
-# Search ends after rounds with no progress: `Model.rounds` over the fewest violated clauses, and
+# Search ends after rounds with no progress: `Network.rounds` over the fewest violated clauses, and
 # at least this many. Progress is a fall of those clauses by this factor.
-_LEAST_PATIENCE, _PROGRESS = 24, 0.95
+_MIN_PATIENCE, _PROGRESS = 24, 0.95
 # The random hints, in bits, are this over the root of the number of variables.
 _NOISE = 3.0
 # The hints towards the complement of the last guess, in bits.
@@ -34,13 +34,13 @@ _CLOSE_SHARE, _CLOSE_PATIENCE = 0.001, 8
 # Two inferences are the same if their mean guesses, from -1 to 1, are this close on average.
 _SAME_DISTANCE = 0.1
 # If a search leaves this few clauses violated, another from the same start may be luckier.
-_MOST_LUCKY_VIOLATED = 10
+_MAX_LUCKY_VIOLATED = 10
 
 
 class Inference:
     """Makes attempts on one formula. Each thread needs an instance of its own."""
 
-    def __init__(self, model: Model, clauses: Clauses) -> None:
+    def __init__(self, model: Network, clauses: Clauses) -> None:
         self._model, self._variable_count = model, clauses.variable_count
         self.rounds = Rounds(model.weights, clauses)
         # Of the current attempt: its number, its rounds, and the fewest clauses that a guess of its
@@ -88,7 +88,7 @@ class Inference:
                 continue
             earlier_leanings, leanings = leanings, np.tanh(self.rounds.guess() / 3)
             earlier_motion, motion = motion, _mean_size(leanings - earlier_leanings)
-            if (confidence := _mean_size(leanings)) > most_confidence + _LEAST_RISE:
+            if (confidence := _mean_size(leanings)) > most_confidence + _MIN_RISE:
                 most_confidence, self.idle_looks = confidence, 0
                 continue
             if self._round_count == 2 * _CHECK_ROUNDS:
@@ -111,11 +111,11 @@ class Inference:
     def _patience(self, violated: float) -> float:
         if self.is_close():
             return _CLOSE_PATIENCE
-        return max(_LEAST_PATIENCE, self._model.rounds / violated)
+        return max(_MIN_PATIENCE, self._model.rounds / violated)
 
     def is_final(self) -> bool:
         """Whether a further attempt is unlikely to give a better guess."""
-        return self.is_close() or (self._has_repeated and self.violated > _MOST_LUCKY_VIOLATED)
+        return self.is_close() or (self._has_repeated and self.violated > _MAX_LUCKY_VIOLATED)
 
     def is_close(self) -> bool:
         return self.violated <= _CLOSE_SHARE * self._variable_count

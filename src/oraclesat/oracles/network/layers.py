@@ -32,9 +32,9 @@ LAYERS = {
 
 # Up to this width, a clause's factor has a value for each count of true literals. All wider
 # clauses share one factor, which tells only none, one, and more.
-MOST_COUNTED_WIDTH, _WIDE_TOP_COUNT = 10, 2
+MAX_COUNTED_WIDTH, _WIDE_TOP_COUNT = 10, 2
 # The binary logarithms of two factors for each width, between which a clause's cell interpolates.
-FACTORS_SHAPE = 2, MOST_COUNTED_WIDTH + 2, MOST_COUNTED_WIDTH + 1
+FACTORS_SHAPE = 2, MAX_COUNTED_WIDTH + 2, MAX_COUNTED_WIDTH + 1
 SHAPES = {
     **{f"{name}.matrix": sizes for name, sizes in LAYERS.items()},
     **{f"{name}.bias": sizes[1:] for name, sizes in LAYERS.items()},
@@ -45,18 +45,18 @@ SHAPES = {
 # and loses the share `DECAY` of its excess over 1.
 GROWTH, DECAY = 0.5, 0.01
 # The greatest size of a cavity field, which is a literal's field without one clause's message.
-MOST_CAVITY = 16.0
+MAX_CAVITY = 16.0
 # It is added to the chance of a count of true literals, which keeps subnormal numbers away.
-LEAST_CHANCE = 1e-12
+MIN_CHANCE = 1e-12
 # The field and the guess of literal 0, which is true and pads the tables.
 CERTAIN = 1000.0
 
 
 def top_count(width: int) -> int:
     """The factor of this width has one value for all counts of true literals from this one on."""
-    return width if width <= MOST_COUNTED_WIDTH else _WIDE_TOP_COUNT
+    return width if width <= MAX_COUNTED_WIDTH else _WIDE_TOP_COUNT
 
 
 def factor_place(width: int) -> tuple[slice, int, slice]:
     """The index of this width's two factors in the weights `factors`."""
-    return slice(None), min(width, MOST_COUNTED_WIDTH + 1), slice(top_count(width) + 1)
+    return slice(None), min(width, MAX_COUNTED_WIDTH + 1), slice(top_count(width) + 1)

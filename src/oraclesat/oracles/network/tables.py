@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from oraclesat.formula.index import Clauses
-from oraclesat.oracles.network.layers import MOST_COUNTED_WIDTH
+from oraclesat.oracles.network.layers import MAX_COUNTED_WIDTH
 from oraclesat.support.arrays import Array
 from oraclesat.support.timing.deadline import check_entered
 
@@ -14,7 +14,7 @@ MAX_WIDTH = 1024
 # The literals of variable 0. The true one pads a table, and the false one pads a clause.
 TRUE, FALSE = 0, 1
 _TABLE_WIDTHS = np.array(
-    [*range(MOST_COUNTED_WIDTH + 1), *(2**power for power in range(4, MAX_WIDTH.bit_length()))]
+    [*range(MAX_COUNTED_WIDTH + 1), *(2**power for power in range(4, MAX_WIDTH.bit_length()))]
 )
 _BLOCK_LITERALS = 1 << 17
 

@@ -14,7 +14,7 @@ from oraclesat.support.timing.deadline import Deadline
 from oraclesat.support.timing.progress import show_progress
 
 # The limit on attempts when only the marginals are asked for, so that no restart can try again.
-_MOST_ATTEMPTS = 8
+_MAX_ATTEMPTS = 8
 
 
 class PlantedGuide(RedrawnGuide):
@@ -28,7 +28,7 @@ class PlantedGuide(RedrawnGuide):
     ) -> Estimate:
         """That of the first convincing attempt, or else of the one with most evidence."""
         tried = []
-        for attempt in itertools.islice(_attempts(clauses, generator, deadline), _MOST_ATTEMPTS):
+        for attempt in itertools.islice(_attempts(clauses, generator, deadline), _MAX_ATTEMPTS):
             tried.append(attempt)
             if attempt.is_convincing():
                 break

@@ -8,7 +8,7 @@ import numpy as np
 
 from oraclesat.formula.index import Clauses
 from oraclesat.native.floats import FLOATS
-from oraclesat.oracles.belief import LEAST_PROBABILITY
+from oraclesat.oracles.belief import MIN_PROBABILITY
 from oraclesat.oracles.planted.starts import biases_of, draw_factors
 from oraclesat.oracles.planted.trials import Trials
 from oraclesat.support.arrays import Array, blocks_of
@@ -16,8 +16,8 @@ from oraclesat.support.arrays import Array, blocks_of
 # The scale of the random initial fields. If the literals have no bias, the solution must grow out
 # of this noise.
 _NOISE = 0.05
-_LEARNING_SWEEPS, _MOST_LEARNING_SWEEPS, _REINFORCING_SWEEPS = 6, 60, 25
-_MOST_REINFORCEMENT = 0.4
+_LEARNING_SWEEPS, _MAX_LEARNING_SWEEPS, _REINFORCING_SWEEPS = 6, 60, 25
+_MAX_REINFORCEMENT = 0.4
 # The bits of evidence that are discounted: a constant for chance, and an amount per clause for the
 # kernel's approximate arithmetic.
 _CHANCE_EVIDENCE, _ROUNDING_EVIDENCE = 15, 0.002
@@ -40,7 +40,7 @@ class Attempt(NamedTuple):
 
     def probabilities(self) -> Array:
         true = 0.5 + 0.5 * np.tanh(self.log_odds.astype(np.float64) * (math.log(2) / 2))
-        return np.asarray(true.clip(LEAST_PROBABILITY, 1 - LEAST_PROBABILITY))
+        return np.asarray(true.clip(MIN_PROBABILITY, 1 - MIN_PROBABILITY))
 
     def is_convincing(self) -> bool:
         return self.violated == 0 or (
@@ -79,7 +79,7 @@ class Inference:
         # Half the trials allow clauses with no true literal. They may then find the solution's
         # complement, which serves as well as the solution.
         forbids_violated, before = np.arange(FLOATS) // 2 % 2 == number % 2, 0.0
-        for sweep in range(growing + _MOST_LEARNING_SWEEPS):
+        for sweep in range(growing + _MAX_LEARNING_SWEEPS):
             yield from self._sweep(forbids_violated if sweep >= growing else None)
             self.evidence = float(trials.evidence().max()) - self._chance_evidence
             if not trials.violated().min():
@@ -126,7 +126,7 @@ class Inference:
 
     def _reinforce(self, generator: np.random.Generator) -> Iterator[int]:
         """Give each variable an ever stronger external field towards its likelier value."""
-        final_rates = generator.uniform(0, _MOST_REINFORCEMENT, FLOATS)
+        final_rates = generator.uniform(0, _MAX_REINFORCEMENT, FLOATS)
         for sweep in range(1, _REINFORCING_SWEEPS + 1):
             self._trials.rates[:] = final_rates * sweep / _REINFORCING_SWEEPS
             yield from self._sweep(np.ones(FLOATS, bool))

@@ -32,7 +32,7 @@ _CAVITIES, _CHANCES, _AFTER, _BEFORE = range(0, 4 * (MAX_WIDTH + 1), MAX_WIDTH +
 # The rows of `Group.sums` that follow the rows for each count of true literals.
 VIOLATED, EVIDENCE = MAX_WIDTH + 1, MAX_WIDTH + 2
 SUM_ROWS = MAX_WIDTH + 3
-_MOST_CAVITY = 20.0
+_MAX_CAVITY = 20.0
 _LOOKAHEAD = 24
 
 
@@ -109,7 +109,7 @@ def _add(sums: Array, row: int, floats: Floats) -> None:
 @inline
 def _extend_counts(rows: Array, place: int, cavity: Floats) -> None:
     """Extend the distribution of the count of true literals by the literal at `place`."""
-    bounded = smaller(larger(cavity, spread(-_MOST_CAVITY)), spread(_MOST_CAVITY))
+    bounded = smaller(larger(cavity, spread(-_MAX_CAVITY)), spread(_MAX_CAVITY))
     odds = two_to_the(bounded)
     chance = odds / (1.0 + odds)
     store_row(rows, _CAVITIES + place, cavity)
@@ -151,7 +151,7 @@ def reinforce(fields: Array, external: Array, rates: Array, evidence: Array, pie
         for variable in range(first, min(piece.end, first + 1024)):
             field = row_at(fields, variable)
             strength = magnitude(field)
-            weaker = two_to_the(0.0 - smaller(strength, spread(_MOST_CAVITY)))
+            weaker = two_to_the(0.0 - smaller(strength, spread(_MAX_CAVITY)))
             total += 0.5 * strength + binary_logarithm(0.5 + 0.5 * weaker)
             fresh = row_at(rates, 0) * field
             store_row(fields, variable, field + fresh - row_at(external, variable))

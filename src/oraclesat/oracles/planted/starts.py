@@ -21,7 +21,7 @@ from oraclesat.support.timing.deadline import check_entered
 _PARITIES, _BALANCED_PARITIES = (-1.2, 3.0), (-0.5, 0.5)
 # A squared bias of this many standard errors rules out a balanced planting.
 _CLEAR_BIAS = 3
-_MOST_TILT = 3.0
+_MAX_TILT = 3.0
 
 
 class Bias(NamedTuple):
@@ -82,7 +82,7 @@ def draw_factors(
 def _tilted(table: Table, parities: Array, biases: Array) -> Array:
     """Factors q ^ count, with exp(parity) more at odd counts. Bisection fits q to the biases."""
     counts = np.arange(table.width + 1)[:, None]
-    tilts, step = np.zeros(FLOATS), _MOST_TILT
+    tilts, step = np.zeros(FLOATS), _MAX_TILT
     for _ in range(14):
         factor = np.exp(parities * (counts % 2) + tilts * counts) * (counts > 0)
         excess = (factor * table.binomial * (2 * counts / table.width - 1 - biases)).sum(axis=0)

@@ -21,7 +21,7 @@ from oraclesat.oracles.planted.messages import (
 from oraclesat.support.arrays import Array, blocks_of, prefaulted_zeros
 
 # The floor of every factor, even for a clause with no true literal. The mean factor is 1.
-LEAST_FACTOR = 1e-3
+MIN_FACTOR = 1e-3
 # The weight, in clauses, of a prior that draws a rare width's factor towards a uniform formula's.
 _PRIOR_CLAUSES = 10
 _UNROLLED_WIDTHS = 3, 4
@@ -46,7 +46,7 @@ class Table:
 
     def set_factor(self, factor: Array) -> None:
         factor = factor / (factor * self.binomial).sum(axis=0)
-        self.factor[:] = np.maximum(factor, LEAST_FACTOR)
+        self.factor[:] = np.maximum(factor, MIN_FACTOR)
 
     def shares(self) -> Array:
         """The share of the clauses with each count of true literals, by the last sweep."""

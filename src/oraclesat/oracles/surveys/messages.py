@@ -28,7 +28,7 @@ from oraclesat.support.arrays import Array
 # A wider clause almost never sends a warning, so it is left out.
 MAX_WIDTH = 32
 # These floors avoid subnormal numbers, and let an edge's own silence be divided out of a product.
-LEAST_SILENCE, LEAST_PRODUCT, _LEAST_CHANCE = 1e-5, 1e-25, 1e-8
+MIN_SILENCE, MIN_PRODUCT, _MIN_CHANCE = 1e-5, 1e-25, 1e-8
 # A survey that changes by more than this in a sweep is unsettled.
 TOLERANCE = 0.01
 # With more literals than this, `unwarned` outgrows the cache and is prefetched.
@@ -60,21 +60,19 @@ def update(group: Group, unwarned: Array, piece: Piece) -> int:
             same = gathered(unwarned, group.literals, start + place, 0)
             opposite = gathered(unwarned, group.literals, start + place, 1)
             # The chance that the other clauses force the literal to be false.
-            against = larger(opposite, spread(LEAST_PRODUCT))
-            pulled = larger(same, spread(LEAST_PRODUCT)) * larger(
-                1.0 - against, spread(_LEAST_CHANCE)
-            )
+            against = larger(opposite, spread(MIN_PRODUCT))
+            pulled = larger(same, spread(MIN_PRODUCT)) * larger(1.0 - against, spread(_MIN_CHANCE))
             forced = pulled / (pulled + against * row_at(group.silences, start + place))
             forced = where_negative(same, spread(1), where_negative(opposite, spread(0), forced))
-            forced = larger(forced, spread(_LEAST_CHANCE))
+            forced = larger(forced, spread(_MIN_CHANCE))
             store_row(chances, 2 * place, forced)
             store_row(chances, 2 * place + 1, before)
-            before = larger(before * forced, spread(_LEAST_CHANCE**2))
+            before = larger(before * forced, spread(_MIN_CHANCE**2))
         after = spread(1)
         for place in range(width - 1, -1, -1):
             old = row_at(group.silences, start + place)
-            new = larger(1.0 - row_at(chances, 2 * place + 1) * after, spread(LEAST_SILENCE))
-            after = larger(after * row_at(chances, 2 * place), spread(_LEAST_CHANCE**2))
+            new = larger(1.0 - row_at(chances, 2 * place + 1) * after, spread(MIN_SILENCE))
+            after = larger(after * row_at(chances, 2 * place), spread(_MIN_CHANCE**2))
             store_row(group.silences, start + place, new)
             store_row(ratios, place, new / old)
             unsettled += where_negative(TOLERANCE - magnitude(new - old), spread(1), spread(0))
@@ -103,17 +101,17 @@ def add_complexity(group: Group, unwarned: Array, total: Array, piece: Piece) ->
             for place in range(group.width):
                 edge = FLOATS * (block * group.width + place) + lane
                 literal, silence = group.literals[edge], float(group.silences[edge])
-                against = max(LEAST_PRODUCT, min(1.0, float(unwarned[literal ^ 1])))
+                against = max(MIN_PRODUCT, min(1.0, float(unwarned[literal ^ 1])))
                 pulled = unwarned[literal] * (1 - against) if literal else 0.0
                 forced = pulled / (pulled + against * silence)
                 violated *= forced
                 edges *= 1 - forced * (1 - silence)
-            total[0] += math.log(max(LEAST_SILENCE, 1 - violated) / edges)
+            total[0] += math.log(max(MIN_SILENCE, 1 - violated) / edges)
 
 
 @kernel("the surveys of two threads")
 def merge(unwarned: Array, other: Array, common: Array) -> None:
     """Merge `other` into `unwarned`. Each began as `common` and swept half of the clauses."""
     for literal in range(len(unwarned)):
-        ratio = abs(other[literal]) / max(abs(common[literal]), LEAST_PRODUCT)
-        unwarned[literal] *= ratio if abs(common[literal]) > LEAST_PRODUCT else 1.0
+        ratio = abs(other[literal]) / max(abs(common[literal]), MIN_PRODUCT)
+        unwarned[literal] *= ratio if abs(common[literal]) > MIN_PRODUCT else 1.0

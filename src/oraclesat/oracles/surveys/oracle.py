@@ -3,7 +3,7 @@
 import numpy as np
 
 from oraclesat.formula.index import Clauses
-from oraclesat.oracles.belief import LEAST_PROBABILITY
+from oraclesat.oracles.belief import MIN_PROBABILITY
 from oraclesat.oracles.estimate import Estimate
 from oraclesat.oracles.surveys.surveys import Surveys
 from oraclesat.support.timing.deadline import Deadline
@@ -16,4 +16,4 @@ def estimate(clauses: Clauses, deadline: Deadline) -> Estimate:
         show_progress(f"survey propagation: sweep {done}")
         deadline.check()
     true, false = surveys.biases()
-    return Estimate(((1 + true - false)[1:] / 2).clip(LEAST_PROBABILITY, 1 - LEAST_PROBABILITY))
+    return Estimate(((1 + true - false)[1:] / 2).clip(MIN_PROBABILITY, 1 - MIN_PROBABILITY))

@@ -11,9 +11,9 @@ from oraclesat.native.arguments import Fixed
 from oraclesat.native.floats import FLOATS
 from oraclesat.native.work import in_pieces
 from oraclesat.oracles.surveys.messages import (
-    LEAST_PRODUCT,
-    LEAST_SILENCE,
     MAX_WIDTH,
+    MIN_PRODUCT,
+    MIN_SILENCE,
     Group,
     add_complexity,
     merge,
@@ -26,13 +26,13 @@ from oraclesat.support.timing.deadline import check_entered
 # The surveys count as settled with this share of them unsettled. A few edges always move, and
 # waiting for them costs many sweeps and changes no choice.
 SETTLED_SHARE = 0.001
-_MOST_SETTLING_SWEEPS = 300
+_MAX_SETTLING_SWEEPS = 300
 # Rounding and underflow creep into the running products, so they are recomputed after this many
 # sweeps.
 _REFRESH_SWEEPS = 32
 _UNROLLED_WIDTHS = 3, 4, 5
 # A width with a smaller share of the edges is not worth compiling an unrolled kernel for.
-_LEAST_UNROLLED_SHARE = 0.1
+_MIN_UNROLLED_SHARE = 0.1
 
 
 def _group_of(table: Array) -> Group:
@@ -83,7 +83,7 @@ class Surveys:
     def _updates(self, groups: list[Group], unwarned: Array) -> Callable[[], int]:
         passes = []
         for group in groups:
-            is_usual = len(group.literals) >= _LEAST_UNROLLED_SHARE * self.edge_count
+            is_usual = len(group.literals) >= _MIN_UNROLLED_SHARE * self.edge_count
             if group.width in _UNROLLED_WIDTHS and is_usual:
                 group = group._replace(width=Fixed(group.width))
             passes.append(in_pieces(update, _block_starts(group), group, unwarned))
@@ -99,9 +99,9 @@ class Surveys:
         for _, _, silences in self.groups:
             check_entered()
             generator.random(dtype=np.float32, out=silences)
-            np.maximum(1 - np.float32(2 * typical) * silences, LEAST_SILENCE, out=silences)
+            np.maximum(1 - np.float32(2 * typical) * silences, MIN_SILENCE, out=silences)
         self.unwarned[:], self.unwarned[1], self._sweeps = 1, -1, 0
-        for _ in range(_MOST_SETTLING_SWEEPS):
+        for _ in range(_MAX_SETTLING_SWEEPS):
             is_settled = self.sweep() <= SETTLED_SHARE
             yield self.edge_count
             if is_settled:
@@ -129,14 +129,14 @@ class Surveys:
 
     def biases(self) -> tuple[Array, Array]:
         """For each variable from 0 on, the shares of the clusters that freeze it true and false."""
-        table = np.abs(self.unwarned).clip(LEAST_PRODUCT, 1).astype(np.float64)
+        table = np.abs(self.unwarned).clip(MIN_PRODUCT, 1).astype(np.float64)
         positive, negative = table[0::2], table[1::2]
         total = positive + negative - positive * negative
         return negative * (1 - positive) / total, positive * (1 - negative) / total
 
     def complexity(self) -> float:
         """The logarithm of the number of clusters of models. No variable may be fixed."""
-        table = self.unwarned[2:].clip(LEAST_PRODUCT, 1).astype(np.float64)
+        table = self.unwarned[2:].clip(MIN_PRODUCT, 1).astype(np.float64)
         total = np.array([np.log(table[0::2] + table[1::2] - table[0::2] * table[1::2]).sum()])
         for group in self.groups:
             in_pieces(add_complexity, _block_starts(group), group, self.unwarned, total, cost=4)()

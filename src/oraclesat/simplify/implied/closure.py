@@ -40,7 +40,7 @@ _MEMO_SLOTS = 1 << 20
 
 
 class _Cursor(Scalars):
-    _fields_ = integers("clause", "end", "most_width")
+    _fields_ = integers("clause", "end", "max_width")
 
 
 class _Scratch(NamedTuple):
@@ -141,7 +141,7 @@ class _Deriver:
     def _pairing(self) -> Iterator[None]:
         """Resolve clause after clause until a whole pass adds nothing. Yields each slice."""
         sizes, longest = self.index.sizes, self.index.row_length
-        short, every = _Cursor(most_width=longest - 2), _Cursor(most_width=longest)
+        short, every = _Cursor(max_width=longest - 2), _Cursor(max_width=longest)
         quiet = 0
         while quiet < sizes.clauses:
             before = sizes.clauses
@@ -158,7 +158,7 @@ class _Deriver:
             quiet = quiet + every.clause - first if sizes.clauses == before else 0
 
     def _close_densely(self, threads: int) -> None:
-        given = _Cursor(end=self._given, most_width=self.index.row_length)
+        given = _Cursor(end=self._given, max_width=self.index.row_length)
         while given.clause < given.end:
             self._advance(given, self.index.masks)
         closure = DenseClosure(self._rows(), self._used)
@@ -171,7 +171,7 @@ class _Deriver:
         """In each round, only the clauses of earlier rounds are parents."""
         for done in range(rounds):
             self._advice = f"fewer rounds than {done + 1}"
-            cursor = _Cursor(end=self.index.sizes.clauses, most_width=self.index.row_length)
+            cursor = _Cursor(end=self.index.sizes.clauses, max_width=self.index.row_length)
             earlier = self.index.masks.copy()
             while cursor.clause < cursor.end:
                 if len(earlier) < len(self.index.masks):
@@ -259,7 +259,7 @@ def _resolve_clauses(
         row, width = cursor.clause * index.row_length, 0
         while width < index.row_length and index.rows[row + width]:
             width += 1
-        for pivot in range(width if width <= cursor.most_width else 0):
+        for pivot in range(width if width <= cursor.max_width else 0):
             keep_rolled()
             for place in range(width - 1):
                 keep_rolled()

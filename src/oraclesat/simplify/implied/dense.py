@@ -20,7 +20,7 @@ from oraclesat.native.work import SLICE_WORK, Piece
 from oraclesat.support.arrays import Array, prefaulted_zeros
 
 # Below this many clauses, pairwise resolution is quick in any case.
-_LEAST_CLAUSES = 100_000
+_MIN_CLAUSES = 100_000
 # Testing this many absent clauses for parents costs as much as resolving one clause that is
 # present.
 _TESTS_PER_PAIRING = 60
@@ -31,7 +31,7 @@ _BATCH = 8
 def has_grown_dense(variables: int, width: int, clauses: int) -> bool:
     possible = sum(math.comb(variables, size) << size for size in range(width + 1))
     work = possible * -(-variables // 64)
-    return clauses >= _LEAST_CLAUSES and width > 1 and work <= _TESTS_PER_PAIRING * clauses
+    return clauses >= _MIN_CLAUSES and width > 1 and work <= _TESTS_PER_PAIRING * clauses
 
 
 class _Table(NamedTuple):

@@ -93,8 +93,8 @@ class SubclauseIndex(NamedTuple):
             return
         if self.completes(self.masks, self.node_of(literals, width - 1), literals[width - 1]):
             return
-        most_new = max(sizes.nodes, sizes.occurrences) + width * width
-        if most_new > len(self.keys) or (sizes.clauses + 1) * self.row_length > len(self.rows):
+        max_new = max(sizes.nodes, sizes.occurrences) + width * width
+        if max_new > len(self.keys) or (sizes.clauses + 1) * self.row_length > len(self.rows):
             sizes.is_full = 1
             return
         for left_out in range(width):

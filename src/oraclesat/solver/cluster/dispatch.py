@@ -22,7 +22,7 @@ from oraclesat.walks.restarts import NEVER
 # Seconds between two looks at the futures, at the reports, and at the list of workers.
 _FUTURE_SECONDS, _REPORT_SECONDS, _WORKER_SECONDS = 0.005, 0.05, 0.5
 # Once this many workers more than the cluster ever had are lost, the search is what kills them.
-_MOST_EXCESS_LOSSES = 3
+_MAX_EXCESS_LOSSES = 3
 
 
 class Dispatcher:
@@ -97,7 +97,7 @@ class Dispatcher:
             client.cancel(lost)
             self.running = {x: own for x, own in self.running.items() if own in threads}
         self._most_workers = max(self._most_workers, len(threads))
-        if len(self._addresses - threads.keys()) > self._most_workers + _MOST_EXCESS_LOSSES:
+        if len(self._addresses - threads.keys()) > self._most_workers + _MAX_EXCESS_LOSSES:
             raise InputError("the cluster's workers keep dying; they may need more memory")
         # A limit on steps is divided among the first workers.
         if self.must_stop or (self._parts and self._max_steps < NEVER):

@@ -22,9 +22,9 @@ from oraclesat.support.seeds import derived_seed
 from oraclesat.support.timing.deadline import Deadline
 
 # A plan for more threads than this has no further kinds of entry, only further copies.
-_MOST_PLANNED_THREADS = 4
+_MAX_PLANNED_THREADS = 4
 # The least time between a worker's exchanges, and the most exchanges of all workers in a second.
-_LEAST_EXCHANGE_SECONDS, _MOST_EXCHANGES_PER_SECOND = 0.1, 500
+_MIN_EXCHANGE_SECONDS, _MAX_EXCHANGES_PER_SECOND = 0.1, 500
 # Without news, a worker reports its steps at every this many exchanges.
 _EXCHANGES_PER_REPORT = 5
 
@@ -42,7 +42,7 @@ def search_part(job: Job, deadline: Deadline, part: int, parts: int, max_steps: 
     import distributed
 
     def make_plan(features: Features, _threads: int) -> Plan:
-        whole = saved_plan(job.options.plan)(features, min(parts, _MOST_PLANNED_THREADS))
+        whole = saved_plan(job.options.plan)(features, min(parts, _MAX_PLANNED_THREADS))
         return part_of(whole, part, parts)
 
     seed, problem = derived_seed(job.options.seed, part), Problem(**job.problem_fields)
@@ -84,7 +84,7 @@ class _Exchange:
 
     @contextlib.contextmanager
     def running(self, worker: Any, name: str, parts: int) -> Iterator[None]:
-        seconds = max(_LEAST_EXCHANGE_SECONDS, parts / _MOST_EXCHANGES_PER_SECOND)
+        seconds = max(_MIN_EXCHANGE_SECONDS, parts / _MAX_EXCHANGES_PER_SECOND)
         threading.Thread(target=self._run, args=(worker, name, seconds), daemon=True).start()
         try:
             yield

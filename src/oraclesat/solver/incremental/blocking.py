@@ -4,7 +4,7 @@ import operator
 from collections.abc import Callable, Sequence
 
 # The most scopes that are kept, and the fewest variables in one.
-_MOST_SCOPES, _LEAST_SCOPE_SIZE = 8, 10
+_MAX_SCOPES, _MIN_SCOPE_SIZE = 8, 10
 
 
 class BlockingClauses:
@@ -19,11 +19,11 @@ class BlockingClauses:
 
     def take(self, clause: Sequence[int]) -> bool:
         """Note the clause, and return True, if an earlier clause had the same scope."""
-        if len(clause) < _LEAST_SCOPE_SIZE:
+        if len(clause) < _MIN_SCOPE_SIZE:
             return False
         before, self._last_scope = self._last_scope, (scope := tuple(map(abs, clause)))
         if (known := self._scopes.get(scope)) is None:
-            if scope != before or len(self._scopes) == _MOST_SCOPES:
+            if scope != before or len(self._scopes) == _MAX_SCOPES:
                 return False
             known = self._scopes[scope] = operator.itemgetter(*(x - 1 for x in scope)), set()
         known[1].add(hash(tuple(map(operator.neg, clause))))

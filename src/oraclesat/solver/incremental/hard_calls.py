@@ -27,13 +27,13 @@ if TYPE_CHECKING:
 # CaDiCaL's work before the portfolio joins it, which is about what starting the portfolio costs.
 _HEAD_START = 80_000_000
 # Each consecutive call that CDCL answered extends that head start, up to this factor.
-_MOST_EXTENSION = 8
+_MAX_EXTENSION = 8
 # What it adds to the log odds that CDCL answers a call, if CDCL has answered the last one. If a
 # walk has answered it, as much is taken away.
 _HISTORY_LOG_ODDS = 2.0
 
 
-class Outcome(NamedTuple):
+class Answer(NamedTuple):
     # The model; or, if `is_model` is false, the assignment that came closest.
     values: Array | None = None
     is_model: bool = False
@@ -68,30 +68,30 @@ class HardCalls:
         options: Options,
         steps_end_call: bool,
         deadline: Deadline,
-    ) -> Outcome:
+    ) -> Answer:
         """The walks start with the literals of `start` true; of two for a variable, the later.
 
         Unless `steps_end_call`, CaDiCaL goes on up to its `limits` when the walks' steps are spent.
         """
         if cadical:
             cadical.begin(assumptions, limits)
-            extension = _HEAD_START * min(self.cdcl_streak, _MOST_EXTENSION)
+            extension = _HEAD_START * min(self.cdcl_streak, _MAX_EXTENSION)
             cadical.run(deadline, self._head_start and self._head_start + extension)
-        outcome = Outcome()
+        answer = Answer()
         if not (cadical and cadical.is_over()):
-            outcome = self._run_portfolio(assumptions, start, cadical, options, deadline)
-            if outcome.is_model or outcome.core is not None:
+            answer = self._run_portfolio(assumptions, start, cadical, options, deadline)
+            if answer.is_model or answer.core is not None:
                 self._head_start = self.cdcl_streak = 0
-                return outcome
+                return answer
             if cadical and not steps_end_call:
                 cadical.run(deadline)
         if cadical is None or cadical.verdict is None:
-            return outcome
+            return answer
         self.cdcl_streak += 1
         self._head_start = max(_HEAD_START, 2 * cadical.work, self._head_start // 2)
         if cadical.verdict:
-            return Outcome(cadical.values(deadline), is_model=True)
-        return Outcome(core=cadical.core(deadline))
+            return Answer(cadical.values(deadline), is_model=True)
+        return Answer(core=cadical.core(deadline))
 
     def _run_portfolio(
         self,
@@ -100,7 +100,7 @@ class HardCalls:
         cadical: CdclSolver | None,
         options: Options,
         deadline: Deadline,
-    ) -> Outcome:
+    ) -> Answer:
         """What the strategies other than CaDiCaL have found."""
         from oraclesat.solver.pipeline import Pipeline
 
@@ -120,17 +120,17 @@ class HardCalls:
             pipeline.run(lambda: problem)
         store = pipeline.store
         if cadical and cadical.verdict is not None:
-            return Outcome()
+            return Answer()
         if store.values is not None:
-            return Outcome(store.values, is_model=True)
+            return Answer(store.values, is_model=True)
         if store.refutation is None:
-            return Outcome(store.closest.restored() if store.closest else None)
+            return Answer(store.closest.restored() if store.closest else None)
         core = list(dict.fromkeys(assumptions))
         if self.proofs and isinstance(problem.proof, LemmaList):
             steps = itertools.chain(problem.proof.steps, store.refutation(deadline))
             self.proofs.add(steps, core, problem.formula.variable_count, deadline)
         self.lemmas.append([-each for each in core])
-        return Outcome(core=core)
+        return Answer(core=core)
 
     def _problem_for(self, assumptions: list[int]) -> "Problem":
         from oraclesat.strategies.problem import Problem

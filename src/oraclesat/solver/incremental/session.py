@@ -33,7 +33,7 @@ _PROPAGATIONS, _PROPAGATIONS_PER_VARIABLE = 500_000, 4
 _FEW_VARIABLES = 25_000
 # CaDiCaL takes over the first stage once this many clauses block a model each, all clauses are at
 # most this factor more, and the variables are few. From benchmarks/stand_in.py.
-_MANY_BLOCKING_CLAUSES, _LISTING_FACTOR, _MOST_LISTED_VARIABLES = 1000, 4, 100
+_MANY_BLOCKING_CLAUSES, _LISTING_FACTOR, _MAX_LISTED_VARIABLES = 1000, 4, 100
 
 
 class Session:
@@ -143,7 +143,7 @@ class Session:
         return (
             self._check is not None
             and self._check.blocking.count > _MANY_BLOCKING_CLAUSES
-            and self.formula.variable_count <= _MOST_LISTED_VARIABLES
+            and self.formula.variable_count <= _MAX_LISTED_VARIABLES
             and len(self.formula.offsets) < _LISTING_FACTOR * self._check.blocking.count
         )
 

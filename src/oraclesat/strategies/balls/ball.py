@@ -22,7 +22,7 @@ from oraclesat.walks.restarts import NEVER
 
 PAUSED, EXHAUSTED, FOUND = range(3)
 # Comparing more violated clauses costs more than the better choice saves.
-_MOST_COMPARED = 16
+_MAX_COMPARED = 16
 
 
 class Progress(Scalars):
@@ -102,7 +102,7 @@ class Ball(NamedTuple):
             return
         fewest, compared, entry = clauses.max_width + 1, 0, counters.listed
         # The most recently violated clauses come first, since they are near the last flip.
-        while entry and compared < _MOST_COMPARED:
+        while entry and compared < _MAX_COMPARED:
             entry -= 1
             charge(counters, 1)
             if not state.is_violated(state.candidates[entry]):

@@ -27,7 +27,7 @@ from oraclesat.walks.bitsliced_counter import (
 from oraclesat.walks.random import Random, seed_key
 
 # Below this width the paper does not sample. The true limit may be higher.
-_PAPER_LEAST_WIDTH = 60
+_PAPER_MIN_WIDTH = 60
 
 
 class _Totals(Scalars):
@@ -71,8 +71,8 @@ def _advance(
         charge(counters, len(counter.clauses.literals) + len(counter.false))
         for word in range(WORDS):
             in_use = min(64, drawn - 64 * word)
-            if in_use > 0 and tuning.most_violated >= 0:
-                passed[word] = counter.at_most(tuning.most_violated, word) & shift_right(
+            if in_use > 0 and tuning.max_violated >= 0:
+                passed[word] = counter.at_most(tuning.max_violated, word) & shift_right(
                     -1, 64 - in_use
                 )
     return PAUSED
@@ -106,10 +106,10 @@ def tune(
     given = {"radius": radius, "max_samples": max_samples, "max_searches": max_searches}
     chosen = {name: each for name, each in given.items() if each is not None}
     if threshold is not None:
-        most_violated = math.floor(clause_count - threshold)
-        chosen["most_violated"] = min(most_violated, clauses.clause_count())
+        max_violated = math.floor(clause_count - threshold)
+        chosen["max_violated"] = min(max_violated, clauses.clause_count())
     if preset is None:
-        tuning = by_cost_model(clauses, chosen.get("radius"), chosen.get("most_violated"))
+        tuning = by_cost_model(clauses, chosen.get("radius"), chosen.get("max_violated"))
     else:
         tuning = by_paper(clauses)
     tuning = tuning._replace(**chosen)
@@ -139,7 +139,7 @@ class _Sampling(BallStrategy):
     def statistics(self) -> Statistics:
         progress, threshold = (
             self.ball.progress,
-            len(self.task.reduction.formula) - self._tuning.most_violated,
+            len(self.task.reduction.formula) - self._tuning.max_violated,
         )
         counts = {
             "samples": self._totals.samples,
@@ -151,7 +151,7 @@ class _Sampling(BallStrategy):
 
 def strategies(tasks: list[Task]) -> list[Strategy]:
     reduction, parameters = tasks[0].reduction, tasks[0].options.parameters
-    if parameters.get("preset") == "paper" and reduction.clauses().max_width < _PAPER_LEAST_WIDTH:
+    if parameters.get("preset") == "paper" and reduction.clauses().max_width < _PAPER_MIN_WIDTH:
         return dantsin.strategies(tasks)
     tuning = tune(reduction.clauses(), len(reduction.formula), **parameters)
     return [_Sampling(task, tuning, len(tasks)) for task in tasks]

@@ -14,10 +14,10 @@ from oraclesat.walks.restarts import NEVER
 _TEST_PER_LITERAL, _START_PER_LITERAL, _NODE, _NODE_PER_OCCURRENCE = 0.006, 1.5, 60.0, 2.5
 # Frozen variables leave a node about this share of its clause's literals to branch on.
 _BRANCHING_SHARE = 0.62
-_MOST_RADIUS, _MOST_VIOLATED = 60, 5000
+_MAX_RADIUS, _MAX_VIOLATED = 60, 5000
 # The least share of the samples that pass. The cost model assumes a single solution, and with many
 # solutions it pays to search more often than the model advises.
-_LEAST_PASS_RATE = 1e-5
+_MIN_PASS_RATE = 1e-5
 # The budget of samples is set to expect this many true positives: passing samples within the radius
 # of the solution.
 _EXPECTED_HITS = 100
@@ -26,7 +26,7 @@ _EXPECTED_HITS = 100
 class Tuning(NamedTuple):
     radius: int
     # A sample passes the test if it violates at most this many clauses.
-    most_violated: int
+    max_violated: int
     max_samples: int
     max_searches: int
 
@@ -41,8 +41,8 @@ def _capped(log_value: float) -> int:
     return math.ceil(math.exp(log_value)) if log_value < math.log(NEVER) else NEVER
 
 
-def by_cost_model(clauses: Clauses, radius: int | None, most_violated: int | None) -> Tuning:
-    """Choose whichever of `radius` and `most_violated` is None, to minimise the expected cost.
+def by_cost_model(clauses: Clauses, radius: int | None, max_violated: int | None) -> Tuning:
+    """Choose whichever of `radius` and `max_violated` is None, to minimise the expected cost.
 
     That cost is (test cost + pass rate * search cost) / true-positive rate. The model is a planted
     formula: at distance d from its solution, a clause of width k is violated with chance (1 - (1 -
@@ -55,11 +55,11 @@ def by_cost_model(clauses: Clauses, radius: int | None, most_violated: int | Non
     distinct, counts = np.unique(clauses.widths().clip(max=500), return_counts=True)
     shares, widths = counts / count, distinct.astype(float)
     uniform_chance = float(shares @ 2**-widths)
-    if count * uniform_chance > _MOST_VIOLATED / 2 or (radius or 0) > _MOST_RADIUS:
+    if count * uniform_chance > _MAX_VIOLATED / 2 or (radius or 0) > _MAX_RADIUS:
         # This is far beyond what sampling can solve, and beyond the range of the cost model.
-        limit = int(count * uniform_chance) if most_violated is None else most_violated
-        return Tuning(min(size, _MOST_RADIUS) if radius is None else radius, limit, NEVER, NEVER)
-    limits = np.arange(min(count, _MOST_VIOLATED) + 1)
+        limit = int(count * uniform_chance) if max_violated is None else max_violated
+        return Tuning(min(size, _MAX_RADIUS) if radius is None else radius, limit, NEVER, NEVER)
+    limits = np.arange(min(count, _MAX_VIOLATED) + 1)
     log_ways = _log_choose(count, limits[-1])
 
     def log_passing(chance: float) -> Array:
@@ -67,7 +67,7 @@ def by_cost_model(clauses: Clauses, radius: int | None, most_violated: int | Non
         terms = log_ways + limits * math.log(chance) + (count - limits) * math.log1p(-chance)
         return np.asarray(np.logaddexp.accumulate(terms))
 
-    radii = np.arange(min(size, _MOST_RADIUS) + 1)
+    radii = np.arange(min(size, _MAX_RADIUS) + 1)
     log_shells = _log_choose(size, radii[-1])
     chances = [shares @ ((1 - (1 - each / size) ** widths) / (2**widths - 1)) for each in radii]
     near = np.array(list(map(log_passing, chances))) + log_shells[:, None] - size * math.log(2)
@@ -80,13 +80,13 @@ def by_cost_model(clauses: Clauses, radius: int | None, most_violated: int | Non
     )
     log_costs = np.log(_TEST_PER_LITERAL * literals + pass_rates * searches[:, None]) - log_true
 
-    allowed = pass_rates >= _LEAST_PASS_RATE
-    if most_violated is not None:
-        allowed = np.broadcast_to(limits == np.clip(most_violated, 0, limits[-1]), allowed.shape)
+    allowed = pass_rates >= _MIN_PASS_RATE
+    if max_violated is not None:
+        allowed = np.broadcast_to(limits == np.clip(max_violated, 0, limits[-1]), allowed.shape)
     if radius is not None:
         allowed = allowed & (radii == min(radius, size))[:, None]
     best = np.unravel_index(np.where(allowed, log_costs, np.inf).argmin(), log_costs.shape)
-    limit = int(best[1]) if most_violated is None else most_violated
+    limit = int(best[1]) if max_violated is None else max_violated
     return Tuning(int(best[0]), limit, _capped(math.log(_EXPECTED_HITS) - log_true[best]), NEVER)
 
 

@@ -21,12 +21,12 @@ from oraclesat.support.processes.host import notify, reraise_if_from_handler
 _PROCESS_BYTES, _BYTES_PER_ENTRY = 60_000_000, 600
 # The least work for a neighbourhood, and for the first search of the whole program.
 _NEIGHBOURHOOD_WORK, _FIRST_WHOLE_WORK = 60_000_000, 400_000_000
-_PROSPECT_WITHOUT_COSTS = 0.3
+_SHARE_FACTOR_WITHOUT_COSTS = 0.3
 # A dive may take this multiple of the relaxation's work, and a search of the whole at least that.
 _DIVE_FACTOR, _WHOLE_FACTOR = 1.5, 3
 # A first search of the whole often ends the problem if the bound is over this share of the cost.
-# Until that search, the prospect then has this factor.
-_TIGHT_RATIO, _FIRST_PROSPECT = 0.75, 2.5
+# Until that search, the share factor then has this factor.
+_TIGHT_RATIO, _FIRST_SHARE_FACTOR = 0.75, 2.5
 # Between two searches of the whole program, the neighbourhoods get this multiple of the work.
 _NEIGHBOURHOOD_FACTOR = 1.5
 # A neighbourhood frees the variables of low reduced cost, or a region. The kinds with "rarer" fix
@@ -38,7 +38,7 @@ class Mip(CostStrategy):
     def __init__(self, task: Task) -> None:
         super().__init__("highs", task)
         self._generator = np.random.default_rng([task.options.seed, task.run])
-        self._kinds, self._work, self._prospect = Kinds(_KINDS, self._generator), 0, 1.0
+        self._kinds, self._work, self._share_factor = Kinds(_KINDS, self._generator), 0, 1.0
         self._has_searched_whole = self._is_tight = False
 
     def needs(self) -> Needs:
@@ -47,8 +47,10 @@ class Mip(CostStrategy):
     def progress(self) -> Progress:
         """It is not judged by its gains until it has searched the whole program once."""
         if self._has_searched_whole:
-            return super().progress()._replace(prospect=self._prospect)
-        return Progress(prospect=self._prospect * (1 + (_FIRST_PROSPECT - 1) * self._is_tight))
+            return super().progress()._replace(share_factor=self._share_factor)
+        return Progress(
+            share_factor=self._share_factor * (1 + (_FIRST_SHARE_FACTOR - 1) * self._is_tight)
+        )
 
     def describe(self) -> str:
         return f"{self._kinds.attempts():,} subproblems, {super().describe()}"
@@ -105,11 +107,11 @@ class Mip(CostStrategy):
     def _judge(self, relaxation: Relaxation) -> None:
         """A relaxation that is far below the best cost says little about the solutions."""
         if not self._program.costs.any():
-            self._prospect = _PROSPECT_WITHOUT_COSTS
+            self._share_factor = _SHARE_FACTOR_WITHOUT_COSTS
         elif self.task.store.values is not None:
             cost = self._program.cost(self._start(relaxation))
             ratio = (1 + relaxation.lower_bound) / (1 + cost)
-            self._prospect, self._is_tight = max(0.1, ratio) ** 1.5, ratio > _TIGHT_RATIO
+            self._share_factor, self._is_tight = max(0.1, ratio) ** 1.5, ratio > _TIGHT_RATIO
 
     def _raise_bound(self, bound: int) -> None:
         # Scaled weights may be greater than the true ones.
@@ -138,11 +140,9 @@ class Mip(CostStrategy):
             candidates = np.flatnonzero(rarer | (kind.name == "region"))
             is_free = np.ones(len(values), bool)
             is_free[candidates] = self._freed(candidates, kind.count_of(len(candidates)), kind.name)
-        most_work = max(_NEIGHBOURHOOD_WORK, self._work // 30)
-        work = self._take(attempt := self._solver.solve(is_free, values, self._seed(), most_work))
-        self._kinds.note(
-            kind, attempt.is_finished and work < 2 * most_work, work, cost - store.cost
-        )
+        max_work = max(_NEIGHBOURHOOD_WORK, self._work // 30)
+        work = self._take(attempt := self._solver.solve(is_free, values, self._seed(), max_work))
+        self._kinds.note(kind, attempt.is_finished and work < 2 * max_work, work, cost - store.cost)
         return work
 
     def _freed(self, candidates: Array, count: int, kind: str) -> Array:

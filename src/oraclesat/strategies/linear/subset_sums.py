@@ -17,11 +17,11 @@ from oraclesat.strategies.strategy import Needs, Strategy, Task
 from oraclesat.support.arrays import Array, blocks_of
 
 # Each half has up to 2^22 sums, which take 32 MB. Further variables get random values.
-_MOST_HALF_VARIABLES = 22
+_MAX_HALF_VARIABLES = 22
 # The work for each sum: to sort it, and to look it up.
 _SORTING_WORK, _LOOKUP_WORK = 10, 6
 # Once this many pairs have met but failed another constraint, the equations are not the hard part.
-_MOST_FAILURES = 200
+_MAX_FAILURES = 200
 
 
 def _subset_sums(numbers: Array) -> Array:
@@ -47,11 +47,11 @@ def _by_total_weight(weights: list[int]) -> Iterator[tuple[int, tuple[int, ...]]
 
 class SubsetSums(CostStrategy):
     def needs(self) -> Needs:
-        return Needs(10_000_000, 40 << _MOST_HALF_VARIABLES)
+        return Needs(10_000_000, 40 << _MAX_HALF_VARIABLES)
 
     def _one_equation(self, rows: Rows, generator: np.random.Generator) -> tuple[Array, Array]:
         """A number for each variable, and an array with the sum that the true ones must have."""
-        multipliers = generator.integers(2**64, size=len(rows.least), dtype=np.uint64)
+        multipliers = generator.integers(2**64, size=len(rows.lower), dtype=np.uint64)
         terms = np.repeat(multipliers, np.diff(rows.terms.offsets)) * rows.coefficients.astype(
             np.uint64
         )
@@ -60,7 +60,7 @@ class SubsetSums(CostStrategy):
             np.zeros(self.objective.soft.variable_count, np.uint64),
         )
         np.add.at(numbers, np.abs(literals) - 1, np.where(literals > 0, terms, -terms))
-        target = (multipliers * rows.least.astype(np.uint64)).sum(keepdims=True)
+        target = (multipliers * rows.lower.astype(np.uint64)).sum(keepdims=True)
         return numbers, target - terms[literals < 0].sum(keepdims=True)
 
     def slices(self) -> Iterator[int]:
@@ -69,15 +69,15 @@ class SubsetSums(CostStrategy):
             return
         generator = np.random.default_rng([self.task.options.seed, self.task.run])
         rows = objective.constraints.rows
-        numbers, target = self._one_equation(rows.flagged(rows.least == rows.most), generator)
+        numbers, target = self._one_equation(rows.flagged(rows.lower == rows.upper), generator)
         order = np.argsort(objective.unit_weights, kind="stable")
         units, weights = objective.soft_units[order], objective.unit_weights[order].tolist()
         values = generator.random(len(numbers)) < 0.5
         values[np.abs(units) - 1] = units > 0
         free = np.setdiff1d(np.arange(len(numbers)), np.abs(units) - 1)
         # Only if every variable is tried does a cost without a solution raise the bound.
-        is_complete = len(free) <= 2 * _MOST_HALF_VARIABLES and not len(objective.soft)
-        free = generator.permutation(free)[: 2 * _MOST_HALF_VARIABLES]
+        is_complete = len(free) <= 2 * _MAX_HALF_VARIABLES and not len(objective.soft)
+        free = generator.permutation(free)[: 2 * _MAX_HALF_VARIABLES]
         halves, failures = np.array_split(free, 2), 0
         values[free], sums = False, [_subset_sums(numbers[half]) for half in halves]
         left = np.sort(sums[0])
@@ -101,7 +101,7 @@ class SubsetSums(CostStrategy):
                     ):
                         if not store.problem.count_violated(candidate):
                             self.publish(candidate)
-                        if (failures := failures + 1) > _MOST_FAILURES:
+                        if (failures := failures + 1) > _MAX_FAILURES:
                             return
                         yield self.size + len(left)
                 yield _LOOKUP_WORK * len(wanted) + len(values)

@@ -12,7 +12,7 @@ from oraclesat.walks.loop import Rule
 from oraclesat.walks.restarts import Schedule
 
 # Their sum is the unit of Luby's sequence, by which the runs' patience grows.
-_LEAST_STALL_STEPS, _STALL_STEPS_PER_VARIABLE = 100_000, 100
+_MIN_STALL_STEPS, _STALL_STEPS_PER_VARIABLE = 100_000, 100
 
 
 class RowWalk(CostWalk):
@@ -37,7 +37,7 @@ class RowWalk(CostWalk):
 
     def stall_steps(self) -> int:
         """Weights only grow, and in time they hold the walk in one place. A restart resets them."""
-        unit = _LEAST_STALL_STEPS + _STALL_STEPS_PER_VARIABLE * self.objective.soft.variable_count
+        unit = _MIN_STALL_STEPS + _STALL_STEPS_PER_VARIABLE * self.objective.soft.variable_count
         return Schedule(unit, 1).length((self._walk_count + 1) // 2)
 
     def choose_start(self, start: Array) -> None:

@@ -4,7 +4,7 @@ import heapq
 from collections.abc import Callable, Iterator, Sequence
 
 # The search stops at this many pairs of soft units that exclude each other.
-_MOST_PAIRS = 400_000
+_MAX_PAIRS = 400_000
 
 
 def at_most_one_groups(
@@ -25,7 +25,7 @@ def at_most_one_groups(
             excluded.setdefault(unit, set()).add(other)
             excluded.setdefault(other, set()).add(unit)
             pairs += 1
-        if pairs > _MOST_PAIRS:
+        if pairs > _MAX_PAIRS:
             break
     for unit in refuted:
         charge(len(others := excluded.pop(unit, set())))

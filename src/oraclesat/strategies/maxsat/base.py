@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from oraclesat.native.work import SLICE_WORK
-from oraclesat.simplify.objective import Objective
+from oraclesat.simplify.normal_form import NormalForm
 from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
 from oraclesat.support.arrays import Array
 from oraclesat.support.processes.threads import as_generator
@@ -20,7 +20,7 @@ _CHECK_WORK = 3
 _ENCODING_WORK = 200
 
 
-def encoded_literals(objective: Objective | None) -> int:
+def encoded_literals(objective: NormalForm | None) -> int:
     """Roughly how many literals CDCL needs for the constraints that are not clauses."""
     if objective is None or objective.constraints is None:
         return 0
@@ -98,7 +98,7 @@ class CdclCostStrategy(CostStrategy):
             self._pause(unreported)
 
     @property
-    def encoding(self) -> Objective:
+    def encoding(self) -> NormalForm:
         return self.objective.eliminated
 
     def best_known(self) -> Array:

@@ -14,8 +14,8 @@ from oraclesat.support.recent_gains import RecentGains
 
 _FIRST_FREE_SHARE = 0.15
 # By how much an attempt changes the log odds of the free share: at first, and at least.
-_FIRST_STEP, _LEAST_STEP = 0.6, 0.08
-_MOST_LOG_ODDS = 20.0
+_FIRST_STEP, _MIN_STEP = 0.6, 0.08
+_MAX_LOG_ODDS = 20.0
 
 
 @dataclasses.dataclass(eq=False)
@@ -52,7 +52,7 @@ class Kinds:
 
     def note(self, kind: Kind, was_solved: bool, work: int, gain: int) -> None:
         kind.attempts, kind.work = kind.attempts + 1, kind.work + work
-        step = max(_LEAST_STEP, _FIRST_STEP / math.sqrt(kind.attempts))
+        step = max(_MIN_STEP, _FIRST_STEP / math.sqrt(kind.attempts))
         log_odds = kind.log_odds + (step if was_solved else -step)
-        kind.log_odds = max(-_MOST_LOG_ODDS, min(_MOST_LOG_ODDS, log_odds))
+        kind.log_odds = max(-_MAX_LOG_ODDS, min(_MAX_LOG_ODDS, log_odds))
         self._gains.note(kind, work, gain)

@@ -24,7 +24,7 @@ _LEVEL_FACTOR = 2
 _FIRST_CONFLICTS = 1000
 # A totalizer has about its inputs times its bound in clauses. PySAT makes this many in 0.1 s, and
 # cannot be stopped meanwhile. So a level with more is split.
-_MOST_TOTALIZER_CLAUSES = 200_000
+_MAX_TOTALIZER_CLAUSES = 200_000
 
 
 class _Level:
@@ -43,7 +43,7 @@ class _Level:
             return self.units.tolist()  # type: ignore[no-any-return]
         if count >= len(self.units):
             return []
-        if count * len(self.units) > 2 * _MOST_TOTALIZER_CLAUSES:
+        if count * len(self.units) > 2 * _MAX_TOTALIZER_CLAUSES:
             return None
         top = solver.formula.variable_count
         totalizer: Any = self._totalizer
@@ -64,7 +64,7 @@ def _levels(problem: UnitProblem, values: Array) -> Iterator[_Level]:
         is_inside = weights > weights.max() // np.uint64(_LEVEL_FACTOR)
         places, rest = rest[is_inside], rest[~is_inside]
         size = len(places) * np.count_nonzero(is_violated[places])
-        for part in np.array_split(places, 1 + int((size / _MOST_TOTALIZER_CLAUSES) ** 0.5)):
+        for part in np.array_split(places, 1 + int((size / _MAX_TOTALIZER_CLAUSES) ** 0.5)):
             yield _Level(problem, part)
 
 

@@ -15,7 +15,7 @@ from oraclesat.strategies.strategy import Strategy, Task
 from oraclesat.support.arrays import Array
 
 # The least limit on the work for a subproblem, and Python's work around each.
-_LEAST_WORK, _OVERHEAD_WORK = 8_000_000, 150_000
+_MIN_WORK, _OVERHEAD_WORK = 8_000_000, 150_000
 # The limit also is at least this share of the work since the last improvement.
 _STALL_SHARE = 0.01
 # How decisions are ordered, and which of them are freed: random ones, or a region.
@@ -56,8 +56,8 @@ class Neighbourhood(CdclCostStrategy):
             kind, started, earlier_cost = self._kinds.draw(), self.spent, cost
             decisions = fixer.decisions(values[:visible], "degree" in kind.name, self._generator)
             fixed = decisions[~self._freed(kind, problem, values, decisions)]
-            most_work = max(_LEAST_WORK, _STALL_SHARE * (self.spent - improved_at))
-            values, was_solved = self._solved(fixer.subproblem(values, fixed), most_work)
+            max_work = max(_MIN_WORK, _STALL_SHARE * (self.spent - improved_at))
+            values, was_solved = self._solved(fixer.subproblem(values, fixed), max_work)
             if (cost := problem.cost(values)) < earlier_cost:
                 improved_at = self.spent
             if cost < store.cost:
@@ -82,13 +82,13 @@ class Neighbourhood(CdclCostStrategy):
         )
         return region.take(variables)
 
-    def _solved(self, subproblem: Subproblem, most_work: float) -> tuple[Array, bool]:
+    def _solved(self, subproblem: Subproblem, max_work: float) -> tuple[Array, bool]:
         """The last of the best solutions that it finds, and whether that is optimal."""
         problem, best = subproblem.problem, subproblem.values[subproblem.places]
         if (cost := problem.cost(best)) == problem.constant:
             return subproblem.values, True
         self.charge(CLAUSE_WORK * len(problem.hard))
-        ends_at, was_solved = self.spent + most_work, False
+        ends_at, was_solved = self.spent + max_work, False
 
         def charge(work: int) -> None:
             self.charge(work)

@@ -12,8 +12,8 @@ from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
 _BYTES_PER_SOFT_CLAUSE = 700
 # The objective is handed to the other searches again once RC2's work has grown by this factor.
 _REFORMULATING_FACTOR = 2
-_RECORDING_FACTOR, _LEAST_JUDGED_SLICES = 1.05, 20
-_PROSPECT_PER_CLOSED_SHARE, _LEAST_PROSPECT, _MOST_PROSPECT = 8, 0.6, 8.0
+_RECORDING_FACTOR, _MIN_JUDGED_SLICES = 1.05, 20
+_SHARE_FACTOR_PER_CLOSED_SHARE, _MIN_SHARE_FACTOR, _MAX_SHARE_FACTOR = 8, 0.6, 8.0
 # RC2 is favoured by (the share of its work since the cost last fell) * (bound / cost), to this
 # power. A high power leaves the shares alone until both are near 1.
 _PROOF_POWER = 5
@@ -29,19 +29,21 @@ class Rc2(CdclCostStrategy):
         self._best_cost, self._improved_at = task.store.cost, 0
 
     def progress(self) -> Progress:
-        """Its prospect follows the share of the gap that the later half of its work has closed.
+        """Its share factor follows the share of the gap that the later half of its work has closed.
 
         It is high too if the cost has long stopped falling and the bound is near and rising,
         since then only the proof is likely to be missing.
         """
-        if len(bounds := self._bounds) < _LEAST_JUDGED_SLICES:
+        if len(bounds := self._bounds) < _MIN_JUDGED_SLICES:
             return Progress()
         (work, bound), store = bounds[-1], self.task.store
         rise = bound - bounds[bisect.bisect_left(bounds, (work // 2, 0))][1]
-        prospect = _PROSPECT_PER_CLOSED_SHARE * rise / max(1, store.cost - bound)
+        share_factor = _SHARE_FACTOR_PER_CLOSED_SHARE * rise / max(1, store.cost - bound)
         stall = 1 - self._improved_at / self.spent if rise else 0
-        for_proof = _MOST_PROSPECT * (stall * bound / max(1, store.cost)) ** _PROOF_POWER
-        return Progress(prospect=min(_MOST_PROSPECT, max(_LEAST_PROSPECT, prospect, for_proof)))
+        for_proof = _MAX_SHARE_FACTOR * (stall * bound / max(1, store.cost)) ** _PROOF_POWER
+        return Progress(
+            share_factor=min(_MAX_SHARE_FACTOR, max(_MIN_SHARE_FACTOR, share_factor, for_proof))
+        )
 
     def needs(self) -> Needs:
         needs, objective = super().needs(), self.objective

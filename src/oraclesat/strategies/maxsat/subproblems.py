@@ -21,10 +21,10 @@ from oraclesat.strategies.maxsat.units import UnitProblem
 from oraclesat.support.arrays import Array
 
 # The work of probing all literals of a solution, and the least and the most for one literal.
-_PROBING_WORK, _LEAST_PROBE_WORK, _MOST_PROBE_WORK = 100_000_000, 200, 5000
+_PROBING_WORK, _MIN_PROBE_WORK, _MAX_PROBE_WORK = 100_000_000, 200, 5000
 # A decision is never fixed if its priority is below this share of the priority at which half of
 # the variables were set. Such a literal only picks one of several values for an auxiliary variable.
-_LEAST_PRIORITY_SHARE = 0.1
+_MIN_PRIORITY_SHARE = 0.1
 
 
 class Subproblem(NamedTuple):
@@ -75,9 +75,7 @@ class Fixer:
         self._degrees = np.repeat(clauses.degrees(), 2)
         # For each literal, how many literals it sets by propagation; 0 until it has been probed.
         self._strengths = np.zeros(2 * count + 2, np.uint32)
-        self._probe_work = max(
-            _LEAST_PROBE_WORK, min(_MOST_PROBE_WORK, _PROBING_WORK // (1 + count))
-        )
+        self._probe_work = max(_MIN_PROBE_WORK, min(_MAX_PROBE_WORK, _PROBING_WORK // (1 + count)))
         literals, offsets = (
             np.empty(len(clauses.literals), np.int32),
             np.zeros(len(clauses.starts), np.int32),
@@ -121,7 +119,7 @@ class Fixer:
         self._charge(12 * len(values))
         earlier = self._fix(literals)
         is_early = (earlier >= 0) & (2 * earlier <= len(values) + self._root[2])
-        least = _LEAST_PRIORITY_SHARE * priorities[is_early].min(initial=0xFFFF)
+        least = _MIN_PRIORITY_SHARE * priorities[is_early].min(initial=0xFFFF)
         decisions: Array = literals[(earlier >= 0) & (priorities >= least)]
         return decisions
 
@@ -172,14 +170,14 @@ def _decide(propagator: Propagator, literals: Array, earlier: Array) -> int:
 
 
 @kernel("the probing of a solution")
-def _probe(propagator: Propagator, literals: Array, strengths: Array, most_work: int) -> int:
+def _probe(propagator: Propagator, literals: Array, strengths: Array, max_work: int) -> int:
     cursor = propagator.cursor
     pause_at, before = cursor.work + SLICE_WORK, cursor.assigned
     while cursor.probed < len(literals) and cursor.work < pause_at:
         literal = literals[cursor.probed]
         if not strengths[literal]:
             propagator.assign(literal)
-            propagator.propagate(cursor.work + most_work)
+            propagator.propagate(cursor.work + max_work)
             strengths[literal] = max(1, cursor.assigned - before)
             propagator.backtrack(before)
         cursor.probed += 1

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from oraclesat.formula.formula import Formula
-from oraclesat.simplify.objective import Objective
+from oraclesat.simplify.normal_form import NormalForm
 from oraclesat.support.arrays import Array
 
 
@@ -19,7 +19,7 @@ class UnitProblem(NamedTuple):
     constant: int = 0
 
     @classmethod
-    def of(cls, objective: Objective) -> Self:
+    def of(cls, objective: NormalForm) -> Self:
         hard = objective.reduction.formula
         return cls(hard, objective.soft_units, objective.unit_weights, objective.constant)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from oraclesat.simplify.objective import Objective
+from oraclesat.simplify.normal_form import NormalForm
 from oraclesat.strategies.maxsat.base import CostStrategy
 from oraclesat.strategies.solutions import NO_COST
 from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
@@ -51,7 +51,7 @@ class CostWalk(CostStrategy, Walker):
         offset = self.task.store.problem.cost_offset()
         return "no solution of its own" if cost is None else f"least cost {offset + cost:,}"
 
-    def _own_objective(self) -> Objective:
+    def _own_objective(self) -> NormalForm:
         """The rule `undercut` knows no soft clauses but units."""
         return self.objective.relaxed if self._rule == "undercut" else self.objective
 

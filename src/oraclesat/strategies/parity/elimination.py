@@ -12,7 +12,7 @@ from oraclesat.strategies.parity.recovery import Equations
 from oraclesat.support.arrays import Array, prefaulted_zeros
 
 # The limit on the matrix: 64 MB, and for a proof up to 128 MB more.
-_MOST_BITS = 1 << 29
+_MAX_BITS = 1 << 29
 
 
 class _Cursor(Scalars):
@@ -76,7 +76,7 @@ def new_system(clauses: Clauses, equations: Equations, for_proof: bool = False) 
     # dependent ones rather than their factors.
     parts = np.flatnonzero(inside & ~outside), np.flatnonzero(inside & outside)[::-1]
     variables, rows = np.concatenate([*parts, [0]]), equations.size
-    if rows * len(variables) > _MOST_BITS:
+    if rows * len(variables) > _MAX_BITS:
         return None
     columns = np.full(clauses.variable_count + 1, -1)
     columns[variables] = np.arange(len(variables))

@@ -18,13 +18,13 @@ from oraclesat.native.work import Piece, in_pieces
 from oraclesat.support.arrays import Array, prefaulted_zeros
 
 # The widest group whose truth table fits one 64-bit word.
-_MOST_WIDTH = 6
+_MAX_WIDTH = 6
 # More equations than this would be too many to eliminate.
-_MOST_EQUATIONS = 1 << 15
+_MAX_EQUATIONS = 1 << 15
 # For each place in a group's sorted variables, the bits of a truth table at which that variable is
 # false.
 _WHERE_FALSE = tuple(
-    sum(1 << bit for bit in range(64) if not bit >> place & 1) for place in range(_MOST_WIDTH)
+    sum(1 << bit for bit in range(64) if not bit >> place & 1) for place in range(_MAX_WIDTH)
 )
 # Masks of the polynomial terms of degree at most 1, and at most 2.
 _LINEAR, _QUADRATIC = (
@@ -80,9 +80,9 @@ def recover_equations(clauses: Clauses) -> Equations | None:
     in_pieces(_group, clauses.starts, clauses.of_any_width(), groups, cost=8)()
     leaders = np.flatnonzero(groups.terms)
     widths = clauses.widths()[leaders]
-    if len(leaders) > _MOST_EQUATIONS or widths.max(initial=0) <= 2:
+    if len(leaders) > _MAX_EQUATIONS or widths.max(initial=0) <= 2:
         return None
-    places = np.arange(_MOST_WIDTH)
+    places = np.arange(_MAX_WIDTH)
     variables = clauses.literals.take(clauses.starts[leaders, None] + places, mode="clip") >> 1
     variables = np.sort(np.where(places < widths[:, None], variables.astype(np.int64), size + 1))
     rows, bits = np.nonzero(groups.terms[leaders, None] >> np.arange(64) & 1)
@@ -104,7 +104,7 @@ def recover_equations(clauses: Clauses) -> Equations | None:
 def _group(clauses: Clauses, groups: _Groups, piece: Piece) -> None:
     for clause in range(piece.first, piece.end):
         start, width = clauses.span(clause)
-        if width > _MOST_WIDTH:
+        if width > _MAX_WIDTH:
             continue
         key = assignment = 0
         for position in range(start, start + width):

@@ -1,4 +1,4 @@
-"""Gaussian elimination as a strategy. Its prospect falls with the share of other clauses."""
+"""Gaussian elimination as a strategy. Its share factor falls with the share of other clauses."""
 
 import copy
 from collections.abc import Iterator
@@ -35,17 +35,17 @@ if TYPE_CHECKING:
 _SETUP_WORK = 20
 # Other clauses for each free variable. With more than this, the walk seldom gets anywhere.
 _HOPEFUL_DENSITY = 2
-_MOST_ENCODED_CLAUSES = 1_000_000
+_MAX_ENCODED_CLAUSES = 1_000_000
 
 
 class Parity(Walker):
-    _prospect = 1.0
+    _share_factor = 1.0
 
     def needs(self) -> Needs:
         return Needs(SLICE_WORK / 4 + _SETUP_WORK * len(self.task.store.problem.formula.literals))
 
     def progress(self) -> Progress:
-        return Progress(prospect=self._prospect)
+        return Progress(share_factor=self._share_factor)
 
     def slices(self) -> Iterator[int]:
         problem, units = self.task.store.problem, list[Formula]()
@@ -60,7 +60,7 @@ class Parity(Walker):
         reduction = fix_forced(given, work_limit(given))
         if reduction.is_refuted() or (equations := recover_equations(reduction.clauses())) is None:
             return
-        self._prospect = float(equations.is_member.mean()) ** 4
+        self._share_factor = float(equations.is_member.mean()) ** 4
         yield _SETUP_WORK * len(problem.formula.literals)
         yield from self._eliminate_and_walk(reduction, equations, units)
 
@@ -72,10 +72,10 @@ class Parity(Walker):
             from oraclesat.cdcl.encodings import encoded, estimated_clauses
 
             only_rows = constraints._replace(xors=Formula())
-            if estimated_clauses(only_rows).sum() > _MOST_ENCODED_CLAUSES:
+            if estimated_clauses(only_rows).sum() > _MAX_ENCODED_CLAUSES:
                 return
             hard = concatenated(hard, encoded(only_rows, hard.variable_count))
-        self._prospect = (len(xors) / (len(xors) + len(hard))) ** 2
+        self._share_factor = (len(xors) / (len(xors) + len(hard))) ** 2
         yield from self._eliminate_and_walk(Reduction(hard), stated_equations(xors), [])
 
     def _eliminate_and_walk(
@@ -95,7 +95,7 @@ class Parity(Walker):
             return
         others = clauses.clause_count() - np.count_nonzero(equations.is_member)
         density = others / (1 + clauses.variable_count - system.cursor.rank)
-        self._prospect /= max(1.0, float(density) / _HOPEFUL_DENSITY)
+        self._share_factor /= max(1.0, float(density) / _HOPEFUL_DENSITY)
         if not problem.constraints:
             yield from self.walk(self._search_among_solutions(clauses, system), reduction)
             return

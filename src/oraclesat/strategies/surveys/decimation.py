@@ -13,7 +13,7 @@ from oraclesat.formula.index import Clauses
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.kernel import inline, kernel
 from oraclesat.native.work import SLICE_WORK, visit
-from oraclesat.oracles.surveys.messages import LEAST_PRODUCT, MAX_WIDTH
+from oraclesat.oracles.surveys.messages import MAX_WIDTH, MIN_PRODUCT
 from oraclesat.oracles.surveys.surveys import SETTLED_SHARE, Surveys
 from oraclesat.simplify.substitution import FALSE, TRUE, unchanged
 from oraclesat.support.arrays import Array
@@ -22,7 +22,7 @@ from oraclesat.support.arrays import Array
 _VANISHED = 0.02
 # No cluster is taken to be left after this many consecutive steps with more than this share of the
 # surveys unsettled.
-_MOST_DIVERGING_STEPS, _DIVERGING_SHARE = 100, 0.1
+_MAX_DIVERGING_STEPS, _DIVERGING_SHARE = 100, 0.1
 # Fixing variables by itself unsettles a share of the surveys of up to this times the pace. So a
 # share below that is no sign of divergence.
 _UNSETTLED_PER_PACE = 75
@@ -43,12 +43,12 @@ def is_informative(surveys: Surveys) -> bool:
 
 
 def decimate(
-    clauses: Clauses, surveys: Surveys, pace: float, backtracking: float, most_sweeps: int
+    clauses: Clauses, surveys: Surveys, pace: float, backtracking: float, max_sweeps: int
 ) -> Generator[int, None, Array | None]:
     """Fix variables until the surveys vanish. The surveys must have settled.
 
     Each step fixes, net, the share `pace` of all variables. It frees `backtracking` variables for
-    each one that it fixes, and then sweeps up to `most_sweeps` times.
+    each one that it fixes, and then sweeps up to `max_sweeps` times.
 
     Yields its work. Returns the variables' images for `substituted`, or None if there was nothing
     to fix or the surveys never vanished.
@@ -59,7 +59,7 @@ def decimate(
     rank, diverging_steps = _rank.bind(unwarned, unfrozen, counters), 0
     diverging_share = max(_DIVERGING_SHARE, _UNSETTLED_PER_PACE * pace)
     while rank() > _VANISHED * counters.free:
-        if diverging_steps > _MOST_DIVERGING_STEPS or counters.free <= wanted:
+        if diverging_steps > _MAX_DIVERGING_STEPS or counters.free <= wanted:
             return None
         counters.step, work = counters.step + 1, counters.work
         cutoff = float(np.partition(unfrozen, wanted - 1)[wanted - 1])
@@ -67,7 +67,7 @@ def decimate(
         if freed := min(int(backtracking * fixed), (size - counters.free) // 2):
             _free(unwarned, unfrozen, float(np.partition(unfrozen, -freed)[-freed]), freed)
         yield 2 * size + counters.work - work
-        for _ in range(most_sweeps):
+        for _ in range(max_sweeps):
             unsettled = surveys.sweep()
             yield surveys.edge_count
             if unsettled <= SETTLED_SHARE:
@@ -91,8 +91,8 @@ def _rank(unwarned: Array, unfrozen: Array, counters: _Counters) -> int:
     """Fill `unfrozen`, and count the free variables. Returns about how many of those are frozen."""
     free = frozen = 0
     for place in range(len(unfrozen)):
-        positive = min(1.0, max(LEAST_PRODUCT, abs(unwarned[2 * place + 2])))
-        negative = min(1.0, max(LEAST_PRODUCT, abs(unwarned[2 * place + 3])))
+        positive = min(1.0, max(MIN_PRODUCT, abs(unwarned[2 * place + 2])))
+        negative = min(1.0, max(MIN_PRODUCT, abs(unwarned[2 * place + 3])))
         inverse = 1 / (positive + negative - positive * negative)
         is_false, is_true = _is_false(unwarned, 2 * place + 2), _is_false(unwarned, 2 * place + 3)
         is_free = not (is_false | is_true)

@@ -16,27 +16,27 @@ from oraclesat.strategies.walk import Walker
 
 # The fewer clusters there are, the more care it takes to keep one: the first attempt's pace is
 # this times the complexity for each edge, within bounds.
-_PACE_PER_COMPLEXITY, _LEAST_PACE, _MOST_PACE = 5.5, 0.0004, 0.003
+_PACE_PER_COMPLEXITY, _MIN_PACE, _MAX_PACE = 5.5, 0.0004, 0.003
 # For each attempt: the variables freed for each one fixed, and what the pace is divided by.
 _ATTEMPTS = (0.6, 1), (0.85, 1), (0.9, 2), (0.9, 4), (0.92, 8), (0.92, 16)
 # Work per literal of the formula. What decimation leaves is easy unless a guess was wrong.
 _SEARCH_WORK, _REPAIR_WORK = 600, 100
 # With fewer literals, handing half a sweep to another thread costs more than it saves.
-_LEAST_SHARED_LITERALS = 300_000
+_MIN_SHARED_LITERALS = 300_000
 
 
 class Decimation(Walker):
     def __init__(self, task: Task) -> None:
         super().__init__("survey-propagation", task)
-        self._prospect = 1.0
+        self._share_factor = 1.0
 
     def needs(self) -> Needs:
         literals, threads = len(self.task.reduction.formula.literals), self.task.options.threads
-        cores = min(2, threads or 1) if literals >= _LEAST_SHARED_LITERALS else 1
+        cores = min(2, threads or 1) if literals >= _MIN_SHARED_LITERALS else 1
         return Needs(4 * SLICE_WORK + 10 * literals, cores=cores)
 
     def progress(self) -> Progress:
-        return Progress(prospect=self._prospect)
+        return Progress(share_factor=self._share_factor)
 
     def slices(self) -> Iterator[int]:
         with (
@@ -52,9 +52,9 @@ class Decimation(Walker):
                 return
             pace = _PACE_PER_COMPLEXITY * (complexity := surveys.complexity()) / surveys.edge_count
             backtracking, slowing = _ATTEMPTS[min(attempt, len(_ATTEMPTS) - 1)]
-            pace = min(_MOST_PACE, max(_LEAST_PACE, pace)) / slowing
+            pace = min(_MAX_PACE, max(_MIN_PACE, pace)) / slowing
             # A complexity below 0 foretells that there is no model.
-            self._prospect /= 4 if complexity < 0 else 1
+            self._share_factor /= 4 if complexity < 0 else 1
             images = yield from decimate(
                 whole.clauses(), surveys, pace, backtracking, 1 + (pace < 0.001)
             )
@@ -63,7 +63,7 @@ class Decimation(Walker):
                 # With all variables free again, the search can undo a wrong guess.
                 values = whole.projected(remaining.restored(self.best_values()))
                 yield from self.walk_from(values, whole, _REPAIR_WORK * size)
-            self._prospect /= 1.5
+            self._share_factor /= 1.5
 
 
 def strategies(tasks: list[Task]) -> list[Strategy]:

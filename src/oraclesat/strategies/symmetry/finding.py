@@ -22,10 +22,10 @@ Outcome = TypeVar("Outcome")
 # A computation that yields its work as it goes, and then returns its outcome.
 WorkGenerator = Generator[int, None, Outcome]
 
-_MOST_ROUNDS, _MOST_CHOICES = 30, 30
+_MAX_ROUNDS, _MAX_CHOICES = 30, 30
 _SORTING_WORK = 10
 # If a greater share of the variables has a colour class of odd size, little symmetry can be left.
-_MOST_ODD_SHARE = 0.3
+_MAX_ODD_SHARE = 0.3
 
 
 class Symmetries:
@@ -48,7 +48,7 @@ class Symmetries:
         # of odd size.
         first = yield from self._refined(plain, rounds=1)
         is_odd = (self._sizes(first) & 1).reshape(-1, 2).any(axis=1).repeat(2)
-        if is_odd.sum() > _MOST_ODD_SHARE * self._is_counted.sum():
+        if is_odd.sum() > _MAX_ODD_SHARE * self._is_counted.sum():
             return False
         self._is_counted &= ~is_odd
         self._start = yield from self._refined(plain)
@@ -60,7 +60,7 @@ class Symmetries:
     def draw(self, generator: np.random.Generator) -> WorkGenerator[Array | None]:
         """A random symmetry as the image of each literal, or None if the choices led to none."""
         one = other = self._start
-        for choice in range(_MOST_CHOICES):
+        for choice in range(_MAX_CHOICES):
             sizes = self._sizes(one)
             if sizes.max() <= 1:
                 images, counted = np.arange(len(one)), np.flatnonzero(self._is_counted)
@@ -86,7 +86,7 @@ class Symmetries:
         )
         return sizes
 
-    def _refined(self, colours: Array, rounds: int = _MOST_ROUNDS) -> WorkGenerator[Array]:
+    def _refined(self, colours: Array, rounds: int = _MAX_ROUNDS) -> WorkGenerator[Array]:
         """Refine the colours until no class splits, for at most `rounds` rounds."""
         self._colours[:], known = colours, -1
         for _ in range(rounds):

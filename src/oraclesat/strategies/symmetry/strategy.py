@@ -23,28 +23,28 @@ _GROWTH = 1.3
 # The walk on the whole formula, from the best symmetric assignment, gets this share of that work.
 _REPAIR_SHARE = 0.1
 # A symmetry is used only if merging leaves at most this share of the variables.
-_MOST_KEPT = 0.75
-# The prospect once a guess has survived simplification, and the failed guesses that halve it.
-_BEST_PROSPECT, _FAILURE_SCALE = 10, 10
+_MAX_KEPT = 0.75
+# The share factor once a guess has survived simplification, and the failed guesses that halve it.
+_BEST_SHARE_FACTOR, _FAILURE_SCALE = 10, 10
 # Symmetries that are drawn for one guess.
-_MOST_FAILURES = 6
+_MAX_FAILURES = 6
 # NumPy sorts the literals' colours in one call, which no deadline can stop.
-_MOST_VARIABLES = 200_000
+_MAX_VARIABLES = 200_000
 
 
 class Symmetric(Walker):
-    _prospect = 1.0
+    _share_factor = 1.0
 
     def needs(self) -> Needs:
         return Needs(SLICE_WORK / 4 + _SETUP_WORK * len(self.task.store.problem.formula.literals))
 
     def progress(self) -> Progress:
-        return Progress(prospect=self._prospect)
+        return Progress(share_factor=self._share_factor)
 
     def slices(self) -> Iterator[int]:
         # The given formula, since a simplifier that stops halfway may break the symmetry.
         whole = self.task.store.problem.given
-        if whole.formula.variable_count > _MOST_VARIABLES:
+        if whole.formula.variable_count > _MAX_VARIABLES:
             return
         symmetries = Symmetries(whole.clauses())
         if not (yield from symmetries.prepare()):
@@ -55,7 +55,7 @@ class Symmetric(Walker):
             smaller = (yield from self._guess(symmetries, generator)) or smaller
             if smaller is None:
                 return
-            self._prospect = max(1, _BEST_PROSPECT / (1 + number / _FAILURE_SCALE))
+            self._share_factor = max(1, _BEST_SHARE_FACTOR / (1 + number / _FAILURE_SCALE))
             yield from self.walk_from(None, smaller, work)
             yield from self.walk_from(
                 smaller.restored(self.best_values()), whole, _REPAIR_SHARE * work
@@ -66,14 +66,14 @@ class Symmetric(Walker):
         self, symmetries: Symmetries, generator: np.random.Generator
     ) -> WorkGenerator[Reduction | None]:
         whole = self.task.store.problem.given
-        for _ in range(_MOST_FAILURES):
+        for _ in range(_MAX_FAILURES):
             images = yield from symmetries.draw(generator)
             if images is None:
                 continue
             leaders = orbit_leaders(images).astype(np.int32)
             is_kept = leaders[0::2] == np.arange(0, len(leaders), 2)
             is_used = whole.clauses().degrees() > 0
-            if (leaders[0::2] == leaders[1::2]).any() or is_kept[is_used].mean() > _MOST_KEPT:
+            if (leaders[0::2] == leaders[1::2]).any() or is_kept[is_used].mean() > _MAX_KEPT:
                 continue
             smaller = simplify(substituted(whole, leaders[0::2].copy()), self.task.deadline)
             yield _SIMPLIFYING_WORK * len(whole.formula.literals)

@@ -15,7 +15,7 @@ from oraclesat.support.errors import InputError, printable, require_extra
 from oraclesat.support.processes.host import reraise_if_from_handler
 from oraclesat.support.timing.deadline import POLL_SECONDS, Deadline, Stopped
 
-_MOST_CAUSE_CHARACTERS = 200
+_MAX_CAUSE_CHARACTERS = 200
 _DASK_LOGGERS = "distributed", "distributed.client", "tornado.application"
 
 
@@ -74,7 +74,7 @@ def cause_of(error: BaseException) -> str:
     is_closed = type(error).__name__ in ("CommClosedError", "ClosedClientError")
     if is_closed or isinstance(error, concurrent.futures.CancelledError):
         return "the scheduler is gone, or has cancelled the tasks"
-    return printable(f"{type(error).__name__}: {error}".partition("\n")[0][:_MOST_CAUSE_CHARACTERS])
+    return printable(f"{type(error).__name__}: {error}".partition("\n")[0][:_MAX_CAUSE_CHARACTERS])
 
 
 def threads_by_worker(client: Any) -> dict[str, int]:

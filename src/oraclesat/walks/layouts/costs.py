@@ -12,7 +12,7 @@ import numpy as np
 from oraclesat.formula.index import Clauses, index_clauses
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.work import charge, visit
-from oraclesat.simplify.objective import Objective
+from oraclesat.simplify.normal_form import NormalForm
 from oraclesat.support.arrays import Array, prefaulted_zeros
 from oraclesat.walks.layouts.packed import new_packed_state
 from oraclesat.walks.layouts.pairs import split_pairs
@@ -100,17 +100,17 @@ class CostState(NamedTuple):
         counters.cost += soft_counters.cost
         soft_counters.work = soft_counters.cost = 0
 
-    def set_soft_weights(self, factor: float, most_weight: float) -> None:
-        """Set each soft dynamic weight to `factor` times the scaled one, in [1, `most_weight`]."""
+    def set_soft_weights(self, factor: float, max_weight: float) -> None:
+        """Set each soft dynamic weight to `factor` times the scaled one, in [1, `max_weight`]."""
         units, soft, counters = self.units, self.soft, self.assignment.counters
         for entry in visit(counters, 0, len(units.variables)):
             variable = units.variables[entry]
-            weight = int(max(1.0, min(most_weight, factor * abs(units.scaled_weights[variable]))))
+            weight = int(max(1.0, min(max_weight, factor * abs(units.scaled_weights[variable]))))
             change = weight - units.dynamic_weights[variable]
             units.dynamic_weights[variable] = weight
             self.hard.add_gain(variable, change if self.unit_cost_change(variable) < 0 else -change)
         for clause in visit(counters, 0, len(soft.scaled_weights)):
-            weight = int(max(1.0, min(most_weight, factor * soft.scaled_weights[clause])))
+            weight = int(max(1.0, min(max_weight, factor * soft.scaled_weights[clause])))
             soft.add_weight(clause, weight - soft.weights[clause])
 
     def soft_count(self) -> int:
@@ -123,7 +123,7 @@ class CostState(NamedTuple):
         return int(self.units.violated[place]) if place < violated else 0
 
 
-def new_cost_state(objective: Objective, hard_weight: int) -> CostState:
+def new_cost_state(objective: NormalForm, hard_weight: int) -> CostState:
     """A state of the same kernel argument types for every formula, so each rule compiles once."""
     hard_clauses = objective.reduction.clauses().of_any_width()
     hard = _new_weighted_part(hard_clauses, hard_weight)

@@ -20,7 +20,7 @@ from oraclesat.walks.layouts.state import Assignment, new_assignment
 from oraclesat.walks.random import Random
 
 # A longer table costs more in cache misses than it saves in tests.
-_MOST_COUNTERS = 1 << 15
+_MAX_COUNTERS = 1 << 15
 
 
 class DirectState(NamedTuple):
@@ -108,7 +108,7 @@ def _counter_count(clauses: Clauses) -> int:
 
 def fits_direct_table(clauses: Clauses) -> bool:
     """A break count must fit 16 bits. The counters that are never read may overflow."""
-    return _counter_count(clauses) <= _MOST_COUNTERS and clauses.max_occurrences < 1 << 15
+    return _counter_count(clauses) <= _MAX_COUNTERS and clauses.max_occurrences < 1 << 15
 
 
 def new_direct_state(clauses: Clauses) -> DirectState:

@@ -12,7 +12,7 @@ from oraclesat.walks.layouts.sharing import once_per_index
 
 # With a smaller share of the literals in binary clauses, benchmarks/layouts.py shows almost no
 # gain.
-_LEAST_SHARE = 0.25
+_MIN_SHARE = 0.25
 
 
 class Pairs(NamedTuple):
@@ -28,7 +28,7 @@ NO_PAIRS = Pairs(False, _NOTHING, _NOTHING, _NOTHING)
 
 
 def suit_pairs(clauses: Clauses) -> bool:
-    return share_in_pairs(clauses) > _LEAST_SHARE
+    return share_in_pairs(clauses) > _MIN_SHARE
 
 
 def share_in_pairs(clauses: Clauses) -> float:

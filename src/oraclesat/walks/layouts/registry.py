@@ -15,20 +15,20 @@ from oraclesat.walks.layouts.tallies import new_tallies, suit_tallies
 from oraclesat.walks.layouts.ternary import CLAUSES_PER_BLOCK, new_ternary_state
 
 # With fewer variables the packed layout fits the nearest caches, and is as fast as the ternary one.
-_LEAST_TERNARY_VARIABLES = 10_000
+_MIN_TERNARY_VARIABLES = 10_000
 # The greatest share of literal occurrences that may overflow the ternary layout's blocks.
-_MOST_OVERFLOW_SHARE = 0.05
+_MAX_OVERFLOW_SHARE = 0.05
 # By whether the rule asks for break counts, each of which costs the planes a pass over the clauses.
-_MOST_PLANE_VARIABLES = {False: 300, True: 200}
+_MAX_PLANE_VARIABLES = {False: 300, True: 200}
 # Up to this mean number of occurrences per literal, a flip is fastest in one pass.
-_MOST_SPARSE_OCCURRENCES = 10
+_MAX_SPARSE_OCCURRENCES = 10
 # Up to this mean, counting each clause in the direct layout beats picking out those that matter.
-_MOST_DIRECT_OCCURRENCES = 80
+_MAX_DIRECT_OCCURRENCES = 80
 
 # A variable with more occurrences is a hub. Its break count must be cached, not recomputed.
-_MOST_TERNARY_DEGREE = 6 * CLAUSES_PER_BLOCK
+_MAX_TERNARY_DEGREE = 6 * CLAUSES_PER_BLOCK
 # With a greater share of outlier clauses, a fast layout for the others gains nothing.
-_MOST_OUTLIER_SHARE = 0.15
+_MAX_OUTLIER_SHARE = 0.15
 
 # Each takes the clauses, and whether the rule asks for break counts.
 LAYOUTS: dict[str, Callable[[Clauses, bool], Any]] = {
@@ -52,38 +52,38 @@ def new_state(clauses: Clauses, tracks_breaks: bool) -> State:
 
 def choose_layout(clauses: Clauses, tracks_breaks: bool) -> tuple[str, Array | None]:
     """The layout's name, and for each clause whether it is an outlier, unfit for that layout."""
-    most_outliers = _MOST_OUTLIER_SHARE * clauses.clause_count()
+    max_outliers = _MAX_OUTLIER_SHARE * clauses.clause_count()
     # With few clauses per variable, the blocks would be mostly empty.
-    if _LEAST_TERNARY_VARIABLES <= clauses.variable_count <= clauses.clause_count():
-        is_outlier = _ternary_outliers(clauses, most_outliers)
+    if _MIN_TERNARY_VARIABLES <= clauses.variable_count <= clauses.clause_count():
+        is_outlier = _ternary_outliers(clauses, max_outliers)
         if is_outlier is not None:
             return "ternary", is_outlier
     occurrences = len(clauses.literals) / max(1, 2 * clauses.variable_count)
     is_direct = tracks_breaks and fits_direct_table(clauses)
-    if occurrences <= _MOST_SPARSE_OCCURRENCES:
+    if occurrences <= _MAX_SPARSE_OCCURRENCES:
         return "direct" if is_direct else "one-pass", None
-    if clauses.variable_count <= _MOST_PLANE_VARIABLES[tracks_breaks]:
+    if clauses.variable_count <= _MAX_PLANE_VARIABLES[tracks_breaks]:
         is_outlier = clauses.widths() > MAX_WIDTH
-        if np.count_nonzero(is_outlier) <= most_outliers:
+        if np.count_nonzero(is_outlier) <= max_outliers:
             return "planes", is_outlier
     if suit_tallies(clauses):
         return "tallies", None
-    return "direct" if is_direct and occurrences <= _MOST_DIRECT_OCCURRENCES else "packed", None
+    return "direct" if is_direct and occurrences <= _MAX_DIRECT_OCCURRENCES else "packed", None
 
 
-def _ternary_outliers(clauses: Clauses, most_outliers: float) -> Array | None:
+def _ternary_outliers(clauses: Clauses, max_outliers: float) -> Array | None:
     """Which clauses are not of width 3 or have a hub; None if the ternary layout is unsuitable."""
     is_outlier, starts, degrees = (
         clauses.widths() != 3,
         clauses.occurrence_starts,
         clauses.degrees(),
     )
-    hubs = np.flatnonzero(degrees > _MOST_TERNARY_DEGREE)
-    if np.count_nonzero(is_outlier) + degrees[hubs].sum() > most_outliers:
+    hubs = np.flatnonzero(degrees > _MAX_TERNARY_DEGREE)
+    if np.count_nonzero(is_outlier) + degrees[hubs].sum() > max_outliers:
         return None
     counts = np.diff(starts)
     for hub in hubs.tolist():
         is_outlier[clauses.occurrences[starts[2 * hub] : starts[2 * hub + 2]]] = True
         counts[2 * hub : 2 * hub + 2] = 0
     overflow = (counts[counts > CLAUSES_PER_BLOCK] - CLAUSES_PER_BLOCK).sum()
-    return is_outlier if overflow <= _MOST_OVERFLOW_SHARE * len(clauses.literals) else None
+    return is_outlier if overflow <= _MAX_OVERFLOW_SHARE * len(clauses.literals) else None

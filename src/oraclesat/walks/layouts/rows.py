@@ -17,7 +17,7 @@ from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.kernel import kernel
 from oraclesat.native.primitives import keep_rolled, select
 from oraclesat.native.work import Piece, charge, in_pieces, visit
-from oraclesat.simplify.objective import Objective
+from oraclesat.simplify.normal_form import NormalForm
 from oraclesat.support.arrays import Array
 from oraclesat.walks.layouts.costs import CostState, new_cost_state
 from oraclesat.walks.layouts.state import Assignment
@@ -39,8 +39,8 @@ class RowState(NamedTuple):
     coefficients: Array
     occurrence_coefficients: Array
     # For each row: its bounds, its largest coefficient, and 1 over its mean coefficient.
-    least: Array
-    most: Array
+    lower: Array
+    upper: Array
     largest: Array
     scales: Array
     first_weight: int
@@ -73,7 +73,7 @@ class RowState(NamedTuple):
         """How far this sum is from satisfying the row."""
         if row >= self.first_xor:
             return ~total & 1
-        return int(max(0, self.least[row] - total, total - self.most[row]))
+        return int(max(0, self.lower[row] - total, total - self.upper[row]))
 
     def _gain(self, row: int, total: int, change: int, factor: float) -> int:
         """Of a flip that adds `change` to the row's sum, which is `total`."""
@@ -121,7 +121,7 @@ class RowState(NamedTuple):
         old = self.sums[row]
         self.sums[row] = total = old + change
         # Far within both bounds, no single flip can violate the row, so no gain changes.
-        slack = min(min(old, total) - self.least[row], self.most[row] - max(old, total))
+        slack = min(min(old, total) - self.lower[row], self.upper[row] - max(old, total))
         if slack >= self.largest[row]:
             return
         was_violated, is_violated = self.distance(row, old) > 0, self.distance(row, total) > 0
@@ -141,7 +141,7 @@ class RowState(NamedTuple):
             self.assignment.counters, starts[2 * variable], starts[2 * variable + 2]
         ):
             row = self.terms.occurrences[entry]
-            if self.least[row] == self.most[row] and self.distance(row, self.sums[row]):
+            if self.lower[row] == self.upper[row] and self.distance(row, self.sums[row]):
                 return int(row)
         return -1
 
@@ -151,9 +151,9 @@ class RowState(NamedTuple):
         self.assignment.counters.violated += 1
 
 
-def new_row_state(objective: Objective, first_weight: int) -> RowState:
+def new_row_state(objective: NormalForm, first_weight: int) -> RowState:
     assert objective.constraints is not None
-    (terms, coefficients, least, most), xors = objective.constraints
+    (terms, coefficients, lower, upper), xors = objective.constraints
     costs, extra = new_cost_state(objective, first_weight), np.ones(len(xors), np.int64)
     if len(xors):
         terms = concatenated(terms, xors)
@@ -164,13 +164,13 @@ def new_row_state(objective: Objective, first_weight: int) -> RowState:
     in_pieces(_sort_coefficients, index.starts, index, coefficients, ends, by_variable, cost=4)()
     # A bound that cannot bind moves out of reach, so that it never makes a row seem tight. For the
     # same reason an XOR constraint gets bounds that always do.
-    is_open = most == totals[: len(most)]
+    is_open = upper == totals[: len(upper)]
     sums, weights = np.zeros((2, len(terms)), np.int64)
     violated, places = np.zeros((2, len(terms)), np.int32)
     return RowState(
-        *(costs.clauses, costs.assignment, costs, index, len(least), coefficients, by_variable),
-        least=np.append(least, extra),
-        most=np.append(np.where(is_open, np.iinfo(np.int64).max, most), extra),
+        *(costs.clauses, costs.assignment, costs, index, len(lower), coefficients, by_variable),
+        lower=np.append(lower, extra),
+        upper=np.append(np.where(is_open, np.iinfo(np.int64).max, upper), extra),
         largest=np.maximum.reduceat(coefficients, terms.offsets[:-1]),
         scales=index.widths() / totals,
         first_weight=first_weight,

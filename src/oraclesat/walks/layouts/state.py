@@ -12,7 +12,7 @@ from oraclesat.native.work import visit
 from oraclesat.support.arrays import Array, prefaulted_zeros
 from oraclesat.walks.random import Random
 
-_LEAST_LOG_LENGTH = 4096
+_MIN_LOG_LENGTH = 4096
 _31_BITS = 2**31 - 1
 # Added to the objective value while a hard clause is violated. It exceeds any scaled cost.
 INFEASIBLE = 2**60
@@ -118,12 +118,12 @@ class Assignment(NamedTuple):
         return best[1:].view(bool)
 
 
-def new_assignment(clauses: Clauses, most_flips: int = 0) -> Assignment:
-    """`most_flips` bounds the flips of one step, if they may exceed the widest clause's width."""
+def new_assignment(clauses: Clauses, max_flips: int = 0) -> Assignment:
+    """`max_flips` bounds the flips of one step, if they may exceed the widest clause's width."""
     size = clauses.variable_count + 1
-    log_limit = max(_LEAST_LOG_LENGTH, size // 8)
+    log_limit = max(_MIN_LOG_LENGTH, size // 8)
     # The log's limit is checked only between steps, so the log needs room for one more step.
-    log = np.empty(log_limit + max(most_flips, clauses.max_width), np.uint32)
+    log = np.empty(log_limit + max(max_flips, clauses.max_width), np.uint32)
     counters = Counters(logged_at_best=-1)
     return Assignment(
         prefaulted_zeros(size, np.uint8), np.zeros(size, np.uint8), log, log_limit, counters

@@ -18,11 +18,11 @@ from oraclesat.support.arrays import Array, random_access_zeros
 from oraclesat.walks.layouts.sharing import once_per_index
 from oraclesat.walks.layouts.state import Assignment, Counters
 
-# Tallies pay off if, on average, a variable is in at least `_LEAST_OCCURRENCES` wide clauses of
+# Tallies pay off if, on average, a variable is in at least `_MIN_OCCURRENCES` wide clauses of
 # every 256. The limits come from benchmarks/layouts.py.
-_LEAST_WIDTH, _LEAST_OCCURRENCES = 6, 12
+_MIN_WIDTH, _MIN_OCCURRENCES = 6, 12
 _SIGN_BIT = -(2**63)
-_MOST_UNROLLED_DEPTH = 5
+_MAX_UNROLLED_DEPTH = 5
 
 
 class Tallies(NamedTuple):
@@ -133,13 +133,13 @@ def literal_masks(clauses: Clauses, groups: int) -> Array:
 def suit_tallies(clauses: Clauses) -> bool:
     # The first test saves a pass over a large formula.
     at_most = len(clauses.literals) / _vectors(clauses)
-    return at_most >= _LEAST_OCCURRENCES and wide_occurrences(clauses) >= _LEAST_OCCURRENCES
+    return at_most >= _MIN_OCCURRENCES and wide_occurrences(clauses) >= _MIN_OCCURRENCES
 
 
 def wide_occurrences(clauses: Clauses) -> float:
     """A variable's mean number of occurrences in wide clauses, per group of 256 clauses."""
     widths = clauses.widths()
-    return int(widths[widths >= _LEAST_WIDTH].sum()) / _vectors(clauses)
+    return int(widths[widths >= _MIN_WIDTH].sum()) / _vectors(clauses)
 
 
 def _vectors(clauses: Clauses) -> int:
@@ -173,7 +173,7 @@ def new_tallies(clauses: Clauses) -> Tallies:
         masks,
         random_access_zeros(groups * depth * WORDS, np.int64),
         groups,
-        Fixed(depth) if depth <= _MOST_UNROLLED_DEPTH else depth,
+        Fixed(depth) if depth <= _MAX_UNROLLED_DEPTH else depth,
         near_violation=random_access_zeros(groups * WORDS, np.int64),
         nonzero_words=np.zeros(groups * WORDS + 1, np.uint32),
         clause_literals=clause_literals,

@@ -9,7 +9,7 @@ from oraclesat.native.work import visit
 from oraclesat.support.arrays import Array, prefaulted_zeros
 from oraclesat.walks.layouts.state import Flipper
 
-_MOST_AGE = 2**31 - 1
+_MAX_AGE = 2**31 - 1
 
 
 class Ages(NamedTuple):
@@ -29,7 +29,7 @@ class Ages(NamedTuple):
 
     def ranked(self, state: Flipper, variable: int, score: int) -> int:
         """A key that orders by score, and at equal scores by age. The score must fit 31 bits."""
-        long_ago = state.assignment.flips() - _MOST_AGE
+        long_ago = state.assignment.flips() - _MAX_AGE
         return (score << 31) - max(int(self.flipped_at[variable]), long_ago)
 
 

@@ -13,17 +13,17 @@ from oraclesat.walks.rules.registry import COST_RULES, ROW_RULES, RULES
 from oraclesat.walks.source import UNIFORM_SOURCE, Source
 
 if TYPE_CHECKING:
-    from oraclesat.simplify.objective import Objective
+    from oraclesat.simplify.normal_form import NormalForm
 
 
 def state_and_rule(
     algorithm: str | Callable[..., int],
     parameters: Mapping[str, Any],
-    subject: "Clauses | Objective",
+    subject: "Clauses | NormalForm",
     source: Source = UNIFORM_SOURCE,
     profile: Profile | None = None,
 ) -> tuple[Flipper, Rule]:
-    """The `subject` is an `Objective` for one of the `COST_RULES`, and else the clauses."""
+    """The `subject` is an `NormalForm` for one of the `COST_RULES`, and else the clauses."""
     build: Any
     if callable(algorithm):
         from oraclesat.walks.rules import custom

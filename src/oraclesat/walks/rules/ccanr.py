@@ -23,7 +23,7 @@ from oraclesat.walks.rules.profile import Profile
 from oraclesat.walks.rules.weighting import Linear, update_all_weights, update_violated_weights
 from oraclesat.walks.source import Source
 
-_MOST_WEIGHT, _MOST_GAIN = 1 << 30, (1 << 30) - 1
+_MAX_WEIGHT, _MAX_GAIN = 1 << 30, (1 << 30) - 1
 # By default the starts alternate between a pull of 0 and `_DENSE_PULL`. A formula with more than
 # `_DENSE` clauses per variable begins with the latter.
 _DENSE, _DENSE_PULL = 15, 0.7
@@ -64,7 +64,7 @@ class ConfigurationChecking(NamedTuple):
         self.neighbours.is_marked[variable] = 0
 
     def rank(self, state: WeightedState, variable: int, gain: int) -> int:
-        score = min(gain, _MOST_GAIN) + (self.neighbours.is_marked[variable] << 30)
+        score = min(gain, _MAX_GAIN) + (self.neighbours.is_marked[variable] << 30)
         return self.ages.ranked(state, variable, score)
 
     def allows(self, state: WeightedState, variable: int) -> bool:
@@ -73,7 +73,7 @@ class ConfigurationChecking(NamedTuple):
         )
 
     def update_weight(self, state: WeightedState, clause: int, random: Random) -> int:
-        if state.weights[clause] >= _MOST_WEIGHT:
+        if state.weights[clause] >= _MAX_WEIGHT:
             return 0
         state.add_violated_weight(clause, 1)
         return 1
@@ -85,7 +85,7 @@ class ConfigurationChecking(NamedTuple):
             weights.mean, weights.remainder = weights.mean + 1, weights.remainder - count
             if weights.mean > self.threshold:
                 pull = self.odd_pull if weights.start & 1 else self.even_pull
-                smoothing = Linear(self.keep, pull * weights.mean, _MOST_WEIGHT)
+                smoothing = Linear(self.keep, pull * weights.mean, _MAX_WEIGHT)
                 change = weights.remainder + update_all_weights(smoothing, state, random)
                 weights.mean, weights.remainder = weights.mean + change // count, change % count
 
@@ -94,7 +94,7 @@ class ConfigurationChecking(NamedTuple):
         for place in range(clause.width()):
             keep_rolled()
             variable = clause.literal(place) >> 1
-            gain = max(-_MOST_GAIN, min(_MOST_GAIN, state.gains[variable]))
+            gain = max(-_MAX_GAIN, min(_MAX_GAIN, state.gains[variable]))
             rank = self.ages.ranked(state, variable, gain)
             best, best_rank = select(rank > best_rank, variable, best), max(rank, best_rank)
         return best

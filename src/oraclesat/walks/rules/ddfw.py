@@ -57,20 +57,20 @@ class WeightTransfer(NamedTuple):
 
 @inline
 def _heaviest_neighbour(
-    state: WeightedState, clause: int, most_compared: int, random: Random
+    state: WeightedState, clause: int, max_compared: int, random: Random
 ) -> int:
     """The heaviest satisfied clause that shares a literal and has the initial weight or more.
 
-    Returns -1 if there is none. It compares at most `most_compared` clauses for each literal.
+    Returns -1 if there is none. It compares at most `max_compared` clauses for each literal.
     """
     clauses, best, heaviest = state.clauses, -1, INITIAL_WEIGHT - 1
     start, width = clauses.span(clause)
     for position in range(start, start + width):
         literal = clauses.literals[position]
         first, end = clauses.occurrence_starts[literal], clauses.occurrence_starts[literal + 1]
-        if end - first > most_compared:
-            first += below(random, end - first - most_compared + 1)
-            end = first + most_compared
+        if end - first > max_compared:
+            first += below(random, end - first - max_compared + 1)
+            end = first + max_compared
         charge(state.assignment.counters, 4 + (end - first) // 3)
         for entry in range(first, end):
             keep_rolled()

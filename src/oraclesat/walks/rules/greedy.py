@@ -10,8 +10,8 @@ from oraclesat.walks.random import Random, below
 
 # To keep a step cheap in a large formula, it compares only this many of the newest improving
 # variables, and goes on to older ones only if none of those may be flipped.
-_MOST_COMPARED = 128
-_LEAST_RANK = -(2**63)
+_MAX_COMPARED = 128
+_MIN_RANK = -(2**63)
 
 
 class Ranker(Protocol):
@@ -25,10 +25,10 @@ class Ranker(Protocol):
 @inline
 def best_variable(ranker: Ranker, state: WeightedState) -> int:
     """The improving variable of the greatest rank, or 0. Drops the stale entries that it meets."""
-    best, compared, start = 0, _MOST_COMPARED, 1
+    best, compared, start = 0, _MAX_COMPARED, 1
     while start and not best:
         start = kept = max(0, state.sizes.improving - compared)
-        best_rank = _LEAST_RANK
+        best_rank = _MIN_RANK
         for entry in visit(state.assignment.counters, start, state.sizes.improving):
             keep_rolled()
             variable = state.improving[entry]
@@ -43,7 +43,7 @@ def best_variable(ranker: Ranker, state: WeightedState) -> int:
                 state.in_improving[variable] = UNLISTED
         best = select(ranker.allows(state, best), best, 0)
         state.sizes.improving = kept
-        compared = _MOST_COMPARED + 2 * (kept - start)
+        compared = _MAX_COMPARED + 2 * (kept - start)
     return best
 
 

@@ -19,14 +19,14 @@ from oraclesat.support.arrays import Array, prefaulted_zeros, random_access_zero
 from oraclesat.walks.layouts.sharing import once_per_index
 from oraclesat.walks.layouts.state import Counters
 
-_ROOM_PER_LITERAL, _LEAST_ROOM, _MOST_ROOM = 4, 1 << 20, 1 << 31
+_ROOM_PER_LITERAL, _MIN_ROOM, _MAX_ROOM = 4, 1 << 20, 1 << 31
 _LARGE_PRIME = 2**61 - 1
 # A list is padded to a multiple of this length, so that its loop's end is mispredicted less often.
 _BLOCK = 8
 # A row has a byte for each variable, so this many variables are in one vector.
 _VECTOR_BYTES = 8 * WORDS
 # The matrix then has 4 MB.
-_MOST_MATRIX_VARIABLES = 2048
+_MAX_MATRIX_VARIABLES = 2048
 
 
 class _Room(Scalars):
@@ -105,13 +105,13 @@ def _merge(target: Array, target_start: int, source: Array, source_start: int, w
 
 def new_neighbours(clauses: Clauses) -> Neighbours:
     size, matrix = clauses.variable_count + 1, _matrix_of(clauses)
-    room = size + _BLOCK + max(_LEAST_ROOM, _ROOM_PER_LITERAL * len(clauses.literals))
+    room = size + _BLOCK + max(_MIN_ROOM, _ROOM_PER_LITERAL * len(clauses.literals))
     marked_words = np.zeros(_row_words(clauses), np.int64)
     return Neighbours(
         marked_words.view(np.uint8),
         marked_words,
         matrix,
-        lists=random_access_zeros(0 if len(matrix) else min(_MOST_ROOM, room), np.uint32),
+        lists=random_access_zeros(0 if len(matrix) else min(_MAX_ROOM, room), np.uint32),
         bounds=prefaulted_zeros(2 * size, np.uint32),
         is_listed=np.zeros(size, bool),
         room=_Room(),
@@ -126,7 +126,7 @@ def _row_words(clauses: Clauses) -> int:
 def _matrix_of(clauses: Clauses) -> Array:
     """Empty unless a row has fewer vectors than a variable has other literals in its clauses."""
     size, words = clauses.variable_count + 1, _row_words(clauses)
-    if size > _MOST_MATRIX_VARIABLES:
+    if size > _MAX_MATRIX_VARIABLES:
         return np.zeros(0, np.int64)
     widths = clauses.widths().astype(float)
     if (widths * (widths - 1)).sum() < size * words / WORDS:

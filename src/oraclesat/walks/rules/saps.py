@@ -21,8 +21,8 @@ from oraclesat.walks.source import Source
 WEIGHT_UNIT = 1 << 20
 # As in UBCSAT, a flip must gain a weight of 0.1, and once a weight passes 1,000, all weights are
 # divided by 1,000.
-_LEAST_GAIN, _RESCALING = WEIGHT_UNIT // 10, 1000
-_MOST_WEIGHT = 10_000 * WEIGHT_UNIT
+_MIN_GAIN, _RESCALING = WEIGHT_UNIT // 10, 1000
+_MAX_WEIGHT = 10_000 * WEIGHT_UNIT
 
 
 class _Weights(Scalars):
@@ -40,7 +40,7 @@ class Saps(NamedTuple):
         weights, count = self.weights, state.clauses.clause_count()
         if state.assignment.take_new_start():
             weights.total, weights.heaviest = WEIGHT_UNIT * count, WEIGHT_UNIT
-        variable = greatest_gain(state, _LEAST_GAIN, random)
+        variable = greatest_gain(state, _MIN_GAIN, random)
         if not variable and fraction(random) < self.walk:
             variable = 1 + below(random, state.clauses.variable_count)
         if variable:
@@ -50,14 +50,14 @@ class Saps(NamedTuple):
         scale = 1 / _RESCALING if weights.heaviest > _RESCALING * WEIGHT_UNIT else 1.0
         if keep * scale < 1:
             addend = scale * (1 - keep) * weights.total / count
-            smoothed = Linear(scale * keep, addend, _MOST_WEIGHT)
+            smoothed = Linear(scale * keep, addend, _MAX_WEIGHT)
             weights.total += update_all_weights(smoothed, state, random)
         weights.heaviest = 0
         weights.total += update_violated_weights(self, state, random)
 
     def update_weight(self, state: WeightedState, clause: int, random: Random) -> int:
         # The addend rounds up, so that the least weights grow too.
-        change = Linear(self.alpha, 0.999, _MOST_WEIGHT).update_weight(state, clause, random)
+        change = Linear(self.alpha, 0.999, _MAX_WEIGHT).update_weight(state, clause, random)
         self.weights.heaviest = max(self.weights.heaviest, state.weights[clause])
         return change
 

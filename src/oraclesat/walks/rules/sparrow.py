@@ -25,7 +25,7 @@ from oraclesat.walks.source import Source
 
 # c1, c3 and the chance of smoothing, by the greatest clause width that they serve.
 _DEFAULTS = {3: (2.15, 1e5, 0.347), 5: (2.85, 75e3, 1.0), 7: (6.5, 1e5, 0.83)}
-_MOST_LOSS, _MOST_WEIGHT = 300, 1 << 30
+_MAX_LOSS, _MAX_WEIGHT = 300, 1 << 30
 # The note on an improving variable whose gain has been positive ever since its own flip.
 _UNPROMISING = 2
 
@@ -65,7 +65,7 @@ class Sparrow(NamedTuple):
 
     def rank(self, state: WeightedState, variable: int, gain: int) -> int:
         is_promising = state.in_improving[variable] & IMPROVING
-        return self.ages.ranked(state, variable, min(gain, _MOST_WEIGHT) * is_promising)
+        return self.ages.ranked(state, variable, min(gain, _MAX_WEIGHT) * is_promising)
 
     def allows(self, state: WeightedState, variable: int) -> bool:
         return bool(state.in_improving[variable] == IMPROVING)
@@ -75,12 +75,12 @@ class Sparrow(NamedTuple):
         for _ in range(self.c2):
             bonus *= age
         charge(state.assignment.counters, 1)
-        return float(self.powers[min(_MOST_LOSS, max(0, -state.gains[literal >> 1]))] * (1 + bonus))
+        return float(self.powers[min(_MAX_LOSS, max(0, -state.gains[literal >> 1]))] * (1 + bonus))
 
     def update_weight(self, state: WeightedState, clause: int, random: Random) -> int:
         self.heavy[self.sizes.heavy] = clause
         self.sizes.heavy += state.weights[clause] == 1
-        state.add_violated_weight(clause, int(state.weights[clause] < _MOST_WEIGHT))
+        state.add_violated_weight(clause, int(state.weights[clause] < _MAX_WEIGHT))
         return 1
 
     def _smooth_weights(self, state: WeightedState) -> None:
@@ -106,7 +106,7 @@ def build(
     width = min(7, profile.width)
     usual_c1, usual_c3, usual_smoothing = next(_DEFAULTS[key] for key in _DEFAULTS if width <= key)
     rule = Sparrow(
-        np.maximum((c1 or usual_c1) ** -np.arange(_MOST_LOSS + 1.0), 1e-280),
+        np.maximum((c1 or usual_c1) ** -np.arange(_MAX_LOSS + 1.0), 1e-280),
         c2,
         c3_inverse=1 / (c3 or usual_c3),
         smoothing=usual_smoothing if smoothing is None else smoothing,

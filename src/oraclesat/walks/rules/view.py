@@ -88,7 +88,7 @@ WEIGHT_METHODS = frozenset(
     | {"reweigh", "reweigh_violated", "reweigh_all"}
 )
 WEIGHT_UNIT = 1 << 16
-_MOST_WEIGHT = 10**6 * WEIGHT_UNIT
+_MAX_WEIGHT = 10**6 * WEIGHT_UNIT
 # A rule that returns `ANYWHERE + v` chooses variable v, not a place. Variable 0 means no flip.
 ANYWHERE = 1 << 40
 
@@ -155,7 +155,7 @@ class View(NamedTuple):
     def _linear(self, factor: float, addend: float) -> Linear:
         if not math.isfinite(factor + addend):
             raise ValueError("a weight must be a number")
-        return Linear(float(factor), float(addend) * WEIGHT_UNIT, _MOST_WEIGHT)
+        return Linear(float(factor), float(addend) * WEIGHT_UNIT, _MAX_WEIGHT)
 
     def reweigh(self, factor: float, addend: float) -> None:
         change = self._linear(factor, addend)

@@ -18,15 +18,15 @@ class WeightUpdate(Protocol):
 
 
 class Linear(NamedTuple):
-    """Changes a weight w to factor * w + addend, rounded down and kept from 1 to `most_weight`."""
+    """Changes a weight w to factor * w + addend, rounded down and kept from 1 to `max_weight`."""
 
     factor: float
     addend: float
-    most_weight: int
+    max_weight: int
 
     def update_weight(self, state: WeightedState, clause: int, random: Random) -> int:
         old: int = state.weights[clause]
-        change = int(min(self.most_weight, max(1.0, self.factor * old + self.addend))) - old
+        change = int(min(self.max_weight, max(1.0, self.factor * old + self.addend))) - old
         state.add_weight(clause, change)
         return change
 

@@ -25,7 +25,7 @@ from oraclesat.walks.rules.profile import Profile
 from oraclesat.walks.source import Source
 
 _CB_BY_WIDTH = {3: 2.5, 4: 2.85, 5: 3.7, 6: 5.1, 7: 7.4}
-_DEFAULT_WEIGHT, _MOST_WEIGHT = 5, 7
+_DEFAULT_WEIGHT, _MAX_WEIGHT = 5, 7
 _SHORT_HEAVY, _ALL_EQUAL, _LONG_HEAVY = range(3)
 # Past this weighted break count a variable's chance is negligible, so the tables end here.
 _TABLE_LENGTH = 300
@@ -118,14 +118,12 @@ class YalSat(NamedTuple):
         self.strategy.table_start = _TABLE_LENGTH * (choices >> 1 & 1)
         self.strategy.greedy = choices >> 2 & 1
         self.strategy.walks = choices >> 3
-        most_weight = _DEFAULT_WEIGHT if default else 1 + below(random, _MOST_WEIGHT)
+        max_weight = _DEFAULT_WEIGHT if default else 1 + below(random, _MAX_WEIGHT)
         shape = _SHORT_HEAVY if default else below(random, 3)
         for width in range(len(state.width_weights)):
             keep_rolled()
-            uneven = (
-                max(1, most_weight - width) if shape == _SHORT_HEAVY else min(width, most_weight)
-            )
-            state.width_weights[width] = most_weight if shape == _ALL_EQUAL else uneven
+            uneven = max(1, max_weight - width) if shape == _SHORT_HEAVY else min(width, max_weight)
+            state.width_weights[width] = max_weight if shape == _ALL_EQUAL else uneven
 
     def _cache_assignment(self, state: WeightedState) -> None:
         """Cache the current assignment. In a full cache it replaces the worst, if no worse."""
@@ -176,5 +174,5 @@ def build(
         cache=np.zeros(_CACHED_ASSIGNMENTS * (clauses.variable_count + 1), np.uint8),
         cached_violated=np.zeros(_CACHED_ASSIGNMENTS, np.int64),
     )
-    width_weights = np.ones(_MOST_WEIGHT + 1, np.uint8)
+    width_weights = np.ones(_MAX_WEIGHT + 1, np.uint8)
     return new_weighted_state(clauses, width_weights, tracks_makes=False), rule

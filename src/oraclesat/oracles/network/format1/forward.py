@@ -59,7 +59,7 @@ class Memory(NamedTuple):
     rounds: Array
 
 
-class Network(NamedTuple):
+class ForwardPass(NamedTuple):
     weights: Weights
     graph: Graph
 

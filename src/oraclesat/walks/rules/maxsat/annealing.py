@@ -17,7 +17,7 @@ import numpy as np
 
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.work import charge
-from oraclesat.simplify.objective import Objective
+from oraclesat.simplify.normal_form import NormalForm
 from oraclesat.support.arrays import Array
 from oraclesat.walks.layouts.costs import CostState, new_cost_state
 from oraclesat.walks.random import Random, below
@@ -26,19 +26,19 @@ from oraclesat.walks.restarts import NEVER
 # The length of the table of random logarithms; a power of two.
 _DRAWS = 1 << 12
 # A step ends with a flip, or after this many rejected variables.
-_MOST_TRIES = 256
+_MAX_TRIES = 256
 # The work of the first cooling in passes over the formula, and the factor from each wide cooling's
 # work to the next one's.
 _FIRST_SWEEPS, _LENGTHENING = 6, 1.6
 # The ends of a narrow cooling, as multiples of its middle temperature.
 _NARROW_HOT, _NARROW_COLD = 1.5, 0.8
 # A narrow cooling's work is within this factor of the wide one's.
-_MOST_NARROW_FACTOR = 8.0
+_MAX_NARROW_FACTOR = 8.0
 # The first and last temperatures, as multiples of a flip's typical change of cost at a random
 # assignment.
 _HOT, _COLD = 0.35, 0.06
 _MELTING_SHARE = 0.2
-_MOST_WEIGHT, _MOST_HARD_WEIGHT = 2.0**62, 2**50
+_MAX_WEIGHT, _MAX_HARD_WEIGHT = 2.0**62, 2**50
 
 
 class _Cooling(Scalars):
@@ -62,13 +62,13 @@ class Annealing(NamedTuple):
     def step(self, state: CostState, random: Random) -> None:
         cooling, size = self.cooling, len(state.gains)
         if state.assignment.take_new_start():
-            state.set_soft_weights(1.0, _MOST_WEIGHT)
+            state.set_soft_weights(1.0, _MAX_WEIGHT)
             cooling.variable, cooling.wide_work, cooling.narrow_factor = size, self.first_work, 0.25
             self._begin_cooling(state, self.hottest, self.coldest, self.first_work)
             cooling.is_narrow = 0
         if cooling.variable == size:
             self._begin_sweep(state, random)
-        variable, end = cooling.variable, min(size, cooling.variable + _MOST_TRIES)
+        variable, end = cooling.variable, min(size, cooling.variable + _MAX_TRIES)
         while variable < end and state.gains[variable] < (
             cooling.temperature * self.logarithms[(cooling.draw + variable) & (_DRAWS - 1)]
         ):
@@ -88,7 +88,7 @@ class Annealing(NamedTuple):
         cooling, middle = self.cooling, self.cooling.temperature_at_least
         if cooling.is_narrow:
             factor = cooling.narrow_factor * (2 if cooling.least < cooling.wide_least else 0.5)
-            cooling.narrow_factor = max(1 / _MOST_NARROW_FACTOR, min(_MOST_NARROW_FACTOR, factor))
+            cooling.narrow_factor = max(1 / _MAX_NARROW_FACTOR, min(_MAX_NARROW_FACTOR, factor))
             cooling.wide_work = int(_LENGTHENING * cooling.wide_work)
             self._begin_cooling(state, self.hottest, self.coldest, cooling.wide_work)
         else:
@@ -110,7 +110,7 @@ class Annealing(NamedTuple):
         cooling.temperature, cooling.variable, cooling.draw = root * root, 1, below(random, _DRAWS)
 
 
-def build(objective: Objective) -> tuple[CostState, Annealing]:
+def build(objective: NormalForm) -> tuple[CostState, Annealing]:
     weights = np.append(objective.soft_weights, objective.unit_weights)
     scaled_weights = objective.scaled_weights(weights).astype(float)
     widths = np.append(np.diff(objective.soft.offsets), np.ones(len(objective.soft_units)))
@@ -124,7 +124,7 @@ def build(objective: Objective) -> tuple[CostState, Annealing]:
     coldest = min(_COLD * typical_change, float(np.quantile(scaled_weights, 0.1)) / 4)
     logarithms = np.log(np.random.default_rng(0).permutation(np.arange(0.5, _DRAWS)) / _DRAWS)
     state = new_cost_state(
-        objective, min(_MOST_HARD_WEIGHT, int(10 * typical_change + 2 * scaled_weights.max()))
+        objective, min(_MAX_HARD_WEIGHT, int(10 * typical_change + 2 * scaled_weights.max()))
     )
     first_work = _FIRST_SWEEPS * (len(state.gains) + len(objective.soft.literals))
     return state, Annealing(_HOT * typical_change, coldest, first_work, logarithms, _Cooling())

@@ -13,7 +13,7 @@ import numpy as np
 
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.work import SLICE_WORK, charge, visit
-from oraclesat.simplify.objective import Objective
+from oraclesat.simplify.normal_form import NormalForm
 from oraclesat.support.arrays import Array
 from oraclesat.walks.layouts.rows import RowState, new_row_state
 from oraclesat.walks.random import Random, below, fraction
@@ -24,7 +24,7 @@ from oraclesat.walks.rules.weighting import Addition, update_violated_weights
 # The first weight of a constraint, and what it gains at a time. It is large, so that a part of a
 # row's violation still gets an integer of its own.
 _WEIGHT_UNIT = 1024
-_MOST_WEIGHT = 2.0**42
+_MAX_WEIGHT = 2.0**42
 # What a soft clause of mean weight gains at a time, as a multiple of that unit.
 _SOFT_INCREMENT = 4.0
 # The improving variables that are compared, and the flips for which a variable is tabu in a repair.
@@ -68,7 +68,7 @@ class RowWeighting(NamedTuple):
                 memory.broken = state.broken_equation(variable)
 
     def _apply_multiplier(self, state: RowState) -> None:
-        state.costs.set_soft_weights(self.memory.multiplier * self.factor, _MOST_WEIGHT)
+        state.costs.set_soft_weights(self.memory.multiplier * self.factor, _MAX_WEIGHT)
         self.memory.applied_at = state.assignment.counters.work
 
     def _reweigh(self, state: RowState, random: Random) -> None:
@@ -106,7 +106,7 @@ class RowWeighting(NamedTuple):
 
     def _variable_of_row(self, state: RowState, row: int, random: Random) -> int:
         """One whose flip moves the sum towards the bounds; 0 if all of those are tabu."""
-        is_too_high, is_xor = state.sums[row] > state.most[row], row >= state.first_xor
+        is_too_high, is_xor = state.sums[row] > state.upper[row], row >= state.first_xor
         best, total, resamples = 0, 0.0, fraction(random) < _RESAMPLING
         for position in state.positions_of(row):
             literal = state.terms.literals[position]
@@ -135,7 +135,7 @@ class RowWeighting(NamedTuple):
         return variable if wins else best, total
 
 
-def build(objective: Objective) -> tuple[RowState, RowWeighting]:
+def build(objective: NormalForm) -> tuple[RowState, RowWeighting]:
     state = new_row_state(objective, _WEIGHT_UNIT)
     costs = state.costs
     total = int(costs.soft.scaled_weights.sum() + abs(costs.units.scaled_weights).sum())

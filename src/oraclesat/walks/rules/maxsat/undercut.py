@@ -12,16 +12,16 @@ from typing import NamedTuple
 import numpy as np
 
 from oraclesat.native.work import charge, visit
-from oraclesat.simplify.objective import Objective
+from oraclesat.simplify.normal_form import NormalForm
 from oraclesat.support.arrays import Array
 from oraclesat.walks.layouts.costs import CostState, new_cost_state
 from oraclesat.walks.random import Random, below, fraction
 from oraclesat.walks.rules.ages import Ages, new_ages
 from oraclesat.walks.rules.weighting import Addition, update_violated_weights
 
-# A step compares all violated units if there are at most `_MOST_SCANNED`, and else `_SAMPLES`
+# A step compares all violated units if there are at most `_MAX_SCANNED`, and else `_SAMPLES`
 # random ones. It also samples with `_SAMPLING_CHANCE`, because the walk could otherwise cycle.
-_MOST_SCANNED, _SAMPLES, _SAMPLING_CHANCE = 2048, 100, 0.25
+_MAX_SCANNED, _SAMPLES, _SAMPLING_CHANCE = 2048, 100, 0.25
 # The chance that a repair flips a random variable of its clause.
 _RANDOM_WALK = 0.005
 # Tabu tenures, in flips: when satisfying a soft unit, and when repairing a hard clause.
@@ -56,7 +56,7 @@ class Undercut(NamedTuple):
 
     def _unit_to_satisfy(self, state: CostState, random: Random) -> int:
         violated, count = state.units.violated, state.units.sizes.violated
-        scans_all = count <= _MOST_SCANNED and fraction(random) >= _SAMPLING_CHANCE
+        scans_all = count <= _MAX_SCANNED and fraction(random) >= _SAMPLING_CHANCE
         counters, tabu_after = state.assignment.counters, state.assignment.flips() - _UNIT_TENURE
         best, best_score = violated[below(random, count)], -np.inf
         charge(counters, 0 if scans_all else 3 * _SAMPLES)
@@ -80,7 +80,7 @@ class Undercut(NamedTuple):
         return best
 
 
-def build(objective: Objective) -> tuple[CostState, Undercut]:
+def build(objective: NormalForm) -> tuple[CostState, Undercut]:
     state = new_cost_state(objective, hard_weight=1)
     scaled_weights = np.abs(state.units.scaled_weights)
     least = int(scaled_weights[state.units.variables].min())

@@ -13,7 +13,7 @@ from oraclesat.formula.index import StoredClause
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.kernel import inline
 from oraclesat.native.work import charge, visit
-from oraclesat.simplify.objective import Objective
+from oraclesat.simplify.normal_form import NormalForm
 from oraclesat.walks.layouts.costs import CostState, new_cost_state
 from oraclesat.walks.layouts.weighted import WeightedState
 from oraclesat.walks.random import Random, below, fraction
@@ -23,13 +23,13 @@ from oraclesat.walks.rules.weighting import Addition, update_all_weights, update
 # The initial dynamic weight of a hard clause, and of a soft clause of mean scaled weight at
 # multiplier 1. It is large so that lighter soft clauses still get distinct integers.
 _WEIGHT_UNIT = 1024
-_MOST_WEIGHT = 2.0**42
+_MAX_WEIGHT = 2.0**42
 # DeepDist's constants for weighted formulas, which did best on unweighted ones too.
 _SAMPLES, _ONE_SAMPLE_CHANCE, _RANDOM_WALK = 97, 0.036, 0.48
 _HARD_ADDEND, _GROWTH = 28 * _WEIGHT_UNIT, 1.001
 # The additive form's constants suit satisfiable or nearly satisfiable formulas. Annealing serves
 # the others.
-_ADDITIVE_RANDOM_WALK, _SMOOTHING, _INCREMENT_SHARE, _MOST_MULTIPLE = 0.047, 0.02, 0.03, 4.0
+_ADDITIVE_RANDOM_WALK, _SMOOTHING, _INCREMENT_SHARE, _MAX_MULTIPLE = 0.047, 0.02, 0.03, 4.0
 
 
 class _SoftScale(Scalars):
@@ -41,7 +41,7 @@ class _SoftScale(Scalars):
 class _SoftIncrement(NamedTuple):
     """Adds `share` of a soft clause's initial dynamic weight to its current one.
 
-    The result stays from 1 to `_MOST_MULTIPLE` times the initial weight.
+    The result stays from 1 to `_MAX_MULTIPLE` times the initial weight.
     """
 
     factor: float
@@ -49,7 +49,7 @@ class _SoftIncrement(NamedTuple):
 
     def update_weight(self, state: WeightedState, clause: int, random: Random) -> int:
         initial, old = max(1.0, self.factor * state.scaled_weights[clause]), state.weights[clause]
-        change = int(max(initial, min(_MOST_MULTIPLE * initial, old + self.share * initial))) - old
+        change = int(max(initial, min(_MAX_MULTIPLE * initial, old + self.share * initial))) - old
         if change:
             state.add_weight(clause, change)
         return int(change)
@@ -114,14 +114,14 @@ class DynamicWeighting(NamedTuple):
             update_violated_weights(increment, state.soft, random)
         else:
             scale = self.soft_scale
-            scale.multiplier = min(_MOST_WEIGHT, _GROWTH * (scale.multiplier + 1))
+            scale.multiplier = min(_MAX_WEIGHT, _GROWTH * (scale.multiplier + 1))
             # Applying the multiplier is a pass over the soft clauses, so it waits until the steps
             # since the last pass have done as much work.
             if counters.work - scale.applied_at >= state.soft_count():
                 self._apply_soft_scale(state)
 
     def _apply_soft_scale(self, state: CostState) -> None:
-        state.set_soft_weights(self.soft_scale.multiplier * self.factor, _MOST_WEIGHT)
+        state.set_soft_weights(self.soft_scale.multiplier * self.factor, _MAX_WEIGHT)
         self.soft_scale.applied_at = state.assignment.counters.work
 
     def _variable_of_violated_clause(self, state: CostState, random: Random) -> int:
@@ -140,7 +140,7 @@ class DynamicWeighting(NamedTuple):
         return best
 
 
-def build(objective: Objective, is_additive: bool = False) -> tuple[CostState, DynamicWeighting]:
+def build(objective: NormalForm, is_additive: bool = False) -> tuple[CostState, DynamicWeighting]:
     state = new_cost_state(objective, hard_weight=_WEIGHT_UNIT)
     total = int(state.soft.scaled_weights.sum() + abs(state.units.scaled_weights).sum())
     factor = _WEIGHT_UNIT * state.soft_count() / total

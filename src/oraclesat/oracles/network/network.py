@@ -1,4 +1,4 @@
-"""A trained model and its file: safetensors, so loading one runs no code."""
+"""A trained network and its file: safetensors, so loading one runs no code."""
 
 import hashlib
 import json
@@ -22,7 +22,7 @@ MAX_ROUNDS = 10_000
 _MAX_BYTES = 64 << 20
 
 
-class Model(NamedTuple):
+class Network(NamedTuple):
     weights: layers.Weights
     # The most rounds of inference, and of search with no progress. In format 1, the most in all.
     rounds: int
@@ -84,12 +84,12 @@ def _digest(tensors: Mapping[str, Array], about: str) -> str:
     return digest.hexdigest()
 
 
-def write_model(model: Model, path: PathLike, training: Mapping[str, object]) -> None:
-    facts = {"rounds": model.rounds, "sharpness": model.sharpness, "floor": model.floor}
-    write_tensors(path, "model", model.weights, {**facts, "training": training})
+def write_network(network: Network, path: PathLike, training: Mapping[str, object]) -> None:
+    facts = {"rounds": network.rounds, "sharpness": network.sharpness, "floor": network.floor}
+    write_tensors(path, "model", network.weights, {**facts, "training": training})
 
 
-def read_model(path: PathLike) -> Model:
+def read_network(path: PathLike) -> Network:
     weights, facts, version = read_tensors(path, "model")
     shapes = layers.SHAPES
     if version == 1:
@@ -101,7 +101,7 @@ def read_model(path: PathLike) -> Model:
             each.dtype == "float32" and np.isfinite(each).all() for each in weights.values()
         ):
             raise InputError("a weight is no finite float32")
-        return Model(
+        return Network(
             weights,
             whole_number("rounds", facts["rounds"], 1, MAX_ROUNDS),
             real_number("sharpness", facts["sharpness"], 0, 100),

@@ -23,7 +23,7 @@ COST_BITS = 59
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
-class Objective:
+class NormalForm:
     """Hard clauses, soft clauses and soft units.
 
     All weights are positive. They are unsigned, since merged weights may pass 2^63.
@@ -57,7 +57,7 @@ class Objective:
         return self.constant + (scaled_cost << self.shift)
 
     @once
-    def relaxed(self) -> "Objective":
+    def relaxed(self) -> "NormalForm":
         """The same objective with only soft units.
 
         Each soft clause becomes hard and gains a relaxation variable, whose negation is a soft unit
@@ -71,7 +71,7 @@ class Objective:
         relaxed_clauses = Formula._trusted(
             literals, soft.offsets + np.arange(len(soft) + 1), relaxation_variables[-1].item()
         )
-        return Objective(
+        return NormalForm(
             Reduction(concatenated(self.reduction.formula, relaxed_clauses)),
             Formula(variable_count=relaxed_clauses.variable_count),
             self.soft_weights[:0],
@@ -92,7 +92,7 @@ class Objective:
         return concatenated(hard, encoded(self.constraints, hard.variable_count))
 
     @once
-    def eliminated(self) -> "Objective":
+    def eliminated(self) -> "NormalForm":
         """`relaxed` as clauses alone, after variable elimination. Its reduction leads to `encoded`.
 
         With constraints, only the hidden variables of their encodings are eliminated.
@@ -122,7 +122,7 @@ class Objective:
         return self.reduction.restored(values[: self.soft.variable_count])
 
 
-def simplified_objective(formula: WeightedFormula, deadline: Deadline) -> Objective:
+def simplified_objective(formula: WeightedFormula, deadline: Deadline) -> NormalForm:
     """The hard clauses must have a model. The soft clauses' variables are frozen, to keep costs."""
     reduction = simplify(Reduction(formula.hard, np.abs(formula.soft.literals)), deadline)
     return objective_of(formula, reduction, None, deadline)
@@ -133,7 +133,7 @@ def objective_of(
     reduction: Reduction,
     constraints: "Constraints | None",
     deadline: Deadline,
-) -> Objective:
+) -> NormalForm:
     """The reduction is of the hard clauses, and has kept the variables of the soft ones."""
     hard, soft, weights = reduction.formula, formula.soft, formula.weights
     literals = reduction.as_reduced(soft.literals)
@@ -160,7 +160,7 @@ def objective_of(
     soft_units = np.flatnonzero(rest := (by_sign - unavoidable).ravel())
     deadline.check()
     wide = signed(clauses.literals[np.repeat(widths > 1, widths)])
-    return Objective(
+    return NormalForm(
         reduction,
         Formula._trusted(wide, np.append(0, np.cumsum(widths[widths > 1])), hard.variable_count),
         weights[widths > 1].astype(np.uint64),
