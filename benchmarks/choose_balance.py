@@ -27,14 +27,15 @@ from oraclesat.native.work import SLICE_WORK
 from oraclesat.portfolio.balance import CORRECTION, WEIGHTS, evidence, fraction_for, stall
 from oraclesat.portfolio.default_plan import PROBSAT, default_plan
 from oraclesat.portfolio.features import measure
-from oraclesat.portfolio.plan import FIRST_WALK, Plan
-from oraclesat.portfolio.planner import planned
-from oraclesat.portfolio.scheduler import GROWTH, Scheduler
+from oraclesat.portfolio.plan import Plan
+from oraclesat.portfolio.planner import Planner, PlanRequest
+from oraclesat.portfolio.scheduler import Scheduler
+from oraclesat.portfolio.shares import DEFAULT_PACING
+from oraclesat.simplify.forms import Forms
 from oraclesat.simplify.reduction import Reduction
 from oraclesat.solver.precompile import lone_task
 from oraclesat.strategies.cdcl import loading_work
 from oraclesat.strategies.options import Options
-from oraclesat.strategies.problem import Problem
 from oraclesat.support.timing.deadline import Deadline
 
 # Where the records end. On a refuted formula, the walks only have to show how they stall.
@@ -61,7 +62,7 @@ class Record(NamedTuple):
 
 
 def simplified(file: Path) -> Reduction:
-    return Problem(oraclesat.read(file)).simplified(Deadline())
+    return Forms(oraclesat.read_constrained(file)).simplified(Deadline(), keeps_costs=False)
 
 
 def record(file: Path) -> Record:
@@ -71,24 +72,27 @@ def record(file: Path) -> Record:
     verdict = solver.run(deadline, _MAX_CDCL_WORK)
     solver.close()
     entries = [
-        dataclasses.replace(x, strategy="walk", settings=PROBSAT) if x.strategy == FIRST_WALK else x
+        dataclasses.replace(x, strategy="walk", settings=PROBSAT)
+        if x.traits.continues_prelude
+        else x
         for x in default_plan(measure(reduction.clauses()), 1).entries
         if x.strategy not in ("cdcl", "guided cdcl", "parity")
     ]
     max_work = _MAX_HOPELESS_WORK if verdict is False else _MAX_SEARCH_WORK
     reached: dict[int, float] = {}
     with lone_task(reduction.formula, Options(seed=1), deadline) as task:
-        slots = planned(Plan(tuple(entries)), task, 1)
+        planner = Planner(PlanRequest(lambda *_: Plan(tuple(entries))), 1)
+        plan, slots = planner.final_plan(task, measure(reduction.clauses()))
 
         def is_done() -> bool:
             work = sum(slot.work for slot in slots)
             if distances := {slot.strategy.progress().distance for slot in slots} - {None}:
                 reached.setdefault(min(distances), work)
-            return task.store.is_decided() or work > max_work
+            return task.shared.is_decided() or work > max_work
 
-        with Scheduler("", 1, deadline, is_done, str) as scheduler:
-            scheduler.take_turns(slots)
-    search = sum(slot.work for slot in slots), task.store.is_decided(), list(reached.values())
+        with Scheduler("", 1, deadline, is_done) as scheduler:
+            scheduler.take_turns(slots, plan)
+    search = sum(slot.work for slot in slots), task.shared.is_decided(), list(reached.values())
     return Record(file.name, solver.work, verdict, *search)
 
 
@@ -162,7 +166,7 @@ def replayed(race: Race, cdcl_fraction: Callable[[dict[str, float]], float]) -> 
     """The work of both sides up to the first answer."""
     cdcl = search = 0.0
     while True:
-        step = max(4 * SLICE_WORK, GROWTH * (cdcl + search))
+        step = max(4 * SLICE_WORK, DEFAULT_PACING.turn_growth * (cdcl + search))
         due = cdcl_fraction(race.evidence_after(search)) * (cdcl + search + step) - cdcl
         part = min(1 - 1e-9, max(1e-9, due / step))
         left = min((race.cdcl - cdcl) / part, (race.search - search) / (1 - part))

@@ -24,7 +24,8 @@ from oraclesat.portfolio.balance import fraction_for, prior_log_odds
 from oraclesat.portfolio.default_plan import FITTED_WALKS as FITTED
 from oraclesat.portfolio.features import Kind, measure
 from oraclesat.portfolio.plan import Plan
-from oraclesat.strategies.problem import Problem
+from oraclesat.portfolio.shares import DEFAULT_PACING
+from oraclesat.simplify.forms import Forms
 from oraclesat.support.timing.deadline import Deadline
 
 SEARCHES = [*(candidate("walk", walk.settings) for walk in FITTED.values()), CADICAL]
@@ -42,7 +43,7 @@ Replays = dict[str, list[Replay]]
 def traces_of(file: Path, arguments: argparse.Namespace) -> list[list[Trace]]:
     """For each search. They are recorded on all cores, since work does not depend on the load."""
     if not (path := arguments.store / f"{file.name}.json").exists():
-        formula, found = oraclesat.read(file), [[] for _ in SEARCHES]
+        formula, found = oraclesat.read_constrained(file), [[] for _ in SEARCHES]
         trials = (
             Trial(formula, Plan((search,)), seed, max_work=arguments.work, key=(place, seed))
             for place, search in enumerate(SEARCHES)
@@ -60,7 +61,8 @@ def replays_by_kind(arguments: argparse.Namespace) -> dict[Kind, Replays]:
     replays, generator = defaultdict(lambda: defaultdict(list)), random.Random(1)
     arguments.store.mkdir(exist_ok=True)
     for file in formula_files(arguments.folder):
-        features = measure(Problem(oraclesat.read(file)).simplified(Deadline()).clauses())
+        forms = Forms(oraclesat.read_constrained(file))
+        features = measure(forms.simplified(Deadline(), keeps_costs=False).clauses())
         if features.kind() is Kind.RANDOM:
             continue
         records, fraction = traces_of(file, arguments), fraction_for(prior_log_odds(features))
@@ -91,7 +93,10 @@ def main() -> None:
 
     print_heading(["million work, geometric mean", *(kind.name.lower() for kind in races)])
     rows = {
-        f"equal, sharpness {x}": [mean_log_cost(own, _EQUAL, x) for own in races.values()]
+        f"equal, sharpness {x}": [
+            mean_log_cost(own, _EQUAL, DEFAULT_PACING._replace(sharpness=x))
+            for own in races.values()
+        ]
         for x in (0, 1, 2, 4, 8)
     }
     rows["fitted"] = [mean_log_cost(own, shares[kind]) for kind, own in races.items()]

@@ -54,7 +54,7 @@ def commands_of(programs: Mapping[str, str], libraries: list[str]) -> dict[str, 
 
 def files_in(folder: Path) -> list[Path]:
     """The formulas in the folder itself, without those in its subfolders."""
-    return [x for x in formula_files([folder], with_weighted=True) if x.parent == folder]
+    return [x for x in formula_files([folder], any_format=True) if x.parent == folder]
 
 
 def known_costs(folder: Path) -> dict[str, int]:

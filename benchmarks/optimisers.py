@@ -18,17 +18,17 @@ _STARTED = time.perf_counter()
 def read_program(path: Path) -> tuple[Any, int, int]:
     """The problem as rows and costs, what is added to its costs, and the variables of the file."""
     import oraclesat
-    from oraclesat.formula.weighted import WeightedFormula
     from oraclesat.mip.program import Program
-    from oraclesat.simplify.normal_form import objective_of
+    from oraclesat.simplify.normal_form import normal_form
     from oraclesat.simplify.reduction import Reduction
     from oraclesat.support.timing.deadline import Deadline
 
     formula = oraclesat.read_constrained(path)
-    clauses: WeightedFormula = formula._clauses
-    objective = objective_of(clauses, Reduction(clauses.hard), formula._constraints, Deadline())
+    objective = normal_form(
+        Reduction(formula.clauses), formula.objective, formula.constraints, Deadline()
+    )
     assert not objective.shift
-    offset = formula._offset + objective.constant
+    offset = (formula.objective.offset if formula.objective else 0) + objective.constant
     return Program.of(objective.relaxed), offset, formula.variable_count
 
 

@@ -23,14 +23,16 @@ from common import print_heading, print_row
 from zoo import ZOO
 
 import oraclesat
-from oraclesat.formula.dimacs import read_with_deadline
 from oraclesat.formula.formula import dimacs_text
 from oraclesat.formula.index import index_clauses
+from oraclesat.formula.model import Model
+from oraclesat.formula.reading import Reader
 from oraclesat.oracles.given import guide_for
 from oraclesat.oracles.lemma_weights import least_weights
 from oraclesat.oracles.registry import COMPUTED
 from oraclesat.portfolio.plan import Entry
 from oraclesat.portfolio.planner import strategy_for
+from oraclesat.simplify.forms import Forms
 from oraclesat.simplify.implied.closure import resolvents
 from oraclesat.simplify.implied.learned import learned_clauses
 from oraclesat.simplify.rounds import simplify
@@ -94,10 +96,12 @@ def alone(name: str) -> Callable[[Case, Deadline], object]:
     """A strategy that only `auto` runs, until it ends or has spent the steps."""
 
     def job(case: Case, deadline: Deadline) -> None:
-        with lone_task(case.problem.formula, Options(seed=1, max_steps=1000), deadline) as task:
+        with lone_task(
+            case.problem.given.formula, Options(seed=1, max_steps=1000), deadline
+        ) as task:
             for _ in strategy_for(Entry(name, name, 1, {"algorithm": "probsat"}), task).slices():
                 deadline.check()
-                if task.store.is_decided() or task.budget.is_spent():
+                if task.shared.is_decided() or task.budget.is_spent():
                     return
 
     return job
@@ -124,8 +128,8 @@ JOBS: dict[str, Callable[[Case, Deadline], object]] = {
     "alfa": solving(alfa={"method": "cdcl", "conflicts": 100}),
     **{name: advising(name) for name in COMPUTED},
     **{name: alone(name) for name in ("parity", "symmetry")},
-    "read": lambda case, deadline: read_with_deadline(
-        io.BytesIO(case.text), True, False, print, deadline
+    "read": lambda case, deadline: Reader(True, False, print, deadline).model(
+        io.BytesIO(case.text)
     ),
     "index": lambda case, _: index_clauses(case.problem.given.formula),
     "simplify": lambda case, deadline: simplify(case.problem.given, deadline),
@@ -172,7 +176,7 @@ def in_a_fork(job: str, case: Case) -> Cost:
 
 
 def case_of(shape: str, size: int) -> Case:
-    problem = Problem(formula := ZOO[shape].make(size))
+    problem = Problem(Forms(Model(formula := ZOO[shape].make(size))))
     problem.given.clauses()
     steps = 1000 if ZOO[shape].has_long_steps else size // 10
     return Case(

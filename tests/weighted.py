@@ -4,15 +4,14 @@ import itertools
 import random
 
 import numpy as np
+from alone import run_plan
 from pysat.formula import WCNF
 from reference import random_clauses
 
 from oraclesat import WeightedFormula
 from oraclesat.portfolio.default_plan import default_plan
 from oraclesat.portfolio.plan import Plan
-from oraclesat.simplify.normal_form import simplified_objective
-from oraclesat.solver.maxsat import run_maxsat
-from oraclesat.strategies.options import Options
+from oraclesat.simplify.forms import Forms
 from oraclesat.support.timing.deadline import Deadline
 
 
@@ -50,7 +49,7 @@ def all_costs(formula):
 def objectives(count):
     for formula in map(messy, range(count)):
         if costs := all_costs(formula):
-            yield costs, simplified_objective(formula, Deadline())
+            yield costs, Forms(formula).normal_form(Deadline())
 
 
 def reduced_cost(objective, values):
@@ -78,10 +77,10 @@ def as_pysat(formula):
 def run_entries(entries, formula, good_enough=-1):
     """Only these entries lower the cost, until it is proved or good enough."""
     deadline = Deadline(60)
-    return run_maxsat(
-        lambda: (formula, None),
-        Options(seed=1, threads=1),
+    return run_plan(
+        formula,
+        lambda features: Plan(tuple(entries)) if features.soft else default_plan(features, 1),
+        True,
         deadline,
         lambda result: result.cost <= good_enough and deadline.stop(),
-        lambda features, _: Plan(tuple(entries)) if features.soft else default_plan(features, 1),
     )

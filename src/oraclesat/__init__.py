@@ -17,11 +17,9 @@ if TYPE_CHECKING:
     from oraclesat.certificates.certificate import Certificate
     from oraclesat.certificates.certify import certify
     from oraclesat.formula.constrained import ConstrainedFormula
-    from oraclesat.formula.dimacs import read
     from oraclesat.formula.formula import Formula
     from oraclesat.formula.linear import Linear
-    from oraclesat.formula.reading import read_constrained
-    from oraclesat.formula.wcnf import read_weighted
+    from oraclesat.formula.reading import read, read_constrained, read_weighted
     from oraclesat.formula.weighted import WeightedFormula
     from oraclesat.lab.instances import generate
     from oraclesat.lab.runs import RunLengths, run_lengths
@@ -128,10 +126,8 @@ if not TYPE_CHECKING:
         {
             "formula.constrained": ("ConstrainedFormula",),
             "formula.linear": ("Linear",),
-            "formula.reading": ("read_constrained",),
-            "formula.dimacs": ("read",),
+            "formula.reading": ("read", "read_constrained", "read_weighted"),
             "formula.formula": ("Formula",),
-            "formula.wcnf": ("read_weighted",),
             "formula.weighted": ("WeightedFormula",),
             "lab": ("lab",),
             "lab.instances": ("generate",),

@@ -4,6 +4,7 @@ import os
 
 import numpy as np
 import pytest
+from alone import run_plan
 from drat import refutes
 from parities import constraints, with_products
 from pysat.solvers import Cadical195
@@ -15,9 +16,7 @@ from oraclesat.cdcl.solver import CdclSolver
 from oraclesat.certificates import proof
 from oraclesat.formula.drat import decode_binary_drat
 from oraclesat.portfolio.plan import Entry, Plan
-from oraclesat.solver.solve import run_sat
-from oraclesat.strategies.options import Options
-from oraclesat.support.timing.deadline import Deadline, Stopped
+from oraclesat.support.timing.deadline import Stopped
 
 
 @pytest.fixture
@@ -78,8 +77,7 @@ def test_the_guided_cadical_leaves_the_refutation_to_the_other(tmp_path):
     guided = Entry("guided", "guided cdcl", 1, {"algorithm": "ccanr"})
     plan, formula = Plan((guided, Entry("plain", "cdcl", 0.001))), oraclesat.Formula(pigeonhole(5))
     for path, refuter in ((None, "cadical-guided"), (tmp_path / "p", "cadical")):
-        options = Options(seed=1, threads=1, proof=path)
-        assert run_sat(lambda: formula, options, Deadline(), lambda *_: plan).algorithm == refuter
+        assert run_plan(formula, lambda _: plan, proof=path).algorithm == refuter
     assert refutes(pigeonhole(5), path.read_text().splitlines())
 
 
@@ -146,3 +144,10 @@ def test_a_bad_path_is_refused_before_the_search(tmp_path):
     for path in (True, "", "proof.zip"):
         with pytest.raises(InputError):
             oraclesat.solve(pigeonhole(13), proof=path)
+
+
+def test_a_proof_has_the_given_numbers_of_sparse_variables(proven, monkeypatch):
+    monkeypatch.setattr("oraclesat.formula.renumbering._MAX_HARMLESS_VARIABLES", 0)
+    clauses = [[1000 * each for each in clause] for clause in pigeonhole(5)]
+    assert proven(clauses).status == "UNSATISFIABLE"
+    assert oraclesat.Formula(clauses[1:]).is_satisfied_by(proven(clauses[1:]).model)

@@ -1,3 +1,4 @@
+import io
 import json
 import sys
 
@@ -69,3 +70,47 @@ def test_a_race_on_opb_checks_negative_costs(saved, tmp_path):
         "honest": ("feasible", -6),
         "liar": ("wrong", None),
     }
+
+
+@pytest.mark.parametrize("name", ["f.pbo", "f.txt", "f.cnf"])
+@pytest.mark.parametrize(
+    ("text", "cost"),
+    [
+        (KNAPSACK, -7),
+        ("first: +1 x1\n +1 x2 >= 1 ;\nmin: +5 x1 +2 x2 ;\n", 2),
+        ("h 1 2 0\n5 -1 0\n2 -2 0\n", 2),
+        ("p wcnf 2 3 9\n9 1 2 0\n5 -1 0\n2 -2 0\n", 2),
+    ],
+)
+def test_an_objective_is_optimised_under_any_name(cli, saved, name, text, cost):
+    if name.endswith("pbo") and ";" not in text:
+        name = "f.wknf"
+    ran = cli(path := saved(name, text))
+    assert ran.code == 30 and f"o {cost}" in ran.out.splitlines()
+    assert f"o {cost}" in cli("verify", path, saved("answer", ran.out)).out
+    ignoring = cli("solve", path)
+    assert ignoring.code == 10 and "ignores the file's objective" in ignoring.err
+
+
+def test_a_piped_objective_is_optimised(cli, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(KNAPSACK.encode())))
+    assert json.loads(cli("-", "--json").out)["cost"] == -7
+
+
+def test_an_option_that_the_file_cannot_take_is_named(cli, saved):
+    assert "no algorithm" in cli(saved("f.opb", KNAPSACK), "--algorithm", "ddfw").error(2)
+    assert "no target" in cli(saved("f.cnf", "p cnf 1 1\n1 0\n"), "--target", 3).error(2)
+    assert "command or file 'simplify'" in cli("simplify", saved("g.cnf", "")).error(2)
+
+
+@pytest.mark.parametrize("terms", [f"+{10**20} x1", "+1 x1 x2"])
+def test_unsupported_opb_gets_the_competitions_verdict(cli, saved, terms):
+    ran = cli(saved("f.opb", f"* c\n{terms} >= 1 ;\n"), "-q")
+    assert (ran.code, ran.out) == (1, "s UNSUPPORTED\n")
+
+
+def test_a_huge_variable_number_is_searched_and_printed_densely(cli, saved):
+    path = saved("f.opb", "min: +1 x1 +2 x200000000 ;\n+1 x1 +1 x3 +1 x200000000 >= 2 ;\n")
+    ran = cli(path, "--verbose")
+    assert ran.out.splitlines()[-2:] == ["s OPTIMUM FOUND", "v x1 x3 -x200000000"]
+    assert "o 1" in cli("verify", path, saved("answer", ran.out)).out

@@ -52,6 +52,22 @@ def test_other_names_are_numbered_in_natural_order():
     assert parsed("+1 v10 +1 x2 +1 v9 >= 1 ;\n").names == ["x1", "x2", "v9", "v10"]
 
 
+def test_a_name_may_have_indices():
+    names = ["_a.b", "größe", "t[eq-1]", "w[1,2][3]", "x_(1,_'a')", "y{f(2)}"]
+    assert parsed(" ".join(f"+1 {name}" for name in names) + " >= 1 ; * remark\n").names == names
+
+
+def test_written_opb_is_in_the_competitions_linear_form(tmp_path):
+    rows = [Linear([1, -3], [2, 5], equal=5)]
+    ConstrainedFormula([[-1, 2]], rows, objective={1: -1}).write(path := tmp_path / "f.opb")
+    assert path.read_text().splitlines() == [
+        "* #variable= 3 #constraint= 2 #equal= 1 intsize= 5",
+        "min: -1 x1 ;",
+        "-1 x1 +1 x2 >= 0 ;",
+        "+2 x1 -5 x3 = 0 ;",
+    ]
+
+
 def test_written_opb_reads_back(tmp_path):
     for seed in range(60):
         stated = messy(seed, most_variables=5)._replace(soft=[], xors=[])
@@ -115,6 +131,18 @@ def test_files_that_pysat_writes(tmp_path):
         (f"* c\n+{2**62} x1 -{2**62} x2 >= 1 ;\n", "line 2: the coefficients"),
         ("* c\n+1 x999999999999 >= 1 ;\n", "past the limit"),
         ("* #variable= 1 #constraint= 2\n+1 x1 >= 1 ;\n", "cut short"),
+        ("* c\n+1 ~day-off >= 1 ;\n", "line 2: 'day-off' is no name"),
+        ("* c\n+1 x1-1 x2 >= 0 ;\n", "blank before a minus"),
+        ("* c\n+1 x1 +1 x2!=2 ;\n", "'x2!' is no name"),
+        ("* c\n\n[2] +1 x1 >= 1 ;\n\n", "line 3: .*WBO"),
+        ("* c\n+1 x1, +1 x2 >= 1 ;\n", "'x1,' is no name"),
+        ("* c\n+1 x1^2 >= 1 ;\n", "is no name"),
+        ("min: +1 x1 ; #cost\n+1 x1 >= 1 ;\n", "line 1: '#cost' is no name"),
+        ("min: +1 x1 ; cost\n+1 x1 >= 1 ;\n", "line 1: .*a comment starts with"),
+        ("min: +1 x1 ; 2 days\n+1 x1 >= 1 ;\n", "line 1: .*a comment starts with"),
+        ("* c\nconstraints\n+1 x1 >= 1 ;\n", "line 2: .*a comment starts with"),
+        ("* c\nexplain: x1 x2 ;\n", "expected a term with its sign.*'x2'"),
+        ("* #variable= 2 #constraint= 1\n+1 anna +1 bernd +1 brend >= 1 ;\n", "3 variables"),
         ("p knf 2 1\nk 2 1 2", "incomplete"),
         ("p knf 2 1\nk two 1 2 0\n", "bound"),
         ("p cnf+ 2 1\n1 2 <=", "incomplete"),

@@ -168,9 +168,19 @@ def test_writing_keeps_the_variable_count(tmp_path, parts):
     assert (theirs.hard, theirs.soft, theirs.wght) == parts[:3]
 
 
-def test_a_formula_that_uses_its_last_variable_is_written_without_a_comment(tmp_path):
+def test_a_written_file_that_is_cut_short_is_refused(tmp_path):
     WeightedFormula([[1, 2]], [[-1]], [3]).write(path := tmp_path / "f.wcnf")
-    assert path.read_text() == "h 1 2 0\n3 -1 0\n"
+    assert path.read_text() == "c oraclesat: 2 variables, 2 clauses\nh 1 2 0\n3 -1 0\n"
+    cut = path.read_text().removesuffix("3 -1 0\n")
+    with pytest.raises(InputError, match="1 of the 2 clauses"):
+        parsed(cut)
+    with pytest.warns(InputWarning, match="1 of the 2 clauses"):
+        assert len(parsed(cut, relaxed=True).soft) == 0
+
+
+def test_the_evaluations_count_shows_a_cut_file():
+    with pytest.warns(InputWarning, match="1 of the 7 clauses"):
+        parsed('c{\nc "ncls": 7,\nc}\nh 1 2 0\n')
 
 
 @pytest.mark.parametrize(
@@ -178,7 +188,7 @@ def test_a_formula_that_uses_its_last_variable_is_written_without_a_comment(tmp_
     [
         'c "nvars": 9,\nc "ncls": 2,',
         'c "nvars": 1,',
-        "c oraclesat: 9 variables, 3 clauses",
+        "c oraclesat: 9 variables, 1 clauses",
         "c oraclesat: 1 variables, 2 clauses",
         "c oraclesat: 9999999999 variables, 2 clauses",
         "c oraclesat: 9 variables, 2 clauses\np wcnf 2 2",
@@ -211,4 +221,4 @@ def test_flaws(tmp_path):
     ],
 )
 def test_solutions(text):
-    assert read_solution(io.StringIO(text), 3) == ([1, -2, 3], 4)
+    assert read_solution(io.StringIO(text), WeightedFormula(soft=[[3]])) == ([1, -2, 3], 4)

@@ -103,7 +103,7 @@ def test_every_variation_is_a_valid_plan(is_weighted):
 
 def test_a_trial_ends_at_its_goal_or_its_work():
     plan = Plan((Entry("walk", "walk", 1, {"algorithm": "probsat"}),))
-    trace = Trial(oraclesat.Formula(pigeonhole(9)), plan, 1, max_work=5e6)(Deadline())
+    trace = Trial(oraclesat.ConstrainedFormula(pigeonhole(9)), plan, 1, max_work=5e6)(Deadline())
     assert not trace.is_answered and 5e6 <= trace.work < 7e6 and trace.distance == 1
     formula = WeightedFormula(soft=pigeonhole(12))
     trace = Trial(formula, None, 1, goal=Goal(1, must_prove=False))(Deadline())

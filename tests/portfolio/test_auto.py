@@ -1,11 +1,10 @@
 import dataclasses
-import functools
 import json
 import pickle
 
 import numpy as np
 import pytest
-from alone import run_alone
+from alone import run_alone, run_plan
 from drat import refutes
 from reference import has_model, messy_formulas, pigeonhole, random_clauses, values_of, violated
 
@@ -14,20 +13,18 @@ from oraclesat import Formula, Status
 from oraclesat.formula.index import index_clauses
 from oraclesat.generators.uniform import generate
 from oraclesat.native.work import SLICE_WORK
-from oraclesat.portfolio import balance
 from oraclesat.portfolio.balance import Balance
 from oraclesat.portfolio.default_plan import default_plan
 from oraclesat.portfolio.features import SoftFeatures, measure
 from oraclesat.portfolio.plan import Entry, Plan
-from oraclesat.portfolio.planner import planned
+from oraclesat.portfolio.planner import Planner, PlanRequest
 from oraclesat.portfolio.saved_plan import SavedPlan, saved_plan
 from oraclesat.portfolio.scheduler import Scheduler, Slot
+from oraclesat.portfolio.shares import DEFAULT_PACING
 from oraclesat.simplify.substitution import FALSE, unchanged
 from oraclesat.solver.precompile import lone_task
-from oraclesat.solver.solve import run_sat
 from oraclesat.strategies.cdcl import Cdcl
 from oraclesat.strategies.options import Options
-from oraclesat.strategies.registry import Side
 from oraclesat.strategies.strategy import Needs, Progress, Strategy
 from oraclesat.strategies.surveys import strategy as surveys
 from oraclesat.support.timing.deadline import Deadline
@@ -51,7 +48,7 @@ def planted_parity(variable_count, seed):
 @pytest.fixture
 def short_turns(monkeypatch):
     """Every strategy gets its turn after a few steps, not after milliseconds."""
-    for module in ["portfolio.scheduler", "portfolio.planner", "strategies.walk"]:
+    for module in ["portfolio.shares", "portfolio.planner", "strategies.walk"]:
         monkeypatch.setattr(f"oraclesat.{module}.SLICE_WORK", 64)
     monkeypatch.setattr(Cdcl, "needs", lambda _: Needs(64))
 
@@ -62,9 +59,8 @@ def test_auto_agrees_with_brute_force(short_turns, count):
     # The wide ones are beyond the simplifier.
     wide = [(random_clauses(seed, 14, 145, (4,)), 14) for seed in range(count // 30)]
     for seed, (clauses, variable_count) in enumerate([*messy_formulas(seed=2, count=count), *wide]):
-        options = Options(seed=seed, threads=1 + (seed % 10 == 0))
-        read = functools.partial(Formula, clauses, variable_count)
-        result = run_sat(read, options, Deadline())
+        threads = 1 + (seed % 10 == 0)
+        result = oraclesat.solve(Formula(clauses, variable_count), seed=seed, threads=threads)
         assert result.status != Status.UNKNOWN
         assert bool(result) == has_model(clauses, variable_count), clauses
         assert not result or not violated(clauses, values_of(result.model))
@@ -74,9 +70,9 @@ def test_auto_agrees_with_brute_force(short_turns, count):
 
 def test_cdcl_alone_agrees_with_brute_force():
     for clauses, variable_count in messy_formulas(seed=3, count=500):
-        store = run_alone("cdcl", Formula(clauses, variable_count))
-        assert (store.refutation is None) == has_model(clauses, variable_count)
-        assert store.refutation or not violated(clauses, store.values)
+        shared = run_alone("cdcl", Formula(clauses, variable_count))
+        assert (shared.bounds.refutation is None) == has_model(clauses, variable_count)
+        assert shared.bounds.refutation or not violated(clauses, shared.solutions.values)
 
 
 @pytest.mark.parametrize("threads", [1, 3])
@@ -134,12 +130,14 @@ def test_an_oracle_that_is_all_wrong_traps_nothing():
     assert oraclesat.solve(clauses, oracle=wrong, seed=1, complete=False, max_steps=10**7)
 
 
-def test_a_strategy_that_runs_out_of_memory_ends_alone(monkeypatch):
+def test_a_strategy_that_runs_out_of_memory_ends_alone(monkeypatch, caplog):
     def exhausted(*_, **__):
         raise MemoryError
 
     monkeypatch.setattr("oraclesat.walks.rules.ddfw.build", exhausted)
-    assert oraclesat.solve(pigeonhole(6), threads=1).status == Status.UNSATISFIABLE
+    ddfw, cadical = Entry("ddfw", "walk", 100, {"algorithm": "ddfw"}), Entry("cadical", "cdcl", 1)
+    assert run_plan(pigeonhole(6), lambda _: Plan((ddfw, cadical))).status == Status.UNSATISFIABLE
+    assert "ddfw ran out of memory" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -185,9 +183,9 @@ def task():
 
 
 def shares_of_work(task, *reports):
-    slots = [Slot(Idler(task, report), spent=1) for report in reports]
-    with Scheduler("test", 1, Deadline(), bool, str) as scheduler:
-        scheduler.take_turns(slots)
+    slots = [Slot(Idler(task, report), Entry("", "walk", 1), spent=1) for report in reports]
+    with Scheduler("test", 1, Deadline(), bool) as scheduler:
+        scheduler.take_turns(slots, Plan(()))
     work = np.array([each.spent for each in slots])
     return work / work.sum()
 
@@ -205,38 +203,38 @@ def test_a_share_factor_scales_a_share_down_to_a_floor(task):
 
 def test_a_second_thread_takes_another_group_of_search(task):
     first, _, other = slots = [
-        Slot(Idler(task, Progress(1)), group=group, spent=work)
+        Slot(Idler(task, Progress(1)), Entry("", "walk", 1, group=group), spent=work)
         for group, work in [("one", 1), ("one", 2), ("other", 3)]
     ]
-    scheduler = Scheduler("test", 2, Deadline(), bool, str)
+    scheduler = Scheduler("test", 2, Deadline(), bool)
     scheduler._admit(slots)
-    assert [scheduler._claim() for _ in range(2)] == [first, other]
+    assert [scheduler._claim()[0] for _ in range(2)] == [first, other]
 
 
 def balanced(task, log_odds, threads=1, distance=1):
     """A scheduler with two walks, a CDCL solver and a strategy of neither side."""
     slots = [
-        Slot(Idler(task, Progress(own)), share, side=side, spent=1)
-        for own, share, side in [
-            (distance, 0.75, Side.SEARCH),
-            (distance, 0.25, Side.SEARCH),
-            (None, 7, Side.CDCL),
-            (None, 0.5, Side.NEITHER),
+        Slot(Idler(task, Progress(own)), Entry("", strategy, share), spent=1)
+        for own, share, strategy in [
+            (distance, 0.75, "walk"),
+            (distance, 0.25, "walk"),
+            (None, 7, "cdcl"),
+            (None, 0.5, "parity"),
         ]
     ]
-    scheduler = Scheduler("test", threads, Deadline(), bool, str)
+    scheduler = Scheduler("test", threads, Deadline(), bool)
     scheduler.balance = Balance(log_odds)
     return scheduler, slots
 
 
 @pytest.mark.parametrize(
     ("log_odds", "distance", "fraction"),
-    [(-50, 1, 0.02), (50, 1, 0.92), (-1, None, 0.27), (-balance.STALL_WEIGHT, 1, 0.5)],
+    [(-50, 1, 0.02), (50, 1, 0.92), (-1, None, 0.27), (-DEFAULT_PACING.stall_weight, 1, 0.5)],
 )
 def test_the_sides_divide_the_work_by_odds_that_a_stall_raises(task, log_odds, distance, fraction):
     scheduler, slots = balanced(task, log_odds, distance=distance)
     with scheduler:
-        scheduler.take_turns(slots, log_odds)
+        scheduler.take_turns(slots, Plan((), cdcl_log_odds=log_odds))
     work = np.array([each.work for each in slots])
     expected = np.array([0.75 * (1 - fraction), 0.25 * (1 - fraction), fraction, 0.5]) / 1.5
     assert work / work.sum() == pytest.approx(expected, rel=0.25)
@@ -257,23 +255,24 @@ def test_cdcl_and_the_leading_walk_keep_their_cores(task, log_odds, threads, fir
     scheduler, slots = balanced(task, log_odds, threads)
     slots[0].spent = slots[2].spent = slots[3].spent = 1e12
     scheduler._admit(slots)
-    assert [slots.index(scheduler._claim()) for _ in range(threads)] == first
+    assert [slots.index(scheduler._claim()[0]) for _ in range(threads)] == first
 
 
 @pytest.mark.parametrize("mode", ["sat", "unsat"])
 @pytest.mark.parametrize("adds_variables", [False, True])
 def test_each_setting_of_cadical_agrees_with_brute_force(mode, adds_variables):
     for clauses, count in messy_formulas(seed=4, count=100):
-        store = run_alone("cdcl", Formula(clauses, count), mode=mode, adds_variables=adds_variables)
-        assert (store.refutation is None) == has_model(clauses, count)
+        shared = run_alone(
+            "cdcl", Formula(clauses, count), mode=mode, adds_variables=adds_variables
+        )
+        assert (shared.bounds.refutation is None) == has_model(clauses, count)
 
 
 def test_added_variables_refute_pigeons_with_a_proof(tmp_path):
     plan = Plan((Entry("cadical", "cdcl", 1, {"mode": "unsat", "adds_variables": True}),))
     # The units make the simplifier renumber, so the added variables must be renumbered too.
     clauses = [[1], [2], *([x + 2 * (1 if x > 0 else -1) for x in each] for each in pigeonhole(6))]
-    options = Options(seed=1, threads=1, proof=(path := tmp_path / "proof.drat"))
-    result = run_sat(lambda: Formula(clauses), options, Deadline(), lambda *_: plan)
+    result = run_plan(clauses, lambda _: plan, proof=(path := tmp_path / "proof.drat"))
     lines = path.read_text().splitlines()
     assert result.status == Status.UNSATISFIABLE and refutes(clauses, lines)
     assert max(abs(int(x)) for line in lines for x in line.removeprefix("d").split()) > 44
@@ -282,9 +281,9 @@ def test_added_variables_refute_pigeons_with_a_proof(tmp_path):
 def test_guided_cdcl_agrees_with_brute_force():
     for seed in range(12):
         clauses = random_clauses(seed, 14, 140, (4,))
-        store = run_alone("guided cdcl", Formula(clauses), algorithm="ccanr")
-        assert (store.refutation is None) == has_model(clauses, 14)
-        assert store.refutation or not violated(clauses, store.values)
+        shared = run_alone("guided cdcl", Formula(clauses), algorithm="ccanr")
+        assert (shared.bounds.refutation is None) == has_model(clauses, 14)
+        assert shared.bounds.refutation or not violated(clauses, shared.solutions.values)
 
 
 @pytest.mark.parametrize(("density", "restarts"), [(4.2, []), (6, ["luby:30000"])])
@@ -305,7 +304,10 @@ def test_a_plan_is_a_plain_value(soft):
 
 def test_the_planner_keeps_to_the_memory_and_to_the_options(task):
     def names(plan, task=task):
-        return [slot.strategy.finder.name for slot in planned(plan, task, 2)]
+        features = measure(task.reduction.clauses())
+        final = Planner(PlanRequest(lambda *_: plan), 2).final_plan(task, features)
+        assert sum(each.copies for each in final.plan.entries) == len(final.slots)
+        return [slot.strategy.finder.name for slot in final.slots]
 
     walks = [
         Entry(name, "walk", 1, {"algorithm": name}, copies=2, is_optional=True)

@@ -7,9 +7,9 @@ from reference import pigeonhole
 import oraclesat
 from oraclesat import InputError, WeightedFormula
 from oraclesat.formula.index import index_clauses
+from oraclesat.portfolio.adjustments import part_of, spread_over, with_prover
 from oraclesat.portfolio.default_plan import default_plan
 from oraclesat.portfolio.features import measure
-from oraclesat.portfolio.parts import part_of
 from oraclesat.portfolio.saved_plan import saved_plan
 
 HARD = oraclesat.generate("uniform", variables=3000, density=4.15, seed=1)
@@ -38,7 +38,7 @@ def test_a_plan_for_maxsat_can_still_prove_the_optimum():
 @pytest.mark.parametrize("threads", [1, 2, 16])
 @pytest.mark.parametrize("own", [[], [{"strategy": "cdcl", "share": 1e-6}]])
 def test_a_plan_fills_the_threads_and_keeps_the_floor(threads, own):
-    plan = saved_plan(plan_of(SPARROW, *own))(measure(index_clauses(HARD)), threads)
+    plan = spread_over(with_prover(saved_plan(plan_of(SPARROW, *own)).sat, False), threads)
     walk, cdcl = plan.entries
     assert walk.copies == threads
     assert cdcl.share / (cdcl.share + threads * walk.share) == pytest.approx(0.02)
@@ -68,7 +68,7 @@ def walk(**settings):
         (plan_of(SPARROW | {"copies": 10**9}), "past the limit"),
         (plan_of(SPARROW | {"shares": 1}), "has no 'shares'"),
         (plan_of(), "1 to 100 entries"),
-        (plan_of(SPARROW, version=2), "needs a newer oraclesat"),
+        (plan_of(SPARROW, version=3), "needs a newer oraclesat"),
         ([], "not an oraclesat plan"),
     ],
 )

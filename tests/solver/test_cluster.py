@@ -10,10 +10,12 @@ from reference import pigeonhole, random_clauses
 
 import oraclesat
 from oraclesat import InputError, WeightedFormula
+from oraclesat.simplify.forms import Forms
 from oraclesat.solver.cluster.channel import Report, as_bits
 from oraclesat.solver.cluster.search import ClusterSearch
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
+from oraclesat.strategies.shared import Shared
 from oraclesat.strategies.strategy import Statistics
 from oraclesat.support.timing.deadline import Deadline
 
@@ -62,15 +64,15 @@ def test_the_optimum_is_that_of_brute_force(client):
 
 def test_workers_take_over_the_best_solution(client):
     def note_finders(dask_worker):
-        from oraclesat.strategies.solutions import SolutionStore
+        from oraclesat.strategies.solutions import Solutions
 
-        offer, dask_worker.finders = SolutionStore.offer_solution, set()
+        offer, dask_worker.finders = Solutions.offer, set()
 
-        def noting(store, values, finder):
+        def noting(solutions, values, finder):
             dask_worker.finders.add(finder.name)
-            return offer(store, values, finder)
+            return offer(solutions, values, finder)
 
-        SolutionStore.offer_solution = noting
+        Solutions.offer = noting
 
     def has_taken_over():
         oraclesat.maxsat(random_clauses(3, 3000, 20_000), client=client, timeout=1.5)
@@ -119,7 +121,7 @@ def test_a_lost_worker_loses_only_its_own_work(client):
 
 def test_the_client_checks_a_workers_model():
     search = ClusterSearch(Options(client="unused"), Deadline(), None)
-    search.store.problem = Problem(oraclesat.Formula([[1]]))
+    search.shared = Shared(Problem(Forms(oraclesat.ConstrainedFormula([[1]]))))
     with pytest.raises(AssertionError, match="fails the check"):
         search._take(Report(0, 0, 0, "liar", as_bits([False]), 0, 0, False, Statistics()))
 

@@ -8,6 +8,7 @@ import sys
 
 import numpy as np
 import pytest
+from alone import run_plan
 from constrained import Stated, messy
 from pysat.formula import CNFPlus, WCNFPlus
 from pysat.solvers import Glucose3
@@ -25,13 +26,13 @@ from oraclesat import (
 )
 from oraclesat.cdcl.encodings import encoded
 from oraclesat.formula.formula import Formula
+from oraclesat.formula.linear import Constraints
 from oraclesat.mip.program import Program
 from oraclesat.portfolio.default_plan import default_plan
 from oraclesat.portfolio.plan import Entry, Plan
+from oraclesat.simplify.forms import Forms
 from oraclesat.simplify.linear import normalised
-from oraclesat.solver.maxsat import run_maxsat
-from oraclesat.solver.problems import constrained_problem
-from oraclesat.strategies.options import Options
+from oraclesat.strategies.problem import Problem
 from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.loop import RunSettings
 from oraclesat.walks.random import seed_key
@@ -59,7 +60,7 @@ def test_the_normal_form_and_its_encoding_have_the_same_models():
     for seed in range(300):
         stated = messy(seed, most_variables=7)
         formula, costs = stated.formula(), stated.costs()
-        hard, constraints = normalised(formula._clauses.hard, formula._constraints)
+        hard, constraints = normalised(formula.clauses, Constraints(formula.rows, formula.xors))
         clauses = [*hard, *(encoded(constraints, stated.count) if constraints else [])]
         with Glucose3(clauses) as solver:
             for model in Stated(stated.count, [], [], [], [], {}).costs():
@@ -75,7 +76,7 @@ def test_long_constraints_are_encoded_exactly(length):
         total = sum(c for c, x in zip(factors, model, strict=True) if x > 0)
         for slack in (0, -1):
             row = ConstrainedFormula(linear=[Linear(variables, factors, at_most=total + slack)])
-            hard, constraints = normalised(row._clauses.hard, row._constraints)
+            hard, constraints = normalised(row.clauses, row.constraints)
             with Glucose3(
                 [*hard, *(encoded(constraints, length) if constraints else [])]
             ) as solver:
@@ -84,9 +85,9 @@ def test_long_constraints_are_encoded_exactly(length):
 
 def objectives(count, **keywords):
     for seed in range(count):
-        problem = constrained_problem((stated := messy(seed, **keywords)).formula(), True)
-        if problem.constraints and all(map(len, problem.formula)):
-            yield stated, problem, problem.objective(Deadline())
+        problem = Problem(forms := Forms((stated := messy(seed, **keywords)).formula()))
+        if forms.constraints and not forms.simplified(Deadline(), True).is_refuted():
+            yield stated, problem, forms.normal_form(Deadline())
 
 
 def test_the_walk_keeps_exact_sums_and_gains():
@@ -99,11 +100,15 @@ def test_the_walk_keeps_exact_sums_and_gains():
         values, rows = state.assignment.values[1:].astype(bool), objective.constraints.rows
         is_true = values[np.abs(rows.terms.literals) - 1] == (rows.terms.literals > 0)
         assert state.sums[: state.first_xor].tolist() == rows.sums(is_true).tolist()
-        assert (state.assignment.counters.violated == 0) == (problem.count_violated(values) == 0)
-        if not len(problem.formula) and not len(objective.relaxed.soft_units):
+        assert (state.assignment.counters.violated == 0) == (
+            problem.count_violated(objective.restored(values)) == 0
+        )
+        if not len(objective.reduction.formula) and not len(objective.relaxed.soft_units):
             assert state.costs.gains[1:].tolist() == expected_gains(state, values)
         if stated.costs():
-            solved.append(not problem.count_violated(state.assignment.copy_best()))
+            solved.append(
+                not problem.count_violated(objective.restored(state.assignment.copy_best()))
+            )
     assert np.mean(solved) > 0.9 and len(solved) > 40
 
 
@@ -125,17 +130,16 @@ def test_any_multipliers_give_a_true_bound():
             program = Program.of(objective.relaxed)
             for scale in (0, 1e-9, 1, 1e12):
                 bound = program.bound_from(scale * generator.normal(size=len(program.lower)))
-                assert problem.cost_offset() + objective.constant + bound <= min(costs.values())
+                assert problem.users_cost(objective.constant + bound) <= min(costs.values())
 
 
 def run_alone(name, formula):
     plan = Plan((Entry(name, name, 1),))
 
-    def make_plan(features, threads):
-        return plan if features.linear or features.soft else default_plan(features, threads)
+    def make_plan(features):
+        return plan if features.linear or features.soft else default_plan(features, 1)
 
-    options = Options(seed=1, threads=1)
-    return run_maxsat(lambda: (formula, None), options, Deadline(60), None, make_plan)
+    return run_plan(formula, make_plan, minimises=True)
 
 
 @pytest.mark.slow
@@ -238,7 +242,7 @@ def test_xor_constraints_go_to_the_elimination():
 def test_one_short_constraint_switches_off_no_search_for_clauses():
     clauses = random_clauses(1, 200, 800)
     formula = ConstrainedFormula(clauses, [Linear([1, 2, 3, 4], equal=2)], [[5, 6, 7]])
-    assert constrained_problem(formula, False).constraints is None
+    assert Forms(formula).constraints is None
     assert formula.cost(solve(formula, seed=1).model) == 0
 
 

@@ -58,5 +58,5 @@ def test_highs_works_beside_the_copy_in_or_tools():
     for _ in range(2):
         theirs = pywraplp.Solver.CreateSolver("HIGHS")
         theirs.Maximize(theirs.IntVar(0, 2.5, "x"))
-        assert theirs.Solve() == theirs.OPTIMAL and theirs.NormalForm().Value() == 2
+        assert theirs.Solve() == theirs.OPTIMAL and theirs.Objective().Value() == 2
         assert oraclesat.marginals([[1], [-1, -2]], "lp").tolist() == [0.98, 0.02]

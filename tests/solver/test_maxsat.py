@@ -196,8 +196,18 @@ def test_the_kinds_of_formula():
     assert maxsat(theirs).cost == maxsat(formula).cost
     assert maxsat(pigeonhole(3)).cost == 1
     assert (maxsat([]).cost, maxsat([]).model) == (0, [])
-    with pytest.raises(InputError, match="weighted"):
-        oraclesat.solve(formula)
+    assert formula.hard.is_satisfied_by(oraclesat.solve(theirs).model)
+    with pytest.raises(InputError, match="plain clauses"):
+        oraclesat.Formula(formula)
+
+
+def test_an_earlier_result_is_a_start():
+    formula = covering(1)
+    last, costs = maxsat(formula, seed=1, threads=1), []
+    maxsat(formula, start=last, max_steps=1000, on_improvement=lambda x: costs.append(x.cost))
+    assert costs == [last.cost]
+    with pytest.raises(InputError, match="list of signed literals"):
+        maxsat(formula, start=7)
 
 
 @pytest.mark.parametrize(

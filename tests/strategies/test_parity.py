@@ -33,8 +33,8 @@ def test_only_a_whole_constraint_is_recovered(width):
 def test_products_become_variables():
     generator = np.random.default_rng(3)
     clauses = list(with_products(generator, 200, 200, generator.integers(2, size=400)))
-    store = run_alone("parity", Formula(clauses, 400), seed=1, max_steps=10**5)
-    assert not violated(clauses, store.values)
+    shared = run_alone("parity", Formula(clauses, 400), seed=1, max_steps=10**5)
+    assert not violated(clauses, shared.solutions.values)
 
 
 def test_it_agrees_with_brute_force():
@@ -44,14 +44,14 @@ def test_it_agrees_with_brute_force():
         others = random_clauses(seed, 12, generator.integers(8), (1, 2, 3, 4))
         others += with_products(generator, 6, seed % 3)
         clauses = shuffled(generator, [*itertools.chain(*parts), *others])
-        store = run_alone("parity", Formula(clauses, 12), seed=seed, max_steps=2000)
-        if store.refutation:
+        shared = run_alone("parity", Formula(clauses, 12), seed=seed, max_steps=2000)
+        if shared.bounds.refutation:
             assert not has_model(clauses, 12)
-        elif store.is_decided():
-            assert not violated(clauses, store.values)
+        elif shared.is_decided():
+            assert not violated(clauses, shared.solutions.values)
         else:
             assert others
-        answers.add((store.refutation is not None, store.is_decided()))
+        answers.add((shared.bounds.refutation is not None, shared.is_decided()))
     assert answers >= {(True, True), (False, True)}
 
 

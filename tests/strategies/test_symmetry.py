@@ -61,12 +61,12 @@ def test_it_finds_a_model_on_half_the_variables_despite_an_odd_clause(odd, monke
         return walk_from(self, values, reduction, work)
 
     monkeypatch.setattr(Symmetric, "walk_from", noting_size)
-    store = run_alone("symmetry", Formula(clauses), algorithm="ddfw")
+    shared = run_alone("symmetry", Formula(clauses), algorithm="ddfw")
     assert sizes[-1] <= 34
-    assert not violated(clauses, store.values)
+    assert not violated(clauses, shared.solutions.values)
 
 
 def test_a_wrong_guess_refutes_nothing():
     clauses = [[1, 2], [-1, -2], [3, 4], [-3, -4], [1, 3, 5], [2, 4, 5], [1, -3, 5], [2, -4, 5]]
-    store = run_alone("symmetry", Formula(clauses), seed=1, algorithm="ddfw", max_steps=999)
-    assert store.refutation is None
+    shared = run_alone("symmetry", Formula(clauses), seed=1, algorithm="ddfw", max_steps=999)
+    assert shared.bounds.refutation is None

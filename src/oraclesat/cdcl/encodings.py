@@ -7,10 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from oraclesat.cdcl.cardinality import Cardinality
-from oraclesat.formula.constrained import Constraints
 from oraclesat.formula.formula import Formula
 from oraclesat.formula.growing import GrowingFormula
-from oraclesat.formula.linear import row_totals
+from oraclesat.formula.linear import Constraints, row_totals
 from oraclesat.support.processes.host import reraise_if_from_handler
 from oraclesat.support.timing.deadline import EnteredDeadlines, check_entered
 

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from oraclesat.cli.options import Parser, UsageError, check_output, read_formula
+from oraclesat.cli.options import Parser, UsageError, check_output, reader_for
 from oraclesat.cli.printing import emit, tell
 from oraclesat.support.errors import printable
 from oraclesat.support.timing.scope import long_work
@@ -31,7 +31,7 @@ def run(words: list[str]) -> int:
     from oraclesat import Certificate, certify
 
     with long_work() as deadline:
-        formula = read_formula(arguments, deadline)
+        formula = reader_for(arguments, deadline).clauses(arguments.file)
     if arguments.check is not None:
         certificate = Certificate.read(arguments.check, formula)
     else:

@@ -4,8 +4,8 @@ import os
 import re
 
 from oraclesat.cli.experiment import add_experiment_options, experiment_options
-from oraclesat.cli.options import Parser, UsageError, strictness
-from oraclesat.cli.printing import emit, warn
+from oraclesat.cli.options import Parser, UsageError, reader_for
+from oraclesat.cli.printing import emit
 from oraclesat.formula.folders import formula_files
 from oraclesat.oracles.registry import NAMES
 from oraclesat.strategies.registry import ALGORITHMS
@@ -38,7 +38,7 @@ def run(words: list[str]) -> int:
         "process, by default 10 times for a million steps. Anything more is a race of whole "
         "processes, by default one run of 60 s, in which --threads runs are made at a time.",
     )
-    parser.option("files", "FILE", "CNF or WCNF files, or folders of them", nargs="+")
+    parser.option("files", "FILE", "formulas of any format, or folders of them", nargs="+")
     parser.add_strictness()
     names = ", ".join(["auto", *ALGORITHMS])
     for flags, metavar, text in [
@@ -69,7 +69,7 @@ def run(words: list[str]) -> int:
     store, runs, client = (options.pop(name) for name in ("store", "runs", "client"))
     with long_work() as deadline:
         files = map(str, formula_files(arguments.files, lineup.need_a_race()))
-        formulas = listed_files(files, warn, deadline, strictness(arguments))
+        formulas = listed_files(files, reader_for(arguments, deadline))
         results = run_comparison(formulas, store, lineup, runs, options, client, deadline)
     emit([f"{results}\n"])
     return 0

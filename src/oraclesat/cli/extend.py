@@ -2,7 +2,7 @@
 
 import oraclesat
 from oraclesat.cli.extension import add_extension_options, extension_options
-from oraclesat.cli.options import Parser, check_output, checking_usage, read_formula
+from oraclesat.cli.options import Parser, check_output, checking_usage, reader_for
 from oraclesat.cli.printing import emit
 from oraclesat.support.timing.scope import long_work
 
@@ -24,7 +24,7 @@ def run(words: list[str]) -> int:
         options = extension_options(arguments, deadline)
         with checking_usage():
             extension, seed = checked_extension(options), choose_seed(arguments.seed)
-        formula = read_formula(arguments, deadline)
+        formula = reader_for(arguments, deadline).clauses(arguments.file)
         pool = Pool(formula, extension, deadline)
     extended = pool.extended(seed)
     used = extension._replace(pool=None, expected=None, probability=pool.probability)._asdict()

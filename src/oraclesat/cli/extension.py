@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from oraclesat.cli.options import Parser, read_formula
+from oraclesat.cli.options import Parser, reader_for
 from oraclesat.simplify.implied.options import (
     DEFAULT_CONFLICTS,
     DEFAULT_WIDTH,
@@ -37,5 +37,5 @@ def extension_options(arguments: argparse.Namespace, deadline: Deadline) -> dict
     """The options that were given. The file of `--pool` is read into a formula."""
     options = {name: getattr(arguments, name) for name in Extension._fields}
     if arguments.pool is not None:
-        options["pool"] = read_formula(arguments, deadline, arguments.pool)
+        options["pool"] = reader_for(arguments, deadline).clauses(arguments.pool)
     return {name: value for name, value in options.items() if value is not None}

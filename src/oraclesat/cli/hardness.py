@@ -4,7 +4,7 @@ import os
 
 from oraclesat.cli.experiment import add_experiment_options, experiment_options
 from oraclesat.cli.extension import add_extension_options, extension_options
-from oraclesat.cli.options import Parser, read_formula
+from oraclesat.cli.options import Parser, reader_for
 from oraclesat.cli.printing import emit
 from oraclesat.support.timing.scope import long_work
 from oraclesat.walks.rules.registry import RULES
@@ -27,7 +27,10 @@ def run(words: list[str]) -> int:
     from oraclesat.lab.experiments.results import read_experiment
 
     with long_work() as deadline:
-        formula, alfa = read_formula(arguments, deadline), extension_options(arguments, deadline)
+        formula, alfa = (
+            reader_for(arguments, deadline).clauses(arguments.file),
+            extension_options(arguments, deadline),
+        )
     options |= {name: getattr(arguments, name) for name in ("variants", "algorithm", "oracle")}
     hardness(formula, alfa=alfa, name=os.path.basename(arguments.file), **options)
     stored, _, runs, _ = read_experiment(arguments.store)

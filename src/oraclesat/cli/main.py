@@ -10,7 +10,6 @@ from collections.abc import Sequence
 import oraclesat
 from oraclesat.cli.options import Parser, UsageError, input_is_piped
 from oraclesat.cli.printing import emit, tell
-from oraclesat.formula.names import OPB, WEIGHTED, is_named
 from oraclesat.support.errors import InputError, quoted
 
 # Each is a module here with a function `run(words)` that returns the exit code.
@@ -36,12 +35,11 @@ _GC_THRESHOLD_OBJECTS = 100_000
 
 def _dispatch(words: list[str]) -> int:
     if not words and input_is_piped():
-        words = ["solve"]
+        return _solve_or_optimise(words)
     if not words or words[0] in ("-h", "--help"):
         usage = (
             "oraclesat COMMAND ..."
-            "\n       oraclesat FILE [SEED|PROOF|RESULT] ...    the same as solve"
-            "\n       oraclesat FILE.wcnf|FILE.opb ...          the same as maxsat"
+            "\n       oraclesat FILE [SEED|PROOF|RESULT] ...    maxsat, or solve if no objective"
         )
         about = "A SAT solver built on stochastic local search. --version shows the version."
         emit([Parser.overview(usage, about, "commands (each has --help)", COMMANDS)])
@@ -49,17 +47,21 @@ def _dispatch(words: list[str]) -> int:
     if words[0] == "--version":
         emit([f"oraclesat {oraclesat.__version__}\n"])
         return 0
-    if words[0] not in COMMANDS:
-        if words[0].isalpha() and not os.path.exists(words[0]):
-            import difflib
+    if words[0] in COMMANDS:
+        return int(importlib.import_module(f"oraclesat.cli.{words[0]}").run(words[1:]))
+    if words[0].isalpha() and not os.path.exists(words[0]):
+        import difflib
 
-            for name in difflib.get_close_matches(words[0], COMMANDS, 1):
-                raise UsageError(f"no command or file {quoted(words[0])}; did you mean {name}?")
-        words = [
-            "maxsat" if any(is_named(word, *WEIGHTED, *OPB) for word in words) else "solve",
-            *words,
-        ]
-    return int(importlib.import_module(f"oraclesat.cli.{words[0]}").run(words[1:]))
+        close = difflib.get_close_matches(words[0], COMMANDS, 1)
+        advice = f"did you mean {close[0]}?" if close else "see oraclesat --help"
+        raise UsageError(f"no command or file {quoted(words[0])}; {advice}")
+    return _solve_or_optimise(words)
+
+
+def _solve_or_optimise(words: list[str]) -> int:
+    from oraclesat.cli.solve import run
+
+    return run(words, may_optimise=True)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -18,8 +18,7 @@ from oraclesat.support.processes.host import ignoring
 from oraclesat.walks.rules.registry import RuleRow
 
 if TYPE_CHECKING:
-    from oraclesat.formula.formula import Formula
-    from oraclesat.formula.reading import AnyFormula
+    from oraclesat.formula.reading import Reader
     from oraclesat.support.timing.deadline import Deadline
 
 _METAVARS = {str: "NAME", int: "N", float: "X"}
@@ -152,27 +151,12 @@ def algorithm_parameters(arguments: argparse.Namespace) -> dict[str, Any]:
     return {name: getattr(arguments, name) for name in names if name in arguments}
 
 
-def read_formula(
-    arguments: argparse.Namespace, deadline: "Deadline", file: str | None = None
-) -> "Formula":
-    from oraclesat.formula.dimacs import read_with_deadline
+def reader_for(arguments: argparse.Namespace, deadline: "Deadline") -> "Reader":
+    from oraclesat.formula.reading import Reader
 
-    return read_with_deadline(file or arguments.file, *strictness(arguments), warn, deadline)
-
-
-def read_any_formula(
-    arguments: argparse.Namespace, deadline: "Deadline", is_weighted: bool
-) -> "AnyFormula":
-    """With `is_weighted` it is never a plain `Formula`, and without it never a weighted one."""
-    from oraclesat.formula.reading import read_any
-
-    return read_any(arguments.file, is_weighted, *strictness(arguments), warn, deadline)
-
-
-def strictness(arguments: argparse.Namespace) -> tuple[bool, bool]:
     if arguments.strict and arguments.relaxed:
         raise UsageError("--strict and --relaxed exclude each other")
-    return arguments.strict, arguments.relaxed
+    return Reader(arguments.strict, arguments.relaxed, warn, deadline)
 
 
 def check_output(output: str | None, *inputs: str | None, stream: bool = True) -> None:

@@ -1,6 +1,6 @@
 """`oraclesat oracle`."""
 
-from oraclesat.cli.options import Parser, UsageError, check_output, read_formula
+from oraclesat.cli.options import Parser, UsageError, check_output, reader_for
 from oraclesat.cli.printing import emit, tell
 from oraclesat.support.files.output import compressed_output
 from oraclesat.support.timing.scope import long_work
@@ -25,7 +25,7 @@ def run(words: list[str]) -> int:
     from oraclesat.oracles.vector import probability_text, write_probabilities
 
     with long_work() as deadline:
-        formula = read_formula(arguments, deadline)
+        formula = reader_for(arguments, deadline).clauses(arguments.file)
         oracle = guide_for(arguments.oracle, formula)
         probabilities = oracle.probabilities(index_clauses(formula), deadline)
     for name, value in oracle.report.items():

@@ -3,11 +3,8 @@
 import argparse
 import os
 import re
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
 
 from oraclesat.cli.extension import add_extension_options, extension_options
-from oraclesat.cli.minisat import write_result_file
 from oraclesat.cli.minisat_options import add_minisat_options, apply_minisat_options
 from oraclesat.cli.options import (
     Parser,
@@ -16,35 +13,28 @@ from oraclesat.cli.options import (
     check_output,
     checking_usage,
     integer,
-    read_any_formula,
     set_once,
 )
-from oraclesat.cli.printing import emit, explainer, statistics_lines
 from oraclesat.cli.proof_names import check_proof_name, is_proof_name
 from oraclesat.cli.replacing import DRAT_PROOF, MINISAT_RESULT, check_replaceable
-from oraclesat.cli.searching import searching, tell_fresh_seed
+from oraclesat.cli.searching import add_maxsat_options, add_output_flags, search
 from oraclesat.strategies.options import ABOUT, Options
 from oraclesat.strategies.registry import ALGORITHMS
 from oraclesat.support.errors import quoted
-from oraclesat.support.files.output import compressed_output
 from oraclesat.support.timing.deadline import Deadline
 
-if TYPE_CHECKING:
-    from oraclesat.solver.result import Result
-
-_EXIT_CODES = {"SATISFIABLE": 10, "UNSATISFIABLE": 20, "UNKNOWN": 0}
 _FLAGS = [name for name, about in ABOUT.items() if about.metavar is not None]
 _NUMBER = re.compile(r"\s*[-+]?([0-9][0-9_]*\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?\s*")
-_STATISTICS = ("algorithm", "steps", "flips", "best_unsatisfied", "search_seconds")
 
 
-def _parse(words: list[str]) -> argparse.Namespace:
+def _parse(words: list[str], may_optimise: bool) -> argparse.Namespace:
     parser = Parser(
         "solve",
         "Look for a model. Exits 10 if satisfiable, 20 if unsatisfiable, 0 if unknown. "
         "MiniSat's options, such as -verb=0 and -cpu-lim=S, are taken too.",
     )
-    parser.add_formula()
+    parser.add_input("file", "FILE", "a formula of any format, plain or compressed")
+    parser.add_strictness()
     about = (
         "a number is the same as --seed, and a name such as out.drat the same as --proof; "
         "any other word names MiniSat's result file"
@@ -54,9 +44,9 @@ def _parse(words: list[str]) -> argparse.Namespace:
     parser.add_scheduler()
     parser.option("--trajectory", "FILE", "write the counts of violated clauses as CSV")
     parser.option("--trajectory-every", "N", "steps between those counts", integer, default=1)
-    parser.flag("-q --quiet", "print only the s and v lines")
-    parser.flag("--verbose", "print the formula's features, the plan, and where the work went")
-    parser.flag("--json", "print one JSON object")
+    if may_optimise:
+        add_maxsat_options(parser)
+    add_output_flags(parser)
     parser.add_algorithm_parameters(ALGORITHMS)
     parser.flag("--alfa", "add implied clauses, and draw new ones at each restart")
     add_extension_options(parser)
@@ -111,60 +101,6 @@ def _options(arguments: argparse.Namespace) -> Options:
         )
 
 
-def run(words: list[str]) -> int:
-    arguments = _parse(words)
-    with checking_usage():
-        deadline = Deadline(arguments.timeout)
-
-    # Those of an OPB file.
-    names: Sequence[str] = ()
-
-    def read() -> Any:
-        nonlocal names
-        with interruption.raising_on_signal():
-            formula: Any = read_any_formula(arguments, deadline, is_weighted=False)
-        names = formula.names if getattr(formula, "_is_opb", False) else ()
-        return formula
-
-    writes_files = any([arguments.proof, arguments.result_file, arguments.trajectory])
-    search = searching(arguments, deadline, lambda: _options(arguments), writes_files)
-    with search as (options, interruption):
-        from oraclesat.solver.solve import run_sat
-
-        result = run_sat(read, options, deadline, explain=explainer(arguments))
-        tell_fresh_seed(arguments, options)
-        emit(
-            _json(result) if arguments.json else _competition_format(result, arguments.quiet, names)
-        )
-        if arguments.result_file:
-            write_result_file(result, arguments.result_file)
-        if arguments.trajectory:
-            _write_trajectory(result, arguments.trajectory, arguments.trajectory_every)
-    return interruption.exit_with(_EXIT_CODES[result.status])
-
-
-def _json(result: "Result") -> Iterator[str]:
-    import json
-
-    names = ("status", "seed", *_STATISTICS, "model")
-    yield json.dumps({name: getattr(result, name) for name in names} | result.statistics) + "\n"
-
-
-def _competition_format(result: "Result", quiet: bool, names: Sequence[str]) -> Iterator[str]:
-    from oraclesat.formula.opb_solutions import named_value_lines
-    from oraclesat.formula.solution import value_lines
-
-    statistics = {name: getattr(result, name) for name in _STATISTICS} | result.statistics
-    yield from statistics_lines({} if quiet else statistics)
-    yield f"s {result.status}\n"
-    if result and result._values is not None:
-        yield from (
-            named_value_lines(result._values, names) if names else value_lines(result._values)
-        )
-
-
-def _write_trajectory(result: "Result", path: str, every: int) -> None:
-    counts = () if result.trajectory is None else result.trajectory
-    with compressed_output(path) as stream:
-        stream.write(b"step,unsatisfied\n")
-        stream.writelines(b"%d,%d\n" % (row * every, count) for row, count in enumerate(counts))
+def run(words: list[str], may_optimise: bool = False) -> int:
+    """With `may_optimise`, no command was named, and a file with an objective is optimised."""
+    return search(_parse(words, may_optimise), _options, None if may_optimise else False)

@@ -1,14 +1,14 @@
 """`oraclesat tune`."""
 
-from oraclesat.cli.options import Parser, check_output, checking_usage, strictness
-from oraclesat.cli.printing import emit_line, warn
+from oraclesat.cli.options import Parser, check_output, checking_usage, reader_for
+from oraclesat.cli.printing import emit_line
 from oraclesat.formula.folders import formula_files
 from oraclesat.support.timing.scope import long_work
 
 
 def run(words: list[str]) -> int:
     parser = Parser("tune", "Choose a plan for a family of formulas, to be given as --plan.")
-    parser.option("files", "DIR", "a folder of CNF or of WCNF files, or the files", nargs="+")
+    parser.option("files", "DIR", "a folder of formulas of any format, or the files", nargs="+")
     parser.option("-o --output", "PLAN", "the JSON file to write", required=True)
     parser.option("--budget", "SECONDS", "the wall time to spend", float, default=600)
     parser.add_seed()
@@ -16,7 +16,7 @@ def run(words: list[str]) -> int:
     parser.add_scheduler()
     parser.add_strictness()
     arguments = parser.parse_args(words)
-    files = list(map(str, formula_files(arguments.files, with_weighted=True)))
+    files = list(map(str, formula_files(arguments.files, any_format=True)))
     check_output(arguments.output, *files, stream=False)
 
     with long_work() as deadline:
@@ -28,7 +28,7 @@ def run(words: list[str]) -> int:
         with checking_usage():
             given = arguments.budget, arguments.seed, arguments.threads, arguments.scheduler
             settings = checked_settings(*given)
-        formulas = listed_files(files, warn, deadline, strictness(arguments))
+        formulas = listed_files(files, reader_for(arguments, deadline))
         emit_line(
             str(run_tuning(formulas, arguments.output, settings, started, emit_line, deadline))
         )

@@ -1,61 +1,40 @@
-"""Reads a solver's answer to a formula of any kind, and checks it."""
+"""Checks a solver's answer against a model, and names what it violates."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterable
 
-import numpy as np
-
-from oraclesat.formula.constrained import ConstrainedFormula, values_of
-from oraclesat.formula.formula import Formula, clause_text
-from oraclesat.formula.solution import Solution, read_literals, read_solution, signed_literals
-from oraclesat.formula.weighted import WeightedFormula, largest_used_variable
+from oraclesat.formula.formula import clause_text, violated_under
+from oraclesat.formula.model import Model
 from oraclesat.support.errors import InputError
-from oraclesat.support.files.text import Readable
-
-if TYPE_CHECKING:
-    from oraclesat.formula.reading import AnyFormula
 
 
-def read_answer(source: Readable, formula: "AnyFormula", has_own_names: bool = True) -> Solution:
-    if isinstance(formula, Formula):
-        return Solution(read_literals(source), None)
-    if isinstance(formula, WeightedFormula):
-        return read_solution(source, formula.variable_count, largest_used_variable(formula))
-    count = formula.variable_count
-    names = formula.names if has_own_names else [f"x{each}" for each in range(1, count + 1)]
-    return read_solution(source, count, None, names)
-
-
-def check_model(formula: "AnyFormula", model: list[int]) -> str:
-    """Raises `InputError` with the first violated constraint. Else says what holds."""
-    if isinstance(formula, Formula):
-        return _check_clauses(formula, model, "clauses")
-    if isinstance(formula, WeightedFormula):
-        return _check_clauses(formula.hard, model, "hard clauses")
-    values, constraints = values_of(model, formula.variable_count), formula._constraints
-    clauses = _check_clauses(formula._clauses.hard, signed_literals(values), "clauses")
-    rows, xors = constraints
-    for violated, count, kind in (
-        (rows.violated_by(values), len(rows.terms), "linear"),
-        (constraints.violated_xors(values), len(xors), "XOR"),
-    ):
-        if len(violated):
-            raise InputError(
-                f"the model violates {len(violated)} of {count} {kind} constraints, "
-                f"first {kind} constraint {violated[0] + 1}"
-            )
-    return f"{clauses}, {len(rows.terms)} linear and {len(xors)} XOR constraints"
-
-
-def _check_clauses(formula: Formula, model: "list[int] | np.ndarray", kind: str) -> str:
-    if len(unsatisfied := formula.unsatisfied(model)):
+def checked_cost(model: Model, literals: Iterable[int]) -> int:
+    """Raises `InputError` with the first violated constraint."""
+    truth, clauses = model.truth_of(literals), model.clauses
+    if len(violated := violated_under(clauses, truth)):
         raise InputError(
-            f"the model leaves {len(unsatisfied)} of {len(formula)} {kind} unsatisfied, "
-            f"first clause {unsatisfied[0] + 1}: {clause_text(formula[unsatisfied[0]])}"
+            f"the model leaves {len(violated)} of {_clause_count(model)} unsatisfied, "
+            f"first clause {violated[0] + 1}: {clause_text(clauses[violated[0]])}"
         )
-    return f"{len(formula)} {kind}"
+    if constraints := model.constraints:
+        for violated, count, kind in (
+            (model.rows.violated_under(truth), len(model.rows.terms), "linear"),
+            (constraints.violated_xors(truth), len(model.xors), "XOR"),
+        ):
+            if len(violated):
+                raise InputError(
+                    f"the model violates {len(violated)} of {count} {kind} constraints, "
+                    f"first {kind} constraint {violated[0] + 1}"
+                )
+    objective = model.objective
+    return objective.offset + objective.violated_weight(truth) if objective else 0
 
 
-def has_costs(formula: "AnyFormula") -> bool:
-    if isinstance(formula, ConstrainedFormula):
-        return formula._has_objective
-    return isinstance(formula, WeightedFormula)
+def constraint_counts(model: Model) -> str:
+    """The numbers of hard constraints, in words."""
+    others = f", {len(model.rows.terms)} linear and {len(model.xors)} XOR constraints"
+    return _clause_count(model) + (others if model.constraints else "")
+
+
+def _clause_count(model: Model) -> str:
+    has_soft_clauses = model.objective and model.objective.has_soft_clauses()
+    return f"{len(model.clauses)} {'hard clauses' if has_soft_clauses else 'clauses'}"

@@ -1,62 +1,29 @@
 """Reading DIMACS CNF as people save it."""
 
-import functools
 import re
-from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from oraclesat.formula.formula import Formula
+from oraclesat.formula.formula import Formula, flagged
 from oraclesat.formula.limits import MAX_CLAUSES, MAX_LITERALS, MAX_VARIABLES
-from oraclesat.formula.parsing import WHOLE_LINE_BYTES, TextParser, parse
+from oraclesat.formula.model import Model
+from oraclesat.formula.parsing import WHOLE_LINE_BYTES, TextParser
 from oraclesat.formula.tokenizer import BLANKS, WITH_COEFFICIENTS, Cursor, Output, tokenize
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, quoted
-from oraclesat.support.files.text import Readable, name_of
-from oraclesat.support.timing.deadline import Deadline
-from oraclesat.support.warning import with_warnings
-
-if TYPE_CHECKING:
-    from oraclesat.formula.constrained import Constraints
 
 _WORD = re.compile(rb"[^" + BLANKS + rb"]+")
 _HEADER = re.compile(rb"p\s+(?:cnf\+?|knf)\s+\+?(\d{1,30})\s+\+?(\d{1,30})\s*(c.*)?", re.IGNORECASE)
 _STARTS_WITH_LITERAL = re.compile(rb"^[ \t]*[-+]?0*[1-9]", re.MULTILINE)
-_CONSTRAINT_MESSAGE = (
-    "linear and XOR constraints are only for solve, maxsat, verify and oraclesat.read_constrained"
-)
 _WCNF_MESSAGE = "this is WCNF, a weighted MaxSAT format; give it to maxsat"
 
 
-def read(source: Readable, *, strict: bool = False, relaxed: bool = False) -> Formula:
-    """Read a DIMACS CNF file, plain or compressed with gzip, bzip2, xz, LZMA or Zstandard.
-
-    `source` is a path, "-" for standard input, or an open file. A harmless flaw gives an
-    `InputWarning`, or with `strict` an `InputError`. `relaxed` also accepts, with a warning, a
-    file that may be cut short or whose empty clauses may be stray zeros.
-
-    >>> import io
-    >>> list(read(io.StringIO("p cnf 2 2\\n1 -2 0\\n2 0\\n")))
-    [[1, -2], [2]]
-    """
-    return with_warnings(functools.partial(read_with_deadline, source, strict, relaxed))
-
-
-def read_with_deadline(
-    source: Readable, strict: bool, relaxed: bool, warn: Callable[[str], None], deadline: Deadline
-) -> Formula:
-    """Like `read`, with warnings passed to `warn`. The `deadline` may stop the reading."""
-    return parse(lambda _: Parser(name_of(source), relaxed), source, strict, warn, deadline)
-
-
-class Parser(TextParser[Formula]):
+class Parser(TextParser):
     """Handles each word that the tokenizer stops at, and checks the file against its header."""
 
-    def __init__(self, name: str, relaxed: bool, takes_constraints: bool = False) -> None:
-        """With `takes_constraints`, the clauses include the literals of the other constraints."""
+    def __init__(self, name: str, relaxed: bool) -> None:
         super().__init__(name, relaxed)
-        self.cursor = Cursor(line=1, takes_constraints=takes_constraints)
+        self.cursor = Cursor(line=1)
         self._marks, self._coefficients = bytearray(), bytearray()
         self._literals, self._weights = bytearray(), bytearray()
         self._offsets = bytearray(4)
@@ -139,8 +106,6 @@ class Parser(TextParser[Formula]):
             return f"expected a term such as 3*-7, <= or >=, found {shown}"
         if not re.fullmatch(rb"x(-?\d+)?|k|w|[<>]=", word):
             return None
-        if not cursor.takes_constraints:
-            return _CONSTRAINT_MESSAGE if starts_line or word.endswith(b"=") else None
         return "the constraint before this one does not end in 0" if starts_line else None
 
     def _read_header(self, line: bytes) -> None:
@@ -154,7 +119,7 @@ class Parser(TextParser[Formula]):
         self._check_limit(self._declared_clauses, MAX_CLAUSES, "clauses")
 
     def _declared_sizes(self, line: bytes) -> tuple[int, int]:
-        if line.lower().startswith(b"p wcnf"):
+        if line.lower().startswith(b"p w"):  # Its comments were too long for it to be seen sooner.
             self._fail(_WCNF_MESSAGE)
         match = _HEADER.fullmatch(line)
         if match is None:
@@ -165,7 +130,8 @@ class Parser(TextParser[Formula]):
     def _last_line(self) -> int:
         return self._trailer_line or max(1, self.cursor.line - 1)
 
-    def finish(self) -> Formula:
+    def _entries(self) -> Formula:
+        """The literals of each clause and of each other constraint, once all text has been fed."""
         cursor, last_line = self.cursor, self._last_line()
         if self._is_blank_so_far:
             raise InputError(f"{self._name}: the file is empty")
@@ -181,7 +147,7 @@ class Parser(TextParser[Formula]):
         if self._header_line:
             offsets = self._compare_with_header(offsets, last_line)
         else:
-            self._warn("no 'p cnf' header", 1)
+            self._warn("no 'p cnf' header; if clauses start with weights, use maxsat", 1)
             if self._ignored_clauses:
                 self._fail_unless_relaxed("the end mark % may be meant as a comment", last_line)
         confirmed = self._header_line and len(offsets) - 1 == self._declared_clauses
@@ -198,16 +164,20 @@ class Parser(TextParser[Formula]):
         if self.cursor.open_kind or (self._may_lack_bound and self.cursor.open_width):
             self._fail("the last constraint is incomplete", last_line)
 
-    def constraints_among(self, entries: Formula) -> tuple["Constraints", Array] | None:
-        """If any of the parsed entries is not a clause: those, and a flag for each that is one."""
+    def finish(self) -> Model:
+        entries = self._entries()
         if not self._marks:
-            return None
+            return self._model(entries, np.ones(len(entries), bool))
         from oraclesat.formula.marked_lines import marked_constraints
 
-        marks, coefficients = (
-            np.frombuffer(x, np.int64) for x in (self._marks, self._coefficients)
-        )
-        return marked_constraints(entries, marks.reshape(-1, 4), coefficients, self._fail)
+        marks = np.frombuffer(self._marks, np.int64).reshape(-1, 4)
+        coefficients = np.frombuffer(self._coefficients, np.int64)
+        (rows, xors), is_clause = marked_constraints(entries, marks, coefficients, self._fail)
+        return self._model(entries, is_clause).replaced(rows=rows, xors=xors)
+
+    def _model(self, entries: Formula, is_clause: Array) -> Model:
+        """The model of those entries that are clauses."""
+        return Model(flagged(entries, is_clause))
 
     def _formula(self, offsets: Array) -> Formula:
         variable_count = max(self._declared_variables, self.cursor.largest_variable)

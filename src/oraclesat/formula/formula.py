@@ -15,6 +15,9 @@ from oraclesat.support.files.output import PathLike, compressed_output
 
 FormulaLike: TypeAlias = "Formula | Iterable[Iterable[int]] | Array"
 
+# Takes an array of literals, and gives a flag for each that says whether it is true.
+Truth: TypeAlias = Callable[[Array], Array]
+
 _BLOCK_CLAUSES = 1 << 16
 _SHOWN_LITERALS = 10
 
@@ -111,10 +114,7 @@ class Formula:
 
     def unsatisfied(self, model: Iterable[int]) -> Array:
         """The indices of the clauses that hold none of the signed literals in `model`."""
-        # Negative literals index from the end, so one table serves both signs.
-        true = np.zeros(2 * self._variable_count + 1, bool)
-        true[checked_model(model, self._variable_count, "the model")] = True
-        return _without_true_literal(self, true.take)
+        return violated_under(self, truth_of_literals(model, self._variable_count))
 
     def is_satisfied_by(self, model: Iterable[int]) -> bool:
         """Whether every clause holds one of the signed literals in `model`."""
@@ -141,26 +141,45 @@ def checked_model(given: Iterable[int], variable_count: int, owner: str) -> Arra
     return literals
 
 
+def truth_of_literals(literals: Iterable[int], variable_count: int) -> Truth:
+    """These literals are true, and no others."""
+    # Negative literals index from the end, so one table serves both signs.
+    is_true = np.zeros(2 * variable_count + 1, bool)
+    is_true[checked_model(literals, variable_count, "the model")] = True
+    return is_true.take
+
+
+def truth_of_values(values: Array) -> Truth:
+    """From the values of variables 1 to n."""
+    return lambda literals: values.take(np.abs(literals) - 1) ^ (literals < 0)
+
+
 def violated_by(formula: Formula, values: Array) -> Array:
     """The indices of the clauses that the values of variables 1 to n violate."""
     if values.dtype != bool or len(values) != formula.variable_count:
         raise AssertionError("these are not the formula's values; please report it")
-    table = np.append(False, values)
-    return _without_true_literal(formula, lambda each: table.take(np.abs(each)) ^ (each < 0))
+    return violated_under(formula, truth_of_values(values))
 
 
-def _without_true_literal(formula: Formula, is_true: Callable[[Array], Array]) -> Array:
+def violated_under(formula: Formula, truth: Truth) -> Array:
     """The indices of violated clauses. This uses NumPy alone, since it checks the kernels."""
     found = [np.empty(0, np.intp)]
     for first, literals, offsets in formula._blocks():
         true_so_far = np.zeros(len(literals) + 1, np.int32)
-        np.cumsum(is_true(literals), out=true_so_far[1:])
+        np.cumsum(truth(literals), out=true_so_far[1:])
         found.append(first + np.flatnonzero(np.diff(true_so_far.take(offsets)) == 0))
     return np.concatenate(found)
 
 
 def as_formula(formula: FormulaLike) -> Formula:
     return formula if isinstance(formula, Formula) else Formula(formula)
+
+
+def with_variable_count(formula: Formula, variable_count: int) -> Formula:
+    """The same clauses. The count must cover their variables."""
+    if variable_count == formula.variable_count:
+        return formula
+    return Formula._trusted(formula.literals, formula.offsets, variable_count)
 
 
 def concatenated(first: Formula, second: Formula) -> Formula:
@@ -246,11 +265,8 @@ def _convert(source: Any) -> tuple[Array, Array, int]:
         check_size(len(source), source.size)
         offsets = np.arange(len(source) + 1) * source.shape[1]
         return checked_literals(np.asarray(source).ravel(), "the formula", offsets), offsets, 0
-    if (
-        hasattr(source, "soft")
-        or hasattr(source, "_constraints")
-        or getattr(source, "atmosts", None)
-    ):
+    # The marks of our own models, of PySAT's `WCNF`, and of its `CNFPlus`.
+    if hasattr(source, "objective") or hasattr(source, "soft") or getattr(source, "atmosts", None):
         raise InputError(
             "this takes plain clauses, and no weighted clauses or cardinality constraints"
         )
@@ -306,6 +322,8 @@ def checked_literals(given: Iterable[Any], owner: str, offsets: Array | None = N
     elif isinstance(given, Mapping) and given:
         raise InputError(f"{owner} must be a list of signed literals, not a mapping")
     else:
+        if not isinstance(given, Iterable):
+            raise InputError(f"{owner} must be a list of signed literals, not {quoted(given)}")
         values = given if type(given) is list else list(given)
         integral = all(map(_is_integer_type, set(map(type, values))))
     if integral:

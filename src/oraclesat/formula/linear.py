@@ -6,7 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from oraclesat.formula.formula import Formula, check_size, checked_literals, concatenated, flagged
+from oraclesat.formula.formula import (
+    Formula,
+    Truth,
+    check_size,
+    checked_literals,
+    concatenated,
+    flagged,
+)
 from oraclesat.formula.limits import MAX_SUM
 from oraclesat.support.arrays import Array
 from oraclesat.support.containers import refuse_unordered
@@ -54,9 +61,9 @@ class Rows(NamedTuple):
         """
         return row_totals(self.coefficients * is_true, self.terms.offsets)
 
-    def violated_by(self, values: Array) -> Array:
-        """The indices of the rows that the values of variables 1 to n violate."""
-        sums = self.sums(true_terms(self.terms, values))
+    def violated_under(self, truth: Truth) -> Array:
+        """The indices of the rows whose sums are outside their bounds."""
+        sums = self.sums(truth(self.terms.literals))
         return np.flatnonzero((sums < self.lower) | (sums > self.upper))
 
     def flagged(self, is_chosen: Array) -> "Rows":
@@ -82,10 +89,23 @@ class Rows(NamedTuple):
 NO_ROWS = Rows(Formula(), *np.zeros((3, 0), np.int64))
 
 
-def true_terms(terms: Formula, values: Array) -> Array:
-    """For each entry of `terms.literals`, whether the values of variables 1 to n make it true."""
-    is_true: Array = np.append(False, values).take(np.abs(terms.literals)) ^ (terms.literals < 0)
-    return is_true
+class Constraints(NamedTuple):
+    """The hard constraints that are not clauses."""
+
+    rows: Rows
+    # Each holds if an odd number of its literals are true.
+    xors: Formula
+
+    def size(self) -> int:
+        """The number of terms."""
+        return len(self.rows.terms.literals) + len(self.xors.literals)
+
+    def violated_xors(self, truth: Truth) -> Array:
+        true_counts = row_totals(truth(self.xors.literals), self.xors.offsets)
+        return np.flatnonzero(true_counts % 2 == 0)
+
+    def count_violated(self, truth: Truth) -> int:
+        return len(self.rows.violated_under(truth)) + len(self.violated_xors(truth))
 
 
 def row_totals(entries: Array, offsets: Array) -> Array:

@@ -5,9 +5,8 @@ from typing import NoReturn
 
 import numpy as np
 
-from oraclesat.formula.constrained import Constraints
 from oraclesat.formula.formula import Formula, flagged
-from oraclesat.formula.linear import NO_LOWER, NO_UPPER, TOO_LARGE, Rows
+from oraclesat.formula.linear import NO_LOWER, NO_UPPER, TOO_LARGE, Constraints, Rows
 from oraclesat.formula.tokenizer import AT_LEAST, AT_MOST, WITH_COEFFICIENTS, XOR
 from oraclesat.support.arrays import Array
 

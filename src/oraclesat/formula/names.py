@@ -4,8 +4,11 @@ import re
 
 from oraclesat.support.files.compression import SUFFIXES
 
-# The extensions of the formats that have a cost.
-WEIGHTED, OPB = ("wcnf", "wcnf+", "wknf"), ("opb",)
+# The extensions of plain DIMACS, of DIMACS with further constraints, of WCNF and of OPB.
+CNF = "cnf", "dimacs"
+EXTENDED_CNF = "cnf+", "knf", "xcnf"
+WEIGHTED = "wcnf", "wcnf+", "wknf"
+OPB = "opb", "pbo"
 
 
 def is_named(name: str, *endings: str) -> bool:

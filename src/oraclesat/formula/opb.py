@@ -1,13 +1,19 @@
-"""Reading OPB, the format of the Pseudo-Boolean Competition, in its older spellings too."""
+"""Reading OPB, the format of the Pseudo-Boolean Competition, in its older spellings too.
+
+docs/formats.md states the grammar. Whatever is outside it is refused, since nearly any stray word
+would otherwise pass as a variable.
+"""
 
 import re
+from typing import NoReturn
 
 import numpy as np
 
-from oraclesat.formula.constrained import ConstrainedFormula, Constraints
 from oraclesat.formula.formula import Formula
 from oraclesat.formula.limits import MAX_CLAUSES, MAX_LITERALS, MAX_VARIABLES
 from oraclesat.formula.linear import TOO_LARGE, Rows
+from oraclesat.formula.model import Model
+from oraclesat.formula.objective import NO_COSTS
 from oraclesat.formula.opb_tokenizer import (
     BOUND,
     COEFFICIENT,
@@ -20,16 +26,17 @@ from oraclesat.formula.opb_tokenizer import (
     tokenize,
 )
 from oraclesat.formula.parsing import TextParser
-from oraclesat.formula.weighted import WeightedFormula
 from oraclesat.support.arrays import Array
-from oraclesat.support.errors import InputError, printable, quoted
+from oraclesat.support.errors import InputError, quoted
 
 _HEADER = re.compile(rb"\s*\*\s*#variable=\s*(\d{1,30})\s+#constraint=\s*(\d{1,30})")
 _WORD = re.compile(rb"[^\s;]{1,64}|;")
-_PRODUCT = "products of literals are not supported; give the product a variable of its own"
+# Commas and hyphens are taken only inside brackets, where they cannot be meant as operators.
+_INDEX = r"[\[({][\w.,'\-\[({]*[\])}](?:[\w.,'\-\[({]*[\])}])*+"
+_NAME = re.compile(rf"[^\W\d](?:\w|\.\w|{_INDEX})*+")
 
 
-class OpbParser(TextParser[ConstrainedFormula]):
+class OpbParser(TextParser):
     cursor: Cursor
 
     def __init__(self, name: str, relaxed: bool) -> None:
@@ -59,44 +66,70 @@ class OpbParser(TextParser[ConstrainedFormula]):
         output = Output(np.empty(room, np.int32), *arrays)
         cursor.terms = cursor.statements = cursor.names = 0
         position = tokenize(np.frombuffer(text, np.uint8), cursor, output)
-        if position < len(text):
-            self._fail(self._diagnosis(text, position))
         terms, starts, ends = output.names[: 3 * cursor.names].reshape(-1, 3).T
-        names, spans = self._names, map(slice, starts.tolist(), ends.tolist())
-        numbers = [names.setdefault(text[span], len(names) + 1) for span in spans]
-        self._check_limit(len(names), MAX_VARIABLES, "variables")
+        numbers = [
+            self._names.get(text[start:end]) or self._add_name(text, start, end, position)
+            for start, end in zip(starts.tolist(), ends.tolist(), strict=True)
+        ]
+        if position < len(text):
+            self._refuse(text, position)
+        self._check_limit(len(self._names), MAX_VARIABLES, "variables")
         self._check_limit(cursor.all_terms, MAX_LITERALS, "terms")
         output.literals[terms] *= MAX_VARIABLES + np.array(numbers, np.int32)
         self._literals += output.literals[: cursor.terms].data
         self._coefficients += output.coefficients[: cursor.terms].data
         self._statements += output.statements[: 4 * cursor.statements].data
 
-    def _diagnosis(self, text: bytes, position: int) -> str:
-        word, last = (_WORD.match(text, position) or [b""])[0], self.cursor.last
-        shown = quoted(word.decode(errors="replace"))
-        if last == LABEL and word.lower().startswith(b"max"):
+    def _add_name(self, text: bytes, start: int, end: int, position: int) -> int:
+        """Check a new name, and give its number. The tokenizer has stopped at `position`."""
+        name = text[start:end].decode(errors="replace")
+        if not _NAME.fullmatch(name):
+            cause = f"{quoted(name)} is no name of a variable"
+            if "-" in name:
+                cause += "; write _ for a hyphen, and a blank before a minus sign"
+            elif name.startswith("["):
+                cause += "; the soft constraints of WBO are not supported"
+            self._fail(cause, self.cursor.line - text.count(b"\n", start, position))
+        return self._names.setdefault(text[start:end], len(self._names) + 1)
+
+    def _refuse(self, text: bytes, position: int) -> NoReturn:
+        """Say why the tokenizer has stopped here."""
+        word = (_WORD.match(text, position) or [b""])[0]
+        if cause := self._unsupported(word):
+            self._fail_as_unsupported(cause)
+        self._fail(self._diagnosis(word))
+
+    def _unsupported(self, word: bytes) -> str | None:
+        last = self.cursor.last
+        if last == LABEL and re.match(rb"(?i)max\b", word):
             return "only min: is supported; to maximise, negate the objective's coefficients"
-        if last == LABEL and word.lower().startswith(b"soft"):
+        if last == LABEL and re.match(rb"(?i)soft\b", word):
             return "this is WBO, whose soft constraints are not supported"
+        if last not in (COEFFICIENT, BOUND) and re.fullmatch(rb"\d+([A-Za-z_*~].*)?", word):
+            return f"{quoted(word.decode(errors='replace'))} is past the limit of 2^63 - 1"
+        if last == TERM and self.cursor.is_signed and re.match(rb"\*|~?[A-Za-z_][^:]*\Z", word):
+            return "products of literals are not supported; give the product a variable of its own"
+        return None
+
+    def _diagnosis(self, word: bytes) -> str:
+        last, shown = self.cursor.last, quoted(word.decode(errors="replace"))
+        if not word:
+            return "this line's last words are no constraint; a comment starts with *"
         if last == BOUND:
             return f"expected ; after the bound, found {shown}"
         if re.match(rb"~?x\d+\Z", word) and last not in (TERM, RELATION):
             return f"variable {shown} is past the limit of {MAX_VARIABLES:,} variables"
         if re.match(rb"\d*[.,]\d", word):
             return f"{shown} is not a whole number; multiply the whole constraint"
-        if word[:1].isdigit() and last != COEFFICIENT:
-            return f"{shown} is past the limit of 2^63 - 1"
         if last == RELATION:
             return f"expected a whole number as the bound, found {shown}"
-        if last == TERM and re.match(rb"\*|~?[A-Za-z_][^:]*\Z", word):
-            return _PRODUCT
         if self.cursor.in_objective and re.match(rb"[<=>]|.*:", word):
             return "the objective does not end in ;"
         if last in (LABEL, TERM):
-            return f"expected a term, >=, <= or =, found {shown}"
+            return f"expected a term with its sign, >=, <= or =, found {shown}"
         return f"expected a variable, found {shown}"
 
-    def finish(self) -> ConstrainedFormula:
+    def finish(self) -> Model:
         if self._is_blank_so_far:
             raise InputError(f"{self._name}: the file is empty")
         last_line = max(1, self.cursor.line - 1)
@@ -110,24 +143,22 @@ class OpbParser(TextParser[ConstrainedFormula]):
         ends, lower, upper, lines = np.frombuffer(self._statements, np.int64).reshape(-1, 4).T
         if len(objectives := np.flatnonzero(lines < 0)) > 1:
             self._fail("a second objective", -int(lines[objectives[1]]))
-        literals, names = self._numbered(np.frombuffer(self._literals, np.int32), last_line)
+        literals, names = self._numbered(np.frombuffer(self._literals, np.int32))
         count = max(int(np.abs(literals).max(initial=0)), (self._declared or [0])[0])
         terms = Formula._trusted(literals, np.append(0, ends), count)
         rows = Rows(terms, np.frombuffer(self._coefficients, np.int64), lower.copy(), upper.copy())
         if (row := rows.first_too_large()) is not None:
-            self._fail(TOO_LARGE, abs(int(lines[row])))
+            self._fail_as_unsupported(TOO_LARGE, abs(int(lines[row])))
         objective = None
         if len(objectives):
             own, rows = rows.flagged(lines < 0), rows.flagged(lines > 0)
-            objective = own.terms.literals, own.coefficients
+            objective = NO_COSTS.with_terms(
+                own.terms.literals, own.coefficients, self.cursor.constant
+            )
         self._compare_with_header(len(rows.terms), objective is not None, last_line)
-        constraints = Constraints(rows, Formula())
-        formula = ConstrainedFormula._trusted(WeightedFormula(), constraints, objective)
-        formula._offset += self.cursor.constant
-        formula._is_opb, formula._names = True, names
-        return formula
+        return Model(rows=rows, objective=objective, variable_names=names)
 
-    def _numbered(self, literals: Array, last_line: int) -> tuple[Array, tuple[str, ...]]:
+    def _numbered(self, literals: Array) -> tuple[Array, tuple[str, ...]]:
         """Other names than x7 get the last variables, in the order in which people sort them."""
         is_named, variables = np.abs(literals) > MAX_VARIABLES, np.abs(literals)
         largest = int(variables.max(initial=0, where=~is_named))
@@ -136,14 +167,17 @@ class OpbParser(TextParser[ConstrainedFormula]):
             self._warn(f"variable x{largest} is past the {declared} that the header declares", 1)
         if not self._names:
             return literals, ()
+        # A name too many is more likely a slip of the pen than a wrong header.
+        found = len(self._names) + len(np.unique(variables[~is_named]))
+        if self._declared and found > declared:
+            self._fail_unless_relaxed(f"found {found} variables; the header declares {declared}", 1)
         names = sorted(self._names, key=_natural_order)
         first = max(largest, declared - len(names)) + 1
         self._check_limit(first + len(names) - 1, MAX_VARIABLES, "variables")
         numbers = np.zeros(len(names) + 1, np.int32)
         numbers[[self._names[name] for name in names]] = np.arange(first, first + len(names))
         variables[is_named] = numbers[variables[is_named] - MAX_VARIABLES]
-        shown = (printable(name.decode(errors="backslashreplace")) for name in names)
-        return variables * np.sign(literals), tuple(shown)
+        return variables * np.sign(literals), tuple(name.decode() for name in names)
 
     def _compare_with_header(self, found: int, has_objective: bool, last_line: int) -> None:
         if self._declared is None:

@@ -11,6 +11,7 @@ from oraclesat.support.arrays import Array
 
 _LINE_FEED, _PLUS, _MINUS, _ZERO, _NINE, _STAR, _TILDE = b"\n+-09*~"
 _SEMICOLON, _COLON, _LESS, _EQUAL, _GREATER, _LOWER_X, _AT, _POINT, _COMMA = b";:<=>x@.,"
+_M, _I, _N, _A, _S, _O, _F, _T = b"minasoft"
 _MAX_DIGITS = len(str(MAX_VARIABLES))
 
 # What the tokenizer has read last.
@@ -30,7 +31,11 @@ class Cursor(Scalars):
         # The line on which the open statement began, and whether it is the objective.
         "first_line",
         "in_objective",
+        # Whether the open statement must end on this line, since it may be a remark otherwise.
+        "must_end_line",
         "coefficient",
+        # Whether the last term has a sign or a number.
+        "is_signed",
         "relation",
         # The number of terms read from the whole file.
         "all_terms",
@@ -55,9 +60,9 @@ class Output(NamedTuple):
 
 @inline
 def _is_in_name(byte: int) -> bool:
+    """This only finds where a name ends. The parser checks each different name once."""
     is_mark = byte == _SEMICOLON or byte == _COLON or _LESS <= byte <= _GREATER
-    is_operator = byte == _PLUS or byte == _MINUS or byte == _STAR or byte == _TILDE
-    return not (is_blank(byte) or is_mark or is_operator or byte < _STAR - 9)
+    return not (is_blank(byte) or is_mark or byte == _PLUS or byte == _STAR)
 
 
 @inline
@@ -92,9 +97,6 @@ def _spells(text: Array, start: int, end: int, first: int, second: int, third: i
     )
 
 
-_M, _I, _N, _A, _S, _O, _F = b"minasof"
-
-
 @inline
 def _read_term(text: Array, position: int, cursor: Cursor, output: Output) -> int:
     start = position + (text[position] == _TILDE)
@@ -103,6 +105,7 @@ def _read_term(text: Array, position: int, cursor: Cursor, output: Output) -> in
     if end == start or _ZERO <= first <= _NINE or first == _POINT or first == _COMMA:
         return position
     variable, after_digits = digits_at(text, start + 1)
+    cursor.is_signed = cursor.last != LABEL
     if first != _LOWER_X or after_digits != end or end == start + 1 or text[start + 1] == _ZERO:
         variable, place = 1, 3 * cursor.names
         output.names[place], output.names[place + 1] = cursor.terms, start
@@ -140,7 +143,7 @@ def _end_statement(cursor: Cursor, output: Output) -> None:
     # A negative line marks the objective.
     output.statements[place + 3] = -cursor.first_line if cursor.in_objective else cursor.first_line
     cursor.statements += 1
-    cursor.last = cursor.relation = cursor.in_objective = 0
+    cursor.last = cursor.relation = cursor.in_objective = cursor.must_end_line = 0
 
 
 @inline
@@ -149,9 +152,10 @@ def _read_token(text: Array, position: int, cursor: Cursor, output: Output) -> i
     byte, last = text[position], cursor.last
     if last == NOTHING and byte != _SEMICOLON:
         cursor.first_line, cursor.last, cursor.coefficient, last = cursor.line, LABEL, 1, LABEL
+        cursor.must_end_line = cursor.tokens_on_line > 0
         end = _end_of_label(text, position)
         if end > position:
-            if byte | 32 == _S and end - position == 5 and text[position + 2] | 32 == _F:
+            if _spells(text, position + 1, end, _O, _F, _T) and byte | 32 == _S:
                 return position  # `soft:`
             if _spells(text, position, end, _M, _A, _LOWER_X):
                 return position
@@ -201,6 +205,9 @@ def tokenize(text: Array, cursor: Cursor, output: Output) -> int:
     while position < len(text):
         byte = text[position]
         if byte == _LINE_FEED:
+            is_lone_word = cursor.last == TERM and cursor.tokens_on_line == 1 - cursor.is_signed
+            if cursor.must_end_line or is_lone_word:
+                return position
             cursor.line += 1
             cursor.tokens_on_line = cursor.in_comment = 0
         elif byte == _STAR and (cursor.last == NOTHING or not cursor.tokens_on_line):

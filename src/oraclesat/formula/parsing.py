@@ -2,11 +2,13 @@
 
 import contextlib
 import itertools
+import re
 from collections.abc import Callable, Iterator
-from typing import Generic, NoReturn, TypeVar
+from typing import NoReturn
 
+from oraclesat.formula.model import Model
 from oraclesat.formula.tokenizer import BLANKS
-from oraclesat.support.errors import InputError
+from oraclesat.support.errors import InputError, UnsupportedError
 from oraclesat.support.files.text import Readable, text_chunks
 from oraclesat.support.timing.deadline import Deadline
 from oraclesat.support.timing.progress import show_progress
@@ -14,10 +16,13 @@ from oraclesat.support.timing.progress import show_progress
 # A line up to this length reaches the parser in one piece. The header and any word must fit.
 WHOLE_LINE_BYTES = 1 << 16
 
-Parsed = TypeVar("Parsed", covariant=True)
+# The format is told from this much of the text, unless a header comes sooner.
+_START_BYTES = 1 << 20
+
+DIMACS_HEADER = re.compile(rb"^[ \t]*p\s+(\w+)", re.IGNORECASE | re.MULTILINE)
 
 
-class TextParser(Generic[Parsed]):
+class TextParser:
     def __init__(self, name: str, relaxed: bool) -> None:
         self._name, self.is_relaxed = name, relaxed
         self.flaws: list[str] = []
@@ -26,7 +31,7 @@ class TextParser(Generic[Parsed]):
         """Take the next piece of the file, which ends in a blank."""
         raise NotImplementedError
 
-    def finish(self) -> Parsed:
+    def finish(self) -> Model:
         raise NotImplementedError
 
     def current_line(self) -> int:
@@ -52,33 +57,48 @@ class TextParser(Generic[Parsed]):
             self._fail(f"{cause}; --relaxed reads it as it stands", line)
         self._warn(cause, line)
 
+    def _fail_as_unsupported(self, cause: str, line: int | None = None) -> NoReturn:
+        raise UnsupportedError(self._located(cause, line))
+
     def _fail(self, cause: str, line: int | None = None) -> NoReturn:
         raise InputError(self._located(cause, line))
 
 
 def parse(
-    parser_for: Callable[[bytes], TextParser[Parsed]],
+    parser_for: Callable[[bytes], TextParser],
     source: Readable,
     strict: bool,
     warn: Callable[[str], None],
     deadline: Deadline,
-) -> Parsed:
-    """`parser_for` chooses the parser by the first piece of the text."""
+) -> Model:
+    """`parser_for` chooses the parser by the start of the text."""
     with contextlib.closing(text_chunks(source)) as chunks:
         pieces = _whole_words(chunks)
-        parser = parser_for(first := next(pieces, b""))
+        start = _start_of(pieces)
+        parser = parser_for(b"".join(start))
         if strict and parser.is_relaxed:
             raise InputError("strict and relaxed exclude each other")
-        for piece in itertools.chain([first] if first else [], pieces):
+        for piece in itertools.chain(start, pieces):
             parser.feed(piece)
             show_progress(f"reading: {parser.progress()}")
             deadline.check()
-    formula = parser.finish()
+    model = parser.finish()
     for flaw in parser.flaws:
         if strict:
             raise InputError(flaw)
         warn(flaw)
-    return formula
+    return model
+
+
+def _start_of(pieces: Iterator[bytes]) -> list[bytes]:
+    """A pipe gives its text in pieces of any size, which must not change the format."""
+    start, size = [], 0
+    for piece in pieces:
+        start.append(piece)
+        size += len(piece)
+        if size >= _START_BYTES or DIMACS_HEADER.search(piece):
+            break
+    return start
 
 
 def _whole_words(chunks: Iterator[bytes]) -> Iterator[bytes]:

@@ -1,14 +1,15 @@
-"""Reading a formula in whichever format it has."""
+"""The one reader of formulas, which tells their format by name and content."""
 
-import functools
 import re
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple
 
 from oraclesat.formula.dimacs import Parser
-from oraclesat.formula.formula import Formula, flagged
+from oraclesat.formula.formula import Formula
+from oraclesat.formula.model import Model
 from oraclesat.formula.names import OPB, WEIGHTED, is_named
-from oraclesat.formula.parsing import TextParser, parse
+from oraclesat.formula.parsing import DIMACS_HEADER, TextParser, parse
+from oraclesat.support.errors import InputError
 from oraclesat.support.files.text import Readable, name_of
 from oraclesat.support.timing.deadline import Deadline
 from oraclesat.support.warning import with_warnings
@@ -17,15 +18,107 @@ if TYPE_CHECKING:
     from oraclesat.formula.constrained import ConstrainedFormula
     from oraclesat.formula.weighted import WeightedFormula
 
-AnyFormula: TypeAlias = "Formula | WeightedFormula | ConstrainedFormula"
+# OPB begins with a comment or the objective, or has a line that ends in a bound.
+_OPB_START = rb"(?i)\s*(\*|m(in|ax)\s*:)"
+_OPB_BOUND = rb"(?m)^(?![cC]\s)[^\n]*[<>=][ \t]*[-+]?\d+[ \t]*;"
+# WCNF without a header has a hard clause, or our comment, or that of the MaxSAT Evaluation.
+_WCNF_MARK = rb'(?m)^[ \t]*([hH]\s|c oraclesat: |c\s+"nsofts")'
+
+
+class Reader(NamedTuple):
+    """How files are read. `strict` and `relaxed` are as in `read`."""
+
+    strict: bool
+    relaxed: bool
+    # Takes each warning about a file.
+    warn: Callable[[str], None]
+    deadline: Deadline
+
+    def model(self, source: Readable, clauses_are_soft: bool | None = None) -> Model:
+        """A file of any format.
+
+        With `clauses_are_soft`, DIMACS is read as WCNF, in which the clauses under a `p cnf` header
+        are soft. With None, that holds for a file whose name says WCNF.
+        """
+        name = name_of(source)
+
+        def parser_for(start: bytes) -> TextParser:
+            return _parser_class(name, start, clauses_are_soft)(name, self.relaxed)
+
+        return parse(parser_for, source, self.strict, self.warn, self.deadline)
+
+    def clauses(self, source: Readable) -> Formula:
+        """A file that must have hard clauses and nothing else."""
+        model = _without_constraints(self.model(source, False), source)
+        if model.objective:
+            cause = "this is WCNF, a weighted MaxSAT format; give it to maxsat"
+            raise InputError(f"{name_of(source)}: {cause}")
+        return model.clauses
+
+
+def _parser_class(name: str, start: bytes, clauses_are_soft: bool | None) -> type[TextParser]:
+    header = DIMACS_HEADER.search(start)
+    has_opb_line = not header and b";" in start and re.search(_OPB_BOUND, start)
+    if is_named(name, *OPB) or re.match(_OPB_START, start) or has_opb_line:
+        from oraclesat.formula.opb import OpbParser
+
+        return OpbParser
+    if header:
+        is_weighted = header[1].lower().startswith(b"w")
+        is_weighted |= clauses_are_soft is None and is_named(name, *WEIGHTED)
+    else:
+        is_weighted = is_named(name, *WEIGHTED) or bool(re.search(_WCNF_MARK, start))
+    if is_weighted or clauses_are_soft:
+        from oraclesat.formula.wcnf import WeightedParser
+
+        return WeightedParser
+    return Parser
+
+
+def _without_constraints(model: Model, source: Readable) -> Model:
+    if model.constraints or model.variable_names is not None:
+        raise InputError(
+            f"{name_of(source)}: linear and XOR constraints are only for solve, maxsat, verify, "
+            "compare, tune and oraclesat.read_constrained"
+        )
+    return model
+
+
+def read(source: Readable, *, strict: bool = False, relaxed: bool = False) -> Formula:
+    """Read a DIMACS CNF file, plain or compressed with gzip, bzip2, xz, LZMA or Zstandard.
+
+    `source` is a path, "-" for standard input, or an open file. A harmless flaw gives an
+    `InputWarning`, or with `strict` an `InputError`. `relaxed` also accepts, with a warning, a
+    file that may be cut short or whose empty clauses may be stray zeros.
+
+    >>> import io
+    >>> list(read(io.StringIO("p cnf 2 2\\n1 -2 0\\n2 0\\n")))
+    [[1, -2], [2]]
+    """
+    return with_warnings(lambda *rest: Reader(strict, relaxed, *rest).clauses(source))
+
+
+def read_weighted(
+    source: Readable, *, strict: bool = False, relaxed: bool = False
+) -> "WeightedFormula":
+    """Read a WCNF file in either form, as `read` does DIMACS. The clauses of a CNF are all soft.
+
+    >>> import io
+    >>> read_weighted(io.StringIO("h -1 -2 0\\n3 1 0\\n5 2 0\\n"))
+    <WeightedFormula: 2 variables, 1 hard and 2 soft clauses>
+    """
+    from oraclesat.formula.weighted import WeightedFormula
+
+    model = with_warnings(lambda *rest: Reader(strict, relaxed, *rest).model(source, True))
+    return WeightedFormula.of(_without_constraints(model, source))
 
 
 def read_constrained(
     source: Readable, *, strict: bool = False, relaxed: bool = False
 ) -> "ConstrainedFormula":
-    """Read OPB, KNF, CNF+, CNF with `x` lines, or WCNF+, as `read` does DIMACS.
+    """Read a file of any format, such as OPB, KNF, CNF+, WCNF+ or CNF with `x` lines.
 
-    WCNF+ is recognised by its header or by a name that ends in .wcnf or .wcnf+.
+    The arguments are those of `read`.
 
     >>> import io
     >>> read_constrained(io.StringIO("min: +2 x1 -3 x2 ;\\n+1 x1 +1 x2 = 1 ;\\n")).cost([-1, 2])
@@ -33,61 +126,5 @@ def read_constrained(
     """
     from oraclesat.formula.constrained import ConstrainedFormula
 
-    formula = with_warnings(functools.partial(read_any, source, None, strict, relaxed))
-    return formula if isinstance(formula, ConstrainedFormula) else ConstrainedFormula(formula)
-
-
-def read_any(
-    source: Readable,
-    is_weighted: bool | None,
-    strict: bool,
-    relaxed: bool,
-    warn: Callable[[str], None],
-    deadline: Deadline,
-) -> AnyFormula:
-    """The simplest class that holds the file. Warnings go to `warn`.
-
-    `is_weighted` says whether a file that is not OPB is read as WCNF, in which case the clauses of
-    a CNF are soft. With None, the file's name or header decides.
-    """
-    name, parsers = name_of(source), list[Any]()
-
-    def parser_for(start: bytes) -> TextParser[AnyFormula]:
-        if is_named(name, *OPB) or _looks_like_opb(start):
-            from oraclesat.formula.opb import OpbParser
-
-            return OpbParser(name, relaxed)
-        if is_weighted or (is_weighted is None and _looks_weighted(name, start)):
-            from oraclesat.formula.wcnf import WeightedParser
-
-            parsers.append(parser := WeightedParser(name, relaxed, takes_constraints=True))
-            return parser
-        parsers.append(plain := Parser(name, relaxed, takes_constraints=True))
-        return plain
-
-    entries = parse(parser_for, source, strict, warn, deadline)
-    return _sorted_out(entries, parsers[0]) if isinstance(entries, Formula) else entries
-
-
-def _sorted_out(entries: Formula, parser: Any) -> AnyFormula:
-    """From the entries of a DIMACS file to its hard clauses, soft clauses and other constraints."""
-    is_weighted = type(parser) is not Parser
-    if (found := parser.constraints_among(entries)) is None:
-        formula: AnyFormula = parser.weighted_formula(entries) if is_weighted else entries
-        return formula
-    from oraclesat.formula.constrained import ConstrainedFormula
-    from oraclesat.formula.weighted import WeightedFormula
-
-    constraints, is_clause = found
-    if is_weighted:
-        return ConstrainedFormula._trusted(parser.weighted_formula(entries, is_clause), constraints)
-    return ConstrainedFormula._trusted(WeightedFormula(flagged(entries, is_clause)), constraints)
-
-
-def _looks_like_opb(start: bytes) -> bool:
-    """By the first line that has any text: a comment, the objective, or a whole constraint."""
-    return bool(re.match(rb"(?i)\s*(\*|m(in|ax)\s*:|[-+\d~x][^\n;]*=\s*[-+]?\d+\s*;)", start))
-
-
-def _looks_weighted(name: str, start: bytes) -> bool:
-    return is_named(name, *WEIGHTED) or bool(re.search(rb"(?im)^\s?(p\s+w[ck]nf|h\s)", start))
+    model = with_warnings(lambda *rest: Reader(strict, relaxed, *rest).model(source))
+    return ConstrainedFormula.of(model)

@@ -1,13 +1,15 @@
-"""Models as solvers print them."""
+"""Solutions as solvers print them."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from oraclesat.formula.decimals import DECIMAL, exact_value
-from oraclesat.formula.opb_solutions import named_model
+from oraclesat.formula.formula import largest_variable
+from oraclesat.formula.model import Model
+from oraclesat.formula.variable_names import named_literals, named_value_lines
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, quoted
 from oraclesat.support.files.text import Readable, name_of, read_text
@@ -41,50 +43,58 @@ def value_lines(values: Array) -> Iterator[str]:
         yield template % tuple(block)
 
 
+def solution_lines(model: Model, values: Array, as_bits: bool) -> Iterable[str | bytes]:
+    """The v lines: with names if the model has those, else as MaxSAT's one word or as literals."""
+    if model.variable_names is not None:
+        return named_value_lines(model, values)
+    if as_bits:
+        return [b"v " + (values.view("u1") + ord("0")).tobytes() + b"\n"]
+    return value_lines(values)
+
+
 class Solution(NamedTuple):
-    model: list[int]
-    # The cost that the solver claimed for the model, if any.
+    literals: list[int]
+    # The cost that the solver claimed for them, if any.
     cost: "int | Decimal | None"
 
 
 def read_literals(source: Readable) -> list[int]:
     """The literals from a solver's v lines, MiniSat's result file, our JSON, or a bare list."""
-    return _model_in(read_text(source, MAX_SOLUTION_BYTES), name_of(source))
+    return _literals_in(read_text(source, MAX_SOLUTION_BYTES), name_of(source))
 
 
-def read_solution(
-    source: Readable,
-    variable_count: int,
-    largest_used: int | None = None,
-    names: Sequence[str] = (),
-) -> Solution:
-    """A MaxSAT solver's model and cost. A v line may be one word with a 0 or 1 per variable.
+def read_solution(source: Readable, model: Model) -> Solution:
+    """A solver's answer to this model.
 
-    That word may end at `largest_used`, the largest variable in any clause: a solver that read a
-    file without a header knows of no later variable. With `names`, the v lines may use those.
+    Unless the model is a plain CNF, a v line may also name the variables, or be one word with a 0
+    or 1 for each.
     """
+    if model.is_cnf() and model.variable_names is None:
+        return Solution(read_literals(source), None)
     name, text = name_of(source), read_text(source, MAX_SOLUTION_BYTES)
     costs = re.findall(rf'(?:^[ \t]*[oO][ \t]+|"cost": *)(-?{DECIMAL})\b', text, re.MULTILINE)
     claimed = exact_value(costs[-1]) if costs else None
-    if names and (model := named_model(text, names, name)) is not None:
-        return Solution(model, claimed)
+    if (literals := named_literals(model, text, name)) is not None:
+        return Solution(literals, claimed)
     lines = re.findall(r"^[ \t]*[vV](?:[ \t]+(.*?))?[ \t]*$", text, re.MULTILINE)
     if not lines or not all(re.fullmatch("[01]*", line) for line in lines):
-        return Solution(_model_in(re.sub(r"(?m)^[ \t]*[oO][ \t].*$", "", text), name), claimed)
+        return Solution(_literals_in(re.sub(r"(?m)^[ \t]*[oO][ \t].*$", "", text), name), claimed)
     # Some solvers print each of their solutions, and some break one over several lines.
     joined = "".join(lines)
     by_length = {len(bits): bits for bits in (joined, lines[-1])}
-    length = variable_count if variable_count in by_length else largest_used
-    if length is None or length not in by_length:
-        raise InputError(f"{name}: {len(joined):,} values for {variable_count:,} variables")
+    # A solver that read a file without a header knows of no variable after the largest one in it.
+    count = model.variable_count
+    length = count if count in by_length else max(map(largest_variable, model.formulas()))
+    if length not in by_length:
+        raise InputError(f"{name}: {len(joined):,} values for {count:,} variables")
     bits = by_length[length]
     values = np.frombuffer(bits.encode(), np.uint8) == ord("1")
     return Solution(signed_literals(values).tolist(), claimed)
 
 
-def _model_in(text: str, name: str) -> list[int]:
+def _literals_in(text: str, name: str) -> list[int]:
     if text.lstrip().startswith(("{", "[")):
-        return _json_model(text, name)
+        return _json_literals(text, name)
     lines = [(number, line.split()) for number, line in enumerate(text.split("\n"), 1)]
     lines = [(number, words) for number, words in lines if words]
     for number, words in lines:
@@ -115,7 +125,7 @@ def _model_in(text: str, name: str) -> list[int]:
     return model
 
 
-def _json_model(text: str, name: str) -> list[int]:
+def _json_literals(text: str, name: str) -> list[int]:
     import json
 
     try:

@@ -54,8 +54,7 @@ class Cursor(Scalars):
         "weight_line",
         # The line of the first weighted clause that continues on another line, or 0.
         "first_wrapped_line",
-        # Whether constraints other than clauses are read. Each counts as a clause, and gets a mark.
-        "takes_constraints",
+        # A constraint that is not a clause counts as one, and gets a mark. This is its kind.
         "open_kind",
         "awaits_bound",
         # The number of clauses up to and with the last one that has a mark.
@@ -258,7 +257,7 @@ def tokenize(text: Array, position: int, cursor: Cursor, output: Output) -> int:
             if is_last_word:
                 _end_clause(cursor, output, first_clause)
             continue
-        if byte > _NINE and cursor.takes_constraints:
+        if byte > _NINE:
             position = _read_constraint_word(text, position, cursor, output)
             if position == start:
                 return position

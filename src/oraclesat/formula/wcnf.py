@@ -1,8 +1,6 @@
 """Reading WCNF, with `h` for hard clauses or with a header that gives their weight."""
 
-import functools
 import re
-from collections.abc import Callable
 
 import numpy as np
 
@@ -10,55 +8,34 @@ from oraclesat.formula.decimals import DECIMAL, exact_value, is_whole
 from oraclesat.formula.dimacs import Parser
 from oraclesat.formula.formula import Formula, flagged
 from oraclesat.formula.limits import MAX_TOTAL_WEIGHT, MAX_VARIABLES
+from oraclesat.formula.model import Model
 from oraclesat.formula.names import is_named
-from oraclesat.formula.parsing import parse
+from oraclesat.formula.objective import Objective, total_weight
 from oraclesat.formula.tokenizer import HARD, NO_TOP
-from oraclesat.formula.weighted import WeightedFormula, total_weight
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, quoted
-from oraclesat.support.files.text import Readable, name_of
-from oraclesat.support.timing.deadline import Deadline
-from oraclesat.support.warning import with_warnings
 
 _HEADER = re.compile(
     rb"p\s+(?:wcnf\+?|wknf)\s+\+?(\d{1,30})\s+\+?(\d{1,30})(?:\s+\+?(%s))?\s*(c.*)?"
     % DECIMAL.encode(),
     re.IGNORECASE,
 )
-# The comment that `WeightedFormula.write` makes. Other programs' comments are not trusted.
+# The comment that `WeightedFormula.write` makes, and that of the MaxSAT Evaluation.
 _SIZES_COMMENT = re.compile(rb"oraclesat:\s+(\d{1,10})\s+variables,\s+(\d{1,10})\s+clauses")
-
-
-def read_weighted(
-    source: Readable, *, strict: bool = False, relaxed: bool = False
-) -> WeightedFormula:
-    """Read a WCNF file in either form, as `read` does DIMACS. The clauses of a CNF are all soft.
-
-    >>> import io
-    >>> read_weighted(io.StringIO("h -1 -2 0\\n3 1 0\\n5 2 0\\n"))
-    <WeightedFormula: 2 variables, 1 hard and 2 soft clauses>
-    """
-    return with_warnings(functools.partial(read_weighted_with_deadline, source, strict, relaxed))
-
-
-def read_weighted_with_deadline(
-    source: Readable, strict: bool, relaxed: bool, warn: Callable[[str], None], deadline: Deadline
-) -> WeightedFormula:
-    """Like `read_weighted`, with warnings passed to `warn`. The `deadline` may stop the reading."""
-    parser = WeightedParser(name_of(source), relaxed)
-    return parser.weighted_formula(parse(lambda _: parser, source, strict, warn, deadline))
+_EVALUATION_COMMENT = re.compile(rb'"ncls":\s*(\d{1,10})')
 
 
 class WeightedParser(Parser):
-    def __init__(self, name: str, relaxed: bool, takes_constraints: bool = False) -> None:
-        super().__init__(name, relaxed, takes_constraints)
+    def __init__(self, name: str, relaxed: bool) -> None:
+        super().__init__(name, relaxed)
         self.cursor.is_weighted, self.cursor.top = 1, NO_TOP
-        # The counts of variables and clauses in the sizes comment.
-        self._commented_sizes: tuple[int, int] | None = None
+        self._sizes_comment: re.Match[bytes] | None = None
+        self._evaluation_comment: re.Match[bytes] | None = None
 
     def feed(self, text: bytes) -> None:
-        if not self.cursor.clauses and (comment := _SIZES_COMMENT.search(text)):
-            self._commented_sizes = int(comment[1]), int(comment[2])
+        if not self.cursor.clauses:
+            self._sizes_comment = self._sizes_comment or _SIZES_COMMENT.search(text)
+            self._evaluation_comment = self._evaluation_comment or _EVALUATION_COMMENT.search(text)
         super().feed(text)
 
     def _read_header(self, line: bytes) -> None:
@@ -107,10 +84,10 @@ class WeightedParser(Parser):
             return f"weight {shown} is not a whole number written like 3000, 3000.0 or 3e3"
         return f"expected a weight or h, found {shown}"
 
-    def finish(self) -> Formula:
+    def _entries(self) -> Formula:
         cursor, last_line = self.cursor, self._last_line()
         if not cursor.is_weighted:
-            return super().finish()
+            return super()._entries()
         self._refuse_open_constraint(last_line)
         # A 0 after the last clause was read as the weight, eight bytes, of one more clause.
         if cursor.has_weight and not cursor.open_width and not any(self._weights[-8:]):
@@ -128,17 +105,8 @@ class WeightedParser(Parser):
         offsets = np.frombuffer(self._offsets, np.int32)
         if self._header_line:
             self._compare_with_header(offsets, last_line)
-        elif (variable_count := self._commented_variable_count(len(offsets) - 1)) is not None:
-            self._declared_variables = variable_count
-        elif self._is_blank_so_far:
-            # The format allows this, but a failed download or pipe looks the same.
-            self.flaws.append(f"{self._name}: the file is empty, so there are no clauses")
-        elif len(offsets) == 1:
-            self._warn("there are no clauses", last_line)
-        elif is_named(self._name, "cnf") and HARD not in self._all_weights():
-            self._fail_unless_relaxed(
-                "with no header, this may be CNF and the first numbers no weights", 1
-            )
+        else:
+            self._check_without_header(len(offsets) - 1, last_line)
         is_confirmed = self._header_line and len(offsets) - 1 == self._declared_clauses
         if cursor.first_wrapped_line and not is_confirmed:
             # If a 0 is missing, the next clause's weight was taken for a literal.
@@ -147,12 +115,25 @@ class WeightedParser(Parser):
             )
         return self._formula(offsets)
 
-    def _commented_variable_count(self, clause_count: int) -> int | None:
-        """The sizes comment's count; None if it is absent or stale, as after editing in PySAT."""
-        if self._commented_sizes is None:
-            return None
-        variables, clauses = self._commented_sizes
-        return variables if clauses == clause_count and variables <= MAX_VARIABLES else None
+    def _check_without_header(self, found: int, last_line: int) -> None:
+        if own := self._sizes_comment:
+            variables, declared = int(own[1]), int(own[2])
+            if found == declared and variables <= MAX_VARIABLES:
+                self._declared_variables = variables
+                return
+            if found < declared:
+                self._fail_unless_relaxed(_cut_short(found, declared), last_line)
+        elif (foreign := self._evaluation_comment) and found < int(foreign[1]):
+            # Preprocessors keep this comment in the smaller formulas that they write.
+            self._warn(_cut_short(found, int(foreign[1])), last_line)
+        if self._is_blank_so_far:
+            # The format allows this, but a failed download or pipe looks the same.
+            self.flaws.append(f"{self._name}: the file is empty, so there are no clauses")
+        elif not found:
+            self._warn("there are no clauses", last_line)
+        elif is_named(self._name, "cnf") and HARD not in self._all_weights():
+            cause = "with no header, this may be CNF and the first numbers no weights"
+            self._fail_unless_relaxed(cause, 1)
 
     def _stray_zeros(self, offsets: Array) -> bool:
         return not self.cursor.is_weighted and super()._stray_zeros(offsets)
@@ -160,11 +141,10 @@ class WeightedParser(Parser):
     def _all_weights(self) -> Array:
         return np.frombuffer(self._weights, np.int64)
 
-    def weighted_formula(self, entries: Formula, is_clause: Array | None = None) -> WeightedFormula:
-        """Split the parsed clauses into hard and soft ones. By default all entries are clauses."""
-        is_clause = np.ones(len(entries), bool) if is_clause is None else is_clause
+    def _model(self, entries: Formula, is_clause: Array) -> Model:
         if not self.cursor.is_weighted:
-            return WeightedFormula(soft=flagged(entries, is_clause))
+            soft = flagged(entries, is_clause)
+            return Model(objective=Objective(soft, np.ones(len(soft), np.int64)))
         is_hard = self._all_weights() == HARD
         if len(soft_constraints := np.flatnonzero(~is_hard & ~is_clause)):
             raise InputError(
@@ -174,4 +154,10 @@ class WeightedParser(Parser):
         if total_weight(weights := self._all_weights()[~is_hard]) > MAX_TOTAL_WEIGHT:
             raise InputError(f"{self._name}: the sum of the weights is past the limit of 2^64 - 2")
         hard, soft = flagged(entries, is_hard & is_clause), flagged(entries, ~is_hard)
-        return WeightedFormula(hard, soft, weights)
+        return Model(hard, objective=Objective(soft, weights))
+
+
+def _cut_short(found: int, declared: int) -> str:
+    return (
+        f"found {found} of the {declared} clauses that a comment gives: the file may be cut short"
+    )

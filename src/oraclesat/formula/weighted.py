@@ -1,30 +1,23 @@
-"""A MaxSAT formula: hard clauses, and soft ones with weights."""
+"""How users state a MaxSAT formula: hard clauses, and soft ones with weights."""
 
 import numbers
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 
-from oraclesat.formula.formula import (
-    Formula,
-    FormulaLike,
-    as_formula,
-    check_size,
-    checked_literals,
-    clause_lines,
-    largest_variable,
-)
-from oraclesat.formula.limits import MAX_TOTAL_WEIGHT, MAX_VARIABLES, MAX_WEIGHT
+from oraclesat.formula.formula import Formula, FormulaLike, as_formula
+from oraclesat.formula.limits import MAX_TOTAL_WEIGHT, MAX_WEIGHT
+from oraclesat.formula.model import Model
+from oraclesat.formula.objective import Objective, total_weight
+from oraclesat.formula.writing import wcnf_text
 from oraclesat.support.arrays import Array
 from oraclesat.support.containers import refuse_mapping, refuse_unordered
-from oraclesat.support.errors import InputError, quoted, whole_number
+from oraclesat.support.errors import InputError, quoted
 from oraclesat.support.files.output import PathLike, compressed_output
 
-WeightedLike: TypeAlias = "WeightedFormula | FormulaLike"
 
-
-class WeightedFormula:
+class WeightedFormula(Model):
     """An immutable MaxSAT formula.
 
     A solution satisfies all hard clauses. Its cost is the weight of the soft clauses it violates.
@@ -36,7 +29,7 @@ class WeightedFormula:
     (3, None)
     """
 
-    __slots__ = ("_hard", "_soft", "_weights")
+    objective: Objective
 
     def __init__(
         self,
@@ -45,105 +38,57 @@ class WeightedFormula:
         weights: Iterable[int] | None = None,
         variable_count: int | None = None,
     ) -> None:
-        parts = as_formula(hard), as_formula(soft)
-        check_size(sum(map(len, parts)), sum(len(part.literals) for part in parts))
-        count = max(part.variable_count for part in parts)
-        if variable_count is not None:
-            count = whole_number("variable_count", variable_count, count, MAX_VARIABLES)
-        self._hard, self._soft = (Formula._trusted(x.literals, x.offsets, count) for x in parts)
-        self._weights = _checked_weights(weights, len(self._soft))
+        hard_clauses, soft_clauses = as_formula(hard), as_formula(soft)
+        checked = _checked_weights(weights, len(soft_clauses))
         # Weights are paired with clauses by position, which matters unless they are all equal.
-        if (self._weights != self._weights[:1]).any():
+        if (checked != checked[:1]).any():
             refuse_unordered("the weights", weights)
             if not isinstance(soft, Mapping):
                 refuse_unordered("soft clauses with different weights", soft)
+        model = Model(hard_clauses, objective=Objective(soft_clauses, checked))
+        super().__init__(**vars(model.widened(variable_count)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return WeightedFormula, (self._hard, self._soft, self._weights)
+        return WeightedFormula, (self.hard, self.soft, self.weights)
 
     @property
     def hard(self) -> Formula:
         """The clauses that every solution satisfies."""
-        return self._hard
+        return self.clauses
 
     @property
     def soft(self) -> Formula:
         """The clauses that a solution may violate, at the cost of their `weights`."""
-        return self._soft
+        return self.objective.soft
 
     @property
     def weights(self) -> Array:
         """The weight of each soft clause, in a read-only array."""
-        return self._weights
-
-    @property
-    def variable_count(self) -> int:
-        """Variables are numbered from 1 to this."""
-        return self._hard.variable_count
+        return self.objective.weights
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, WeightedFormula):
             return NotImplemented
-        are_alike = (self._hard, self._soft) == (other._hard, other._soft)
-        return are_alike and np.array_equal(self._weights, other._weights)
+        are_alike = (self.hard, self.soft) == (other.hard, other.soft)
+        return are_alike and np.array_equal(self.weights, other.weights)
 
     def __hash__(self) -> int:
-        return hash((self._hard, self._soft))
+        return hash((self.hard, self.soft))
 
     def __repr__(self) -> str:
         return (
             f"<WeightedFormula: {self.variable_count:,} variables, "
-            f"{len(self._hard):,} hard and {len(self._soft):,} soft clauses>"
+            f"{len(self.hard):,} hard and {len(self.soft):,} soft clauses>"
         )
 
     def cost(self, model: Iterable[int]) -> int | None:
         """The weight of the soft clauses that `model` leaves unsatisfied; None if a hard one is."""
-        literals = checked_literals(model, "the model")
-        if not self._hard.is_satisfied_by(literals):
-            return None
-        return total_weight(self._weights[self._soft.unsatisfied(literals)])
+        return self.cost_under(self.truth_of(model))
 
     def write(self, path: PathLike) -> None:
         """Write WCNF with `h` lines, atomically; compressed if the name says so."""
         with compressed_output(path) as stream:
-            # This form has no header. A comment gives the sizes where the clauses cannot show them.
-            count, clauses = self.variable_count, len(self._hard) + len(self._soft)
-            if not clauses or largest_used_variable(self) < count:
-                stream.write(b"c oraclesat: %d variables, %d clauses\n" % (count, clauses))
-            stream.writelines(weighted_lines(self, "h"))
-
-
-def largest_used_variable(formula: WeightedFormula) -> int:
-    return max(largest_variable(formula.hard), largest_variable(formula.soft))
-
-
-def weighted_lines(formula: WeightedFormula, hard_mark: object) -> Iterator[bytes]:
-    """The clauses as WCNF, in pieces. `hard_mark` is "h", or the top weight of a header."""
-    mark, weights = f"{hard_mark} ".encode(), iter(formula.weights)
-    for piece in clause_lines(formula.hard):
-        yield mark + mark.join(piece.splitlines(keepends=True))
-    for piece in clause_lines(formula.soft):
-        yield b"".join(b"%d %s" % (next(weights), line) for line in piece.splitlines(keepends=True))
-
-
-def total_weight(weights: Array) -> int:
-    """The exact sum. The high and low halves are added apart, so that int64 cannot overflow."""
-    return (int((weights >> 32).sum()) << 32) + int((weights & 0xFFFFFFFF).sum())
-
-
-def as_weighted(source: Any) -> WeightedFormula:
-    """Convert PySAT's `WCNF`, or plain clauses, which all become soft."""
-    if isinstance(source, WeightedFormula):
-        return source
-    if isinstance(source, str | bytes) or hasattr(source, "__fspath__"):
-        raise InputError("a formula is a list of clauses; use oraclesat.read_weighted for a file")
-    if not hasattr(source, "soft"):
-        return WeightedFormula(soft=source)
-    if getattr(source, "atms", None):
-        raise InputError("cardinality constraints are not supported")
-    formula = WeightedFormula(source.hard, source.soft, source.wght)
-    count = max(source.nv, formula.variable_count)
-    return WeightedFormula(formula.hard, formula.soft, formula.weights, count)
+            stream.writelines(wcnf_text(self))
 
 
 def _checked_weights(given: Iterable[int] | None, count: int) -> Array:
@@ -152,7 +97,6 @@ def _checked_weights(given: Iterable[int] | None, count: int) -> Array:
         raise InputError(f"there are {len(weights)} weights for {count} soft clauses")
     if total_weight(weights) > MAX_TOTAL_WEIGHT:
         raise InputError("the sum of the weights is past the limit of 2^64 - 2")
-    weights.flags.writeable = False
     return weights
 
 

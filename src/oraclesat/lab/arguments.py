@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, MappingView, Sequence, 
 from typing import Any
 
 from oraclesat.formula.folders import formula_files
+from oraclesat.formula.reading import Reader
 from oraclesat.lab.formula_list import Listed, listed_files, listed_objects
 from oraclesat.support.containers import refuse_mapping
 from oraclesat.support.errors import InputError, quoted
@@ -28,15 +29,15 @@ def listed(name: str, given: Any, sort_key: Callable[[Any], str]) -> list[Any]:
 
 
 def formula_list(
-    formulas: Any, with_weighted: bool, warn: Callable[[str], None], deadline: Deadline
+    formulas: Any, any_format: bool, warn: Callable[[str], None], deadline: Deadline
 ) -> list[Listed]:
     """From paths of files and folders, or from a mapping from names to formulas."""
     if isinstance(formulas, Mapping):
         return listed_objects(formulas.items())
     paths: list[str] = []
     for path in map(_path, listed("formulas", formulas, _path)):
-        paths += map(str, formula_files([path], with_weighted)) if os.path.isdir(path) else [path]
-    return listed_files(paths, warn, deadline)
+        paths += map(str, formula_files([path], any_format)) if os.path.isdir(path) else [path]
+    return listed_files(paths, Reader(False, False, warn, deadline))
 
 
 def _path(given: Any) -> str:

@@ -6,8 +6,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Unpack
 
-from oraclesat.formula.constrained import ConstrainedFormula
-from oraclesat.formula.weighted import WeightedFormula, WeightedLike
+from oraclesat.formula.converting import ModelLike
 from oraclesat.lab.arguments import formula_list, listed
 from oraclesat.lab.experiments.competitors import AlgorithmLike, competitor_for, options_by_label
 from oraclesat.lab.experiments.designs import compare_local_searches, named_guides
@@ -58,7 +57,7 @@ class Lineup(NamedTuple):
 
 @takes_options(FOR_RUNS)
 def compare(
-    formulas: Iterable[PathLike] | Mapping[str, WeightedLike],
+    formulas: Iterable[PathLike] | Mapping[str, ModelLike],
     store: PathLike,
     *,
     algorithms: Sequence[AlgorithmLike] | None = None,
@@ -104,17 +103,14 @@ def run_comparison(
     client: Any,
     deadline: Deadline,
 ) -> Results:
-    has_costs, algorithms = (
-        any(each.is_weighted or each.is_constrained for each in formulas),
-        lineup.algorithms,
-    )
+    only_auto, algorithms = not all(each.is_cnf for each in formulas), lineup.algorithms
     if algorithms is None:
         is_given = lineup.plans or lineup.solvers
-        algorithms = [] if is_given else ["auto" if has_costs else "probsat"]
+        algorithms = [] if is_given else ["auto" if only_auto else "probsat"]
     if not (formulas and lineup.oracles and (algorithms or lineup.plans or lineup.solvers)):
         raise InputError("compare needs a formula, an algorithm and an oracle")
     lineup = lineup._replace(algorithms=algorithms)
-    if has_costs or lineup.need_a_race():
+    if only_auto or lineup.need_a_race():
         _race(formulas, store, lineup, 1 if runs is None else runs, options, client, deadline)
     else:
         given = {**options, "max_steps": 10**6} if options["max_steps"] is None else options
@@ -143,13 +139,11 @@ def _race(
     oracles = [None if isinstance(x, str) and x == "uniform" else x for x in lineup.oracles]
     names = [""]
     if len(oracles) > 1 or oracles[0] is not None:
-        first = formulas[0].load()
-        first = first._clauses if isinstance(first, ConstrainedFormula) else first
-        clauses = first.hard if isinstance(first, WeightedFormula) else first
+        clauses = formulas[0].load().clauses
         names = [each.name for each in named_guides(oracles, clauses)]
-    has_costs = any(each.is_weighted or each.is_constrained for each in formulas)
+    only_auto = not all(each.is_cnf for each in formulas)
     contenders = [
-        own_contender(label, name, {"oracle": oracle} | own, has_costs)
+        own_contender(label, name, {"oracle": oracle} | own, only_auto)
         for (label, own), (name, oracle) in itertools.product(
             options_by_label(competitors, shared).items(), zip(names, oracles, strict=True)
         )

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import oraclesat
 from oraclesat.formula.formula import Formula
+from oraclesat.formula.model import Model
 from oraclesat.generators.registry import FAMILIES
-from oraclesat.solver.solve import run_sat
+from oraclesat.solver.searching import Question, SearchRun
 from oraclesat.strategies.options import Options
 from oraclesat.support.errors import InputError, one_of, quoted
 from oraclesat.support.seeds import choose_seed, derived_seed
@@ -71,6 +72,6 @@ def _command(family: str, options: Mapping[str, Any]) -> str:
 
 def _is_satisfiable(formula: Formula, deadline: Deadline) -> bool:
     """Decided without a limit, so that the filter does not favour easy formulas."""
-    result = run_sat(lambda: formula, Options(seed=0, threads=1), deadline)
+    run = SearchRun(Options(seed=0, threads=1), deadline).answer(lambda: Question(Model(formula)))
     deadline.check()
-    return bool(result)
+    return bool(run.sat_result())

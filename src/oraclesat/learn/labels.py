@@ -9,8 +9,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from oraclesat.formula.dimacs import read_with_deadline
 from oraclesat.formula.formula import Formula, checked_model, has_empty_clause, violated_by
+from oraclesat.formula.reading import Reader
 from oraclesat.formula.solution import read_literals
 from oraclesat.learn.examples import Example, example_of
 from oraclesat.learn.solving import solve_quietly
@@ -105,7 +105,7 @@ class _Labeller:
     def _formula(self) -> Formula:
         formula = self._given
         if isinstance(formula, Path):
-            formula = read_with_deadline(formula, False, False, self._warn, Deadline())
+            formula = Reader(False, False, self._warn, Deadline()).clauses(formula)
         if max(len(formula.literals), formula.variable_count) > MAX_LITERALS:
             raise InputError(f"{self._name}: past the limit of {MAX_LITERALS:,} literals")
         if has_empty_clause(formula) or not len(formula):

@@ -3,8 +3,9 @@
 from typing import Any
 
 from oraclesat.formula.formula import Formula
+from oraclesat.formula.model import Model
 from oraclesat.solver.result import Result
-from oraclesat.solver.solve import run_sat
+from oraclesat.solver.searching import Question, SearchRun
 from oraclesat.strategies.options import Options
 from oraclesat.support.timing.deadline import Deadline
 from oraclesat.support.timing.progress import progress_line
@@ -16,6 +17,6 @@ def solve_quietly(formula: Formula, deadline: Deadline, **options: Any) -> tuple
     own = Deadline(checked.timeout, outer=deadline)
     started = own.clock.now()
     with progress_line(False):
-        result = run_sat(lambda: formula, checked, own)
+        result = SearchRun(checked, own).answer(lambda: Question(Model(formula))).sat_result()
     deadline.check()
     return result, own.clock.now() - started

@@ -26,20 +26,20 @@ class Program(NamedTuple):
     upper: Array
 
     @classmethod
-    def of(cls, objective: NormalForm) -> Self:
+    def of(cls, form: NormalForm) -> Self:
         """For an objective whose soft clauses are units. XOR constraints are left out.
 
         The costs are the scaled weights, without the objective's constant.
         """
-        clauses = objective.reduction.clauses()
+        clauses = form.reduction.clauses()
         terms = Formula._trusted(signed(clauses.literals), clauses.starts, clauses.variable_count)
         widths = clauses.widths().astype(np.int64)
         rows = Rows(terms, np.ones(len(terms.literals), np.int64), np.ones_like(widths), widths)
-        if objective.constraints:
-            rows = rows.followed_by(objective.constraints.rows)
+        if form.constraints:
+            rows = rows.followed_by(form.constraints.rows)
         literals, offsets = rows.terms.literals, rows.terms.offsets
         negated = row_totals(rows.coefficients * (literals < 0), offsets)
-        units, weights = objective.soft_units, objective.scaled_weights(objective.unit_weights)
+        units, weights = form.soft_units, form.scaled_weights(form.unit_weights)
         costs = np.zeros(clauses.variable_count, np.int64)
         costs[np.abs(units) - 1] = -np.sign(units) * weights
         return cls(

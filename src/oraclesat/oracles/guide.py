@@ -14,6 +14,7 @@ from oraclesat.walks.source import Source
 
 if TYPE_CHECKING:
     from oraclesat.oracles.network.network import Network
+    from oraclesat.simplify.reduction import Reduction
 
 
 class Guide:
@@ -21,7 +22,7 @@ class Guide:
 
     # Whether the variables are known to be independent.
     is_product = True
-    # The model of an oracle that is a network which can take turns.
+    # The network of an oracle that can take turns as a strategy.
     network: "Network | None" = None
 
     def __init__(self, name: str, known: Array | None = None, identity: str | None = None) -> None:
@@ -44,6 +45,10 @@ class Guide:
         """The marginals of variables 1 to n as a full array, even for the uniform oracle."""
         given = self.marginals(clauses, deadline).probabilities
         return given if len(given) else np.full(clauses.variable_count, 0.5)
+
+    def projected(self, reduction: "Reduction") -> "Guide":
+        """The marginals that are known so far, for the variables of a reduced formula."""
+        return Guide(self.name, None if self.known is None else reduction.projected(self.known))
 
     def source(self, clauses: Clauses, seed: int, deadline: Deadline) -> Source:
         """The source of assignments for one walk."""

@@ -10,11 +10,10 @@ import numpy as np
 
 from oraclesat.formula.formula import Formula
 from oraclesat.formula.index import Clauses, signed
-from oraclesat.formula.weighted import WeightedFormula
 from oraclesat.mip.program import Program
 from oraclesat.mip.solver import MipSolver
 from oraclesat.oracles.estimate import Estimate
-from oraclesat.simplify.normal_form import NormalForm, objective_of
+from oraclesat.simplify.normal_form import NormalForm, normal_form
 from oraclesat.simplify.reduction import Reduction
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError
@@ -30,9 +29,9 @@ def as_probabilities(values: Array) -> Array:
     return values.clip(_FLOOR, 1 - _FLOOR)
 
 
-def relaxed_values(objective: NormalForm, deadline: Deadline) -> Array:
+def relaxed_values(form: NormalForm, deadline: Deadline) -> Array:
     """For the objective's variables. They are all 1/2 if the relaxation has no solution."""
-    with contextlib.closing(MipSolver(Program.of(objective.relaxed), deadline)) as solver:
+    with contextlib.closing(MipSolver(Program.of(form.relaxed), deadline)) as solver:
         slices = solver.relaxation()
         try:
             while True:
@@ -40,7 +39,7 @@ def relaxed_values(objective: NormalForm, deadline: Deadline) -> Array:
                 show_progress("solving the linear relaxation")
                 deadline.check()
         except StopIteration as end:
-            values: Array = end.value.values[: objective.soft.variable_count]
+            values: Array = end.value.values[: form.soft.variable_count]
         except ChildProcessError as error:
             reraise_if_from_handler(error)
             raise InputError(f"the oracle lp needs a process for HiGHS ({error})") from None
@@ -50,5 +49,5 @@ def relaxed_values(objective: NormalForm, deadline: Deadline) -> Array:
 def estimate(clauses: Clauses, deadline: Deadline) -> Estimate:
     """With no objective, the values are those of some vertex of the clauses' polytope."""
     formula = Formula._trusted(signed(clauses.literals), clauses.starts, clauses.variable_count)
-    objective = objective_of(WeightedFormula(formula), Reduction(formula), None, deadline)
-    return Estimate(as_probabilities(np.asarray(relaxed_values(objective, deadline))))
+    form = normal_form(Reduction(formula), None, None, deadline)
+    return Estimate(as_probabilities(np.asarray(relaxed_values(form, deadline))))

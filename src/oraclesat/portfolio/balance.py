@@ -10,6 +10,7 @@ import math
 from collections.abc import Sequence
 
 from oraclesat.portfolio.features import Features
+from oraclesat.portfolio.shares import DEFAULT_PACING
 from oraclesat.strategies.registry import Side
 
 # What each piece of evidence adds to the log odds that CDCL answers first.
@@ -23,7 +24,6 @@ WEIGHTS = {
     "random_like": 3.25,
     "random_size": -1.50,
 }
-STALL_WEIGHT = 1.80
 # This halves the fitted odds. Among published puzzles the walks win more often than among the
 # generated ones, and on those the correction costs only 1%.
 CORRECTION = -0.7
@@ -69,17 +69,19 @@ def fraction_for(log_odds: float) -> float:
 
 
 class Balance:
-    def __init__(self, prior_log_odds: float) -> None:
-        self._prior = prior_log_odds
-        self._least_distance, self._work_at_best = math.inf, 0.0
+    def __init__(
+        self, prior_log_odds: float, stall_weight: float = DEFAULT_PACING.stall_weight
+    ) -> None:
+        self._prior, self._stall_weight = prior_log_odds, stall_weight
+        self._min_distance, self._work_at_best = math.inf, 0.0
         self.cdcl_fraction = fraction_for(prior_log_odds)
 
     def observe(self, distance: float, search_work: float) -> None:
         """Take note of the walks' fewest violated clauses, after this much work of all searches."""
-        if distance < self._least_distance or distance == math.inf:
-            self._least_distance, self._work_at_best = distance, search_work
+        if distance < self._min_distance or distance == math.inf:
+            self._min_distance, self._work_at_best = distance, search_work
         stalled = stall(search_work, self._work_at_best)
-        self.cdcl_fraction = fraction_for(self._prior + STALL_WEIGHT * stalled)
+        self.cdcl_fraction = fraction_for(self._prior + self._stall_weight * stalled)
 
     def applied(self, shares: Sequence[float], sides: Sequence[Side]) -> list[float]:
         """The shares, scaled within each side so that the two divide the searches' total."""

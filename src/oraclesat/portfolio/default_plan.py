@@ -4,17 +4,16 @@ Each kind of formula keeps a share for each kind of search. So a wrong guess abo
 a constant factor, and never the answer.
 """
 
-import dataclasses
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from oraclesat.portfolio.balance import prior_log_odds
 from oraclesat.portfolio.features import Features, Kind, LinearFeatures, SoftFeatures
-from oraclesat.portfolio.plan import FIRST_WALK, Entry, Plan
+from oraclesat.portfolio.plan import Entry, Plan
 from oraclesat.portfolio.structure import Structure
 
 # The groups: walks that draw a violated clause, walks with clause weights, and CDCL.
-_FOCUSED, _WEIGHTED, _CDCL = "focused", "weighted", "cdcl"
+_FOCUSED, _WEIGHTED, CDCL_GROUP = "focused", "weighted", "cdcl"
 PROBSAT = {"algorithm": "probsat"}
 # Comparing few donors makes a step much cheaper.
 _QUICK_DDFW: Mapping[str, Any] = {"algorithm": "ddfw", "neighbours": 16, "random_donor": 0.03}
@@ -70,24 +69,10 @@ def default_plan(features: Features, threads: int) -> Plan:
     return Plan(entries, cdcl_log_odds=prior_log_odds(features))
 
 
-def with_network(plan: Plan) -> Plan:
-    """The user's network starts with as much work as all other searches together."""
-    share = sum(each.share * each.copies for each in plan.entries if each.strategy != "cdcl")
-    entries = Entry("network", "network", round(share, 2) or 1, PROBSAT), *plan.entries
-    return dataclasses.replace(plan, entries=entries)
-
-
-def for_first_solution(plan: Plan) -> Plan:
-    """The hard clauses of MaxSAT nearly always have a model, so a CaDiCaL for that case leads."""
-    share = sum(each.share * each.copies for each in plan.entries if each.strategy == "cdcl")
-    entry = Entry("rephasing cadical", "cdcl", 3 * share, {"mode": "rephasing"}, _CDCL, 1, True)
-    return dataclasses.replace(plan, entries=(entry, *plan.entries)) if share else plan
-
-
 def _for_hard_clauses(formula: Features, threads: int) -> Iterator[Entry]:
     kind = formula.kind()
     is_random = kind is Kind.RANDOM
-    yield Entry("first probsat", FIRST_WALK, 1 if is_random else 0.01, group=_FOCUSED)
+    yield Entry("first probsat", "first walk", 1 if is_random else 0.01, group=_FOCUSED)
     if is_random:
         yield from _for_random_formulas(formula, threads)
     # Inference decodes a planted formula.
@@ -108,7 +93,7 @@ def _for_hard_clauses(formula: Features, threads: int) -> Iterator[Entry]:
     yield Entry("probsat from bp", "walk", (0.03, 0.015, 0.015, 0.02)[kind], from_bp, _FOCUSED)
     yield from _for_cdcl(formula, threads)
     guided_share = (0, 0.05, 0.03, 0.05)[kind]
-    yield Entry("guided cadical", "guided cdcl", guided_share, {"algorithm": "ccanr"}, _CDCL)
+    yield Entry("guided cadical", "guided cdcl", guided_share, {"algorithm": "ccanr"}, CDCL_GROUP)
 
 
 def _for_random_formulas(formula: Features, threads: int) -> Iterator[Entry]:
@@ -137,14 +122,14 @@ def _planted_share(formula: Features) -> float:
 
 
 def _for_cdcl(formula: Features, threads: int) -> Iterator[Entry]:
-    yield Entry("cadical", "cdcl", 1, group=_CDCL)
+    yield Entry("cadical", "cdcl", 1, group=CDCL_GROUP)
     # Added variables slow CaDiCaL on most formulas, but they shorten some counting arguments over
     # at-most-one constraints exponentially. Those are binary clauses outside any circuit.
     is_counting = formula.binary_share > 0.7 and formula.structure.gates < 0.1
     share = (0.05 * is_counting, 0.25, 1)[min(threads, 3) - 1]
     refuting: dict[str, Any] = {"mode": "unsat", "adds_variables": True}
-    yield Entry("refuting cadical", "cdcl", share, refuting, _CDCL, is_optional=True)
-    yield Entry("satisfying cadical", "cdcl", 1, {"mode": "sat"}, _CDCL, threads // 4, True)
+    yield Entry("refuting cadical", "cdcl", share, refuting, CDCL_GROUP, is_optional=True)
+    yield Entry("satisfying cadical", "cdcl", 1, {"mode": "sat"}, CDCL_GROUP, threads // 4, True)
 
 
 def _for_lowering_cost(formula: SoftFeatures, structure: Structure, threads: int) -> list[Entry]:
@@ -186,7 +171,9 @@ def _for_lowering_cost(formula: SoftFeatures, structure: Structure, threads: int
     highs = Entry("highs", "highs", 0.15 * some_hard * (1.2 - encoded), is_optional=True)
     # RC2 gives the lower bound, and solves encodings whose cores are small.
     entries.append(Entry("rc2", "rc2", 0.05 + 0.4 * encoded, is_optional=True))
-    return entries + [highs] * (highs.share >= _MIN_MAXSAT_SHARE)
+    if highs.share >= _MIN_MAXSAT_SHARE:
+        entries.append(highs)
+    return entries
 
 
 def _for_constraints(formula: Features, linear: LinearFeatures, threads: int) -> Iterator[Entry]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from oraclesat.portfolio.balance import fraction_for
 from oraclesat.portfolio.features import Features
 from oraclesat.portfolio.plan import Plan
-from oraclesat.portfolio.scheduler import Scheduler
+from oraclesat.portfolio.scheduler import Scheduler, Slot
 from oraclesat.support.tables import aligned
 
 
@@ -19,12 +19,17 @@ def feature_lines(features: Features) -> Iterator[str]:
         )
 
 
+def prelude_line(slot: Slot) -> str:
+    return f"prelude {slot.entry.name} runs alone, for {slot.head_start:,.0f} units of work"
+
+
 def plan_lines(plan: Plan) -> Iterator[str]:
     rows = [["entry", "strategy", "share", "copies", "settings"]]
     for entry in plan.entries:
         settings = " ".join(f"{name}={value}" for name, value in entry.settings.items())
         rows.append([entry.name, entry.strategy, f"{entry.share:.3g}", str(entry.copies), settings])
     yield from (f"plan {line.rstrip()}" for line in aligned(rows))
+    yield from (f"plan scheduler {name}={value}" for name, value in plan.settings.items())
     if plan.cdcl_log_odds is not None:
         yield f"plan CDCL starts with {fraction_for(plan.cdcl_log_odds):.0%} of the work"
 
@@ -37,8 +42,7 @@ def work_lines(scheduler: Scheduler) -> Iterator[str]:
     for slot in sorted(scheduler.slots, key=lambda each: -each.work):
         progress = slot.strategy.describe() if slot.work or slot.has_ended else "not started"
         ending = ", ended" if slot.has_ended else ""
-        name = slot.name or slot.strategy.finder.name
-        rows.append([name, f"{slot.work / total:.1%}", progress + ending])
+        rows.append([slot.entry.name, f"{slot.work / total:.1%}", progress + ending])
     yield from (f"work {line.rstrip()}" for line in aligned(rows))
     if scheduler.balance:
         yield f"work CDCL's target was {scheduler.balance.cdcl_fraction:.0%} at the end"

@@ -86,15 +86,15 @@ class Features(NamedTuple):
 
 
 def measure(
-    clauses: Clauses, objective: "NormalForm | None" = None, lowers_cost: bool = True
+    clauses: Clauses, form: "NormalForm | None" = None, lowers_cost: bool = True
 ) -> Features:
     features = _measure_clauses(clauses)
-    if objective is None:
+    if form is None:
         return features
-    soft, hard = len(objective.soft.literals), len(objective.reduction.formula.literals)
-    costless = objective.soft.variable_count - len(objective.soft_units)
-    if objective.constraints:
-        (rows, xors), hard = objective.constraints, hard + objective.constraints.size()
+    soft, hard = len(form.soft.literals), len(form.reduction.formula.literals)
+    costless = form.soft.variable_count - len(form.soft_units)
+    if form.constraints:
+        (rows, xors), hard = form.constraints, hard + form.constraints.size()
         widths = np.diff(rows.terms.offsets)
         is_equation = (rows.lower == rows.upper) & (rows.sums(np.ones(1, bool)) > widths)
         equation_share = int(widths[is_equation].sum()) / max(1, len(rows.coefficients))
@@ -102,7 +102,7 @@ def measure(
         features = features._replace(linear=LinearFeatures(*shares, costless))
     if not lowers_cost:
         return features
-    auxiliary_share = costless / objective.soft.variable_count
+    auxiliary_share = costless / form.soft.variable_count
     return features._replace(soft=SoftFeatures(soft / max(1, soft + hard), auxiliary_share))
 
 

@@ -5,27 +5,39 @@ It is a plain value. It holds no code, so it can be compared, written as JSON an
 
 import dataclasses
 from collections.abc import Mapping
+from typing import TypeAlias
 
-# In place of a strategy's name: the walk that ran before the formula was simplified goes on.
-FIRST_WALK = "first walk"
+from oraclesat.portfolio.shares import Pacing
+from oraclesat.strategies.parameters import SCHEDULER, parameters_of
+from oraclesat.strategies.registry import STRATEGIES, StrategyRow
+
+Settings: TypeAlias = Mapping[str, bool | int | float | str]
 
 
 @dataclasses.dataclass(frozen=True)
 class Entry:
     # For people: it tells the entries of a plan apart.
     name: str
-    # A key of `strategies.registry.STRATEGIES`, or `FIRST_WALK`.
+    # A key of `strategies.registry.STRATEGIES`.
     strategy: str
     # Of the work, for each copy, relative to the other entries.
     share: float
     # The strategy's own parameters, and options such as `algorithm` and `restart`.
-    settings: Mapping[str, bool | int | float | str] = dataclasses.field(default_factory=dict)
+    settings: Settings = dataclasses.field(default_factory=dict)
     # Threads avoid running two searches of one group at once.
     group: str = ""
     # Each has its own random stream, so that several threads can run this entry.
     copies: int = 1
     # Whether it may be left out when memory is short. Copies after the first always may.
     is_optional: bool = False
+
+    @property
+    def traits(self) -> StrategyRow:
+        return STRATEGIES[self.strategy]
+
+    @property
+    def total_share(self) -> float:
+        return self.share * self.copies
 
 
 @dataclasses.dataclass(frozen=True)
@@ -38,3 +50,11 @@ class Plan:
     # divides the work between those two sides, and a share counts only within its side. With None,
     # the shares alone divide the work.
     cdcl_log_odds: float | None = None
+    # The scheduler's parameters, where they differ from `strategies.parameters`.
+    settings: Settings = dataclasses.field(default_factory=dict)
+
+    def pacing(self) -> Pacing:
+        return Pacing(**parameters_of(SCHEDULER, self.settings))
+
+    def with_entries(self, *entries: Entry) -> "Plan":
+        return dataclasses.replace(self, entries=entries)

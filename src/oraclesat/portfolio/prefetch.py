@@ -24,7 +24,7 @@ def prefetching(
             handled.add(None)
             prefetch_search(*state_and_rule(PROBSAT["algorithm"], {}, empty_3sat_index()))
             return True
-        for slot in sorted(scheduler.slots, key=lambda each: each.spent / each.share):
+        for slot in sorted(scheduler.slots, key=lambda each: each.spent / each.entry.share):
             if slot not in handled and isinstance(walker := slot.strategy, Walker):
                 handled.add(slot)
                 with ignoring(MemoryError):

@@ -2,17 +2,15 @@
 
 import dataclasses
 import json
-import math
 import os
 from collections.abc import Collection, Mapping
 from typing import Any
 
 from oraclesat.oracles.registry import NAMES
-from oraclesat.portfolio.balance import MIN_CDCL_FRACTION
-from oraclesat.portfolio.default_plan import PROBSAT, default_plan
-from oraclesat.portfolio.features import Features
-from oraclesat.portfolio.plan import FIRST_WALK, Entry, Plan
+from oraclesat.portfolio.default_plan import PROBSAT
+from oraclesat.portfolio.plan import Entry, Plan
 from oraclesat.strategies.options import MAX_THREADS, Options
+from oraclesat.strategies.parameters import PARAMETERS, SCHEDULER
 from oraclesat.strategies.registry import STRATEGIES
 from oraclesat.support.errors import (
     InputError,
@@ -26,7 +24,8 @@ from oraclesat.support.files.output import PathLike, compressed_output
 from oraclesat.support.files.text import name_of, read_text
 from oraclesat.walks.rules.registry import RULES
 
-FORMAT, FORMAT_VERSION = "oraclesat plan", 1
+# Format 2 adds the parameters of `strategies/parameters.py`, and reads format 1 as it is.
+FORMAT, FORMAT_VERSION = "oraclesat plan", 2
 MAX_BYTES, MAX_ENTRIES = 1 << 20, 100
 # The other options name files or Python objects, or belong to the whole search.
 _WALK_OPTIONS = "algorithm", "oracle", "oracle_use", "restart", "start_samples"
@@ -43,15 +42,6 @@ class SavedPlan:
     # For people: where the plan came from.
     notes: tuple[str, ...] = ()
 
-    def __call__(self, features: Features, threads: int) -> Plan:
-        plan = self.maxsat if features.soft else self.sat
-        # A plan that was made for clauses has no walk that heeds other constraints.
-        if plan is None or (
-            features.linear and all(x.strategy != "row walk" for x in plan.entries)
-        ):
-            return default_plan(features, threads)
-        return _spread(with_cdcl_floor(plan, bool(features.soft)), threads)
-
     def as_json(self) -> dict[str, Any]:
         stages = {"sat": self.sat, "maxsat": self.maxsat}
         return {"format": FORMAT, "version": FORMAT_VERSION, "notes": list(self.notes)} | {
@@ -64,44 +54,14 @@ class SavedPlan:
             stream.write(json.dumps(self.as_json(), indent=2).encode() + b"\n")
 
 
-def with_cdcl_floor(plan: Plan, lowers_cost: bool) -> Plan:
-    """The plan with some work for a complete strategy, so that it can still prove its answer."""
-    complete, own, other = "rc2" if lowers_cost else "cdcl", 0.0, 0.0
-    for entry in plan.entries:
-        own += entry.share * entry.copies * (entry.strategy == complete)
-        other += entry.share * entry.copies * (entry.strategy != complete)
-    least = other * MIN_CDCL_FRACTION / (1 - MIN_CDCL_FRACTION)
-    if own >= least or (own and plan.cdcl_log_odds is not None):
-        return plan
-    entries = [
-        dataclasses.replace(x, share=x.share * least / own) if x.strategy == complete else x
-        for x in plan.entries
-    ]
-    if not own:
-        name = "rc2" if lowers_cost else "cadical"
-        entries.append(Entry(name, complete, least, is_optional=lowers_cost))
-    return dataclasses.replace(plan, entries=tuple(entries))
-
-
-def _spread(plan: Plan, threads: int) -> Plan:
-    """An entry gets as many copies as its share can keep threads busy."""
-    total, entries = sum(each.share * each.copies for each in plan.entries), []
-    for entry in plan.entries:
-        share, copies = entry.share * entry.copies, entry.copies
-        if entry.strategy != FIRST_WALK and STRATEGIES[entry.strategy].is_randomised:
-            copies = max(copies, min(threads, math.ceil(threads * share / total)))
-        entries.append(dataclasses.replace(entry, share=share / copies, copies=copies))
-    return dataclasses.replace(plan, entries=tuple(entries))
-
-
 def _plan_as_json(plan: Plan) -> dict[str, Any]:
-    entries = [_changed_fields(x) | {"settings": dict(x.settings)} for x in plan.entries]
-    return _changed_fields(plan) | {"entries": entries}
+    return _changed_fields(plan) | {"entries": list(map(_changed_fields, plan.entries))}
 
 
 def _changed_fields(value: Entry | Plan) -> dict[str, Any]:
     defaults = {field.name: field.default for field in dataclasses.fields(value)}
-    return {name: each for name, each in vars(value).items() if each != defaults[name]}
+    fields = vars(value) | {"settings": dict(value.settings)}
+    return {name: each for name, each in fields.items() if each not in (defaults[name], {})}
 
 
 def saved_plan(given: object) -> SavedPlan:
@@ -155,23 +115,23 @@ def _checked_plan(content: Any, stage: str) -> Plan | None:
             entries.append(_checked_entry(entry, stage == "maxsat"))
         except InputError as error:
             raise InputError(f"entry {number} of {stage}: {error}") from None
-    if sum(each.strategy == FIRST_WALK and each.copies for each in entries) > 1:
-        raise InputError(f"there is only one {FIRST_WALK}")
+    if sum(each.traits.continues_prelude for each in entries) > 1:
+        raise InputError("there is only one first walk")
     if (log_odds := given["cdcl_log_odds"]) is not None:
         log_odds = real_number("cdcl_log_odds", log_odds, -100, 100)
-    return Plan(tuple(entries), whole_number("memory_bytes", given["memory_bytes"]), log_odds)
+    memory_bytes = whole_number("memory_bytes", given["memory_bytes"])
+    settings = _checked_settings(given["settings"], SCHEDULER)
+    return Plan(tuple(entries), memory_bytes, log_odds, settings)
 
 
 def _checked_entry(content: Any, lowers_cost: bool) -> Entry:
     _check_keys("an entry", content, list(defaults := vars(Entry("", "", 1))))
     given = defaults | dict(content)
-    # A network comes from the option `oracle`, and never from a plan.
     names = [
-        x
-        for x, row in STRATEGIES.items()
-        if row.lowers_cost == lowers_cost or row.needs_no_solution
+        name
+        for name, row in STRATEGIES.items()
+        if (row.lowers_cost if lowers_cost else row.finds_first) and not row.needs_network
     ]
-    names = [x for x in names if x != "network"] + [FIRST_WALK] * (not lowers_cost)
     strategy = one_of("strategy", given["strategy"], names)
     return Entry(
         printable(str(given["name"] or strategy)),
@@ -186,7 +146,7 @@ def _checked_entry(content: Any, lowers_cost: bool) -> Entry:
 
 def _checked_settings(settings: Any, strategy: str) -> dict[str, Any]:
     row = STRATEGIES.get(strategy)
-    own = {each.name: each for each in row.parameters} if row else {}
+    own = {each.name: each for each in PARAMETERS.get(strategy, ())}
     known = list(own)
     if row and row.runs_walks and isinstance(settings, Mapping):
         settings = {**PROBSAT, **settings}

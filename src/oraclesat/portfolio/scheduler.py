@@ -7,9 +7,9 @@ import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import Self
 
-from oraclesat.native.work import SLICE_WORK
 from oraclesat.portfolio.balance import Balance
-from oraclesat.portfolio.shares import current_shares
+from oraclesat.portfolio.plan import Entry, Plan
+from oraclesat.portfolio.shares import DEFAULT_PACING
 from oraclesat.strategies.registry import Side
 from oraclesat.strategies.strategy import Strategy
 from oraclesat.support.processes.host import notify, reraise_if_from_handler
@@ -17,8 +17,7 @@ from oraclesat.support.processes.threads import run_workers
 from oraclesat.support.recent_gains import RecentGains
 from oraclesat.support.timing.deadline import Deadline, Stopped
 
-# A turn is this share of the work that a strategy has had, so the processor's caches refill seldom.
-GROWTH = 0.25
+# How long a thread sleeps when every strategy is running on another.
 _IDLE_SECONDS = 0.005
 # While another of its group runs, a strategy must be this many times further behind to run too.
 _GROUP_PENALTY = 3
@@ -31,15 +30,13 @@ class Slot:
     """A strategy, with the scheduler's account of it."""
 
     strategy: Strategy
-    # As planned. Progress moves the current share away from it.
-    share: float = 1.0
-    group: str = ""
+    # Its share is the planned one. Progress moves the current share away from it.
+    entry: Entry
     cores: int = 1
     # Its work so far, with the charge for setting up.
     spent: float = 0
-    # The name of the strategy's entry in the plan.
-    name: str = ""
-    side: Side = Side.SEARCH
+    # In the prelude, the work that it gets alone.
+    head_start: float = 0
     # The strategy's work so far, without the charge for setting up.
     work: int = 0
     # By how much it had lowered the cost at the end of its last turn.
@@ -47,6 +44,10 @@ class Slot:
     has_ended: bool = False
     # None until its first turn.
     slices: Iterator[int] | None = None
+
+    @property
+    def side(self) -> Side:
+        return self.entry.traits.side
 
 
 class Scheduler:
@@ -62,14 +63,14 @@ class Scheduler:
         threads: int,
         outer: Deadline,
         is_done: Callable[[], bool],
-        describe_state: Callable[[], str],
     ) -> None:
-        """`name` begins the progress line, and `describe_state` ends it."""
+        """`name` begins the progress line."""
         self.slots: list[Slot] = []
         self.threads, self.seconds = threads, 0.0
         self.balance: Balance | None = None
+        self._pacing = DEFAULT_PACING
         self.deadline = Deadline(outer=outer)
-        self._name, self._is_done, self._describe_state = name, is_done, describe_state
+        self._name, self._is_done = name, is_done
         self._waiting: list[Slot] = []
         self._running: list[Slot] = []
         self._recent_gains = RecentGains[Slot]()
@@ -86,6 +87,8 @@ class Scheduler:
         self.deadline.__exit__()
         if self._started is not None:
             self.seconds = self._now() - self._started
+        # That test refers to the scheduler's owner, and the cycle would keep every search's memory.
+        self._is_done = lambda: True
         # A strategy may publish as it closes. With the best first, the others need not.
         for slot in sorted(self.slots, key=lambda each: each.strategy.progress().distance or 0):
             slices, slot.slices = slot.slices, None
@@ -99,10 +102,10 @@ class Scheduler:
             self.deadline.stop()
         self.deadline.check()
 
-    def run_alone(self, slot: Slot, work: float) -> None:
-        """Give one strategy a turn on this thread, before any other thread starts."""
+    def run_alone(self, slot: Slot) -> None:
+        """Give one strategy its head start on this thread, before any other thread starts."""
         self._admit([slot])
-        self.try_turn(slot, work)
+        self.try_turn(slot, slot.head_start)
 
     def try_turn(self, slot: Slot, work: float) -> bool:
         """Give a strategy a turn on this thread. False if it is running, or has ended."""
@@ -113,10 +116,11 @@ class Scheduler:
         self._take_turn(slot, work)
         return True
 
-    def take_turns(self, slots: Sequence[Slot], cdcl_log_odds: float | None = None) -> None:
-        """Run these strategies, and no others, on all threads. The odds are those of a `Plan`."""
-        if cdcl_log_odds is not None and any(each.side is Side.CDCL for each in slots):
-            self.balance = Balance(cdcl_log_odds)
+    def take_turns(self, slots: Sequence[Slot], plan: Plan) -> None:
+        """Run these strategies, and no others, on all threads, as the plan says."""
+        self._pacing = plan.pacing()
+        if plan.cdcl_log_odds is not None:
+            self.balance = Balance(plan.cdcl_log_odds, self._pacing.stall_weight)
         self._waiting = [each for each in self._waiting if each in slots]
         self._admit([each for each in slots if each not in self.slots])
         run_workers([self._work] * self.threads, self.deadline)
@@ -133,8 +137,8 @@ class Scheduler:
     def _work(self) -> None:
         while True:
             self.deadline.check()
-            if slot := self._claim():
-                self._take_turn(slot, max(SLICE_WORK, GROWTH * slot.spent))
+            if turn := self._claim():
+                self._take_turn(*turn)
             elif self._running or self._waiting:
                 time.sleep(_IDLE_SECONDS)
             else:
@@ -143,34 +147,37 @@ class Scheduler:
     def _busy_cores(self) -> int:
         return sum(each.cores for each in self._running)
 
-    def _claim(self) -> Slot | None:
+    def _claim(self) -> tuple[Slot, float] | None:
         with self._lock:
             if not self._waiting or self._busy_cores() >= self.threads:
                 return None
-            self._start_turn(slot := self._next_slot())
-            return slot
+            slot, length = self._next_turn()
+            self._start_turn(slot)
+            return slot, length
 
     def _start_turn(self, slot: Slot) -> None:
         self._running.append(slot)
         self._waiting.remove(slot)
 
-    def _next_slot(self) -> Slot:
+    def _next_turn(self) -> tuple[Slot, float]:
         shares = self._current_shares()
-        for slot in self._with_a_core_each(shares):
-            if slot in self._waiting:
-                return slot
-        busy_groups = {each.group for each in self._running} - {""}
-
-        def lead(slot: Slot) -> float:
-            return slot.spent / shares[slot] * (_GROUP_PENALTY if slot.group in busy_groups else 1)
-
-        return min(self._waiting, key=lead)
+        with_a_core = [each for each in self._with_a_core_each(shares) if each in self._waiting]
+        candidates = with_a_core[:1] or self._waiting
+        busy_groups = {each.entry.group for each in self._running} - {""}
+        place, length = self._pacing.next_turn(
+            [each.spent for each in candidates],
+            [
+                shares[x] / (_GROUP_PENALTY if x.entry.group in busy_groups else 1)
+                for x in candidates
+            ],
+        )
+        return candidates[place], length
 
     def _current_shares(self) -> dict[Slot, float]:
         live = [each for each in self.slots if each in self._waiting or each in self._running]
         reports = [each.strategy.progress() for each in live]
-        planned = [each.share * self._recent_gains.factor(each) for each in live]
-        shares = current_shares(planned, reports)
+        planned = [each.entry.share * self._recent_gains.factor(each) for each in live]
+        shares = self._pacing.current_shares(planned, reports)
         if self.balance:
             distance = min(
                 (x.distance for x in reports if x.distance is not None), default=math.inf
@@ -218,12 +225,12 @@ class Scheduler:
                     self._waiting.append(slot)
                 self._running.remove(slot)
 
-    def describe(self) -> str:
+    def describe(self, state: str) -> str:
         if self._started is None:
             return f"{self._name}: preparing"
         seconds = self._now() - self._started
         flips = sum(each.strategy.flips for each in self.slots)
         return (
             f"{self._name}: {seconds:.1f} s, {flips:,} flips, "
-            f"{flips / max(seconds, 1e-9) / 1e6:.1f} M/s, {self._describe_state()}"
+            f"{flips / max(seconds, 1e-9) / 1e6:.1f} M/s, {state}"
         )

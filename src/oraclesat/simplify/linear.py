@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oraclesat.formula.constrained import Constraints
 from oraclesat.formula.formula import Formula, concatenated, flagged
-from oraclesat.formula.linear import Rows, row_totals
+from oraclesat.formula.linear import Constraints, Rows, row_totals
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.hashing import bits_at
 from oraclesat.native.kernel import inline, kernel

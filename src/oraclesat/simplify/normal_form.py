@@ -1,22 +1,18 @@
-"""A MaxSAT formula as the searches take it, after simplifications that keep every cost."""
+"""A model as the searches take it, after simplifications that keep every cost."""
 
 import dataclasses
 import functools
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from oraclesat.formula.formula import Formula, concatenated, violated_by
 from oraclesat.formula.index import index_clauses, per_given_clause, signed
-from oraclesat.formula.weighted import WeightedFormula, total_weight
+from oraclesat.formula.linear import Constraints
+from oraclesat.formula.objective import NO_COSTS, Objective, total_weight
 from oraclesat.simplify.reduction import Reduction
-from oraclesat.simplify.rounds import simplify
 from oraclesat.support.arrays import Array
 from oraclesat.support.once import once
 from oraclesat.support.timing.deadline import Deadline
-
-if TYPE_CHECKING:
-    from oraclesat.formula.constrained import Constraints
 
 # The searches' costs stay below this power of two.
 COST_BITS = 59
@@ -24,7 +20,7 @@ COST_BITS = 59
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class NormalForm:
-    """Hard clauses, soft clauses and soft units.
+    """Hard clauses and constraints, soft clauses and soft units.
 
     All weights are positive. They are unsigned, since merged weights may pass 2^63.
     """
@@ -39,8 +35,8 @@ class NormalForm:
     unit_weights: Array
     # The part of the cost that is the same for every solution.
     constant: int
-    # Hard linear and XOR constraints, in normal form. With any, the clauses are not simplified.
-    constraints: "Constraints | None" = None
+    # Hard linear and XOR constraints, in normal form.
+    constraints: Constraints | None = None
 
     @functools.cached_property
     def shift(self) -> int:
@@ -58,7 +54,7 @@ class NormalForm:
 
     @once
     def relaxed(self) -> "NormalForm":
-        """The same objective with only soft units.
+        """The same form with only soft units.
 
         Each soft clause becomes hard and gains a relaxation variable, whose negation is a soft unit
         with the clause's weight.
@@ -112,30 +108,27 @@ class NormalForm:
         )
 
     def with_relaxation_variables(self, values: Array) -> Array:
-        """Extend values of this objective's variables to values for `relaxed`."""
+        """Extend values of this form's variables to values for `relaxed`."""
         is_violated = np.zeros(len(self.soft), bool)
         is_violated[violated_by(self.soft, values)] = True
         return np.append(values, is_violated)
 
     def restored(self, values: Array) -> Array:
-        """From values for this objective, or for `relaxed`, to values for the given formula."""
+        """From values for this form, or for `relaxed`, to values for the given formula."""
         return self.reduction.restored(values[: self.soft.variable_count])
 
 
-def simplified_objective(formula: WeightedFormula, deadline: Deadline) -> NormalForm:
-    """The hard clauses must have a model. The soft clauses' variables are frozen, to keep costs."""
-    reduction = simplify(Reduction(formula.hard, np.abs(formula.soft.literals)), deadline)
-    return objective_of(formula, reduction, None, deadline)
-
-
-def objective_of(
-    formula: WeightedFormula,
+def normal_form(
     reduction: Reduction,
-    constraints: "Constraints | None",
+    objective: Objective | None,
+    constraints: Constraints | None,
     deadline: Deadline,
 ) -> NormalForm:
-    """The reduction is of the hard clauses, and has kept the variables of the soft ones."""
-    hard, soft, weights = reduction.formula, formula.soft, formula.weights
+    """The reduction is of the hard clauses, and has kept the variables of the other two parts."""
+    hard, (soft, weights, *_) = reduction.formula, objective or NO_COSTS
+    if constraints:
+        rows = constraints.rows._replace(terms=reduction.reduced_clauses(constraints.rows.terms))
+        constraints = Constraints(rows, reduction.reduced_clauses(constraints.xors))
     literals = reduction.as_reduced(soft.literals)
     deadline.check()
 

@@ -32,7 +32,7 @@ class Reduction:
         """
         self.formula, self.proof = given, proof
         # The frozen variables, in the numbering of `formula`.
-        self.frozen: Array = np.flatnonzero(np.bincount(np.asarray(frozen, np.int32)))
+        self.frozen = _distinct(frozen)
         self._given_count = given.variable_count
         # For each variable of `formula` from 0 on, its number in the given formula. None before the
         # first step.
@@ -45,6 +45,14 @@ class Reduction:
         if self._clauses is None:
             self._clauses = index_clauses(self.formula)
         return self._clauses
+
+    def branch(
+        self, frozen: Sequence[int] | Array = (), proof: Callable[[Formula], None] | None = None
+    ) -> Self:
+        """The same reduction and index, for steps with other frozen variables and another proof."""
+        other = copy.copy(self)
+        other.frozen, other.proof = _distinct(frozen), proof
+        return other
 
     def is_refuted(self) -> bool:
         return has_empty_clause(self.formula)
@@ -92,6 +100,11 @@ class Reduction:
         reduced: Array = numbers[np.abs(literals)] * np.sign(literals)
         return reduced
 
+    def reduced_clauses(self, clauses: Formula) -> Formula:
+        """From clauses over frozen variables of the given formula to the same over `formula`'s."""
+        literals = self.as_reduced(clauses.literals)
+        return Formula._trusted(literals, clauses.offsets, self.formula.variable_count)
+
     def as_given(self, clauses: Formula) -> Formula:
         """From clauses over the variables of `formula` to the same over the given ones."""
         literals, count = clauses.literals, self._given_count
@@ -102,6 +115,10 @@ class Reduction:
                 origins = np.append(origins, np.arange(count + 1, count + added + 1))
             literals = origins[np.abs(literals)] * np.sign(literals)
         return Formula._trusted(literals, clauses.offsets, count + added)
+
+
+def _distinct(variables: Sequence[int] | Array) -> Array:
+    return np.flatnonzero(np.bincount(np.asarray(variables, np.int32)))
 
 
 @kernel("the restoring of models")

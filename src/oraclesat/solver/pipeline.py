@@ -1,31 +1,21 @@
-"""From a formula to a store of its solutions: the one pipeline, for SAT and MaxSAT alike."""
+"""From a problem to its solutions and bounds: the one pipeline, for SAT and MaxSAT alike."""
 
 import collections
 import contextlib
-import dataclasses
-import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Self
 
 from oraclesat.oracles.given import guide_for
-from oraclesat.oracles.guide import Guide
-from oraclesat.portfolio.default_plan import default_plan, for_first_solution, with_network
-from oraclesat.portfolio.explanation import feature_lines, plan_lines, work_lines
+from oraclesat.portfolio.explanation import feature_lines, plan_lines, prelude_line, work_lines
 from oraclesat.portfolio.features import measure
-from oraclesat.portfolio.planner import (
-    PlanMaker,
-    first_minisat,
-    first_walk,
-    named_algorithm,
-    planned,
-)
+from oraclesat.portfolio.planner import FinalPlan, Planner, PlanRequest, named_algorithm
 from oraclesat.portfolio.prefetch import prefetching
-from oraclesat.portfolio.scheduler import Scheduler, Slot
-from oraclesat.solver.reporting import Totals
+from oraclesat.portfolio.scheduler import Scheduler
+from oraclesat.solver.reporting import Totals, before_reading
 from oraclesat.strategies.budget import StepBudget
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
-from oraclesat.strategies.solutions import SolutionStore
+from oraclesat.strategies.shared import Shared
 from oraclesat.strategies.strategy import Statistics, Strategy, Task
 from oraclesat.strategies.trivial import decide_if_trivial
 from oraclesat.support.processes.cores import available_cores
@@ -35,15 +25,6 @@ from oraclesat.support.timing.scope import work_scope
 from oraclesat.walks.rules.custom_errors import rule_errors_reported
 
 
-def with_plan_read(options: Options) -> Options:
-    """The options with a `SavedPlan` in place of the path or the content of a plan."""
-    if options.plan is None:
-        return options
-    from oraclesat.portfolio.saved_plan import saved_plan
-
-    return dataclasses.replace(options, plan=saved_plan(options.plan))
-
-
 class Pipeline:
     """One search. Its findings can be read at any time, and a proof until the `with` block ends."""
 
@@ -51,24 +32,26 @@ class Pipeline:
         self,
         options: Options,
         deadline: Deadline,
-        make_plan: PlanMaker | None = None,
+        request: PlanRequest | None = None,
         on_improvement: Callable[[], object] | None = None,
         explain: Callable[[str], None] | None = None,
+        is_enough: "Callable[[Pipeline], bool] | None" = None,
     ) -> None:
-        """`explain` is given lines that tell the features, the plan and where the work went.
+        """The `plan` of the options is None or a `SavedPlan`.
 
-        The options have been through `with_plan_read`.
+        `explain` is given lines that tell the features, the plan and where the work went.
+        `is_enough` is asked after each slice of work, and may end the search.
         """
-        self.options, self.deadline, self._explain = options, deadline, explain
-        self.store = SolutionStore(on_improvement)
-        # One for the hard clauses, and for MaxSAT a second one.
+        self.options, self.deadline = options, deadline
+        self._on_improvement, self._explain, self._is_enough = on_improvement, explain, is_enough
+        self.shared = before_reading()
+        # One for the hard constraints, and with an objective a second one.
         self.schedulers: list[Scheduler] = []
-        self._make_plan = make_plan or options.plan or default_plan
         self._is_auto = options.algorithm == "auto"
-        # Called after each slice of work. If it gives true, the search ends.
-        self.has_done_enough: Callable[[], bool] = bool
         self._threads = options.threads or (available_cores() if self._is_auto else 1)
-        self._budget, self._cleanup = StepBudget(options.max_steps), contextlib.ExitStack()
+        self._planner = Planner(request or PlanRequest(), self._threads)
+        self._budget = StepBudget(options.max_steps)
+        self._cleanup = contextlib.ExitStack()
 
     def __enter__(self) -> Self:
         return self
@@ -76,92 +59,95 @@ class Pipeline:
     def __exit__(self, *_: object) -> None:
         self._cleanup.close()
         # The callback refers to this pipeline, and the cycle would keep every search's memory.
-        self.store.on_improvement, self.has_done_enough = None, bool
+        self._on_improvement = self.shared.solutions.on_improvement = None
 
     def run(self, read: Callable[[], Problem]) -> None:
-        """Decide the hard clauses, and then lower the cost if there are soft ones.
+        """Decide the hard constraints, and then lower the cost if there is an objective.
 
         Each of the two stages ends wherever it is, once its goal or a limit has been reached.
         """
-        store, options = self.store, self.options
-        with work_scope(self.deadline), rule_errors_reported(options.algorithm):
-            with self._stage(options.name(), store.is_decided, self._is_auto) as scheduler:
-                store.problem = problem = read()
-                task = self._task(scheduler, problem.guide(options.oracle))
-                decide_if_trivial(options.name(), problem.given, store)
-                scheduler.check()
-                if not self._is_auto:
-                    scheduler.take_turns(named_algorithm(task, self._threads))
-                    return
-                if problem.constraints:
-                    objective = problem.objective(scheduler.deadline)
-                    self._follow_plan(scheduler, task._replace(objective=objective))
-                else:
-                    self._decide_clauses(scheduler, task)
+        with work_scope(self.deadline), rule_errors_reported(self.options.algorithm):
+            with self._stage(self.options.name(), Shared.is_decided, self._is_auto) as scheduler:
+                self.shared = Shared(read(), self._on_improvement)
+                self._decide(scheduler)
+            if self.shared.solutions.values is not None and not self._is_over(Shared.is_optimal):
+                with self._stage("maxsat", Shared.is_optimal) as scheduler:
+                    self._lower_cost(scheduler)
 
-            if store.values is None or store.is_optimal() or self.has_done_enough():
-                return
-            with self._stage("maxsat", store.is_optimal) as scheduler:
-                objective = store.problem.objective(scheduler.deadline)
-                store.raise_bound(objective.constant)
-                oracle = store.problem.start if objective.constraints else None
-                task = self._task(scheduler, guide_for(oracle, objective.reduction.formula))
-                task = task._replace(reduction=objective.reduction, objective=objective)
-                self._follow_plan(scheduler, task, lowers_cost=True)
-
-    def _decide_clauses(self, scheduler: Scheduler, task: Task) -> None:
-        problem = self.store.problem
-        if network := task.guide.network:
-            problem.network = network
-            task = task._replace(guide=guide_for(None, problem.formula))
-        first, first_work = first_walk(task)
-        scheduler.run_alone(first, first_work)
-        if problem.weighted and (minisat := first_minisat(task)):
-            scheduler.run_alone(*minisat)
-        simplified = problem.simplified(scheduler.deadline)
-        decide_if_trivial("simplification", simplified, self.store)
-        known = task.guide.known
-        guide = Guide(task.guide.name, None if known is None else simplified.projected(known))
-        self._follow_plan(scheduler, task._replace(reduction=simplified, guide=guide), first)
-
-    def _follow_plan(
-        self, scheduler: Scheduler, task: Task, first: Slot | None = None, lowers_cost: bool = False
-    ) -> None:
+    def _decide(self, scheduler: Scheduler) -> None:
+        problem = self.shared.problem
+        task = self._task(scheduler)._replace(guide=problem.start_guide())
+        decide_if_trivial(self.options.name(), problem.given, self.shared)
         scheduler.check()
-        features = measure(task.reduction.clauses(), task.objective, lowers_cost)
-        plan = self._make_plan(features, self._threads)
-        if task.store.problem.network and not task.objective:
-            plan = with_network(plan)
-        if task.store.problem.weighted and not task.objective:
-            plan = for_first_solution(plan)
-        self._tell(itertools.chain(feature_lines(features), plan_lines(plan)))
-        scheduler.take_turns(planned(plan, task, self._threads, first), plan.cdcl_log_odds)
+        if not self._is_auto:
+            self._take_turns(scheduler, named_algorithm(task, self._threads))
+            return
+        if task.guide.network:  # It takes turns of its own, and holds up no other search.
+            task = task._replace(guide=guide_for(None, problem.given.formula))
+        for slot in self._planner.final_plan(task, None).slots:
+            self._tell([prelude_line(slot)])
+            scheduler.run_alone(slot)
+        # The searches for constraints heed the objective from the start.
+        has_constraints = bool(problem.constraints)
+        reduction = problem.forms.simplified(scheduler.deadline, keeps_costs=has_constraints)
+        decide_if_trivial("simplification", reduction, self.shared)
+        scheduler.check()
+        form = problem.forms.normal_form(scheduler.deadline) if has_constraints else None
+        task = task._replace(reduction=reduction, guide=task.guide.projected(reduction), form=form)
+        self._follow_plan(scheduler, task, lowers_cost=False)
 
-    def _tell(self, lines: Iterator[str]) -> None:
+    def _lower_cost(self, scheduler: Scheduler) -> None:
+        problem = self.shared.problem
+        form = problem.forms.normal_form(scheduler.deadline)
+        self.shared.bounds.raise_lower(form.constant)
+        task = self._task(scheduler)._replace(reduction=form.reduction, form=form)
+        if form.constraints:
+            task = task._replace(guide=problem.start_guide().projected(form.reduction))
+        self._follow_plan(scheduler, task, lowers_cost=True)
+
+    def _follow_plan(self, scheduler: Scheduler, task: Task, lowers_cost: bool) -> None:
+        scheduler.check()
+        features = measure(task.reduction.clauses(), task.form, lowers_cost)
+        self._tell(feature_lines(features))
+        self._take_turns(scheduler, self._planner.final_plan(task, features))
+
+    def _take_turns(self, scheduler: Scheduler, final: FinalPlan) -> None:
+        self._tell(plan_lines(final.plan))
+        scheduler.take_turns(final.slots, final.plan)
+
+    def _tell(self, lines: Iterable[str]) -> None:
         if self._explain:
             for line in lines:
                 self._explain(line)
 
+    def _is_over(self, goal: Callable[[Shared], bool]) -> bool:
+        return bool(self._is_enough and self._is_enough(self)) or goal(self.shared)
+
     @contextlib.contextmanager
     def _stage(
-        self, name: str, is_done: Callable[[], bool], has_first_walk: bool = False
+        self, name: str, goal: Callable[[Shared], bool], has_first_walk: bool = False
     ) -> Iterator[Scheduler]:
-        is_enough = self.has_done_enough
-        scheduler = Scheduler(
-            name,
-            self._threads,
-            self.deadline,
-            lambda: is_enough() or is_done(),
-            self.store.describe,
-        )
+        scheduler = Scheduler(name, self._threads, self.deadline, lambda: self._is_over(goal))
         self.schedulers.append(scheduler)
-        with scheduler, describing(scheduler.describe), prefetching(scheduler, has_first_walk):
+        with (
+            scheduler,
+            describing(lambda: scheduler.describe(self.shared.describe())),
+            prefetching(scheduler, has_first_walk),
+        ):
             yield scheduler
         self._tell(work_lines(scheduler))
 
-    def _task(self, scheduler: Scheduler, guide: Guide) -> Task:
-        given, deadline = self.store.problem.given, scheduler.deadline
-        return Task(self.options, self.store, given, guide, self._budget, deadline, self._cleanup)
+    def _task(self, scheduler: Scheduler) -> Task:
+        given = self.shared.problem.given
+        return Task(
+            self.options,
+            self.shared,
+            given,
+            guide_for(None, given.formula),
+            self._budget,
+            scheduler.deadline,
+            self._cleanup,
+        )
 
     def strategies(self) -> list[Strategy]:
         return [slot.strategy for scheduler in self.schedulers for slot in scheduler.slots]
@@ -171,7 +157,7 @@ class Pipeline:
         return Totals(sum(x.steps for x in strategies), sum(x.flips for x in strategies), seconds)
 
     def statistics(self) -> Statistics:
-        strategies, finder = self.strategies(), self.store.best_finder()
+        strategies, finder = self.strategies(), self.shared.best_finder()
         reports, counts = [each.statistics() for each in strategies], collections.Counter[str]()
         for report in reports:
             counts.update(report.counts)

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from oraclesat.certificates.certify import certify
-from oraclesat.formula.dimacs import read
 from oraclesat.formula.formula import Formula, concatenated
 from oraclesat.formula.index import index_clauses
-from oraclesat.formula.reading import read_constrained
+from oraclesat.formula.model import Model
+from oraclesat.formula.reading import read, read_constrained
 from oraclesat.formula.weighted import WeightedFormula
 from oraclesat.generators.uniform import generate
 from oraclesat.oracles.given import guide_for, marginals
@@ -22,11 +22,10 @@ from oraclesat.oracles.surveys.surveys import Surveys
 from oraclesat.portfolio.features import measure
 from oraclesat.portfolio.plan import Entry
 from oraclesat.portfolio.planner import strategy_for
+from oraclesat.simplify.forms import Forms
 from oraclesat.simplify.implied.closure import resolution_closure
-from oraclesat.simplify.normal_form import simplified_objective
 from oraclesat.simplify.reduction import Reduction
 from oraclesat.simplify.rounds import simplify
-from oraclesat.solver.problems import constrained_problem
 from oraclesat.solver.repair import repair
 from oraclesat.solver.solve import solve
 from oraclesat.strategies.budget import StepBudget
@@ -35,7 +34,7 @@ from oraclesat.strategies.maxsat.subproblems import Fixer
 from oraclesat.strategies.maxsat.units import UnitProblem
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
-from oraclesat.strategies.solutions import SolutionStore
+from oraclesat.strategies.shared import Shared
 from oraclesat.strategies.strategy import Task
 from oraclesat.support.arrays import Array
 from oraclesat.support.timing.deadline import Deadline
@@ -99,7 +98,7 @@ def _order_loops(deadline: Deadline) -> None:
             profile = measured._replace(has_dominant_width=has_dominant_width)
             prefetch_search(*state_and_rule(algorithm, parameters, clauses, profile=profile))
     hard, soft = _random(50, 3, 3), _random(50, 2, 2)
-    objective = simplified_objective(WeightedFormula(hard, soft, [1] * len(soft)), deadline)
+    objective = Forms(WeightedFormula(hard, soft)).normal_form(deadline)
     for rule in COST_RULES:
         prefetch_search(*state_and_rule(rule, {}, objective.relaxed))
 
@@ -144,7 +143,7 @@ def _run_strategies(deadline: Deadline) -> None:
 
 def _run_neighbourhoods(deadline: Deadline) -> None:
     formula = WeightedFormula(_random(50, 3, 3), [[each] for each in range(1, 26)])
-    objective = simplified_objective(formula, deadline).eliminated
+    objective = Forms(formula).normal_form(deadline).eliminated
     clauses, generator = objective.reduction.clauses(), np.random.default_rng(1)
     values = solve(objective.reduction.formula, seed=1, threads=1)._values
     assert values is not None
@@ -155,17 +154,17 @@ def _run_neighbourhoods(deadline: Deadline) -> None:
 
 def _prepare_constraints(deadline: Deadline) -> None:
     formula = read_constrained(io.StringIO("min: +1 x1 ;\n+1 x1 +2 x2 +3 x3 = 3 ;\n"))
-    objective = constrained_problem(formula, True).objective(deadline)
+    objective = Forms(formula).normal_form(deadline)
     prefetch_search(*state_and_rule("row weighting", {}, objective))
 
 
 @contextlib.contextmanager
 def lone_task(formula: Formula, options: Options, deadline: Deadline) -> Iterator[Task]:
     """A task for one of `auto`'s strategies to run without the others."""
-    (store := SolutionStore()).problem = problem = Problem(formula)
+    shared = Shared(problem := Problem(Forms(Model(formula))))
     guide, budget = guide_for(None, formula), StepBudget(options.max_steps)
     with contextlib.ExitStack() as cleanup:
-        yield Task(options, store, problem.given, guide, budget, deadline, cleanup)
+        yield Task(options, shared, problem.given, guide, budget, deadline, cleanup)
 
 
 def _run_briefly(name: str, formula: Formula, deadline: Deadline) -> None:

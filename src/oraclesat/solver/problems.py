@@ -1,78 +1,59 @@
-"""From a formula of any kind, and the options of a search, to its `Problem`."""
+"""From a model and the options of a search to its `Problem`."""
 
+import dataclasses
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
-
-import numpy as np
 
 from oraclesat.formula.formula import Formula, checked_model, concatenated
 from oraclesat.formula.index import index_clauses
+from oraclesat.formula.model import Model
+from oraclesat.formula.renumbering import Renumbering, renumbering_of
 from oraclesat.oracles.given import guide_for
+from oraclesat.oracles.guide import Guide
+from oraclesat.oracles.registry import NAMES
+from oraclesat.simplify.forms import Forms
 from oraclesat.strategies.options import Options
-from oraclesat.strategies.problem import Problem
-from oraclesat.support.arrays import Array
+from oraclesat.strategies.problem import Problem, ProofLog
 from oraclesat.support.errors import InputError
 from oraclesat.support.timing.deadline import Deadline
 
-if TYPE_CHECKING:
-    from oraclesat.formula.constrained import ConstrainedFormula
-    from oraclesat.formula.weighted import WeightedFormula
 
-
-def sat_problem(
-    formula: "Formula | ConstrainedFormula", options: Options, deadline: Deadline
-) -> Problem:
-    """An objective plays no part."""
-    if isinstance(formula, Formula):
-        return Problem(formula)
-    _refuse_options_for_clauses(options)
-    problem = constrained_problem(formula, has_costs=False)
-    if problem.constraints and options.oracle is not None:
-        problem.start = problem.oracle = _oracle_probabilities(problem, options, deadline)
-    return problem
-
-
-def maxsat_problem(
-    formula: "WeightedFormula | ConstrainedFormula",
-    start: Iterable[int] | None,
+def problem_of(
+    model: Model,
     options: Options,
     deadline: Deadline,
+    start: Iterable[int] | None = None,
+    proof: ProofLog | None = None,
 ) -> Problem:
-    """The search starts by the literals of `start`, else by the oracle, else by the soft units."""
-    from oraclesat.formula.weighted import WeightedFormula
-
-    if isinstance(formula, WeightedFormula):
-        problem = Problem(formula.hard, formula)
-    else:
-        problem = constrained_problem(formula, has_costs=True)
-    assert problem.weighted is not None
-    soft, count = problem.weighted.soft, formula.variable_count
-    if options.oracle is None:
-        is_unit = np.diff(soft.offsets) == 1
-        units, weights = (
-            soft.literals[soft.offsets[:-1][is_unit]],
-            problem.weighted.weights[is_unit],
-        )
-        problem.start = (
-            1 + np.sign(np.bincount(np.abs(units) - 1, np.sign(units) * weights, count))
-        ) / 2
-    else:
-        problem.oracle = _oracle_probabilities(problem, options, deadline)
-        problem.start = problem.oracle.copy()
-    if start is not None:
-        literals = checked_model(start, count, "the start")
-        problem.start[np.abs(literals) - 1] = literals > 0
-    return problem
+    """The cost is lowered if the model has an objective."""
+    if model.constraints:
+        _refuse_options_for_clauses(options)
+    literals = None if start is None else checked_model(start, model.variable_count, "the start")
+    renumbering = None if _shows_numbers_to_the_user(options) else renumbering_of(model)
+    if renumbering:
+        model = renumbering.dense_model(model)
+        literals = None if literals is None else renumbering.dense_literals(literals)
+        proof = proof and _RenumberedProof(proof, renumbering, proof.folder)
+    forms = Forms(model, proof.derive if proof else None)
+    oracle = None if options.oracle is None else _guide(forms, options, deadline)
+    return Problem(forms, oracle, literals, proof, renumbering=renumbering)
 
 
-def constrained_problem(formula: "ConstrainedFormula", has_costs: bool) -> Problem:
-    from oraclesat.formula.weighted import WeightedFormula
-    from oraclesat.simplify.linear import normalised
+@dataclasses.dataclass
+class _RenumberedProof:
+    log: ProofLog
+    renumbering: Renumbering
+    folder: str | None
 
-    given = formula._clauses
-    hard, constraints = normalised(given.hard, formula._constraints)
-    weighted = WeightedFormula(hard, given.soft, given.weights) if has_costs else None
-    return Problem(hard, weighted, stated=formula, constraints=constraints)
+    def derive(self, lemmas: Formula) -> None:
+        self.log.derive(self.renumbering.given_clauses(lemmas))
+
+
+def _shows_numbers_to_the_user(options: Options) -> bool:
+    """Whether the user's own code or files refer to variables during the search."""
+    is_built_in = options.oracle is None or (
+        isinstance(options.oracle, str) and options.oracle in NAMES
+    )
+    return callable(options.algorithm) or bool(options.alfa) or not is_built_in
 
 
 def _refuse_options_for_clauses(options: Options) -> None:
@@ -85,12 +66,20 @@ def _refuse_options_for_clauses(options: Options) -> None:
         raise InputError(f"there is no trajectory for a formula with {kinds}")
 
 
-def _oracle_probabilities(problem: Problem, options: Options, deadline: Deadline) -> Array:
-    """Only the oracle `lp` sees weights, and constraints that are not clauses."""
+def _guide(forms: Forms, options: Options, deadline: Deadline) -> Guide:
+    """Beside costs or constraints, the oracle is asked once, for its marginals alone.
+
+    Only the oracle `lp` sees weights, and constraints that are not clauses.
+    """
+    clauses, objective = forms.given.formula, forms.model.objective
+    if not (objective or forms.constraints):
+        return guide_for(options.oracle, clauses)
     if isinstance(options.oracle, str) and options.oracle == "lp":
         from oraclesat.oracles.relaxation import as_probabilities, relaxed_values
+        from oraclesat.simplify.normal_form import normal_form
 
-        return as_probabilities(relaxed_values(problem.unsimplified_objective(deadline), deadline))
-    clauses = problem.formula
-    clauses = concatenated(clauses, problem.weighted.soft) if problem.weighted else clauses
-    return guide_for(options.oracle, clauses).probabilities(index_clauses(clauses), deadline).copy()
+        form = normal_form(forms.given, objective, forms.constraints, deadline)
+        return Guide("lp", as_probabilities(relaxed_values(form, deadline)))
+    clauses = concatenated(clauses, objective.soft) if objective else clauses
+    guide = guide_for(options.oracle, clauses)
+    return Guide(guide.name, guide.probabilities(index_clauses(clauses), deadline))

@@ -4,10 +4,12 @@ import functools
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
+from oraclesat.formula.model import Model
+from oraclesat.simplify.forms import Forms
 from oraclesat.solver.result import MaxsatResult, Result, Status
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
-from oraclesat.strategies.solutions import SolutionStore
+from oraclesat.strategies.shared import Shared
 from oraclesat.strategies.strategy import Statistics
 
 
@@ -21,7 +23,7 @@ class Search(Protocol):
     """On this machine or on a cluster."""
 
     options: Options
-    store: SolutionStore
+    shared: Shared
 
     def run(self, read: Callable[[], Problem]) -> None: ...
 
@@ -31,18 +33,28 @@ class Search(Protocol):
         """The counts of all strategies, with the findings of the one that did best."""
 
 
+def before_reading() -> Shared:
+    """What a search has found if it ends before its formula has been read."""
+    return Shared(Problem(Forms(Model())))
+
+
 def sat_result(search: Search, may_refute: bool = True) -> Result:
     """Without a model, the result has the assignment that came closest."""
-    store, (steps, flips, seconds) = search.store, search.totals()
-    status, finder, values, violated = Status.UNKNOWN, store.best_finder(), store.values, None
+    shared, (steps, flips, seconds) = search.shared, search.totals()
+    status, finder, values, violated = (
+        Status.UNKNOWN,
+        shared.best_finder(),
+        shared.solutions.values,
+        None,
+    )
     if values is not None:
         status, violated = Status.SATISFIABLE, 0
-    elif store.refutation:
+    elif shared.bounds.refutation:
         status = Status.UNSATISFIABLE if may_refute else Status.UNKNOWN
-    elif store.closest:
+    elif shared.solutions.closest:
         # The finder counted in a reduced formula, and the caller needs the count in the given one.
-        values = store.closest.restored()
-        violated = store.problem.count_violated(values)
+        values = shared.solutions.closest.restored()
+        violated = shared.problem.count_violated(values)
         status = Status.UNKNOWN if violated else Status.SATISFIABLE
     counts, findings, trajectory = search.statistics()
     return Result(
@@ -55,26 +67,26 @@ def sat_result(search: Search, may_refute: bool = True) -> Result:
         search_seconds=seconds,
         statistics={**counts, **findings},
         trajectory=None if values is None else trajectory,
-        _values=values,
+        _values=None if values is None else shared.problem.users_values(values),
     )
 
 
 def maxsat_result(search: Search, seconds: float) -> MaxsatResult:
     """This may be called amid the search too."""
-    store, totals = search.store, search.totals()
+    shared, totals = search.shared, search.totals()
     result = functools.partial(
         MaxsatResult,
-        algorithm=store.finder.name if store.finder else "auto",
+        algorithm=finder.name if (finder := shared.finder()) else "auto",
         seed=search.options.seed,
         steps=totals.steps,
         flips=totals.flips,
         search_seconds=seconds,
     )
-    if store.values is None:
-        return result(status=Status.UNSATISFIABLE if store.refutation else Status.UNKNOWN)
+    if shared.solutions.values is None:
+        return result(status=Status.UNSATISFIABLE if shared.bounds.refutation else Status.UNKNOWN)
     return result(
-        status=Status.OPTIMUM if store.is_optimal() else Status.SATISFIABLE,
-        cost=store.problem.cost_offset() + store.cost,
-        lower_bound=store.problem.cost_offset() + store.lower_bound,
-        _values=store.values,
+        status=Status.OPTIMUM if shared.is_optimal() else Status.SATISFIABLE,
+        cost=shared.problem.users_cost(shared.solutions.cost),
+        lower_bound=shared.problem.users_cost(shared.bounds.lower),
+        _values=shared.problem.users_values(shared.solutions.values),
     )

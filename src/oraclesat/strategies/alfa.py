@@ -41,7 +41,7 @@ class Alfa(Walker):
         if self.best_score():
             reduction, values = self.task.reduction, self.best_values()
             violated = len(violated_by(reduction.formula, values))
-            self.task.store.offer_assignment(
+            self.task.shared.solutions.offer_assignment(
                 Assignment(self.finder, reduction, violated, values.copy)
             )
 

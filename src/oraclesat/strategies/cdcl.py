@@ -18,6 +18,7 @@ from oraclesat.support.timing.deadline import Deadline
 _SETTINGS = {"vivifyeffort": 200, "reduceint": 12, "restartint": 10, "walk": 0}
 # CaDiCaL's own settings for a formula that is expected to be satisfiable, and for one that is not.
 _MODES: dict[str, dict[str, int]] = {
+    "usual": {},
     "sat": {"elimeffort": 10, "stabilizeonly": 1, "subsumeeffort": 60, "walk": 1},
     "unsat": {"stabilize": 0},
     # On sums that are encoded by adders, the usual search stays with one bad set of phases for a
@@ -39,11 +40,11 @@ class Cdcl(Strategy):
         self._conflicts = 0
 
     def needs(self) -> Needs:
-        lent, literals = self.task.store.problem.cdcl, len(self.task.reduction.formula.literals)
-        if self.task.objective and not lent:
+        lent, literals = self.task.problem.cdcl, len(self.task.reduction.formula.literals)
+        if self.task.form and not lent:
             from oraclesat.strategies.maxsat.base import encoded_literals
 
-            literals += encoded_literals(self.task.objective)
+            literals += encoded_literals(self.task.form)
         setup_work = 0 if lent and lent.work else loading_work(literals)
         return Needs(setup_work, _BYTES_PER_LITERAL * literals)
 
@@ -54,13 +55,13 @@ class Cdcl(Strategy):
         task = self.task
         return {
             **_SETTINGS,
-            **_MODES.get(task.parameters.get("mode", ""), {}),
-            "factor": int(task.parameters.get("adds_variables", False)),
+            **_MODES[task.parameters["mode"]],
+            "factor": int(task.parameters["adds_variables"]),
             "seed": derived_seed(task.options.seed, task.run) % _MAX_SEED,
         }
 
     def slices(self) -> Iterator[int]:
-        task, problem = self.task, self.task.store.problem
+        task, problem = self.task, self.task.problem
         if problem.cdcl:
             yield from self.finish_call(problem.cdcl, problem.given)
             # The limits of the caller's solver are those of the whole search.
@@ -68,7 +69,7 @@ class Cdcl(Strategy):
             return
         folder = problem.proof.folder if problem.proof else None
         formula, settings = task.reduction.formula, self._settings()
-        formula = task.objective.encoded if task.objective else formula
+        formula = task.form.encoded if task.form else formula
         solver = CdclSolver(formula, "cadical", settings, bool(problem.proof), folder)
         with self.owning(solver):
             solver.begin()
@@ -87,8 +88,8 @@ class Cdcl(Strategy):
     def finish_call(
         self, solver: CdclSolver, reduction: Reduction, may_refute: bool = True
     ) -> Iterator[int]:
-        """Run the call that the solver has begun, and give its verdict to the store."""
-        store, deadline = self.task.store, self.task.deadline
+        """Run the call that the solver has begun, and share its verdict."""
+        shared, deadline = self.task.shared, self.task.deadline
 
         def refutation(deadline: Deadline) -> Iterator[ProofSteps]:
             for steps in decode_binary_drat(solver.proof(deadline)):
@@ -98,9 +99,11 @@ class Cdcl(Strategy):
             work, self._conflicts = solver.advance(deadline), solver.counts().conflicts
             if solver.verdict:
                 values = solver.values(deadline)
-                store.offer_assignment(Assignment(self.finder, reduction, 0, values.copy))
+                shared.solutions.offer_assignment(
+                    Assignment(self.finder, reduction, 0, values.copy)
+                )
             elif solver.verdict is False and may_refute:
-                store.refute(self.finder, refutation)
+                shared.bounds.refute(self.finder, refutation)
             yield work
 
 

@@ -16,8 +16,6 @@ from oraclesat.strategies.strategy import Strategy, Task
 from oraclesat.strategies.walk import Walker
 from oraclesat.support.timing.deadline import Deadline
 
-# A round has at least this many conflicts, and else this share of those of all earlier rounds.
-_MIN_CONFLICTS, _GROWTH = 500, 0.25
 _MAX_PROPAGATION_CALLS = 64
 # For each literal, if no other walk has offered an assignment.
 _OWN_WALK_WORK = 100
@@ -31,15 +29,16 @@ class GuidedCdcl(Cdcl, Walker):
         own_walk_work = _OWN_WALK_WORK * len(reduction.formula.literals)
         with self.owning(solver):
             while True:
-                while (values := task.store.take_recent(reduction)) is None:
+                while (values := task.shared.solutions.take_recent(reduction)) is None:
                     yield from self.walk_from(None, reduction, own_walk_work)
                 phases = signed_literals(values)
                 solver.set_phases(phases.tolist(), task.deadline)
-                conflicts = max(_MIN_CONFLICTS, int(_GROWTH * solver.counts().conflicts))
+                conflicts = int(task.parameters["round_growth"] * solver.counts().conflicts)
+                conflicts = max(conflicts, task.parameters["round_conflicts"])
                 solver.begin((), Limits(conflicts))
                 # DRAT does not record the clauses that propagation restores. So if a proof is
                 # wanted, the other CaDiCaL has to refute the formula.
-                yield from self.finish_call(solver, reduction, not task.store.problem.proof)
+                yield from self.finish_call(solver, reduction, not task.problem.proof)
                 if solver.verdict is not None:
                     return
                 shuffled = generator.permutation(phases).tolist()

@@ -12,12 +12,12 @@ import numpy as np
 
 from oraclesat.cdcl.backend import Limits
 from oraclesat.cdcl.solver import CdclSolver
+from oraclesat.formula.objective import NO_COSTS
 from oraclesat.formula.solution import signed_literals
 from oraclesat.simplify.reduction import Reduction
 from oraclesat.strategies.cdcl import Cdcl
 from oraclesat.strategies.strategy import Needs, Strategy, Task
 
-_SHORT_RUN_CONFLICTS = 600
 # For each literal of the formula.
 _LOADING_WORK, _BYTES = 80, 40
 
@@ -29,25 +29,21 @@ class Minisat(Cdcl):
 
     def _soft_variables(self) -> list[int]:
         """Those with a soft unit clause, from the heaviest on."""
-        if (weighted := self.task.store.problem.weighted) is None:
-            return []
-        soft = weighted.soft
-        is_unit = np.diff(soft.offsets) == 1
-        units = soft.literals[soft.offsets[:-1][is_unit]]
-        ordered = self.task.reduction.as_reduced(units[np.argsort(-weighted.weights[is_unit])])
+        units, weights = (self.task.problem.model.objective or NO_COSTS).soft_units()
+        ordered = self.task.reduction.as_reduced(units[np.argsort(-weights)])
         return list(np.abs(ordered[ordered != 0]).tolist())
 
     def slices(self) -> Iterator[int]:
         task, given = self.task, self.task.reduction
         wanted = task.guide.probabilities(given.clauses(), task.deadline) > 0.5
         # MiniSat writes no proof.
-        may_refute, loading_work = not task.store.problem.proof, int(self.needs().setup_work)
+        may_refute, loading_work = not task.problem.proof, int(self.needs().setup_work)
         with contextlib.closing(CdclSolver(given.formula, "minisat-forced-phases")) as solver:
             solver.load(task.deadline)
             solver.set_phases(signed_literals(wanted).tolist())
             yield loading_work
             solver.decide_first(self._soft_variables(), task.deadline, is_brief=True)
-            solver.begin((), Limits(_SHORT_RUN_CONFLICTS))
+            solver.begin((), Limits(task.parameters["short_run_conflicts"]))
             yield from self.finish_call(solver, given, may_refute)
         from oraclesat.simplify.elimination import eliminate_variables
 

@@ -18,7 +18,8 @@ _SETUP_WORK, _WALK_WORK, _BYTES = 10, 150, 60
 _FAILURE_SCALE = 2
 # The share factor is multiplied by this while the network's guess is as good as the best walk's.
 _LEAD_FACTOR = 5
-# Otherwise it is divided by these, after 0, 1, and more looks that found no rise of confidence.
+# Divisors of the network's share, by the number of checks in a row at which its confidence did not
+# rise.
 _IDLE_DIVISORS = 1, 3, 10
 # After an attempt that came close to a model, the walk is this many times as long.
 _CLOSE_FACTOR = 10
@@ -31,7 +32,7 @@ class NetworkAttempts(Walker):
     """It works on the formula as it was given, since the network has learned on such formulas."""
 
     def __init__(self, task: Task) -> None:
-        super().__init__("network", task._replace(reduction=task.store.problem.given))
+        super().__init__("network", task._replace(reduction=task.problem.given))
         self._share_factor, self._state = 1.0, "no round"
 
     def needs(self) -> Needs:
@@ -39,17 +40,21 @@ class NetworkAttempts(Walker):
         return Needs(SLICE_WORK / 4 + _SETUP_WORK * literals, _BYTES * literals)
 
     def slices(self) -> Iterator[int]:
-        task, reduction, store = self.task, self.task.reduction, self.task.store
-        assert store.problem.network is not None
+        task, reduction, shared = self.task, self.task.reduction, self.task.shared
+        network = task.problem.oracle.network if task.problem.oracle else None
+        assert network is not None
         used, clauses = without_unused(reduction.clauses())
-        inference = Inference(store.problem.network, clauses)
+        inference = Inference(network, clauses)
         generator = np.random.default_rng([task.options.seed, task.run])
         values = np.zeros(reduction.formula.variable_count, bool)
         discount = math.sqrt(1 + len(clauses.literals) / _CACHED_LITERALS)
         for number in itertools.count():
             share_factor = (1 + number / _FAILURE_SCALE) ** -2
             for work in inference.attempt(generator, number):
-                is_ahead = store.closest is None or inference.violated <= store.closest.violated
+                is_ahead = (
+                    shared.solutions.closest is None
+                    or inference.violated <= shared.solutions.closest.violated
+                )
                 divisor = _IDLE_DIVISORS[min(inference.idle_looks, len(_IDLE_DIVISORS) - 1)]
                 self._share_factor = (
                     share_factor * _LEAD_FACTOR if is_ahead else share_factor / divisor

@@ -10,8 +10,8 @@ from oraclesat.oracles.planted.inference import Inference
 from oraclesat.strategies.strategy import Needs, Progress, Statistics, Strategy, Task
 from oraclesat.strategies.walk import Walker
 
-# For each literal of the formula.
-_SETUP_WORK, _WALK_WORK = 10, 150
+# The work of setting up, for each literal of the formula.
+_SETUP_WORK = 10
 # The share factor is multiplied by this while an attempt shows that a solution is planted.
 _EVIDENCE_FACTOR = 30
 # After this many failed attempts, the share factor has fallen to about a third.
@@ -41,7 +41,7 @@ class Planted(Walker):
             attempt = inference.outcome()
             if attempt.evidence > 0 or attempt.violated == 0:
                 self._findings = attempt.report()
-                work = _WALK_WORK * len(reduction.formula.literals)
+                work = self.task.parameters["walk_work"] * len(reduction.formula.literals)
                 yield from self.walk_from(attempt.log_odds > 0, reduction, work)
 
     def progress(self) -> Progress:

@@ -9,7 +9,7 @@ import importlib
 from typing import Any, NamedTuple
 
 from oraclesat.support.parameters import Parameter
-from oraclesat.walks.rules.registry import COST_RULES, RULES
+from oraclesat.walks.rules.registry import RULES
 
 
 class Algorithm(NamedTuple):
@@ -52,78 +52,68 @@ class Side(enum.Enum):
 
 
 class StrategyRow(NamedTuple):
+    """A strategy's module, and the traits by which the planner treats it."""
+
     module: str
-    # Its own. The other settings of a plan's entry are options, such as `algorithm` and `cb`.
-    parameters: tuple[Parameter, ...] = ()
     # Whether `complete=False` leaves it out.
     is_complete: bool = False
     side: Side = Side.SEARCH
     # Whether it takes the settings of a local search, such as `algorithm`.
     runs_walks: bool = False
-    # Whether it belongs to the stage of MaxSAT that begins once there is a solution.
+    # Whether it belongs to the stage that looks for a first solution, and to the one after it.
+    finds_first: bool = True
     lowers_cost: bool = False
-    # Whether it also looks for a first solution, and so belongs to both stages.
-    needs_no_solution: bool = False
     # Whether it runs on clauses alone, and whether it heeds linear and XOR constraints.
     takes_clauses: bool = True
     takes_constraints: bool = False
     # Whether a copy with another seed does other work.
     is_randomised: bool = True
+    # Whether it is the prover of its stage, for which every saved plan keeps some work.
+    is_prover: bool = False
+    # Whether it runs a CaDiCaL, which a caller's own solver replaces.
+    uses_cadical: bool = False
+    # Whether it is a local search that heeds constraints. No plan for those can do without one.
+    walks_constraints: bool = False
+    # Whether it goes on from the prelude, and so has one copy and no settings.
+    continues_prelude: bool = False
+    # Whether it comes from the option `oracle`, and never from a plan.
+    needs_network: bool = False
 
 
-_IN_BOTH_STAGES: dict[str, Any] = dict.fromkeys(
-    ["lowers_cost", "needs_no_solution", "takes_constraints"], True
-)
+_AFTER_A_SOLUTION: dict[str, Any] = {"finds_first": False, "lowers_cost": True}
+_EXACT_AFTER_A_SOLUTION: dict[str, Any] = _AFTER_A_SOLUTION | {
+    "is_complete": True,
+    "takes_constraints": True,
+}
+_IN_BOTH_STAGES: dict[str, Any] = {"lowers_cost": True, "takes_constraints": True}
+_CDCL: dict[str, Any] = {"is_complete": True, "side": Side.CDCL}
+
 STRATEGIES = {
+    "first walk": StrategyRow("walk", continues_prelude=True),
     "walk": StrategyRow("walk", runs_walks=True),
     "surveys": StrategyRow("surveys.strategy", runs_walks=True),
     # What speaks for CDCL against the walks says nothing against decoding or Gaussian elimination.
     "planted": StrategyRow("planted", side=Side.NEITHER, runs_walks=True),
-    "network": StrategyRow("network", side=Side.NEITHER, runs_walks=True),
+    "network": StrategyRow("network", side=Side.NEITHER, runs_walks=True, needs_network=True),
     "parity": StrategyRow(
         "parity.strategy", side=Side.NEITHER, is_randomised=False, takes_constraints=True
     ),
     "symmetry": StrategyRow("symmetry.strategy", runs_walks=True),
-    "cdcl": StrategyRow(
-        "cdcl",
-        (
-            Parameter("mode", str, "CaDiCaL's settings", choices=("sat", "unsat", "rephasing")),
-            Parameter("adds_variables", bool, "whether it uses bounded variable addition"),
-        ),
-        is_complete=True,
-        side=Side.CDCL,
-        takes_constraints=True,
-    ),
-    "minisat": StrategyRow("minisat", is_complete=True, side=Side.CDCL, is_randomised=False),
-    "guided cdcl": StrategyRow("guided_cdcl", is_complete=True, runs_walks=True),
-    "cost walk": StrategyRow(
-        "maxsat.walk",
-        (
-            Parameter("rule", str, "the flip rule", choices=tuple(COST_RULES)),
-            Parameter("additive", bool, "whether `weighting` adds to soft weights or scales them"),
-            Parameter("stall_steps", int, "steps with no improvement that end a run", 1),
-        ),
-        lowers_cost=True,
-    ),
-    "neighbourhood": StrategyRow(
-        "maxsat.neighbourhood", is_complete=True, lowers_cost=True, takes_constraints=True
-    ),
+    "cdcl": StrategyRow("cdcl", takes_constraints=True, is_prover=True, uses_cadical=True, **_CDCL),
+    "minisat": StrategyRow("minisat", is_randomised=False, **_CDCL),
+    "guided cdcl": StrategyRow("guided_cdcl", is_complete=True, runs_walks=True, uses_cadical=True),
+    "cost walk": StrategyRow("maxsat.walk", **_AFTER_A_SOLUTION),
+    "neighbourhood": StrategyRow("maxsat.neighbourhood", **_EXACT_AFTER_A_SOLUTION),
     "linear search": StrategyRow(
-        "maxsat.linear_search",
-        is_complete=True,
-        lowers_cost=True,
-        takes_constraints=True,
-        is_randomised=False,
+        "maxsat.linear_search", is_randomised=False, **_EXACT_AFTER_A_SOLUTION
     ),
     "rc2": StrategyRow(
-        "maxsat.rc2",
-        is_complete=True,
-        lowers_cost=True,
-        takes_constraints=True,
-        is_randomised=False,
+        "maxsat.rc2", is_randomised=False, is_prover=True, **_EXACT_AFTER_A_SOLUTION
     ),
     "highs": StrategyRow("linear.mip", is_complete=True, **_IN_BOTH_STAGES),
-    "row walk": StrategyRow("linear.walk", takes_clauses=False, **_IN_BOTH_STAGES),
+    "row walk": StrategyRow(
+        "linear.walk", takes_clauses=False, walks_constraints=True, **_IN_BOTH_STAGES
+    ),
     "subset sums": StrategyRow(
         "linear.subset_sums",
         is_complete=True,

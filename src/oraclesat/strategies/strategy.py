@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from oraclesat.oracles.guide import Guide
 from oraclesat.simplify.reduction import Reduction
+from oraclesat.strategies.bounds import Finder
 from oraclesat.strategies.budget import StepBudget
 from oraclesat.strategies.options import Options
-from oraclesat.strategies.solutions import Finder, SolutionStore
+from oraclesat.strategies.problem import Problem
+from oraclesat.strategies.shared import Shared
 from oraclesat.support.arrays import Array
 from oraclesat.support.timing.deadline import Deadline
 
@@ -23,8 +25,8 @@ class Task(NamedTuple):
     """All that a strategy is made from."""
 
     options: Options
-    # Takes all that the strategy finds. Its `problem` has the formula as it was given.
-    store: SolutionStore
+    # Takes all that the strategy finds.
+    shared: Shared
     # The hard clauses to work on, as they were given or simplified, and the oracle for them.
     reduction: Reduction
     guide: Guide
@@ -32,12 +34,17 @@ class Task(NamedTuple):
     deadline: Deadline
     # Closes what must outlive the search, such as a solver that holds a proof.
     cleanup: contextlib.ExitStack
-    # While a cost is being lowered: the soft clauses, over the variables of `reduction`.
-    objective: "NormalForm | None" = None
-    # The strategy's own parameters, from the plan.
+    # With constraints, or while a cost is being lowered: the whole problem, over the variables of
+    # `reduction`.
+    form: "NormalForm | None" = None
+    # The strategy's own parameters, from the plan or else from their table.
     parameters: Mapping[str, Any] = _NOTHING
     # The number of its random stream.
     run: int = 0
+
+    @property
+    def problem(self) -> Problem:
+        return self.shared.problem
 
 
 class Needs(NamedTuple):
@@ -81,7 +88,7 @@ class Strategy:
         return Needs()
 
     def slices(self) -> Iterator[int]:
-        """Do some milliseconds of work at a time, and yield how much. Findings go to the store."""
+        """Do some milliseconds of work at a time, and yield how much. Findings are shared."""
         raise NotImplementedError
 
     def progress(self) -> Progress:

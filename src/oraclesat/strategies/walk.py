@@ -79,11 +79,13 @@ class Walker(Strategy):
         yield from self.walk(search, reduction, max_work)
 
     def walk(self, search: Search, reduction: Reduction, max_work: float = NEVER) -> Iterator[int]:
-        """Like `run_search`, and offer its best assignment to the store after each slice."""
+        """Like `run_search`, and offer its best assignment after each slice."""
         read = search.state.assignment.copy_best
         for work in self.run_search(search, max_work):
             if (violated := self.best_score()) is not None:
-                self.task.store.offer_assignment(Assignment(self.finder, reduction, violated, read))
+                self.task.shared.solutions.offer_assignment(
+                    Assignment(self.finder, reduction, violated, read)
+                )
             yield work
 
     def run_search(self, search: Search, max_work: float = NEVER) -> Iterator[int]:

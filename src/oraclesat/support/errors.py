@@ -9,6 +9,10 @@ class InputError(ValueError):
     """A file, formula, oracle or option that cannot be used. The message is one line."""
 
 
+class UnsupportedError(InputError):
+    """A valid file that uses a part of its format which oraclesat does not have."""
+
+
 class InputWarning(UserWarning):
     """A flaw in a file that has only one sensible reading."""
 

@@ -10,9 +10,11 @@ class Parameter(NamedTuple):
     name: str
     kind: type
     help: str
-    least: float = 0
-    most: float = math.inf
+    lower: float = 0
+    upper: float = math.inf
     choices: tuple[str, ...] = ()
+    # None where it depends on the formula, or where the parameter's owner has it.
+    default: Any = None
 
     def checked(self, value: object) -> Any:
         if self.kind is bool:
@@ -20,7 +22,7 @@ class Parameter(NamedTuple):
                 raise InputError(f"{self.name} must be True or False, not {quoted(value)}")
             return bool(value)
         if self.kind is int:
-            return whole_number(self.name, value, int(self.least), int(min(self.most, 2**63 - 1)))
+            return whole_number(self.name, value, int(self.lower), int(min(self.upper, 2**63 - 1)))
         if self.kind is float:
-            return real_number(self.name, value, self.least, self.most)
+            return real_number(self.name, value, self.lower, self.upper)
         return one_of(self.name, value, self.choices)

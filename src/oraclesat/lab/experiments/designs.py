@@ -4,7 +4,7 @@ import collections
 import functools
 import itertools
 from collections.abc import Mapping, Sequence
-from typing import Any, Unpack, cast
+from typing import Any, Unpack
 
 from oraclesat.formula.formula import Formula, FormulaLike, as_formula, formula_digest
 from oraclesat.formula.index import index_clauses
@@ -93,7 +93,7 @@ def compare_local_searches(
 ) -> None:
     settings = SearchSettings(algorithms, runs, options)
     labels, digests = list(settings.by_algorithm), [each.digest for each in formulas]
-    named = [(each.name, cast(Formula, each.load())) for each in formulas]
+    named = [(each.name, each.load().clauses) for each in formulas]
     oracles = [_as_stored(oracle, store) for oracle in oracles]
     guides = [named_guides(oracles, formula) for _, formula in named]
     record = {

@@ -12,10 +12,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from oraclesat.formula.checking import has_costs
-from oraclesat.formula.constrained import ConstrainedFormula
-from oraclesat.formula.reading import AnyFormula
-from oraclesat.formula.weighted import WeightedFormula, total_weight, weighted_lines
+from oraclesat.formula.model import Model
+from oraclesat.formula.writing import model_text
 from oraclesat.portfolio.saved_plan import saved_plan
 from oraclesat.strategies.options import ABOUT, Options
 from oraclesat.support.errors import InputError, printable, quoted, require_extra
@@ -53,16 +51,11 @@ class Contender(NamedTuple):
             shlex.join(self.command or self.flags) if self.plan is None else [self.flags, self.plan]
         )
 
-    def words(
-        self, formula: AnyFormula, folder: Path, name: str, seed: int, limit: float
-    ) -> list[str]:
+    def words(self, formula: Model, folder: Path, name: str, seed: int, limit: float) -> list[str]:
         """Write the files that a run needs into the folder, and give its command."""
-        ending = {WeightedFormula: "wcnf", ConstrainedFormula: "opb"}.get(type(formula), "cnf")
-        path = folder / f"{name}.{ending}"
-        if isinstance(formula, WeightedFormula) and "{old_wcnf}" in " ".join(self.command):
-            _write_old_wcnf(formula, path)
-        else:
-            formula.write(path)
+        ending, text = model_text(formula, "{old_wcnf}" in " ".join(self.command))
+        with (path := folder / f"{name}.{ending}").open("wb") as stream:
+            stream.writelines(text)
         if self.command:
             places = {"formula": path, "old_wcnf": path, "seed": seed, "timeout": math.ceil(limit)}
             return [_PLACES.sub(lambda place: str(places[place[1]]), x) for x in self.command]
@@ -71,7 +64,7 @@ class Contender(NamedTuple):
             program = python_command("oraclesat.lab.races.with_objects")
             return [*program, str(file), str(path), str(seed)]
         words = [
-            "maxsat" if has_costs(formula) else "solve",
+            "maxsat" if formula.objective else "solve",
             str(path),
             f"--seed={seed}",
             *self.flags,
@@ -80,15 +73,6 @@ class Contender(NamedTuple):
             (file := folder / "plan.json").write_text(json.dumps(self.plan))
             words.append(f"--plan={file}")
         return [*python_command("oraclesat.cli.main"), *words]
-
-
-def _write_old_wcnf(formula: WeightedFormula, path: Path) -> None:
-    """The form with a header. Some solvers take the sizes from the Evaluation's comments."""
-    sizes = formula.variable_count, len(formula.hard) + len(formula.soft)
-    top = total_weight(formula.weights) + 1
-    with path.open("wb") as stream:
-        stream.write(b'c "nvars": %d,\nc "ncls": %d,\np wcnf %d %d %d\n' % (*sizes, *sizes, top))
-        stream.writelines(weighted_lines(formula, top))
 
 
 def outside_contender(name: str, command: str | Sequence[Any], is_local: bool) -> Contender:

@@ -3,9 +3,9 @@
 import io
 import signal
 
-from oraclesat.formula.checking import check_model, has_costs, read_answer
-from oraclesat.formula.formula import Formula
-from oraclesat.formula.reading import AnyFormula
+from oraclesat.formula.checking import checked_cost
+from oraclesat.formula.model import Model
+from oraclesat.formula.solution import read_solution
 from oraclesat.lab.experiments.endings import Ending, Outcome
 from oraclesat.lab.races.supervisor import Observation
 from oraclesat.support.errors import InputError, printable
@@ -14,13 +14,13 @@ from oraclesat.support.errors import InputError, printable
 _VERDICTS = {0: "", 10: "SATISFIABLE", 20: "UNSATISFIABLE", 30: "OPTIMUM"}
 
 
-def judged(seen: Observation, formula: AnyFormula) -> Ending:
+def judged(seen: Observation, formula: Model) -> Ending:
     transcript, is_late = seen.transcript, seen.limit == "time"
     if seen.limit == "output":
         return Ending(Outcome.FLOOD, "it was stopped at the limit on output")
     if seen.limit == "memory":
         return Ending(Outcome.MEMOUT, f"it reached {seen.megabytes:,.0f} MB")
-    if is_late and not has_costs(formula):
+    if is_late and not formula.objective:
         return Ending(Outcome.TIMEOUT)
     has_crashed = not is_late and seen.code not in _VERDICTS
     verdict = transcript.verdict or _VERDICTS.get(seen.code, "")
@@ -38,26 +38,26 @@ def judged(seen: Observation, formula: AnyFormula) -> Ending:
                 return Ending(Outcome.WRONG, str(error))
     if has_crashed:
         return Ending(Outcome.CRASH, _cause_of_crash(seen))
-    cost = transcript.last_cost if has_costs(formula) else None
+    cost = transcript.last_cost if formula.objective else None
     if cost is not None or verdict in ("SATISFIABLE", "OPTIMUM"):
         history = () if cost is None else _history(seen, cost)
         return Ending(Outcome.UNVERIFIED, "it printed no model", cost, history)
     return Ending(Outcome.TIMEOUT if is_late else Outcome.UNKNOWN)
 
 
-def _with_a_model(seen: Observation, formula: AnyFormula, is_optimal: bool) -> Ending:
+def _with_a_model(seen: Observation, formula: Model, is_optimal: bool) -> Ending:
     """Raises `InputError` with the cause if the model or its cost is wrong."""
     lines = io.BytesIO(seen.transcript.model)
     lines.name = "its output"
     # The solver's copy of an OPB file has the names x1, x2 and so on.
-    model = read_answer(lines, formula, has_own_names=False).model
-    check_model(formula, model)
-    if isinstance(formula, Formula) or not has_costs(formula):
+    if formula.variable_names:
+        formula = formula.replaced(variable_names=())
+    cost = checked_cost(formula, read_solution(lines, formula).literals)
+    if not formula.objective:
         return Ending(Outcome.SATISFIABLE)
-    cost, claims = formula.cost(model), [seen.transcript.last_cost]
+    claims = [seen.transcript.last_cost]
     if seen.limit == "time":  # It may have been stopped between a cost and its model.
         claims.append(seen.transcript.cost_before_model)
-    assert cost is not None
     if claims[0] is not None and cost not in claims:
         raise InputError(f"its model costs {cost}, but it said {claims[0]}")
     outcome = Outcome.OPTIMUM if is_optimal else Outcome.FEASIBLE

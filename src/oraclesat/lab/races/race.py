@@ -37,7 +37,7 @@ class Race(NamedTuple):
         return {
             "kind": RACE,
             "formulas": [each.digest for each in self.formulas],
-            "weighted": [place for place, each in enumerate(self.formulas) if each.is_weighted],
+            "weighted": [place for place, each in enumerate(self.formulas) if each.has_objective],
             "algorithms": labels,
             "commands": {x: own.record() for x, own in zip(labels, self.contenders, strict=True)},
             "runs": self.runs,

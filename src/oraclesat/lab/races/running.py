@@ -12,8 +12,7 @@ import threading
 from pathlib import Path
 from typing import NamedTuple
 
-from oraclesat.formula.checking import has_costs
-from oraclesat.formula.reading import AnyFormula
+from oraclesat.formula.model import Model
 from oraclesat.lab.experiments.endings import ANSWERS
 from oraclesat.lab.experiments.store import NO_COUNT, Case, Rows
 from oraclesat.lab.races.contenders import Contender, python_command
@@ -41,7 +40,7 @@ class Limits(NamedTuple):
 class RaceTask(NamedTuple):
     case: Case
     run: int
-    formula: AnyFormula
+    formula: Model
     contender: Contender
     limits: Limits
 
@@ -72,7 +71,7 @@ class RaceTask(NamedTuple):
         command = Command(
             words,
             *limits,
-            _GRACE_SECONDS if has_costs(self.formula) else 0,
+            _GRACE_SECONDS if self.formula.objective else 0,
             _MODEL_BYTES + _MODEL_BYTES_PER_VARIABLE * self.formula.variable_count,
             _LOG_BYTES + round(_LOG_BYTES_PER_SECOND * limits.seconds),
         )

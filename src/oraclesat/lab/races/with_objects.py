@@ -4,10 +4,8 @@ import pickle
 import signal
 import sys
 from pathlib import Path
-from typing import Any
 
-from oraclesat.formula.checking import has_costs
-from oraclesat.formula.reading import read_any
+from oraclesat.formula.reading import Reader
 from oraclesat.formula.solution import value_lines
 from oraclesat.solver.maxsat import maxsat
 from oraclesat.solver.result import MaxsatResult, Result
@@ -23,8 +21,8 @@ def main() -> None:
     if timeout:
         options["timeout"] = float(timeout[0].removeprefix("--timeout="))
     result: Result | MaxsatResult
-    formula: Any = read_any(path, None, False, False, lambda _: None, Deadline())
-    if has_costs(formula):
+    formula = Reader(False, False, lambda _: None, Deadline()).model(path)
+    if formula.objective:
         # At Ctrl-C, `maxsat` returns its best solution.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         options["on_improvement"] = lambda better: print("o", better.cost, flush=True)

@@ -7,7 +7,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from oraclesat.portfolio.default_plan import FITTED_WALKS, PROBSAT
-from oraclesat.portfolio.plan import FIRST_WALK, Entry
+from oraclesat.portfolio.plan import Entry
+from oraclesat.strategies.parameters import PARAMETERS
 
 CADICAL, RC2 = Entry("cadical", "cdcl", 1), Entry("rc2", "rc2", 1)
 # The standard deviation of a step, as a share of a range on the logarithmic scale.
@@ -17,8 +18,8 @@ _STEP = 0.25
 class _Range(NamedTuple):
     """Of whole numbers if the ends are."""
 
-    least: float
-    most: float
+    lower: float
+    upper: float
     # The default, where that does not depend on the formula.
     usual: float | None = None
 
@@ -43,7 +44,7 @@ _RANGES: dict[str, dict[str, _Range | list[Any]]] = {
         "smoothing": _Range(0.005, 0.5, 0.05),
         "walk": _WALK,
     },
-    "cdcl": {"mode": ["sat", "unsat", "rephasing"], "adds_variables": [False, True]},
+    # Its rule stays, since that names the candidate. Longer stalls than these never end a run.
     "cost walk": {"stall_steps": _Range(10**4, 10**9, 10**7)},
 }
 _FURTHER_SEARCHES: list[tuple[str, dict[str, Any]]] = [
@@ -65,7 +66,7 @@ _COST_SEARCHES: list[tuple[str, dict[str, Any]]] = [
 def first_candidates(default_entries: Iterable[Entry], is_weighted: bool) -> Iterator[Entry]:
     """The searches of the default plans, the complete one, and others. Some may repeat."""
     for entry in default_entries:
-        is_first = entry.strategy == FIRST_WALK
+        is_first = entry.traits.continues_prelude
         yield candidate("walk", PROBSAT) if is_first else candidate(entry.strategy, entry.settings)
     yield RC2 if is_weighted else CADICAL
     if not is_weighted:
@@ -81,7 +82,7 @@ def candidate(strategy: str, settings: Any) -> Entry:
 def varied(parent: Entry, generator: random.Random) -> Entry:
     """The search with one of its parameters changed, and sometimes more."""
     settings: dict[str, Any] = dict(parent.settings)
-    ranges = _RANGES.get(settings.get("algorithm", parent.strategy), {})
+    ranges = _own_ranges(parent.strategy) | _RANGES.get(settings.get("algorithm", ""), {})
     chosen = generator.choice(list(ranges)) if ranges else None
     for name, values in ranges.items():
         if name == chosen or generator.random() < 0.25:
@@ -89,15 +90,26 @@ def varied(parent: Entry, generator: random.Random) -> Entry:
     return dataclasses.replace(parent, settings=settings)
 
 
+def _own_ranges(strategy: str) -> dict[str, _Range | list[Any]]:
+    """From the table of parameters."""
+    ranges: dict[str, _Range | list[Any]] = {}
+    for each in PARAMETERS.get(strategy, ()):
+        if each.kind in (int, float):
+            ranges[each.name] = _Range(each.kind(each.lower), each.kind(each.upper), each.default)
+        else:
+            ranges[each.name] = list(each.choices or (False, True))
+    return _RANGES.get(strategy, ranges)
+
+
 def _neighbour(value: Any, values: _Range | list[Any], generator: random.Random) -> Any:
     if isinstance(values, list):
         return generator.choice([each for each in values if each != (value or False)])
-    least, most = math.log(values.least), math.log(values.most)
-    place = generator.uniform(least, most)
+    lower, upper = math.log(values.lower), math.log(values.upper)
+    place = generator.uniform(lower, upper)
     if value := value or values.usual:
-        place = generator.gauss(math.log(value), _STEP * (most - least))
-    number = float(f"{math.exp(min(most, max(least, place))):.3g}")
-    return round(number) if isinstance(values.least, int) else number
+        place = generator.gauss(math.log(value), _STEP * (upper - lower))
+    number = float(f"{math.exp(min(upper, max(lower, place))):.3g}")
+    return round(number) if isinstance(values.lower, int) else number
 
 
 def described(entry: Entry) -> str:

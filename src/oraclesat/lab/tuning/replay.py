@@ -11,9 +11,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from oraclesat.lab.tuning.trials import Trace
-from oraclesat.native.work import SLICE_WORK
-from oraclesat.portfolio.scheduler import GROWTH
-from oraclesat.portfolio.shares import SHARPNESS, current_shares
+from oraclesat.portfolio.shares import DEFAULT_PACING, Pacing
 from oraclesat.strategies.strategy import Progress
 
 # What counts as never.
@@ -31,21 +29,21 @@ class Replay(NamedTuple):
     # The shares of the last searches, which are not fitted.
     fixed_shares: Sequence[float] = ()
 
-    def cost(self, shares: Sequence[float], sharpness: float) -> float:
+    def cost(self, shares: Sequence[float], pacing: Pacing) -> float:
         shares, traces, places = [*shares, *self.fixed_shares], self.traces, range(len(self.traces))
         done, reports = [0.0 for _ in places], [Progress() for _ in places]
         while sum(done) < _MAX_WORK:
-            moved = current_shares(shares, reports, sharpness)
-            place = min(places, key=lambda x: (traces[x].setup_work + done[x]) / moved[x])
+            spent = [trace.setup_work + work for trace, work in zip(traces, done, strict=True)]
+            place, length = pacing.next_turn(spent, pacing.current_shares(shares, reports))
             trace = traces[place]
-            done[place] += max(SLICE_WORK, GROWTH * (trace.setup_work + done[place]))
+            done[place] += length
             if trace.is_answered and trace.work <= done[place]:
                 done[place] = trace.work
                 break
             if seen := bisect.bisect(trace.improvements, done[place], key=lambda each: each[0]):
                 reports[place] = Progress(trace.improvements[seen - 1][1])
-        spent = sum(work * unit for work, unit in zip(done, self.unit_costs, strict=True))
-        return self.start_cost + spent * _MAX_WORK / max(_MAX_WORK, sum(done))
+        cost = sum(work * unit for work, unit in zip(done, self.unit_costs, strict=True))
+        return self.start_cost + cost * _MAX_WORK / max(_MAX_WORK, sum(done))
 
 
 def drawn(traces: Sequence[Trace], generator: random.Random) -> Trace:
@@ -58,9 +56,9 @@ def drawn(traces: Sequence[Trace], generator: random.Random) -> Trace:
 
 
 def mean_log_cost(
-    replays: Sequence[Replay], shares: Sequence[float], sharpness: float = SHARPNESS
+    replays: Sequence[Replay], shares: Sequence[float], pacing: Pacing = DEFAULT_PACING
 ) -> float:
-    return statistics.fmean(math.log(each.cost(shares, sharpness)) for each in replays)
+    return statistics.fmean(math.log(each.cost(shares, pacing)) for each in replays)
 
 
 def fitted_shares(

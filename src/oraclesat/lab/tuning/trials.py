@@ -5,16 +5,15 @@ import math
 import time
 from typing import NamedTuple
 
-from oraclesat.formula.formula import Formula
-from oraclesat.formula.reading import AnyFormula
+from oraclesat.formula.model import Model
 from oraclesat.portfolio.default_plan import default_plan
 from oraclesat.portfolio.features import Features
 from oraclesat.portfolio.plan import Entry, Plan
+from oraclesat.portfolio.planner import PlanRequest
 from oraclesat.portfolio.scheduler import Slot
 from oraclesat.solver.pipeline import Pipeline
-from oraclesat.solver.problems import maxsat_problem
+from oraclesat.solver.problems import problem_of
 from oraclesat.strategies.options import Options
-from oraclesat.strategies.problem import Problem
 from oraclesat.support.timing.deadline import Deadline
 
 
@@ -48,7 +47,7 @@ class Trace(NamedTuple):
 
 @dataclasses.dataclass(frozen=True)
 class Trial:
-    formula: AnyFormula
+    formula: Model
     # For the stage that is tuned, which on a weighted formula lowers the cost. None is the default.
     plan: Plan | None
     seed: int
@@ -62,12 +61,9 @@ class Trial:
         deadline, wall_start = Deadline(self.max_seconds, outer=outer), time.perf_counter()
         started, formula = deadline.clock.now(), self.formula
         recorder, options = _Recorder(self, deadline), Options(seed=self.seed, threads=1)
-        with Pipeline(options, deadline, recorder.make_plan) as pipeline:
-            pipeline.has_done_enough = lambda: recorder.observe(pipeline)
-            if isinstance(formula, Formula):
-                pipeline.run(lambda: Problem(formula))
-            else:
-                pipeline.run(lambda: maxsat_problem(formula, None, options, deadline))
+        request = PlanRequest(recorder.make_plan)
+        with Pipeline(options, deadline, request, is_enough=recorder.observe) as pipeline:
+            pipeline.run(lambda: problem_of(formula, options, deadline))
             seconds = deadline.clock.now() - started
             compiling = time.perf_counter() - wall_start - seconds
             trace = recorder.trace(pipeline, seconds, compiling)
@@ -78,7 +74,7 @@ class Trial:
 class _Recorder:
     def __init__(self, trial: Trial, deadline: Deadline) -> None:
         self._trial, self._clock = trial, deadline.clock
-        self._is_weighted = not isinstance(trial.formula, Formula)
+        self._is_weighted = trial.formula.objective is not None
         self._planned_at: float | None = None
         self._improvements: list[tuple[int, int]] = []
         self._default_entries: tuple[Entry, ...] = ()
@@ -104,16 +100,18 @@ class _Recorder:
         return self._is_answered(pipeline) or bool(slot and slot.work >= self._trial.max_work)
 
     def _is_answered(self, pipeline: Pipeline) -> bool:
-        store, goal = pipeline.store, self._trial.goal
-        has_reached = goal is not None and not goal.must_prove and store.cost <= goal.cost
-        return has_reached or store.is_optimal() or store.refutation is not None
+        shared, goal = pipeline.shared, self._trial.goal
+        has_reached = (
+            goal is not None and not goal.must_prove and shared.solutions.cost <= goal.cost
+        )
+        return has_reached or shared.is_optimal() or shared.bounds.refutation is not None
 
     def trace(self, pipeline: Pipeline, seconds: float, compiling_seconds: float) -> Trace:
-        store, goal, slot = pipeline.store, self._trial.goal, self._slot(pipeline)
+        shared, goal, slot = pipeline.shared, self._trial.goal, self._slot(pipeline)
         reached, distance = None, self._improvements[-1][1] if self._improvements else None
-        if self._is_weighted and store.values is not None:
-            reached = Goal(store.cost, store.is_optimal())
-            distance = max(0, store.cost - goal.cost) if goal else None
+        if self._is_weighted and shared.solutions.values is not None:
+            reached = Goal(shared.solutions.cost, shared.is_optimal())
+            distance = max(0, shared.solutions.cost - goal.cost) if goal else None
         return Trace(
             *(self._is_answered(pipeline), seconds, compiling_seconds, distance, reached),
             slot.spent - slot.work if slot else 0,
@@ -126,6 +124,6 @@ class _Recorder:
 
     def _by_promise(self, pipeline: Pipeline) -> tuple[Entry, ...]:
         """The entry that found the best answer, and then those that the scheduler favoured."""
-        slots, finder = pipeline.schedulers[-1].slots, pipeline.store.best_finder()
-        ranks = {x.name: (x.strategy.finder != finder, -x.work) for x in slots}
+        slots, finder = pipeline.schedulers[-1].slots, pipeline.shared.best_finder()
+        ranks = {x.entry.name: (x.strategy.finder != finder, -x.work) for x in slots}
         return tuple(sorted(self._default_entries, key=lambda x: ranks.get(x.name, (True, 0))))

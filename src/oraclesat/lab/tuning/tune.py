@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import oraclesat
-from oraclesat.formula.weighted import WeightedLike
+from oraclesat.formula.converting import ModelLike
 from oraclesat.lab.arguments import formula_list
 from oraclesat.lab.formula_list import Listed
 from oraclesat.lab.tuning.candidates import described
@@ -39,7 +39,7 @@ def checked_settings(budget: float, seed: int | None, threads: int | None, clien
 
 
 def tune(
-    formulas: PathLike | Iterable[PathLike] | Mapping[str, WeightedLike],
+    formulas: PathLike | Iterable[PathLike] | Mapping[str, ModelLike],
     output: PathLike,
     *,
     budget: float = 600,
@@ -80,7 +80,7 @@ def run_tuning(
     from oraclesat.lab.tuning.tuner import Tuner
 
     for_tuning, for_checking = _split(formulas, settings.seed)
-    count, is_weighted = len(for_tuning), for_tuning[0].is_weighted
+    count, is_weighted = len(for_tuning), for_tuning[0].has_objective
     report(f"seed {settings.seed}: {count} formulas for tuning, {len(for_checking)} set aside")
     loaded = [each.load() for each in for_tuning + for_checking]
     plan: Plan | None = None
@@ -108,9 +108,7 @@ def _split(formulas: Sequence[Listed], seed: int) -> tuple[list[Listed], list[Li
     distinct = list({each.digest: each for each in formulas}.values())
     if len(distinct) < 2:
         raise InputError("tuning needs two different formulas or more, since it sets some aside")
-    for each in (x for x in distinct if x.is_constrained):
-        raise InputError(f"{each.name}: tune takes CNF and WCNF, and no linear constraints")
-    if len({each.is_weighted for each in distinct}) > 1:
+    if len({each.has_objective for each in distinct}) > 1:
         raise InputError("a plan is tuned on CNF formulas or on weighted ones, and these are both")
     random.Random(seed).shuffle(distinct)
     aside = min(_MAX_CHECK_FORMULAS, max(1, round(len(distinct) / 3)))

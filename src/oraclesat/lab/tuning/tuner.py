@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from oraclesat.formula.reading import AnyFormula
+from oraclesat.formula.model import Model
 from oraclesat.lab.experiments.execution import duration
 from oraclesat.lab.statistics.restarts import restart_advice
 from oraclesat.lab.tuning.candidates import CADICAL, RC2, first_candidates, varied
@@ -17,9 +17,9 @@ from oraclesat.lab.tuning.replay import Replay, drawn, fitted_shares
 from oraclesat.lab.tuning.selection import DEFAULT, START_SECONDS, Selection
 from oraclesat.lab.tuning.trials import Goal, Trace, Trial
 from oraclesat.lab.workers import Workers, as_finished
+from oraclesat.portfolio.adjustments import with_prover
 from oraclesat.portfolio.balance import MIN_CDCL_FRACTION
 from oraclesat.portfolio.plan import Entry, Plan
-from oraclesat.portfolio.saved_plan import with_cdcl_floor
 from oraclesat.support.errors import InputError
 from oraclesat.support.timing.deadline import Deadline
 from oraclesat.support.timing.progress import show_progress
@@ -44,7 +44,7 @@ _MIN_SHARE, _REPLAYS_PER_FORMULA, _CAUTION = 0.08, 3, 0.02
 class Tuner:
     def __init__(
         self,
-        formulas: Sequence[AnyFormula],
+        formulas: Sequence[Model],
         is_weighted: bool,
         workers: Workers,
         seed: int,
@@ -203,7 +203,7 @@ class Tuner:
             for share, each in sorted(zip(shares, finalists, strict=True), reverse=True)
             if share >= _MIN_SHARE
         ]
-        return _rounded(with_cdcl_floor(Plan(tuple(entries)), self._is_weighted))
+        return _rounded(with_prover(Plan(tuple(entries)), self._is_weighted))
 
     def _seconds_per_work(self, candidate: int) -> float:
         own = [

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from oraclesat.strategies.solutions import NO_COST
+from oraclesat.strategies.bounds import NO_COST
 from oraclesat.strategies.strategy import Statistics
 from oraclesat.support.arrays import Array
 

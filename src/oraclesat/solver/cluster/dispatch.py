@@ -6,7 +6,8 @@ import time
 from typing import Any
 
 from oraclesat.solver.cluster.channel import Channel, Orders, Report, as_bits
-from oraclesat.strategies.solutions import NO_COST, SolutionStore
+from oraclesat.strategies.bounds import NO_COST
+from oraclesat.strategies.shared import Shared
 from oraclesat.support.errors import InputError
 from oraclesat.support.processes.cluster import (
     cause_of,
@@ -28,17 +29,15 @@ _MAX_EXCESS_LOSSES = 3
 class Dispatcher:
     """Its thread makes every call of Dask, since each may block past the caller's timeout."""
 
-    def __init__(
-        self, client: Any, name: str, task: bytes, max_steps: int, store: SolutionStore
-    ) -> None:
-        """`task` is the packed `search_part`. The best solution in `store` goes to the workers."""
+    def __init__(self, client: Any, name: str, task: bytes, max_steps: int, shared: Shared) -> None:
+        """`task` is the packed `search_part`. The best solution in `shared` goes to the workers."""
         self.thread = threading.Thread(target=self._run, daemon=True)
         # None follows the last report.
         self.reports: queue.SimpleQueue[Report | BaseException | None] = queue.SimpleQueue()
         # Set by the caller: to have the workers stop and report, and to cancel them.
         self.must_stop = self.must_cancel = False
         self._client, self._name, self._task = client, name, task
-        self._max_steps, self._store = max_steps, store
+        self._max_steps, self._shared = max_steps, shared
         # The address of the worker of each future that has not ended.
         self.running: dict[Any, str] = {}
         self._addresses: set[str] = set()
@@ -83,7 +82,10 @@ class Dispatcher:
         for report in channel.take_reports():
             self.reports.put(report)
         # The cost is read first, so the values are at least as good.
-        orders, values = Orders(self._store.cost, self.must_stop), self._store.values
+        orders, values = (
+            Orders(self._shared.solutions.cost, self.must_stop),
+            self._shared.solutions.values,
+        )
         if orders != given:
             better = values if orders.cost < given.cost else None
             channel.give_orders(orders, None if better is None else as_bits(better))

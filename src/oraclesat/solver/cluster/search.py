@@ -9,10 +9,12 @@ from collections.abc import Callable
 from oraclesat.solver.cluster.channel import Report, from_bits
 from oraclesat.solver.cluster.dispatch import Dispatcher
 from oraclesat.solver.cluster.worker import Job, search_part
-from oraclesat.solver.reporting import Totals
+from oraclesat.solver.reporting import Totals, before_reading
+from oraclesat.strategies.bounds import Finder
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
-from oraclesat.strategies.solutions import Assignment, Finder, SolutionStore
+from oraclesat.strategies.shared import Shared
+from oraclesat.strategies.solutions import Assignment
 from oraclesat.strategies.strategy import Statistics
 from oraclesat.support.processes.cluster import check_cluster_options, packed
 from oraclesat.support.processes.threads import next_of
@@ -31,22 +33,22 @@ class ClusterSearch:
         self, options: Options, deadline: Deadline, on_improvement: Callable[[], object] | None
     ) -> None:
         check_cluster_options(options.client, options.threads)
-        self.options, self.store = options, SolutionStore(on_improvement)
+        self.options, self._on_improvement = options, on_improvement
+        self.shared = before_reading()
         self._deadline, self._seconds = deadline, 0.0
         # The latest of each part.
         self._reports: dict[int, Report] = {}
 
     def run(self, read: Callable[[], Problem]) -> None:
         with contextlib.suppress(Stopped), work_scope(self._deadline):
-            self.store.problem = problem = read()
+            self.shared = Shared(problem := read(), self._on_improvement)
             self._deadline.check()
-            oracle = None if problem.start is not None else problem.guide(self.options.oracle)
-            options = dataclasses.replace(self.options, client=None, oracle=oracle)
+            options = dataclasses.replace(self.options, client=None, oracle=None)
             name = f"oraclesat-{os.urandom(8).hex()}"
-            fields = {x.name: getattr(problem, x.name) for x in dataclasses.fields(problem)}
-            job = Job(name, fields, options)
-            task = packed(functools.partial(search_part, job))
-            self._follow(Dispatcher(self.options.client, name, task, options.max_steps, self.store))
+            task = packed(functools.partial(search_part, Job(name, problem, options)))
+            self._follow(
+                Dispatcher(self.options.client, name, task, options.max_steps, self.shared)
+            )
 
     def _follow(self, dispatcher: Dispatcher) -> None:
         started = self._deadline.clock.now()
@@ -64,33 +66,35 @@ class ClusterSearch:
             dispatcher.thread.join(_CANCEL_SECONDS)
 
     def _take_reports(self, dispatcher: Dispatcher, deadline: Deadline) -> None:
-        while not (self.store.refutation or self.store.is_optimal()):
+        while not (self.shared.bounds.refutation or self.shared.is_optimal()):
             if (report := next_of(dispatcher.reports, deadline)) is None:
                 return
             self._take(report)
             deadline.check()
 
     def _take(self, report: Report) -> None:
-        store, finder = self.store, Finder(report.finder, report.part)
+        shared, finder = self.shared, Finder(report.finder, report.part)
         if report.steps >= self._reports.get(report.part, report).steps:
             self._reports[report.part] = report._replace(bits=None)
         if report.bits is not None:
-            values = from_bits(report.bits, store.problem.formula.variable_count)
+            values = from_bits(report.bits, shared.problem.given.formula.variable_count)
             if report.violated:
-                given = store.problem.given
-                store.offer_assignment(Assignment(finder, given, report.violated, values.copy))
+                given = shared.problem.given
+                shared.solutions.offer_assignment(
+                    Assignment(finder, given, report.violated, values.copy)
+                )
             else:
-                store.offer_solution(values, finder)
-        store.raise_bound(report.lower_bound)
+                shared.solutions.offer(values, finder)
+        shared.bounds.raise_lower(report.lower_bound)
         if report.is_refuted:
-            store.refute(finder, lambda _: ())
+            shared.bounds.refute(finder)
 
     def _state(self, dispatcher: Dispatcher) -> str:
         if not dispatcher.running:
             return "waiting for a worker"
         counts = [x.violated for x in list(self._reports.values()) if x.violated is not None]
-        has_counts_only = counts and self.store.values is None
-        state = f"fewest violated {min(counts)}" if has_counts_only else self.store.describe()
+        has_counts_only = counts and self.shared.solutions.values is None
+        state = f"fewest violated {min(counts)}" if has_counts_only else self.shared.describe()
         return f"{len(dispatcher.running):,} threads, {self.totals().flips:,} flips, {state}"
 
     def totals(self) -> Totals:
@@ -99,7 +103,7 @@ class ClusterSearch:
         return Totals(steps, flips, self._seconds)
 
     def statistics(self) -> Statistics:
-        finder = self.store.best_finder()
+        finder = self.shared.best_finder()
         counts: dict[str, int] = {}
         for report in self._reports.values():
             counts |= {x: counts.get(x, 0) + own for x, own in report.statistics.counts.items()}

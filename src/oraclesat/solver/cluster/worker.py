@@ -7,22 +7,17 @@ import time
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from oraclesat.portfolio.features import Features
-from oraclesat.portfolio.parts import part_of
-from oraclesat.portfolio.plan import Plan
-from oraclesat.portfolio.saved_plan import saved_plan
+from oraclesat.portfolio.planner import PlanRequest
 from oraclesat.solver.cluster.channel import Channel, Report, as_bits, from_bits
 from oraclesat.solver.pipeline import Pipeline
 from oraclesat.solver.reporting import sat_result
+from oraclesat.strategies.bounds import NO_COST, Finder
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
-from oraclesat.strategies.solutions import NO_COST, Finder
 from oraclesat.strategies.strategy import Statistics
 from oraclesat.support.seeds import derived_seed
 from oraclesat.support.timing.deadline import Deadline
 
-# A plan for more threads than this has no further kinds of entry, only further copies.
-_MAX_PLANNED_THREADS = 4
 # The least time between a worker's exchanges, and the most exchanges of all workers in a second.
 _MIN_EXCHANGE_SECONDS, _MAX_EXCHANGES_PER_SECOND = 0.1, 500
 # Without news, a worker reports its steps at every this many exchanges.
@@ -33,27 +28,22 @@ class Job(NamedTuple):
     """All that the workers need, so they share no files with the client."""
 
     name: str
-    # The arguments of `Problem`, without the index that it may have made.
-    problem_fields: dict[str, Any]
+    problem: Problem
     options: Options
 
 
 def search_part(job: Job, deadline: Deadline, part: int, parts: int, max_steps: int) -> Report:
     import distributed
 
-    def make_plan(features: Features, _threads: int) -> Plan:
-        whole = saved_plan(job.options.plan)(features, min(parts, _MAX_PLANNED_THREADS))
-        return part_of(whole, part, parts)
-
-    seed, problem = derived_seed(job.options.seed, part), Problem(**job.problem_fields)
+    seed = derived_seed(job.options.seed, part)
     options = dataclasses.replace(job.options, seed=seed, threads=1, max_steps=max_steps)
-    with Pipeline(options, deadline, make_plan) as pipeline:
-        pipeline.store.problem = problem
+    with Pipeline(options, deadline, PlanRequest(part=(part, parts))) as pipeline:
         exchange = _Exchange(pipeline, part)
         with exchange.running(distributed.get_worker(), job.name, parts):
-            pipeline.run(lambda: problem)
+            # The client takes values in the dense numbering, if the model has one.
+            pipeline.run(lambda: dataclasses.replace(job.problem, renumbering=None))
     result, report = sat_result(pipeline), exchange.report()
-    if pipeline.store.values is None and result._values is not None:
+    if pipeline.shared.solutions.values is None and result._values is not None:
         report = report._replace(bits=as_bits(result._values), violated=result.best_unsatisfied)
     return report._replace(statistics=pipeline.statistics())
 
@@ -68,17 +58,21 @@ class _Exchange:
 
     def report(self) -> Report:
         """With the solution, unless the client has told of one that is as good."""
-        store, strategies = self._pipeline.store, self._pipeline.strategies()
-        values = store.values if store.cost < self._shared_cost else None
+        shared, strategies = self._pipeline.shared, self._pipeline.strategies()
+        values = shared.solutions.values if shared.solutions.cost < self._shared_cost else None
         return Report(
             self._part,
             sum(each.steps for each in strategies),
             sum(each.flips for each in strategies),
-            store.finder.name if store.finder else self._pipeline.options.name(),
+            finder.name if (finder := shared.finder()) else self._pipeline.options.name(),
             None if values is None else as_bits(values),
-            0 if values is not None else closest.violated if (closest := store.closest) else None,
-            store.lower_bound,
-            store.refutation is not None,
+            0
+            if values is not None
+            else closest.violated
+            if (closest := shared.solutions.closest)
+            else None,
+            shared.bounds.lower,
+            shared.bounds.refutation is not None,
             Statistics({}, {}),
         )
 
@@ -106,10 +100,12 @@ class _Exchange:
                 channel.leave()
 
     def _take_orders(self, channel: Channel) -> None:
-        store = self._pipeline.store
+        shared = self._pipeline.shared
         self._shared_cost, must_stop = channel.orders()
         if must_stop:
             self._pipeline.deadline.stop()
-        elif self._shared_cost < store.cost and (bits := channel.solution()):
-            values = from_bits(bits, store.problem.formula.variable_count)
-            store.offer_solution(values, Finder("another worker"))
+        elif not self._pipeline.strategies():
+            return  # The search has not yet taken up its problem.
+        elif self._shared_cost < shared.solutions.cost and (bits := channel.solution()):
+            values = from_bits(bits, shared.problem.given.formula.variable_count)
+            shared.solutions.offer(values, Finder("another worker"))

@@ -1,7 +1,6 @@
 """A call that MiniSat has not answered: CaDiCaL alone for a while, and then the portfolio."""
 
 import dataclasses
-import functools
 import itertools
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -19,10 +18,7 @@ from oraclesat.support.seeds import derived_seed
 from oraclesat.support.timing.deadline import Deadline
 
 if TYPE_CHECKING:
-    from oraclesat.portfolio.features import Features
-    from oraclesat.portfolio.plan import Plan
-    from oraclesat.portfolio.planner import PlanMaker
-    from oraclesat.strategies.problem import Problem
+    from oraclesat.simplify.forms import Forms
 
 # CaDiCaL's work before the portfolio joins it, which is about what starting the portfolio costs.
 _HEAD_START = 80_000_000
@@ -54,10 +50,10 @@ class HardCalls:
         self.cdcl_streak = 0
         self._head_start, self._portfolio_runs = _HEAD_START, 0
         # Of the last portfolio run, whose simplification a call with the same clauses can reuse.
-        self.problem: Problem | None = None
+        self.last_forms: tuple[Forms, LemmaList | None] | None = None
 
     def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"problem": None}
+        return vars(self) | {"last_forms": None}
 
     def decide(
         self,
@@ -102,63 +98,47 @@ class HardCalls:
         deadline: Deadline,
     ) -> Answer:
         """What the strategies other than CaDiCaL have found."""
+        from oraclesat.portfolio.planner import PlanRequest
         from oraclesat.solver.pipeline import Pipeline
+        from oraclesat.strategies.problem import Problem
 
-        problem = self._problem_for(assumptions)
-        problem.start, problem.cdcl = np.full(problem.formula.variable_count, 0.5), cadical
+        forms, lemmas = self._forms_for(assumptions)
         literals = np.array([*start, *assumptions], np.int32)
-        problem.start[np.abs(literals) - 1] = literals > 0
+        problem = Problem(forms, start=literals, proof=lemmas, cdcl=cadical)
         options = dataclasses.replace(
             options, seed=derived_seed(options.seed, self._portfolio_runs)
         )
         self._portfolio_runs += 1
         lean = (self.cdcl_streak > 0) if self._head_start else -1
-        make_plan = functools.partial(
-            _plan, saved=options.plan, history_log_odds=_HISTORY_LOG_ODDS * lean
-        )
-        with Pipeline(options, deadline, make_plan) as pipeline:
+        request = PlanRequest(extra_log_odds=_HISTORY_LOG_ODDS * lean)
+        with Pipeline(options, deadline, request) as pipeline:
             pipeline.run(lambda: problem)
-        store = pipeline.store
+        shared = pipeline.shared
         if cadical and cadical.verdict is not None:
             return Answer()
-        if store.values is not None:
-            return Answer(store.values, is_model=True)
-        if store.refutation is None:
-            return Answer(store.closest.restored() if store.closest else None)
+        if shared.solutions.values is not None:
+            return Answer(shared.solutions.values, is_model=True)
+        if shared.bounds.refutation is None:
+            return Answer(shared.solutions.closest.restored() if shared.solutions.closest else None)
         core = list(dict.fromkeys(assumptions))
-        if self.proofs and isinstance(problem.proof, LemmaList):
-            steps = itertools.chain(problem.proof.steps, store.refutation(deadline))
-            self.proofs.add(steps, core, problem.formula.variable_count, deadline)
+        if self.proofs and lemmas:
+            steps = itertools.chain(lemmas.steps, shared.bounds.refutation(deadline))
+            self.proofs.add(steps, core, problem.given.formula.variable_count, deadline)
         self.lemmas.append([-each for each in core])
         return Answer(core=core)
 
-    def _problem_for(self, assumptions: list[int]) -> "Problem":
-        from oraclesat.strategies.problem import Problem
+    def _forms_for(self, assumptions: list[int]) -> "tuple[Forms, LemmaList | None]":
+        from oraclesat.formula.linear import Linear, rows_of
+        from oraclesat.formula.model import Model
+        from oraclesat.simplify.forms import Forms
 
         units = Formula(np.array(assumptions, np.int32).reshape(-1, 1))
         if (added := self._constraints).are_native():
-            from oraclesat.formula.constrained import ConstrainedFormula
-            from oraclesat.formula.linear import Linear
-            from oraclesat.solver.problems import constrained_problem
-
             linear = [Linear(own, weights, at_most=bound) for own, weights, bound in added.at_most]
             clauses = concatenated(added.other_clauses(), units)
-            return constrained_problem(ConstrainedFormula(clauses, linear, added.xors), False)
+            return Forms(Model(clauses, rows_of(linear), Formula(added.xors))), None
         formula = concatenated(self._formula.since(0), units)
-        if self.problem is None or self.problem.formula != formula:
-            self.problem = Problem(formula, proof=LemmaList() if self.proofs else None)
-        return self.problem
-
-
-def _plan(
-    features: "Features", threads: int, saved: "PlanMaker | None", history_log_odds: float
-) -> "Plan":
-    """The saved or the default plan, with the `Solver`'s own CaDiCaL as its only one."""
-    from oraclesat.portfolio.default_plan import default_plan
-
-    plan = (saved or default_plan)(features, threads)
-    cdcl = next(each for each in plan.entries if each.strategy == "cdcl")
-    others = [each for each in plan.entries if each.strategy not in ("cdcl", "guided cdcl")]
-    cdcl = dataclasses.replace(cdcl, share=cdcl.share * cdcl.copies, copies=1)
-    log_odds = None if plan.cdcl_log_odds is None else plan.cdcl_log_odds + history_log_odds
-    return dataclasses.replace(plan, entries=(*others, cdcl), cdcl_log_odds=log_odds)
+        if self.last_forms is None or self.last_forms[0].model.clauses != formula:
+            lemmas = LemmaList() if self.proofs else None
+            self.last_forms = Forms(Model(formula), lemmas.derive if lemmas else None), lemmas
+        return self.last_forms

@@ -68,7 +68,7 @@ class Session:
     def release(self) -> None:
         """Free the solvers and end their process. A further call makes them again."""
         self._solvers.discard(*self._solvers)
-        self._check = self._hard_calls.problem = None
+        self._check = self._hard_calls.last_forms = None
         self._interruption.resume()
 
     def interrupt(self) -> None:

@@ -42,7 +42,7 @@ class _Covering(BallStrategy):
     def conclude(self) -> None:
         if all(part.is_exhausted for part in self.parts):
             # The options refuse a proof with this algorithm.
-            self.task.store.refute(self.finder, lambda _: ())
+            self.task.shared.bounds.refute(self.finder)
 
     def statistics(self) -> Statistics:
         progress = self.ball.progress

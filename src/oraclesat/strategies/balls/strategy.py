@@ -33,7 +33,7 @@ class BallStrategy(Strategy):
             if progress.searches:
                 violated, read = assignment.counters.fewest_violated, assignment.copy_best
                 best = Assignment(self.finder, self.task.reduction, violated, read)
-                self.task.store.offer_assignment(best)
+                self.task.shared.solutions.offer_assignment(best)
             self.conclude()
             yield assignment.counters.work - work
             if self.is_exhausted or budget.is_spent():

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from oraclesat.formula.formula import Formula
+from oraclesat.formula.formula import Formula, truth_of_values
 from oraclesat.formula.index import Clauses, index_clauses
 from oraclesat.mip.program import Program
 from oraclesat.mip.results import Attempt, Relaxation
@@ -19,16 +19,13 @@ from oraclesat.support.arrays import Array
 from oraclesat.support.processes.host import notify, reraise_if_from_handler
 
 _PROCESS_BYTES, _BYTES_PER_ENTRY = 60_000_000, 600
-# The least work for a neighbourhood, and for the first search of the whole program.
-_NEIGHBOURHOOD_WORK, _FIRST_WHOLE_WORK = 60_000_000, 400_000_000
+# The share factor on a problem without an objective.
 _SHARE_FACTOR_WITHOUT_COSTS = 0.3
 # A dive may take this multiple of the relaxation's work, and a search of the whole at least that.
 _DIVE_FACTOR, _WHOLE_FACTOR = 1.5, 3
 # A first search of the whole often ends the problem if the bound is over this share of the cost.
 # Until that search, the share factor then has this factor.
 _TIGHT_RATIO, _FIRST_SHARE_FACTOR = 0.75, 2.5
-# Between two searches of the whole program, the neighbourhoods get this multiple of the work.
-_NEIGHBOURHOOD_FACTOR = 1.5
 # A neighbourhood frees the variables of low reduced cost, or a region. The kinds with "rarer" fix
 # only variables that have the rarer of the two values, as those that are 1 in a partition.
 _KINDS = "reduced cost", "region", "rarer, random", "rarer, region"
@@ -56,7 +53,7 @@ class Mip(CostStrategy):
         return f"{self._kinds.attempts():,} subproblems, {super().describe()}"
 
     def slices(self) -> Iterator[int]:
-        self._program = Program.of(self.objective.relaxed)
+        self._program = Program.of(self.form.relaxed)
         with contextlib.closing(MipSolver(self._program, self.task.deadline)) as self._solver:
             try:
                 for work in self._search():
@@ -67,21 +64,27 @@ class Mip(CostStrategy):
                 notify(f"warning: HiGHS failed ({error}); the search goes on without it")
 
     def _search(self) -> Iterator[int]:
-        store, count = self.task.store, len(self._program.costs)
+        shared, count = self.task.shared, len(self._program.costs)
         relaxation = yield from self._solver.relaxation()
         if relaxation.is_infeasible:
-            store.refute(self.finder, lambda _: ())
+            shared.bounds.refute(self.finder)
             return
-        store.relaxed_values = relaxation.values[: self.objective.soft.variable_count]
+        shared.relaxation.post(relaxation.values[: self.form.soft.variable_count])
         self._raise_bound(relaxation.lower_bound)
-        whole_work = max(_FIRST_WHOLE_WORK, _WHOLE_FACTOR * self._work)
+        whole_work = max(self.task.parameters["whole_work"], _WHOLE_FACTOR * self._work)
         diving_work = int(_DIVE_FACTOR * self._work)
-        neighbourhood_work = min(_FIRST_WHOLE_WORK / 4, self._work)
+        neighbourhood_work = min(self.task.parameters["whole_work"] / 4, self._work)
         while True:
             self._judge(relaxation)
-            yield self._take(self._solver.dive(self._seed(), diving_work + _NEIGHBOURHOOD_WORK))
+            yield self._take(
+                self._solver.dive(
+                    self._seed(), diving_work + self.task.parameters["neighbourhood_work"]
+                )
+            )
             ends_at = self._work + neighbourhood_work
-            while self._work < ends_at and (store.values is not None or self._kinds.attempts() < 8):
+            while self._work < ends_at and (
+                shared.solutions.values is not None or self._kinds.attempts() < 8
+            ):
                 yield self._search_neighbourhood(relaxation)
                 self._judge(relaxation)
             # A long call keeps the other strategies waiting, so part of it is paid in advance.
@@ -94,41 +97,43 @@ class Mip(CostStrategy):
             if attempt.is_finished:
                 return
             whole_work = 2 * max(whole_work, attempt.work)
-            neighbourhood_work = _NEIGHBOURHOOD_FACTOR * whole_work
+            neighbourhood_work = self.task.parameters["neighbourhood_factor"] * whole_work
 
     def _seed(self) -> int:
         return int(self._generator.integers(2**31 - 1))
 
     def _start(self, relaxation: Relaxation) -> Array:
-        if self.task.store.values is None:
+        if self.task.shared.solutions.values is None:
             return relaxation.values > 0.5
-        return self.objective.with_relaxation_variables(self.best_known())
+        return self.form.with_relaxation_variables(self.best_known())
 
     def _judge(self, relaxation: Relaxation) -> None:
         """A relaxation that is far below the best cost says little about the solutions."""
         if not self._program.costs.any():
             self._share_factor = _SHARE_FACTOR_WITHOUT_COSTS
-        elif self.task.store.values is not None:
+        elif self.task.shared.solutions.values is not None:
             cost = self._program.cost(self._start(relaxation))
             ratio = (1 + relaxation.lower_bound) / (1 + cost)
             self._share_factor, self._is_tight = max(0.1, ratio) ** 1.5, ratio > _TIGHT_RATIO
 
     def _raise_bound(self, bound: int) -> None:
         # Scaled weights may be greater than the true ones.
-        if not self.objective.shift:
-            self.task.store.raise_bound(self.objective.constant + bound)
+        if not self.form.shift:
+            self.task.shared.bounds.raise_lower(self.form.constant + bound)
 
     def _take(self, attempt: Attempt) -> int:
-        """Give the solution that HiGHS has found to the store, and return its work."""
-        values, constraints = attempt.values, self.objective.constraints
-        if values is not None and not (constraints and len(constraints.violated_xors(values))):
+        """Offer the solution that HiGHS has found, and return its work."""
+        values, constraints = attempt.values, self.form.constraints
+        if values is not None and not (
+            constraints and len(constraints.violated_xors(truth_of_values(values)))
+        ):
             self.publish(values)
         return attempt.work
 
     def _search_neighbourhood(self, relaxation: Relaxation) -> int:
-        values, store = self._start(relaxation), self.task.store
-        kind = self._kinds.draw(None if store.values is not None else _KINDS[0])
-        cost, generator = store.cost, self._generator
+        values, shared = self._start(relaxation), self.task.shared
+        kind = self._kinds.draw(None if shared.solutions.values is not None else _KINDS[0])
+        cost, generator = shared.solutions.cost, self._generator
         if kind.name == "reduced cost":
             # The variables on which the solution and the relaxation differ come first.
             costs = np.abs(relaxation.reduced_costs) * generator.lognormal(0, 0.5, len(values))
@@ -140,9 +145,11 @@ class Mip(CostStrategy):
             candidates = np.flatnonzero(rarer | (kind.name == "region"))
             is_free = np.ones(len(values), bool)
             is_free[candidates] = self._freed(candidates, kind.count_of(len(candidates)), kind.name)
-        max_work = max(_NEIGHBOURHOOD_WORK, self._work // 30)
+        max_work = max(self.task.parameters["neighbourhood_work"], self._work // 30)
         work = self._take(attempt := self._solver.solve(is_free, values, self._seed(), max_work))
-        self._kinds.note(kind, attempt.is_finished and work < 2 * max_work, work, cost - store.cost)
+        self._kinds.note(
+            kind, attempt.is_finished and work < 2 * max_work, work, cost - shared.solutions.cost
+        )
         return work
 
     def _freed(self, candidates: Array, count: int, kind: str) -> Array:

@@ -57,26 +57,26 @@ class SubsetSums(CostStrategy):
         )
         literals, numbers = (
             rows.terms.literals,
-            np.zeros(self.objective.soft.variable_count, np.uint64),
+            np.zeros(self.form.soft.variable_count, np.uint64),
         )
         np.add.at(numbers, np.abs(literals) - 1, np.where(literals > 0, terms, -terms))
         target = (multipliers * rows.lower.astype(np.uint64)).sum(keepdims=True)
         return numbers, target - terms[literals < 0].sum(keepdims=True)
 
     def slices(self) -> Iterator[int]:
-        objective, store = self.objective, self.task.store
-        if objective.constraints is None:
+        form, shared = self.form, self.task.shared
+        if form.constraints is None:
             return
         generator = np.random.default_rng([self.task.options.seed, self.task.run])
-        rows = objective.constraints.rows
+        rows = form.constraints.rows
         numbers, target = self._one_equation(rows.flagged(rows.lower == rows.upper), generator)
-        order = np.argsort(objective.unit_weights, kind="stable")
-        units, weights = objective.soft_units[order], objective.unit_weights[order].tolist()
+        order = np.argsort(form.unit_weights, kind="stable")
+        units, weights = form.soft_units[order], form.unit_weights[order].tolist()
         values = generator.random(len(numbers)) < 0.5
         values[np.abs(units) - 1] = units > 0
         free = np.setdiff1d(np.arange(len(numbers)), np.abs(units) - 1)
         # Only if every variable is tried does a cost without a solution raise the bound.
-        is_complete = len(free) <= 2 * _MAX_HALF_VARIABLES and not len(objective.soft)
+        is_complete = len(free) <= 2 * _MAX_HALF_VARIABLES and not len(form.soft)
         free = generator.permutation(free)[: 2 * _MAX_HALF_VARIABLES]
         halves, failures = np.array_split(free, 2), 0
         values[free], sums = False, [_subset_sums(numbers[half]) for half in halves]
@@ -86,8 +86,8 @@ class SubsetSums(CostStrategy):
         yield _SORTING_WORK * len(right)
         for cost, violated in _by_total_weight(weights):
             if is_complete:
-                store.raise_bound(min(store.cost, objective.constant + cost))
-            if objective.constant + cost >= store.cost:
+                shared.bounds.raise_lower(min(shared.solutions.cost, form.constant + cost))
+            if form.constant + cost >= shared.solutions.cost:
                 return
             (own := values.copy())[np.abs(units[list(violated)]) - 1] ^= True
             rest = target - numbers[own].sum(keepdims=True)
@@ -99,16 +99,16 @@ class SubsetSums(CostStrategy):
                     for candidate in self._candidates(
                         own, halves, sums, np.append(met, rest - met)
                     ):
-                        if not store.problem.count_violated(candidate):
+                        if not shared.problem.count_violated(form.restored(candidate)):
                             self.publish(candidate)
                         if (failures := failures + 1) > _MAX_FAILURES:
                             return
                         yield self.size + len(left)
                 yield _LOOKUP_WORK * len(wanted) + len(values)
-        if is_complete and store.values is None:
-            store.refute(self.finder, lambda _: ())
+        if is_complete and shared.solutions.values is None:
+            shared.bounds.refute(self.finder)
         elif is_complete:
-            store.raise_bound(store.cost)
+            shared.bounds.raise_lower(shared.solutions.cost)
 
     def _candidates(
         self, values: Array, halves: list[Array], sums: list[Array], parts: Array

@@ -11,8 +11,7 @@ from oraclesat.walks.layouts.state import INFEASIBLE, Flipper
 from oraclesat.walks.loop import Rule
 from oraclesat.walks.restarts import Schedule
 
-# Their sum is the unit of Luby's sequence, by which the runs' patience grows.
-_MIN_STALL_STEPS, _STALL_STEPS_PER_VARIABLE = 100_000, 100
+_RULE = {"rule": "row weighting", "additive": False}
 
 
 class RowWalk(CostWalk):
@@ -23,7 +22,7 @@ class RowWalk(CostWalk):
     """
 
     def __init__(self, task: Task) -> None:
-        super().__init__(task._replace(parameters={**task.parameters, "rule": "row weighting"}))
+        super().__init__(task._replace(parameters={**task.parameters, **_RULE}))
         self.finder = self.finder._replace(name="row walk")
         self._relaxed_values: Array | None = None
 
@@ -33,16 +32,18 @@ class RowWalk(CostWalk):
         return state, rule
 
     def progress(self) -> Progress:
-        return Progress() if self.task.store.values is None else super().progress()
+        return Progress() if self.task.shared.solutions.values is None else super().progress()
 
     def stall_steps(self) -> int:
         """Weights only grow, and in time they hold the walk in one place. A restart resets them."""
-        unit = _MIN_STALL_STEPS + _STALL_STEPS_PER_VARIABLE * self.objective.soft.variable_count
+        parameters, variables = self.task.parameters, self.form.soft.variable_count
+        # This is the unit of Luby's sequence, by which the runs' patience grows.
+        unit = parameters["stall_steps"] + parameters["stall_steps_per_variable"] * variables
         return Schedule(unit, 1).length((self._walk_count + 1) // 2)
 
     def choose_start(self, start: Array) -> None:
-        store = self.task.store
-        self.starts_from_best = not self.starts_from_best and store.values is not None
+        shared = self.task.shared
+        self.starts_from_best = not self.starts_from_best and shared.solutions.values is not None
         if self.starts_from_best:
             start[:] = self.best_known()
         elif self._relaxed_values is not None:
@@ -53,15 +54,16 @@ class RowWalk(CostWalk):
             )
 
     def slices(self) -> Iterator[int]:
-        task, store, oracle = self.task, self.task.store, self.task.store.problem.oracle
+        task, shared, guide = self.task, self.task.shared, self.task.problem.oracle
+        oracle = guide.projected(task.reduction).known if guide else None
         for work in super().slices():
-            if oracle is None and self._relaxed_values is not store.relaxed_values:
-                self._relaxed_values = store.relaxed_values
+            if oracle is None and self._relaxed_values is not shared.relaxation.latest:
+                self._relaxed_values = shared.relaxation.latest
             if (values := self._relaxed_values if oracle is None else oracle) is not None:
                 self._chances[1:] = as_probabilities(values)
-            if store.values is None and (score := self.best_score() or 0) > INFEASIBLE:
+            if shared.solutions.values is None and (score := self.best_score() or 0) > INFEASIBLE:
                 violated = score - INFEASIBLE
-                store.offer_assignment(
+                shared.solutions.offer_assignment(
                     Assignment(self.finder, task.reduction, violated, self.best_values)
                 )
             yield work

@@ -1,4 +1,4 @@
-"""What the strategies for MaxSAT share. They start once the store has a solution."""
+"""What the strategies for MaxSAT share. Most start once there is a solution."""
 
 import contextlib
 from collections.abc import Callable, Iterator
@@ -20,13 +20,13 @@ _CHECK_WORK = 3
 _ENCODING_WORK = 200
 
 
-def encoded_literals(objective: NormalForm | None) -> int:
+def encoded_literals(form: NormalForm | None) -> int:
     """Roughly how many literals CDCL needs for the constraints that are not clauses."""
-    if objective is None or objective.constraints is None:
+    if form is None or form.constraints is None:
         return 0
     from oraclesat.cdcl.encodings import estimated_clauses
 
-    return 3 * int(estimated_clauses(objective.constraints).sum())
+    return 3 * int(estimated_clauses(form.constraints).sum())
 
 
 class CostStrategy(Strategy):
@@ -34,30 +34,30 @@ class CostStrategy(Strategy):
 
     def __init__(self, name: str, task: Task) -> None:
         super().__init__(name, task)
-        assert task.objective is not None
-        self.objective, soft = task.objective, task.objective.soft
+        assert task.form is not None
+        self.form, soft = task.form, task.form.soft
         # Literals and variables.
         self.size = len(task.reduction.formula.literals) + len(soft.literals) + soft.variable_count
-        self.size += self.objective.constraints.size() if self.objective.constraints else 0
+        self.size += self.form.constraints.size() if self.form.constraints else 0
 
     def needs(self) -> Needs:
         setup_work = SLICE_WORK / 16 + self.setup_work_per_literal * self.size
         return Needs(setup_work, _BYTES_PER_LITERAL * self.size)
 
     def progress(self) -> Progress:
-        return Progress(gain=self.task.store.gains.get(self.finder, 0))
+        return Progress(gain=self.task.shared.solutions.gains.get(self.finder, 0))
 
     def describe(self) -> str:
-        return f"lowered the cost by {self.task.store.gains.get(self.finder, 0):,}"
+        return f"lowered the cost by {self.task.shared.solutions.gains.get(self.finder, 0):,}"
 
     def best_known(self) -> Array:
-        """The store's solution, for the objective's variables."""
-        assert self.task.store.values is not None
-        return self.task.reduction.projected(self.task.store.values)
+        """The best solution, for the variables of the normal form."""
+        assert self.task.shared.solutions.values is not None
+        return self.task.reduction.projected(self.task.shared.solutions.values)
 
     def publish(self, values: Array) -> int:
-        """Offer values for the objective's variables to the store, and return their cost."""
-        return self.task.store.offer_solution(self.objective.restored(values), self.finder)
+        """Offer values for the variables of the normal form, and return their cost."""
+        return self.task.shared.solutions.offer(self.form.restored(values), self.finder)
 
 
 class CdclCostStrategy(CostStrategy):
@@ -76,7 +76,7 @@ class CdclCostStrategy(CostStrategy):
         self._completer: ChargedSolver | None = None
 
     def needs(self) -> Needs:
-        needs, encoded = super().needs(), encoded_literals(self.objective)
+        needs, encoded = super().needs(), encoded_literals(self.form)
         memory_bytes = _CDCL_MEMORY_FACTOR * (needs.memory_bytes + _BYTES_PER_LITERAL * encoded)
         return Needs(needs.setup_work + _ENCODING_WORK * encoded, memory_bytes)
 
@@ -99,11 +99,11 @@ class CdclCostStrategy(CostStrategy):
 
     @property
     def encoding(self) -> NormalForm:
-        return self.objective.eliminated
+        return self.form.eliminated
 
     def best_known(self) -> Array:
-        relaxed = self.objective.with_relaxation_variables(super().best_known())
-        if self.objective.constraints is None:
+        relaxed = self.form.with_relaxation_variables(super().best_known())
+        if self.form.constraints is None:
             return self.encoding.reduction.projected(relaxed)
         # A solver finds values for the hidden variables of the encodings.
         if self._completer is None:
@@ -115,5 +115,5 @@ class CdclCostStrategy(CostStrategy):
 
     def publish(self, values: Array) -> int:
         cost = super().publish(self.encoding.restored(values))
-        self.charge(_CHECK_WORK * (self.size + len(self.task.store.problem.formula.literals)))
+        self.charge(_CHECK_WORK * (self.size + len(self.task.problem.given.formula.literals)))
         return cost

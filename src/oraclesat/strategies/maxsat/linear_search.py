@@ -20,8 +20,6 @@ from oraclesat.support.arrays import Array
 
 # A level's weights are within this factor.
 _LEVEL_FACTOR = 2
-# The limit on a call's conflicts in the first round. It doubles with each round.
-_FIRST_CONFLICTS = 1000
 # A totalizer has about its inputs times its bound in clauses. PySAT makes this many in 0.1 s, and
 # cannot be stopped meanwhile. So a level with more is split.
 _MAX_TOTALIZER_CLAUSES = 200_000
@@ -80,10 +78,10 @@ def _are_lexicographic(levels: list[_Level]) -> bool:
 
 class LinearSearch(CdclCostStrategy):
     def search(self) -> None:
-        store, original = self.task.store, UnitProblem.of(self.encoding)
-        conflicts, problem = _FIRST_CONFLICTS, None
+        shared, original = self.task.shared, UnitProblem.of(self.encoding)
+        conflicts, problem = self.task.parameters["first_conflicts"], None
         while True:
-            if (latest := store.reformulated or original) is not problem:
+            if (latest := shared.reformulation.latest or original) is not problem:
                 problem, levels = latest, None
                 solver = ChargedSolver(
                     problem.hard, "minisat-forced-phases", self.task.deadline, self.charge
@@ -110,7 +108,7 @@ class LinearSearch(CdclCostStrategy):
         self, problem: UnitProblem, levels: list[_Level], solver: ChargedSolver, values: Array
     ) -> bool:
         """True if it has proved that no solution of this problem costs less."""
-        store, kept, is_exact = self.task.store, list[int](), _are_lexicographic(levels)
+        shared, kept, is_exact = self.task.shared, list[int](), _are_lexicographic(levels)
         solver.set_phases(problem.phases(values))
         for level in levels:
             while count := level.violated(values):
@@ -121,16 +119,16 @@ class LinearSearch(CdclCostStrategy):
                     break
                 values = solver.values()[: problem.hard.variable_count]
                 solver.set_phases(problem.phases(values))
-                if problem.cost(values) < store.cost:
+                if problem.cost(values) < shared.solutions.cost:
                     self.publish(values)
             bound = level.at_most(count, solver)
             kept, is_exact = kept + (bound or []), is_exact and bound is not None
             self.charge(CLAUSE_WORK * len(level.units))
         if is_exact:
-            if problem.cost(values) < store.cost:
+            if problem.cost(values) < shared.solutions.cost:
                 self.publish(values)
-            store.raise_bound(problem.cost(values))
-        return is_exact and store.is_optimal()
+            shared.bounds.raise_lower(problem.cost(values))
+        return is_exact and shared.is_optimal()
 
 
 def strategies(tasks: list[Task]) -> list[Strategy]:

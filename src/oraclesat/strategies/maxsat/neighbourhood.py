@@ -14,10 +14,8 @@ from oraclesat.strategies.maxsat.units import UnitProblem
 from oraclesat.strategies.strategy import Strategy, Task
 from oraclesat.support.arrays import Array
 
-# The least limit on the work for a subproblem, and Python's work around each.
-_MIN_WORK, _OVERHEAD_WORK = 8_000_000, 150_000
-# The limit also is at least this share of the work since the last improvement.
-_STALL_SHARE = 0.01
+# Python's work around each subproblem.
+_OVERHEAD_WORK = 150_000
 # How decisions are ordered, and which of them are freed: random ones, or a region.
 _KINDS = (
     "by propagation, random",
@@ -42,31 +40,34 @@ class Neighbourhood(CdclCostStrategy):
         return f"{self._kinds.attempts():,} subproblems, {super().describe()}"
 
     def search(self) -> None:
-        store, problem = self.task.store, UnitProblem.of(self.encoding)
+        shared, problem = self.task.shared, UnitProblem.of(self.encoding)
+        parameters = self.task.parameters
         fixer = Fixer(problem, self.encoding.reduction.clauses(), self.charge)
         # The hidden variables of encoded constraints follow from the others.
-        visible = self.objective.relaxed.soft.variable_count if self.objective.constraints else None
+        visible = self.form.relaxed.soft.variable_count if self.form.constraints else None
         values, improved_at = self.best_known(), 0
         cost = problem.cost(values)
         while cost > problem.constant:
-            if store.cost < cost:
+            if shared.solutions.cost < cost:
                 values, improved_at = self.best_known(), self.spent
                 cost = problem.cost(values)
                 continue
             kind, started, earlier_cost = self._kinds.draw(), self.spent, cost
             decisions = fixer.decisions(values[:visible], "degree" in kind.name, self._generator)
             fixed = decisions[~self._freed(kind, problem, values, decisions)]
-            max_work = max(_MIN_WORK, _STALL_SHARE * (self.spent - improved_at))
+            max_work = max(
+                parameters["min_work"], parameters["stall_share"] * (self.spent - improved_at)
+            )
             values, was_solved = self._solved(fixer.subproblem(values, fixed), max_work)
             if (cost := problem.cost(values)) < earlier_cost:
                 improved_at = self.spent
-            if cost < store.cost:
+            if cost < shared.solutions.cost:
                 self.publish(values)
             if was_solved and not len(fixed):
                 break
             self.charge(_OVERHEAD_WORK)
             self._kinds.note(kind, was_solved, self.spent - started, earlier_cost - cost)
-        store.raise_bound(cost)
+        shared.bounds.raise_lower(cost)
 
     def _freed(self, kind: Kind, problem: UnitProblem, values: Array, decisions: Array) -> Array:
         """For each decision, whether it is freed. A region begins at a violated soft unit."""

@@ -19,9 +19,9 @@ class UnitProblem(NamedTuple):
     constant: int = 0
 
     @classmethod
-    def of(cls, objective: NormalForm) -> Self:
-        hard = objective.reduction.formula
-        return cls(hard, objective.soft_units, objective.unit_weights, objective.constant)
+    def of(cls, form: NormalForm) -> Self:
+        hard = form.reduction.formula
+        return cls(hard, form.soft_units, form.unit_weights, form.constant)
 
     def violated_by(self, values: Array) -> Array:
         """For each unit, whether it is violated."""

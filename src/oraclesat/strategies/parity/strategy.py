@@ -1,6 +1,5 @@
 """Gaussian elimination as a strategy. Its share factor falls with the share of other clauses."""
 
-import copy
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -29,7 +28,7 @@ from oraclesat.walks.restarts import NEVER, Schedule
 from oraclesat.walks.search import Search
 
 if TYPE_CHECKING:
-    from oraclesat.formula.constrained import Constraints
+    from oraclesat.formula.linear import Constraints
 
 # For each literal of the formula.
 _SETUP_WORK = 20
@@ -42,31 +41,30 @@ class Parity(Walker):
     _share_factor = 1.0
 
     def needs(self) -> Needs:
-        return Needs(SLICE_WORK / 4 + _SETUP_WORK * len(self.task.store.problem.formula.literals))
+        return Needs(SLICE_WORK / 4 + _SETUP_WORK * len(self.task.problem.given.formula.literals))
 
     def progress(self) -> Progress:
         return Progress(share_factor=self._share_factor)
 
     def slices(self) -> Iterator[int]:
-        problem, units = self.task.store.problem, list[Formula]()
-        if (objective := self.task.objective) and objective.constraints:
-            yield from self._with_stated_equations(objective.constraints)
+        problem, units = self.task.problem, list[Formula]()
+        if (form := self.task.form) and form.constraints:
+            yield from self._with_stated_equations(form.constraints)
             return
         # Fixing variables uncovers the equations behind a selector. The rest of simplification is
         # left out, since strengthening one clause of an equation hides it.
         problem.given.clauses()
-        given = copy.copy(problem.given)
-        given.proof = units.append if problem.proof else None
+        given = problem.given.branch(proof=units.append if problem.proof else None)
         reduction = fix_forced(given, work_limit(given))
         if reduction.is_refuted() or (equations := recover_equations(reduction.clauses())) is None:
             return
         self._share_factor = float(equations.is_member.mean()) ** 4
-        yield _SETUP_WORK * len(problem.formula.literals)
+        yield _SETUP_WORK * len(problem.given.formula.literals)
         yield from self._eliminate_and_walk(reduction, equations, units)
 
     def _with_stated_equations(self, constraints: "Constraints") -> Iterator[int]:
         """Linear constraints reach this walk as clauses, if their encoding is not too large."""
-        assert self.task.objective is not None
+        assert self.task.form is not None
         hard, xors = self.task.reduction.formula, constraints.xors
         if len(constraints.rows.terms):
             from oraclesat.cdcl.encodings import encoded, estimated_clauses
@@ -81,7 +79,7 @@ class Parity(Walker):
     def _eliminate_and_walk(
         self, reduction: Reduction, equations: Equations, units: list[Formula]
     ) -> Iterator[int]:
-        problem = self.task.store.problem
+        problem = self.task.problem
         extended = concatenated(reduction.formula, equations.definitions)
         clauses = index_clauses(extended).of_any_width()
         if (system := new_system(clauses, equations, bool(problem.proof))) is None:
@@ -89,7 +87,7 @@ class Parity(Walker):
         while not system.is_reduced():
             yield eliminate(system)
         if system.is_contradictory():
-            self.task.store.refute(
+            self.task.shared.bounds.refute(
                 self.finder, lambda _: _proof(units, reduction, equations, system)
             )
             return
@@ -103,7 +101,7 @@ class Parity(Walker):
         search = self._search_among_solutions(
             clauses, system, system.solution(clauses.variable_count)
         )
-        yield from self.walk(search, problem.given)
+        yield from self.walk(search, self.task.reduction)
 
     def _search_among_solutions(
         self, clauses: Clauses, system: System, start: Array | None = None

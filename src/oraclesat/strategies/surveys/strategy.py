@@ -14,13 +14,12 @@ from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
 from oraclesat.strategies.surveys.decimation import decimate, is_informative
 from oraclesat.strategies.walk import Walker
 
-# The fewer clusters there are, the more care it takes to keep one: the first attempt's pace is
-# this times the complexity for each edge, within bounds.
-_PACE_PER_COMPLEXITY, _MIN_PACE, _MAX_PACE = 5.5, 0.0004, 0.003
+# The bounds of the first attempt's pace, which is the share of the variables fixed in a sweep.
+_MIN_PACE, _MAX_PACE = 0.0004, 0.003
 # For each attempt: the variables freed for each one fixed, and what the pace is divided by.
 _ATTEMPTS = (0.6, 1), (0.85, 1), (0.9, 2), (0.9, 4), (0.92, 8), (0.92, 16)
-# Work per literal of the formula. What decimation leaves is easy unless a guess was wrong.
-_SEARCH_WORK, _REPAIR_WORK = 600, 100
+# The work of the walk on the whole formula after an attempt, for each literal.
+_REPAIR_WORK = 100
 # With fewer literals, handing half a sweep to another thread costs more than it saves.
 _MIN_SHARED_LITERALS = 300_000
 
@@ -50,7 +49,9 @@ class Decimation(Walker):
         for attempt in itertools.count():
             if not (yield from surveys.settle(generator)) or not is_informative(surveys):
                 return
-            pace = _PACE_PER_COMPLEXITY * (complexity := surveys.complexity()) / surveys.edge_count
+            # The fewer clusters there are, the more care it takes to keep one.
+            complexity = surveys.complexity()
+            pace = self.task.parameters["pace"] * complexity / surveys.edge_count
             backtracking, slowing = _ATTEMPTS[min(attempt, len(_ATTEMPTS) - 1)]
             pace = min(_MAX_PACE, max(_MIN_PACE, pace)) / slowing
             # A complexity below 0 foretells that there is no model.
@@ -59,7 +60,7 @@ class Decimation(Walker):
                 whole.clauses(), surveys, pace, backtracking, 1 + (pace < 0.001)
             )
             if images is not None and not (remaining := substituted(whole, images)).is_refuted():
-                yield from self.walk_from(None, remaining, _SEARCH_WORK * size)
+                yield from self.walk_from(None, remaining, self.task.parameters["walk_work"] * size)
                 # With all variables free again, the search can undo a wrong guess.
                 values = whole.projected(remaining.restored(self.best_values()))
                 yield from self.walk_from(values, whole, _REPAIR_WORK * size)

@@ -17,9 +17,7 @@ from oraclesat.strategies.symmetry.finding import Symmetries, WorkGenerator, orb
 from oraclesat.strategies.walk import Walker
 
 # Work for each literal of the formula.
-_SETUP_WORK, _SIMPLIFYING_WORK, _WALK_WORK = 10, 30, 300
-# Each guess gets a walk that is longer than the last by this factor.
-_GROWTH = 1.3
+_SETUP_WORK, _SIMPLIFYING_WORK = 10, 30
 # The walk on the whole formula, from the best symmetric assignment, gets this share of that work.
 _REPAIR_SHARE = 0.1
 # A symmetry is used only if merging leaves at most this share of the variables.
@@ -36,21 +34,24 @@ class Symmetric(Walker):
     _share_factor = 1.0
 
     def needs(self) -> Needs:
-        return Needs(SLICE_WORK / 4 + _SETUP_WORK * len(self.task.store.problem.formula.literals))
+        return Needs(SLICE_WORK / 4 + _SETUP_WORK * len(self.task.problem.given.formula.literals))
 
     def progress(self) -> Progress:
         return Progress(share_factor=self._share_factor)
 
     def slices(self) -> Iterator[int]:
         # The given formula, since a simplifier that stops halfway may break the symmetry.
-        whole = self.task.store.problem.given
+        whole = self.task.problem.given
         if whole.formula.variable_count > _MAX_VARIABLES:
             return
         symmetries = Symmetries(whole.clauses())
         if not (yield from symmetries.prepare()):
             return
         generator = np.random.default_rng([self.task.options.seed, self.task.run])
-        work, smaller = 4.0 * SLICE_WORK + _WALK_WORK * len(whole.formula.literals), None
+        work, smaller = (
+            4.0 * SLICE_WORK + self.task.parameters["walk_work"] * len(whole.formula.literals),
+            None,
+        )
         for number in itertools.count():
             smaller = (yield from self._guess(symmetries, generator)) or smaller
             if smaller is None:
@@ -60,12 +61,12 @@ class Symmetric(Walker):
             yield from self.walk_from(
                 smaller.restored(self.best_values()), whole, _REPAIR_SHARE * work
             )
-            work *= _GROWTH
+            work *= self.task.parameters["walk_growth"]
 
     def _guess(
         self, symmetries: Symmetries, generator: np.random.Generator
     ) -> WorkGenerator[Reduction | None]:
-        whole = self.task.store.problem.given
+        whole = self.task.problem.given
         for _ in range(_MAX_FAILURES):
             images = yield from symmetries.draw(generator)
             if images is None:

@@ -6,6 +6,7 @@ a thread draws it. Where standard error is no terminal, there is no line and no 
 
 import contextlib
 import contextvars
+import os
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -45,7 +46,10 @@ class _Line:
             if self.is_over.is_set():
                 return
             if self._bar is None:
-                self._bar = tqdm(bar_format="{desc}", leave=False, dynamic_ncols=True, position=0)
+                # A terminal may give its size as 0, at which tqdm would draw nothing.
+                columns, rows = os.get_terminal_size(sys.stderr.fileno())
+                size = {"ncols": (columns or 80) - 1, "nrows": rows or 24}
+                self._bar = tqdm(bar_format="{desc}", leave=False, position=0, **size)
             self._bar.set_description_str(text)
             # The cursor returns to the margin, so that the host's own output overwrites the line.
             sys.stderr.write("\r")

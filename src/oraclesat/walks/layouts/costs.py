@@ -123,13 +123,13 @@ class CostState(NamedTuple):
         return int(self.units.violated[place]) if place < violated else 0
 
 
-def new_cost_state(objective: NormalForm, hard_weight: int) -> CostState:
+def new_cost_state(form: NormalForm, hard_weight: int) -> CostState:
     """A state of the same kernel argument types for every formula, so each rule compiles once."""
-    hard_clauses = objective.reduction.clauses().of_any_width()
+    hard_clauses = form.reduction.clauses().of_any_width()
     hard = _new_weighted_part(hard_clauses, hard_weight)
     assignment = hard.assignment._replace(has_costs=True)
     soft_assignment = assignment._replace(counters=Counters())
-    soft = _new_weighted_part(index_clauses(objective.soft).of_any_width(), 0)
+    soft = _new_weighted_part(index_clauses(form.soft).of_any_width(), 0)
     soft = soft._replace(
         assignment=soft_assignment,
         packed=soft.packed._replace(assignment=soft_assignment),
@@ -137,16 +137,16 @@ def new_cost_state(objective: NormalForm, hard_weight: int) -> CostState:
         improving=hard.improving,
         in_improving=hard.in_improving,
         sizes=hard.sizes,
-        scaled_weights=objective.scaled_weights(objective.soft_weights),
+        scaled_weights=form.scaled_weights(form.soft_weights),
         has_costs=True,
     )
-    size, variables = len(hard.gains), np.abs(objective.soft_units)
+    size, variables = len(hard.gains), np.abs(form.soft_units)
     scaled_weights, dynamic_weights = (
         prefaulted_zeros(size, np.int64),
         prefaulted_zeros(size, np.int64),
     )
-    unit_weights = objective.scaled_weights(objective.unit_weights)
-    scaled_weights[variables] = -np.sign(objective.soft_units) * unit_weights
+    unit_weights = form.scaled_weights(form.unit_weights)
+    scaled_weights[variables] = -np.sign(form.soft_units) * unit_weights
     violated, places = np.zeros((2, size), np.uint32)
     units = SoftUnits(variables, scaled_weights, dynamic_weights, violated, places, _Sizes())
     return CostState(hard_clauses, assignment, hard, soft, units, hard.gains)

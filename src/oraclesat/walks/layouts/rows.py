@@ -151,10 +151,10 @@ class RowState(NamedTuple):
         self.assignment.counters.violated += 1
 
 
-def new_row_state(objective: NormalForm, first_weight: int) -> RowState:
-    assert objective.constraints is not None
-    (terms, coefficients, lower, upper), xors = objective.constraints
-    costs, extra = new_cost_state(objective, first_weight), np.ones(len(xors), np.int64)
+def new_row_state(form: NormalForm, first_weight: int) -> RowState:
+    assert form.constraints is not None
+    (terms, coefficients, lower, upper), xors = form.constraints
+    costs, extra = new_cost_state(form, first_weight), np.ones(len(xors), np.int64)
     if len(xors):
         terms = concatenated(terms, xors)
         coefficients = np.append(coefficients, np.ones(len(xors.literals), np.int64))

@@ -1,1 +1,1 @@
-"""The local searches for MaxSAT. Each module has a function `build(objective)`."""
+"""The local searches for MaxSAT. Each module has a function `build(form)`."""

@@ -110,12 +110,12 @@ class Annealing(NamedTuple):
         cooling.temperature, cooling.variable, cooling.draw = root * root, 1, below(random, _DRAWS)
 
 
-def build(objective: NormalForm) -> tuple[CostState, Annealing]:
-    weights = np.append(objective.soft_weights, objective.unit_weights)
-    scaled_weights = objective.scaled_weights(weights).astype(float)
-    widths = np.append(np.diff(objective.soft.offsets), np.ones(len(objective.soft_units)))
+def build(form: NormalForm) -> tuple[CostState, Annealing]:
+    weights = np.append(form.soft_weights, form.unit_weights)
+    scaled_weights = form.scaled_weights(weights).astype(float)
+    widths = np.append(np.diff(form.soft.offsets), np.ones(len(form.soft_units)))
     used_variables = np.count_nonzero(
-        np.bincount(np.abs(np.append(objective.soft.literals, objective.soft_units)))
+        np.bincount(np.abs(np.append(form.soft.literals, form.soft_units)))
     )
     typical_change = math.sqrt(
         (scaled_weights**2 * widths * 2.0 ** (1 - widths)).sum() / used_variables
@@ -124,7 +124,7 @@ def build(objective: NormalForm) -> tuple[CostState, Annealing]:
     coldest = min(_COLD * typical_change, float(np.quantile(scaled_weights, 0.1)) / 4)
     logarithms = np.log(np.random.default_rng(0).permutation(np.arange(0.5, _DRAWS)) / _DRAWS)
     state = new_cost_state(
-        objective, min(_MAX_HARD_WEIGHT, int(10 * typical_change + 2 * scaled_weights.max()))
+        form, min(_MAX_HARD_WEIGHT, int(10 * typical_change + 2 * scaled_weights.max()))
     )
-    first_work = _FIRST_SWEEPS * (len(state.gains) + len(objective.soft.literals))
+    first_work = _FIRST_SWEEPS * (len(state.gains) + len(form.soft.literals))
     return state, Annealing(_HOT * typical_change, coldest, first_work, logarithms, _Cooling())

@@ -135,8 +135,8 @@ class RowWeighting(NamedTuple):
         return variable if wins else best, total
 
 
-def build(objective: NormalForm) -> tuple[RowState, RowWeighting]:
-    state = new_row_state(objective, _WEIGHT_UNIT)
+def build(form: NormalForm) -> tuple[RowState, RowWeighting]:
+    state = new_row_state(form, _WEIGHT_UNIT)
     costs = state.costs
     total = int(costs.soft.scaled_weights.sum() + abs(costs.units.scaled_weights).sum())
     factor, chances = (

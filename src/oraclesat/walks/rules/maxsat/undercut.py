@@ -80,8 +80,8 @@ class Undercut(NamedTuple):
         return best
 
 
-def build(objective: NormalForm) -> tuple[CostState, Undercut]:
-    state = new_cost_state(objective, hard_weight=1)
+def build(form: NormalForm) -> tuple[CostState, Undercut]:
+    state = new_cost_state(form, hard_weight=1)
     scaled_weights = np.abs(state.units.scaled_weights)
     least = int(scaled_weights[state.units.variables].min())
     inverse_weights = least / np.maximum(scaled_weights, least)

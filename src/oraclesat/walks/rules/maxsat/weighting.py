@@ -140,8 +140,8 @@ class DynamicWeighting(NamedTuple):
         return best
 
 
-def build(objective: NormalForm, is_additive: bool = False) -> tuple[CostState, DynamicWeighting]:
-    state = new_cost_state(objective, hard_weight=_WEIGHT_UNIT)
+def build(form: NormalForm, is_additive: bool = False) -> tuple[CostState, DynamicWeighting]:
+    state = new_cost_state(form, hard_weight=_WEIGHT_UNIT)
     total = int(state.soft.scaled_weights.sum() + abs(state.units.scaled_weights).sum())
     factor = _WEIGHT_UNIT * state.soft_count() / total
     random_walk = _ADDITIVE_RANDOM_WALK if is_additive else _RANDOM_WALK

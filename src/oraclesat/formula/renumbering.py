@@ -1,0 +1,56 @@
+"""Dense numbers for the variables of a model that mentions few of those up to its largest."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from oraclesat.formula.formula import Formula
+from oraclesat.formula.model import Model
+from oraclesat.support.arrays import Array
+
+# Up to this many variables, the unused ones cost a search some milliseconds at most.
+_MAX_HARMLESS_VARIABLES = 1 << 20
+
+
+class Renumbering(NamedTuple):
+    # For each dense variable from 1 on, its number in the given model. The numbers rise.
+    variables: Array
+    given_count: int
+
+    def dense_literals(self, literals: Array) -> Array:
+        """A literal of an unused variable is left out."""
+        literals = literals[np.isin(np.abs(literals), self.variables)]
+        dense: Array = (np.searchsorted(self.variables, np.abs(literals)) + 1) * np.sign(literals)
+        return dense
+
+    def dense_model(self, model: Model) -> Model:
+        def dense(part: Formula) -> Formula:
+            literals = self.dense_literals(part.literals)
+            return Formula._trusted(literals, part.offsets, len(self.variables))
+
+        rows, objective = model.rows._replace(terms=dense(model.rows.terms)), model.objective
+        if objective:
+            literals = self.dense_literals(objective.literals)
+            objective = objective._replace(soft=dense(objective.soft), literals=literals)
+        return Model(dense(model.clauses), rows, dense(model.xors), objective)
+
+    def given_values(self, values: Array) -> Array:
+        """Unused variables are false, so their pages of memory are never touched."""
+        given = np.zeros(self.given_count, bool)
+        given[self.variables - 1] = values
+        return given
+
+    def given_clauses(self, clauses: Formula) -> Formula:
+        """A proof may add variables after the dense ones. They follow the given ones."""
+        added = np.arange(1, clauses.variable_count - len(self.variables) + 1)
+        numbers = np.append(self.variables, self.given_count + added)
+        literals = numbers[np.abs(clauses.literals) - 1] * np.sign(clauses.literals)
+        return Formula._trusted(literals, clauses.offsets, self.given_count + len(added))
+
+
+def renumbering_of(model: Model) -> Renumbering | None:
+    """None unless the model has very many variables, most of which it never mentions."""
+    if model.variable_count <= max(_MAX_HARMLESS_VARIABLES, 2 * model.literal_count()):
+        return None
+    literals = np.concatenate([part.literals for part in model.formulas()])
+    return Renumbering(np.unique(np.abs(literals)), model.variable_count)

@@ -1,0 +1,76 @@
+"""The forms in which the searches take a model. Each is made once, when it is first needed."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from oraclesat.formula.formula import Formula
+from oraclesat.formula.model import Model
+from oraclesat.simplify.reduction import Reduction
+from oraclesat.support.processes.host import notify, reraise_if_from_handler
+from oraclesat.support.timing.deadline import Deadline
+
+if TYPE_CHECKING:
+    from oraclesat.simplify.normal_form import NormalForm
+
+
+class Forms:
+    def __init__(self, model: Model, derive: Callable[[Formula], None] | None = None) -> None:
+        """`derive` is told the clauses that simplification derives, for a proof."""
+        self.model, self._derive = model, derive
+        hard, constraints = model.clauses, model.constraints
+        if constraints:
+            from oraclesat.simplify.linear import normalised
+
+            hard, constraints = normalised(hard, constraints)
+        # The hard clauses, with those that constraints have become.
+        self.given = Reduction(hard)
+        # The linear and XOR constraints that remain, in normal form and in the model's numbering.
+        self.constraints = constraints
+        self._simplified: dict[bool, Reduction] = {}
+        self._normal_form: NormalForm | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker of a cluster gets the model alone, which is smaller than its forms."""
+        return Forms, (self.model,)
+
+    def simplified(self, deadline: Deadline, keeps_costs: bool) -> Reduction:
+        """The hard clauses, simplified without removing a variable of another constraint.
+
+        With `keeps_costs`, the variables of the objective stay too.
+        """
+        if keeps_costs not in self._simplified:
+            self._simplified[keeps_costs] = self._simplify(deadline, keeps_costs)
+        return self._simplified[keeps_costs]
+
+    def _simplify(self, deadline: Deadline, keeps_costs: bool) -> Reduction:
+        from oraclesat.simplify.rounds import simplify
+
+        kept = [Formula()]
+        if self.constraints:
+            kept += self.constraints.rows.terms, self.constraints.xors
+        if self.model.objective and keeps_costs:
+            kept.append(self.model.objective.soft)
+        frozen = np.abs(np.concatenate([part.literals for part in kept]))
+        try:
+            result = simplify(self.given.branch(frozen, self._derive), deadline)
+        except MemoryError as error:
+            reraise_if_from_handler(error)
+            notify("warning: simplification ran out of memory; the search goes on")
+            return self.given
+        # What strategies reduce further rests on guesses, and must not reach the proof.
+        result.proof = None
+        # Walks share their assignments only if they work on the very same reduction.
+        is_unchanged = result.formula is self.given.formula and not len(frozen)
+        return self.given if is_unchanged else result
+
+    def normal_form(self, deadline: Deadline) -> "NormalForm":
+        """Of the whole model, after simplification, which must not have refuted the clauses."""
+        from oraclesat.simplify.normal_form import normal_form
+
+        if self._normal_form is None:
+            reduction = self.simplified(deadline, keeps_costs=True)
+            parts = reduction, self.model.objective, self.constraints
+            self._normal_form = normal_form(*parts, deadline)
+        return self._normal_form
