@@ -84,9 +84,9 @@ def test_the_reader_equals_the_program(program):
 
 
 def test_unusual_headers():
-    settings = [{"id": lzma.FILTER_LZMA1, "lc": 1, "pb": 0, "dict_size": 3 << 12}]
-    assert unpacked(lzma.compress(FIRST, lzma.FORMAT_ALONE, filters=settings)) == FIRST
-    assert unpacked(b"\x53\x2a\x4d\x18\x02\0\0\0hi" + zstd.compress(FIRST)) == FIRST
+    for preset in (0, 6):
+        assert unpacked(lzma.compress(FIRST, lzma.FORMAT_ALONE, preset=preset)) == FIRST
+    assert unpacked(b"\x50\x2a\x4d\x18\x02\0\0\0hi" + zstd.compress(FIRST)) == FIRST
     wide = FIRST.decode().encode("utf-16")
     assert unpacked(gzip.compress(wide[:1]) + gzip.compress(wide[1:])) == FIRST
 

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, TypeAlias
 
-from oraclesat.support.files.compression import compressor_for
+from oraclesat.support.errors import printable
+from oraclesat.support.files.compression import check_name, compressing
 from oraclesat.support.processes.host import ignoring, reraise_if_from_handler
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -48,6 +49,7 @@ def atomic_output(path: PathLike, mode: int | None = None) -> Iterator[IO[bytes]
 @contextlib.contextmanager
 def compressed_output(path: PathLike) -> Iterator[IO[bytes]]:
     """Like `atomic_output`, and compressed as the name says."""
-    compressor = compressor_for(path)
-    with atomic_output(path) as stream, compressor(stream) as packed:
+    suffix = check_name(path)
+    name = printable(os.fspath(path))
+    with atomic_output(path) as stream, compressing(stream, suffix, name) as packed:
         yield packed
