@@ -56,7 +56,7 @@ def test_samples_behave_as_listed(cli, case):
     clause_lists(variable_count=1200, least_width=0),
     strategies.sampled_from(["\n", "\r\n", "\r"]),
     strategies.sampled_from([" ", "\t", "  ", "\n", "\u00a0", " c 1 0 \u00e9\n"]),
-    strategies.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"]),
+    strategies.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
     strategies.sampled_from([bytes, gzip.compress, bz2.compress, lzma.compress]),
     strategies.integers(1, 40),
 )

@@ -1,10 +1,9 @@
 """The one place where users' text files are opened, unpacked and decoded."""
 
-import codecs
 import contextlib
+import io
 import itertools
 import os
-import re
 import sys
 from collections.abc import Generator, Iterator
 from typing import IO, Any, TypeAlias
@@ -15,19 +14,11 @@ from oraclesat.support.files.output import PathLike
 
 Readable: TypeAlias = PathLike | IO[bytes] | IO[str]
 
+# The most bytes that are read or unpacked at a time.
 CHUNK_BYTES = 1 << 20
 
-# The UTF-32 marks come first: the little-endian one begins like that of UTF-16.
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 # What word processors and web pages put in place of plain characters.
-_LOOKALIKES = {"\ufeff": b"", "\u200b": b"", "\u00a0": b" ", "\u202f": b" ", "\u2212": b"-"}
-# What the next chunk may complete: a line ending, or a character of up to three bytes.
-_UNFINISHED = re.compile(rb"(\r|[\xc2-\xef]|[\xe0-\xef][\x80-\xbf])\Z")
+_LOOKALIKES = {"\ufeff": "", "\u200b": "", "\u00a0": " ", "\u202f": " ", "\u2212": "-"}
 
 
 def name_of(source: Readable) -> str:
@@ -40,18 +31,15 @@ def name_of(source: Readable) -> str:
 def text_chunks(source: Readable) -> Generator[bytes, None, None]:
     """The text in UTF-8 or another superset of ASCII, with every line ending in a line feed.
 
-    Compression and encoding are recognised by content, never by name. "-" is standard input.
+    Compression is recognised by content, and UTF-16 by its byte-order mark. "-" is standard input.
     """
     name = name_of(source)
     with _opened(source) as stream:
-        held = b""
-        for piece in _decoded(unpacked(_raw_chunks(stream), name, CHUNK_BYTES), name):
-            chunk = held + piece
-            unfinished = _UNFINISHED.search(chunk, max(0, len(chunk) - 2))
-            end = unfinished.start() if unfinished else len(chunk)
-            chunk, held = chunk[:end], chunk[end:]
-            yield _normalised(chunk)
-        yield _normalised(held)
+        for text in _decoded(unpacked(_raw_chunks(stream), name, CHUNK_BYTES), name):
+            if not text.isascii():
+                for lookalike, plain in _LOOKALIKES.items():
+                    text = text.replace(lookalike, plain)
+            yield text.encode(errors="surrogateescape")
 
 
 def read_text(source: Readable, most_bytes: int) -> str:
@@ -63,15 +51,6 @@ def read_text(source: Readable, most_bytes: int) -> str:
             raise InputError(f"{name_of(source)}: past the limit of {most_bytes:,} bytes")
     # Two words that differ in a byte of some legacy encoding stay different.
     return text.decode(errors="backslashreplace").replace("\x1a", "")
-
-
-def _normalised(chunk: bytes) -> bytes:
-    if b"\r" in chunk:
-        chunk = chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    if not chunk.isascii():
-        for lookalike, plain in _LOOKALIKES.items():
-            chunk = chunk.replace(lookalike.encode(), plain)
-    return chunk
 
 
 def _opened(source: Readable) -> contextlib.AbstractContextManager[IO[Any]]:
@@ -93,27 +72,20 @@ def _raw_chunks(stream: IO[Any]) -> Iterator[bytes]:
         yield data.encode(errors="replace") if isinstance(data, str) else bytes(data)
 
 
-def _decoded(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
+def _decoded(chunks: Iterator[bytes], name: str) -> Iterator[str]:
+    """Bytes that are not UTF-8, as in a comment in a legacy encoding, pass as surrogates."""
+    import webencodings
+
     head = head_of(chunks)
     if head[257:262] == b"ustar":
         raise InputError(f"{name}: this is a tar archive; unpack it first")
+    if "\0" in webencodings.decode(head[:4], "utf-8")[0]:
+        raise InputError(f"{name}: not UTF-8, nor UTF-16 with a byte-order mark; save it as UTF-8")
+    newlines = io.IncrementalNewlineDecoder(None, translate=True)
     chunks = itertools.chain([head], chunks)
-    encoding = _wide_encoding(head)
-    if encoding is None:
-        yield from chunks
-        return
     try:
-        for text in codecs.iterdecode(chunks, encoding):
-            yield text.encode()
-    except UnicodeError:
-        raise InputError(f"{name}: damaged {encoding.upper()} text") from None
-
-
-def _wide_encoding(head: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if head.startswith(mark):
-            return encoding
-    zeros = [byte == 0 for byte in head[:4]]
-    if zeros == [False, True, False, True]:
-        return "utf-16-le"
-    return "utf-16-be" if zeros == [True, False, True, False] else None
+        texts, _ = webencodings.iter_decode(chunks, "utf-8", errors="surrogateescape")
+        yield from map(newlines.decode, texts)
+    except UnicodeDecodeError as error:
+        raise InputError(f"{name}: damaged {error.encoding.upper()} text") from None
+    yield newlines.decode("", final=True)
