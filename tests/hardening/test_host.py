@@ -9,6 +9,7 @@ import subprocess
 import sys
 import textwrap
 import time
+import types
 
 import pytest
 from reference import pigeonhole
@@ -45,7 +46,8 @@ def test_a_handlers_exception_passes_the_wait_for_cadical(alarm, monkeypatch):
 
 def test_a_handlers_exception_passes_readers_and_writers(alarm, monkeypatch, tmp_path):
     (formula := oraclesat.Formula([[1]])).write(path := tmp_path / "f.gz")
-    monkeypatch.setattr("oraclesat.support.files.compression._GzipDecompressor.decompress", alarm)
+    decompressor = types.SimpleNamespace(eof=False, decompress=alarm)
+    monkeypatch.setattr("zlib.decompressobj", lambda _: decompressor)
     monkeypatch.setattr(os, "fsync", alarm)
     for action in (oraclesat.read, formula.write):
         with pytest.raises(TimeoutError):

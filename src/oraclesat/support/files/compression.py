@@ -1,14 +1,15 @@
 """Compressed files: recognised by content when they are read, and by name when they are written.
 
-The loop over a file's streams is ours for a reason. `bz2.open` and `lzma.open`, and libraries such
-as xopen that call them, take a later stream for trailing garbage if it is damaged or follows
-padding, and drop it silently. Half a formula may have a model that the whole has not.
+The loop over a file's streams is ours, because `bz2.open` and `lzma.open`, and xopen which calls
+them, take a later stream for trailing garbage if it is damaged or follows padding, and drop it
+silently. Half a formula may have a model that the whole has not.
 """
 
 import contextlib
 import importlib
 import os
 import sys
+import zlib
 from collections.abc import Iterator
 from typing import IO, Any
 
@@ -47,34 +48,17 @@ _UNREADABLE = {
 _UNWRITABLE = ".7z .br .bz .bzip2 .gzip .lz .lz4 .lzo .rar .sz .tar .tbz .tbz2 .tgz .txz .z .zip"
 
 
-class _GzipDecompressor:
-    """zlib's decompressor, with the interface of those for bzip2, LZMA and Zstandard."""
-
-    def __init__(self) -> None:
-        import zlib
-
-        self._inner = zlib.decompressobj(16 + zlib.MAX_WBITS)
-        self.eof, self.needs_input, self.unused_data = False, True, b""
-
-    def decompress(self, data: bytes, max_length: int) -> bytes:
-        text = self._inner.decompress(self._inner.unconsumed_tail + data, max_length)
-        self.eof = self._inner.eof
-        self.needs_input = len(text) < max_length
-        self.unused_data = self._inner.unused_data
-        return text
-
-
-def _module(suffix: str, name: str) -> Any:
+def _module(suffix: str) -> Any:
     try:
         return importlib.import_module(_MODULES[suffix])
     except ImportError:
-        raise InputError(f"{name}: this Python lacks the module {_MODULES[suffix]}") from None
+        raise InputError(f"this Python lacks {_MODULES[suffix]}, which {suffix} needs") from None
 
 
-def _decompressor(suffix: str, name: str) -> Any:
-    module = _module(suffix, name)
+def _decompressor(suffix: str) -> Any:
     if suffix == ".gz":
-        return _GzipDecompressor()
+        return zlib.decompressobj(16 + zlib.MAX_WBITS)  # The 16 selects gzip's framing.
+    module = _module(suffix)
     if suffix == ".bz2":
         return module.BZ2Decompressor()
     if suffix == ".zst":
@@ -103,12 +87,15 @@ def unpacked(chunks: Iterator[bytes], name: str, max_bytes: int) -> Iterator[byt
         yield from chunks
         return
     while data:
-        decompressor = _decompressor(suffix, name)
+        decompressor = _decompressor(suffix)
         while not decompressor.eof:
-            if not data and decompressor.needs_input and not (data := next(chunks, b"")):
+            piece = _decompressed(decompressor, data, max_bytes, name)
+            yield piece
+            # zlib hands back the input that it has not used yet. The others keep it.
+            data = getattr(decompressor, "unconsumed_tail", b"")
+            needs_input = len(piece) < max_bytes and not decompressor.eof
+            if needs_input and not (data := next(chunks, b"")):
                 raise InputError(f"{name}: the archive is cut short")
-            yield _decompressed(decompressor, data, max_bytes, name)
-            data = b""
         data = decompressor.unused_data.lstrip(b"\0")
         while not data and (more := next(chunks, b"")):
             data = more.lstrip(b"\0")
@@ -135,11 +122,11 @@ def check_name(path: "str | os.PathLike[str]", may_compress: bool = True) -> str
     return suffix
 
 
-def compressing(stream: IO[bytes], suffix: str, name: str) -> Any:
+def compressing(stream: IO[bytes], suffix: str) -> Any:
     """A context that gives `stream` wrapped in the compression that `suffix` asks for."""
     if suffix not in SUFFIXES:
         return contextlib.nullcontext(stream)
-    module = _module(suffix, name)
+    module = _module(suffix)
     if suffix == ".gz":
         # The header has no file name and no time, so that equal content gives equal bytes.
         return module.GzipFile("", "wb", 6, stream, mtime=0)

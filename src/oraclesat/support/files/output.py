@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, TypeAlias
 
-from oraclesat.support.errors import printable
 from oraclesat.support.files.compression import check_name, compressing
 from oraclesat.support.processes.host import ignoring, reraise_if_from_handler
 
@@ -50,6 +49,5 @@ def atomic_output(path: PathLike, mode: int | None = None) -> Iterator[IO[bytes]
 def compressed_output(path: PathLike) -> Iterator[IO[bytes]]:
     """Like `atomic_output`, and compressed as the name says."""
     suffix = check_name(path)
-    name = printable(os.fspath(path))
-    with atomic_output(path) as stream, compressing(stream, suffix, name) as packed:
+    with atomic_output(path) as stream, compressing(stream, suffix) as packed:
         yield packed

@@ -42,13 +42,13 @@ def text_chunks(source: Readable) -> Generator[bytes, None, None]:
             yield text.encode(errors="surrogateescape")
 
 
-def read_text(source: Readable, most_bytes: int) -> str:
-    """The whole text, or an error as soon as it passes `most_bytes`."""
+def read_text(source: Readable, max_bytes: int) -> str:
+    """The whole text, or an error as soon as it passes `max_bytes`."""
     text = bytearray()
     for chunk in text_chunks(source):
         text += chunk
-        if len(text) > most_bytes:
-            raise InputError(f"{name_of(source)}: past the limit of {most_bytes:,} bytes")
+        if len(text) > max_bytes:
+            raise InputError(f"{name_of(source)}: past the limit of {max_bytes:,} bytes")
     # Two words that differ in a byte of some legacy encoding stay different.
     return text.decode(errors="backslashreplace").replace("\x1a", "")
 
