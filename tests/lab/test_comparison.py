@@ -14,7 +14,7 @@ from oraclesat.lab.experiments.ratios import Runs, paired_ratio
 from oraclesat.lab.experiments.results import RUN, Experiment
 from oraclesat.lab.experiments.store import Case
 from oraclesat.lab.experiments.verdicts import ranking_table, verdicts
-from oraclesat.lab.intervals import student_quantile
+from oraclesat.lab.intervals import student_interval
 
 CLAUSES = random_clauses(3, 14, 52)
 
@@ -138,9 +138,11 @@ def test_giving_up_early_wins_nothing(formulas, other, verdict):
     assert ranking_table(found)[2][2].startswith(">") == bool(other[2])
 
 
-@pytest.mark.parametrize("freedom", [1, 2, 3, 9, 50, 10**6])
-def test_students_quantile_is_scipys(freedom):
-    assert student_quantile(freedom) == pytest.approx(stats.t.ppf(0.975, freedom), rel=1e-4)
+@pytest.mark.parametrize("count", [2, 3, 10, 1000])
+def test_students_interval_is_that_of_the_t_test(count):
+    values = np.arange(count) ** 2.0
+    expected = stats.ttest_1samp(values, 0).confidence_interval()
+    assert student_interval(values.mean(), values)[1:] == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(("formulas", "widest"), [(3, 25), (5, 5), (10, 2.5)])

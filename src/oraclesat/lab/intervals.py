@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oraclesat.support.arrays import Array
+from oraclesat.support.errors import require_extra
 
 CONFIDENCE = 0.95
 # A unit is what the bootstrap resamples, such as a variant.
@@ -27,16 +28,12 @@ def student_interval(value: float, influences: Array) -> Estimate:
     """For an estimate that moves as the mean of the units' `influences` does."""
     if (count := len(influences)) < 2:
         return Estimate(value, -math.inf, math.inf)
-    margin = student_quantile(count - 1) * float(influences.std(ddof=1)) / math.sqrt(count)
+    require_extra("lab", "a confidence interval", "scipy")
+    from scipy.special import stdtrit
+
+    quantile = float(stdtrit(count - 1, (1 + CONFIDENCE) / 2))
+    margin = quantile * float(influences.std(ddof=1)) / math.sqrt(count)
     return Estimate(value, value - margin, value + margin)
-
-
-def student_quantile(freedom: int) -> float:
-    """The bound on the size of Student's t at `CONFIDENCE`. `compare` must work without SciPy."""
-    # With t = sqrt(freedom) * tan(angle), the angle's density is a power of its cosine.
-    edges = np.linspace(0, min(math.pi / 2, 10 / math.sqrt(freedom)), 4001)
-    shares = np.cumsum(np.cos((edges[1:] + edges[:-1]) / 2) ** (freedom - 1))
-    return math.sqrt(freedom) * math.tan(np.interp(CONFIDENCE * shares[-1], shares, edges[1:]))
 
 
 def bootstrap_interval(
