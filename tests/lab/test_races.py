@@ -225,7 +225,9 @@ def test_our_own_solvers_race_and_the_export_gives_the_same_report(cli, cnf_file
 
 def test_par2_and_the_virtual_best_of_a_table(cli, tmp_path):
     rows = "a,f,1,SAT a,g,10,TIMEOUT a,h,4,UNSAT b,f,10,TIMEOUT b,g,2,SAT b,h,0.5,SEGFAULT"
-    (table := tmp_path / "runs.csv").write_text("\n".join(["solver,file,time,end", *rows.split()]))
+    (table := tmp_path / "runs.csv").write_text(
+        "\n".join(["solver,file,time,result", *rows.split()])
+    )
     page = tmp_path / "page.html"
     assert cli("report", table, "-o", page, "--limit", 10).code == 0
     for solver_name, solved, times in [

@@ -5,17 +5,18 @@ import io
 import numpy as np
 import pytest
 
+from oraclesat import InputError
 from oraclesat.lab import fit
 from oraclesat.lab.statistics.analysis import analyse
 from oraclesat.lab.statistics.run_files import RunFile
 
 
-def read(heading, finished, killed):
+def read(heading, finished, killed, **options):
     """40 runs, of which the last 10 were killed at 20 s. The words for each kind take turns."""
     rows = [f"{1 + x / 2},{finished[x % len(finished)]}" for x in range(30)]
     rows += [f"{20 + x / 200},{killed[x % len(killed)]}" for x in range(10)]
     text, warnings = "\n".join([f"cputime (s),{heading}", *rows]), []
-    (dataset,) = RunFile(io.StringIO(text), warn=warnings.append).datasets()
+    (dataset,) = RunFile(io.StringIO(text), warn=warnings.append, **options).datasets()
     return dataset, warnings
 
 
@@ -26,7 +27,6 @@ def read(heading, finished, killed):
         ("returnvalue", [0], [137, ""]),
         ("rc", ["10.0"], [-9, 1]),
         ("status", [10], [0, 143]),
-        ("ended", [10, 20], [124, 139]),
         ("signal", ["", 0], [9, "SIGXCPU"]),
         ("outcome", ["SAT", "UNSAT"], ["TIMEOUT", "MEMOUT"]),
         ("answer", ["s SATISFIABLE"], ["", "s UNKNOWN"]),
@@ -40,13 +40,28 @@ def test_killed_runs_are_cut_off(heading, finished, killed):
     assert read(heading, finished, killed)[0].censored.tolist() == [False] * 30 + [True] * 10
 
 
-@pytest.mark.parametrize(("finished", "killed"), [([1], [2]), ([3, 4], ["timeout"])])
-def test_a_mark_that_is_not_understood_is_named(finished, killed):
-    dataset, (warning,) = read("end", finished, killed)
-    assert not dataset.censored.any() and "'end'" in warning and "--limit" in warning
+@pytest.mark.parametrize(
+    ("finished", "killed", "heading"),
+    [
+        ([1], [0], "solved"),
+        ([0], [1], "censored"),
+        ([10, 20], [124], "status"),
+        ([0], [1], "exit_code"),
+    ],
+)
+def test_a_mark_under_an_unknown_heading_is_asked_about(finished, killed, heading):
+    with pytest.raises(InputError, match="--heading 'end'="):
+        read("end", finished, killed)
+    dataset, _ = read("end", finished, killed, roles={"end": heading})
+    assert dataset.censored.tolist() == [False] * 30 + [True] * 10
 
 
-@pytest.mark.parametrize(("heading", "values"), [("threads", [10, 20]), ("timeout", [600])])
+def test_zero_and_one_are_no_status():
+    with pytest.raises(InputError, match=r"line 2.*--heading 'status'=solved, =exit_code"):
+        read("status", [0], [1])
+
+
+@pytest.mark.parametrize(("heading", "values"), [("seed", [10, 20]), ("timeout", [600])])
 def test_a_setting_is_no_outcome_but_a_crowd_at_the_top_is_noticed(heading, values):
     dataset, warnings = read(heading, values, values)
     assert not (dataset.censored.any() or warnings)

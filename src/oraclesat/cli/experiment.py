@@ -3,10 +3,16 @@
 import argparse
 from typing import Any
 
-from oraclesat.cli.options import Parser, algorithm_parameters, check_output, checking_usage
+from oraclesat.cli.options import (
+    Parser,
+    UsageError,
+    algorithm_parameters,
+    check_output,
+    checking_usage,
+)
 from oraclesat.strategies.options import FOR_RUNS
 from oraclesat.strategies.registry import ALGORITHMS
-from oraclesat.support.errors import one_of, real_number, whole_number
+from oraclesat.support.errors import one_of, quoted, real_number, whole_number
 from oraclesat.walks.rules.registry import RULES
 
 
@@ -29,8 +35,24 @@ def experiment_options(arguments: argparse.Namespace) -> dict[str, Any]:
 def add_table_options(parser: Parser) -> None:
     about = "a table's lengths, by heading or number; a store's flips, steps or seconds"
     parser.option("--column", "NAME", about)
+    about = "read a table's column by a known heading, such as target=formula or 3=ignore"
+    parser.option("--heading", "COLUMN=NAME", about, action="append")
     parser.option("--limit", "X", "where the table's runs were cut off, in its unit", float)
     parser.option("--decimal", "MARK", "the table's decimal mark, . or ,", choices=(".", ","))
+
+
+def checked_roles(arguments: argparse.Namespace) -> dict[str, str]:
+    """The role of each column that --heading names."""
+    from oraclesat.lab.statistics.run_headings import ROLES, role_of
+
+    roles = {}
+    for word in arguments.heading or ():
+        column, _, heading = word.rpartition("=")
+        if not column or (role := role_of(heading)) is None:
+            fault = f"--heading needs COLUMN=NAME, not {quoted(word)}"
+            raise UsageError(f"{fault}; the names are {', '.join(ROLES)}")
+        roles[column] = role
+    return roles
 
 
 def checked_limit(arguments: argparse.Namespace) -> float | None:

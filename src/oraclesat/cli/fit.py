@@ -6,6 +6,7 @@ from oraclesat.cli.experiment import (
     add_table_options,
     add_test_options,
     checked_limit,
+    checked_roles,
     checked_test_options,
 )
 from oraclesat.cli.options import Parser, UsageError
@@ -25,6 +26,7 @@ def run(words: list[str]) -> int:
     parser.flag("--json", "print one JSON object")
     arguments = parser.parse_args(words)
     test_options, limit = checked_test_options(arguments), checked_limit(arguments)
+    roles = checked_roles(arguments)
 
     from oraclesat.lab.experiments.results import read_experiment
     from oraclesat.lab.experiments.store import is_store
@@ -34,9 +36,9 @@ def run(words: list[str]) -> int:
 
     if not is_store(arguments.source):
         reading = arguments.column, arguments.decimal, limit, warn
-        datasets = RunFile(arguments.source, *reading).datasets()
-    elif limit or arguments.decimal:
-        raise UsageError("--limit and --decimal are for a table, not a store")
+        datasets = RunFile(arguments.source, *reading, roles=roles).datasets()
+    elif roles or limit or arguments.decimal:
+        raise UsageError("--heading, --limit and --decimal are for a table, not a store")
     else:
         datasets = datasets_of(read_experiment(arguments.source), arguments.column)
     chosen = [

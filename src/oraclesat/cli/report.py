@@ -4,6 +4,7 @@ from oraclesat.cli.experiment import (
     add_table_options,
     add_test_options,
     checked_limit,
+    checked_roles,
     checked_test_options,
 )
 from oraclesat.cli.options import Parser, UsageError, check_output
@@ -20,6 +21,7 @@ def run(words: list[str]) -> int:
     arguments = parser.parse_args(words)
     check_output(arguments.output, arguments.source, stream=False)
     test_options, limit = checked_test_options(arguments), checked_limit(arguments)
+    roles = checked_roles(arguments)
 
     from oraclesat.lab.experiments.results import read_experiment
     from oraclesat.lab.experiments.store import is_store
@@ -29,10 +31,10 @@ def run(words: list[str]) -> int:
 
     if not is_store(arguments.source):
         reading = arguments.column, arguments.decimal, limit, warn
-        file = RunFile(arguments.source, *reading, prefers_time=True)
+        file = RunFile(arguments.source, *reading, prefers_time=True, roles=roles)
         findings = findings_of_table(file, limit, warn, test_options)
-    elif limit or arguments.decimal or arguments.column:
-        raise UsageError("--column, --limit and --decimal are for a table, not a store")
+    elif roles or limit or arguments.decimal or arguments.column:
+        raise UsageError("--column, --heading, --limit and --decimal are for a table, not a store")
     else:
         findings = findings_of_store(read_experiment(arguments.source), test_options)
     write_report(findings, arguments.output, arguments.figures)

@@ -18,7 +18,8 @@ from oraclesat.support.processes.host import reraise_if_from_handler
 FORMAT_VERSION = 1
 _VERSION_LINE = re.compile(r'\s*"?# oraclesat oracle, format (\d{1,9})')
 _NPY_MAGIC = b"\x93NUMPY"
-_BLOCK = 1 << 16
+# The probabilities that are turned into text at a time.
+_BLOCK_VALUES = 1 << 16
 
 
 def checked_probabilities(given: Any, variable_count: int, owner: str = "the oracle") -> Array:
@@ -53,7 +54,7 @@ def read_probabilities(path: PathLike, variable_count: int) -> Array:
             reraise_if_from_handler(error)
             raise InputError(f"{name}: not a readable .npy file of numbers ({error})") from None
         return checked_probabilities(values, variable_count, name)
-    text = read_text(path, most_bytes=(1 << 20) + 256 * variable_count)
+    text = read_text(path, (1 << 20) + 256 * variable_count)
     if (version := _VERSION_LINE.match(text)) and int(version[1]) > FORMAT_VERSION:
         raise InputError(f"{name}: oracle format {version[1]} needs a newer oraclesat")
     return checked_probabilities(parse_table(text, variable_count, name), variable_count, name)
@@ -69,8 +70,8 @@ def _is_npy(path: Path) -> bool:
 def probability_text(probabilities: Array) -> Iterator[bytes]:
     """The text format, in pieces. Every number reads back exactly."""
     yield f"# oraclesat oracle, format {FORMAT_VERSION}: P(true) of variables 1 to n\n".encode()
-    for start in range(0, len(probabilities), _BLOCK):
-        block = probabilities[start : start + _BLOCK].tolist()
+    for start in range(0, len(probabilities), _BLOCK_VALUES):
+        block = probabilities[start : start + _BLOCK_VALUES].tolist()
         yield "".join([f"{value!r}\n" for value in block]).encode()
 
 

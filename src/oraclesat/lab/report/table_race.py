@@ -48,11 +48,11 @@ def race_of(file: RunFile, limit: float | None, warn: Callable[[str], None]) -> 
 
 def _costs(file: RunFile) -> list[int | None]:
     table = file.table
-    if "cost" not in table.keys or table.keys.index("cost") == file.length_column:
+    if not (columns := table.columns("cost")):
         return [None] * len(table.rows)
     costs: list[int | None] = []
-    for row, cell in enumerate(table.cells(table.keys.index("cost"))):
-        digits = cell.lstrip("'").removesuffix(".0")
+    for row, cell in enumerate(table.cells(columns[0])):
+        digits = cell.removesuffix(".0")
         is_number = digits.isascii() and digits.removeprefix("-").isdigit() and len(digits) < 30
         if not is_number and cell.lower() not in ("", "-", "na", "n/a", "nan", "none"):
             raise InputError(

@@ -1,65 +1,30 @@
-"""Run lengths from any solver: what the columns of a table mean."""
+"""Run lengths from any solver: the runs of a table, by solver and formula."""
 
 import collections
 import re
-from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
 
 from oraclesat.lab.experiments.endings import ANSWERS, Outcome
 from oraclesat.lab.statistics.datasets import Dataset, Measure
-from oraclesat.lab.statistics.run_outcomes import RunOutcomes, tells_the_outcome
-from oraclesat.lab.statistics.run_table import LENGTH_HEADINGS, TIME_HEADINGS, RunTable, key_of
-from oraclesat.lab.statistics.sample import LEAST_SOLVED
+from oraclesat.lab.statistics.run_headings import ENDINGS, LENGTHS, TIMES
+from oraclesat.lab.statistics.run_outcomes import outcomes_of
+from oraclesat.lab.statistics.run_table import RunTable
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, quoted
 from oraclesat.support.files.numbers import looks_numeric
 from oraclesat.support.files.text import Readable, name_of, read_text
-from oraclesat.walks.rules.registry import RULES
 
+# The size of a table's text, once it is unpacked.
 MAX_BYTES = 1 << 30
-_NUMBERING = re.compile(r"|#|id|index|no|run|seed|trial|variant")
-_FORMULA = re.compile(r"(formula|instance|file|benchmark|problem|cnf)([ _-]?(name|id))?")
-_SOLVER = re.compile(
-    r"(alg|algo|algorithm|solver|oracle|method|heuristic|strategy|rule|program|tool|approach"
-    r"|config|configuration|settings?|param(eter)?s|version|restart|algorithmus|algorithme|solveur)"
-    r"([ _-]?(name|id|version))?"
-)
-_PARAMETERS = {parameter.name for row in RULES.values() for parameter in row.parameters}
+# A column may label runs if it has at most this many different values for each row.
+_MAX_LABELS_PER_ROW = 0.75
 # What stands in place of the length of a run that did not end.
 _NO_LENGTH = re.compile(
-    r"|'?[-?\u2013\u2014]+|#?n/?a|nan|null|none|inf(inity)?|\u221e|time[ _-]?out|t[/.]?o\.?|dnf"
+    r"(?i)|[-?\u2013\u2014]+|#?n/?a|nan|null|none|inf(inity)?|\u221e|time[ _-]?out|t[/.]?o\.?|dnf"
 )
 _UNDECODED = re.compile(r"\\x[89a-f][0-9a-f]")
-# A column of text with up to this many different values may name the solvers.
-_MOST_SOLVER_NAMES = 20
-# The columns that `export` writes for a race, which name neither a solver nor a formula.
-_OTHER_KEYS = "variant", "formula_sha256", "detail", "cost"
-
-
-def _length_column(table: RunTable, wanted: str | None, prefers_time: bool) -> int:
-    names = ", ".join(map(quoted, table.headings)) or f"1 to {len(table.keys)}"
-    if wanted is not None:
-        if wanted.isdecimal() and 1 <= int(wanted) <= len(table.keys):
-            return int(wanted) - 1
-        found = [at for at, each in enumerate(table.headings) if each == wanted]
-        found = found or [at for at, key in enumerate(table.keys) if key == key_of(wanted)]
-    else:
-        # The export of a race has steps and flips for some solvers only.
-        prefers_time |= {"status", "megabytes", "seconds"} <= set(table.keys)
-        for pattern in (*TIME_HEADINGS, *LENGTH_HEADINGS) if prefers_time else LENGTH_HEADINGS:
-            if found := [at for at, key in enumerate(table.keys) if re.fullmatch(pattern, key)]:
-                break
-        found = found or [
-            at
-            for at, key in enumerate(table.keys)
-            if any(map(looks_numeric, table.cells(at)))
-            and not (table.headings and (_NUMBERING.fullmatch(key) or tells_the_outcome(key)))
-        ]
-    if len(found) != 1:
-        raise InputError(f"{table.name}: choose the run lengths with --column, from {names}")
-    return found[0]
 
 
 class RunFile:
@@ -73,47 +38,51 @@ class RunFile:
         limit: float | None = None,
         warn: Callable[[str], None] = lambda _: None,
         prefers_time: bool = False,
+        roles: Mapping[str, str] | None = None,
     ) -> None:
         """`limit` is where runs were cut off. `prefers_time` puts times before flips."""
-        self.table = table = RunTable(read_text(source, MAX_BYTES), name_of(source), decimal, warn)
-        self.length_column = chosen = _length_column(table, column, prefers_time)
-        table.skip_unnamed_total(chosen)
-        self._limit, self._warn = limit, warn
-        self.measure = Measure(table.keys[chosen] or "length", table.unit(chosen))
-        roles = _roles(table, chosen)
-        endings = RunOutcomes(table, roles.others, warn)
-        self.lengths, self.outcomes = _lengths(table, chosen, limit, endings)
-        unknown = [x for x in roles.others if x not in endings.columns]
-        if limit is None and not endings.columns:
-            endings.warn_of_unread_marks(unknown, self.lengths)
-        self._solver_columns = roles.solvers | self._guessed_solvers(unknown, bool(roles.solvers))
-        self._formula_columns = roles.formulas
-        self.solvers, self.formulas = map(self._labels, (self._solver_columns, roles.formulas))
+        text = read_text(source, MAX_BYTES)
+        self.table = table = RunTable(text, name_of(source), column, roles or {}, decimal)
+        chosen = table.find(column) if column else _length_column(table, prefers_time)
+        table.roles[chosen] = "ignore"  # The lengths serve nothing else, whatever their heading.
+        table.skip_totals(chosen, warn)
+        if table.units.cells:
+            warn(f"{table.name}, line {table.units.line}: skipped a row of units")
+        unit = table.units.cell(chosen) or re.sub(r"^[^(\[]*", "", table.headings[chosen])
+        self.measure = Measure(table.keys[chosen] or "length", unit.strip("()[] #-"))
+        self.solvers = self._labels("solver", "parameter")
+        self.formulas = self._labels("formula")
+        self._limit = limit
+        self.lengths, self.outcomes = _lengths(table, chosen, limit)
+        table.ask_about(list(filter(self._may_matter, table.columns(None))))
         if any(map(_UNDECODED.search, {*self.solvers, *self.formulas, str(self.measure)})):
             warn(f"{table.name}: not UTF-8, so some letters are shown as codes; save it as UTF-8")
 
-    def _guessed_solvers(self, columns: list[int], has_solvers: bool) -> dict[int, list[str]]:
-        """The first column of a few repeated words names the solver, unless one is headed so."""
-        table, found = self.table, dict[int, list[str]]()
-        for at in columns:
-            kinds, name = set(table.cells(at)) - {""}, quoted(table.keys[at] or at + 1)
-            repeats = 1 < len(kinds) <= min(_MOST_SOLVER_NAMES, len(table.rows) // LEAST_SOLVED)
-            if repeats and not any(map(looks_numeric, kinds)):
-                if has_solvers or found:
-                    self._warn(f"{table.name}: pooled the values of column {name}")
-                else:
-                    self._warn(f"{table.name}: took column {name} to name the solver")
-                    found[at] = table.cells(at)
-        return found
+    def _labels(self, *roles: str) -> list[str]:
+        table = self.table
+        prefixes = {
+            at: f"{table.keys[at]} " if table.roles[at] == "parameter" else ""
+            for at in table.columns(*roles)
+        }
+        return [
+            ", ".join(prefix + row.cell(at) for at, prefix in prefixes.items() if row.cell(at))
+            for row in table.rows
+        ]
 
-    def _labels(self, columns: dict[int, list[str]]) -> list[str]:
-        ordered = [columns[at] for at in sorted(columns)]
-        rows = range(len(self.table.rows))
-        return [", ".join(filter(None, (cells[row] for cells in ordered))) for row in rows]
+    def _may_matter(self, column: int) -> bool:
+        """Whether a column without a role could tell formulas, solvers or endings apart."""
+        cells = self.table.cells(column)
+        pairs = set(zip(self.formulas, cells, strict=True))
+        describes_formulas = len(pairs) == len(set(self.formulas)) <= len(cells) / 2
+        if describes_formulas and self.table.columns(*ENDINGS):
+            return False  # It may be their family or size.
+        if len(set(self.solvers)) > 1 and not any(self.formulas) and not looks_numeric(cells[0]):
+            return len(set(cells)) > 1
+        return 1 < len(set(cells)) <= _MAX_LABELS_PER_ROW * len(cells)
 
     def _groups(self) -> dict[str, list[int]]:
         """The rows of each solver on each formula."""
-        both = self._labels(self._solver_columns | self._formula_columns)
+        both = self._labels("solver", "parameter", "formula")
         found: dict[str, list[int]] = {}
         for solver, rows in _rows_by(self.solvers, range(len(both))).items():
             apart = _rows_by(both, rows)
@@ -123,10 +92,13 @@ class RunFile:
 
     def datasets(self) -> list[Dataset]:
         """A dataset for each formula and solver."""
-        table, keys, steps = self.table, self.table.keys, None
-        if self.measure == Measure("flips") and "steps" in keys and self._limit is None:
-            steps = table.numbers(keys.index("steps"), range(len(self.lengths)))
-        variants = np.array(table.cells(keys.index("variant"))) if "variant" in keys else None
+        table = self.table
+        steps = variants = None
+        counts_flips = self.measure == Measure("flips") and self._limit is None
+        if counts_flips and (found := table.columns("steps")):
+            steps = table.numbers(found[0], range(len(self.lengths)))
+        if found := table.columns("variant"):
+            variants = np.array(table.cells(found[0]))
         censored = np.array([outcome not in ANSWERS for outcome in self.outcomes])
         return [
             Dataset(
@@ -149,46 +121,37 @@ def _rows_by(labels: list[str], rows: Iterable[int]) -> dict[str, list[int]]:
     return groups
 
 
-class _Roles(NamedTuple):
-    # The cells of the columns that name solvers, and of those that name formulas.
-    solvers: dict[int, list[str]]
-    formulas: dict[int, list[str]]
-    others: list[int]
+def _length_column(table: RunTable, prefers_time: bool) -> int:
+    # The export of a race has steps and flips for some solvers only.
+    prefers_time |= {"status", "megabytes", "seconds"} <= set(table.keys)
+    roles = (*TIMES, *LENGTHS) if prefers_time else LENGTHS
+    unknown = [at for at in table.columns(None) if any(table.cells(at))]
+    found = next(filter(None, map(table.columns, roles)), unknown)
+    if len(found) != 1:
+        choices = table.labels(found or range(len(table.keys)))
+        raise InputError(f"{table.name}: choose the run lengths with --column, from {choices}")
+    return found[0]
 
 
-def _roles(table: RunTable, length_column: int) -> _Roles:
-    roles = _Roles({}, {}, [])
-    for at, key in enumerate(table.keys):
-        if at == length_column or key in _OTHER_KEYS:
-            continue
-        if _SOLVER.fullmatch(key):
-            roles.solvers[at] = table.cells(at)
-        elif key in _PARAMETERS:
-            roles.solvers[at] = [cell and f"{key} {cell}" for cell in table.cells(at)]
-        elif _FORMULA.fullmatch(key):
-            roles.formulas[at] = table.cells(at)
-        else:
-            roles.others.append(at)
-    return roles
-
-
-def _lengths(
-    table: RunTable, column: int, limit: float | None, endings: RunOutcomes
-) -> tuple[Array, list[Outcome]]:
-    outcomes, cells, has_outcomes = endings.of_rows(), table.cells(column), bool(endings.columns)
-    is_absent = np.array([bool(_NO_LENGTH.fullmatch(cell.lower())) for cell in cells])
-    for row in np.flatnonzero(is_absent).tolist():
+def _lengths(table: RunTable, column: int, limit: float | None) -> tuple[Array, list[Outcome]]:
+    if (heading := table.headings[column]) and _NO_LENGTH.fullmatch(heading):
+        raise InputError(f"{table.name}: {quoted(heading)} may be a run; add a row of headings")
+    cells = table.cells(column)
+    present = [row for row, cell in enumerate(cells) if not _NO_LENGTH.fullmatch(cell)]
+    lengths = np.full(len(cells), np.inf)
+    lengths[present] = table.numbers(column, present)
+    stated = outcomes_of(table)
+    outcomes = stated or [Outcome.SOLVED] * len(cells)
+    for row in np.flatnonzero(np.isinf(lengths)).tolist():
         fault = f"{table.place(row)}: {quoted(cells[row])} is no length"
-        if has_outcomes and outcomes[row] in ANSWERS:
+        if stated and stated[row] in ANSWERS:
             raise InputError(f"{fault}, though the run was solved")
         if limit is None:
-            cause = "the run was cut off, so" if has_outcomes else "if the run was cut off,"
-            raise InputError(f"{fault}; {cause} give the limit with --limit")
-    lengths = np.full(len(cells), np.inf)
-    lengths[~is_absent] = table.numbers(column, np.flatnonzero(~is_absent).tolist())
+            raise InputError(f"{fault}; if the run was cut off, give the limit with --limit")
     if limit is None:
         return lengths, outcomes
     # A run that is marked as solved may have ended at the very limit.
-    for row in np.flatnonzero(lengths > limit if has_outcomes else lengths >= limit).tolist():
-        outcomes[row] = Outcome.TIMEOUT if outcomes[row] in ANSWERS else outcomes[row]
+    for row in np.flatnonzero(lengths > limit if stated else lengths >= limit).tolist():
+        if outcomes[row] in ANSWERS:
+            outcomes[row] = Outcome.TIMEOUT
     return np.minimum(lengths, limit), outcomes
