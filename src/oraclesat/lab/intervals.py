@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from oraclesat.support.arrays import Array
-from oraclesat.support.errors import require_extra
 
 CONFIDENCE = 0.95
 # A unit is what the bootstrap resamples, such as a variant.
@@ -28,7 +27,6 @@ def student_interval(value: float, influences: Array) -> Estimate:
     """For an estimate that moves as the mean of the units' `influences` does."""
     if (count := len(influences)) < 2:
         return Estimate(value, -math.inf, math.inf)
-    require_extra("lab", "a confidence interval", "scipy")
     from scipy.special import stdtrit
 
     quantile = float(stdtrit(count - 1, (1 + CONFIDENCE) / 2))

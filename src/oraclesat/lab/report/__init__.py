@@ -2,4 +2,4 @@
 
 from oraclesat.support.errors import require_extra
 
-require_extra("lab", "a report", "matplotlib", "scipy")
+require_extra("lab", "a report", "matplotlib")

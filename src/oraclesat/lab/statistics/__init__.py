@@ -1,5 +1,1 @@
 """Statistics of run lengths. A run that a limit cut off is censored: it counts as a lower bound."""
-
-from oraclesat.support.errors import require_extra
-
-require_extra("lab", "fitting", "scipy")

@@ -15,7 +15,7 @@ from oraclesat.lab.workers import workers_for
 from oraclesat.portfolio.plan import Plan
 from oraclesat.portfolio.saved_plan import SavedPlan
 from oraclesat.strategies.options import Options
-from oraclesat.support.errors import InputError, real_number, require_extra
+from oraclesat.support.errors import InputError, real_number
 from oraclesat.support.files.compression import check_name
 from oraclesat.support.files.destinations import check_writable
 from oraclesat.support.files.output import PathLike
@@ -76,7 +76,6 @@ def run_tuning(
     deadline: Deadline,
 ) -> TuningVerdict:
     """The budget counts from `started`, on the deadline's clock."""
-    require_extra("lab", "tuning", "scipy")
     from oraclesat.lab.tuning.tuner import Tuner
 
     for_tuning, for_checking = _split(formulas, settings.seed)
