@@ -3,21 +3,31 @@
 import importlib
 import os
 import pkgutil
+import random
 import signal
 import subprocess
 import sys
 import textwrap
 
 import pytest
+from alone import run_plan
 from processes import children, eventually, has_ended, reads_processes
 from reference import pigeonhole
 
 import oraclesat
+from oraclesat.formula.formula import concatenated
+from oraclesat.formula.index import index_clauses
+from oraclesat.generators.uniform import generate
 from oraclesat.native import kernel
 from oraclesat.native.arguments import pack
 from oraclesat.native.cache import loading, processors
+from oraclesat.portfolio.plan import Entry, Plan
 from oraclesat.solver.precompile import request_all_kernels
+from oraclesat.strategies.registry import STRATEGIES
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.walks.rules.building import state_and_rule
+from oraclesat.walks.rules.registry import RULES
+from oraclesat.walks.search import prefetch_search
 
 
 def started(script, folder, *words):
@@ -116,14 +126,66 @@ def test_later_walks_are_prefetched_while_one_is_waited_for(monkeypatch):
     assert all(walks[1:])
 
 
-@pytest.mark.slow
-def test_precompiling_asks_for_every_kernel(monkeypatch):
-    asked, bind = set(), kernel.Kernel.bind
-    monkeypatch.setattr(kernel.Kernel, "prefetch", lambda self, *_: asked.add(self))
-    monkeypatch.setattr(
-        kernel.Kernel, "bind", lambda self, *given: asked.add(self) or bind(self, *given)
-    )
+@pytest.fixture
+def precompiled(monkeypatch):
+    """The variants of kernels that `compile` asks for. Asking for another one later fails."""
+    variants, bind = set(), kernel.Kernel.bind
+
+    def note(own, *given):
+        variants.add((own, pack(given)[0]))
+
+    def check(own, *given):
+        assert (own, pack(given)[0]) in variants, f"{own.function.__name__} is left out"
+
+    monkeypatch.setattr(kernel.Kernel, "prefetch", note)
+    monkeypatch.setattr(kernel.Kernel, "bind", lambda *given: note(*given) or bind(*given))
     request_all_kernels(Deadline())
+    monkeypatch.setattr(kernel.Kernel, "prefetch", check)
+    monkeypatch.setattr(kernel.Kernel, "bind", lambda *given: check(*given) or bind(*given))
+    return variants
+
+
+def formulas_of_any_shape(count):
+    """Every property on which a layout depends is drawn apart from the others."""
+    draw = random.Random(1)
+    for _ in range(count):
+        size = round(10 * 1500 ** draw.random())
+        width, occurrences = (
+            draw.choice([2, 3, 3, 3, 4, 5, 7, 10]),
+            min(400, 3e5 / size) ** draw.random(),
+        )
+        usual = generate(variables=size, width=width, density=2 * occurrences / width, seed=1)
+        clauses = int(len(usual) * draw.choice([0, 0, 0.05, 0.5, 2]))
+        others = generate(variables=size, width=draw.choice([2, 3, 4, 8]), clauses=clauses, seed=2)
+        odd = [
+            range(1, end + 1)
+            for end in draw.sample([1, 2, 4, 20, 40, 130], draw.choice([0, 0, 1, 2]))
+        ]
+        hub = [[1, x, x + 1] for x in range(2, min(size, 300))] * (draw.random() < 0.15)
+        yield concatenated(concatenated(usual, others), oraclesat.Formula(odd + hub))
+
+
+@pytest.mark.slow
+def test_precompiling_leaves_out_nothing_that_a_plan_can_run(precompiled):
+    for clauses in map(index_clauses, formulas_of_any_shape(1200)):
+        for algorithm in RULES:
+            prefetch_search(*state_and_rule(algorithm, {}, clauses))
+    plain = [name for name, row in STRATEGIES.items() if row.finds_first and not row.lowers_cost]
+    for formula in formulas_of_any_shape(25):
+        units = [[x] for x in range(1, formula.variable_count + 1, 3)]
+        weighted = oraclesat.WeightedFormula(units, formula)
+        row = oraclesat.Linear(range(2, 10), range(2, 10), equal=22)
+        for name in plain:
+            oracle = {"oracle": "gnn"} if STRATEGIES[name].needs_network else {}
+            settings = {"algorithm": "probsat"} if STRATEGIES[name].runs_walks else {}
+            plan = Plan((Entry(name, name, 1, settings),))
+            run_plan(formula, lambda _: plan, deadline=Deadline(0.2), threads=2, **oracle)  # noqa: B023
+        for model in (weighted, oraclesat.ConstrainedFormula(weighted, [row])):
+            oraclesat.maxsat(model, timeout=0.5, threads=2, seed=1)
+
+
+@pytest.mark.slow
+def test_precompiling_asks_for_every_kernel(precompiled):
     names = (each.name for each in pkgutil.walk_packages(oraclesat.__path__, "oraclesat."))
     modules = [
         importlib.import_module(name)
@@ -131,27 +193,18 @@ def test_precompiling_asks_for_every_kernel(monkeypatch):
         if ".lab" not in name and ".learn" not in name
     ]
     values = [each for module in modules for each in vars(module).values()]
-    assert {each for each in values if isinstance(each, kernel.Kernel)} == asked
+    assert {each for each in values if isinstance(each, kernel.Kernel)} == {
+        x for x, _ in precompiled
+    }
 
 
 @pytest.mark.slow
 def test_after_compile_nothing_compiles():
-    """On formulas of many shapes. `make test-all` has filled this cache, or else this does."""
+    """In a new process. `make test-all` has filled this cache, or else this does."""
     script = """
-    import itertools, sys, numpy as np, oraclesat
-    from oraclesat.generators.uniform import generate
-    from oraclesat.walks.rules.registry import RULES
-    generator = np.random.default_rng(1)
-    for _ in range(60):
-        size, width = map(generator.choice, [[30, 150, 600, 11_000], [2, 3, 3, 3, 5, 9]])
-        density = generator.choice([2, 4, 9] if size > 999 else [2, 4, 9, 50])
-        clauses = generate(variables=size, width=width, density=density, seed=1)
-        ends = generator.choice([3, 9, 18, 70, 150], generator.integers(3))
-        odd = [range(1, end) for end in ends]
-        others = generate(variables=size, width=4, density=generator.choice([0, 1]), seed=1)
-        formula = oraclesat.Formula([*clauses, *odd, *others])
-        for algorithm in ("auto", *RULES):
-            oraclesat.solve(formula, algorithm, max_steps=10**5 if algorithm == "auto" else 1)
+    import sys, oraclesat
+    formula = oraclesat.generate("uniform", variables=30_000, density=4.2, seed=1)
+    oraclesat.solve(formula, threads=2, max_steps=10**7, seed=1)
     oraclesat.maxsat(oraclesat.WeightedFormula([[1, 2]], formula), max_steps=10**5)
     print("oraclesat.native.cache.compile_pool" in sys.modules)
     """

@@ -43,10 +43,10 @@ from oraclesat.walks.rules.profile import profile_of
 from oraclesat.walks.rules.registry import COST_RULES, RULES
 from oraclesat.walks.search import prefetch_search
 
-# Variables, width and density: one for each layout, and for each side of its switches.
+# Variables, width and density. The sizes lie on each side of every limit at which a layout or one
+# of its compiled-in switches changes. Those limits are independent, so each size has each density.
 _SHAPES = [
-    *((variables, 3, 4) for variables in (400, 9000, 12_000)),
-    *((variables, 3, 9) for variables in (140, 400, 4000)),
+    *itertools.product((140, 400, 4000, 8000, 9000, 12_000), [3], (4, 9)),
     (140, 4, 9),
     (400, 3, 60),
     (400, 2, 2),

@@ -23,7 +23,7 @@ def state_and_rule(
     source: Source = UNIFORM_SOURCE,
     profile: Profile | None = None,
 ) -> tuple[Flipper, Rule]:
-    """The `subject` is an `NormalForm` for one of the `COST_RULES`, and else the clauses."""
+    """The `subject` is a `NormalForm` for one of the `COST_RULES`, and else the clauses."""
     build: Any
     if callable(algorithm):
         from oraclesat.walks.rules import custom
