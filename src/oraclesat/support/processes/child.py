@@ -1,5 +1,6 @@
 """An object in a child process, whose work can be ended at any moment."""
 
+import contextlib
 import io
 import os
 import pickle
@@ -13,7 +14,6 @@ from typing import Any, TypeAlias
 
 from oraclesat.support.origin import FOLDER
 from oraclesat.support.processes.host import reraise_if_from_handler
-from oraclesat.support.processes.serving import LENGTH
 from oraclesat.support.processes.system import around_fork, block_sigpipe, without_a_window
 from oraclesat.support.processes.threads import next_of
 from oraclesat.support.timing.deadline import Deadline
@@ -24,7 +24,7 @@ _PROGRAM = (
     "from oraclesat.support.processes.serving import serve; serve(*sys.argv[1:3])"
 )
 
-_Replies: TypeAlias = "queue.SimpleQueue[bytearray | BaseException]"
+_Replies: TypeAlias = "queue.SimpleQueue[list[Any] | BaseException]"
 
 
 class ChildError(ChildProcessError):
@@ -81,23 +81,22 @@ class _Link:
 
     def _exchange_messages(self) -> None:
         block_sigpipe()
-        while message := self._outbox.get():
-            request, replies = message
-            try:
-                for rest in (memoryview(LENGTH.pack(len(request))), memoryview(request)):
-                    while rest:
-                        rest = rest[self._requests.write(rest) :]
-                replies.put(self._read(*LENGTH.unpack(self._read(LENGTH.size))))
-            except Exception as error:
-                replies.put(error)
-
-    def _read(self, size: int) -> bytearray:
-        rest = memoryview(message := bytearray(size))
-        while rest:
-            if not (count := self._replies.readinto(rest)):
-                raise ChildError("its process ended")
-            rest = rest[count:]
-        return message
+        # The buffers belong to this thread, so that a fork can close the pipes without their locks.
+        with (
+            contextlib.suppress(OSError),
+            open(self._requests.fileno(), "wb", closefd=False) as requests,
+            open(self._replies.fileno(), "rb", closefd=False) as answers,
+        ):
+            while message := self._outbox.get():
+                request, replies = message
+                try:
+                    requests.write(request)
+                    requests.flush()
+                    replies.put([pickle.load(answers)])
+                except (OSError, EOFError, pickle.UnpicklingError):
+                    replies.put(ChildError("its process ended"))
+                except Exception as error:
+                    replies.put(error)
 
     def end(self) -> None:
         if os.getpid() == self.owner:
@@ -154,13 +153,13 @@ class Child:
         deadline.check()
         request, self._is_busy = pickle.dumps((method, arguments)), True
         try:
-            reply = next_of(self._linked().send(request), deadline)
+            (reply,) = next_of(self._linked().send(request), deadline)
         except (OSError, RuntimeError) as error:  # RuntimeError: no thread could start.
             reraise_if_from_handler(error)
             deadline.check()  # The same Ctrl-C may have met a child that was still starting.
             raise ChildError(str(error)) from None
         self._is_busy = False
-        return pickle.loads(reply)
+        return reply
 
     def _linked(self) -> _Link:
         if self._link is None:

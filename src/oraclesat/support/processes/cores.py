@@ -1,4 +1,8 @@
-"""How many cores this process may use."""
+"""How many cores this process may use.
+
+loky has such a function, but it reads only the top cgroup, and so misses a limit that Slurm or
+systemd sets. Importing it would also add tens of milliseconds to every start.
+"""
 
 import math
 import os

@@ -17,6 +17,7 @@ def run_workers(workers: Sequence[Callable[[], None]], deadline: Deadline) -> No
     """Run the workers until each returns or meets `Stopped`; the first one on this thread.
 
     An exception in any of them, KeyboardInterrupt included, stops the rest and is raised here.
+    These are plain threads, because an executor refuses work once the host's main thread has ended.
     """
     failures: list[BaseException] = []
 
