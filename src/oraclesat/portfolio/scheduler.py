@@ -215,6 +215,11 @@ class Scheduler:
                 raise
             notify(f"warning: {slot.strategy.finder.name} ran out of memory; the search goes on")
             work = None
+        except ChildProcessError as error:
+            reraise_if_from_handler(error)
+            name = slot.strategy.finder.name
+            notify(f"warning: {name} failed ({error}); the search goes on without it")
+            work = None
         finally:
             with self._lock:
                 if (gain := slot.strategy.progress().gain) is not None:

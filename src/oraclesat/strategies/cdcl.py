@@ -1,6 +1,5 @@
 """CaDiCaL as a strategy: the one that refutes, and the best on long chains of implications."""
 
-import contextlib
 from collections.abc import Iterator
 
 from oraclesat.cdcl.solver import CdclSolver
@@ -9,7 +8,6 @@ from oraclesat.native.work import SLICE_WORK
 from oraclesat.simplify.reduction import Reduction
 from oraclesat.strategies.solutions import Assignment
 from oraclesat.strategies.strategy import Needs, Strategy, Task
-from oraclesat.support.processes.host import notify, reraise_if_from_handler
 from oraclesat.support.seeds import derived_seed
 from oraclesat.support.timing.deadline import Deadline
 
@@ -71,19 +69,9 @@ class Cdcl(Strategy):
         formula, settings = task.reduction.formula, self._settings()
         formula = task.form.encoded if task.form else formula
         solver = CdclSolver(formula, "cadical", settings, bool(problem.proof), folder)
-        with self.owning(solver):
-            solver.begin()
-            yield from self.finish_call(solver, task.reduction)
-
-    @contextlib.contextmanager
-    def owning(self, solver: CdclSolver) -> Iterator[None]:
-        """Close the solver after the search, and let the search go on if the solver crashes."""
-        self.task.cleanup.callback(solver.close)
-        try:
-            yield
-        except ChildProcessError as error:
-            reraise_if_from_handler(error)
-            notify(f"warning: CaDiCaL failed ({error}); the search goes on without it")
+        task.cleanup.callback(solver.close)
+        solver.begin()
+        yield from self.finish_call(solver, task.reduction)
 
     def finish_call(
         self, solver: CdclSolver, reduction: Reduction, may_refute: bool = True

@@ -27,24 +27,24 @@ class GuidedCdcl(Cdcl, Walker):
         solver = CdclSolver(reduction.formula, "cadical")
         generator = np.random.default_rng([task.options.seed, task.run])
         own_walk_work = _OWN_WALK_WORK * len(reduction.formula.literals)
-        with self.owning(solver):
-            while True:
-                while (values := task.shared.solutions.take_recent(reduction)) is None:
-                    yield from self.walk_from(None, reduction, own_walk_work)
-                phases = signed_literals(values)
-                solver.set_phases(phases.tolist(), task.deadline)
-                conflicts = int(task.parameters["round_growth"] * solver.counts().conflicts)
-                conflicts = max(conflicts, task.parameters["round_conflicts"])
-                solver.begin((), Limits(conflicts))
-                # DRAT does not record the clauses that propagation restores. So if a proof is
-                # wanted, the other CaDiCaL has to refute the formula.
-                yield from self.finish_call(solver, reduction, not task.problem.proof)
-                if solver.verdict is not None:
-                    return
-                shuffled = generator.permutation(phases).tolist()
-                corrections = np.array(implied_against(solver, shuffled, task.deadline), int)
-                values[np.abs(corrections) - 1] = corrections > 0
-                yield from self.walk_from(values, reduction, solver.work / 2)
+        task.cleanup.callback(solver.close)
+        while True:
+            while (values := task.shared.solutions.take_recent(reduction)) is None:
+                yield from self.walk_from(None, reduction, own_walk_work)
+            phases = signed_literals(values)
+            solver.set_phases(phases.tolist(), task.deadline)
+            conflicts = int(task.parameters["round_growth"] * solver.counts().conflicts)
+            conflicts = max(conflicts, task.parameters["round_conflicts"])
+            solver.begin((), Limits(conflicts))
+            # DRAT does not record the clauses that propagation restores. So if a proof is
+            # wanted, the other CaDiCaL has to refute the formula.
+            yield from self.finish_call(solver, reduction, not task.problem.proof)
+            if solver.verdict is not None:
+                return
+            shuffled = generator.permutation(phases).tolist()
+            corrections = np.array(implied_against(solver, shuffled, task.deadline), int)
+            values[np.abs(corrections) - 1] = corrections > 0
+            yield from self.walk_from(values, reduction, solver.work / 2)
 
 
 def implied_against(solver: CdclSolver, literals: list[int], deadline: Deadline) -> list[int]:

@@ -16,7 +16,6 @@ from oraclesat.strategies.maxsat.kinds import Kinds
 from oraclesat.strategies.maxsat.regions import grown_region
 from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
 from oraclesat.support.arrays import Array
-from oraclesat.support.processes.host import notify, reraise_if_from_handler
 
 _PROCESS_BYTES, _BYTES_PER_ENTRY = 60_000_000, 600
 # The share factor on a problem without an objective.
@@ -55,13 +54,9 @@ class Mip(CostStrategy):
     def slices(self) -> Iterator[int]:
         self._program = Program.of(self.form.relaxed)
         with contextlib.closing(MipSolver(self._program, self.task.deadline)) as self._solver:
-            try:
-                for work in self._search():
-                    self._work += work
-                    yield work
-            except ChildProcessError as error:
-                reraise_if_from_handler(error)
-                notify(f"warning: HiGHS failed ({error}); the search goes on without it")
+            for work in self._search():
+                self._work += work
+                yield work
 
     def _search(self) -> Iterator[int]:
         shared, count = self.task.shared, len(self._program.costs)
