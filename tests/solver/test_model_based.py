@@ -108,7 +108,7 @@ class Machine(stateful.RuleBasedStateMachine):
         solver = self.solver
         skipped = {"minisat": [], "thread": ["_try_briefly"]}.get(stage)
         skipped = ["_try_briefly", "_try_minisat"] if skipped is None else skipped
-        stubs = {name: lambda *_: False for name in skipped}
+        stubs = {name: lambda *_, **__: False for name in skipped}
         solver._session._hard_calls._head_start = 0 if stage == "portfolio" else 10**9
         with mock.patch.multiple(Session, __doc__="", **stubs):
             answer = (solver.solve_limited if is_limited else solver.solve)(assumptions)

@@ -151,7 +151,7 @@ def test_a_proof_has_the_cores_that_elimination_found(monkeypatch):
         assert refutes([*clauses, [202]], solver.get_proof())
         solver.add_clause(later := [-300, 201, 202])
         # Only the two earlier cores refute this at once.
-        solver._session._is_complete = True
+        solver._unlimited = None
         assert not solver.solve([300])
         for each in (solver, pickle.loads(pickle.dumps(solver))):
             assert refutes([*clauses, later, [300]], each.get_proof())

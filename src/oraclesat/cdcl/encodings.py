@@ -3,23 +3,56 @@
 import contextlib
 import itertools
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from oraclesat.cdcl.cardinality import Cardinality
+from oraclesat.cdcl.cardinality import Cardinality, positive_terms
+from oraclesat.cdcl.encoders import EncoderCalls
 from oraclesat.formula.formula import Formula
 from oraclesat.formula.growing import GrowingFormula
-from oraclesat.formula.linear import Constraints, row_totals
-from oraclesat.support.processes.host import reraise_if_from_handler
-from oraclesat.support.timing.deadline import EnteredDeadlines, check_entered
+from oraclesat.formula.linear import Constraints, Rows, row_totals
+from oraclesat.support.timing.deadline import check_entered
 
-# One call of PySAT's encoders cannot be stopped. If it would make more than about this many
-# clauses, which takes some tens of milliseconds, the encoding runs in a child process.
-_MAX_CLAUSES_PER_CALL = 50_000
 # Past this product of length and bound, a count is encoded by a modulo totalizer.
 _MAX_PLAIN_SIZE = 50_000
 # An XOR constraint is cut into pieces of this many literals.
 _XOR_PIECE = 4
+
+
+class Row(NamedTuple):
+    """One linear constraint, `lower <= sum <= upper`, with numbers of any sign and size."""
+
+    literals: list[int]
+    weights: list[int]
+    lower: int
+    upper: int
+
+    def sides(self) -> Iterator[tuple[list[int], list[int], int]]:
+        """The literals, weights and bound of an at-most constraint for each bound that matters."""
+        total, size = sum(self.weights), sum(map(abs, self.weights))
+        if 2 * self.upper < total + size:
+            yield self.literals, self.weights, self.upper
+        if 2 * self.lower > total - size:
+            yield [-each for each in self.literals], self.weights, total - self.lower
+
+    def clause_against(self, model: list[int], preferred: set[int]) -> list[int] | None:
+        """A clause that follows from the row and that the model violates; None if the row holds.
+
+        As far as it can, the clause blames the `preferred` literals.
+        """
+        for side in self.sides():
+            terms, slack = positive_terms(*side)
+            true = [each for each in terms if model[abs(each) - 1] == each]
+            clause = []
+            for literal in sorted(true, key=lambda each: (each not in preferred, -terms[each])):
+                if slack < 0:
+                    break
+                slack -= terms[literal]
+                clause.append(-literal)
+            if slack < 0:
+                return clause
+        return None
 
 
 def estimated_clauses(constraints: Constraints) -> np.ndarray:
@@ -35,43 +68,40 @@ def estimated_clauses(constraints: Constraints) -> np.ndarray:
 
 
 def encoded(constraints: Constraints, variable_count: int) -> Formula:
-    """For constraints in normal form. The hidden variables come after `variable_count`."""
-    if estimated_clauses(constraints).max(initial=0) > _MAX_CLAUSES_PER_CALL:
-        from oraclesat.support.processes.child import Child
+    """The hidden variables come after `variable_count`. The entered deadlines can stop it.
 
-        with contextlib.closing(Child(__name__, "Encoder")) as child:
-            try:
-                formula: Formula = child.call(
-                    "encode", (constraints, variable_count), EnteredDeadlines()
-                )
-                return formula
-            except ChildProcessError as error:
-                reraise_if_from_handler(error)
-    return Encoder().encode(constraints, variable_count)
+    Raises `ChildProcessError` if the process that encodes a long row dies.
+    """
+    formula = GrowingFormula()
+    formula.variable_count = variable_count
+    with contextlib.closing(EncoderCalls()) as calls:
+        for row in _each_row(constraints.rows):
+            add_row(Cardinality(formula, calls, _MAX_PLAIN_SIZE), row)
+    for literals in constraints.xors:
+        add_xor(formula, literals)
+    return formula.since(0)
 
 
-class Encoder:
-    def encode(self, constraints: Constraints, variable_count: int) -> Formula:
-        formula, rows = GrowingFormula(), constraints.rows
-        formula.variable_count, start = variable_count, 0
-        for literals, lower, upper in zip(
-            rows.terms, rows.lower.tolist(), rows.upper.tolist(), strict=True
-        ):
-            check_entered()
-            weights = rows.coefficients[start : (start := start + len(literals))].tolist()
-            encoder = Cardinality(formula, _MAX_PLAIN_SIZE)
-            encoder.at_most(literals, weights, upper)
-            encoder.at_most([-each for each in literals], weights, sum(weights) - lower)
-        for literals in constraints.xors:
-            check_entered()
-            add_xor(formula, literals)
-        return formula.since(0)
+def _each_row(rows: Rows) -> Iterator[Row]:
+    start = 0
+    bounds = rows.lower.tolist(), rows.upper.tolist()
+    for literals, lower, upper in zip(rows.terms, *bounds, strict=True):
+        end = start + len(literals)
+        yield Row(literals, rows.coefficients[start:end].tolist(), lower, upper)
+        start = end
+
+
+def add_row(cardinality: Cardinality, row: Row) -> None:
+    for side in row.sides():
+        cardinality.at_most(*side)
 
 
 def add_xor(formula: GrowingFormula, literals: list[int]) -> None:
     """Add clauses which say that an odd number of the literals are true."""
+    check_entered()
     rest = literals.copy()
     while len(rest) > _XOR_PIECE + 1:
+        check_entered()
         formula.variable_count += 1
         piece, rest[-_XOR_PIECE + 1 :] = rest[-_XOR_PIECE + 1 :], [formula.variable_count]
         for clause in _xor_clauses([*piece, -formula.variable_count]):

@@ -1,1 +1,1 @@
-"""`Solver`, which takes the place of PySAT's solvers."""
+"""The incremental layer, `Session`, and its face for PySAT's programs, `Solver`."""

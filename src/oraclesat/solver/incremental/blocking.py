@@ -3,8 +3,10 @@
 import operator
 from collections.abc import Callable, Sequence
 
-# The most scopes that are kept, and the fewest variables in one.
-_MAX_SCOPES, _MIN_SCOPE_SIZE = 8, 10
+# The most scopes that are kept.
+_MAX_SCOPES = 8
+# The fewest variables in a scope.
+_MIN_SCOPE_SIZE = 10
 
 
 class BlockingClauses:

@@ -12,13 +12,18 @@ from oraclesat.formula.growing import GrowingFormula
 from oraclesat.solver.incremental.blocking import BlockingClauses
 from oraclesat.support.arrays import Array
 
-# One check turns this many new literals into masks, plus a share of all. Any further new clauses
-# are checked the plain way.
-_INTAKE, _INTAKE_SHARE = 5000, 0.05
-# Masks of satisfied clauses are dropped once their number has grown by this factor and addend.
-_TIDYING_FACTOR, _TIDYING_ADDEND = 1.3, 1000
-# Up to this many variables and clauses, the masks of `_LiteralMasks` are the faster ones.
-_FEW_VARIABLES, _FEW_CLAUSES = 100, 1000
+# One check turns this many new literals into masks. Further new clauses are checked the plain way.
+_INTAKE = 5000
+# It also takes in this share of all literals.
+_INTAKE_SHARE = 0.05
+# Masks of satisfied clauses are dropped once the number of masks has grown by this factor,
+_TIDYING_FACTOR = 1.3
+# and by this many more.
+_TIDYING_ADDEND = 1000
+# `_LiteralMasks` is the faster check up to this many variables,
+_FEW_VARIABLES = 100
+# and this many clauses.
+_FEW_CLAUSES = 1000
 # From the values of eight variables to those of their 16 literals.
 _SPREAD = np.array(
     [sum(2 - (byte >> bit & 1) << 2 * bit for bit in range(8)) for byte in range(256)], "<u2"
@@ -50,9 +55,7 @@ class ModelCheck:
         return self._masks.are_met(model, assumptions)
 
     def _fails_from(self, first: int, model: list[int]) -> bool:
-        return bool(
-            len(violated_by(self._formula.since(first), _as_array(model)[: len(model)] > 0))
-        )
+        return bool(len(violated_by(self._formula.since(first), as_array(model)[: len(model)] > 0)))
 
     def _catch_up(self, count: int) -> None:
         literals, offsets, first = self._formula.literals, self._formula.offsets, self._clause_count
@@ -102,7 +105,7 @@ class _WordMasks:
         self._units = self._tidied_size = 0
 
     def are_met(self, model: list[int], assumptions: list[int]) -> bool:
-        literals = _as_array(model)
+        literals = as_array(model)
         truths = _SPREAD.take(np.packbits(literals > 0, bitorder="little")).view("<u8")
         hits = truths.take(np.frombuffer(self._words, np.int64))
         hits &= np.frombuffer(self._masks, np.uint64)
@@ -159,7 +162,7 @@ def _has_all(model: list[int], literals: list[int]) -> bool:
     return not literals or [model[abs(literal) - 1] for literal in literals] == literals
 
 
-def _as_array(model: list[int]) -> Array:
+def as_array(model: list[int]) -> Array:
     """Padded to whole words. This is three times as fast as NumPy's own conversion."""
     count = len(model)
     return np.frombuffer(struct.Struct(f"{count}i{4 * (32 - count % 32)}x").pack(*model), np.int32)

@@ -5,6 +5,7 @@ phases wherever this one does, and somewhere else too. A model from a walk, or f
 saved phases, is made maximal here.
 """
 
+import math
 from collections.abc import Callable
 
 from oraclesat.cdcl.backend import Limits
@@ -31,7 +32,7 @@ class ForcedPhases:
     def force(self, literals: list[int]) -> None:
         self.literals.update(zip(map(abs, literals), literals, strict=True))
         if solver := self._solvers.get(_ROLE):
-            solver.set_phases(literals)
+            solver.set_phases(self._solvers.encoding.inward(literals))
 
     def release(self, literals: list[int]) -> None:
         for variable in self.literals.keys() & map(abs, literals):
@@ -43,7 +44,6 @@ class ForcedPhases:
         self,
         model: list[int],
         assumptions: list[int],
-        visible_count: int,
         limits: Callable[[], Limits],
         deadline: Deadline,
     ) -> list[int]:
@@ -52,20 +52,27 @@ class ForcedPhases:
         Raises `Stopped` at a limit.
         """
         assumed_only = set(map(abs, assumptions)).difference(self.literals)
-        is_promised, size = len(self.literals) + len(assumed_only) >= visible_count, len(model)
+        is_promised = len(self.literals) + len(assumed_only) >= len(model)
+        encoding = self._solvers.encoding
+        if encoding.waiting:
+            if not is_promised:
+                return model
+            self._solvers.catch_up(math.inf)
         # A decision on an encoding's hidden variable can imply a literal against its phase. So
         # then the solver is asked for one more agreement until it finds none.
-        has_hidden = size > visible_count
+        size = encoding.formula.variable_count
+        has_hidden = size > len(model)
         while unmet := [each for each in self.literals.values() if model[abs(each) - 1] != each]:
             met = [each for each in self.literals.values() if model[abs(each) - 1] == each]
             solver, selector = self._ready_solver(size, deadline), []
             if has_hidden:
                 selector, self._selectors = [self._selectors[0]], self._selectors[1:]
-                solver.add_lemma([-selector[0], *unmet])
-                solver.decide_first(list(self.literals), deadline)
+                solver.add_lemma([-selector[0], *encoding.inward(unmet)])
+                solver.decide_first(encoding.inward(list(self.literals)), deadline)
             allowed = limits() if is_promised else limits().within(_BEST_EFFORT)
-            if verdict := solver.solve([*assumptions, *met, *selector], allowed, deadline):
-                model = solver.model()[:size]
+            assumed = encoding.inward([*assumptions, *met]) + selector
+            if verdict := solver.solve(assumed, allowed, deadline):
+                model = encoding.outward_model(solver.model()[:size])
             if selector:
                 solver.add_lemma([-selector[0]])
             if verdict is None and is_promised:
@@ -80,7 +87,8 @@ class ForcedPhases:
         if has_used_selectors and (not self._selectors or first >= self._selectors.stop):
             self._solvers.discard(_ROLE)
         if _ROLE not in self._solvers:
-            self._solvers[_ROLE].set_phases(list(self.literals.values()))
+            phases = self._solvers.encoding.inward(list(self.literals.values()))
+            self._solvers[_ROLE].set_phases(phases)
             has_used_selectors = False
         if not has_used_selectors:
             self._selectors = range(first, first + _SELECTOR_GAP)

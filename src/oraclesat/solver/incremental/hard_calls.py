@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from oraclesat.cdcl.backend import Limits
+from oraclesat.cdcl.growing_encoding import GrowingEncoding
 from oraclesat.cdcl.solver import CdclSolver
-from oraclesat.formula.formula import Formula, concatenated
-from oraclesat.formula.growing import GrowingFormula
-from oraclesat.solver.incremental.constraints import AddedConstraints
+from oraclesat.solver.incremental.growing_model import GrowingModel
 from oraclesat.solver.incremental.proofs import LemmaList, ProofRecord
 from oraclesat.strategies.options import Options
 from oraclesat.support.arrays import Array
@@ -39,10 +38,8 @@ class Answer(NamedTuple):
 class HardCalls:
     """Remembers which of CDCL and the walks has been answering, and favours that side."""
 
-    def __init__(
-        self, formula: GrowingFormula, constraints: AddedConstraints, with_proof: bool
-    ) -> None:
-        self._formula, self._constraints = formula, constraints
+    def __init__(self, stated: GrowingModel, encoding: GrowingEncoding, with_proof: bool) -> None:
+        self._stated, self._encoding = stated, encoding
         self.proofs = ProofRecord() if with_proof else None
         # The clauses against the cores that the portfolio has found.
         self.lemmas: list[list[int]] = []
@@ -70,12 +67,21 @@ class HardCalls:
         Unless `steps_end_call`, CaDiCaL goes on up to its `limits` when the walks' steps are spent.
         """
         if cadical:
-            cadical.begin(assumptions, limits)
+            cadical.begin(self._encoding.inward(assumptions), limits)
             extension = _HEAD_START * min(self.cdcl_streak, _MAX_EXTENSION)
             cadical.run(deadline, self._head_start and self._head_start + extension)
         answer = Answer()
         if not (cadical and cadical.is_over()):
-            answer = self._run_portfolio(assumptions, start, cadical, options, deadline)
+            seed = derived_seed(options.seed, self._portfolio_runs)
+            options = dataclasses.replace(options, seed=seed)
+            self._portfolio_runs += 1
+            if self._can_lend(options):
+                answer = self._run_portfolio(assumptions, start, cadical, options, deadline)
+            else:
+                answer = self._search_anew(assumptions, start, options, deadline)
+                cadical = None
+            if answer.core is not None:
+                self.lemmas.append([-each for each in answer.core])
             if answer.is_model or answer.core is not None:
                 self._head_start = self.cdcl_streak = 0
                 return answer
@@ -87,7 +93,26 @@ class HardCalls:
         self._head_start = max(_HEAD_START, 2 * cadical.work, self._head_start // 2)
         if cadical.verdict:
             return Answer(cadical.values(deadline), is_model=True)
-        return Answer(core=cadical.core(deadline))
+        return Answer(core=self._encoding.outward(cadical.core(deadline)))
+
+    def _can_lend(self, options: Options) -> bool:
+        """Whether the persistent CaDiCaL can stand for the pipeline's own."""
+        if options.oracle is not None or options.client is not None:
+            return False
+        return not (self._encoding.waiting or self._stated.has_oversized_rows())
+
+    def _search_anew(
+        self, assumptions: list[int], start: list[int], options: Options, deadline: Deadline
+    ) -> Answer:
+        from oraclesat.solver.searching import Question, SearchRun
+
+        literals = {abs(each): each for each in [*start, *assumptions]}.values()
+        question = Question(self._stated.snapshot(assumptions), start=list(literals))
+        result = SearchRun(options, deadline).answer(lambda: question).sat_result()
+        if result.status == "UNSATISFIABLE":
+            return Answer(core=list(dict.fromkeys(assumptions)))
+        count = self._stated.clauses.variable_count
+        return Answer(None if result._values is None else result._values[:count], bool(result))
 
     def _run_portfolio(
         self,
@@ -105,10 +130,6 @@ class HardCalls:
         forms, lemmas = self._forms_for(assumptions)
         literals = np.array([*start, *assumptions], np.int32)
         problem = Problem(forms, start=literals, proof=lemmas, cdcl=cadical)
-        options = dataclasses.replace(
-            options, seed=derived_seed(options.seed, self._portfolio_runs)
-        )
-        self._portfolio_runs += 1
         lean = (self.cdcl_streak > 0) if self._head_start else -1
         request = PlanRequest(extra_log_odds=_HISTORY_LOG_ODDS * lean)
         with Pipeline(options, deadline, request) as pipeline:
@@ -124,21 +145,15 @@ class HardCalls:
         if self.proofs and lemmas:
             steps = itertools.chain(lemmas.steps, shared.bounds.refutation(deadline))
             self.proofs.add(steps, core, problem.given.formula.variable_count, deadline)
-        self.lemmas.append([-each for each in core])
         return Answer(core=core)
 
     def _forms_for(self, assumptions: list[int]) -> "tuple[Forms, LemmaList | None]":
-        from oraclesat.formula.linear import Linear, rows_of
-        from oraclesat.formula.model import Model
         from oraclesat.simplify.forms import Forms
 
-        units = Formula(np.array(assumptions, np.int32).reshape(-1, 1))
-        if (added := self._constraints).are_native():
-            linear = [Linear(own, weights, at_most=bound) for own, weights, bound in added.at_most]
-            clauses = concatenated(added.other_clauses(), units)
-            return Forms(Model(clauses, rows_of(linear), Formula(added.xors))), None
-        formula = concatenated(self._formula.since(0), units)
-        if self.last_forms is None or self.last_forms[0].model.clauses != formula:
+        model = self._stated.snapshot(assumptions)
+        if not model.is_cnf():
+            return Forms(model), None
+        if self.last_forms is None or self.last_forms[0].model.clauses != model.clauses:
             lemmas = LemmaList() if self.proofs else None
-            self.last_forms = Forms(Model(formula), lemmas.derive if lemmas else None), lemmas
+            self.last_forms = Forms(model, lemmas.derive if lemmas else None), lemmas
         return self.last_forms

@@ -1,6 +1,7 @@
 """A solver object for code written against PySAT."""
 
 import copy
+import dataclasses
 import itertools
 import os
 from collections.abc import Hashable, Iterable, Iterator, Mapping
@@ -10,13 +11,17 @@ from typing import Any, Self
 from oraclesat.formula.formula import FormulaLike
 from oraclesat.solver.incremental.entries import (
     clauses_and_constraints,
+    declared,
     is_short_list,
     plain_clauses,
 )
-from oraclesat.solver.incremental.session import Session
+from oraclesat.solver.incremental.session import Session, call_options
 from oraclesat.solver.incremental.unsupported import Unsupported
 from oraclesat.support.containers import refuse_mapping, refuse_unordered
 from oraclesat.support.errors import InputError, quoted, whole_number
+from oraclesat.support.timing.deadline import Deadline, Stopped
+from oraclesat.support.timing.scope import long_work
+from oraclesat.walks.restarts import NEVER
 
 # The limit on a weight, a bound or a budget.
 _LARGEST = 2**256
@@ -73,11 +78,15 @@ class Solver(Unsupported):
         switches = {"complete": complete, "progress": progress}
         settings |= {option: False for option, is_on in switches.items() if not is_on}
         if plan is not None:
-            from oraclesat.portfolio.saved_plan import saved_plan
-
-            settings["plan"] = saved_plan(plan)
-        self._session = Session(settings, with_proof)
-        self._numbering = self._session.numbering
+            settings["plan"] = plan
+        # The options of `solve_limited`, and those of `solve`. None stands for the defaults.
+        self._limited = self._unlimited = call_options(settings) if settings else None
+        if self._limited and (timeout is not None or max_steps is not None):
+            self._unlimited = dataclasses.replace(self._limited, timeout=None, max_steps=NEVER)
+        self._session = Session(with_proof)
+        self._clauses = self._session.stated.clauses
+        # `interrupt` stops these: the first for calls, and the second for the proof being made.
+        self._interruption = self._proof_interruption = Deadline()
         self._forces_phases = name.lower() in _FORCING_NAMES
         self._status: bool | None = None
         self._uses_timer, self._seconds, self._all_seconds = use_timer, 0.0, 0.0
@@ -94,6 +103,13 @@ class Solver(Unsupported):
     def __copy__(self) -> Self:
         return copy.deepcopy(self)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | dict.fromkeys(["_interruption", "_proof_interruption"])
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._interruption = self._proof_interruption = Deadline()
+
     def new(self, *arguments: Any, **keywords: Any) -> None:
         """After `delete`, start again with the constructor's arguments."""
         if self._is_deleted:
@@ -102,18 +118,20 @@ class Solver(Unsupported):
     def delete(self) -> None:
         """Free the CDCL solvers, and end the process of one. The clauses and the answer stay."""
         self._session.release()
+        self._interruption.resume()
         self._is_deleted = True
 
     def add_clause(self, clause: Iterable[int], no_return: bool = True) -> bool | None:
         """Without `no_return`, False if unit propagation now refutes the clauses, else True."""
-        self._session.formula.append(self._numbering.inward(clause, "the clause"))
+        self._clauses.append(declared(self._clauses, clause, "the clause"))
         return None if no_return else self._is_consistent()
 
     def append_formula(self, formula: FormulaLike, no_return: bool = True) -> bool | None:
         """Add clauses, and the at-most constraints of a `CNFPlus` or of a list like its own."""
         if not self._append_if_short(formula):
             clauses, constraints = clauses_and_constraints(formula)
-            self._session.formula.extend(self._numbering.inward_formula(clauses))
+            self._clauses.variable_count = max(self.nof_vars(), clauses.variable_count)
+            self._clauses.extend(clauses)
             for constraint in constraints:
                 self.add_atmost(*constraint)
         return None if no_return else self._is_consistent()
@@ -124,12 +142,12 @@ class Solver(Unsupported):
         if not is_short_list(clauses):
             return False
         try:
-            literals = self._numbering.inward(itertools.chain(*clauses), "the formula")
+            literals = declared(self._clauses, itertools.chain(*clauses), "the formula")
         except InputError:  # It may hold a constraint, and otherwise the long way names the clause.
             return False
         end = 0
         for clause in clauses:
-            self._session.formula.append(literals[end : (end := end + len(clause))])
+            self._clauses.append(literals[end : (end := end + len(clause))])
         return True
 
     def supports_atmost(self) -> bool:
@@ -140,7 +158,7 @@ class Solver(Unsupported):
         self,
         lits: Iterable[int],
         k: int,
-        weights: Iterable[int] | Mapping[int, int] = (),
+        weights: Iterable[int] | Mapping[int, int] | None = (),
         no_return: bool = True,
     ) -> bool | None:
         """At most `k` of the literals are true; or, with `weights`, theirs sum to at most `k`.
@@ -159,14 +177,14 @@ class Solver(Unsupported):
         bound = whole_number("k", k, -_LARGEST, _LARGEST)
         if isinstance(weights, Mapping):
             factors = [_weight_of(each, weights) for each in given] if weights else []
-        elif factors := list(weights):
+        elif factors := ([] if weights is None else list(weights)):
             refuse_unordered("the weights", weights)
             refuse_unordered("literals with a list of weights", lits)
         factors = [whole_number("a weight", each, -_LARGEST, _LARGEST) for each in factors]
         if factors and len(factors) != len(given):
             raise InputError(f"there are {len(factors)} weights for {len(given)} literals")
-        literals = self._numbering.inward(given, "the constraint")
-        self._session.constraints.add_at_most(literals, factors or [1] * len(given), bound)
+        literals = declared(self._clauses, given, "the constraint")
+        self._session.stated.add_row(literals, factors or [1] * len(given), None, bound)
         return None if no_return else self._is_consistent()
 
     def add_xor_clause(self, lits: Iterable[int], value: bool = True) -> None:
@@ -179,19 +197,16 @@ class Solver(Unsupported):
         """
         if self._session.with_proof:
             raise NotImplementedError("a solver with a proof has no XOR constraints")
-        self._session.constraints.add_xor(
-            self._numbering.inward(lits, "the constraint"), bool(value)
-        )
+        self._session.stated.add_xor(declared(self._clauses, lits, "the constraint"), bool(value))
 
     def _is_consistent(self) -> bool:
-        (minisat := self._session.minisat()).load(None)
-        if not (is_consistent := minisat.is_consistent):
-            self._status, self._session.model, self._session.core = False, None, []
+        if not (is_consistent := self._session.is_consistent()):
+            self._status = False
         return is_consistent
 
     def set_phases(self, literals: Iterable[int] = (), hard: bool = False) -> None:
         """Make the next search start with these literals true; if `hard`, every decision."""
-        phases = self._numbering.inward(literals, "the phases")
+        phases = declared(self._clauses, literals, "the phases")
         self._session.set_phases(phases, hard or self._forces_phases)
 
     def solve(self, assumptions: Iterable[int] = ()) -> bool:
@@ -212,8 +227,18 @@ class Solver(Unsupported):
 
     def _decide(self, assumptions: Iterable[int], is_limited: bool) -> bool | None:
         began = perf_counter() if self._uses_timer else 0.0
-        assumed, self._status = self._numbering.inward(assumptions, "the assumptions"), None
-        self._status = self._session.decide(assumed, is_limited)
+        assumed, self._status = declared(self._clauses, assumptions, "the assumptions"), None
+        session = self._session
+        if not is_limited:
+            self._interruption.resume()
+            session.budgets.given.clear()
+            self._status = session.decide(assumed, self._unlimited, self._interruption)
+        elif self._interruption.was_stopped():
+            session.model = session.core = None
+        else:
+            if session.budgets.given:
+                session.budgets.renew_if_spent(session.counts())
+            self._status = session.decide(assumed, self._limited, self._interruption)
         if self._uses_timer:
             self._count_time(began)
         return self._status
@@ -252,11 +277,11 @@ class Solver(Unsupported):
         As in PySAT, those that are true without any assumption are left out.
         """
         began = perf_counter()
-        assumed = self._numbering.inward(assumptions, "the assumptions")
-        holds, implied = self._session.minisat().propagate(assumed, phase_saving)
+        assumed = declared(self._clauses, assumptions, "the assumptions")
+        outcome = self._session.propagate(assumed, phase_saving)
         if self._uses_timer:
             self._count_time(began)
-        return holds, self._numbering.outward(implied)
+        return outcome
 
     def conf_budget(self, budget: int = -1) -> None:
         """Limit `solve_limited` to this many more conflicts. 0 or less lifts `prop_budget` too."""
@@ -276,11 +301,12 @@ class Solver(Unsupported):
 
     def interrupt(self) -> None:
         """Stop the running call of `solve`, `solve_limited` or `get_proof`, from any thread."""
-        self._session.interrupt()
+        self._interruption.stop()
+        self._proof_interruption.stop()
 
     def clear_interrupt(self) -> None:
         """Let calls run again after `interrupt`."""
-        self._session.clear_interrupt()
+        self._interruption.resume()
 
     def get_status(self) -> bool | None:
         """The last call's answer."""
@@ -289,16 +315,25 @@ class Solver(Unsupported):
     def get_model(self) -> list[int] | None:
         """The last call's model, if it found one."""
         model = self._session.model
-        return None if model is None else self._numbering.outward_model(model)
+        return None if model is None else model.copy()
 
     def get_core(self) -> list[int] | None:
         """After False, assumptions that no model has together. None if the clauses have none."""
         core = self._session.core
-        return self._numbering.outward(core) if core else None
+        return core.copy() if core else None
 
     def get_proof(self) -> list[str] | None:
         """With `with_proof`: after False, DRAT lines that refute the clauses and the core."""
-        return self._session.proof() if self._session.with_proof else None
+        if not self._session.with_proof:
+            return None
+        # An interruption that came before this call was meant for the search.
+        self._proof_interruption = Deadline()
+        progress = self._limited is None or self._limited.progress
+        try:
+            with long_work(Deadline(outer=self._proof_interruption), progress) as deadline:
+                return self._session.proof(deadline)
+        except Stopped:
+            raise InterruptedError("the proof was interrupted") from None
 
     def accum_stats(self) -> dict[str, int]:
         """The restarts, conflicts, decisions and propagations of CDCL in all calls."""
@@ -314,11 +349,11 @@ class Solver(Unsupported):
 
     def nof_vars(self) -> int:
         """The greatest variable so far, without the hidden ones of encoded constraints."""
-        return self._numbering.visible_count
+        return self._clauses.variable_count
 
     def nof_clauses(self) -> int:
         """The clauses, at-most constraints and XOR constraints that were added."""
-        return len(self._session.formula) - self._session.constraints.hidden_clauses
+        return len(self._clauses) + len(self._session.stated.constraints)
 
 
 def _weight_of(literal: Any, weights: Mapping[Any, int]) -> int:
