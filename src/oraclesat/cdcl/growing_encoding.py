@@ -55,7 +55,8 @@ class GrowingEncoding:
             self.formula = copy.deepcopy(self._clauses)
             self._cardinality = Cardinality(self.formula, EncoderCalls())
         self._declare()
-        self._copy_clauses()
+        if self._copied_clauses < len(self._clauses.offsets) - 1:
+            self._copy_clauses()
         if self._seen_constraints < len(self._constraints):
             new = range(self._seen_constraints, len(self._constraints))
             self.waiting |= dict.fromkeys(new, 0)
@@ -100,9 +101,9 @@ class GrowingEncoding:
         return False
 
     def _declare(self) -> None:
-        new = range(len(self._numbers) + 1, self._clauses.variable_count + 1)
-        if not new:
+        if len(self._numbers) == self._clauses.variable_count:
             return
+        new = range(len(self._numbers) + 1, self._clauses.variable_count + 1)
         shift = 0 if self._cardinality is None else self.formula.variable_count - len(self._numbers)
         last = whole_number("the number of variables", new[-1] + shift, most=MAX_VARIABLES)
         self.formula.variable_count = last
@@ -146,6 +147,8 @@ class GrowingEncoding:
         """Like `outward`, but faster."""
         if self._cardinality is None:
             return model
+        if not self._moved:
+            return model[: len(self._numbers)]
         kept = len(self._numbers) - len(self._moved) // 2
         moved = enumerate(self._numbers[kept:], kept + 1)
         return model[:kept] + [each if model[number - 1] > 0 else -each for each, number in moved]

@@ -10,7 +10,6 @@ from oraclesat.formula.formula import truth_of_values
 from oraclesat.formula.model import Model
 from oraclesat.formula.objective import Objective
 from oraclesat.solver.result import MaxsatResult, Status
-from oraclesat.solver.searching import Question, SearchRun
 from oraclesat.strategies.options import Options
 from oraclesat.support.timing.deadline import Deadline
 
@@ -48,6 +47,8 @@ def descend(
     if on_improvement:
         on_improvement(best)
     if best.status is not Status.OPTIMUM and (target is None or cost > target):
+        from oraclesat.solver.searching import Question, SearchRun
+
         run = SearchRun(options, deadline, on_improvement=take, target=target)
         with contextlib.suppress(KeyboardInterrupt):
             run.answer(lambda: Question(snapshot().replaced(objective=objective), True, first))

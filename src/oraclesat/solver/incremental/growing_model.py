@@ -1,6 +1,7 @@
 """The constraints of a `Session` as they were stated."""
 
 import contextlib
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -17,6 +18,10 @@ from oraclesat.solver.incremental.checking import as_array
 from oraclesat.support.timing.deadline import check_entered
 
 _NO_CONSTRAINTS = Constraints(NO_ROWS, Formula())
+# A loop checks a model faster than NumPy does, up to this many constraints
+_FEW_CONSTRAINTS = 20
+# and this many variables.
+_FEW_VARIABLES = 500
 
 
 class GrowingModel:
@@ -48,10 +53,21 @@ class GrowingModel:
 
     def constraints_hold(self, model: list[int]) -> bool:
         """Whether the rows and the XORs do."""
-        arrays, oversized = self._arrays()
-        if arrays.count_violated(truth_of_values(as_array(model) > 0)):
-            return False
-        return all(row.clause_against(model, set()) is None for row in oversized)
+        rest = self.constraints
+        if len(rest) > _FEW_CONSTRAINTS or len(model) > _FEW_VARIABLES:
+            arrays, oversized = self._arrays()
+            if arrays.count_violated(truth_of_values(as_array(model) > 0)):
+                return False
+            rest = list(oversized)
+        is_true = set(model if rest else ()).__contains__
+        for each in rest:
+            if isinstance(each, Row):
+                total = sum(itertools.compress(each.weights, map(is_true, each.literals)))
+                if not each.lower <= total <= each.upper:
+                    return False
+            elif sum(map(is_true, each)) % 2 == 0:
+                return False
+        return True
 
     def has_oversized_rows(self) -> bool:
         return bool(self._arrays()[1])
