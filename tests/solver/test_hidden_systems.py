@@ -137,7 +137,10 @@ def test_each_exact_strategy_gives_the_answer_of_brute_force(monkeypatch):
 
 def test_the_manual_lists_every_file_that_refutes_or_raises_a_bound():
     package = Path(oraclesat.__file__).parent
-    claims = re.compile(r"bounds\.(refute|raise_lower)\(|\.refuted\(\)|Formula\(\[\[\]\], ")
+    claims = re.compile(
+        r"bounds\.(refute|raise_lower)\(|\.refuted\(\)|Formula\(\[\[\]\], "
+        r"|\bsolver\.core\(\)\)|lower_bound=objective"
+    )
     found = {
         x.relative_to(package).as_posix()
         for x in package.rglob("*.py")
