@@ -29,6 +29,7 @@ class Draw(random.Random):
         lows = [self.randint(-3, 1) for _ in range(3)]
         self.x = [cp.intvar(low, low + self.choice([0, 1, 2, 3, 3, 4])) for low in lows]
         self.b = list(cp.boolvar(3))
+        self.divisor = cp.intvar(-1, 2)
         self.wide = cp.intvar(-60, 60)
 
     def literal(self):
@@ -49,6 +50,7 @@ class Draw(random.Random):
                 lambda: abs(x),
                 lambda: x // self.choice([-2, 2, 3]),
                 lambda: x % self.choice([2, 3]),
+                lambda: x**2,
                 lambda: cp.max([one, other]),
                 lambda: cp.min([one, other]),
                 lambda: cp.sum(self.b),
@@ -83,6 +85,9 @@ class Draw(random.Random):
                 lambda: cp.Increasing(self.x),
                 lambda: cp.Table(self.x, rows),
                 lambda: cp.NegativeTable(self.x, rows),
+                # These are undefined for some values, and then false.
+                lambda: cp.Element([2, self.x[1], -1], self.x[0]) >= self.x[2],
+                lambda: self.x[1] // self.divisor <= self.x[2],
                 lambda: cp.InDomain(self.x[0], [-2, 0, 1, 3]),
             ]
         )()

@@ -93,6 +93,13 @@ def test_a_long_row_is_answered_without_its_encoding(monkeypatch):
         assert 49_990 <= sum(each > 0 for each in solver.get_model()[:100_000]) <= 50_000
 
 
+def test_easy_calls_never_pay_for_a_long_encoding(monkeypatch):
+    monkeypatch.setattr(encoders.EncoderCalls, "_started_child", None)
+    solver = Solver()
+    solver.add_atmost(range(1, 2001), 1000)
+    assert all(solver.solve([each]) for each in range(1, 20))
+
+
 def test_further_bounds_on_the_same_literals_need_no_further_child(monkeypatch):
     calls, call = [], Child.call
     monkeypatch.setattr(Child, "call", lambda *given: (calls.append(given[1]), call(*given))[1])

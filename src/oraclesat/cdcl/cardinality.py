@@ -101,7 +101,7 @@ class Cardinality:
         if cells <= self._max_plain_size:
             kind, size = "seqcounter", 2 * cells
         else:
-            kind, size = "kmtotalizer", len(literals) * (4 + math.isqrt(bound))
+            kind, size = "kmtotalizer", 2 * len(literals) * (2 + math.isqrt(bound))
         top = self._formula.variable_count
         self._add(self.calls.call(size, "counter", literals, bound, top, kind, unless))
 

@@ -48,7 +48,7 @@ _MAX_LISTED_VARIABLES = 100
 _BRIEF_ALLOWANCE = 20_000
 # The clauses that a call may make under its deadline, in about half a second.
 _ALLOWANCE = 300_000
-# Calls save their unused allowance for a longer row, up to this many clauses.
+# Each call that needs the pipeline while a row waits adds as much to later calls, up to this.
 _MAX_ALLOWANCE = 2_400_000
 
 
@@ -204,12 +204,12 @@ class Session:
 
     def _encode(self) -> None:
         """Rows and XORs that do not fit the allowance are left to the pipeline's own searches."""
-        allowance = min(self._saved_allowance + _ALLOWANCE, _MAX_ALLOWANCE)
+        saved = self._saved_allowance
         # If a timeout ends the encoding, the next calls must not all begin it again.
         self._saved_allowance = 0
         try:
-            self._solvers.catch_up(allowance)
-            self._saved_allowance = allowance if self._encoding.waiting else 0
+            self._solvers.catch_up(min(saved + _ALLOWANCE, _MAX_ALLOWANCE))
+            self._saved_allowance = saved if self._encoding.waiting else 0
         except ChildProcessError as error:
             reraise_if_from_handler(error)
             notify(f"warning: encoding failed ({error}); the search goes on without it")
@@ -274,6 +274,8 @@ class Session:
 
     def _try_everything(self, assumptions: list[int], options: Options, deadline: Deadline) -> None:
         hard_calls, inward = self._hard_calls, self._encoding.inward
+        if self._encoding.waiting:
+            self._saved_allowance += _ALLOWANCE
         steps, known_lemmas = self.budgets.steps(options.max_steps), len(hard_calls.lemmas)
         values, is_model, self.core = hard_calls.decide(
             assumptions,
