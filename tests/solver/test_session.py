@@ -43,7 +43,7 @@ def test_calls_equal_brute_force_however_much_is_encoded(monkeypatch, allowance)
             if count == 4:
                 stated.add_xor(xor)
                 models = [x for x in models if sum(each in x for each in xor) % 2]
-            assumed = draw.sample(pool, 2)
+            assumed = draw.sample(pool, draw.choice([0, 2]))
             costs = [(each, draw.randint(-5, 5)) for each in range(1, count + 1)]
             objective = NO_COSTS.with_terms(*np.array(costs).T, 7)
             optimum = min((7 + total(costs, x) for x in models if x >= set(assumed)), default=None)

@@ -1,58 +1,65 @@
-"""From a first solution to the cheapest one, by the pipeline."""
+"""From a first solution, or from none, to the cheapest one, by the pipeline."""
 
-import contextlib
 import dataclasses
 from collections.abc import Callable
 
 import numpy as np
 
 from oraclesat.formula.formula import truth_of_values
-from oraclesat.formula.model import Model
 from oraclesat.formula.objective import Objective
+from oraclesat.solver.incremental.growing_model import GrowingModel
 from oraclesat.solver.result import MaxsatResult, Status
 from oraclesat.strategies.options import Options
 from oraclesat.support.timing.deadline import Deadline
 
 
-def descend(
-    first: list[int],
-    snapshot: Callable[[], Model],
-    objective: Objective,
-    options: Options,
-    deadline: Deadline,
-    target: int | None,
-    on_improvement: Callable[[MaxsatResult], object] | None,
-) -> MaxsatResult:
-    """The result is never worse than `first`, however early a limit ends the pipeline."""
-    values = np.array(first, int) > 0
-    cost = objective.offset + objective.violated_weight(truth_of_values(values))
-    best = MaxsatResult(
-        status=Status.OPTIMUM if cost == objective.offset else Status.SATISFIABLE,
-        cost=cost,
-        lower_bound=objective.offset,
-        algorithm="auto",
-        seed=options.seed,
-        _values=values,
-    )
+@dataclasses.dataclass
+class Descent:
+    """`best` never gets worse, however early a limit ends the pipeline."""
 
-    def take(result: MaxsatResult) -> None:
-        nonlocal best, cost
-        if result.cost is None or result._values is None or result.cost > cost:
+    stated: GrowingModel
+    objective: Objective
+    options: Options
+    on_improvement: Callable[[MaxsatResult], object] | None
+
+    def __post_init__(self) -> None:
+        self.best = MaxsatResult(status=Status.UNKNOWN, algorithm="auto", seed=self.options.seed)
+
+    def start_from(self, model: list[int]) -> None:
+        values, offset = np.array(model, int) > 0, self.objective.offset
+        weight = self.objective.violated_weight(truth_of_values(values))
+        status = Status.SATISFIABLE if weight else Status.OPTIMUM
+        first = dataclasses.replace(self.best, status=status, _values=values)
+        self._take(dataclasses.replace(first, cost=offset + weight, lower_bound=offset))
+
+    def run(self, assumptions: list[int], target: int | None, deadline: Deadline) -> None:
+        cost = self.best.cost
+        has_reached_target = cost is not None and target is not None and cost <= target
+        if has_reached_target or self.best.status is Status.OPTIMUM:
             return
-        is_better, cost = result.cost < cost, result.cost
-        best = dataclasses.replace(result, _values=result._values[: len(first)])
-        if is_better and on_improvement:
-            on_improvement(best)
-
-    if on_improvement:
-        on_improvement(best)
-    if best.status is not Status.OPTIMUM and (target is None or cost > target):
         from oraclesat.solver.searching import Question, SearchRun
 
-        run = SearchRun(options, deadline, on_improvement=take, target=target)
-        with contextlib.suppress(KeyboardInterrupt):
-            run.answer(lambda: Question(snapshot().replaced(objective=objective), True, first))
-        if (last := run.maxsat_result()).status is Status.UNSATISFIABLE:
+        def question() -> Question:
+            model = self.stated.snapshot(assumptions).replaced(objective=self.objective)
+            return Question(model, minimises=True, start=self.best.model)
+
+        search = SearchRun(self.options, deadline, on_improvement=self._take, target=target)
+        try:
+            search.answer(question)
+        except KeyboardInterrupt:
+            # As in `maxsat`, Ctrl-C only ends the search once there is a solution.
+            if not self.best:
+                raise
+        self._take(search.maxsat_result())
+
+    def _take(self, result: MaxsatResult) -> None:
+        earlier = self.best.cost
+        if result.status is Status.UNSATISFIABLE and self.best:
             raise AssertionError("a formula with a model was refuted; please report it")
-        take(last)
-    return best
+        if result.cost is None or result._values is None:
+            self.best = self.best or result
+        elif earlier is None or result.cost <= earlier:
+            values = result._values[: self.stated.clauses.variable_count]
+            self.best = dataclasses.replace(result, _values=values)
+            if self.on_improvement and result.cost != earlier:
+                self.on_improvement(self.best)

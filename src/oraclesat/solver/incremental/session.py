@@ -2,7 +2,6 @@
 
 import contextlib
 import dataclasses
-import functools
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -162,21 +161,31 @@ class Session:
         on_improvement: "Callable[[MaxsatResult], object] | None" = None,
     ) -> "MaxsatResult":
         """`decide` gives a first solution or the `core`, and the pipeline then lowers the cost."""
-        from oraclesat.solver.incremental.descent import descend
-        from oraclesat.solver.result import MaxsatResult, Status
+        from oraclesat.solver.incremental.descent import Descent
+        from oraclesat.solver.result import Status
 
+        descent = Descent(self.stated, objective, options, on_improvement)
+        self.model = self.core = None
+        self.set_phases(objective.soft_units()[0].tolist())
+        # With no core to find and no hint to keep, CDCL gets only a brief try, because the
+        # pipeline finds a hard first solution sooner if it sees the objective.
+        is_brief = len(objective.soft) > 0 and not (assumptions or hint)
         with long_work(Deadline(options.timeout), options.progress) as deadline:
-            self.set_phases(objective.soft_units()[0].tolist())
-            verdict = self.decide(assumptions, options, deadline, hint)
-            if self.model is None:
-                status = Status.UNKNOWN if verdict is None else Status.UNSATISFIABLE
-                return MaxsatResult(status=status, algorithm="auto", seed=options.seed)
-            snapshot = functools.partial(self.stated.snapshot, assumptions)
-            result = descend(
-                self.model, snapshot, objective, options, deadline, target, on_improvement
-            )
-        self._accept(result.model or [], assumptions)
-        return result
+            if not is_brief:
+                self.decide(assumptions, options, deadline, hint)
+            elif options.complete:
+                self._try_briefly(assumptions)
+            if self.core is not None:
+                return dataclasses.replace(descent.best, status=Status.UNSATISFIABLE)
+            if self.model is not None:
+                descent.start_from(self.model)
+            if self.model is not None or is_brief:
+                descent.run(assumptions, target, deadline)
+        if descent.best.status is Status.UNSATISFIABLE:
+            self.core = []
+        elif descent.best.model is not None:
+            self._accept(descent.best.model.copy(), assumptions)
+        return descent.best
 
     def proof(self, deadline: Deadline) -> list[str]:
         """DRAT lines that refute the clauses with the core's literals, if there is a core."""
