@@ -167,14 +167,14 @@ class Session:
         descent = Descent(self.stated, objective, options, on_improvement)
         self.model = self.core = None
         self.set_phases(objective.soft_units()[0].tolist())
-        # With no core to find and no hint to keep, CDCL gets only a brief try, because the
-        # pipeline finds a hard first solution sooner if it sees the objective.
-        is_brief = len(objective.soft) > 0 and not (assumptions or hint)
         with long_work(Deadline(options.timeout), options.progress) as deadline:
-            if not is_brief:
+            needs_cdcl = bool(assumptions or hint)
+            is_over = not needs_cdcl and options.complete and self._try_briefly(assumptions)
+            # With no core to find and no hint to keep, the pipeline's own first stage is faster
+            # if there are costs, which guide it, or rows, which it need not encode.
+            is_brief = not needs_cdcl and bool(len(objective.soft) or self._encoding.waiting)
+            if not (is_over or is_brief):
                 self.decide(assumptions, options, deadline, hint)
-            elif options.complete:
-                self._try_briefly(assumptions)
             if self.core is not None:
                 return dataclasses.replace(descent.best, status=Status.UNSATISFIABLE)
             if self.model is not None:
