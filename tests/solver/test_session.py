@@ -113,14 +113,14 @@ def test_further_bounds_on_the_same_literals_need_no_further_child(monkeypatch):
 def test_an_interrupted_encoding_is_taken_up_again():
     with Solver(bootstrap_with=[[1], [2]]) as solver:
         solver.add_atmost(range(1, 30), 5)
-        add_row = growing_encoding.add_row
+        counts = cardinality.Cardinality._counts
 
         def interrupted(*given):
-            add_row(*given)
+            counts(*given)
             raise KeyboardInterrupt
 
         with (
-            mock.patch.object(growing_encoding, "add_row", interrupted),
+            mock.patch.object(cardinality.Cardinality, "_counts", interrupted),
             pytest.raises(KeyboardInterrupt),
         ):
             solver.solve()
