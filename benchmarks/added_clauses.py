@@ -16,8 +16,8 @@ import numpy as np
 from common import print_heading, print_row
 
 import oraclesat
-from oraclesat.lab.experiments.ratios import Runs, paired_ratio
 from oraclesat.lab.instances import draw_instance
+from oraclesat.lab.summary.pairs import Runs, paired_ratio
 from oraclesat.support.timing.deadline import Deadline
 
 

@@ -20,13 +20,13 @@ from oraclesat import InputError, lab
 from oraclesat.lab.experiments.comparison import comparison_of
 from oraclesat.lab.experiments.results import RUN, Experiment
 from oraclesat.lab.experiments.store import Case
-from oraclesat.lab.experiments.verdicts import verdicts
 from oraclesat.lab.statistics.analysis import analyse
 from oraclesat.lab.statistics.datasets import Dataset, Measure
 from oraclesat.lab.statistics.restarts import advice_for
 from oraclesat.lab.statistics.sample import checked_sample
 from oraclesat.lab.statistics.tails import speed_ups, tail_diagnostics
 from oraclesat.lab.statistics.variants import hardness_of, noise_of
+from oraclesat.lab.summary.verdicts import verdicts
 
 CUTS = (0, 0.02, 0.1, 0.5)
 FAMILIES = {

@@ -16,9 +16,9 @@ from pathlib import Path
 from common import formula_files, print_heading, print_row
 
 import oraclesat
+from oraclesat.lab.runs.trials import Trace, Trial
 from oraclesat.lab.tuning.candidates import CADICAL, candidate
 from oraclesat.lab.tuning.replay import Replay, drawn, fitted_shares, mean_log_cost
-from oraclesat.lab.tuning.trials import Trace, Trial
 from oraclesat.lab.workers import as_finished, workers_for
 from oraclesat.portfolio.balance import fraction_for, prior_log_odds
 from oraclesat.portfolio.default_plan import FITTED_WALKS as FITTED

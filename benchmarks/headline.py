@@ -18,8 +18,8 @@ from common import add_peers, present_peers
 
 import oraclesat
 from oraclesat.lab.experiments.results import read_experiment
-from oraclesat.lab.races.standings import Standings
 from oraclesat.lab.report.race_figures import cactus_plot, score_chart
+from oraclesat.lab.summary.summary import Standings
 from oraclesat.support.errors import InputError
 
 

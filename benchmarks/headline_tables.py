@@ -11,9 +11,9 @@ import llvmlite.binding as llvm
 from common import markdown_row
 from racing import Curves, cell
 
-from oraclesat.lab.experiments.endings import FAULTS, Outcome
-from oraclesat.lab.races import tables
-from oraclesat.lab.races.standings import Standings
+from oraclesat.lab.runs.record import FAULTS, Outcome
+from oraclesat.lab.summary import tables
+from oraclesat.lab.summary.summary import Standings
 from oraclesat.support.files.output import atomic_output
 
 _OURS = "auto"

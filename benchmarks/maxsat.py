@@ -16,8 +16,8 @@ from common import add_peers, present_peers, print_heading, print_row
 import oraclesat
 from oraclesat.formula.folders import formula_files
 from oraclesat.lab.experiments.results import read_experiment
-from oraclesat.lab.races import tables
-from oraclesat.lab.races.standings import Standings
+from oraclesat.lab.summary import tables
+from oraclesat.lab.summary.summary import Standings
 
 _OPTIMISERS = [sys.executable, str(Path(__file__).with_name("optimisers.py"))]
 _UNTIL_THE_LIMIT = ["{formula}", "--timeout={timeout}"]

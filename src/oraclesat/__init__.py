@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from oraclesat.formula.reading import read, read_constrained, read_weighted
     from oraclesat.formula.weighted import WeightedFormula
     from oraclesat.lab.instances import generate
-    from oraclesat.lab.runs import RunLengths, run_lengths
+    from oraclesat.lab.runs.walks import RunLengths, run_lengths
     from oraclesat.lab.tuning.tune import tune
     from oraclesat.lab.tuning.verdict import TuningVerdict
     from oraclesat.learn.train import train
@@ -135,7 +135,7 @@ if not TYPE_CHECKING:
             "lab.tuning.verdict": ("TuningVerdict",),
             "learn.train": ("train",),
             "learn.verdict": ("TrainingVerdict",),
-            "lab.runs": ("RunLengths", "run_lengths"),
+            "lab.runs.walks": ("RunLengths", "run_lengths"),
             "certificates.certificate": ("Certificate",),
             "certificates.certify": ("certify",),
             "oracles.given": ("marginals",),

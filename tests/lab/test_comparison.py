@@ -10,11 +10,11 @@ import oraclesat
 from oraclesat import InputError
 from oraclesat.lab import compare, hardness, read_runs
 from oraclesat.lab.experiments.comparison import comparison_of
-from oraclesat.lab.experiments.ratios import Runs, paired_ratio
 from oraclesat.lab.experiments.results import RUN, Experiment
 from oraclesat.lab.experiments.store import Case
-from oraclesat.lab.experiments.verdicts import ranking_table, verdicts
 from oraclesat.lab.intervals import student_interval
+from oraclesat.lab.summary.pairs import Runs, paired_ratio
+from oraclesat.lab.summary.verdicts import ranking_table, verdicts
 
 CLAUSES = random_clauses(3, 14, 52)
 

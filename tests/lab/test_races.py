@@ -16,7 +16,7 @@ import oraclesat
 from oraclesat import InputError, WeightedFormula
 from oraclesat.lab import compare, read_runs
 from oraclesat.lab.experiments.results import read_experiment
-from oraclesat.lab.races.standings import Standings
+from oraclesat.lab.summary.summary import Standings
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the solvers use signals")
 

@@ -7,12 +7,12 @@ from scipy import stats
 import oraclesat
 from oraclesat import InputError
 from oraclesat.lab import fit, goodness_of_fit, restart_advice
-from oraclesat.lab.experiments.ratios import Runs, paired_ratio
 from oraclesat.lab.statistics.analysis import analyse
 from oraclesat.lab.statistics.datasets import Dataset, Measure
 from oraclesat.lab.statistics.sample import checked_sample
 from oraclesat.lab.statistics.tails import speed_ups, tail_diagnostics
 from oraclesat.lab.statistics.variants import hardness_of
+from oraclesat.lab.summary.pairs import Runs, paired_ratio
 
 TRUTHS = {
     "johnson-sb": (stats.johnsonsb(1, 1.2, 100, 900), [1, 1.2, 100, 900], {}),

@@ -9,8 +9,8 @@ from reference import pigeonhole, random_clauses
 
 import oraclesat
 from oraclesat import InputError, WeightedFormula
+from oraclesat.lab.runs.trials import Goal, Trace, Trial
 from oraclesat.lab.tuning.candidates import first_candidates, varied
-from oraclesat.lab.tuning.trials import Goal, Trace, Trial
 from oraclesat.lab.tuning.tuner import Tuner
 from oraclesat.lab.tuning.verdict import verdict_on
 from oraclesat.lab.workers import Workers

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from oraclesat.lab.statistics.fitting import Fit, fit
     from oraclesat.lab.statistics.goodness import GoodnessOfFit, goodness_of_fit
     from oraclesat.lab.statistics.restarts import RestartAdvice, restart_advice
-    from oraclesat.lab.summary import Results
+    from oraclesat.lab.summary.results import Results
 
 __all__ = [
     "FilterRates",
@@ -38,7 +38,7 @@ if not TYPE_CHECKING:
         globals(),
         {
             "comparing": ("compare",),
-            "summary": ("Results",),
+            "summary.results": ("Results",),
             "experiments.designs": ("hardness",),
             "experiments.results": ("read_runs",),
             "filtering": ("FilterRates", "filter_rates"),

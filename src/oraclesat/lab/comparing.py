@@ -12,7 +12,7 @@ from oraclesat.lab.experiments.competitors import AlgorithmLike, competitor_for,
 from oraclesat.lab.experiments.designs import compare_local_searches, named_guides
 from oraclesat.lab.experiments.results import read_experiment
 from oraclesat.lab.formula_list import Listed
-from oraclesat.lab.summary import Results
+from oraclesat.lab.summary.results import Results
 from oraclesat.oracles.given import OracleLike
 from oraclesat.strategies.keywords import RunKeywords
 from oraclesat.strategies.options import FOR_RUNS, Options, takes_options

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oraclesat.lab.experiments.ratios import Runs, paired_ratio
 from oraclesat.lab.experiments.results import Experiment
 from oraclesat.lab.experiments.store import Case
 from oraclesat.lab.intervals import CONFIDENCE, Estimate
+from oraclesat.lab.summary.pairs import Runs, paired_ratio
 from oraclesat.support.arrays import Array
 
 # The least cost of a run, so that one whose start is already a model has a logarithm.

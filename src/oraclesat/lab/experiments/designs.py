@@ -9,11 +9,11 @@ from typing import Any, Unpack
 from oraclesat.formula.formula import Formula, FormulaLike, as_formula, formula_digest
 from oraclesat.formula.index import index_clauses
 from oraclesat.lab.experiments.competitors import AlgorithmLike
-from oraclesat.lab.experiments.ratios import MIN_FORMULAS, batch_size
 from oraclesat.lab.experiments.run_experiment import Design, SearchSettings, run_experiment
 from oraclesat.lab.experiments.store import Case, is_store, open_store
 from oraclesat.lab.formula_list import Listed
-from oraclesat.lab.runs import MAX_RUNS
+from oraclesat.lab.runs.walks import MAX_RUNS
+from oraclesat.lab.summary.pairs import MIN_FORMULAS, batch_size
 from oraclesat.oracles.given import FIRST_GNN, OracleLike, guide_for
 from oraclesat.oracles.guide import Guide
 from oraclesat.simplify.implied.pool import Pool, checked_extension

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from oraclesat.lab.experiments.endings import ANSWERS, Ending, Outcome, cross_checked
 from oraclesat.lab.experiments.store import NO_COUNT, RACE, Case, open_store
+from oraclesat.lab.runs.record import ANSWERS, Ending, Outcome, cross_checked
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, require_extra
 from oraclesat.support.files.output import PathLike, atomic_output, compressed_output

@@ -11,7 +11,7 @@ from oraclesat.lab.experiments.competitors import AlgorithmLike, competitor_for,
 from oraclesat.lab.experiments.execution import RESUMING_ADVICE, execute
 from oraclesat.lab.experiments.store import Case, Store, open_store
 from oraclesat.lab.experiments.tasks import RunsTask
-from oraclesat.lab.runs import MAX_RUNS, run_options
+from oraclesat.lab.runs.walks import MAX_RUNS, run_options
 from oraclesat.lab.workers import workers_for
 from oraclesat.oracles.guide import Guide
 from oraclesat.strategies.options import ABOUT, FOR_RUNS, Options

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from oraclesat.formula.formula import Formula
 from oraclesat.lab.experiments.store import Case, Rows
 from oraclesat.lab.experiments.timing import timed_runs
-from oraclesat.lab.runs import measure_runs
+from oraclesat.lab.runs.walks import measure_runs
 from oraclesat.oracles.guide import Guide
 from oraclesat.strategies.options import Options
 from oraclesat.support.timing.deadline import Deadline

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from oraclesat.formula.formula import Formula, has_empty_clause
 from oraclesat.formula.index import index_clauses
-from oraclesat.lab.runs import RunLengths, make_runs, unsolved_runs
+from oraclesat.lab.runs.walks import RunLengths, make_runs, unsolved_runs
 from oraclesat.native.kernel import loaded_kernels
 from oraclesat.oracles.guide import Guide
 from oraclesat.oracles.protocol import ObjectGuide

@@ -6,8 +6,8 @@ import signal
 from oraclesat.formula.checking import checked_cost
 from oraclesat.formula.model import Model
 from oraclesat.formula.solution import read_solution
-from oraclesat.lab.experiments.endings import Ending, Outcome
 from oraclesat.lab.races.supervisor import Observation
+from oraclesat.lab.runs.record import Ending, Outcome
 from oraclesat.support.errors import InputError, printable
 
 # The exit codes of the competitions.

@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from oraclesat.formula.model import Model
-from oraclesat.lab.experiments.endings import ANSWERS
 from oraclesat.lab.experiments.store import NO_COUNT, Case, Rows
 from oraclesat.lab.races.contenders import Contender, python_command
 from oraclesat.lab.races.judging import judged
 from oraclesat.lab.races.supervisor import Command, Observation
+from oraclesat.lab.runs.record import ANSWERS
 from oraclesat.support.errors import InputError, printable
 from oraclesat.support.processes.system import block_sigpipe, without_a_window
 from oraclesat.support.processes.threads import next_of

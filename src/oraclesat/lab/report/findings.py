@@ -7,10 +7,6 @@ from typing import NamedTuple, TypeAlias
 
 from oraclesat.lab.experiments.comparison import Comparison, comparison_of
 from oraclesat.lab.experiments.results import Experiment
-from oraclesat.lab.experiments.verdicts import pair_table, ranking_table, verdicts
-from oraclesat.lab.races import tables
-from oraclesat.lab.races.standings import Standings
-from oraclesat.lab.races.tables import Table
 from oraclesat.lab.report.comparison_figures import MAX_SCATTER_PLOTS, comparison_charts
 from oraclesat.lab.report.figures import Chart, distribution_charts, restart_chart
 from oraclesat.lab.report.race_figures import MAX_COST_CHARTS, race_charts
@@ -18,6 +14,10 @@ from oraclesat.lab.report.table_race import race_of
 from oraclesat.lab.statistics.analysis import analyse
 from oraclesat.lab.statistics.datasets import Dataset, datasets_of
 from oraclesat.lab.statistics.run_files import RunFile
+from oraclesat.lab.summary import tables
+from oraclesat.lab.summary.summary import Standings
+from oraclesat.lab.summary.tables import Table
+from oraclesat.lab.summary.verdicts import pair_table, ranking_table, verdicts
 from oraclesat.support.errors import InputError, quoted
 
 # The family that the bootstrap tests, its rounds, and its seed.

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from oraclesat.lab.races.standings import VIRTUAL_BEST, Standings
 from oraclesat.lab.report.comparison_figures import MAX_SCATTER_PLOTS, line_style
 from oraclesat.lab.report.figures import Chart, add_labels, new_axes
+from oraclesat.lab.summary.summary import VIRTUAL_BEST, Standings
 
 # The formulas that get a figure of their cost against time.
 MAX_COST_CHARTS = 24

@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from oraclesat.lab.experiments.endings import ANSWERS, Ending, Outcome
 from oraclesat.lab.experiments.results import RUN, Experiment, with_endings
 from oraclesat.lab.experiments.store import NO_COUNT, RACE, Case
+from oraclesat.lab.runs.record import ANSWERS, Ending, Outcome
 from oraclesat.lab.statistics.run_files import RunFile
 from oraclesat.support.errors import InputError, quoted
 

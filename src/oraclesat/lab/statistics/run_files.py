@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
 
-from oraclesat.lab.experiments.endings import ANSWERS, Outcome
+from oraclesat.lab.runs.record import ANSWERS, Outcome
 from oraclesat.lab.statistics.datasets import Dataset, Measure
 from oraclesat.lab.statistics.run_headings import ENDINGS, LENGTHS, TIMES
 from oraclesat.lab.statistics.run_outcomes import outcomes_of

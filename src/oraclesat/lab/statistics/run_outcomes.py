@@ -2,7 +2,7 @@
 
 import re
 
-from oraclesat.lab.experiments.endings import ANSWERS, Outcome
+from oraclesat.lab.runs.record import ANSWERS, Outcome
 from oraclesat.lab.statistics.run_headings import ENDINGS
 from oraclesat.lab.statistics.run_table import RunTable
 from oraclesat.support.errors import InputError, quoted

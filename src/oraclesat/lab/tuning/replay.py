@@ -10,7 +10,7 @@ import statistics
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from oraclesat.lab.tuning.trials import Trace
+from oraclesat.lab.runs.trials import Trace
 from oraclesat.portfolio.shares import DEFAULT_PACING, Pacing
 from oraclesat.strategies.strategy import Progress
 

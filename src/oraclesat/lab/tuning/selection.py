@@ -11,7 +11,7 @@ import statistics
 
 import numpy as np
 
-from oraclesat.lab.tuning.trials import Trace
+from oraclesat.lab.runs.trials import Trace
 from oraclesat.portfolio.plan import Entry
 
 # Added to each run's seconds, so that a gain on trivial formulas counts for little. Reading and

@@ -11,11 +11,11 @@ import numpy as np
 
 from oraclesat.formula.model import Model
 from oraclesat.lab.experiments.execution import duration
+from oraclesat.lab.runs.trials import Goal, Trace, Trial
 from oraclesat.lab.statistics.restarts import restart_advice
 from oraclesat.lab.tuning.candidates import CADICAL, RC2, first_candidates, varied
 from oraclesat.lab.tuning.replay import Replay, drawn, fitted_shares
 from oraclesat.lab.tuning.selection import DEFAULT, START_SECONDS, Selection
-from oraclesat.lab.tuning.trials import Goal, Trace, Trial
 from oraclesat.lab.workers import Workers, as_finished
 from oraclesat.portfolio.adjustments import with_prover
 from oraclesat.portfolio.balance import MIN_CDCL_FRACTION

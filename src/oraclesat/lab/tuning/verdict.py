@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from oraclesat.lab.experiments.ratios import Runs, paired_ratio
+from oraclesat.lab.runs.trials import Trace
+from oraclesat.lab.summary.pairs import Runs, paired_ratio
 from oraclesat.lab.tuning.selection import START_SECONDS
-from oraclesat.lab.tuning.trials import Trace
 
 # With fewer formulas, an interval over them is too wide to show any gain, so it is over the runs.
 _MIN_FORMULAS = 5

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 
 from oraclesat.lab.experiments.comparison import Comparison, Configuration, Pair
-from oraclesat.lab.experiments.ratios import LEAST_RUNS, MIN_FORMULAS
 from oraclesat.lab.intervals import MOST_TRUSTED_CUT, Estimate
+from oraclesat.lab.summary.pairs import LEAST_RUNS, MIN_FORMULAS
 
 
 def verdicts(comparison: Comparison, unit: str = "seconds") -> Iterator[str]:

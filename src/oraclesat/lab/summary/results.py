@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 from oraclesat.lab.experiments.comparison import comparison_of
 from oraclesat.lab.experiments.results import Experiment, columns_of
-from oraclesat.lab.experiments.verdicts import ranking_table, verdicts
-from oraclesat.lab.races import tables
-from oraclesat.lab.races.standings import Standings
+from oraclesat.lab.summary import tables
+from oraclesat.lab.summary.summary import Standings
+from oraclesat.lab.summary.verdicts import ranking_table, verdicts
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import printable
 from oraclesat.support.tables import aligned

@@ -8,10 +8,10 @@ from typing import TypeAlias
 import numpy as np
 
 from oraclesat.lab.experiments.comparison import Comparison, comparison_of
-from oraclesat.lab.experiments.endings import FAULTS, Outcome
 from oraclesat.lab.experiments.results import Experiment
-from oraclesat.lab.experiments.verdicts import figure
-from oraclesat.lab.races.standings import VIRTUAL_BEST, Run, Standings
+from oraclesat.lab.runs.record import FAULTS, Outcome
+from oraclesat.lab.summary.summary import VIRTUAL_BEST, Run, Standings
+from oraclesat.lab.summary.verdicts import figure
 
 Table: TypeAlias = list[list[str]]
 

@@ -12,8 +12,8 @@ import statistics
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from oraclesat.lab.experiments.endings import ANSWERS, Ending, Outcome
 from oraclesat.lab.experiments.results import Experiment
+from oraclesat.lab.runs.record import ANSWERS, Ending, Outcome
 
 VIRTUAL_BEST = "virtual best"
 

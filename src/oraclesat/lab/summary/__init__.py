@@ -1,0 +1,1 @@
+"""The one summary of runs, with its tables and verdicts."""
