@@ -1,3 +1,5 @@
+import random
+
 import numba
 import numpy as np
 import pytest
@@ -101,3 +103,25 @@ def test_a_sweep_over_parameters_compiles_once(caplog):
     ]:
         with pytest.raises(oraclesat.InputError, match=cause):
             chosen_by(rule, **parameters)
+
+
+@numba.njit
+def numpys_place(width):
+    return np.random.randint(width)
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        lambda clause: random.randrange(clause.width),
+        lambda clause: numpys_place(clause.width),
+        lambda clause, draw=random.random: int(draw() * clause.width),
+    ],
+)
+def test_a_generator_that_the_seed_does_not_reach_is_refused(rule):
+    with pytest.raises(oraclesat.InputError, match=r"draw them with clause\.random"):
+        oraclesat.solve([[1]], rule)
+
+
+def test_the_clauses_own_generator_may_stand_beside_numpy():
+    assert chosen_by(lambda clause: int(np.floor(clause.random()))) == 1

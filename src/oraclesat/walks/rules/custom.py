@@ -19,6 +19,7 @@ from oraclesat.walks.layouts.weighted import new_weighted_state
 from oraclesat.walks.loop import Rule
 from oraclesat.walks.random import Random
 from oraclesat.walks.rules.ages import Ages, new_ages
+from oraclesat.walks.rules.custom_randomness import refuse_other_generators
 from oraclesat.walks.rules.view import WEIGHT_METHODS, WEIGHT_UNIT, View, Weights
 from oraclesat.walks.samplers import ProductSampler
 from oraclesat.walks.source import Source
@@ -31,6 +32,7 @@ _classes: dict[Hashable, Callable[..., Rule]] = {}
 
 def checked_parameters(choose: FlipRule, given: Mapping[str, Any]) -> dict[str, int | float]:
     """The rule's numeric arguments: those given, and the defaults of the rest."""
+    refuse_other_generators(plain(choose))
     name, arguments = plain(choose).__name__, arguments_of(plain(choose))
     for unknown in given.keys() - arguments.keys():
         raise InputError(f"algorithm {name}() has no parameter {quoted(unknown)}")
