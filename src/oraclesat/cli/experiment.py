@@ -19,7 +19,7 @@ from oraclesat.walks.rules.registry import RULES
 def add_experiment_options(parser: Parser, runs: int | None, max_steps: int | None) -> None:
     """Without a number of `runs`, the experiment takes every algorithm, with own defaults."""
     parser.option("--store", "DB", "the SQLite file; the same command resumes it", required=True)
-    parser.option("--runs --seeds", "N", "independent runs of each case", int, default=runs)
+    parser.option("--runs", "N", "independent runs of each case", int, default=runs)
     parser.add_options(FOR_RUNS, max_steps=max_steps)
     parser.add_scheduler()
     parser.add_algorithm_parameters(RULES if runs else ALGORITHMS)
