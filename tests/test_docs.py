@@ -15,6 +15,7 @@ import psutil
 import pytest
 
 import oraclesat
+from oraclesat.cli.main import COMMANDS
 
 ROOT = Path(__file__).parent.parent
 # These compile, train, tune, run experiments or start a cluster.
@@ -35,6 +36,16 @@ REDUCED = {
     ),
     "graph(30000,": "graph(300,",
     "--budget 600": "--budget 4",
+}
+# The ends of the commands whose limits are meant to cut them short.
+MAY_TIME_OUT = "--verbose --timeout 1", "--max-steps 1e6"
+# What differs from run to run: numbers, the winning search, and conclusions drawn from times.
+VARYING = {
+    r"-?\d[\d,.]*( +-?\d[\d,.]*)*": "#",
+    r"^c algorithm .*": "c algorithm",
+    r"(^  # .*\n)+": "entries\n",
+    r"^in # runs .*\n.*|^no gain could be measured.*": "verdict",
+    r"^the network (pays|does not pay).*(\nfor .* easy anyway.*)?": "verdict",
 }
 
 
@@ -74,22 +85,60 @@ def test_examples_run(page, cli, tmp_path):
     changes = REDUCED | {"8786": str(free_port()), "=kissat -q": f"={stand_in}"}
     names = {}
     with contextlib.chdir(tmp_path), contextlib.ExitStack() as servers:
+        printed = None
         for language, title, code in blocks_of(page):
             for old, new in changes.items():
                 code = code.replace(old, new)
+            if language == "text" and printed is not None and not title:
+                assert_shown(code, printed)
+            printed = None
             if title:
                 Path(title).write_text(code)
             elif language == "python":
-                exec(code, names)
-            for words, output in commands_of(code) if language == "sh" else ():
-                if words[-1] == "&":
-                    servers.enter_context(in_background(words[:-1]))
-                    continue
-                ran = cli(*words[1:])
-                assert words[0] == "oraclesat" and ran.code in (0, 10, 20, 30), (words, ran.err)
-                assert words[1] != "compare" or "Warning" not in ran.out, ran.out
-                if output:
-                    Path(output).write_text(ran.out)
+                printed = run_python(code, names)
+            elif language == "sh":
+                printed = "".join(run_command(*each, cli, servers) for each in commands_of(code))
+
+
+def run_python(code, names):
+    with contextlib.redirect_stdout(io.StringIO()) as output:
+        exec(code, names)
+    results = [
+        x for x in names.values() if isinstance(x, oraclesat.Result | oraclesat.MaxsatResult)
+    ]
+    assert "UNKNOWN" not in output.getvalue() and all(x.status != "UNKNOWN" for x in results), code
+    for shown in re.findall(r"^print\(.*\)  # (.*)$", code, re.M):
+        assert shown in output.getvalue().splitlines()
+    return output.getvalue()
+
+
+def run_command(words, output, cli, servers):
+    if words[-1] == "&":
+        servers.enter_context(in_background(words[:-1]))
+        return ""
+    ran = cli(*words[1:])
+    is_search = words[1] in ("solve", "maxsat") or words[1] not in COMMANDS
+    codes = (10, 20, 30) if is_search else (0,)
+    may_time_out = " ".join(words).endswith(MAY_TIME_OUT)
+    assert words[0] == "oraclesat"
+    assert ran.code in codes or (may_time_out and ran.code == 0), (words, ran)
+    assert words[1] != "compare" or "Warning" not in ran.out, ran.out
+    if output:
+        Path(output).write_text(ran.out)
+    return ran.out
+
+
+def assert_shown(shown, printed):
+    """The lines that the page shows were printed in that order, but for what varies."""
+
+    def lines(text):
+        for pattern, replacement in VARYING.items():
+            text = re.sub(pattern, replacement, text, flags=re.M)
+        return [line.split() for line in text.splitlines() if line.strip(". ")]
+
+    rest = iter(lines(printed))
+    for line in lines(shown):
+        assert line in rest, (line, printed)
 
 
 def test_every_other_block_is_output_or_set_up():
@@ -105,7 +154,7 @@ def test_every_other_block_is_output_or_set_up():
 
 
 def test_the_example_of_opb():
-    (text,) = (code for _, _, code in blocks_of(ROOT / "docs/formats.md"))
+    text, _ = (code for _, _, code in blocks_of(ROOT / "docs/formats.md"))
     assert oraclesat.read_constrained(io.StringIO(text), strict=True).cost([1, -2, 3]) == 2
 
 
