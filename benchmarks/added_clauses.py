@@ -17,7 +17,7 @@ from common import print_heading, print_row
 
 import oraclesat
 from oraclesat.lab.instances import draw_instance
-from oraclesat.lab.summary.pairs import Runs, paired_ratio
+from oraclesat.lab.summary.pairs import Spent, paired_ratio
 from oraclesat.support.timing.deadline import Deadline
 
 
@@ -66,7 +66,7 @@ def hard_formulas(family: Family) -> Iterator[oraclesat.Formula]:
             yield formula
 
 
-def measured(formula: oraclesat.Formula, runs: int, options: dict[str, Any]) -> dict[str, Runs]:
+def measured(formula: oraclesat.Formula, runs: int, options: dict[str, Any]) -> dict[str, Spent]:
     options = {"algorithm": "probsat", "threads": 1} | options
     oraclesat.solve(formula, seed=0, timeout=0.1, **options)  # Loads the kernels.
     rows = []
@@ -75,10 +75,10 @@ def measured(formula: oraclesat.Formula, runs: int, options: dict[str, Any]) -> 
         result = oraclesat.solve(formula, seed=seed, **options)
         rows.append((max(1, result.flips), time.perf_counter() - started, bool(result)))
     flips, seconds, solved = np.transpose(rows)
-    return {"flips": Runs(flips, solved), "seconds": Runs(seconds, solved)}
+    return {"flips": Spent(flips, solved), "seconds": Spent(seconds, solved)}
 
 
-def gain(pairs: list[tuple[Runs, Runs]]) -> str:
+def gain(pairs: list[tuple[Spent, Spent]]) -> str:
     both = [pair for pair in pairs if all(runs.solved.any() for runs in pair)]
     return "{:.2f} ({:.2f} to {:.2f})".format(*paired_ratio(both)) if both else "-"
 

@@ -17,15 +17,14 @@ from common import print_heading, print_row
 from scipy import integrate, optimize, stats
 
 from oraclesat import InputError, lab
-from oraclesat.lab.experiments.comparison import comparison_of
-from oraclesat.lab.experiments.results import RUN, Experiment
-from oraclesat.lab.experiments.store import Case
+from oraclesat.lab.runs.record import Outcome, Run
 from oraclesat.lab.statistics.analysis import analyse
 from oraclesat.lab.statistics.datasets import Dataset, Measure
 from oraclesat.lab.statistics.restarts import advice_for
 from oraclesat.lab.statistics.sample import checked_sample
 from oraclesat.lab.statistics.tails import speed_ups, tail_diagnostics
 from oraclesat.lab.statistics.variants import hardness_of, noise_of
+from oraclesat.lab.summary.summary import Summary
 from oraclesat.lab.summary.verdicts import verdicts
 
 CUTS = (0, 0.02, 0.1, 0.5)
@@ -198,16 +197,15 @@ def _comparison(formulas: int, ratio: float, cut: float, generator: Generator) -
 
     limit = np.quantile(draw(2000)[:, 1], 1 - cut) if cut else np.inf
     lengths, censored = cut_off(draw(formulas).ravel(), limit)
-    runs = np.zeros(len(lengths), RUN)
-    runs["case"], runs["run"] = np.divmod(np.arange(len(runs)), 10)
-    runs["steps"], runs["seconds"], runs["solved"] = lengths, lengths, ~censored
-    cases = [Case(x, "", "", 1, 1, 0, 0, "ab"[x % 2], "", str(x // 2)) for x in range(2 * formulas)]
-    return comparison_of(Experiment({}, cases, runs))
+    runs = {"a": {}, "b": {}}
+    for place, (length, is_cut) in enumerate(zip(lengths, censored, strict=True)):
+        run = Run(Outcome.UNKNOWN if is_cut else Outcome.SOLVED, length)
+        runs["ab"[place // 10 % 2]].setdefault(str(place // 20), []).append(run)
+    return Summary(runs)
 
 
 def comparisons(formulas: int, cut: float, generator: Generator) -> Findings:
-    (pair,) = _comparison(formulas, 2, cut, generator).pairs
-    if ratio := (pair if pair.first.name < "b" else pair.swapped()).ratios.get("seconds"):
+    if ratio := _comparison(formulas, 2, cut, generator).pair("a", "b").ratios.get("seconds"):
         yield f"paired ratio, {formulas} formulas", MEDIAN_BIAS, ratio.value / 2
         yield f"paired ratio, {formulas} formulas", COVERAGE, ratio.low < 2 < ratio.high
         yield f"paired ratio, {formulas} formulas", WIDTH, ratio.high / max(ratio.low, 1e-300)

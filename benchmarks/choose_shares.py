@@ -7,8 +7,8 @@ that the fit did not see.
 """
 
 import argparse
-import json
 import math
+import pickle
 import random
 from collections import defaultdict
 from pathlib import Path
@@ -16,7 +16,8 @@ from pathlib import Path
 from common import formula_files, print_heading, print_row
 
 import oraclesat
-from oraclesat.lab.runs.trials import Trace, Trial
+from oraclesat.lab.runs.record import Run
+from oraclesat.lab.runs.trials import Trial
 from oraclesat.lab.tuning.candidates import CADICAL, candidate
 from oraclesat.lab.tuning.replay import Replay, drawn, fitted_shares, mean_log_cost
 from oraclesat.lab.workers import as_finished, workers_for
@@ -40,21 +41,23 @@ _EQUAL = [1 / len(FITTED)] * len(FITTED)
 Replays = dict[str, list[Replay]]
 
 
-def traces_of(file: Path, arguments: argparse.Namespace) -> list[list[Trace]]:
+def runs_of(file: Path, arguments: argparse.Namespace) -> list[list[Run]]:
     """For each search. They are recorded on all cores, since work does not depend on the load."""
-    if not (path := arguments.store / f"{file.name}.json").exists():
+    if not (path := arguments.store / f"{file.name}.pickle").exists():
         formula, found = oraclesat.read_constrained(file), [[] for _ in SEARCHES]
         trials = (
-            Trial(formula, Plan((search,)), seed, max_work=arguments.work, key=(place, seed))
+            Trial(
+                formula, {"seed": seed}, Plan((search,)), max_work=arguments.work, key=(place, seed)
+            )
             for place, search in enumerate(SEARCHES)
             for seed in range(arguments.seeds)
         )
         with workers_for(None, None) as workers:
             finished = [each for some, _ in as_finished(trials, workers, 1) for each in some]
-        for trial, trace in sorted(finished, key=lambda each: each[0].key):
-            found[trial.key[0]].append(trace)
-        path.write_text(json.dumps(found))
-    return [[Trace(*each) for each in own] for own in json.loads(path.read_text())]
+        for trial, run in sorted(finished, key=lambda each: each[0].key):
+            found[trial.key[0]].append(run)
+        path.write_bytes(pickle.dumps(found))
+    return pickle.loads(path.read_bytes())
 
 
 def replays_by_kind(arguments: argparse.Namespace) -> dict[Kind, Replays]:
@@ -65,11 +68,11 @@ def replays_by_kind(arguments: argparse.Namespace) -> dict[Kind, Replays]:
         features = measure(forms.simplified(Deadline(), keeps_costs=False).clauses())
         if features.kind() is Kind.RANDOM:
             continue
-        records, fraction = traces_of(file, arguments), fraction_for(prior_log_odds(features))
+        records, fraction = runs_of(file, arguments), fraction_for(prior_log_odds(features))
         for _ in range(_DRAWS):
-            traces = [drawn(own, generator) for own in records]
-            if any(trace.is_answered for trace in traces):
-                replay = Replay(traces, [1] * len(traces), _START_WORK, [fraction / (1 - fraction)])
+            runs = [drawn(own, generator) for own in records]
+            if any(run.is_solved() for run in runs):
+                replay = Replay(runs, [1] * len(runs), _START_WORK, [fraction / (1 - fraction)])
                 replays[features.kind()][file.name.partition("--")[0]].append(replay)
     return dict(sorted(replays.items()))
 

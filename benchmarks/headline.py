@@ -18,8 +18,8 @@ from common import add_peers, present_peers
 
 import oraclesat
 from oraclesat.lab.experiments.results import read_experiment
-from oraclesat.lab.report.race_figures import cactus_plot, score_chart
-from oraclesat.lab.summary.summary import Standings
+from oraclesat.lab.report.comparison_figures import cactus_plot, score_chart
+from oraclesat.lab.summary.summary import Summary
 from oraclesat.support.errors import InputError
 
 
@@ -50,7 +50,7 @@ def commands_of(arguments: argparse.Namespace) -> dict[str, list[str]]:
     return for_sat | maxsat.commands_of(programs, ["CP-SAT", "HiGHS"])
 
 
-def run_race(race: Race, folder: Path, store: Path, commands: dict[str, list[str]]) -> Standings:
+def run_race(race: Race, folder: Path, store: Path, commands: dict[str, list[str]]) -> Summary:
     oraclesat.lab.compare(
         maxsat.files_in(folder),
         store,
@@ -60,7 +60,7 @@ def run_race(race: Race, folder: Path, store: Path, commands: dict[str, list[str
         seed=1,
         threads=1,
     )
-    return Standings(read_experiment(store), maxsat.known_costs(folder))
+    return read_experiment(store).summary(maxsat.known_costs(folder))
 
 
 def main() -> None:
@@ -86,10 +86,10 @@ def main() -> None:
     figures = checkout / "docs" / "figures"
     axis = {"xscale": "log", "xlabel": "variables"}
     racing.draw_panels(curves, _PLANTED.timeout, figures / "planted.png", **axis)
-    for name, standings in results.items():
-        chart = score_chart if standings.weighted else cactus_plot
-        chart(standings).figure.savefig(figures / f"{name}.png", dpi=110)
-    titled = {RACES[name].title: standings for name, standings in results.items()}
+    for name, summary in results.items():
+        chart = score_chart if summary.weighted else cactus_plot
+        chart(summary).figure.savefig(figures / f"{name}.png", dpi=110)
+    titled = {RACES[name].title: summary for name, summary in results.items()}
     blocks = {
         "machine": tables.machine(stores / "machine.txt"),
         "headline": tables.headline(titled),

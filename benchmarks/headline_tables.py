@@ -13,7 +13,7 @@ from racing import Curves, cell
 
 from oraclesat.lab.runs.record import FAULTS, Outcome
 from oraclesat.lab.summary import tables
-from oraclesat.lab.summary.summary import Standings
+from oraclesat.lab.summary.summary import Summary
 from oraclesat.support.files.output import atomic_output
 
 _OURS = "auto"
@@ -43,7 +43,7 @@ def machine(record: Path) -> str:
     return record.read_text()
 
 
-def headline(races: Mapping[str, Standings]) -> str:
+def headline(races: Mapping[str, Summary]) -> str:
     rows = [
         [
             _set_name(title, race),
@@ -56,7 +56,7 @@ def headline(races: Mapping[str, Standings]) -> str:
     return _table(["formulas and time limit", "measure", "oraclesat", "peers"], rows)
 
 
-def summary(races: Mapping[str, Standings]) -> str:
+def summary(races: Mapping[str, Summary]) -> str:
     rows = [
         [
             _set_name(title, race) * (place == 0),
@@ -69,29 +69,29 @@ def summary(races: Mapping[str, Standings]) -> str:
     return "\n\n".join([_table(heading, rows), *_faults(races.values())])
 
 
-def tally(race: Standings, peer: str) -> tuple[int, int, int]:
+def tally(race: Summary, peer: str) -> tuple[int, int, int]:
     """Our wins, ties and losses: by cost on weighted formulas, and otherwise by time."""
     if race.weighted:
-        return tables.wins_ties_losses(race, _OURS, peer)
+        return tuple(race.wins_ties_losses(_OURS, peer))
     pairs = [[_seconds(race, each, x) for each in (_OURS, peer)] for x in race.formulas]
     wins = sum(CLEAR_FACTOR * ours < theirs for ours, theirs in pairs)
     losses = sum(CLEAR_FACTOR * theirs < ours for ours, theirs in pairs)
     return wins, len(pairs) - wins - losses, losses
 
 
-def by_family(race: Standings) -> str:
+def by_family(race: Summary) -> str:
     heading, *rows = tables.family_table(race)
     cells = (f"{race.solved(each)} ({race.par2(each):.3g})" for each in race.names())
     return _table(heading, [*rows, ["all", len(race.formulas), *cells]])
 
 
-def totals(race: Standings) -> str:
+def totals(race: Summary) -> str:
     rows = [["solved", *map(race.solved, race.solvers)]]
     rows += [["PAR-2", *(f"{race.par2(each):.3g}" for each in race.solvers)]]
     return _table(["", *race.solvers], rows)
 
 
-def by_formula(race: Standings) -> str:
+def by_formula(race: Summary) -> str:
     """A formula on which no solver has a result is left out."""
     rows = []
     for formula in race.formulas:
@@ -102,7 +102,7 @@ def by_formula(race: Standings) -> str:
     return _table(["formula", *race.solvers, *["best known"] * bool(race.weighted)], rows)
 
 
-def scores_after(race: Standings, seconds: float) -> str:
+def scores_after(race: Summary, seconds: float) -> str:
     scores = (f"{race.score(each, True, seconds):.3f}" for each in race.solvers)
     return _table(["", *race.solvers], [[f"mean score after {seconds:g} s", *scores]])
 
@@ -120,35 +120,35 @@ def by_size(families: Mapping[str, Curves]) -> str:
     return _table(["family", *(f"{size:,}" for size in sizes), "largest of any peer"], rows)
 
 
-def _peers(race: Standings) -> list[str]:
+def _peers(race: Summary) -> list[str]:
     """The best peer comes first."""
     peers = (each for each in race.solvers if each != _OURS)
     return sorted(peers, key=lambda each: -_measure(race, each))
 
 
-def _set_name(title: str, race: Standings) -> str:
+def _set_name(title: str, race: Summary) -> str:
     return f"{title} ({len(race.formulas)}), {race.limit:g} s"
 
 
-def _measure(race: Standings, solver: str) -> float:
+def _measure(race: Summary, solver: str) -> float:
     return race.score(solver, True) if race.weighted else race.solved(solver)
 
 
-def _result(race: Standings, solver: str) -> str:
+def _result(race: Summary, solver: str) -> str:
     return format(_measure(race, solver), ".3f" if race.weighted else "d")
 
 
-def _seconds(race: Standings, solver: str, formula: str) -> float:
+def _seconds(race: Summary, solver: str, formula: str) -> float:
     run = race.medians[solver][formula]
     return run.seconds if run.is_solved() else math.inf
 
 
-def _cell(race: Standings, solver: str, formula: str) -> str:
+def _cell(race: Summary, solver: str, formula: str) -> str:
     run = race.medians[solver][formula]
     if race.weighted:
         cost = race.cost(solver, formula, as_claimed=True)
         return "-" if cost is None else f"{cost:,}" + " (proved)" * run.is_solved()
-    is_refuted = run.ending.outcome is Outcome.UNSATISFIABLE
+    is_refuted = run.outcome is Outcome.UNSATISFIABLE
     return cell(_seconds(race, solver, formula)) + " (refuted)" * is_refuted
 
 
@@ -157,13 +157,13 @@ def _short_name(formula: str) -> str:
     return name if len(name) <= 36 else f"{name[:33]}..."
 
 
-def _faults(races: Iterable[Standings]) -> list[str]:
+def _faults(races: Iterable[Summary]) -> list[str]:
     """A cost without a model is no fault here, since the page says that it is believed."""
     return [
-        f"The run of {run.solver} on {_short_name(run.formula)} ended as `{run.ending.outcome}`."
+        f"The run of {solver} on {_short_name(formula)} ended as `{run.outcome}`."
         for race in races
-        for run in race.runs
-        if run.ending.outcome in set(FAULTS) - {Outcome.UNVERIFIED}
+        for solver, formula, run in race.all_runs()
+        if run.outcome in set(FAULTS) - {Outcome.UNVERIFIED}
     ]
 
 

@@ -17,7 +17,8 @@ import oraclesat
 from oraclesat.formula.folders import formula_files
 from oraclesat.lab.experiments.results import read_experiment
 from oraclesat.lab.summary import tables
-from oraclesat.lab.summary.summary import Standings
+from oraclesat.lab.summary.summary import Summary
+from oraclesat.lab.summary.verdicts import fault_lines
 
 _OPTIMISERS = [sys.executable, str(Path(__file__).with_name("optimisers.py"))]
 _UNTIL_THE_LIMIT = ["{formula}", "--timeout={timeout}"]
@@ -72,19 +73,17 @@ def stem_of(name: str) -> str:
     return re.sub(r"\.(wcnf|opb)(\.\w+)?\Z", "", name)
 
 
-def print_scores(standings: Standings, times: list[float]) -> None:
-    heading, *rows = tables.formula_table(standings)
+def print_scores(summary: Summary, times: list[float]) -> None:
+    heading, *rows = tables.formula_table(summary)
     print_heading([*heading, "best known"])
     for formula, *cells in rows:
-        print_row(
-            [stem_of(Path(formula).name), *cells, standings.least_cost(formula, as_claimed=True)]
-        )
+        print_row([stem_of(Path(formula).name), *cells, summary.least_cost(formula, True)])
     for seconds in times:
         print_heading([f"after {seconds:g} s", "mean score", "auto's wins", "ties", "losses"])
-        for solver in standings.solvers:
-            tally = tables.wins_ties_losses(standings, "auto", solver, seconds)
-            print_row([solver, f"{standings.score(solver, True, seconds):.4f}", *tally])
-    print(*tables.fault_lines(standings), sep="\n")
+        for solver in summary.solvers:
+            tally = summary.wins_ties_losses("auto", solver, seconds)
+            print_row([solver, f"{summary.score(solver, True, seconds):.4f}", *tally])
+    print(*fault_lines(summary), sep="\n")
 
 
 def main() -> None:
@@ -108,8 +107,8 @@ def main() -> None:
         seed=arguments.seed,
         threads=arguments.at_once,
     )
-    standings = Standings(read_experiment(arguments.store), known_costs(arguments.folder))
-    print_scores(standings, [*arguments.also, arguments.timeout])
+    summary = read_experiment(arguments.store).summary(known_costs(arguments.folder))
+    print_scores(summary, [*arguments.also, arguments.timeout])
 
 
 if __name__ == "__main__":

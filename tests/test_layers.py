@@ -8,7 +8,7 @@ import pysat.solvers
 
 import oraclesat
 
-LAYERS = """cli cpmpy lab learn solver portfolio strategies certificates oracles mip walks simplify
+LAYERS = """cli cpmpy learn lab solver portfolio strategies certificates oracles mip walks simplify
     generators cdcl formula native support"""
 PYSAT_CLASSES = [name for name, each in vars(pysat.solvers).items() if hasattr(each, "solve")]
 PYSAT_CLASSES.remove("Solver")

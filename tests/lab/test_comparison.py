@@ -9,12 +9,12 @@ from scipy import stats
 import oraclesat
 from oraclesat import InputError
 from oraclesat.lab import compare, hardness, read_runs
-from oraclesat.lab.experiments.comparison import comparison_of
-from oraclesat.lab.experiments.results import RUN, Experiment
-from oraclesat.lab.experiments.store import Case
 from oraclesat.lab.intervals import student_interval
-from oraclesat.lab.summary.pairs import Runs, paired_ratio
-from oraclesat.lab.summary.verdicts import ranking_table, verdicts
+from oraclesat.lab.runs.record import Outcome, Run
+from oraclesat.lab.summary.pairs import Spent, paired_ratio
+from oraclesat.lab.summary.summary import Summary
+from oraclesat.lab.summary.tables import main_table
+from oraclesat.lab.summary.verdicts import verdicts
 
 CLAUSES = random_clauses(3, 14, 52)
 
@@ -104,15 +104,14 @@ def test_each_run_pays_for_the_oracle(tmp_path):
 
 def comparison(formulas, *configurations):
     """Each configuration is its mean steps, its seconds a step, and how many formulas it fails."""
-    generator, cases, runs = np.random.default_rng(1), [], []
+    generator, runs = np.random.default_rng(1), {"a, x": {}, "b, x": {}}
     for formula in range(formulas):
-        for name, (mean, seconds_per_step, failures) in zip("ab", configurations, strict=True):
-            for run, steps in enumerate(generator.geometric(1 / mean, 10)):
-                runs.append(
-                    (len(cases), run, steps, steps, formula >= failures, steps * seconds_per_step)
-                )
-            cases.append(Case(len(cases), "", "", 1, 1, 0, 0, name, "x", str(formula)))
-    return comparison_of(Experiment({}, cases, np.array(runs, RUN)))
+        for own, (mean, pace, failures) in zip(runs.values(), configurations, strict=True):
+            outcome = Outcome.SOLVED if formula >= failures else Outcome.UNKNOWN
+            own[str(formula)] = [
+                Run(outcome, x * pace, x) for x in generator.geometric(1 / mean, 10)
+            ]
+    return Summary(runs, measures=["steps", "seconds"])
 
 
 def test_the_best_is_the_one_that_is_faster_in_seconds():
@@ -135,7 +134,7 @@ def test_the_best_is_the_one_that_is_faster_in_seconds():
 def test_giving_up_early_wins_nothing(formulas, other, verdict):
     found = comparison(formulas, (100, 1, 0), other)
     assert next(verdicts(found)).startswith(verdict)
-    assert ranking_table(found)[2][2].startswith(">") == bool(other[2])
+    assert main_table(found)[2][2].startswith(">") == bool(other[2])
 
 
 @pytest.mark.parametrize("count", [2, 3, 10, 1000])
@@ -151,16 +150,17 @@ def test_a_ratios_interval_covers_the_truth_and_is_narrow(formulas, widest):
     for _ in range(400):
         means = generator.lognormal(0, 0.3, (formulas, 2, 1)) * [[2], [1]]
         spent = generator.exponential(means, (formulas, 2, 10))
-        found.append(paired_ratio([[Runs(x, np.ones(10)) for x in two] for two in spent]))
+        found.append(paired_ratio([[Spent(x, np.ones(10)) for x in two] for two in spent]))
     _, low, high = np.transpose(found)
     assert 0.92 < np.mean((low < 2) & (high > 2)) < 0.98
     assert np.median(high / low) < widest
 
 
 def test_a_formula_is_solved_if_most_runs_are():
-    cases = [Case(x, str(x // 2), "", 1, 1, 0, 0, "ab"[x % 2], "", "1") for x in range(6)]
-    solved_runs = 4, 4, 4, 2, 3, 1
-    runs = [(x, run, 5, 5, run < solved_runs[x], 1) for x in range(6) for run in range(4)]
-    found = comparison_of(Experiment({}, cases, np.array(runs, RUN)))
-    assert [row[1] for row in ranking_table(found)[1:]] == ["3 of 3", "1 of 3"]
-    assert found.pairs[0][3:6] == (1, 2, 0)
+    def runs(count):
+        return [Run(Outcome.SOLVED, 1)] * count + [Run(Outcome.UNKNOWN, 1)] * (4 - count)
+
+    counts = {"a": (4, 4, 3), "b": (4, 2, 1)}
+    found = Summary({x: dict(zip("fgh", map(runs, counts[x]), strict=True)) for x in counts})
+    assert [row[1] for row in main_table(found)[1:]] == ["3 of 3", "1 of 3"]
+    assert found.pairs[0][2:5] == (1, 2, 0)

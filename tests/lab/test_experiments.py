@@ -149,8 +149,9 @@ def test_format_1_stays_readable(tmp_path):
 def test_a_newer_store_is_refused(tmp_path):
     compare({"a": CLAUSES}, tmp_path / "db")
     with contextlib.closing(sqlite3.connect(tmp_path / "db")) as connection:
-        connection.execute("PRAGMA user_version = 3")
-    with pytest.raises(InputError, match="newer"):
+        assert connection.execute("PRAGMA user_version").fetchone() == (3,)
+        connection.execute("PRAGMA user_version = 4")
+    with pytest.raises(InputError, match="store format 4 needs a newer"):
         read_runs(tmp_path / "db")
 
 

@@ -1,10 +1,11 @@
 import itertools
-from types import SimpleNamespace
 
 import pytest
 
+from oraclesat.lab.report.comparison_figures import score_chart
 from oraclesat.lab.report.figures import add_labels, new_axes
-from oraclesat.lab.report.race_figures import score_chart
+from oraclesat.lab.runs.record import Outcome, Run
+from oraclesat.lab.summary.summary import Summary
 
 
 @pytest.mark.parametrize("low", [4.5e-4, 210, 2.2e6])
@@ -26,8 +27,7 @@ def test_a_short_logarithmic_axis_has_labels_that_differ_and_do_not_touch(low, s
 
 @pytest.mark.parametrize(("score", "bottom"), [(0.5, 0.1), (0.97, 0.01), (0.995, 1e-3), (1, -1e-4)])
 def test_the_score_charts_axis_starts_just_below_the_best_curve(score, bottom):
-    run = SimpleNamespace(ending=SimpleNamespace(history=[(1, 5)]), is_solved=lambda: False)
-    race = SimpleNamespace(unit="seconds", limit=10, runs=[run], solvers=["best", "other"])
+    race = Summary({x: {"f": [Run(Outcome.FEASIBLE, 1, cost=5)]} for x in ("best", "other")}, 10)
     race.score = lambda solver, *_: score if solver == "best" else 0.2
     (axes,) = score_chart(race).figure.axes
     assert axes.get_ylim()[0] == pytest.approx(bottom)

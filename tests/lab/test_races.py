@@ -1,5 +1,6 @@
 """Races, with small programs in place of outside solvers."""
 
+import gzip
 import os
 import shlex
 import signal
@@ -16,7 +17,6 @@ import oraclesat
 from oraclesat import InputError, WeightedFormula
 from oraclesat.lab import compare, read_runs
 from oraclesat.lab.experiments.results import read_experiment
-from oraclesat.lab.summary.summary import Standings
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the solvers use signals")
 
@@ -103,9 +103,9 @@ def test_costs_are_checked_and_scored(tmp_path):
     assert outcomes(results) == {name: name.split()[0] for name in solvers}
     expected = {"optimum": 1, "feasible": 4 / 6, "virtual best": 1}
     assert results.scores == dict.fromkeys(solvers, 0) | expected
-    standings = Standings(read_experiment(store))
-    assert standings.score("unverified", as_claimed=True) == 4 / 5
-    assert [cost for _, cost in standings.medians["feasible"]["a"].ending.history] == [8, 5]
+    summary = read_experiment(store).summary()
+    assert summary.score("unverified", as_claimed=True) == 4 / 5
+    assert [cost for _, cost in summary.medians["feasible"]["a"].history] == [8, 5]
 
 
 @pytest.mark.slow
@@ -179,6 +179,8 @@ def test_a_files_name_stays_text(cli, tmp_path, monkeypatch):
         ({"solvers": {"a": "no-such-solver {formula}"}}, "is no program"),
         ({"solvers": {"a": "true '{formula}"}}, "cannot be read"),
         ({"solvers": {"auto": "true {formula}"}, "algorithms": ["auto"]}, "two of the solvers"),
+        ({"solvers": {"a": "true <{formula}"}}, "no shell runs it"),
+        ({"solvers": {"a": ["true", "{formula}", "|", "tail"]}}, "no shell runs it"),
         ({"algorithms": ["auto:proof=x"]}, "cannot have a proof"),
         ({"algorithms": ["dantsin"], "restart": 5}, "takes no restart"),
         ({"timeout": 0}, "timeout must be"),
@@ -238,3 +240,58 @@ def test_par2_and_the_virtual_best_of_a_table(cli, tmp_path):
         row = f"<td>{solver_name}</td><td>{solved} of 3</td><td>{np.mean(times):#.3g}</td>"
         assert row in page.read_text()
     assert "b crashed on h" in page.read_text()
+
+
+def test_the_habits_of_correct_solvers_are_no_faults(tmp_path):
+    model = "s SATISFIABLE\\nv 1 -2 3 0\\n"
+    scripts = {
+        "satisfiable twice": f"printf '{model * 2}'; exit 10",
+        "satisfiable without verdicts": "echo v 1 -2 3 0; echo v 1 -2 3 0; sleep 0.1",
+        "satisfiable and no more": f"printf '{model}s UNSATISFIABLE'; exit 20",
+        "unknown at its own limit": "echo s INDETERMINATE; exit 15",
+    }
+    solvers = {name: shlex.join(["sh", "-c", x, "{formula}"]) for name, x in scripts.items()}
+    # A shell needs a few megabytes, and its supervisor more than this limit.
+    results = compare({"a": SAT}, tmp_path / "db", solvers=solvers, memory=10)
+    assert outcomes(results) == {name: name.split()[0] for name in solvers}
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "answer", "seen"),
+    [
+        ("a.opb", "* ours\n+1 anna +2 bernd >= 3 ;\n", "v anna bernd", None),
+        ("a.knf", "p knf 2 1\nk 2 1 2 0\n", "v 1 2 0", None),
+        ("a.cnf", "c ind 1 0\np cnf 2 1\nx 1 2 0\n", "v 1 -2 0", None),
+        ("a.wcnf", "c ours\nh 1 0\n3 2 0\n", "v 11", None),
+        ("a.wcnf", "p wcnf 1 1 9\n9 1 0\n", "v 1", "c oraclesat: 1 variables, 1 clauses\nh 1 0\n"),
+        ("a.cnf", "p cnf 1 1\n1 0\n%\n0\n", "v 1 0", "p cnf 1 1\n1 0\n"),
+    ],
+)
+def test_a_solver_gets_the_users_own_file(tmp_path, name, text, answer, seen):
+    (path := tmp_path / f"{name}.gz").write_bytes(gzip.compress(text.encode("utf-16")))
+    (copies := tmp_path / "copies").mkdir()
+    command = ["sh", "-c", f'cp "$0" "$1"; echo {answer}', "{formula}", copies]
+    results = compare([path], tmp_path / "db", solvers={"peer": command})
+    assert (copies / name).read_text() == (seen or text)
+    assert outcomes(results)["peer"] in ("satisfiable", "feasible")
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT, 9])
+def test_a_stopped_race_leaves_no_copy_of_the_formula(cnf_file, tmp_path, number):
+    (scratch := tmp_path / "scratch").mkdir()
+    command = [sys.executable, "-m", "oraclesat", "compare", cnf_file(SAT), "--store", "db"]
+    command += ["--solver", f"slow={shlex.join(solver('time.sleep(60)'))}"]
+    with subprocess.Popen(command, cwd=tmp_path, env=os.environ | {"TMPDIR": str(scratch)}) as race:
+        eventually(lambda: list(scratch.glob("*/*.cnf")))
+        race.send_signal(number)
+    eventually(lambda: not list(scratch.iterdir()))
+
+
+@pytest.mark.slow
+def test_an_own_rule_is_not_charged_for_its_compiler(tmp_path):
+    def any_literal(clause):
+        return int(clause.random() * clause.width)
+
+    # With Numba's memory, the process is past this limit.
+    results = compare({"a": SAT}, tmp_path / "db", algorithms=[any_literal], memory=150)
+    assert outcomes(results) == {"any_literal": "satisfiable"}

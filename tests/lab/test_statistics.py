@@ -12,7 +12,7 @@ from oraclesat.lab.statistics.datasets import Dataset, Measure
 from oraclesat.lab.statistics.sample import checked_sample
 from oraclesat.lab.statistics.tails import speed_ups, tail_diagnostics
 from oraclesat.lab.statistics.variants import hardness_of
-from oraclesat.lab.summary.pairs import Runs, paired_ratio
+from oraclesat.lab.summary.pairs import Spent, paired_ratio
 
 TRUTHS = {
     "johnson-sb": (stats.johnsonsb(1, 1.2, 100, 900), [1, 1.2, 100, 900], {}),
@@ -191,7 +191,7 @@ def test_the_interval_of_a_paired_ratio_covers_the_truth(formulas):
     generator, covered = np.random.default_rng(1), []
     for _ in range(200):
         spent = generator.exponential([[2], [1]], (formulas, 2, 10))
-        pairs = [[Runs(np.minimum(own, 5), own < 5) for own in two] for two in spent]
+        pairs = [[Spent(np.minimum(own, 5), own < 5) for own in two] for two in spent]
         _, low, high = paired_ratio(pairs)
         covered.append(low < 2 < high)
     assert 0.9 <= np.mean(covered) <= 0.99

@@ -9,8 +9,9 @@ from reference import pigeonhole, random_clauses
 
 import oraclesat
 from oraclesat import InputError, WeightedFormula
-from oraclesat.lab.runs.trials import Goal, Trace, Trial
-from oraclesat.lab.tuning.candidates import first_candidates, varied
+from oraclesat.lab.runs.record import Effort, Outcome, Run
+from oraclesat.lab.runs.trials import Trial
+from oraclesat.lab.tuning.candidates import Family, first_candidates, varied
 from oraclesat.lab.tuning.tuner import Tuner
 from oraclesat.lab.tuning.verdict import verdict_on
 from oraclesat.lab.workers import Workers
@@ -19,28 +20,30 @@ from oraclesat.portfolio.saved_plan import SavedPlan, saved_plan
 from oraclesat.support.timing.deadline import Deadline
 
 
-def tuned(seconds_of, seed=1):
+def tuned(seconds_of, seed=1, has_constraints=False):
     """`seconds_of` draws the time of an entry on a formula, or with None that of `auto`."""
     generator, deadline, now = random.Random(seed), Deadline(), [0.0]
     deadline.clock.now = lambda: now[0]
 
     def submit(trial):
-        needed = seconds_of(None, trial.formula, generator)
+        needed = seconds_of(None, trial.model, generator)
         if trial.plan:
             needed = min(
-                seconds_of(x, trial.formula, generator) / x.share for x in trial.plan.entries
+                seconds_of(x, trial.model, generator) / x.share for x in trial.plan.entries
             )
-        seconds = min(needed, trial.max_seconds)
+        seconds = min(needed, trial.options["timeout"])
         now[0] += seconds / 2
         work, steps = round(2e8 * seconds), round(1e6 * seconds)
-        trace = Trace(needed == seconds, seconds, 0, 5, None, 0, work, seconds, steps, [], ())
-        (future := concurrent.futures.Future()).set_result(trace)
+        outcome = Outcome.SATISFIABLE if needed == seconds else Outcome.UNKNOWN
+        run = Run(outcome, seconds, effort=Effort(0, work, seconds, steps, distance=5))
+        (future := concurrent.futures.Future()).set_result(run)
         return future
 
-    tuner = Tuner(range(24), False, Workers(submit, lambda: 1), seed, 600, 0, deadline)
+    family = Family(False, has_constraints)
+    tuner = Tuner(range(24), family, Workers(submit, lambda: 1), seed, 600, deadline)
     tuner.choose_searches(formulas := tuner.measure(list(range(16))))
     plan = tuner.fit_plan(formulas)
-    verdict = verdict_on(tuner.check(plan, list(range(16, 24))).values())
+    verdict = verdict_on(tuner.check(plan, list(range(16, 24))))
     assert now[0] < 600
     return plan, verdict
 
@@ -94,7 +97,7 @@ def test_without_a_gain_the_default_is_kept(seed):
 @pytest.mark.parametrize("is_weighted", [False, True])
 def test_every_variation_is_a_valid_plan(is_weighted):
     generator = random.Random(1)
-    for entry in first_candidates([], is_weighted):
+    for entry in first_candidates([], Family(is_weighted, False)):
         for _ in range(30):
             plan = Plan((entry := varied(entry, generator),))
             saved = SavedPlan(maxsat=plan) if is_weighted else SavedPlan(sat=plan)
@@ -103,11 +106,13 @@ def test_every_variation_is_a_valid_plan(is_weighted):
 
 def test_a_trial_ends_at_its_goal_or_its_work():
     plan = Plan((Entry("walk", "walk", 1, {"algorithm": "probsat"}),))
-    trace = Trial(oraclesat.ConstrainedFormula(pigeonhole(9)), plan, 1, max_work=5e6)(Deadline())
-    assert not trace.is_answered and 5e6 <= trace.work < 7e6 and trace.distance == 1
+    run = Trial(oraclesat.ConstrainedFormula(pigeonhole(9)), {"seed": 1}, plan, max_work=5e6)(
+        Deadline()
+    )
+    assert not run.is_solved() and 5e6 <= run.effort.work < 7e6 and run.effort.distance == 1
     formula = WeightedFormula(soft=pigeonhole(12))
-    trace = Trial(formula, None, 1, goal=Goal(1, must_prove=False))(Deadline())
-    assert trace.is_answered and trace.reached.cost == 1
+    run = Trial(formula, {"seed": 1}, goal=1)(Deadline())
+    assert run.is_solved() and run.cost == 1
 
 
 @pytest.mark.slow
@@ -129,3 +134,31 @@ def test_the_command_writes_a_plan_that_solves(cli, tmp_path, kind):
 def test_tuning_needs_formulas_to_set_aside(tmp_path):
     with pytest.raises(InputError, match="two different formulas"):
         oraclesat.tune({"a": [[1]], "b": [[1]]}, tmp_path / "plan.json")
+
+
+def test_a_plan_for_constraints_is_followed_even_if_cdcl_is_best(cli, tmp_path):
+    def mean(entry, _):
+        assert entry is None or entry.traits.takes_constraints
+        return 4 if entry is None else 0.5 if entry.name == "cadical" else 1e6
+
+    plan, verdict = tuned(memoryless(mean), has_constraints=True)
+    assert verdict.is_tuned and [each.name for each in plan.entries] == ["cadical", "row walk"]
+    SavedPlan(plan).write(path := tmp_path / "plan.json")
+    (formula := tmp_path / "a.opb").write_text("+2 x1 +3 x2 +4 x3 +5 x4 +7 x5 = 9 ;\n")
+    assert "highs" in cli(formula, "--verbose").out
+    assert "highs" not in cli(formula, "--verbose", "--plan", path).out
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("has_objective", [False, True])
+def test_the_command_tunes_on_linear_constraints(cli, tmp_path, has_objective):
+    for seed in range(3):
+        draw, items = random.Random(seed), range(1, 81)
+        sizes = [[draw.randint(1, 99) for _ in items] for _ in range(8)]
+        bound = "at_most" if has_objective else "equal"
+        rows = [oraclesat.Linear(items, x, **{bound: sum(x[::2])}) for x in sizes]
+        objective = {x: -draw.randint(1, 99) for x in items} if has_objective else None
+        formula = oraclesat.ConstrainedFormula(linear=rows, objective=objective)
+        formula.write(tmp_path / f"{seed}.opb")
+    done = cli("tune", tmp_path, "-o", tmp_path / "plan.json", "--budget", 4, "--seed", 1)
+    assert done.code == 0 and "row walk" in done.out

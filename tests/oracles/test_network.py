@@ -1,4 +1,5 @@
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ from reference import pigeonhole, random_clauses, violated
 
 import oraclesat
 from oraclesat.formula.index import index_clauses
-from oraclesat.oracles.given import FIRST_GNN, guide_for
+from oraclesat.oracles.given import guide_for
 from oraclesat.oracles.network import tables
 from oraclesat.oracles.network.guide import SHIPPED_NETWORK
 from oraclesat.oracles.network.inference import Inference
@@ -205,12 +206,13 @@ def test_damaged_and_foreign_models(cli, cnf_file, tmp_path, change, cause):
 def test_a_model_with_other_layers(tmp_path):
     model = read_network(SHIPPED_NETWORK)
     write_network(model._replace(weights={"weight": np.ones(3)}), tmp_path / "model", {})
-    with pytest.raises(oraclesat.InputError, match="layers"):
+    with pytest.raises(oraclesat.InputError, match="its layers are not those"):
         oraclesat.marginals(CLAUSES, tmp_path / "model")
 
 
 def test_blocks_of_rows_change_nothing_in_format_1(monkeypatch):
     clauses = random_clauses(1, 30, 60, (2, 3, 4))
-    whole = oraclesat.marginals(clauses, FIRST_GNN)
+    network = Path(__file__).parents[1] / "released/0.1.0/files/model.safetensors"
+    whole = oraclesat.marginals(clauses, network)
     monkeypatch.setattr("oraclesat.oracles.network.format1.blocks._BLOCK_ROWS", 14)
-    assert oraclesat.marginals(clauses, FIRST_GNN) == pytest.approx(whole, abs=1e-3)
+    assert oraclesat.marginals(clauses, network) == pytest.approx(whole, abs=1e-3)

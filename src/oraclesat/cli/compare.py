@@ -6,7 +6,6 @@ import re
 from oraclesat.cli.experiment import add_experiment_options, experiment_options
 from oraclesat.cli.options import Parser, UsageError, reader_for
 from oraclesat.cli.printing import emit
-from oraclesat.formula.folders import formula_files
 from oraclesat.oracles.registry import NAMES
 from oraclesat.strategies.registry import ALGORITHMS
 from oraclesat.support.errors import quoted
@@ -41,22 +40,21 @@ def run(words: list[str]) -> int:
     parser.option("files", "FILE", "formulas of any format, or folders of them", nargs="+")
     parser.add_strictness()
     names = ", ".join(["auto", *ALGORITHMS])
-    for flags, metavar, text in [
-        ("--algorithms --algorithm", "NAME", f"of {names}; with settings, as in probsat:cb=2.3"),
-        ("--oracles --oracle", "NAME", f"of {', '.join(NAMES)}, or paths (default: uniform)"),
-        ("--plans --plan", "FILE", "files from tune, each of which is one more solver"),
+    for flag, metavar, text in [
+        ("--algorithms", "NAME", f"of {names}; with settings, as in probsat:cb=2.3"),
+        ("--oracles", "NAME", f"of {', '.join(NAMES)}, or paths (default: uniform)"),
+        ("--plans", "FILE", "files from tune, each of which is one more solver"),
     ]:
-        parser.option(flags, metavar, text, nargs="+", action="extend")
+        parser.option(flag, metavar, text, nargs="+", action="extend")
     about = "an outside solver, such as 'kissat=kissat --seed={seed} {formula}'; it may repeat"
     parser.option("--solver", "NAME=COMMAND", about, action="append")
     parser.option("--timeout", "S", "the limit on each run's wall time", float)
-    parser.option("--memory --memory-limit", "MB", "the limit on each run's memory", float)
+    parser.option("--memory", "MB", "the limit on each run's memory", float)
     add_experiment_options(parser, runs=None, max_steps=None)
     arguments = parser.parse_args(words)
     options = experiment_options(arguments)
 
     from oraclesat.lab.comparing import Lineup, run_comparison
-    from oraclesat.lab.formula_list import listed_files
 
     lineup = Lineup(
         arguments.algorithms and _split_names(arguments.algorithms),
@@ -65,11 +63,10 @@ def run(words: list[str]) -> int:
         _solvers(arguments.solver or []),
         arguments.timeout,
         arguments.memory,
-    ).checked()
+    )
     store, runs, client = (options.pop(name) for name in ("store", "runs", "client"))
     with long_work() as deadline:
-        files = map(str, formula_files(arguments.files, lineup.need_a_race()))
-        formulas = listed_files(files, reader_for(arguments, deadline))
-        results = run_comparison(formulas, store, lineup, runs, options, client, deadline)
+        reader = reader_for(arguments, deadline)
+        results = run_comparison(arguments.files, store, lineup, runs, options, client, reader)
     emit([f"{results}\n"])
     return 0

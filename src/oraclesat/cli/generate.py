@@ -7,6 +7,7 @@ from oraclesat.cli.options import Parser, UsageError, check_output, checking_usa
 from oraclesat.cli.printing import emit
 from oraclesat.generators.registry import FAMILIES
 from oraclesat.support.errors import one_of, whole_number
+from oraclesat.support.files.destinations import check_writable_folder
 from oraclesat.support.timing.progress import show_progress
 from oraclesat.support.timing.scope import long_work
 
@@ -43,6 +44,8 @@ def run(words: list[str]) -> int:
         check_output(output)
     elif output in (None, "-"):
         raise UsageError("--count needs -o with a folder")
+    else:
+        check_writable_folder(output)
 
     from oraclesat.formula.formula import dimacs_text
     from oraclesat.lab.instances import draw_instance

@@ -33,7 +33,7 @@ def run(words: list[str]) -> int:
         )
     options |= {name: getattr(arguments, name) for name in ("variants", "algorithm", "oracle")}
     hardness(formula, alfa=alfa, name=os.path.basename(arguments.file), **options)
-    stored, _, runs, _ = read_experiment(arguments.store)
+    stored, _, runs = read_experiment(arguments.store)
     summary = f"{len(runs):,} runs with seed {stored['seed']}, {runs['solved'].sum():,} solved"
     bound = "" if runs["solved"].all() else "at least "
     emit([f"{summary}, {bound}{runs['flips'].mean():,.1f} flips on average\n"])

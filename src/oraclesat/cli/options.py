@@ -169,4 +169,6 @@ def check_output(output: str | None, *inputs: str | None, stream: bool = True) -
     if output is None or output == "-":
         return
     check_name(output)
-    check_writable(output, filter(None, inputs))
+    # MiniSat's callers hand over an empty result file, perhaps in a folder that is not ours.
+    is_empty = os.path.isfile(output) and not os.path.getsize(output)
+    check_writable(output, filter(None, inputs), in_place=is_empty)

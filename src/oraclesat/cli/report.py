@@ -9,6 +9,7 @@ from oraclesat.cli.experiment import (
 )
 from oraclesat.cli.options import Parser, UsageError, check_output
 from oraclesat.cli.printing import warn
+from oraclesat.support.files.destinations import check_writable_folder
 
 
 def run(words: list[str]) -> int:
@@ -20,6 +21,8 @@ def run(words: list[str]) -> int:
     add_test_options(parser)
     arguments = parser.parse_args(words)
     check_output(arguments.output, arguments.source, stream=False)
+    if arguments.figures:
+        check_writable_folder(arguments.figures)
     test_options, limit = checked_test_options(arguments), checked_limit(arguments)
     roles = checked_roles(arguments)
 

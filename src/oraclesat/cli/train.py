@@ -8,6 +8,7 @@ from oraclesat.formula.folders import formula_files
 from oraclesat.learn.settings import LOSSES, SEGMENT_ROUNDS, Settings, checked_settings
 from oraclesat.support.errors import require_extra
 from oraclesat.support.files.compression import check_name
+from oraclesat.support.files.destinations import check_writable
 from oraclesat.support.timing.scope import long_work
 
 
@@ -31,6 +32,7 @@ def run(words: list[str]) -> int:
     files = formula_files([arguments.folder])
     check_output(arguments.output, *map(str, files), stream=False)
     check_name(arguments.output, may_compress=False)
+    check_writable(arguments.output)
     with checking_usage():
         given = {name: getattr(arguments, name) for name in Settings._fields}
         settings = checked_settings(Settings(**given))

@@ -2,7 +2,6 @@
 
 from oraclesat.cli.options import Parser, check_output, checking_usage, reader_for
 from oraclesat.cli.printing import emit_line
-from oraclesat.formula.folders import formula_files
 from oraclesat.support.timing.scope import long_work
 
 
@@ -16,20 +15,14 @@ def run(words: list[str]) -> int:
     parser.add_scheduler()
     parser.add_strictness()
     arguments = parser.parse_args(words)
-    files = list(map(str, formula_files(arguments.files, any_format=True)))
-    check_output(arguments.output, *files, stream=False)
+    check_output(arguments.output, stream=False)
 
+    from oraclesat.lab.tuning.tune import checked_settings, run_tuning
+
+    with checking_usage():
+        given = arguments.budget, arguments.seed, arguments.threads, arguments.scheduler
+        settings = checked_settings(*given)
     with long_work() as deadline:
-        started = deadline.clock.now()
-
-        from oraclesat.lab.formula_list import listed_files
-        from oraclesat.lab.tuning.tune import checked_settings, run_tuning
-
-        with checking_usage():
-            given = arguments.budget, arguments.seed, arguments.threads, arguments.scheduler
-            settings = checked_settings(*given)
-        formulas = listed_files(files, reader_for(arguments, deadline))
-        emit_line(
-            str(run_tuning(formulas, arguments.output, settings, started, emit_line, deadline))
-        )
+        reader = reader_for(arguments, deadline)
+        emit_line(str(run_tuning(arguments.files, arguments.output, settings, emit_line, reader)))
     return 0

@@ -1,24 +1,30 @@
 """The function `compare`: many runs of local searches in this process, or a race of processes."""
 
-import itertools
-import math
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Unpack
 
 from oraclesat.formula.converting import ModelLike
-from oraclesat.lab.arguments import formula_list, listed
-from oraclesat.lab.experiments.competitors import AlgorithmLike, competitor_for, options_by_label
-from oraclesat.lab.experiments.designs import compare_local_searches, named_guides
+from oraclesat.formula.reading import Reader
+from oraclesat.lab.experiments.competitors import (
+    AlgorithmLike,
+    competitor_for,
+    competitors_for,
+    options_by_label,
+)
+from oraclesat.lab.experiments.designs import comparison_design, named_guides
 from oraclesat.lab.experiments.results import read_experiment
-from oraclesat.lab.formula_list import Listed
+from oraclesat.lab.experiments.run_experiment import Design, run_experiment
+from oraclesat.lab.experiments.store import check_store_writable
+from oraclesat.lab.formula_list import Listed, formula_list, listed
+from oraclesat.lab.races.contenders import Contender, outside_contender, own_contender
+from oraclesat.lab.races.race import Race
 from oraclesat.lab.summary.results import Results
 from oraclesat.oracles.given import OracleLike
 from oraclesat.strategies.keywords import RunKeywords
-from oraclesat.strategies.options import FOR_RUNS, Options, takes_options
-from oraclesat.support.errors import InputError, real_number, whole_number
+from oraclesat.strategies.options import FOR_RUNS, takes_options
+from oraclesat.support.errors import InputError, real_number
 from oraclesat.support.files.output import PathLike
-from oraclesat.support.timing.deadline import Deadline
 from oraclesat.support.warning import with_warnings
 
 DEFAULT_TIMEOUT = 60.0
@@ -84,76 +90,67 @@ def compare(
     formulas, a `timeout`, a limit on `memory` in megabytes, files of `plans`, or outside `solvers`.
     Those map a name to a command, such as "kissat --seed={seed} {formula}".
     """
-    lineup = Lineup(algorithms, oracles, plans, solvers, timeout, memory).checked()
+    lineup = Lineup(algorithms, oracles, plans, solvers, timeout, memory)
     given = {**options, "max_steps": max_steps}
-
-    def run(warn: Callable[[str], None], deadline: Deadline) -> Results:
-        found = formula_list(formulas, lineup.need_a_race(), warn, deadline)
-        return run_comparison(found, store, lineup, runs, given, client, deadline)
-
-    return with_warnings(run)
+    return with_warnings(
+        lambda *rest: run_comparison(
+            formulas, store, lineup, runs, given, client, Reader(False, False, *rest)
+        )
+    )
 
 
 def run_comparison(
-    formulas: Sequence[Listed],
+    given: Any,
     store: PathLike,
     lineup: Lineup,
     runs: int | None,
     options: Mapping[str, Any],
     client: Any,
-    deadline: Deadline,
+    reader: Reader,
 ) -> Results:
+    lineup = lineup.checked()
+    check_store_writable(store)
+    formulas = formula_list(given, lineup.need_a_race(), reader)
     only_auto, algorithms = not all(each.is_cnf for each in formulas), lineup.algorithms
     if algorithms is None:
         is_given = lineup.plans or lineup.solvers
         algorithms = [] if is_given else ["auto" if only_auto else "probsat"]
     if not (formulas and lineup.oracles and (algorithms or lineup.plans or lineup.solvers)):
         raise InputError("compare needs a formula, an algorithm and an oracle")
-    lineup = lineup._replace(algorithms=algorithms)
+    design: Design
     if only_auto or lineup.need_a_race():
-        _race(formulas, store, lineup, 1 if runs is None else runs, options, client, deadline)
+        contenders = _own_contenders(formulas, algorithms, lineup, options)
+        for name, command in (lineup.solvers or {}).items():
+            contenders.append(outside_contender(str(name), command, is_local=client is None))
+        limits = lineup.timeout or DEFAULT_TIMEOUT, lineup.memory
+        design = Race(formulas, contenders, 1 if runs is None else runs, *limits)
     else:
-        given = {**options, "max_steps": 10**6} if options["max_steps"] is None else options
-        settings = algorithms, lineup.oracles, 10 if runs is None else runs, given
-        compare_local_searches(formulas, store, *settings, client, deadline)
+        options = {**options, "max_steps": 10**6} if options["max_steps"] is None else options
+        runs = 10 if runs is None else runs
+        design = comparison_design(formulas, algorithms, lineup.oracles, runs, options)
+    run_experiment(store, design, options, client, reader.deadline)
     return Results(read_experiment(store))
 
 
-def _race(
+def _own_contenders(
     formulas: Sequence[Listed],
-    store: PathLike,
+    algorithms: Sequence[AlgorithmLike],
     lineup: Lineup,
-    runs: int,
     options: Mapping[str, Any],
-    client: Any,
-    deadline: Deadline,
-) -> None:
-    from oraclesat.lab.races.contenders import outside_contender, own_contender
-    from oraclesat.lab.races.race import Race, run_race
-    from oraclesat.lab.races.running import Limits
-
+) -> list[Contender]:
     shared = {x: value for x, value in options.items() if x not in ("seed", "threads")}
-    common = Options.of({name: options.get(name) for name in ("seed", "threads")})
-    competitors = [competitor_for(each) for each in dict.fromkeys(lineup.algorithms or ())]
+    competitors = competitors_for(algorithms)
     competitors += [competitor_for(os.fspath(each), is_plan=True) for each in lineup.plans]
     oracles = [None if isinstance(x, str) and x == "uniform" else x for x in lineup.oracles]
     names = [""]
     if len(oracles) > 1 or oracles[0] is not None:
-        clauses = formulas[0].load().clauses
-        names = [each.name for each in named_guides(oracles, clauses)]
+        names = [each.name for each in named_guides(oracles, formulas[0].load().clauses)]
     only_auto = not all(each.is_cnf for each in formulas)
-    contenders = [
+    return [
         own_contender(label, name, {"oracle": oracle} | own, only_auto)
-        for (label, own), (name, oracle) in itertools.product(
-            options_by_label(competitors, shared).items(), zip(names, oracles, strict=True)
-        )
+        for label, own in options_by_label(competitors, shared).items()
+        for name, oracle in zip(names, oracles, strict=True)
     ]
-    for name, command in (lineup.solvers or {}).items():
-        contenders.append(outside_contender(str(name), command, is_local=client is None))
-    limits = Limits(lineup.timeout or DEFAULT_TIMEOUT, lineup.memory or math.inf)
-    seed = None if options.get("seed") is None else common.seed
-    race = Race(formulas, contenders, whole_number("runs", runs, 1), limits, seed)
-    run_race(race, store, common.threads, client, deadline)
 
 
 def _oracle_name(oracle: OracleLike) -> str:

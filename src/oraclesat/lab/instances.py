@@ -6,10 +6,8 @@ from typing import Any, NamedTuple
 
 import oraclesat
 from oraclesat.formula.formula import Formula
-from oraclesat.formula.model import Model
 from oraclesat.generators.registry import FAMILIES
-from oraclesat.solver.searching import Question, SearchRun
-from oraclesat.strategies.options import Options
+from oraclesat.lab.runs.trials import solve_quietly
 from oraclesat.support.errors import InputError, one_of, quoted
 from oraclesat.support.seeds import choose_seed, derived_seed
 from oraclesat.support.timing.deadline import Deadline
@@ -54,7 +52,8 @@ def draw_instance(
         refused, formula = formula, make(**given)
         if formula == refused and formula == make(**given | {"seed": given["seed"] + 1}):
             raise InputError("the formula is unsatisfiable, and the seed does not change it")
-        if not satisfiable or _is_satisfiable(formula, deadline):
+        # The search has no limit, so that the filter does not favour easy formulas.
+        if not satisfiable or solve_quietly(formula, deadline, seed=0):
             comments = [_command(family, given), f"version {oraclesat.__version__}"]
             if satisfiable:
                 comments.append(f"satisfiable: draw {draw + 1} from seed {seed}")
@@ -68,10 +67,3 @@ def _command(family: str, options: Mapping[str, Any]) -> str:
         if value is not None and value is not False:
             words.append(f"--{name.replace('_', '-')}" + ("" if value is True else f" {value}"))
     return " ".join(words)
-
-
-def _is_satisfiable(formula: Formula, deadline: Deadline) -> bool:
-    """Decided without a limit, so that the filter does not favour easy formulas."""
-    run = SearchRun(Options(seed=0, threads=1), deadline).answer(lambda: Question(Model(formula)))
-    deadline.check()
-    return bool(run.sat_result())

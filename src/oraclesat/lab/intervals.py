@@ -10,9 +10,9 @@ from oraclesat.support.arrays import Array
 
 CONFIDENCE = 0.95
 # A unit is what the bootstrap resamples, such as a variant.
-LEAST_UNITS = 5
+MIN_UNITS = 5
 # Up to this share of runs cut off at a limit, benchmarks/calibration.py finds little bias.
-MOST_TRUSTED_CUT = 0.1
+MAX_TRUSTED_CUT = 0.1
 _ROUNDS = 1000
 _MAX_VALUES_AT_ONCE = 1 << 21
 
@@ -43,7 +43,7 @@ def bootstrap_interval(
     of each unit on it.
     """
     (value,), (influence,) = estimator(units[None])
-    if len(units) < LEAST_UNITS:
+    if len(units) < MIN_UNITS:
         return Estimate(float(value), -np.inf, np.inf)
     if not (error := influence.std()):
         return Estimate(float(value), float(value), float(value))

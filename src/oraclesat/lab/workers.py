@@ -19,7 +19,10 @@ from oraclesat.support.timing.deadline import Deadline
 AnyTask: TypeAlias = Callable[[Deadline], Any]
 Task = TypeVar("Task", bound=AnyTask)
 
-_POLL_SECONDS, _RECOUNT_SECONDS = 0.1, 0.5
+# The longest wait for a task to finish.
+_POLL_SECONDS = 0.1
+# The time between two counts of a cluster's threads.
+_RECOUNT_SECONDS = 0.5
 
 
 class Workers(NamedTuple):
@@ -28,6 +31,7 @@ class Workers(NamedTuple):
     thread_count: Callable[[], int]
     # Turns a failure of the workers into an `InputError`.
     errors_reported: Callable[[], contextlib.AbstractContextManager[None]] = contextlib.nullcontext
+    is_remote: bool = False
 
 
 @contextlib.contextmanager
@@ -90,6 +94,7 @@ def _on_cluster(given: Any, advice: str) -> Iterator[Workers]:
                 lambda task: cluster.submit_packed(executor, cluster.packed(task)),
                 lambda: sum(cluster.threads_by_worker(client).values()),
                 lambda: cluster.cluster_errors_reported(advice),
+                is_remote=True,
             )
         finally:
             executor.shutdown(wait=False)
@@ -123,3 +128,10 @@ def as_finished(
                 future.result()
             if any(result is None for _, result in ended):
                 raise ConnectionError("a worker has stopped its task")
+
+
+def duration(seconds: float) -> str:
+    """For the time that the tasks will still take."""
+    if seconds < 100:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"

@@ -12,8 +12,8 @@ import numpy as np
 from oraclesat.formula.formula import Formula, checked_model, has_empty_clause, violated_by
 from oraclesat.formula.reading import Reader
 from oraclesat.formula.solution import read_literals
+from oraclesat.lab.runs.trials import solve_quietly
 from oraclesat.learn.examples import Example, example_of
-from oraclesat.learn.solving import solve_quietly
 from oraclesat.solver.result import Status
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError
@@ -89,7 +89,7 @@ class _Labeller:
             return Label(drop=Drop.UNUSABLE)
         values = from_file = self._values_beside(formula)
         if values is None:
-            result, _ = solve_quietly(formula, self._deadline, seed=seed, max_steps=max_steps)
+            result = solve_quietly(formula, self._deadline, seed=seed, max_steps=max_steps)
             if result.status is Status.UNSATISFIABLE:
                 self._warn(f"skipped {self._name}: no model found, since it is unsatisfiable")
                 return Label(drop=Drop.UNSATISFIABLE)

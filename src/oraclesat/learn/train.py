@@ -36,7 +36,7 @@ def train(
         raise InputError(f"train has no setting {quoted(name)}")
     checked, given = checked_settings(Settings(**settings)), _listed(formulas)
     check_name(output, may_compress=False)
-    check_writable(os.fspath(output), [os.fspath(x) for x in given if isinstance(x, Path)])
+    check_writable(output, [os.fspath(x) for x in given if isinstance(x, Path)])
     require_extra("learn", "training", "jax", "optax")
 
     from oraclesat.learn.training import run_training

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from oraclesat.formula.index import index_clauses
+from oraclesat.lab.runs.trials import solve_quietly
 from oraclesat.learn.examples import Example
-from oraclesat.learn.solving import solve_quietly
 from oraclesat.oracles.network.guide import NetworkGuide
 from oraclesat.oracles.network.network import Network
 from oraclesat.support.timing.deadline import Deadline
 
-_MAX_FORMULAS, _MAX_STEPS = 20, 200_000
+_MAX_FORMULAS = 20
+_MAX_STEPS = 200_000
 # A run that is cut off counts as this many steps.
 _FAILURE_STEPS = 100 * _MAX_STEPS
 # Added to each run's steps before averaging. Fewer steps than this cost less than running the
@@ -25,7 +26,7 @@ def validation_steps(network: Network, examples: Sequence[Example], deadline: De
     for formula, *_ in examples[:_MAX_FORMULAS]:
         oracle = NetworkGuide("", network, "").probabilities(index_clauses(formula), deadline)
         for algorithm in ("moser-tardos", "oracle-walksat"):
-            result, _ = solve_quietly(
+            result = solve_quietly(
                 formula, deadline, algorithm=algorithm, oracle=oracle, seed=0, max_steps=_MAX_STEPS
             )
             steps.append(result.steps if result else _FAILURE_STEPS)

@@ -1,21 +1,23 @@
 """Whether a trained network saves time, on formulas that training has not seen."""
 
 import dataclasses
-import statistics
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from oraclesat.formula.formula import Formula
-from oraclesat.learn.solving import solve_quietly
-from oraclesat.solver.result import Status
+from oraclesat.formula.model import Model
+from oraclesat.lab.runs.record import Run
+from oraclesat.lab.runs.trials import Trial
+from oraclesat.lab.summary.summary import Summary
 from oraclesat.support.tables import aligned
 from oraclesat.support.timing.deadline import Deadline
 from oraclesat.support.timing.progress import show_progress
 
 _LIMIT_SECONDS = 5.0
 # Once the runs have taken this long, no further formula is begun, unless too few have been.
-_TOTAL_SECONDS, _MIN_FORMULAS = 30.0, 3
+_TOTAL_SECONDS = 30.0
+_MIN_FORMULAS = 3
 # A smaller ratio of times may be noise.
 _CLEAR_GAIN = 1.3
 # On formulas that take less than this many seconds, there is nothing to gain.
@@ -74,20 +76,23 @@ def verdict_on(
         "auto": {},
         "probsat": {"algorithm": "probsat"},
     }
-    solved, seconds = dict.fromkeys(solvers, 0), {name: list[float]() for name in solvers}
+    runs: dict[str, dict[str, list[Run]]] = {name: {} for name in solvers}
     # A first run loads modules and kernels, which is no cost of its formula.
     for options in solvers.values():
-        solve_quietly(formulas[0], deadline, seed=seed, timeout=_LIMIT_SECONDS / 10, **options)
+        Trial(Model(formulas[0]), {"seed": seed, "timeout": _LIMIT_SECONDS / 10, **options})(
+            deadline
+        )
+    # The labels came from `seed`, so with it `auto` would repeat a run that succeeded.
+    limits, seconds = {"seed": seed ^ 1, "timeout": _LIMIT_SECONDS}, 0.0
     for done, formula in enumerate(formulas):
-        if done >= _MIN_FORMULAS and sum(map(sum, seconds.values())) > _TOTAL_SECONDS:
+        if done >= _MIN_FORMULAS and seconds > _TOTAL_SECONDS:
             break
         show_progress(f"verdict: formula {done + 1}")
         for name, options in solvers.items():
-            # The labels came from `seed`, so with it `auto` would repeat a run that succeeded.
-            result, taken = solve_quietly(
-                formula, deadline, seed=seed ^ 1, timeout=_LIMIT_SECONDS, **options
-            )
-            solved[name] += result.status is not Status.UNKNOWN
-            seconds[name].append(min(taken, _LIMIT_SECONDS))
-    means = {name: statistics.geometric_mean(own) for name, own in seconds.items()}
-    return TrainingVerdict(len(seconds["auto"]), _LIMIT_SECONDS, solved, means)
+            run = Trial(Model(formula), limits | options)(deadline)
+            runs[name][str(done)] = [run]
+            seconds += run.seconds
+    summary = Summary(runs, _LIMIT_SECONDS)
+    solved = {name: summary.solved(name) for name in solvers}
+    typical = {name: summary.typical(name, "seconds") for name in solvers}
+    return TrainingVerdict(len(summary.formulas), _LIMIT_SECONDS, solved, typical)

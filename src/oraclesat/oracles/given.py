@@ -4,7 +4,6 @@ import hashlib
 import importlib
 import os
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import Any, TypeAlias, cast
 
 from oraclesat.formula.formula import Formula, FormulaLike, as_formula
@@ -22,9 +21,6 @@ OracleLike: TypeAlias = (
     PathLike | Sequence[float] | Array | Oracle | Guide | Callable[[Formula], Any] | None
 )
 
-# The network that `gnn` was in versions 0.1.0 and 0.2.0. Their stores still need it to resume.
-FIRST_GNN = Path(__file__).parent / "network" / "format1" / "default.safetensors"
-
 
 def guide_for(oracle: OracleLike, formula: Formula) -> Guide:
     """The oracle is checked as far as is possible without computing its marginals."""
@@ -37,10 +33,6 @@ def guide_for(oracle: OracleLike, formula: Formula) -> Guide:
         if hasattr(module, "guide"):
             return cast(Guide, module.guide(oracle))
         return ComputedGuide(oracle, module.estimate, identity=oracle)
-    if oracle is FIRST_GNN:
-        from oraclesat.oracles.network.guide import guide_from_file
-
-        return guide_from_file("gnn", FIRST_GNN, "gnn")
     if isinstance(oracle, str | os.PathLike):
         if is_import_name(oracle):
             return ObjectGuide(imported(str(oracle)), formula, import_name=str(oracle))

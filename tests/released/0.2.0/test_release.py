@@ -16,7 +16,6 @@ import numpy as np
 import pytest
 
 import oraclesat
-from oraclesat.oracles.given import FIRST_GNN
 
 
 @pytest.fixture(autouse=True)
@@ -47,19 +46,13 @@ def test_a_store_of_format_2_opens_whole_and_resumes():
     assert [{column: row[column] for column in then[0]} for row in rows("now.csv")] == then
 
 
-def test_a_store_with_that_versions_gnn_resumes_with_the_same_network():
-    assert command("export gnn.db -o then.csv").returncode == 0
+def test_a_store_with_that_versions_gnn_is_refused_and_left_whole():
     with contextlib.closing(sqlite3.connect("gnn.db")) as connection, connection:
         assert connection.execute("DELETE FROM runs WHERE run >= 12").rowcount == 8
+    before = Path("gnn.db").read_bytes()
     again = "compare formula.cnf --algorithms moser-tardos --oracles gnn --runs 20 --store gnn.db"
-    assert command(again).returncode == command("export gnn.db -o now.csv").returncode == 0
-    assert [row["steps"] for row in rows("now.csv")] == [row["steps"] for row in rows("then.csv")]
-
-
-def test_that_versions_network_gives_the_same_probabilities():
-    now = oraclesat.marginals(oraclesat.read("unsolved.cnf"), FIRST_GNN)
-    # Its 960 rounds on an unsatisfiable formula magnify each processor's rounding.
-    assert np.abs(now - np.load("unsolved-gnn.npy")).mean() < 0.05
+    assert "oraclesat 0.2.0, whose gnn was another network" in command(again).stderr
+    assert Path("gnn.db").read_bytes() == before
 
 
 def test_an_oracle_file_gives_the_same_probabilities():

@@ -74,6 +74,11 @@ def competitor_for(given: AlgorithmLike, is_plan: bool = False) -> Competitor:
     return competitor
 
 
+def competitors_for(algorithms: Iterable[AlgorithmLike]) -> list[Competitor]:
+    """An algorithm that is given twice counts once."""
+    return list({each: competitor_for(each) for each in algorithms}.values())
+
+
 def options_by_label(
     competitors: Iterable[Competitor], given: Mapping[str, Any]
 ) -> dict[str, dict[str, Any]]:

@@ -3,30 +3,30 @@
 import collections
 import csv
 import io
-import json
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from oraclesat.lab.experiments.store import NO_COUNT, RACE, Case, open_store
-from oraclesat.lab.runs.record import ANSWERS, Ending, Outcome, cross_checked
+from oraclesat.lab.experiments.store import RACE, Case, Row, open_store
+from oraclesat.lab.runs.record import NO_COUNT, Run, cross_checked
+from oraclesat.lab.summary.summary import Summary
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, require_extra
 from oraclesat.support.files.output import PathLike, atomic_output, compressed_output
 from oraclesat.support.files.text import name_of
 from oraclesat.support.processes.host import reraise_if_from_handler
 
-RUN = np.dtype(
+_TYPES = {"seconds": "f8", "steps": "i8", "flips": "i8", "megabytes": "f8"}
+# A row of the table of runs: its case, its number, whether it is solved, and the fields of `Run`.
+_ROW = np.dtype(
     [
         ("case", "i8"),
         ("run", "i8"),
-        ("steps", "i8"),
-        ("flips", "i8"),
         ("solved", "?"),
-        ("seconds", "f8"),
+        *((x, _TYPES.get(x, "O")) for x in Run._fields),
     ]
 )
 _BLOCK_ROWS = 1 << 16
@@ -35,18 +35,18 @@ _BLOCK_ROWS = 1 << 16
 class Experiment(NamedTuple):
     options: dict[str, Any]
     cases: list[Case]
-    # Rows of type `RUN`, sorted by `case`, which is an index into `cases`. Seconds that were not
-    # measured are NaN.
+    # From `table_of`. It is sorted by `case`, which is an index into `cases`.
     runs: Array
-    # In a race, one for each run.
-    endings: Sequence[Ending] = ()
+
+    def is_race(self) -> bool:
+        return self.options.get("kind") == RACE
 
     def runs_by_case(self) -> list[Array]:
         return np.split(self.runs, np.flatnonzero(np.diff(self.runs["case"])) + 1)
 
     def measures(self) -> list[str]:
         """The columns by which runs are compared. The last one decides the ranking."""
-        if self.options.get("kind") == RACE:
+        if self.is_race():
             return ["seconds"]
         return ["steps"] if np.isnan(self.runs["seconds"]).any() else ["steps", "seconds"]
 
@@ -54,17 +54,40 @@ class Experiment(NamedTuple):
         sizes = [len(self.options.get(name, "-")) for name in ("formulas", "algorithms", "oracles")]
         return int(np.prod(sizes) * self.options.get("variants", 1) * self.options["runs"])
 
+    def formula_names(self) -> list[str]:
+        """For each case. Its seed and digest tell its formula, since a resumed path may differ."""
+        names, counts = dict[tuple[str, str], str](), collections.Counter[str]()
+        for case in self.cases:
+            if (key := (case.seed, case.formula_sha256)) not in names:
+                counts[name := case.formula] += 1
+                names[key] = name if counts[name] == 1 else f"{name} #{counts[name]}"
+        return [names[case.seed, case.formula_sha256] for case in self.cases]
+
+    def summary(self, known_costs: Mapping[str, int] | None = None) -> Summary:
+        runs: dict[str, dict[str, list[Run]]] = collections.defaultdict(dict)
+        options, weighted = self.options, set()
+        for case, name, own in zip(
+            self.cases, self.formula_names(), self.runs_by_case(), strict=True
+        ):
+            runs[case.label()][name] = [Run(*row[3:]) for row in own.tolist()]
+            if self.is_race() and case.id // len(options["algorithms"]) in options["weighted"]:
+                weighted.add(name)
+        limit, unit = options.get("timeout"), options.get("unit", "seconds")
+        return Summary(runs, limit, self.measures(), weighted, known_costs, unit)
+
+
+def table_of(rows: Iterable[Row]) -> Array:
+    """Columns hold millions of runs in much less memory than their records would need."""
+    return np.fromiter(((case, number, run.is_solved(), *run) for case, number, run in rows), _ROW)
+
 
 def read_experiment(path: PathLike) -> Experiment:
     with open_store(path) as store:
         # Read the runs first: a concurrent writer may add cases, but never a run without its case.
         try:
-            runs, cases = np.fromiter(store.runs(), RUN), store.cases()
+            runs, cases = table_of(store.rows()), store.cases()
             options = store.options() or {}
             _check(options, cases)
-            stored = store.endings()
-            keys = runs[["case", "run"]].tolist() if options["kind"] == RACE else []
-            endings = [_ending(*stored[key]) for key in keys]
         except (ValueError, TypeError, OverflowError, KeyError) as error:
             reraise_if_from_handler(error)
             raise InputError(f"{name_of(path)}: the store is damaged ({error})") from None
@@ -75,29 +98,19 @@ def read_experiment(path: PathLike) -> Experiment:
     if not by_number.keys() >= set(numbers.tolist()):
         raise InputError(f"{name_of(path)}: the store has runs whose case is missing")
     experiment = Experiment(options, [by_number[number] for number in numbers], runs)
-    return with_endings(experiment, endings) if endings else experiment
+    return with_claims_checked(experiment) if experiment.is_race() else experiment
 
 
-def _ending(outcome: str, detail: str, cost: str | None, history: str, megabytes: float) -> Ending:
-    improvements = [(float(seconds), int(each)) for seconds, each in json.loads(history)]
-    exact = None if cost is None else int(cost)
-    return Ending(Outcome(outcome), str(detail), exact, improvements, float(megabytes))
-
-
-def with_endings(experiment: Experiment, endings: list[Ending]) -> Experiment:
+def with_claims_checked(race: Experiment) -> Experiment:
     """A run that another run has shown to be wrong no longer counts as solved."""
-    cases, by_formula = (
-        [experiment.cases[x] for x in experiment.runs["case"]],
-        collections.defaultdict(list),
-    )
-    for row, case in enumerate(cases):
-        by_formula[case.formula].append(row)
-    for rows in by_formula.values():
-        judged = cross_checked([endings[x] for x in rows], [cases[x].label() for x in rows])
-        for row, ending in zip(rows, judged, strict=True):
-            endings[row] = ending
-    experiment.runs["solved"] = [ending.outcome in ANSWERS for ending in endings]
-    return experiment._replace(endings=endings)
+    names, by_formula = race.formula_names(), collections.defaultdict(list)
+    for case, number, _, *fields in race.runs.tolist():
+        by_formula[names[case]].append((case, number, Run(*fields)))
+    rows = []
+    for own in by_formula.values():
+        judged = cross_checked([(run, race.cases[case].label()) for case, _, run in own])
+        rows += [(case, number, run) for (case, number, _), run in zip(own, judged, strict=True)]
+    return race._replace(runs=table_of(sorted(rows, key=lambda row: row[:2])))
 
 
 def _check(options: dict[str, Any], cases: list[Case]) -> None:
@@ -122,18 +135,17 @@ def read_runs(store: PathLike) -> dict[str, Array]:
 
 
 def columns_of(experiment: Experiment) -> dict[str, Array]:
-    (_, cases, runs, endings), columns = experiment, {}
+    (_, cases, runs), columns = experiment, {}
     for name, kind in list(Case.__annotations__.items())[1:]:
         values = np.array([getattr(case, name) for case in cases], object if kind is str else kind)
         columns[name] = (values.astype(np.uint64) if name == "seed" else values)[runs["case"]]
     names = "run", "steps", "flips", "solved", *experiment.measures()
     columns |= {name: runs[name].copy() for name in names}
-    if endings:
+    if experiment.is_race():
         columns |= {x: np.where(runs[x] == NO_COUNT, np.nan, runs[x]) for x in ("steps", "flips")}
-        columns["status"] = np.array([str(each.outcome) for each in endings], object)
-        columns["detail"] = np.array([each.detail or each.dispute for each in endings], object)
-        columns["cost"] = np.array([each.cost for each in endings], object)
-        columns["megabytes"] = np.array([each.megabytes for each in endings], float)
+        columns["status"] = np.array(list(map(str, runs["outcome"])), object)
+        columns["detail"] = np.where(runs["detail"] == "", runs["dispute"], runs["detail"])
+        columns |= {name: runs[name].copy() for name in ("cost", "megabytes")}
     return columns
 
 

@@ -1,140 +1,107 @@
-"""Runs an experiment: makes those runs of its design that its store still lacks."""
+"""Runs an experiment or a race: makes those runs of its design that its store still lacks."""
 
+import abc
 import dataclasses
 import itertools
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any
 
-from oraclesat.formula.formula import Formula
-from oraclesat.formula.index import index_clauses
-from oraclesat.lab.experiments.competitors import AlgorithmLike, competitor_for, options_by_label
-from oraclesat.lab.experiments.execution import RESUMING_ADVICE, execute
-from oraclesat.lab.experiments.store import Case, Store, open_store
-from oraclesat.lab.experiments.tasks import RunsTask
-from oraclesat.lab.runs.walks import MAX_RUNS, run_options
-from oraclesat.lab.workers import workers_for
-from oraclesat.oracles.guide import Guide
-from oraclesat.strategies.options import ABOUT, FOR_RUNS, Options
-from oraclesat.support.errors import InputError, whole_number
+from oraclesat.lab.experiments.store import Case, Row, Store, open_store
+from oraclesat.lab.runs.record import Run
+from oraclesat.lab.workers import Workers, as_finished, duration, workers_for
+from oraclesat.strategies.options import Options
 from oraclesat.support.files.output import PathLike
 from oraclesat.support.seeds import choose_seed
 from oraclesat.support.timing.deadline import Deadline
-from oraclesat.walks.rules.building import state_and_rule
-from oraclesat.walks.rules.profile import Profile
+from oraclesat.support.timing.progress import show_progress
 
-_MAX_TASK_RUNS = 1000
-# Even an experiment of few cases is split into about this many tasks, for the workers to share.
-_MIN_TASKS = 64
-# Before resuming a store that other code may have begun, this many runs of each algorithm and
-# oracle are repeated and compared.
-_REPEATED_RUNS = 10
+# Enough to keep every thread busy while results travel, and few enough to bound memory.
+_TASKS_PER_THREAD = 4
 
 
-class Design(NamedTuple):
-    """The cases of an experiment."""
+@dataclasses.dataclass(frozen=True)
+class Task:
+    """The runs of a case that have these numbers."""
 
-    # What the store records of the experiment, besides the `SearchSettings`.
-    record: Mapping[str, Any]
-    case_count: int
-    # Takes a case's number and the experiment's seed. Returns the case, its formula, its oracle,
-    # and the profile that sets the algorithm's defaults (None for that of the case's formula).
-    make_case: Callable[[int, int], tuple[Case, Formula, Guide, Profile | None]]
-    is_timed: bool = False
-    # A user's oracle object may have changed while its name has not.
-    has_user_oracle: bool = False
-    max_task_runs: int = _MAX_TASK_RUNS
+    case: Case
+    numbers: range
+    make_runs: Callable[[Deadline], list[Run]]
+
+    def __call__(self, deadline: Deadline) -> list[Run]:
+        return self.make_runs(deadline)
 
 
-class SearchSettings:
-    """How the runs are made. Tried on a trivial formula, so no wrong option gets into a store."""
+class Design(abc.ABC):
+    """Which runs an experiment has, and how they are made."""
 
-    def __init__(
-        self, algorithms: Sequence[AlgorithmLike], runs: int, given: Mapping[str, Any]
-    ) -> None:
-        given = {name: value for name, value in given.items() if value is not None}
-        self.runs, self.seed = whole_number("runs", runs, 1, MAX_RUNS), given.get("seed")
-        self.common = Options.of({name: given[name] for name in given.keys() & FOR_RUNS})
-        self.by_algorithm: dict[str, Options] = {}
-        # An algorithm that is given twice counts once.
-        named = [(each, competitor_for(each)) for each in algorithms]
-        competitors = dict(named).values()
-        for label, own in options_by_label(competitors, given).items():
-            options = self.by_algorithm[label] = run_options(own.pop("algorithm"), own, FOR_RUNS)
-            state_and_rule(options.algorithm, options.parameters, index_clauses(Formula([[1]])))
+    # What a store must find unchanged to resume, besides the seed.
+    record: dict[str, Any]
+    # A commit waits for the disk, so runs are gathered for this long. A kill loses only those.
+    commit_seconds = 0.0
 
-    def has_user_rule(self) -> bool:
-        return any(callable(each.algorithm) for each in self.by_algorithm.values())
+    @abc.abstractmethod
+    def batches(self) -> Iterable[tuple[int, range]]:
+        """For each task in turn, the number of its case and the numbers of its runs."""
 
-    def record(self) -> dict[str, Any]:
-        common = self.common
-        record = {
-            "runs": self.runs,
-            "oracle_use": common.oracle_use,
-            "restart": common.restart.text(),
-            "max_steps": common.max_steps,
-            "parameters": {name: each.parameters for name, each in self.by_algorithm.items()},
-        }
-        # Any other option is recorded only if it is set, so that stores older than the option still
-        # match.
-        for name in FOR_RUNS - record.keys() - {"seed", "threads"}:
-            if getattr(common, name) != ABOUT[name].default:
-                record[name] = getattr(common, name)
-        return record
+    @abc.abstractmethod
+    def task(self, case: int, numbers: range, seed: int) -> Task:
+        """`seed` is the experiment's."""
+
+    @abc.abstractmethod
+    def prepare(self, store: Store, cases: set[int], workers: Workers, deadline: Deadline) -> None:
+        """Before the missing runs of these cases are made. It refuses a store that they misfit."""
 
 
 def run_experiment(
-    path: PathLike, design: Design, settings: SearchSettings, client: Any, deadline: Deadline
+    path: PathLike, design: Design, options: Mapping[str, Any], client: Any, deadline: Deadline
 ) -> None:
-    runs, threads = settings.runs, settings.common.threads
-    whole_number("the number of runs", design.case_count * runs, 1, 10**10)
-    size = max(1, min(design.max_task_runs, _MAX_TASK_RUNS, design.case_count * runs // _MIN_TASKS))
+    """Without a `seed` among the options it takes the stored one, or else a fresh one."""
+    seed, threads = options.get("seed"), Options.of({"threads": options.get("threads")}).threads
     with (
-        workers_for(threads, client, advice=RESUMING_ADVICE) as workers,
+        workers_for(threads, client, advice="; the same command resumes") as workers,
         open_store(path, create=True) as store,
     ):
         stored = store.options() or {}
-        seed = choose_seed(stored.get("seed") if settings.seed is None else settings.seed)
-        record = {**design.record, **settings.record(), "seed": seed}
+        seed = choose_seed(stored.get("seed") if seed is None else seed)
+        record = design.record | {"seed": seed}
         store.check_options(record)
-
-        def task_for(number: int, span: range) -> RunsTask:
-            case, formula, guide, profile = design.make_case(number, seed)
-            options = settings.by_algorithm[case.algorithm]
-            options = dataclasses.replace(options, seed=int(case.seed), threads=1)
-            return RunsTask(case, span, formula, guide, options, profile, design.is_timed)
-
-        spans = [range(first, min(runs, first + size)) for first in range(0, runs, size)]
-        missing = [
-            (number, span)
-            for number, span in itertools.product(range(design.case_count), spans)
-            if not (stored and store.has_runs(number, span))
-        ]
-        if stored and (design.has_user_oracle or settings.has_user_rule()):
-            _check_that_runs_repeat(
-                store, task_for, deadline, "another rule or oracle of that name"
-            )
-        elif stored and missing and not store.is_current():
-            _check_that_runs_repeat(store, task_for, deadline, "another version")
+        missing = [each for each in design.batches() if not (stored and store.has_runs(*each))]
+        design.prepare(store, {case for case, _ in missing}, workers, deadline)
         if not missing:
             return
-        # Make a case before the options are stored: if the pool of implied clauses is too large,
+        tasks = (design.task(*each, seed) for each in missing)
+        # A task is made before the options are stored: if the pool of implied clauses is too large,
         # the user must be able to try other options on the same store.
-        design.make_case(0, seed)
+        first = next(tasks)
         store.begin(record)
-        tasks = itertools.starmap(task_for, missing)
-        execute(tasks, workers, store, sum(len(span) for _, span in missing), deadline)
+        total = sum(len(numbers) for _, numbers in missing)
+        _execute(itertools.chain([first], tasks), total, design, workers, store, deadline)
 
 
-def _check_that_runs_repeat(
-    store: Store, task_for: Callable[[int, range], RunsTask], deadline: Deadline, likely_origin: str
+def _execute(
+    tasks: Iterator[Task],
+    total: int,
+    design: Design,
+    workers: Workers,
+    store: Store,
+    deadline: Deadline,
 ) -> None:
-    """Runs of two programs may share a store only if a seed means the same in both."""
-    latest = {(case.algorithm, case.oracle): case for case in store.cases()}
-    for case in latest.values():
-        for run, *stored in store.first_lengths(case.id, _REPEATED_RUNS):
-            ((_, _, *lengths, _, _),) = task_for(case.id, range(run, run + 1))(deadline).runs
-            if lengths != stored:
-                raise InputError(
-                    f"{likely_origin} began the store, whose runs of {case.algorithm} this one "
-                    "does not repeat; finish it with that one, or choose another store"
-                )
+    cases, rows, done = list[Case](), list[Row](), 0
+    started = committed_at = time.monotonic()
+    try:
+        for finished, threads in as_finished(tasks, workers, _TASKS_PER_THREAD):
+            for task, runs in finished:
+                cases.append(task.case)
+                rows.extend(zip(itertools.repeat(task.case.id), task.numbers, runs))
+                done += len(runs)
+            if cases and time.monotonic() - committed_at >= design.commit_seconds:
+                store.add(cases, rows)
+                cases, rows, committed_at = [], [], time.monotonic()
+            state = "under way" if threads else "waiting for a worker"
+            if done and threads:
+                state = f"about {duration((time.monotonic() - started) * (total / done - 1))} left"
+            show_progress(f"{done:,} of {total:,} runs, {state}")
+            deadline.check()
+    finally:
+        store.add(cases, rows)

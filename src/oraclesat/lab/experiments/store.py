@@ -2,26 +2,27 @@
 
 import contextlib
 import json
+import math
 import os
 import re
 import sqlite3
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import oraclesat
+from oraclesat.lab.formula_list import Listed
+from oraclesat.lab.runs.record import Outcome, Run
 from oraclesat.support.errors import InputError, printable, quoted
 from oraclesat.support.files.compression import check_name
+from oraclesat.support.files.destinations import check_writable
 from oraclesat.support.files.output import PathLike
 from oraclesat.support.files.text import name_of
 
-# Format 1 has no seconds, and format 3 adds the table `endings`. A store is never converted, and
-# only a race is written in format 3, so that earlier releases can open all other stores.
-FORMAT_VERSION, _FORMAT_WITHOUT_ENDINGS = 3, 2
-# The `kind` of an experiment whose runs are whole processes.
+# Format 1 has no seconds, and format 2 no table `endings`. A store is never converted.
+FORMAT_VERSION = 3
+# The `kind` of an experiment whose runs are whole processes. Only those have rows in `endings`.
 RACE = "race"
-# In place of the steps and the flips of a run that did not tell them.
-NO_COUNT = -1
 _APPLICATION_ID = int.from_bytes(b"OSAT")
 _MIN_PAGE_BYTES = 512
 # An error shows this many equal characters before the place where two values of an option differ.
@@ -38,12 +39,17 @@ _SCHEMA = [
         case_id INTEGER NOT NULL REFERENCES cases, run INTEGER NOT NULL, steps INTEGER NOT NULL,
         flips INTEGER NOT NULL, solved INTEGER NOT NULL, seconds REAL, PRIMARY KEY (case_id, run)
     ) WITHOUT ROWID""",
+    # A cost is text, for the same reason.
+    """CREATE TABLE endings (
+        case_id INTEGER NOT NULL REFERENCES cases, run INTEGER NOT NULL, outcome TEXT NOT NULL,
+        detail TEXT NOT NULL, cost TEXT, history TEXT NOT NULL, megabytes REAL NOT NULL,
+        PRIMARY KEY (case_id, run)) WITHOUT ROWID""",
     f"PRAGMA application_id = {_APPLICATION_ID}",
+    f"PRAGMA user_version = {FORMAT_VERSION}",
 ]
-_ENDINGS = """CREATE TABLE endings (
-    case_id INTEGER NOT NULL REFERENCES cases, run INTEGER NOT NULL, outcome TEXT NOT NULL,
-    detail TEXT NOT NULL, cost TEXT, history TEXT NOT NULL, megabytes REAL NOT NULL,
-    PRIMARY KEY (case_id, run)) WITHOUT ROWID"""
+
+# A run, after the number of its case and its own number.
+Row: TypeAlias = tuple[int, int, Run]
 
 
 class Case(NamedTuple):
@@ -60,6 +66,11 @@ class Case(NamedTuple):
     oracle: str
     seed: str
 
+    @classmethod
+    def of(cls, number: int, formula: Listed, algorithm: str, oracle: str, seed: int) -> "Case":
+        about = formula.name, formula.digest, formula.variables, formula.clauses
+        return cls(number, *about, 0, 0, algorithm, oracle, str(seed))
+
     def label(self) -> str:
         return label_of(self.algorithm, self.oracle)
 
@@ -68,11 +79,10 @@ def label_of(algorithm: str, oracle: str) -> str:
     return f"{algorithm}, {oracle}" if oracle else algorithm
 
 
-class Rows(NamedTuple):
-    """For the two tables of those names. Only a race has endings."""
-
-    runs: list[tuple[Any, ...]]
-    endings: list[tuple[Any, ...]]
+def check_store_writable(path: PathLike) -> None:
+    """SQLite writes the file in place, and a journal beside it."""
+    check_writable(path)
+    check_writable(path, in_place=True)
 
 
 def is_store(path: PathLike) -> bool:
@@ -123,30 +133,36 @@ class Store:
             raise InputError(f"{self._name}: the experiment's record is damaged") from None
 
     def is_current(self) -> bool:
-        """Whether this version of the package began the store."""
-        version = (self.options() or {}).get("version")
-        return version == oraclesat.__version__ and self._format > 1
+        """Whether the store is new, or this version of the package began it."""
+        stored = self.options()
+        return stored is None or stored["version"] == oraclesat.__version__
+
+    def refusal(self, origin: str, cause: str) -> InputError:
+        advice = "finish it with that one, or choose another store"
+        return InputError(printable(f"{self._name} was begun by {origin}, {cause}; {advice}"))
 
     def check_options(self, options: Mapping[str, Any]) -> None:
         """Refuse to go on with any experiment but the one that the store holds."""
         if (stored := self.options()) is None:
             return
         given = json.loads(json.dumps({**options, "version": stored["version"]}))
-        if difference := _first_difference(stored, given):
-            raise InputError(
-                f"{self._name} holds an experiment with {difference}; "
-                "repeat its options, or choose another store"
-            )
+        if not (difference := _first_difference(stored, given)):
+            return
+        if not self.is_current():
+            # Version 0.3.0 gave an OPB file another digest, and a plan another format.
+            cause = f"which was given other input or recorded it in another way: {difference}"
+            raise self.refusal(f"oraclesat {stored['version']}", cause)
+        raise InputError(
+            f"{self._name} holds an experiment with {difference}; "
+            "repeat its options, or choose another store"
+        )
 
     def begin(self, options: Mapping[str, Any]) -> None:
         with self._connection:
             self._connection.execute("BEGIN IMMEDIATE")
             self.check_options(options)
             if self.options() is None:
-                is_race = options["kind"] == RACE
-                self._format = FORMAT_VERSION if is_race else _FORMAT_WITHOUT_ENDINGS
-                version = f"PRAGMA user_version = {self._format}"
-                for statement in [*_SCHEMA, version] + [_ENDINGS] * is_race:
+                for statement in _SCHEMA:
                     self._connection.execute(statement)
                 row = json.dumps(options), oraclesat.__version__
                 self._connection.execute("INSERT INTO experiment VALUES (?, ?)", row)
@@ -161,31 +177,45 @@ class Store:
         query = "SELECT run, steps, flips FROM runs WHERE case_id = ? ORDER BY run LIMIT ?"
         return self._connection.execute(query, (case_id, count)).fetchall()
 
-    def add(self, cases: list[Case], rows: Rows) -> None:
+    def _is_race(self) -> bool:
+        return (self.options() or {}).get("kind") == RACE
+
+    def add(self, cases: list[Case], rows: list[Row]) -> None:
         """Add rows in one transaction. A run that is stored already is skipped, as runs repeat."""
+        runs = [(case, run, x.steps, x.flips, x.is_solved(), x.seconds) for case, run, x in rows]
         with self._connection:
             self._connection.execute("BEGIN IMMEDIATE")
-            marks = ", ".join("?" * len(Case._fields))
-            self._connection.executemany(f"INSERT OR IGNORE INTO cases VALUES ({marks})", cases)
-            runs = [run[:-1] for run in rows.runs] if self._format == 1 else rows.runs
-            marks = "?, ?, ?, ?, ?" + ", ?" * (self._format > 1)
-            self._connection.executemany(f"INSERT OR IGNORE INTO runs VALUES ({marks})", runs)
-            if rows.endings:
-                statement = "INSERT OR IGNORE INTO endings VALUES (?, ?, ?, ?, ?, ?, ?)"
-                self._connection.executemany(statement, rows.endings)
+            self._insert("cases", cases)
+            self._insert("runs", [each[:-1] for each in runs] if self._format == 1 else runs)
+            if self._is_race():
+                self._insert("endings", [(case, run, *_ending_of(x)) for case, run, x in rows])
+
+    def _insert(self, table: str, rows: Sequence[Sequence[Any]]) -> None:
+        if rows:
+            marks = ", ".join("?" * len(rows[0]))
+            self._connection.executemany(f"INSERT OR IGNORE INTO {table} VALUES ({marks})", rows)
 
     def cases(self) -> list[Case]:
         return [Case(*row) for row in self._connection.execute("SELECT * FROM cases ORDER BY id")]
 
-    def runs(self) -> Iterator[tuple[Any, ...]]:
-        """A row for each run: case, run, steps, flips, solved, and seconds or None."""
-        columns = "*, NULL" if self._format == 1 else "*"
-        return self._connection.execute(f"SELECT {columns} FROM runs ORDER BY case_id, run")
+    def rows(self) -> Iterator[Row]:
+        tables = "runs LEFT JOIN endings USING (case_id, run)" if self._is_race() else "runs"
+        rows = self._connection.execute(f"SELECT * FROM {tables} ORDER BY case_id, run")
+        return ((row[0], row[1], _run_of(*row[2:])) for row in rows)
 
-    def endings(self) -> dict[tuple[int, int], tuple[Any, ...]]:
-        """For each case and run of a race: outcome, detail, cost, history and megabytes."""
-        rows = self._connection.execute("SELECT * FROM endings") if self._format > 2 else ()
-        return {row[:2]: row[2:] for row in rows}
+
+def _ending_of(run: Run) -> tuple[Any, ...]:
+    cost = None if run.cost is None else str(run.cost)
+    return str(run.outcome), run.detail, cost, json.dumps(list(run.history)), run.megabytes
+
+
+def _run_of(steps: int, flips: int, solved: int, seconds: float = math.nan, *ending: Any) -> Run:
+    if not ending:
+        return Run(Outcome.SATISFIABLE if solved else Outcome.UNKNOWN, seconds, steps, flips)
+    outcome, detail, cost, history, megabytes = ending
+    cost = None if cost is None else int(cost)
+    history = [(float(when), int(each)) for when, each in json.loads(history)]
+    return Run(Outcome(outcome), seconds, steps, flips, cost, history, megabytes, str(detail))
 
 
 @contextlib.contextmanager

@@ -12,14 +12,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from oraclesat.formula.model import Model
-from oraclesat.formula.writing import model_text
 from oraclesat.portfolio.saved_plan import saved_plan
 from oraclesat.strategies.options import ABOUT, Options
 from oraclesat.support.errors import InputError, printable, quoted, require_extra
 from oraclesat.support.origin import FOLDER
 
 _PLACES = re.compile(r"\{(formula|old_wcnf|seed|timeout)\}")
+_QUOTED = re.compile(r"""\\.|'[^']*'|"(\\.|[^"\\])*\"""", re.DOTALL)
 
 
 def python_command(module: str) -> list[str]:
@@ -41,6 +40,7 @@ class Contender(NamedTuple):
     plan: Mapping[str, Any] | None = None
     # Or, where flags cannot express them, the pickled arguments of `solve`.
     arguments: bytes | None = None
+    has_own_rule: bool = False
 
     def is_own(self) -> bool:
         return not self.command
@@ -51,28 +51,27 @@ class Contender(NamedTuple):
             shlex.join(self.command or self.flags) if self.plan is None else [self.flags, self.plan]
         )
 
-    def words(self, formula: Model, folder: Path, name: str, seed: int, limit: float) -> list[str]:
-        """Write the files that a run needs into the folder, and give its command."""
-        ending, text = model_text(formula, "{old_wcnf}" in " ".join(self.command))
-        with (path := folder / f"{name}.{ending}").open("wb") as stream:
-            stream.writelines(text)
+    def wants_old_wcnf(self) -> bool:
+        return any("{old_wcnf}" in word for word in self.command)
+
+    def words(
+        self, path: Path, has_objective: bool, seed: int, limit: float
+    ) -> tuple[list[str], str]:
+        """The command and its `credit_file`. Further files go beside the formula."""
         if self.command:
             places = {"formula": path, "old_wcnf": path, "seed": seed, "timeout": math.ceil(limit)}
-            return [_PLACES.sub(lambda place: str(places[place[1]]), x) for x in self.command]
+            return [_PLACES.sub(lambda place: str(places[place[1]]), x) for x in self.command], ""
         if self.arguments is not None:
-            (file := folder / "arguments").write_bytes(self.arguments)
+            (file := Path(f"{path}.arguments")).write_bytes(self.arguments)
+            credit = f"{path}.credit" if self.has_own_rule else ""
             program = python_command("oraclesat.lab.races.with_objects")
-            return [*program, str(file), str(path), str(seed)]
-        words = [
-            "maxsat" if formula.objective else "solve",
-            str(path),
-            f"--seed={seed}",
-            *self.flags,
-        ]
+            return [*program, str(file), str(path), str(seed), credit], credit
+        # The race has already accepted the file, perhaps with --relaxed.
+        words = ["maxsat" if has_objective else "solve", str(path), "--relaxed", f"--seed={seed}"]
         if self.plan is not None:
-            (file := folder / "plan.json").write_text(json.dumps(self.plan))
+            (file := Path(f"{path}.json")).write_text(json.dumps(self.plan))
             words.append(f"--plan={file}")
-        return [*python_command("oraclesat.cli.main"), *words]
+        return [*python_command("oraclesat.cli.main"), *words, *self.flags], ""
 
 
 def outside_contender(name: str, command: str | Sequence[Any], is_local: bool) -> Contender:
@@ -84,12 +83,24 @@ def outside_contender(name: str, command: str | Sequence[Any], is_local: bool) -
         raise InputError(f"the command of {quoted(name)} cannot be read: {error}") from None
     if not any(place in word for word in words for place in ("{formula}", "{old_wcnf}")):
         raise InputError(f"the command of {quoted(name)} needs {{formula}} for the file")
+    if sign := _shell_sign(command, words):
+        raise InputError(
+            f"the command of {quoted(name)} has {quoted(sign)}, but no shell runs it; "
+            "write it like sh -c 'solver < \"$0\"' {formula}"
+        )
     if any("\0" in word for word in words):
         raise InputError(f"the command of {quoted(name)} holds a null character")
     words[0] = os.path.expanduser(words[0])
     if is_local and not shutil.which(words[0]):
         raise InputError(f"solver {quoted(name)}: {printable(words[0])} is no program")
     return Contender(printable(name), command=tuple(words))
+
+
+def _shell_sign(command: object, words: Sequence[str]) -> str | None:
+    """A redirection, pipe or substitution, which the solver would get as a plain word."""
+    if isinstance(command, str):
+        return next(iter(re.findall(r"[<>|&;$`]", _QUOTED.sub("", command))), None)
+    return next((word for word in words if re.fullmatch(r"\d?[<>|]+(&\d)?|&&", word)), None)
 
 
 def own_contender(label: str, oracle: str, given: Mapping[str, Any], only_auto: bool) -> Contender:
@@ -105,7 +116,7 @@ def own_contender(label: str, oracle: str, given: Mapping[str, Any], only_auto: 
     for name in given.keys() - {"oracle", "max_steps", "threads", "complete", "plan"}:
         if only_auto:
             raise InputError(
-                f"{quoted(label)}: weighted and OPB formulas take auto alone, with no {name}"
+                f"{quoted(label)}: weights and constraints need auto alone, with no {name}"
             )
     plan = saved_plan(given.pop("plan")).as_json() if "plan" in given else None
     if all(isinstance(x, bool | int | float | str | os.PathLike) for x in given.values()):
@@ -116,7 +127,8 @@ def own_contender(label: str, oracle: str, given: Mapping[str, Any], only_auto: 
 
     # The objects' modules must be found before they are unpickled.
     arguments = list(map(os.path.abspath, sys.path)), cloudpickle.dumps(given | {"plan": plan})
-    return Contender(label, oracle, arguments=pickle.dumps(arguments))
+    has_own_rule = callable(options.algorithm)
+    return Contender(label, oracle, arguments=pickle.dumps(arguments), has_own_rule=has_own_rule)
 
 
 def _is_default(name: str, value: Any) -> bool:

@@ -7,26 +7,30 @@ from oraclesat.formula.checking import checked_cost
 from oraclesat.formula.model import Model
 from oraclesat.formula.solution import read_solution
 from oraclesat.lab.races.supervisor import Observation
-from oraclesat.lab.runs.record import Ending, Outcome
+from oraclesat.lab.runs.record import Outcome, Run
 from oraclesat.support.errors import InputError, printable
 
 # The exit codes of the competitions.
 _VERDICTS = {0: "", 10: "SATISFIABLE", 20: "UNSATISFIABLE", 30: "OPTIMUM"}
+# A shell gives the exit codes from this one on for a program that a signal has ended.
+_FIRST_SIGNAL_CODE = 128
 
 
-def judged(seen: Observation, formula: Model) -> Ending:
+def judged(seen: Observation, formula: Model) -> Run:
     transcript, is_late = seen.transcript, seen.limit == "time"
     if seen.limit == "output":
-        return Ending(Outcome.FLOOD, "it was stopped at the limit on output")
+        return Run(Outcome.FLOOD, detail="it was stopped at the limit on output")
     if seen.limit == "memory":
-        return Ending(Outcome.MEMOUT, f"it reached {seen.megabytes:,.0f} MB")
+        return Run(Outcome.MEMOUT, detail=f"it reached {seen.megabytes:,.0f} MB")
     if is_late and not formula.objective:
-        return Ending(Outcome.TIMEOUT)
-    has_crashed = not is_late and seen.code not in _VERDICTS
+        return Run(Outcome.TIMEOUT)
+    # Solvers have exit codes of their own, such as 15 for giving up, and a verdict explains those.
+    is_explained = transcript.verdict and 0 <= seen.code < _FIRST_SIGNAL_CODE
+    has_crashed = not (is_late or is_explained or seen.code in _VERDICTS)
     verdict = transcript.verdict or _VERDICTS.get(seen.code, "")
     # An answer that was printed during the grace came too late, and only its solution counts.
     if verdict == "UNSATISFIABLE" and not (has_crashed or is_late):
-        return Ending(Outcome.UNSATISFIABLE)
+        return Run(Outcome.UNSATISFIABLE)
     # Some solvers print their best assignment beside UNKNOWN.
     is_claimed = verdict != "UNKNOWN" or transcript.last_cost is not None
     if transcript.model and is_claimed:
@@ -35,33 +39,30 @@ def judged(seen: Observation, formula: Model) -> Ending:
         except InputError as error:
             # A solver that died while it printed has not lied.
             if seen.code >= 0 and not has_crashed:
-                return Ending(Outcome.WRONG, str(error))
+                return Run(Outcome.WRONG, detail=str(error))
     if has_crashed:
-        return Ending(Outcome.CRASH, _cause_of_crash(seen))
+        return Run(Outcome.CRASH, detail=_cause_of_crash(seen))
     cost = transcript.last_cost if formula.objective else None
     if cost is not None or verdict in ("SATISFIABLE", "OPTIMUM"):
         history = () if cost is None else _history(seen, cost)
-        return Ending(Outcome.UNVERIFIED, "it printed no model", cost, history)
-    return Ending(Outcome.TIMEOUT if is_late else Outcome.UNKNOWN)
+        return Run(Outcome.UNVERIFIED, detail="it printed no model", cost=cost, history=history)
+    return Run(Outcome.TIMEOUT if is_late else Outcome.UNKNOWN)
 
 
-def _with_a_model(seen: Observation, formula: Model, is_optimal: bool) -> Ending:
+def _with_a_model(seen: Observation, formula: Model, is_optimal: bool) -> Run:
     """Raises `InputError` with the cause if the model or its cost is wrong."""
     lines = io.BytesIO(seen.transcript.model)
     lines.name = "its output"
-    # The solver's copy of an OPB file has the names x1, x2 and so on.
-    if formula.variable_names:
-        formula = formula.replaced(variable_names=())
     cost = checked_cost(formula, read_solution(lines, formula).literals)
     if not formula.objective:
-        return Ending(Outcome.SATISFIABLE)
+        return Run(Outcome.SATISFIABLE)
     claims = [seen.transcript.last_cost]
     if seen.limit == "time":  # It may have been stopped between a cost and its model.
         claims.append(seen.transcript.cost_before_model)
     if claims[0] is not None and cost not in claims:
         raise InputError(f"its model costs {cost}, but it said {claims[0]}")
     outcome = Outcome.OPTIMUM if is_optimal else Outcome.FEASIBLE
-    return Ending(outcome, cost=cost, history=_history(seen, cost))
+    return Run(outcome, cost=cost, history=_history(seen, cost))
 
 
 def _history(seen: Observation, cost: int) -> list[tuple[float, int]]:

@@ -1,20 +1,21 @@
-"""Runs a race: makes those runs of each solver on each formula that its store still lacks."""
+"""The design of a race: each solver runs on each formula as a whole process."""
 
 import functools
 import itertools
 import math
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
 
-from oraclesat.lab.experiments.execution import RESUMING_ADVICE, execute
-from oraclesat.lab.experiments.store import RACE, Case, label_of, open_store
+from oraclesat.formula.writing import model_text
+from oraclesat.lab.experiments.run_experiment import Design, Task
+from oraclesat.lab.experiments.store import RACE, Case, Store, label_of
 from oraclesat.lab.formula_list import Listed
 from oraclesat.lab.races.contenders import Contender
-from oraclesat.lab.races.running import Limits, RaceTask
-from oraclesat.lab.workers import workers_for
+from oraclesat.lab.races.inputs import input_for
+from oraclesat.lab.races.running import ProcessRun
+from oraclesat.lab.runs.compiling import compile_for
+from oraclesat.lab.workers import Workers
 from oraclesat.support.errors import InputError, quoted, whole_number
-from oraclesat.support.files.output import PathLike
-from oraclesat.support.seeds import choose_seed, derived_seed
+from oraclesat.support.seeds import derived_seed
 from oraclesat.support.timing.deadline import Deadline
 
 # With a run's number added, a seed still fits the 32-bit integers that most solvers take.
@@ -22,64 +23,56 @@ _MAX_SEED = 10**9
 _MAX_RUNS = 10**7
 
 
-class Race(NamedTuple):
-    formulas: Sequence[Listed]
-    contenders: Sequence[Contender]
-    runs: int
-    limits: Limits
-    # None for the stored seed, or else a fresh one.
-    seed: int | None
-
-    def record(self, seed: int) -> dict[str, Any]:
-        labels = [label_of(each.algorithm, each.oracle) for each in self.contenders]
+class Race(Design):
+    def __init__(
+        self,
+        formulas: Sequence[Listed],
+        contenders: Sequence[Contender],
+        runs: int,
+        seconds: float,
+        megabytes: float | None,
+    ) -> None:
+        runs = whole_number("runs", runs, 1)
+        whole_number("the number of runs", len(formulas) * len(contenders) * runs, 1, _MAX_RUNS)
+        labels = [label_of(each.algorithm, each.oracle) for each in contenders]
         for label in (each for place, each in enumerate(labels) if each in labels[:place]):
             raise InputError(f"two of the solvers are called {quoted(label)}")
-        return {
+        for formula in formulas:
+            if not formula.read:  # The writer refuses at once an object that no format holds.
+                next(model_text(formula.load())[1], None)
+        self._formulas, self._contenders = formulas, contenders
+        self._limits = seconds, megabytes or math.inf
+        # The tasks come formula by formula, and each formula has at most two kinds of input.
+        self._input = functools.lru_cache(2)(lambda place, old: input_for(formulas[place], old))
+        self.record = {
             "kind": RACE,
-            "formulas": [each.digest for each in self.formulas],
-            "weighted": [place for place, each in enumerate(self.formulas) if each.has_objective],
+            "formulas": [each.digest for each in formulas],
+            "weighted": [place for place, each in enumerate(formulas) if each.has_objective],
             "algorithms": labels,
-            "commands": {x: own.record() for x, own in zip(labels, self.contenders, strict=True)},
-            "runs": self.runs,
-            "timeout": self.limits.seconds,
-            "memory": None if self.limits.megabytes == math.inf else self.limits.megabytes,
-            "seed": seed,
+            "commands": {x: own.record() for x, own in zip(labels, contenders, strict=True)},
+            "runs": runs,
+            "timeout": seconds,
+            "memory": megabytes,
         }
 
+    def batches(self) -> Iterable[tuple[int, range]]:
+        """The solvers take turns, so that a machine whose speed drifts treats them alike."""
+        sizes = len(self._formulas), self.record["runs"], len(self._contenders)
+        for place, run, solver in itertools.product(*map(range, sizes)):
+            yield len(self._contenders) * place + solver, range(run, run + 1)
 
-def run_race(
-    race: Race, path: PathLike, threads: int | None, client: Any, deadline: Deadline
-) -> None:
-    count = len(race.contenders)
-    whole_number("the number of runs", len(race.formulas) * count * race.runs, 1, _MAX_RUNS)
-    race.record(0)
-    with (
-        workers_for(threads, client, advice=RESUMING_ADVICE) as workers,
-        open_store(path, create=True) as store,
-    ):
-        stored = store.options() or {}
-        seed = choose_seed(stored.get("seed") if race.seed is None else race.seed)
-        store.begin(race.record(seed))
-        done = {(case, run) for case, run, *_ in store.runs()}
-        # The solvers take turns, so that a machine whose speed drifts treats them alike.
-        grid = itertools.product(range(len(race.formulas)), range(race.runs), range(count))
-        missing = [each for each in grid if (count * each[0] + each[2], each[1]) not in done]
-        if not store.is_current() and any(race.contenders[each[2]].is_own() for each in missing):
-            raise InputError(
-                f"oraclesat {stored['version']} began this race, and the times of two versions "
-                "must not be mixed; finish it with that one, or choose another store"
-            )
-        execute(_tasks(race, missing, seed), workers, store, len(missing), deadline)
+    def task(self, case: int, numbers: range, seed: int) -> Task:
+        place, solver = divmod(case, len(self._contenders))
+        contender, seed = self._contenders[solver], 1 + derived_seed(seed, place) % _MAX_SEED
+        given = self._input(place, contender.wants_old_wcnf())
+        run = ProcessRun(given, contender, seed + numbers.start, *self._limits)
+        about = self._formulas[place], contender.algorithm, contender.oracle, seed
+        return Task(Case.of(case, *about), numbers, run)
 
-
-def _tasks(race: Race, missing: list[tuple[int, int, int]], seed: int) -> Iterator[RaceTask]:
-    load = functools.lru_cache(1)(lambda place: race.formulas[place].load())
-    for place, run, solver in missing:
-        formula, contender = race.formulas[place], race.contenders[solver]
-        case = Case(
-            len(race.contenders) * place + solver,
-            *(formula.name, formula.digest, formula.variables, formula.clauses, 0, 0),
-            *(contender.algorithm, contender.oracle),
-            str(1 + derived_seed(seed, place) % _MAX_SEED),
-        )
-        yield RaceTask(case, run, load(place), contender, race.limits)
+    def prepare(self, store: Store, cases: set[int], workers: Workers, deadline: Deadline) -> None:
+        if not any(self._contenders[case % len(self._contenders)].is_own() for case in cases):
+            return
+        if (stored := store.options()) and not store.is_current():
+            cause = "whose times must not be mixed with this one's"
+            raise store.refusal(f"oraclesat {stored['version']}", cause)
+        compile_for(workers, deadline)

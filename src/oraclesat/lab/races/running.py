@@ -1,23 +1,21 @@
-"""One run of a race, as a task: write the formula, run the solver, and judge its answer."""
+"""One run as a whole process: write its files, have it supervised, and judge its answer."""
 
 import contextlib
-import json
-import math
+import dataclasses
 import pickle
 import queue
-import re
 import subprocess
 import tempfile
 import threading
+from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
 
-from oraclesat.formula.model import Model
-from oraclesat.lab.experiments.store import NO_COUNT, Case, Rows
 from oraclesat.lab.races.contenders import Contender, python_command
+from oraclesat.lab.races.inputs import Input
 from oraclesat.lab.races.judging import judged
 from oraclesat.lab.races.supervisor import Command, Observation
-from oraclesat.lab.runs.record import ANSWERS
+from oraclesat.lab.runs.compiling import compile_here
+from oraclesat.lab.runs.record import Run
 from oraclesat.support.errors import InputError, printable
 from oraclesat.support.processes.system import block_sigpipe, without_a_window
 from oraclesat.support.processes.threads import next_of
@@ -25,67 +23,39 @@ from oraclesat.support.timing.deadline import Deadline
 
 # A MaxSAT solver has this long after SIGTERM to print its best solution.
 _GRACE_SECONDS = 2.0
-# The limits on output: for a model, and for all lines that are neither values nor costs.
-_MODEL_BYTES, _MODEL_BYTES_PER_VARIABLE = 1 << 20, 32
-_LOG_BYTES, _LOG_BYTES_PER_SECOND = 2 << 20, 10_000
-# The longest that oraclesat may take beyond its limit in a run that only fills its kernel cache.
-_COMPILING_SECONDS = 600
 
 
-class Limits(NamedTuple):
-    seconds: float
-    megabytes: float = math.inf
-
-
-class RaceTask(NamedTuple):
-    case: Case
-    run: int
-    formula: Model
+@dataclasses.dataclass(frozen=True)
+class ProcessRun:
+    given: Input
     contender: Contender
-    limits: Limits
+    seed: int
+    seconds: float
+    megabytes: float
 
-    def __call__(self, deadline: Deadline) -> Rows:
+    def __call__(self, deadline: Deadline) -> list[Run]:
+        if self.contender.is_own():
+            compile_here(deadline)  # A worker may have joined its cluster after the race began.
         with tempfile.TemporaryDirectory(prefix="oraclesat-") as folder, deadline:
-            # The solver sees the file's own name, without the ending of a compression.
-            stem = re.sub(r"(?i)\.(w?cnf|opb|dimacs)(\.\w+)?\Z", "", self.case.formula)
-            name = re.split(r"[/\\:]", stem)[-1].encode()[-200:].decode(errors="ignore")
-            seed, seconds = int(self.case.seed) + self.run, self.limits.seconds
-            words = self.contender.words(self.formula, Path(folder), name, seed, seconds)
-            seen = self._observe(words, self.limits, deadline)
-            if self.contender.is_own() and seen.transcript.has_compiled:
-                # Compiling happens once on a machine, so it is no cost of this run.
-                filling = Limits(seconds + _COMPILING_SECONDS, math.inf)
-                self._observe([*words, f"--timeout={seconds}"], filling, deadline)
-                seen = self._observe(words, self.limits, deadline)
-        ending, key = judged(seen, self.formula), (self.case.id, self.run)
+            seen = _supervised(Path(folder), self._command, deadline)
         counts = seen.transcript.counts if self.contender.is_own() else {}
-        steps, flips = (counts.get(name, NO_COUNT) for name in ("steps", "flips"))
-        # A cost is text, since it may not fit SQLite's signed integers.
-        cost, history = None if ending.cost is None else str(ending.cost), list(ending.history)
-        return Rows(
-            [(*key, steps, flips, ending.outcome in ANSWERS, seen.seconds)],
-            [(*key, str(ending.outcome), ending.detail, cost, json.dumps(history), seen.megabytes)],
-        )
+        run = judged(seen, self.given.model)
+        return [run._replace(seconds=seen.seconds, megabytes=seen.megabytes, **counts)]
 
-    def _observe(self, words: list[str], limits: Limits, deadline: Deadline) -> Observation:
-        command = Command(
-            words,
-            *limits,
-            _GRACE_SECONDS if self.formula.objective else 0,
-            _MODEL_BYTES + _MODEL_BYTES_PER_VARIABLE * self.formula.variable_count,
-            _LOG_BYTES + round(_LOG_BYTES_PER_SECOND * limits.seconds),
-        )
-        reply = _supervised(command, deadline)
-        if isinstance(reply, OSError):
-            raise InputError(printable(f"{words[0]} cannot be run: {reply.strerror}"))
-        return reply
+    def _command(self, folder: Path) -> Command:
+        (path := folder / self.given.name).write_bytes(self.given.text)
+        model = self.given.model
+        words, credit = self.contender.words(path, bool(model.objective), self.seed, self.seconds)
+        grace = _GRACE_SECONDS if model.objective else 0
+        return Command(words, self.seconds, self.megabytes, grace, model.variable_count, credit)
 
 
-def _supervised(command: Command, deadline: Deadline) -> Observation | OSError:
+def _supervised(folder: Path, write: Callable[[Path], Command], deadline: Deadline) -> Observation:
+    """The supervisor starts before the folder is filled, and removes it even if we are killed."""
     replies: queue.SimpleQueue[bytes | BaseException] = queue.SimpleQueue()
     # In a session of its own, the supervisor misses the signals that end this process's group.
     with subprocess.Popen(
-        python_command("oraclesat.lab.races.supervisor"),
+        [*python_command("oraclesat.lab.races.supervisor"), folder],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
@@ -97,6 +67,7 @@ def _supervised(command: Command, deadline: Deadline) -> Observation | OSError:
         assert process.stdin and output
         (reader := threading.Thread(target=lambda: replies.put(output.read()))).start()
         try:
+            command = write(folder)
             block_sigpipe()
             with contextlib.suppress(BrokenPipeError):
                 process.stdin.write(pickle.dumps(command))
@@ -107,4 +78,6 @@ def _supervised(command: Command, deadline: Deadline) -> Observation | OSError:
     if not reply:
         raise InputError(printable(f"the process that supervised {command.words[0]} was ended"))
     observed: Observation | OSError = pickle.loads(reply)
+    if isinstance(observed, OSError):
+        raise InputError(printable(f"{command.words[0]} cannot be run: {observed.strerror}"))
     return observed

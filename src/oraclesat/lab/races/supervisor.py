@@ -5,8 +5,10 @@ delays neither the solver's output nor the clock.
 """
 
 import contextlib
+import math
 import os
 import pickle
+import shutil
 import signal
 import subprocess
 import sys
@@ -20,10 +22,14 @@ import psutil
 from oraclesat.lab.races.transcript import Transcript
 from oraclesat.support.processes.system import adopt_orphans, peak_megabytes_of_children
 
-# Seconds between two looks at the memory, and between two searches for new processes.
-_MEMORY_SECONDS, _SEARCH_SECONDS = 0.02, 0.2
-# The longest waits for the processes to die, and for the rest of their output.
-_KILL_SECONDS, _DRAIN_SECONDS = 5, 2
+# The time between two looks at the memory.
+_MEMORY_SECONDS = 0.02
+# The time between two searches for new processes.
+_SEARCH_SECONDS = 0.2
+# The longest wait for the processes to die.
+_KILL_SECONDS = 5
+# The longest wait for the rest of their output.
+_DRAIN_SECONDS = 2
 
 
 class Command(NamedTuple):
@@ -32,8 +38,20 @@ class Command(NamedTuple):
     megabytes: float
     # After the time limit, the command gets SIGTERM and this long to print its best solution.
     grace_seconds: float
-    max_model_bytes: int
-    max_log_bytes: int
+    variable_count: int
+    # If this is named, the command first compiles a user's rule. It then writes a line to this
+    # file, with the seconds and megabytes that it is not to be charged.
+    credit_file: str = ""
+
+    def credit(self) -> tuple[float, float]:
+        """Until the line is whole, nothing is charged."""
+        if not self.credit_file:
+            return 0, 0
+        with contextlib.suppress(OSError), open(self.credit_file) as stream:
+            if (line := stream.read()).endswith("\n"):
+                seconds, megabytes = map(float, line.split())
+                return seconds, megabytes
+        return math.inf, math.inf
 
 
 class Observation(NamedTuple):
@@ -88,13 +106,13 @@ class _Tree:
 
 
 def observe(command: Command, is_cancelled: threading.Event) -> Observation:
-    transcript, tree = Transcript(command.max_model_bytes, command.max_log_bytes), _Tree()
+    transcript, tree = Transcript(command.variable_count, command.seconds), _Tree()
     pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     started, has_ended, seconds = time.perf_counter(), threading.Event(), command.seconds
     process = subprocess.Popen(command.words, start_new_session=True, **pipes)  # type: ignore[call-overload]
 
     def now() -> float:
-        return time.perf_counter() - started
+        return max(0, time.perf_counter() - started - command.credit()[0])
 
     def wait() -> None:
         nonlocal seconds
@@ -112,7 +130,7 @@ def observe(command: Command, is_cancelled: threading.Event) -> Observation:
         for thread in threads:
             thread.start()
         while not (has_ended.wait(_MEMORY_SECONDS) or is_cancelled.is_set()):
-            peak = max(peak, tree.megabytes())
+            peak = max(peak, tree.megabytes() - command.credit()[1])
             is_past_grace = now() > command.seconds + command.grace_seconds
             if is_past_grace or peak > command.megabytes or transcript.is_flooded:
                 break
@@ -126,7 +144,11 @@ def observe(command: Command, is_cancelled: threading.Event) -> Observation:
     for thread in threads:
         thread.join(_DRAIN_SECONDS)
     tree.reap()
-    peak = max(peak, peak_megabytes_of_children())
+    # The system's record sees a peak between two looks. But it also holds what the child had
+    # before it became the command, which is this process's memory, and what a compiler had.
+    recorded, own = peak_megabytes_of_children(), psutil.Process().memory_info().rss / 2**20
+    if recorded > 2 * own and not command.credit_file:
+        peak = max(peak, recorded)
     limits = {
         "output": transcript.is_flooded,
         "memory": peak > command.megabytes,
@@ -137,19 +159,25 @@ def observe(command: Command, is_cancelled: threading.Event) -> Observation:
 
 
 def main() -> None:
-    """Read a pickled `Command`, and write its `Observation`. The end of the input cancels it."""
-    command, is_cancelled = pickle.load(sys.stdin.buffer), threading.Event()
+    """Read a pickled `Command`, and write its `Observation`. The end of the input cancels it.
+
+    The argument is the folder with the run's files, which is removed however the run ends.
+    """
+    is_cancelled = threading.Event()
 
     def wait_for_the_end_of_input() -> None:
         os.read(0, 1)
         is_cancelled.set()
 
-    threading.Thread(target=wait_for_the_end_of_input, daemon=True).start()
     signal.signal(signal.SIGTERM, lambda *_: is_cancelled.set())
     adopt_orphans()
     try:
+        command = pickle.load(sys.stdin.buffer)
+        threading.Thread(target=wait_for_the_end_of_input, daemon=True).start()
         reply: Observation | OSError = observe(command, is_cancelled)
     except OSError as error:
         reply = error
+    finally:
+        shutil.rmtree(sys.argv[1], ignore_errors=True)
     if not is_cancelled.is_set():
         pickle.dump(reply, sys.stdout.buffer)

@@ -3,32 +3,54 @@
 import pickle
 import signal
 import sys
+import time
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
+from oraclesat.formula.formula import Formula, has_empty_clause
+from oraclesat.formula.index import index_clauses
 from oraclesat.formula.reading import Reader
 from oraclesat.formula.solution import value_lines
+from oraclesat.oracles.given import guide_for
 from oraclesat.solver.maxsat import maxsat
 from oraclesat.solver.result import MaxsatResult, Result
 from oraclesat.solver.solve import solve
+from oraclesat.strategies.options import Options
+from oraclesat.strategies.walk import new_search
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.walks.rules.custom_errors import rule_errors_reported
 
 
 def main() -> None:
-    arguments, path, seed, *timeout = sys.argv[1:]
+    arguments, path, seed, credit = sys.argv[1:]
     folders, packed = pickle.loads(Path(arguments).read_bytes())
     sys.path += folders
     options = pickle.loads(packed) | {"seed": int(seed)}
-    if timeout:
-        options["timeout"] = float(timeout[0].removeprefix("--timeout="))
+    model = Reader(False, True, lambda _: None, Deadline()).model(path)
+    if credit:
+        Path(credit).write_text("{} {}\n".format(*_compile_rule(model.clauses, options)))
     result: Result | MaxsatResult
-    formula = Reader(False, False, lambda _: None, Deadline()).model(path)
-    if formula.objective:
+    if model.objective:
         # At Ctrl-C, `maxsat` returns its best solution.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         options["on_improvement"] = lambda better: print("o", better.cost, flush=True)
-        result = maxsat(formula, **options)
+        result = maxsat(model, **options)
     else:
-        result = solve(formula, **options)
+        result = solve(model, **options)
     print(f"c steps {result.steps}\nc flips {result.flips}\ns {result.status}")
     if result and result._values is not None:
         sys.stdout.writelines(value_lines(result._values))
+
+
+def _compile_rule(formula: Formula, given: Mapping[str, Any]) -> tuple[float, float]:
+    """No cache holds a user's rule. Gives the seconds and megabytes that compiling it has taken."""
+    started = time.perf_counter()
+    import psutil
+
+    options, memory = Options.of(given), psutil.Process().memory_info
+    before = memory().rss
+    if not has_empty_clause(formula):
+        with rule_errors_reported(options.algorithm):
+            new_search(options, index_clauses(formula), guide_for(None, formula), Deadline())
+    return time.perf_counter() - started, (memory().rss - before) / 2**20

@@ -3,11 +3,9 @@
 import collections
 from collections.abc import Callable
 
-import numpy as np
-
-from oraclesat.lab.experiments.results import RUN, Experiment, with_endings
-from oraclesat.lab.experiments.store import NO_COUNT, RACE, Case
-from oraclesat.lab.runs.record import ANSWERS, Ending, Outcome
+from oraclesat.lab.experiments.results import Experiment, table_of, with_claims_checked
+from oraclesat.lab.experiments.store import RACE, Case
+from oraclesat.lab.runs.record import Outcome, Run
 from oraclesat.lab.statistics.run_files import RunFile
 from oraclesat.support.errors import InputError, quoted
 
@@ -16,23 +14,19 @@ def race_of(file: RunFile, limit: float | None, warn: Callable[[str], None]) -> 
     solvers = {x: place for place, x in enumerate(dict.fromkeys(file.solvers))}
     formulas = {x: place for place, x in enumerate(dict.fromkeys(file.formulas))}
     costs, groups = _costs(file), collections.defaultdict(list)
-    for row, (solver, formula) in enumerate(zip(file.solvers, file.formulas, strict=True)):
-        groups[len(solvers) * formulas[formula] + solvers[solver]].append(row)
-    cases, runs, endings = list[Case](), [], []
-    for number, rows in sorted(groups.items()):
-        for run, row in enumerate(rows):
-            outcome = file.outcomes[row]
-            if costs[row] is not None and outcome in (Outcome.SATISFIABLE, Outcome.TIMEOUT):
-                outcome = Outcome.FEASIBLE
-            runs.append(
-                (len(cases), run, NO_COUNT, NO_COUNT, outcome in ANSWERS, file.lengths[row])
-            )
-            endings.append(Ending(outcome, cost=costs[row]))
-        formula, solver = file.formulas[rows[0]], file.solvers[rows[0]] or "the solver"
-        cases.append(Case(number, formula, "", 0, 0, 0, 0, solver, "", ""))
+    for solver, formula, outcome, length, cost in zip(
+        file.solvers, file.formulas, file.outcomes, file.lengths, costs, strict=True
+    ):
+        if cost is not None and outcome in (Outcome.SATISFIABLE, Outcome.TIMEOUT):
+            outcome = Outcome.FEASIBLE
+        number = len(solvers) * formulas[formula] + solvers[solver]
+        case = Case(number, formula, formula, 0, 0, 0, 0, solver or "the solver", "", "")
+        groups[case].append(Run(outcome, length, cost=cost))
+    cases = sorted(groups)
+    runs = table_of((at, *run) for at, case in enumerate(cases) for run in enumerate(groups[case]))
     if limit is None:
         limit = float(file.lengths.max()) or 1.0
-        if any(each.outcome not in ANSWERS for each in endings):
+        if not runs["solved"].all():
             warn(f"{file.table.name}: took the longest run for the limit; --limit gives another")
     options = {
         "kind": RACE,
@@ -43,7 +37,7 @@ def race_of(file: RunFile, limit: float | None, warn: Callable[[str], None]) -> 
         "timeout": limit,
         "unit": str(file.measure),
     }
-    return with_endings(Experiment(options, cases, np.array(runs, RUN)), endings)
+    return with_claims_checked(Experiment(options, cases, runs))
 
 
 def _costs(file: RunFile) -> list[int | None]:

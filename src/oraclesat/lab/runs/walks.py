@@ -1,23 +1,31 @@
-"""The lengths of many independent runs on one formula."""
+"""Many independent runs of a local search on one formula, in this process."""
 
+import copy
 import functools
 import itertools
+import math
+import sys
+import time
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from typing import Any, Unpack, overload
+from typing import Any, NamedTuple, TypeVar, Unpack, overload
 
 import numpy as np
 
 from oraclesat.formula.formula import Formula, FormulaLike, as_formula, has_empty_clause
 from oraclesat.formula.index import index_clauses
+from oraclesat.lab.runs.record import Outcome, Run
+from oraclesat.native.kernel import loaded_kernels
 from oraclesat.oracles.given import guide_for
 from oraclesat.oracles.guide import Guide
+from oraclesat.oracles.protocol import ObjectGuide
 from oraclesat.strategies.keywords import RunLengthKeywords
 from oraclesat.strategies.options import FOR_RUNS, Options, takes_options
 from oraclesat.strategies.walk import new_search
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import one_of, whole_number
 from oraclesat.support.processes.cores import available_cores
+from oraclesat.support.processes.system import thread_clock
 from oraclesat.support.processes.threads import run_workers
 from oraclesat.support.timing.deadline import Deadline
 from oraclesat.support.timing.progress import describing, progress_line
@@ -26,6 +34,8 @@ from oraclesat.walks.rules.custom_errors import rule_errors_reported
 from oraclesat.walks.rules.profile import Profile
 from oraclesat.walks.rules.registry import RULES
 from oraclesat.walks.search import Search
+
+Product = TypeVar("Product")
 
 MAX_RUNS = 100_000_000
 # Run lengths vary widely, so threads take many small chunks of runs, and finish together.
@@ -86,9 +96,12 @@ def run_lengths(
     """
     runs = whole_number("runs", runs, 1, MAX_RUNS)
     checked, formula = run_options(algorithm, options, _OPTIONS), as_formula(formula)
-    guide = guide_for(checked.oracle, formula)
+    walks = Walks(formula, range(runs), checked, guide_for(checked.oracle, formula))
     with progress_line(checked.progress):
-        return measure_runs(formula, range(runs), checked, guide, Deadline())
+        steps, flips, solved = walks.lengths(Deadline())
+    return RunLengths(
+        steps=steps, flips=flips, solved=solved > 0, algorithm=checked.name(), seed=checked.seed
+    )
 
 
 def run_options(algorithm: Any, given: Mapping[str, Any], allowed: Collection[str]) -> Options:
@@ -98,67 +111,87 @@ def run_options(algorithm: Any, given: Mapping[str, Any], allowed: Collection[st
     return Options.of(given, allowed, algorithm=algorithm)
 
 
-def unsolved_runs(count: int, options: Options) -> RunLengths:
-    return RunLengths(
-        steps=np.zeros(count, np.int64),
-        flips=np.zeros(count, np.int64),
-        solved=np.zeros(count, bool),
-        algorithm=options.name(),
-        seed=options.seed,
-    )
+class Walks(NamedTuple):
+    """The runs with these numbers. Each method raises `Stopped` and gives no unfinished run."""
 
+    formula: Formula
+    numbers: range
+    options: Options
+    guide: Guide
+    # It sets the algorithm's defaults. None stands for the profile of this formula.
+    profile: Profile | None = None
 
-def make_runs(
-    search: Search, first_run: int, rows: slice, lengths: RunLengths, deadline: Deadline
-) -> None:
-    """Make the runs for these rows of `lengths`, whose row 0 is run number `first_run`."""
-    search.begin(first_run + rows.start, count := rows.stop - rows.start)
-    search.finish(deadline)
-    lengths.steps[rows] = search.records.steps[:count]
-    lengths.flips[rows] = search.records.flips[:count]
-    lengths.solved[rows] = search.records.fewest_violated[:count] == 0
+    def lengths(self, deadline: Deadline) -> Array:
+        """A column for each run: its steps, its flips, and 1 if it found a model."""
+        formula, numbers, options, guide, profile = self
+        lengths = np.zeros((3, len(numbers)), np.int64)
+        if has_empty_clause(formula):
+            return lengths
+        threads = min(len(numbers), options.threads or available_cores())
+        size = len(numbers) // (threads * _CHUNKS_PER_THREAD if threads > 1 else 1)
+        size = max(1, min(size, _MAX_CHUNK_RUNS))
+        starts, finished = itertools.count(), [0] * threads
+        own_deadline = Deadline(outer=deadline)
 
+        def work(thread: int, search: Search) -> None:
+            while (start := next(starts) * search.max_runs) < len(numbers):
+                chunk = slice(start, start + search.max_runs)
+                lengths[:, chunk] = _lengths(search, numbers[chunk], own_deadline)
+                finished[thread] += len(numbers[chunk])
 
-def measure_runs(
-    formula: Formula,
-    runs: range,
-    options: Options,
-    guide: Guide,
-    deadline: Deadline,
-    profile: Profile | None = None,
-) -> RunLengths:
-    """Raises `Stopped` at the deadline, so that no unfinished run is taken for a result."""
-    lengths = unsolved_runs(len(runs), options)
-    if has_empty_clause(formula):
+        with work_scope(deadline), rule_errors_reported(options.algorithm):
+            clauses = index_clauses(formula)
+            searches = [
+                new_search(options, clauses, guide, deadline, size, profile) for _ in finished
+            ]
+            with describing(
+                lambda: f"{options.name()}: {sum(finished):,} of {len(numbers):,} runs"
+            ):
+                run_workers(
+                    [functools.partial(work, *x) for x in enumerate(searches)], own_deadline
+                )
+        deadline.check()
         return lengths
-    threads = min(len(runs), options.threads or available_cores())
-    chunk_size = max(1, len(runs) // (threads * _CHUNKS_PER_THREAD)) if threads > 1 else len(runs)
-    with work_scope(deadline), rule_errors_reported(options.algorithm):
-        clauses, chunk_size = index_clauses(formula), min(chunk_size, _MAX_CHUNK_RUNS)
-        searches = [
-            new_search(options, clauses, guide, deadline, chunk_size, profile)
-            for _ in range(threads)
-        ]
-        _fill(lengths, runs.start, searches, deadline)
-    deadline.check()
-    return lengths
+
+    def runs(self, deadline: Deadline) -> list[Run]:
+        return [_record(math.nan, *each) for each in self.lengths(deadline).T.tolist()]
+
+    def timed_runs(self, deadline: Deadline) -> list[Run]:
+        """The index, the oracle and the state are made once, and each run is charged for them."""
+        formula, numbers, options, guide, _ = self
+        if has_empty_clause(formula):
+            return [_record(0, 0, 0, 0)] * len(numbers)
+        # A thread's processor time leaves out its waits for other threads. But a user's oracle may
+        # work on other threads or processes, so it needs wall time.
+        clock = time.perf_counter if isinstance(guide, ObjectGuide) else thread_clock
+        runs = []
+        with work_scope(deadline), rule_errors_reported(options.algorithm):
+            search, setup_seconds = _timed(
+                lambda: new_search(options, index_clauses(formula), copy.copy(guide), deadline),
+                clock,
+            )
+            for number in numbers:
+                work = functools.partial(_lengths, search, range(number, number + 1), deadline)
+                lengths, seconds = _timed(work, clock)
+                runs.append(_record(setup_seconds + seconds, *(int(x[0]) for x in lengths)))
+        return runs
 
 
-def _fill(lengths: RunLengths, first_run: int, searches: list[Search], deadline: Deadline) -> None:
-    runs, chunk_size = len(lengths.steps), searches[0].max_runs
-    firsts = itertools.count(0, chunk_size)
-    finished = [0] * len(searches)
+def _lengths(search: Search, numbers: range, deadline: Deadline) -> list[Array]:
+    search.begin(numbers.start, len(numbers))
+    search.finish(deadline)
+    steps, flips, fewest_violated = (each[: len(numbers)] for each in search.records[:3])
+    return [steps, flips, fewest_violated == 0]
 
-    def describe() -> str:
-        return f"{lengths.algorithm}: {sum(finished):,} of {runs:,} runs"
 
-    deadline = Deadline(outer=deadline)
+def _record(seconds: float, steps: int, flips: int, is_solved: int) -> Run:
+    return Run(Outcome.SATISFIABLE if is_solved else Outcome.UNKNOWN, seconds, steps, flips)
 
-    def work(thread: int) -> None:
-        while (first := next(firsts)) < runs:
-            count = min(chunk_size, runs - first)
-            make_runs(searches[thread], first_run, slice(first, first + count), lengths, deadline)
-            finished[thread] += count
 
-    with describing(describe):
-        run_workers([functools.partial(work, each) for each in range(len(searches))], deadline)
+def _timed(work: Callable[[], Product], clock: Callable[[], float]) -> tuple[Product, float]:
+    """The work's result and its seconds. Work that loaded a module or a kernel is timed again."""
+    while True:
+        code, started = (len(loaded_kernels), len(sys.modules)), clock()
+        product, seconds = work(), clock() - started
+        if code == (len(loaded_kernels), len(sys.modules)):
+            return product, seconds

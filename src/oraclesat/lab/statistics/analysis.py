@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from oraclesat.lab.intervals import MOST_TRUSTED_CUT
+from oraclesat.lab.intervals import MAX_TRUSTED_CUT
 from oraclesat.lab.statistics.datasets import Dataset
 from oraclesat.lab.statistics.fitting import FAMILIES, Fit, fit_sample
 from oraclesat.lab.statistics.goodness import GoodnessOfFit, goodness_of_fit
@@ -198,9 +198,9 @@ def analyse(dataset: Dataset, tested_family: str, rounds: int, seed: int) -> Ana
 
 
 def _warnings(runs: Sample, may_hide_limit: bool) -> Iterator[str]:
-    if (share := runs.censored.mean()) > MOST_TRUSTED_CUT:
+    if (share := runs.censored.mean()) > MAX_TRUSTED_CUT:
         yield (
-            f"Warning: {share:.1%} of the runs were cut off. Past {MOST_TRUSTED_CUT:.0%}, fits, "
+            f"Warning: {share:.1%} of the runs were cut off. Past {MAX_TRUSTED_CUT:.0%}, fits, "
             "means and speed-ups rest on a tail that the data cannot tell. Raise the limit."
         )
     longest, next_longest = np.unique(runs.values, return_counts=True)[1][[-1, -2]]

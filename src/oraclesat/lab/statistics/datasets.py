@@ -48,7 +48,7 @@ class Dataset(NamedTuple):
 def datasets_of(experiment: Experiment, column: str | None = None) -> list[Dataset]:
     """One dataset for a hardness experiment, or one for each case of a comparison."""
     is_hardness = experiment.options["kind"] == "hardness"
-    columns = experiment.measures() if experiment.endings else ["flips", *experiment.measures()]
+    columns = experiment.measures() if experiment.is_race() else ["flips", *experiment.measures()]
     column = one_of("column", column or columns[0], columns)
     datasets = []
     for runs in [experiment.runs] if is_hardness else experiment.runs_by_case():

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oraclesat.lab.intervals import LEAST_UNITS, bootstrap_interval
+from oraclesat.lab.intervals import MIN_UNITS, bootstrap_interval
 from oraclesat.lab.statistics.sample import sorted_sample
 from oraclesat.lab.statistics.weibull_tail import fit_weibull_tail
 from oraclesat.support.arrays import Array
@@ -79,7 +79,7 @@ def hardness_of(lengths: Array, censored: Array, variants: Array) -> Hardness:
 def noise_of(hardness: Hardness, seed: int) -> Noise | None:
     """How much of the means' spread is noise. None if too few variants have several runs."""
     means, _, noise, runs = (each[~hardness.censored & (hardness.runs > 1)] for each in hardness)
-    if len(means) < 2 * LEAST_UNITS or not (means.var() and noise.any()):
+    if len(means) < 2 * MIN_UNITS or not (means.var() and noise.any()):
         return None
     logs = bootstrap_interval(_log_share, np.column_stack([means, noise]), seed)
     share, low, high = np.exp(np.minimum(0, logs)).tolist()

@@ -1,134 +1,102 @@
-"""A race in words and tables."""
+"""A summary as tables."""
 
 import collections
 import math
-from collections.abc import Iterator
 from typing import TypeAlias
 
-import numpy as np
-
-from oraclesat.lab.experiments.comparison import Comparison, comparison_of
-from oraclesat.lab.experiments.results import Experiment
-from oraclesat.lab.runs.record import FAULTS, Outcome
-from oraclesat.lab.summary.summary import VIRTUAL_BEST, Run, Standings
-from oraclesat.lab.summary.verdicts import figure
+from oraclesat.lab.intervals import Estimate
+from oraclesat.lab.runs.record import FAULTS, Outcome, Run
+from oraclesat.lab.summary.summary import VIRTUAL_BEST, Summary
 
 Table: TypeAlias = list[list[str]]
 
-_FAULT_WORDS = {
-    Outcome.WRONG: "gave a wrong answer",
-    Outcome.CRASH: "crashed",
-    Outcome.FLOOD: "flooded its output",
-    Outcome.MEMOUT: "ran out of memory",
-    Outcome.UNVERIFIED: "claimed an answer that cannot be verified",
-}
+
+def figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:#.3g}".rstrip(".")
 
 
-def main_table(standings: Standings) -> Table:
-    """After the results, the counts of the runs that ended without an answer, by cause."""
-    counts = collections.Counter((run.solver, run.ending.outcome) for run in standings.runs)
-    causes = [x for x in (Outcome.TIMEOUT, Outcome.UNKNOWN, *FAULTS) if any(x in y for y in counts)]
-    scores = {"score": False} if standings.weighted else {}
-    scores |= {"score as claimed": True} if scores and standings.has_unverified_costs() else {}
-    rows = [["solver", "solved", "PAR-2", *scores, *(f"{cause} runs" for cause in causes)]]
-    for solver in standings.names():
-        rows.append(
-            [
-                solver,
-                f"{standings.solved(solver)} of {len(standings.formulas)}",
-                figure(standings.par2(solver)),
-                *(f"{standings.score(solver, each):.4f}" for each in scores.values()),
-                *("" if solver == VIRTUAL_BEST else str(counts[solver, x]) for x in causes),
-            ]
-        )
-    return rows
+def ratio_text(ratio: Estimate, title: str = "") -> str:
+    interval = f"{title}{figure(ratio.low)} to {figure(ratio.high)}"
+    return f"{figure(ratio.value)} ({interval if ratio.high < math.inf else 'no interval'})"
 
 
-def family_table(standings: Standings) -> Table:
+def main_table(summary: Summary) -> Table:
+    """A row for each solver, from the best on."""
+    cells = _race_cells if summary.limit else _search_cells
+    rows = [cells(summary, solver) for solver in summary.names()]
+    return [list(rows[0]), *(list(row.values()) for row in rows)]
+
+
+def _search_cells(summary: Summary, solver: str) -> dict[str, str]:
+    solved, count = summary.solved(solver), len(summary.formulas)
+    cells = {"algorithm, oracle": solver, "formulas solved": f"{solved} of {count}"}
+    for measure in summary.measures:
+        typical = summary.typical(solver, measure)
+        text = f"{typical:,.0f}" if measure == "steps" else figure(typical)
+        cells[f"typical {measure}"] = text if solved == count else f">{text}"
+    return cells | {"runs cut off": f"{summary.cut_off_share(solver):.1%}"}
+
+
+def _race_cells(summary: Summary, solver: str) -> dict[str, str]:
+    cells = {"solver": solver, "solved": f"{summary.solved(solver)} of {len(summary.formulas)}"}
+    cells["PAR-2"] = figure(summary.par2(solver))
+    if summary.weighted:
+        cells["score"] = f"{summary.score(solver):.4f}"
+    if summary.weighted and summary.has_unverified_costs():
+        cells["score as claimed"] = f"{summary.score(solver, True):.4f}"
+    counts = collections.Counter((x, run.outcome) for x, _, run in summary.all_runs())
+    for cause in (Outcome.TIMEOUT, Outcome.UNKNOWN, *FAULTS):
+        if any(outcome is cause for _, outcome in counts):
+            cells[f"{cause} runs"] = "" if solver == VIRTUAL_BEST else str(counts[solver, cause])
+    return cells
+
+
+def family_table(summary: Summary) -> Table:
     """A cell has the solved formulas and PAR-2, or for a weighted family the score."""
-    rows = [["family", "formulas", *standings.names()]]
-    for family, own in standings.families().items():
-        is_weighted = set(own) <= set(standings.weighted)
+    rows = [["family", "formulas", *summary.names()]]
+    for family, own in summary.families().items():
+        is_weighted = set(own) <= set(summary.weighted)
         cells = [
-            f"{standings.score(solver, formulas=own):.4f}"
+            f"{summary.score(solver, formulas=own):.4f}"
             if is_weighted
-            else f"{standings.solved(solver, own)} ({figure(standings.par2(solver, own))})"
-            for solver in standings.names()
+            else f"{summary.solved(solver, own)} ({figure(summary.par2(solver, own))})"
+            for solver in summary.names()
         ]
         rows.append([family, str(len(own)), *cells])
     return rows
 
 
-def formula_table(standings: Standings) -> Table:
-    return [["formula", *standings.solvers]] + [
-        [formula, *(cell(standings.medians[solver][formula]) for solver in standings.solvers)]
-        for formula in standings.formulas
+def pair_table(summary: Summary) -> Table:
+    measures = summary.measures[::-1]
+    ratios = [f"{x.replace('seconds', summary.unit)}, second / first" for x in measures]
+    return [["first", "second", "better", *ratios, "both solve", "only first", "only second"]] + [
+        [
+            *(pair.first, pair.second, "first" if pair.is_won() else "unclear"),
+            *(ratio_text(pair.ratios[measure]) if pair.both else "-" for measure in measures),
+            *map(str, (pair.both, pair.only_first, pair.only_second)),
+        ]
+        for pair in summary.pairs
     ]
 
 
-def cell(run: Run) -> str:
-    outcome, cost = run.ending.outcome, run.ending.cost
-    if cost is not None:
-        return f"{cost:,}" + ("" if outcome is Outcome.FEASIBLE else f" ({outcome})")
+def formula_table(summary: Summary) -> Table:
+    return [["formula", *summary.solvers]] + [
+        [formula, *(_run_cell(summary.medians[solver][formula]) for solver in summary.solvers)]
+        for formula in summary.formulas
+    ]
+
+
+def _run_cell(run: Run) -> str:
+    if run.cost is not None:
+        return f"{run.cost:,}" + ("" if run.outcome is Outcome.FEASIBLE else f" ({run.outcome})")
     if not run.is_solved():
-        return str(outcome)
-    return figure(run.seconds) + " (unsatisfiable)" * (outcome is Outcome.UNSATISFIABLE)
+        return str(run.outcome)
+    return figure(run.seconds) + " (unsatisfiable)" * (run.outcome is Outcome.UNSATISFIABLE)
 
 
-def fault_table(standings: Standings) -> Table:
+def fault_table(summary: Summary) -> Table:
     return [["solver", "formula", "outcome", "cause"]] + [
-        [run.solver, run.formula, str(run.ending.outcome), run.ending.detail or run.ending.dispute]
-        for run in standings.runs
-        if run.ending.outcome in FAULTS or run.ending.dispute
+        [solver, formula, str(run.outcome), run.detail or run.dispute]
+        for solver, formula, run in summary.all_runs()
+        if run.outcome in FAULTS or run.dispute
     ]
-
-
-def fault_lines(standings: Standings) -> Iterator[str]:
-    groups = collections.defaultdict(list)
-    for run in standings.runs:
-        if run.ending.outcome in FAULTS:
-            groups[f"{run.solver} {_FAULT_WORDS[run.ending.outcome]}"].append(run)
-        elif run.ending.dispute:
-            groups[f"{run.solver} and another solver disagree"].append(run)
-    for words, (first, *others) in groups.items():
-        cause = first.ending.detail or first.ending.dispute
-        more = f" The same holds for {len(others):,} more of its runs." if others else ""
-        yield f"Warning: {words} on {first.formula}{f': {cause}' if cause else ''}.{more}"
-    if standings.left_out:
-        yield f"Note: {standings.left_out:,} formulas lack some solver's run, and are left out."
-
-
-def score_lines(standings: Standings) -> Iterator[str]:
-    if not standings.weighted:
-        return
-    best, *others = standings.solvers
-    for other in others:
-        wins, ties, losses = wins_ties_losses(standings, best, other)
-        claimed = ", as claimed," if standings.has_unverified_costs() else ""
-        yield (
-            f"The cost of [{best}]{claimed} is below that of [{other}] on {wins} formulas, "
-            f"equal on {ties}, and above it on {losses}."
-        )
-
-
-def wins_ties_losses(
-    standings: Standings, first: str, second: str, seconds: float = math.inf
-) -> tuple[int, int, int]:
-    counts = [0, 0, 0]
-    for formula in standings.weighted:
-        costs = (standings.cost(each, formula, True, seconds) for each in (first, second))
-        own, other = (math.inf if each is None else each for each in costs)
-        counts[(own >= other) + (own > other)] += 1
-    return counts[0], counts[1], counts[2]
-
-
-def paired_times(experiment: Experiment, standings: Standings) -> Comparison | None:
-    """Of the formulas without weights. A run that failed early is charged the whole limit."""
-    names = set(standings.formulas) - set(standings.weighted)
-    kept = np.flatnonzero([case.formula in names for case in experiment.cases])
-    if not len(kept):
-        return None
-    runs = experiment.runs[np.isin(experiment.runs["case"], kept)]
-    runs["seconds"][~runs["solved"]] = standings.limit
-    cases = [experiment.cases[place] for place in kept]
-    return comparison_of(experiment._replace(cases=cases, runs=runs, endings=()))

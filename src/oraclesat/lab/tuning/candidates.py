@@ -1,6 +1,7 @@
 """The searches that `tune` tries, and the ranges in which it varies their parameters."""
 
 import dataclasses
+import itertools
 import math
 import random
 from collections.abc import Iterable, Iterator
@@ -10,7 +11,8 @@ from oraclesat.portfolio.default_plan import FITTED_WALKS, PROBSAT
 from oraclesat.portfolio.plan import Entry
 from oraclesat.strategies.parameters import PARAMETERS
 
-CADICAL, RC2 = Entry("cadical", "cdcl", 1), Entry("rc2", "rc2", 1)
+CADICAL = Entry("cadical", "cdcl", 1)
+RC2 = Entry("rc2", "rc2", 1)
 # The standard deviation of a step, as a share of a range on the logarithmic scale.
 _STEP = 0.25
 
@@ -63,15 +65,28 @@ _COST_SEARCHES: list[tuple[str, dict[str, Any]]] = [
 ]
 
 
-def first_candidates(default_entries: Iterable[Entry], is_weighted: bool) -> Iterator[Entry]:
+class Family(NamedTuple):
+    """What decides which searches can run on the formulas."""
+
+    has_objective: bool
+    has_constraints: bool
+
+
+def first_candidates(default_entries: Iterable[Entry], family: Family) -> Iterator[Entry]:
     """The searches of the default plans, the complete one, and others. Some may repeat."""
-    for entry in default_entries:
-        is_first = entry.traits.continues_prelude
-        yield candidate("walk", PROBSAT) if is_first else candidate(entry.strategy, entry.settings)
-    yield RC2 if is_weighted else CADICAL
-    if not is_weighted:
-        yield from (candidate("walk", walk.settings) for walk in FITTED_WALKS.values())
-    yield from (candidate(*each) for each in (_COST_SEARCHES if is_weighted else _FURTHER_SEARCHES))
+    searches = [
+        ("walk", PROBSAT) if each.traits.continues_prelude else (each.strategy, each.settings)
+        for each in default_entries
+    ]
+    searches.append(("rc2" if family.has_objective else "cdcl", {}))
+    if family.has_objective:
+        searches += _COST_SEARCHES
+    else:
+        searches += [("walk", walk.settings) for walk in FITTED_WALKS.values()] + _FURTHER_SEARCHES
+    if family.has_constraints:
+        searches += [("row walk", {}), ("highs", {})]
+    entries = itertools.starmap(candidate, searches)
+    return (x for x in entries if x.traits.takes_constraints or not family.has_constraints)
 
 
 def candidate(strategy: str, settings: Any) -> Entry:

@@ -10,19 +10,20 @@ import statistics
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from oraclesat.lab.runs.trials import Trace
+from oraclesat.lab.runs.record import Run
 from oraclesat.portfolio.shares import DEFAULT_PACING, Pacing
 from oraclesat.strategies.strategy import Progress
 
-# What counts as never.
+# A replay gives up after this much work, which is some minutes of one core.
 _MAX_WORK = 3 * 10**10
+# The factors by which a share is moved, from coarse to fine.
 _FACTORS = 3, 1 / 3, 2, 1 / 2, 1.4, 1 / 1.4
 
 
 class Replay(NamedTuple):
-    """One formula, with one record of each search."""
+    """One formula, with one run of each search."""
 
-    traces: list[Trace]
+    runs: list[Run]
     # The cost of a unit of each search's work, and that of starting the program.
     unit_costs: Sequence[float]
     start_cost: float
@@ -30,29 +31,29 @@ class Replay(NamedTuple):
     fixed_shares: Sequence[float] = ()
 
     def cost(self, shares: Sequence[float], pacing: Pacing) -> float:
-        shares, traces, places = [*shares, *self.fixed_shares], self.traces, range(len(self.traces))
-        done, reports = [0.0 for _ in places], [Progress() for _ in places]
+        shares, efforts = [*shares, *self.fixed_shares], [run.effort for run in self.runs]
+        done, reports = [0.0 for _ in efforts], [Progress() for _ in efforts]
         while sum(done) < _MAX_WORK:
-            spent = [trace.setup_work + work for trace, work in zip(traces, done, strict=True)]
+            spent = [effort.setup_work + work for effort, work in zip(efforts, done, strict=True)]
             place, length = pacing.next_turn(spent, pacing.current_shares(shares, reports))
-            trace = traces[place]
+            effort = efforts[place]
             done[place] += length
-            if trace.is_answered and trace.work <= done[place]:
-                done[place] = trace.work
+            if effort.work <= done[place] and self.runs[place].is_solved():
+                done[place] = effort.work
                 break
-            if seen := bisect.bisect(trace.improvements, done[place], key=lambda each: each[0]):
-                reports[place] = Progress(trace.improvements[seen - 1][1])
+            if seen := bisect.bisect(effort.improvements, done[place], key=lambda each: each[0]):
+                reports[place] = Progress(effort.improvements[seen - 1][1])
         cost = sum(work * unit for work, unit in zip(done, self.unit_costs, strict=True))
         return self.start_cost + cost * _MAX_WORK / max(_MAX_WORK, sum(done))
 
 
-def drawn(traces: Sequence[Trace], generator: random.Random) -> Trace:
-    """One of a search's records on a formula. If that was cut off, it goes on like a fresh one."""
-    first = last = generator.choice(traces)
-    work = first.work
-    while not last.is_answered and work < _MAX_WORK and any(x.is_answered for x in traces):
-        work += (last := generator.choice(traces)).work
-    return first._replace(work=work, is_answered=last.is_answered)
+def drawn(runs: Sequence[Run], generator: random.Random) -> Run:
+    """One of a search's runs on a formula. If that was cut off, it goes on like a fresh one."""
+    first = last = generator.choice(runs)
+    work = first.effort.work
+    while not last.is_solved() and work < _MAX_WORK and any(x.is_solved() for x in runs):
+        work += (last := generator.choice(runs)).effort.work
+    return Run(last.outcome, effort=first.effort._replace(work=work))
 
 
 def mean_log_cost(
@@ -77,11 +78,11 @@ def fitted_shares(
         divergence = sum(old * math.log(old / new) for old, new in zip(prior, shares, strict=True))
         return mean_log_cost(replays, shares) + caution * divergence
 
-    least = penalised(best) if replays else 0
+    lowest = penalised(best) if replays else 0
     for factor in _FACTORS if replays else ():
         for place in range(len(best)):
             moved = [share * (factor if x == place else 1) for x, share in enumerate(best)]
             moved = [share / sum(moved) for share in moved]
-            if has_time() and (value := penalised(moved)) < least:
-                best, least = moved, value
+            if has_time() and (value := penalised(moved)) < lowest:
+                best, lowest = moved, value
     return best

@@ -11,15 +11,16 @@ import statistics
 
 import numpy as np
 
-from oraclesat.lab.runs.trials import Trace
+from oraclesat.lab.runs.record import Run
 from oraclesat.portfolio.plan import Entry
 
 # Added to each run's seconds, so that a gain on trivial formulas counts for little. Reading and
 # simplifying are left out of the speeds, since no plan changes them.
 START_SECONDS = 0.05
-# The priors on a speed over the leader's, as shape and mean: of a first candidate, and of a
-# variation of one.
-_FIRST_PRIOR, _VARIATION_PRIOR = (0.7, 0.4), (4.0, 0.75)
+# The prior on a first candidate's speed over the leader's, as shape and mean.
+_FIRST_PRIOR = 0.7, 0.4
+# The same for a variation of a candidate.
+_VARIATION_PRIOR = 4.0, 0.75
 _FITTING_ROUNDS = 4
 # A search that has answered nothing has its prior lowered by its distance, by at most this factor.
 _MIN_DISTANCE_FACTOR = 0.05
@@ -31,7 +32,7 @@ class Selection:
     def __init__(self, formula_count: int, generator: random.Random) -> None:
         self.candidates: list[Entry] = [Entry("auto", "", 1)]
         # By the numbers of the candidate and of the formula.
-        self.traces: dict[tuple[int, int], list[Trace]] = collections.defaultdict(list)
+        self.runs: dict[tuple[int, int], list[Run]] = collections.defaultdict(list)
         self.leader, self._generator = DEFAULT, generator
         # Over the leader's speed; and the leader's answers in a second on each formula.
         self.speeds, self.eases = np.ones(1), np.ones(formula_count)
@@ -58,17 +59,17 @@ class Selection:
         self.untried.extend(range(known, len(self.candidates)))
         self._fit()
 
-    def note(self, candidate: int, formula: int, trace: Trace) -> None:
-        self.traces[candidate, formula].append(trace)
-        if trace.is_answered and not trace.own_seconds:
+    def note(self, candidate: int, formula: int, run: Run) -> None:
+        self.runs[candidate, formula].append(run)
+        if run.is_solved() and not run.effort.seconds:
             candidate = DEFAULT  # The answer came before any plan was followed.
-        self._answers[candidate, formula] += trace.is_answered
-        self._seconds[candidate, formula] += trace.own_seconds + START_SECONDS
-        if not trace.is_answered and trace.distance is not None:
-            self._distances[candidate].append((formula, trace.distance))
-            least = self._least_distances.get(formula, trace.distance)
-            self._least_distances[formula] = min(least, trace.distance)
-        elif not trace.is_answered and trace.seconds < 1 / self.eases[formula]:
+        self._answers[candidate, formula] += run.is_solved()
+        self._seconds[candidate, formula] += run.effort.seconds + START_SECONDS
+        if not run.is_solved() and run.effort.distance is not None:
+            self._distances[candidate].append((formula, run.effort.distance))
+            least = self._least_distances.get(formula, run.effort.distance)
+            self._least_distances[formula] = min(least, run.effort.distance)
+        elif not run.is_solved() and run.seconds < 1 / self.eases[formula]:
             # A search that gives up, as Gaussian elimination does without equations, never answers.
             self._seconds[candidate, formula] += 1 / self.eases[formula]
         self._fit()

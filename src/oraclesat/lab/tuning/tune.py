@@ -7,23 +7,22 @@ from typing import Any, NamedTuple
 
 import oraclesat
 from oraclesat.formula.converting import ModelLike
-from oraclesat.lab.arguments import formula_list
-from oraclesat.lab.formula_list import Listed
-from oraclesat.lab.tuning.candidates import described
+from oraclesat.formula.reading import Reader
+from oraclesat.lab.formula_list import Listed, formula_list
+from oraclesat.lab.tuning.candidates import Family, described
 from oraclesat.lab.tuning.verdict import TuningVerdict, verdict_on
 from oraclesat.lab.workers import workers_for
-from oraclesat.portfolio.plan import Plan
 from oraclesat.portfolio.saved_plan import SavedPlan
 from oraclesat.strategies.options import Options
 from oraclesat.support.errors import InputError, real_number
 from oraclesat.support.files.compression import check_name
 from oraclesat.support.files.destinations import check_writable
 from oraclesat.support.files.output import PathLike
-from oraclesat.support.timing.deadline import Deadline
 from oraclesat.support.warning import with_warnings
 
 # More formulas would get too few runs each to tell their hardness from luck.
-_MAX_TUNING_FORMULAS, _MAX_CHECK_FORMULAS = 20, 12
+_MAX_TUNING_FORMULAS = 20
+_MAX_CHECK_FORMULAS = 12
 
 
 class Settings(NamedTuple):
@@ -47,7 +46,7 @@ def tune(
     threads: int | None = None,
     client: Any = None,
 ) -> TuningVerdict:
-    """Choose a plan for a family of formulas, and write it to `output`. Needs the extra `lab`.
+    """Choose a plan for a family of formulas, and write it to `output`.
 
     `formulas` is a folder, paths, or a mapping from names to formulas. Give `output` as the `plan`
     of `solve`, `maxsat` or `Solver` afterwards. The `budget` is in seconds of wall time, and
@@ -56,36 +55,33 @@ def tune(
     >>> print(tune("formulas", "plan.json", budget=120))  # doctest: +SKIP
     """
     settings = checked_settings(budget, seed, threads, client)
-    check_name(output)
     given = [formulas] if isinstance(formulas, str | os.PathLike) else formulas
-
-    def run(warn: Callable[[str], None], deadline: Deadline) -> TuningVerdict:
-        started, found = deadline.clock.now(), formula_list(given, True, warn, deadline)
-        check_writable(os.fspath(output), [each.name for each in found])
-        return run_tuning(found, output, settings, started, lambda _: None, deadline)
-
-    return with_warnings(run)
+    return with_warnings(
+        lambda *rest: run_tuning(
+            given, output, settings, lambda _: None, Reader(False, False, *rest)
+        )
+    )
 
 
 def run_tuning(
-    formulas: Sequence[Listed],
-    output: PathLike,
-    settings: Settings,
-    started: float,
-    report: Callable[[str], None],
-    deadline: Deadline,
+    given: Any, output: PathLike, settings: Settings, report: Callable[[str], None], reader: Reader
 ) -> TuningVerdict:
-    """The budget counts from `started`, on the deadline's clock."""
+    from oraclesat.lab.runs.compiling import compile_for
     from oraclesat.lab.tuning.tuner import Tuner
 
+    check_name(output)
+    check_writable(output)
+    formulas = formula_list(given, True, reader)
+    check_writable(output, [each.name for each in formulas])
     for_tuning, for_checking = _split(formulas, settings.seed)
     count, is_weighted = len(for_tuning), for_tuning[0].has_objective
     report(f"seed {settings.seed}: {count} formulas for tuning, {len(for_checking)} set aside")
-    loaded = [each.load() for each in for_tuning + for_checking]
-    plan: Plan | None = None
+    models = [each.load() for each in for_tuning + for_checking]
+    family = Family(is_weighted, any(each.constraints for each in models))
+    plan, verdict = None, TuningVerdict(False)
     with workers_for(settings.threads, settings.client, in_children=True) as workers:
-        limits = settings.seed, settings.budget, started, deadline
-        tuner, verdict = Tuner(loaded, is_weighted, workers, *limits), TuningVerdict(False)
+        compile_for(workers, reader.deadline)
+        tuner = Tuner(models, family, workers, settings.seed, settings.budget, reader.deadline)
         if useful := tuner.measure(list(range(count))):
             tuner.choose_searches(useful)
             plan = tuner.fit_plan(useful)
@@ -93,7 +89,7 @@ def run_tuning(
             report(f"{tried} searches were tried in {tuner.trial_count:,} runs, and the plan is:")
             for entry in plan.entries:
                 report(f"  {entry.share:<5.3g}  {described(entry)}")
-            verdict = verdict_on(tuner.check(plan, list(range(count, len(loaded)))).values())
+            verdict = verdict_on(tuner.check(plan, list(range(count, len(models)))))
         else:
             report("auto answers these formulas at once, or finds no solution to improve on")
     origin = f"tuned by oraclesat {oraclesat.__version__} on {count} formulas, seed {settings.seed}"
@@ -108,7 +104,7 @@ def _split(formulas: Sequence[Listed], seed: int) -> tuple[list[Listed], list[Li
     if len(distinct) < 2:
         raise InputError("tuning needs two different formulas or more, since it sets some aside")
     if len({each.has_objective for each in distinct}) > 1:
-        raise InputError("a plan is tuned on CNF formulas or on weighted ones, and these are both")
+        raise InputError("tuning needs an objective in all of the formulas, or in none")
     random.Random(seed).shuffle(distinct)
     aside = min(_MAX_CHECK_FORMULAS, max(1, round(len(distinct) / 3)))
     return distinct[aside : aside + _MAX_TUNING_FORMULAS], distinct[:aside]

@@ -2,12 +2,11 @@
 
 import dataclasses
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 
-import numpy as np
-
-from oraclesat.lab.runs.trials import Trace
-from oraclesat.lab.summary.pairs import Runs, paired_ratio
+from oraclesat.lab.runs.record import Run
+from oraclesat.lab.summary.pairs import paired_ratio
+from oraclesat.lab.summary.summary import Summary
 from oraclesat.lab.tuning.selection import START_SECONDS
 
 # With fewer formulas, an interval over them is too wide to show any gain, so it is over the runs.
@@ -54,19 +53,16 @@ class TuningVerdict:
         )
 
 
-def verdict_on(runs: Iterable[Sequence[Sequence[Trace]]]) -> TuningVerdict:
+def verdict_on(runs: Mapping[int, Sequence[Sequence[Run]]]) -> TuningVerdict:
     """For each formula, `runs` has those of the default plan and those of the tuned one."""
-    answered = [two for two in runs if any(trace.is_answered for own in two for trace in own)]
-    if not (pairs := [(_costs(default), _costs(tuned)) for default, tuned in answered]):
+    charged: dict[str, dict[str, list[Run]]] = {"auto": {}, "tuned": {}}
+    for formula, two in runs.items():
+        if any(run.is_solved() for own in two for run in own):
+            for plan, own in zip(charged.values(), two, strict=True):
+                plan[str(formula)] = [x._replace(seconds=x.seconds + START_SECONDS) for x in own]
+    if not (pairs := Summary(charged).paired("auto", "tuned", "seconds")):
         return TuningVerdict(False)
     gain, low, high = paired_ratio(pairs, _MIN_FORMULAS)
-    count = sum(len(default.spent) for default, _ in pairs)
+    count = sum(len(default.solved) for default, _ in pairs)
     is_tuned = gain > _MIN_GAIN and low > 1 / _MAX_LOSS
     return TuningVerdict(is_tuned, gain, (low, high), len(pairs), count)
-
-
-def _costs(traces: Sequence[Trace]) -> Runs:
-    """A plan that has never answered a formula is credited with half an answer."""
-    answers = np.array([trace.is_answered for trace in traces], float)
-    seconds = np.array([trace.seconds + START_SECONDS for trace in traces])
-    return Runs(seconds, answers if answers.any() else answers + 0.5 / len(answers))
