@@ -1,10 +1,10 @@
 """The program of a contender whose flip rule or oracle is an object, which no flag can name."""
 
+import functools
 import pickle
 import signal
 import sys
 import time
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -26,10 +26,10 @@ def main() -> None:
     arguments, path, seed, credit = sys.argv[1:]
     folders, packed = pickle.loads(Path(arguments).read_bytes())
     sys.path += folders
-    options = pickle.loads(packed) | {"seed": int(seed)}
     model = Reader(False, True, lambda _: None, Deadline()).model(path)
     if credit:
-        Path(credit).write_text("{} {}\n".format(*_compile_rule(model.clauses, options)))
+        Path(credit).write_text("{} {}\n".format(*_compile_rule(model.clauses, packed)))
+    options: dict[str, Any] = _loaded(packed) | {"seed": int(seed)}
     result: Result | MaxsatResult
     if model.objective:
         # At Ctrl-C, `maxsat` returns its best solution.
@@ -43,13 +43,19 @@ def main() -> None:
         sys.stdout.writelines(value_lines(result._values))
 
 
-def _compile_rule(formula: Formula, given: Mapping[str, Any]) -> tuple[float, float]:
-    """No cache holds a user's rule. Gives the seconds and megabytes that compiling it has taken."""
+@functools.cache
+def _loaded(packed: bytes) -> dict[str, Any]:
+    return dict(pickle.loads(packed))
+
+
+def _compile_rule(formula: Formula, packed: bytes) -> tuple[float, float]:
+    """No cache holds a user's rule. Gives the seconds and megabytes of loading and compiling it."""
     started = time.perf_counter()
     import psutil
 
-    options, memory = Options.of(given), psutil.Process().memory_info
+    memory = psutil.Process().memory_info
     before = memory().rss
+    options = Options.of(_loaded(packed))
     if not has_empty_clause(formula):
         with rule_errors_reported(options.algorithm):
             new_search(options, index_clauses(formula), guide_for(None, formula), Deadline())
