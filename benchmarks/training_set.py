@@ -17,7 +17,7 @@ from cnfgen.clitools import cnfgen
 from pysat.process import Processor
 
 from oraclesat import Formula
-from oraclesat.formula.formula import selected
+from oraclesat.formula.formula import selected, unchecked_formula
 from oraclesat.generators import community, hidden, popularity, uniform
 
 Maker = Callable[..., Iterable[list[int]]]
@@ -134,7 +134,7 @@ def shuffled(formula: Formula) -> Formula:
     names = np.append(0, (1 + generator.permutation(count)) * generator.choice([-1, 1], count))
     reordered = selected(formula, generator.permutation(len(formula)))
     literals = names[np.abs(reordered.literals)] * np.sign(reordered.literals)
-    return Formula._trusted(literals, reordered.offsets, count)
+    return unchecked_formula(literals, reordered.offsets, count)
 
 
 def eliminated(formula: Formula) -> Formula:

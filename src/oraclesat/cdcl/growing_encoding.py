@@ -9,7 +9,7 @@ import numpy as np
 from oraclesat.cdcl.cardinality import Cardinality
 from oraclesat.cdcl.encoders import EncoderCalls, OverAllowanceError
 from oraclesat.cdcl.encodings import Row, add_row, add_xor
-from oraclesat.formula.formula import Formula
+from oraclesat.formula.formula import unchecked_formula
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.formula.limits import MAX_VARIABLES
 from oraclesat.support.arrays import Array
@@ -122,7 +122,9 @@ class GrowingEncoding:
         else:
             given = self._clauses.since(new.start)
             moved = np.array(self._numbers)[np.abs(given.literals) - 1] * np.sign(given.literals)
-            self.formula.extend(Formula._trusted(moved, given.offsets, self.formula.variable_count))
+            self.formula.extend(
+                unchecked_formula(moved, given.offsets, self.formula.variable_count)
+            )
         self._copied_clauses = new.stop
 
     def inward(self, literals: list[int]) -> list[int]:

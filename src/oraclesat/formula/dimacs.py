@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from oraclesat.formula.formula import Formula, flagged
+from oraclesat.formula.formula import Formula, flagged, unchecked_formula
 from oraclesat.formula.limits import MAX_CLAUSES, MAX_LITERALS, MAX_VARIABLES
 from oraclesat.formula.model import Model
 from oraclesat.formula.parsing import WHOLE_LINE_BYTES, TextParser
@@ -181,7 +181,7 @@ class Parser(TextParser):
 
     def _formula(self, offsets: Array) -> Formula:
         variable_count = max(self._declared_variables, self.cursor.largest_variable)
-        return Formula._trusted(np.frombuffer(self._literals, np.int32), offsets, variable_count)
+        return unchecked_formula(np.frombuffer(self._literals, np.int32), offsets, variable_count)
 
     def _compare_with_header(self, offsets: Array, last_line: int) -> Array:
         cursor, declared, found = self.cursor, self._declared_clauses, len(offsets) - 1

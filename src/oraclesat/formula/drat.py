@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oraclesat.formula.formula import Formula, selected
+from oraclesat.formula.formula import Formula, selected, unchecked_formula
 from oraclesat.support.arrays import Array
 
 
@@ -56,4 +56,4 @@ def decode_binary_drat(chunks: Iterable[bytes]) -> Iterator[ProofSteps]:
         numbers = numbers[numbers != 0]
         literals = (numbers >> 1) * (1 - 2 * (numbers & 1))
         offsets, largest = bounds - 2 * np.arange(len(bounds)), int(numbers.max(initial=0)) >> 1
-        yield ProofSteps(Formula._trusted(literals, offsets, largest), is_deleted)
+        yield ProofSteps(unchecked_formula(literals, offsets, largest), is_deleted)

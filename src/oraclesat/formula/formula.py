@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any, Self, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -53,15 +53,8 @@ class Formula:
         # Kernels check no bounds, so what was validated must not change.
         self._literals.flags.writeable = self._offsets.flags.writeable = False
 
-    @classmethod
-    def _trusted(cls, literals: Array, offsets: Array, variable_count: int) -> Self:
-        """Take over arrays that the package made itself, without a check or a copy."""
-        formula = cls.__new__(cls)
-        formula._adopt(literals, offsets, variable_count)
-        return formula
-
     def __reduce__(self) -> tuple[Any, ...]:
-        return self._trusted, (self._literals, self._offsets, self._variable_count)
+        return unchecked_formula, (self._literals, self._offsets, self._variable_count)
 
     @property
     def variable_count(self) -> int:
@@ -126,6 +119,13 @@ class Formula:
             stream.writelines(dimacs_text(self, comments))
 
 
+def unchecked_formula(literals: Array, offsets: Array, variable_count: int) -> Formula:
+    """Take over arrays that the package made itself, without a check or a copy."""
+    formula = Formula.__new__(Formula)
+    formula._adopt(literals, offsets, variable_count)
+    return formula
+
+
 def checked_model(given: Iterable[int], variable_count: int, owner: str) -> Array:
     """The given literals, which must be within `variable_count` and not contradict each other.
 
@@ -179,12 +179,12 @@ def with_variable_count(formula: Formula, variable_count: int) -> Formula:
     """The same clauses. The count must cover their variables."""
     if variable_count == formula.variable_count:
         return formula
-    return Formula._trusted(formula.literals, formula.offsets, variable_count)
+    return unchecked_formula(formula.literals, formula.offsets, variable_count)
 
 
 def concatenated(first: Formula, second: Formula) -> Formula:
     check_size(len(first) + len(second), len(first.literals) + len(second.literals))
-    return Formula._trusted(
+    return unchecked_formula(
         np.append(first.literals, second.literals),
         np.append(first.offsets, second.offsets[1:] + len(first.literals)),
         max(first.variable_count, second.variable_count),
@@ -197,7 +197,7 @@ def selected(formula: Formula, clauses: Array) -> Formula:
     widths = formula.offsets[clauses + 1] - starts
     offsets = np.append(0, np.cumsum(widths))
     places = np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], widths)
-    return Formula._trusted(formula.literals[places], offsets, formula.variable_count)
+    return unchecked_formula(formula.literals[places], offsets, formula.variable_count)
 
 
 def flagged(formula: Formula, is_chosen: Array) -> Formula:
@@ -207,7 +207,7 @@ def flagged(formula: Formula, is_chosen: Array) -> Formula:
     widths = np.diff(formula.offsets)
     offsets = np.append(np.int32(0), np.cumsum(widths[is_chosen], dtype=np.int32))
     literals = formula.literals[np.repeat(is_chosen, widths)]
-    return Formula._trusted(literals, offsets, formula.variable_count)
+    return unchecked_formula(literals, offsets, formula.variable_count)
 
 
 def largest_variable(formula: Formula) -> int:

@@ -4,7 +4,7 @@ import array
 
 import numpy as np
 
-from oraclesat.formula.formula import Formula, check_size
+from oraclesat.formula.formula import Formula, check_size, unchecked_formula
 
 
 class GrowingFormula:
@@ -44,4 +44,4 @@ class GrowingFormula:
         check_size(len(self), len(self.literals))
         offsets = np.frombuffer(self.offsets[first:], np.int32)
         literals = np.frombuffer(self.literals[offsets[0] :], np.int32)
-        return Formula._trusted(literals, offsets - offsets[0], self.variable_count)
+        return unchecked_formula(literals, offsets - offsets[0], self.variable_count)

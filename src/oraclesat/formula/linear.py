@@ -13,6 +13,7 @@ from oraclesat.formula.formula import (
     checked_literals,
     concatenated,
     flagged,
+    unchecked_formula,
 )
 from oraclesat.formula.limits import MAX_SUM
 from oraclesat.support.arrays import Array
@@ -132,7 +133,7 @@ def rows_of(constraints: Iterable[Linear]) -> Rows:
         ends.append(len(literals))
     check_size(len(ends) - 1, len(literals))
     checked = checked_literals(literals, "the linear constraints")
-    terms = Formula._trusted(checked, np.array(ends), int(np.abs(checked).max(initial=0)))
+    terms = unchecked_formula(checked, np.array(ends), int(np.abs(checked).max(initial=0)))
     lower, upper = np.array(bounds, np.int64).reshape(-1, 2).T.copy()
     return Rows(terms, np.array(coefficients, np.int64), lower, upper)
 

@@ -9,7 +9,7 @@ from typing import NoReturn
 
 import numpy as np
 
-from oraclesat.formula.formula import Formula
+from oraclesat.formula.formula import unchecked_formula
 from oraclesat.formula.limits import MAX_CLAUSES, MAX_LITERALS, MAX_VARIABLES
 from oraclesat.formula.linear import TOO_LARGE, Rows
 from oraclesat.formula.model import Model
@@ -145,7 +145,7 @@ class OpbParser(TextParser):
             self._fail("a second objective", -int(lines[objectives[1]]))
         literals, names = self._numbered(np.frombuffer(self._literals, np.int32))
         count = max(int(np.abs(literals).max(initial=0)), (self._declared or [0])[0])
-        terms = Formula._trusted(literals, np.append(0, ends), count)
+        terms = unchecked_formula(literals, np.append(0, ends), count)
         rows = Rows(terms, np.frombuffer(self._coefficients, np.int64), lower.copy(), upper.copy())
         if (row := rows.first_too_large()) is not None:
             self._fail_as_unsupported(TOO_LARGE, abs(int(lines[row])))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oraclesat.formula.formula import Formula
+from oraclesat.formula.formula import Formula, unchecked_formula
 from oraclesat.formula.model import Model
 from oraclesat.support.arrays import Array
 
@@ -26,7 +26,7 @@ class Renumbering(NamedTuple):
     def dense_model(self, model: Model) -> Model:
         def dense(part: Formula) -> Formula:
             literals = self.dense_literals(part.literals)
-            return Formula._trusted(literals, part.offsets, len(self.variables))
+            return unchecked_formula(literals, part.offsets, len(self.variables))
 
         rows, objective = model.rows._replace(terms=dense(model.rows.terms)), model.objective
         if objective:
@@ -45,7 +45,7 @@ class Renumbering(NamedTuple):
         added = np.arange(1, clauses.variable_count - len(self.variables) + 1)
         numbers = np.append(self.variables, self.given_count + added)
         literals = numbers[np.abs(clauses.literals) - 1] * np.sign(clauses.literals)
-        return Formula._trusted(literals, clauses.offsets, self.given_count + len(added))
+        return unchecked_formula(literals, clauses.offsets, self.given_count + len(added))
 
 
 def renumbering_of(model: Model) -> Renumbering | None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from oraclesat.formula.formula import Formula
+from oraclesat.formula.formula import Formula, unchecked_formula
 from oraclesat.generators.uniform import clause_count, random_signs
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, real_number
@@ -75,4 +75,4 @@ def generate(
         chosen.append(np.nonzero(joined)[1] + 1)
         widths.append(joined.sum(axis=1))
     literals = random_signs(generator, np.concatenate(chosen))
-    return Formula._trusted(literals, np.cumsum(np.concatenate(widths)), variables)
+    return unchecked_formula(literals, np.cumsum(np.concatenate(widths)), variables)

@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from oraclesat.formula.formula import Formula
+from oraclesat.formula.formula import unchecked_formula
 from oraclesat.formula.index import signed
 from oraclesat.formula.linear import Rows, row_totals
 from oraclesat.simplify.normal_form import NormalForm
@@ -32,7 +32,7 @@ class Program(NamedTuple):
         The costs are the scaled weights, without the objective's constant.
         """
         clauses = form.reduction.clauses()
-        terms = Formula._trusted(signed(clauses.literals), clauses.starts, clauses.variable_count)
+        terms = unchecked_formula(signed(clauses.literals), clauses.starts, clauses.variable_count)
         widths = clauses.widths().astype(np.int64)
         rows = Rows(terms, np.ones(len(terms.literals), np.int64), np.ones_like(widths), widths)
         if form.constraints:

@@ -8,7 +8,7 @@ import contextlib
 
 import numpy as np
 
-from oraclesat.formula.formula import Formula
+from oraclesat.formula.formula import unchecked_formula
 from oraclesat.formula.index import Clauses, signed
 from oraclesat.mip.program import Program
 from oraclesat.mip.solver import MipSolver
@@ -48,6 +48,6 @@ def relaxed_values(form: NormalForm, deadline: Deadline) -> Array:
 
 def estimate(clauses: Clauses, deadline: Deadline) -> Estimate:
     """With no objective, the values are those of some vertex of the clauses' polytope."""
-    formula = Formula._trusted(signed(clauses.literals), clauses.starts, clauses.variable_count)
+    formula = unchecked_formula(signed(clauses.literals), clauses.starts, clauses.variable_count)
     form = normal_form(Reduction(formula), None, None, deadline)
     return Estimate(as_probabilities(np.asarray(relaxed_values(form, deadline))))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oraclesat.formula.formula import Formula, selected
+from oraclesat.formula.formula import selected, unchecked_formula
 from oraclesat.formula.index import Clauses, signed
 from oraclesat.formula.limits import MAX_CLAUSES, MAX_LITERALS
 from oraclesat.native.arguments import Scalars, integers
@@ -161,7 +161,7 @@ def _after_round(reduction: Reduction, growth: int) -> Reduction | None:
     if not cursor.removed:
         return None
     starts, count = database.starts[: cursor.clauses + 1], clauses.variable_count
-    whole = Formula._trusted(signed(database.literals[: starts[-1]]), starts, count)
+    whole = unchecked_formula(signed(database.literals[: starts[-1]]), starts, count)
     check_entered()
     remaining = selected(whole, np.flatnonzero(~database.is_removed[: cursor.clauses]))
     check_entered()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oraclesat.formula.formula import Formula, concatenated, flagged
+from oraclesat.formula.formula import Formula, concatenated, flagged, unchecked_formula
 from oraclesat.formula.linear import Constraints, Rows, row_totals
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.hashing import bits_at
@@ -84,7 +84,7 @@ def _normalised_rows(given: Rows, variable_count: int) -> tuple[Formula, Rows]:
     is_clause, is_row = np.zeros((2, count), bool)
     in_pieces(_tighten, offsets, result, is_clause, is_row, totals, cost=8)()
     literals, coefficients = result.literals[: offsets[-1]], result.coefficients[: offsets[-1]]
-    terms = Formula._trusted(literals, offsets, variable_count)
+    terms = unchecked_formula(literals, offsets, variable_count)
     rows = Rows(terms, coefficients, result.lower[:count], result.upper[:count])
     clauses = (
         Formula([[]], variable_count) if totals.is_contradictory else flagged(terms, is_clause)
@@ -195,4 +195,4 @@ def _normalised_xors(given: Formula, variable_count: int) -> tuple[Formula, bool
     is_negated = row_totals(given.literals < 0, given.offsets) % 2 == 1
     offsets, literals = np.append(0, np.cumsum(widths[widths > 0])), keys.astype(np.int32)
     literals[offsets[:-1][is_negated[widths > 0]]] *= -1
-    return Formula._trusted(literals, offsets, variable_count), bool(is_negated[widths == 0].all())
+    return unchecked_formula(literals, offsets, variable_count), bool(is_negated[widths == 0].all())

@@ -5,7 +5,7 @@ import functools
 
 import numpy as np
 
-from oraclesat.formula.formula import Formula, concatenated, violated_by
+from oraclesat.formula.formula import Formula, concatenated, unchecked_formula, violated_by
 from oraclesat.formula.index import index_clauses, per_given_clause, signed
 from oraclesat.formula.linear import Constraints
 from oraclesat.formula.objective import NO_COSTS, Objective, total_weight
@@ -64,7 +64,7 @@ class NormalForm:
         soft, first = self.soft, self.soft.variable_count + 1
         relaxation_variables = np.arange(first, first + len(soft), dtype=np.int32)
         literals = np.insert(soft.literals, soft.offsets[1:], relaxation_variables)
-        relaxed_clauses = Formula._trusted(
+        relaxed_clauses = unchecked_formula(
             literals, soft.offsets + np.arange(len(soft) + 1), relaxation_variables[-1].item()
         )
         return NormalForm(
@@ -139,7 +139,7 @@ def normal_form(
     is_kept = np.repeat(matters, np.diff(soft.offsets)) & ~is_true[-literals]
     deadline.check()
     offsets = np.append(0, np.cumsum(_counts(soft, is_kept)[matters]))
-    soft = Formula._trusted(literals[is_kept], offsets, hard.variable_count)
+    soft = unchecked_formula(literals[is_kept], offsets, hard.variable_count)
     deadline.check()
 
     clauses = index_clauses(soft)
@@ -155,7 +155,7 @@ def normal_form(
     wide = signed(clauses.literals[np.repeat(widths > 1, widths)])
     return NormalForm(
         reduction,
-        Formula._trusted(wide, np.append(0, np.cumsum(widths[widths > 1])), hard.variable_count),
+        unchecked_formula(wide, np.append(0, np.cumsum(widths[widths > 1])), hard.variable_count),
         weights[widths > 1].astype(np.uint64),
         signed(soft_units),
         rest[soft_units],

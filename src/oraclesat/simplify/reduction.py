@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from oraclesat.formula.formula import Formula, has_empty_clause
+from oraclesat.formula.formula import Formula, has_empty_clause, unchecked_formula
 from oraclesat.formula.index import Clauses, index_clauses
 from oraclesat.native.kernel import kernel
 from oraclesat.support.arrays import Array
@@ -103,7 +103,7 @@ class Reduction:
     def reduced_clauses(self, clauses: Formula) -> Formula:
         """From clauses over frozen variables of the given formula to the same over `formula`'s."""
         literals = self.as_reduced(clauses.literals)
-        return Formula._trusted(literals, clauses.offsets, self.formula.variable_count)
+        return unchecked_formula(literals, clauses.offsets, self.formula.variable_count)
 
     def as_given(self, clauses: Formula) -> Formula:
         """From clauses over the variables of `formula` to the same over the given ones."""
@@ -114,7 +114,7 @@ class Reduction:
             if added:
                 origins = np.append(origins, np.arange(count + 1, count + added + 1))
             literals = origins[np.abs(literals)] * np.sign(literals)
-        return Formula._trusted(literals, clauses.offsets, count + added)
+        return unchecked_formula(literals, clauses.offsets, count + added)
 
 
 def _distinct(variables: Sequence[int] | Array) -> Array:

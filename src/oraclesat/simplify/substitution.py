@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oraclesat.formula.formula import Formula, concatenated, selected
+from oraclesat.formula.formula import Formula, concatenated, selected, unchecked_formula
 from oraclesat.formula.index import signed
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.kernel import kernel
@@ -55,14 +55,14 @@ def substituted(reduction: Reduction, images: Array, literals: Array | None = No
     in_pieces(_rewrite, clauses.starts, *given, result)()
     offsets = result.offsets[: result.totals.clauses + 1]
     if reduction.proof:
-        whole = Formula._trusted(signed(result.literals[: offsets[-1]]), offsets, len(images) - 1)
+        whole = unchecked_formula(signed(result.literals[: offsets[-1]]), offsets, len(images) - 1)
         reduction.derive(selected(whole, np.flatnonzero(result.is_changed[: len(whole)])))
 
     result.numbers[frozen], result.totals.is_renumbering = 1, 1
     kept = np.flatnonzero(result.numbers)
     result.numbers[kept] = np.arange(1, len(kept) + 1)
     in_pieces(_rewrite, offsets, *given, result)()
-    smaller = Formula._trusted(result.literals[: offsets[-1]], offsets, len(kept))
+    smaller = unchecked_formula(result.literals[: offsets[-1]], offsets, len(kept))
     if len(held := frozen[images[frozen] <= FALSE]):
         units = signed(2 * result.numbers[held] + images[held])
         smaller = concatenated(smaller, Formula(units.reshape(-1, 1)))

@@ -18,6 +18,7 @@ from oraclesat.formula.formula import (
     as_formula,
     concatenated,
     has_empty_clause,
+    unchecked_formula,
 )
 from oraclesat.formula.index import Clauses, index_clauses, signed
 from oraclesat.native.arguments import Scalars, integers
@@ -102,7 +103,7 @@ def resolvents(
     widths = np.concatenate([np.count_nonzero(rows, axis=1) for rows in deriver.new_rows()])
     empty = np.zeros(int(deriver.index.sizes.has_empty and not has_empty_clause(formula)), int)
     offsets = np.cumsum(np.concatenate([[0], widths, empty]))
-    return Formula._trusted(signed(literals), offsets, formula.variable_count)
+    return unchecked_formula(signed(literals), offsets, formula.variable_count)
 
 
 class _Deriver:

@@ -7,7 +7,7 @@ import numpy as np
 from oraclesat.cdcl.backend import Limits
 from oraclesat.cdcl.solver import CdclSolver
 from oraclesat.formula.drat import ProofSteps, decode_binary_drat, through_empty_clause
-from oraclesat.formula.formula import Formula, clause_lines
+from oraclesat.formula.formula import Formula, clause_lines, unchecked_formula
 from oraclesat.support.timing.deadline import Deadline
 
 
@@ -68,7 +68,7 @@ class ProofRecord:
                 is_own = np.abs(batch.literals) > count_then
                 literals = batch.literals + np.sign(batch.literals) * is_own * shift
                 last_variable = max(last_variable, batch.variable_count + shift)
-                yield ProofSteps(Formula._trusted(literals, batch.offsets, last_variable))
+                yield ProofSteps(unchecked_formula(literals, batch.offsets, last_variable))
 
 
 def _up_to_the_empty_clause(steps: Iterable[ProofSteps], deadline: Deadline) -> Iterator[Formula]:

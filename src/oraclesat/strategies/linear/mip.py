@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from oraclesat.formula.formula import Formula, truth_of_values
+from oraclesat.formula.formula import truth_of_values, unchecked_formula
 from oraclesat.formula.index import Clauses, index_clauses
 from oraclesat.mip.program import Program
 from oraclesat.mip.results import Attempt, Relaxation
@@ -161,7 +161,7 @@ class Mip(CostStrategy):
     def _rows(self) -> Clauses:
         """The variables of each row as a clause, along which regions grow."""
         program = self._program
-        terms = Formula._trusted(program.columns + 1, program.offsets, len(program.costs))
+        terms = unchecked_formula(program.columns + 1, program.offsets, len(program.costs))
         return index_clauses(terms)
 
 

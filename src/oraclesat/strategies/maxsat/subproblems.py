@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oraclesat.formula.formula import Formula
+from oraclesat.formula.formula import unchecked_formula
 from oraclesat.formula.index import Clauses
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.kernel import kernel
@@ -134,7 +134,7 @@ class Fixer:
         charge(propagator.cursor, len(propagator.open_counts) + 3 * len(values) + totals.literals)
         self._charge_propagation()
         values = (values | propagator.true[2::2].view(bool)) & ~propagator.true[3::2].view(bool)
-        hard = Formula._trusted(
+        hard = unchecked_formula(
             remainder.literals[: totals.literals].copy(),
             remainder.offsets[: totals.clauses + 1].copy(),
             totals.variables,
