@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
@@ -53,8 +53,15 @@ class Formula:
         # Kernels check no bounds, so what was validated must not change.
         self._literals.flags.writeable = self._offsets.flags.writeable = False
 
+    @classmethod
+    def _trusted(cls, literals: Array, offsets: Array, variable_count: int) -> Self:
+        """Pickles name this method."""
+        formula = cls.__new__(cls)
+        formula._adopt(literals, offsets, variable_count)
+        return formula
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return unchecked_formula, (self._literals, self._offsets, self._variable_count)
+        return self._trusted, (self._literals, self._offsets, self._variable_count)
 
     @property
     def variable_count(self) -> int:
@@ -119,11 +126,8 @@ class Formula:
             stream.writelines(dimacs_text(self, comments))
 
 
-def unchecked_formula(literals: Array, offsets: Array, variable_count: int) -> Formula:
-    """Take over arrays that the package made itself, without a check or a copy."""
-    formula = Formula.__new__(Formula)
-    formula._adopt(literals, offsets, variable_count)
-    return formula
+# Takes over arrays that the package made itself, without a check or a copy.
+unchecked_formula = Formula._trusted
 
 
 def checked_model(given: Iterable[int], variable_count: int, owner: str) -> Array:
