@@ -26,7 +26,7 @@ class GuidedCdcl(Cdcl, Walker):
         task, reduction = self.task, self.task.reduction
         solver = CdclSolver(reduction.formula, "cadical")
         generator = np.random.default_rng([task.options.seed, task.run])
-        own_walk_work = _OWN_WALK_WORK * len(reduction.formula.literals)
+        own_walk_work = _OWN_WALK_WORK * (1 + len(reduction.formula.literals))
         task.cleanup.callback(solver.close)
         while True:
             while (values := task.shared.solutions.take_recent(reduction)) is None:
