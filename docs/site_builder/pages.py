@@ -106,7 +106,9 @@ def _undocumented(path: str, value: Any) -> Iterator[str]:
         yield path
     if not inspect.isclass(value):
         return
-    fields = [x.name for x in dataclasses.fields(value)] if dataclasses.is_dataclass(value) else []
+    # The fields of an internal base class, such as `Model`, are no part of the public interface.
+    is_dataclass = "__dataclass_fields__" in vars(value)
+    fields = [x.name for x in dataclasses.fields(value)] if is_dataclass else []
     fields += value.__members__ if issubclass(value, enum.Enum) else []
     for name in fields:
         if not name.startswith("_") and not re.search(rf"`{name}`|\b{name}: ", text):

@@ -22,7 +22,7 @@ class ConstrainedFormula(Model):
     `xors` is a list of literals, of which an odd number must be true. `objective` maps literals to
     whole numbers of either sign. The cost of a solution is the sum of those whose literal is true,
     plus the weight of the violated soft clauses. `solve` finds any solution, and `maxsat` the
-    cheapest.
+    cheapest. Variables are numbered from 1 to `variable_count`.
 
     >>> knapsack = ConstrainedFormula(
     ...     linear=[Linear([1, 2, 3], [4, 3, 2], at_most=5)], objective={1: -6, 2: -4, 3: -3}

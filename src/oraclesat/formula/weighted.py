@@ -22,7 +22,7 @@ class WeightedFormula(Model):
 
     A solution satisfies all hard clauses. Its cost is the weight of the soft clauses it violates.
     `hard` and `soft` are what `Formula` takes. The `weights` are whole numbers, by default 1, in
-    the order of the soft clauses.
+    the order of the soft clauses. Variables are numbered from 1 to `variable_count`.
 
     >>> formula = WeightedFormula(hard=[[-1, -2]], soft=[[1], [2]], weights=[3, 5])
     >>> formula.cost([-1, 2]), formula.cost([1, 2])
