@@ -10,6 +10,7 @@ import re
 from typing import NamedTuple
 
 from oraclesat.support.errors import InputError
+from oraclesat.support.files.compression import unpacked
 
 
 class OutputKind(NamedTuple):
@@ -32,10 +33,9 @@ def check_replaceable(path: str, kind: OutputKind) -> None:
 
 
 def _is_of_kind(path: str, kind: OutputKind) -> bool:
-    from oraclesat.support.files.text import text_chunks
-
     head = b""
-    with contextlib.suppress(InputError), contextlib.closing(text_chunks(path)) as chunks:
+    with contextlib.suppress(InputError), open(path, "rb") as stream:
+        chunks = unpacked(iter(lambda: stream.read(_EXAMINED_BYTES), b""), path, _EXAMINED_BYTES)
         while len(head) < _EXAMINED_BYTES and (chunk := next(chunks, None)) is not None:
             head += chunk
     return bool(kind.pattern.fullmatch(head[:_EXAMINED_BYTES]))
