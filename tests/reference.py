@@ -106,6 +106,14 @@ def pigeonhole(holes):
     return seats + [[-one[hole], -other[hole]] for one, other in pairs for hole in range(holes)]
 
 
+def unsatisfiable(variable_count=900):
+    """Random 3-SAT past the threshold, with no symmetry to break and nothing to count.
+
+    No solver refutes it at the default size.
+    """
+    return random_clauses(1, variable_count, 5 * variable_count)
+
+
 def model_table(clauses, variable_count):
     """All models as rows, by brute force in NumPy."""
     table = (np.arange(2**variable_count)[:, None] >> np.arange(variable_count)) & 1 == 1

@@ -2,6 +2,7 @@
 
 import itertools
 import random
+from unittest import mock
 
 import numpy as np
 from alone import run_plan
@@ -11,6 +12,7 @@ from reference import random_clauses
 from oraclesat import WeightedFormula
 from oraclesat.portfolio.default_plan import default_plan
 from oraclesat.portfolio.plan import Plan
+from oraclesat.portfolio.planner import Planner
 from oraclesat.simplify.forms import Forms
 from oraclesat.support.timing.deadline import Deadline
 
@@ -77,10 +79,11 @@ def as_pysat(formula):
 def run_entries(entries, formula, good_enough=-1):
     """Only these entries lower the cost, until it is proved or good enough."""
     deadline = Deadline(60)
-    return run_plan(
-        formula,
-        lambda features: Plan(tuple(entries)) if features.soft else default_plan(features, 1),
-        True,
-        deadline,
-        lambda result: result.cost <= good_enough and deadline.stop(),
-    )
+    with mock.patch.object(Planner, "_cost_prelude", return_value=[]):
+        return run_plan(
+            formula,
+            lambda features: Plan(tuple(entries)) if features.soft else default_plan(features, 1),
+            True,
+            deadline,
+            lambda result: result.cost <= good_enough and deadline.stop(),
+        )

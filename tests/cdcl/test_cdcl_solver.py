@@ -7,7 +7,7 @@ import sys
 import pysat.solvers
 import pytest
 from drat import refutes
-from reference import has_model, messy_formulas, pigeonhole, random_clauses, violated
+from reference import has_model, messy_formulas, pigeonhole, random_clauses, unsatisfiable, violated
 
 import oraclesat
 from oraclesat import Formula
@@ -159,7 +159,7 @@ def test_a_small_formula_moves_to_a_child_only_for_a_long_call():
 @pytest.mark.slow
 def test_where_no_child_can_start_auto_still_refutes(monkeypatch, caplog, lacking):
     monkeypatch.setattr(sys, *lacking, raising=False)
-    assert oraclesat.solve(pigeonhole(8), threads=1, seed=1).status == "UNSATISFIABLE"
+    assert oraclesat.solve(unsatisfiable(260), threads=1, seed=1).status == "UNSATISFIABLE"
     assert "it runs in this one" in caplog.text
 
 
@@ -170,7 +170,7 @@ def test_limits_hold_where_minisat_ignores_its_budgets(monkeypatch):
     monkeypatch.setattr(
         Minisat22, "solve", lambda x, given, _, frees: solve(x, given, Limits(), frees)
     )
-    with oraclesat.Solver(bootstrap_with=[[-999, *each] for each in pigeonhole(14)]) as solver:
+    with oraclesat.Solver(bootstrap_with=[[-999, *each] for each in unsatisfiable()]) as solver:
         assert solver.solve([-999])
         solver.conf_budget(100)
         assert solver.solve_limited([999]) is None

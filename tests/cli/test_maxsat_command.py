@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from reference import pigeonhole, random_clauses
+from reference import pigeonhole, random_clauses, unsatisfiable
 
 from oraclesat import WeightedFormula
 
@@ -28,7 +28,7 @@ def test_the_evaluations_output_and_exit_codes(cli, wcnf):
     assert (ran.code, answer["status"], answer["cost"]) == (10, "SATISFIABLE", 3)
     assert answer["model"] == [-1, 2, 3]
     assert cli(wcnf(pigeonhole(3)), "-q")[:2] == (20, "s UNSATISFIABLE\n")
-    ran = cli(wcnf(pigeonhole(12)), "--json", "--max-steps", 10)
+    ran = cli(wcnf(unsatisfiable()), "--json", "--max-steps", 10)
     assert (ran.code, json.loads(ran.out)["cost"], json.loads(ran.out)["model"]) == (0, None, None)
 
 

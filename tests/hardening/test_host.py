@@ -12,7 +12,7 @@ import time
 import types
 
 import pytest
-from reference import pigeonhole
+from reference import pigeonhole, unsatisfiable
 
 import oraclesat
 from oraclesat.native.compiler import machine_code
@@ -41,7 +41,7 @@ def test_a_handlers_exception_passes_the_wait_for_cadical(alarm, monkeypatch):
     """It needs a full kernel cache, since the compiling threads call `next_of` too."""
     monkeypatch.setattr("oraclesat.support.processes.child.next_of", alarm)
     with pytest.raises(TimeoutError):
-        oraclesat.solve(pigeonhole(10), threads=1, max_steps=10**9)
+        oraclesat.solve(unsatisfiable(), threads=1, max_steps=10**9)
 
 
 def test_a_handlers_exception_passes_readers_and_writers(alarm, monkeypatch, tmp_path):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import safetensors.numpy
 from networks import belief_propagation, random_weights
-from reference import pigeonhole, random_clauses, violated
+from reference import pigeonhole, random_clauses, unsatisfiable, violated
 
 import oraclesat
 from oraclesat.formula.index import index_clauses
@@ -89,7 +89,7 @@ def test_the_planted_factor_decodes_a_formula_that_defeats_the_walks(komb_networ
 
 
 def test_a_useless_network_leaves_auto_most_of_the_work(cli, cnf_file, komb_network):
-    ran = cli(cnf_file(pigeonhole(9)), "--oracle", komb_network, "--threads", 1, "--verbose")
+    ran = cli(cnf_file(unsatisfiable(250)), "--oracle", komb_network, "--threads", 1, "--verbose")
     (line,) = [each for each in ran.out.splitlines() if each.startswith("c work network")]
     assert ran.code == 20
     assert 0 < float(line.split()[3].rstrip("%")) < 15

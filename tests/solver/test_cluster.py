@@ -6,7 +6,7 @@ import sys
 
 import pytest
 from processes import eventually
-from reference import pigeonhole, random_clauses
+from reference import pigeonhole, random_clauses, unsatisfiable
 
 import oraclesat
 from oraclesat import InputError, WeightedFormula
@@ -21,7 +21,7 @@ from oraclesat.support.timing.deadline import Deadline
 
 pytestmark = pytest.mark.slow
 
-EASY, ENDLESS = random_clauses(1, 200, 700), pigeonhole(14)
+EASY, ENDLESS = random_clauses(1, 200, 700), unsatisfiable()
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +47,7 @@ def test_answers(client, cli, cnf_file):
 
 
 def test_a_limit_keeps_the_best_assignment_and_frees_the_workers(client):
-    result = oraclesat.solve(ENDLESS, "walksat", client=client, max_steps=10_001)
+    result = oraclesat.solve(pigeonhole(12), "walksat", client=client, max_steps=10_001)
     assert (result.status, result.steps, result.best_unsatisfied) == ("UNKNOWN", 10_001, 1)
     assert not oraclesat.solve(ENDLESS, client=client, timeout=1)
     eventually(lambda: not busy_threads(client))

@@ -13,7 +13,7 @@ from drat import refutes
 from pysat.examples import hitman, lbx, lsu, mcsls, musx, rc2
 from pysat.formula import CNF, WCNF, CNFPlus
 from pysat.solvers import Glucose4
-from reference import messy_formulas, pigeonhole, random_clauses, values_of, violated
+from reference import messy_formulas, pigeonhole, random_clauses, unsatisfiable, values_of, violated
 
 from oraclesat import InputError, Solver
 from oraclesat.cdcl import cardinality
@@ -55,11 +55,11 @@ def test_a_limit_gives_none_and_never_false():
     with Solver(bootstrap_with=pigeonhole(4), complete=False) as solver:
         solver.conf_budget(1000)
         assert solver.solve_limited() is None
-    assert Solver(bootstrap_with=pigeonhole(13), timeout=0.05).solve_limited() is None
+    assert Solver(bootstrap_with=unsatisfiable(), timeout=0.05).solve_limited() is None
 
 
 def test_interrupting():
-    with Solver(bootstrap_with=pigeonhole(13)) as solver:
+    with Solver(bootstrap_with=unsatisfiable()) as solver:
         threading.Timer(0.1, solver.interrupt).start()
         assert solver.solve_limited(expect_interrupt=True) is None
         solver.add_clause([1])
@@ -144,11 +144,12 @@ def test_the_walks_do_not_use_up_a_budget_that_cadical_needs(monkeypatch):
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_hard_refutation_has_a_small_core_and_is_not_forgotten(monkeypatch, threads):
     monkeypatch.setattr(hard_calls, "_HEAD_START", 1)
-    with Solver(bootstrap_with=[[-99, *each] for each in pigeonhole(8)], threads=threads) as solver:
-        assert solver.solve([100, 99, 101]) is False
-        assert solver.get_core() == [99]
+    clauses = [[-999, *each] for each in unsatisfiable(220)]
+    with Solver(bootstrap_with=clauses, threads=threads) as solver:
+        assert solver.solve([1000, 999, 1001]) is False
+        assert solver.get_core() == [999]
         before = solver.accum_stats()["conflicts"]
-        assert solver.solve([99]) is False
+        assert solver.solve([999]) is False
         assert solver.accum_stats()["conflicts"] == before
 
 

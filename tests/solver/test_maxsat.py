@@ -10,12 +10,13 @@ import threading
 import numpy as np
 import pytest
 from pysat.examples.rc2 import RC2
-from reference import pigeonhole, random_clauses
+from reference import pigeonhole, random_clauses, unsatisfiable
 from weighted import all_costs, as_pysat, covering, messy, objectives, reduced_cost, run_entries
 
 import oraclesat
 from oraclesat import InputError, WeightedFormula, maxsat
 from oraclesat.portfolio.plan import Entry
+from oraclesat.strategies.maxsat.charged_solver import ChargedSolver
 from oraclesat.strategies.maxsat.core_guided import CoreGuided
 from oraclesat.strategies.maxsat.units import UnitProblem
 from oraclesat.support.timing.deadline import Deadline
@@ -128,19 +129,19 @@ def test_rc2s_work_before_its_first_core_is_linear(hard):
         }[hard]
         units = np.arange(1, size + 1)
         problem = UnitProblem(oraclesat.Formula(clauses, 2 * size), units, units)
-        with CoreGuided(problem, np.zeros(2 * size, bool), Deadline(), bool, True) as solver:
-            lines = itertools.count()
+        cdcl = ChargedSolver(problem.hard, "minisat", Deadline(), bool)
+        search, lines = CoreGuided(problem, cdcl, size * size, bool, True), itertools.count()
 
-            def trace(*_):
-                next(lines)
-                return trace
+        def trace(*_):
+            next(lines)
+            return trace
 
-            before = sys.gettrace()
-            sys.settrace(trace)
-            try:
-                solver._begin_stratum(size)
-            finally:
-                sys.settrace(before)
+        before = sys.gettrace()
+        sys.settrace(trace)
+        try:
+            search._begin_stratum(size)
+        finally:
+            sys.settrace(before)
         return next(lines)
 
     assert executed_lines(800) < 5 * executed_lines(200)
@@ -151,7 +152,7 @@ def test_a_seed_repeats_and_local_search_proves_nothing():
     assert (one.model, one.flips, one.steps) == (other.model, other.flips, 10**5)
     alone = maxsat(covering(1, 10, 20), complete=False, max_steps=10**5)
     assert (alone.status, alone.lower_bound) == ("SATISFIABLE", 0)
-    assert maxsat(WeightedFormula(pigeonhole(12)), timeout=0.1).status == "UNKNOWN"
+    assert maxsat(WeightedFormula(unsatisfiable()), timeout=0.1).status == "UNKNOWN"
 
 
 def test_a_start_or_an_oracle_is_the_first_solution():

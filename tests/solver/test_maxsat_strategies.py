@@ -15,6 +15,7 @@ from oraclesat.formula.index import index_clauses
 from oraclesat.portfolio.plan import Entry
 from oraclesat.simplify.elimination import eliminate_variables
 from oraclesat.simplify.reduction import Reduction
+from oraclesat.strategies.maxsat.charged_solver import ChargedSolver
 from oraclesat.strategies.maxsat.core_guided import CoreGuided
 from oraclesat.strategies.maxsat.regions import grown_region
 from oraclesat.strategies.maxsat.subproblems import Fixer
@@ -87,17 +88,18 @@ def test_cores_give_solutions_bounds_and_reformulations(is_thorough):
     reformulations = 0
     for problem, solutions, generator in unit_problems(80):
         optimum, start = min(map(problem.cost, solutions)), generator.choice(solutions)
-        with CoreGuided(problem, start, Deadline(), bool, is_thorough) as search:
-            for values in search.solutions():
-                assert (solutions == values).all(axis=1).any()
-                assert search.cost <= optimum
-                if (other := search.reformulated()) and search.cost > problem.constant:
-                    soft = other.units.reshape(-1, 1)
-                    with RC2(as_pysat(WeightedFormula(other.hard, soft, other.weights))) as exact:
-                        exact.compute()
-                    assert other.constant + exact.cost == optimum
-                    reformulations += 1
-            assert problem.cost(values) == search.cost == optimum
+        solver = ChargedSolver(problem.hard, "minisat", Deadline(), bool)
+        search = CoreGuided(problem, solver, problem.cost(start), bool, is_thorough)
+        for values in search.solutions():
+            assert (solutions == values).all(axis=1).any()
+            assert search.lower_bound <= optimum
+            if (other := search.reformulated()) and search.lower_bound > problem.constant:
+                soft = other.units.reshape(-1, 1)
+                with RC2(as_pysat(WeightedFormula(other.hard, soft, other.weights))) as exact:
+                    exact.compute()
+                assert other.constant + exact.cost == optimum
+                reformulations += 1
+        assert problem.cost(values) == search.lower_bound == optimum
     assert reformulations > 30
 
 

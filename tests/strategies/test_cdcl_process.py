@@ -10,7 +10,7 @@ import sys
 
 import pytest
 from processes import children, eventually, has_ended, reads_processes
-from reference import pigeonhole
+from reference import pigeonhole, unsatisfiable
 
 import oraclesat
 
@@ -33,7 +33,7 @@ def solver_child(parent):
 @pytest.fixture
 def running(cnf_file, tmp_path):
     (tmp_path / "script.py").write_text(SCRIPT)
-    command = [sys.executable, tmp_path / "script.py", cnf_file(pigeonhole(13))]
+    command = [sys.executable, tmp_path / "script.py", cnf_file(unsatisfiable())]
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, **streams) as parent, contextlib.ExitStack() as stack:
         stack.callback(parent.kill)
@@ -78,7 +78,7 @@ def test_an_easy_formula_loads_nothing_heavy():
 def switched_pigeonholes():
     """Assuming 1 is refuted soon, assuming 2 takes very long, and assuming neither is easy."""
     easy = [[-1, *(x + 2 if x > 0 else x - 2 for x in clause)] for clause in pigeonhole(8)]
-    hard = [[-2, *(x + 80 if x > 0 else x - 80 for x in clause)] for clause in pigeonhole(13)]
+    hard = [[-2, *(x + 80 if x > 0 else x - 80 for x in clause)] for clause in unsatisfiable()]
     return easy + hard
 
 

@@ -5,7 +5,8 @@ from reference import pigeonhole, random_clauses, violated
 
 from oraclesat import Formula
 from oraclesat.formula.index import index_clauses
-from oraclesat.strategies.symmetry.finding import Symmetries, orbit_leaders
+from oraclesat.strategies.symmetry.finding import Symmetries
+from oraclesat.strategies.symmetry.refinement import orbit_leaders
 from oraclesat.strategies.symmetry.strategy import Symmetric
 
 

@@ -6,7 +6,7 @@ import math
 from typing import Any
 
 from oraclesat.cdcl.encoders import EncoderCalls, NoChildError
-from oraclesat.cdcl.without_bz2 import import_pysat
+from oraclesat.cdcl.totalizer import Totalizer
 from oraclesat.formula.formula import Formula
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.support.timing.deadline import check_entered
@@ -44,7 +44,7 @@ class Cardinality:
         self._max_plain_size = max_plain_size or _MAX_PLAIN_SIZE
         # By their inputs: the outputs of all totalizers, and those totalizers that can still grow.
         self._outputs: dict[tuple[int, ...], list[int]] = {}
-        self._totalizers: dict[tuple[int, ...], Any] = {}
+        self._totalizers: dict[tuple[int, ...], Totalizer] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_totalizers": {}}
@@ -162,13 +162,9 @@ class Cardinality:
             self._add(clauses)
         else:
             self.calls.charge(size)
-            if totalizer:
-                totalizer.increase(bound, top)
-            else:
-                totalizer = import_pysat("card").ITotalizer(literals, bound, top)
-            self._add(Formula(totalizer.cnf.clauses))
-            totalizer.cnf.clauses = []
-            outputs = list(totalizer.rhs)
+            totalizer = totalizer or Totalizer(literals)
+            self._add(Formula(totalizer.extend(bound, top)))
+            outputs = totalizer.outputs
             self._totalizers[key] = totalizer
         self._outputs[key] = outputs
         return outputs

@@ -3,6 +3,7 @@
 import math
 from typing import TYPE_CHECKING, Any
 
+from oraclesat.cdcl.totalizer import Totalizer
 from oraclesat.cdcl.without_bz2 import import_pysat
 from oraclesat.formula.formula import Formula
 from oraclesat.support.processes.host import notify, reraise_if_from_handler
@@ -47,8 +48,8 @@ class Encoders:
 
     def totalizer(self, literals: list[int], bound: int, top: int) -> tuple[Formula, list[int]]:
         """This one only counts: its second result has the outputs, which the caller asserts."""
-        with import_pysat("card").ITotalizer(literals, bound, top) as totalizer:
-            return Formula(totalizer.cnf.clauses), list(totalizer.rhs)
+        totalizer = Totalizer(literals)
+        return Formula(totalizer.extend(bound, top)), totalizer.outputs
 
 
 class EncoderCalls:

@@ -7,6 +7,8 @@ from oraclesat.cdcl.backend import Counts, Limits
 
 # In the unit of `native.work`, from the seconds that CDCL and the walks take on SATLIB's formulas.
 _CONFLICT_WORK, _PROPAGATION_WORK = 6000, 40
+# On a tiny formula, whose learned clauses are short, a conflict takes only this much.
+_MIN_CONFLICT_WORK = 1500
 # The limits of a search that takes some milliseconds. The last bounds conflicts times literals.
 _BRIEF_CONFLICTS, _BRIEF_PROPAGATIONS, _BRIEF_SIZE = 300, 100_000, 100_000_000
 # The least limits of a growing slice. Its propagations cover a few assignments of every variable.
@@ -23,7 +25,8 @@ class Slicing(NamedTuple):
     variables: int
 
     def work_of(self, spent: Counts) -> int:
-        return int(_CONFLICT_WORK * spent.conflicts + self._propagation_work() * spent.propagations)
+        conflict_work = min(_CONFLICT_WORK, _MIN_CONFLICT_WORK + self.literals // 4)
+        return int(conflict_work * spent.conflicts + self._propagation_work() * spent.propagations)
 
     def _propagation_work(self) -> float:
         # A propagation visits the clauses that watch its literal: many, in a dense formula.

@@ -13,7 +13,7 @@ from oraclesat.cdcl.registry import backend_class
 from oraclesat.cdcl.slicing import Slicing
 from oraclesat.cdcl.transports import InChild, InProcess
 from oraclesat.formula.digits import lines_of
-from oraclesat.formula.formula import Formula
+from oraclesat.formula.formula import Formula, concatenated
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.support.arrays import Array
 from oraclesat.support.processes.host import notify, reraise_if_from_handler
@@ -250,6 +250,11 @@ class CdclSolver:
         if self._transport is None:
             return self._earlier_counts
         return self._earlier_counts.plus(self._transport.counts())
+
+    def add_clauses(self, clauses: Formula) -> None:
+        """For a formula that does not grow by itself. A call that has begun must begin again."""
+        assert isinstance(self.formula, Formula)
+        self.formula = concatenated(self.formula, clauses)
 
     def add_lemma(self, clause: list[int]) -> None:
         """Add a clause that is no part of the formula, but removes none of its models."""

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 _EXIT_CODES = {"OPTIMUM": 30, "SATISFIABLE": 10, "UNSATISFIABLE": 20, "UNKNOWN": 0}
 _SAT_STATISTICS = "algorithm", "steps", "flips", "best_unsatisfied", "search_seconds"
-_MAXSAT_STATISTICS = "algorithm", "lower_bound", "steps", "flips", "search_seconds"
+_MAXSAT_STATISTICS = "algorithm", "lower_bound", "gap", "steps", "flips", "search_seconds"
 
 
 def print_sat_result(result: "Result", model: "Model | None", arguments: argparse.Namespace) -> int:

@@ -21,6 +21,7 @@ from oraclesat.formula.formula import checked_model
 from oraclesat.formula.objective import NO_COSTS, Objective
 from oraclesat.solver.incremental.session import Session, call_options
 from oraclesat.solver.result import MaxsatResult, Result, Status
+from oraclesat.strategies.bounds import relative_gap
 from oraclesat.strategies.options import FOR_MAXSAT, Options
 from oraclesat.support.errors import InputError, quoted, real_number, whole_number, wrong_model
 from oraclesat.support.timing.deadline import Deadline, Stopped
@@ -63,6 +64,9 @@ class CPM_oraclesat(SolverInterface):  # type: ignore[misc]  # noqa: N801
         self._sign = 1
         self._hints: list[tuple[Any, int]] = []
         self._core: list[Any] | None = None
+        # After a solution: no solution is better than this bound, and the relative gap to it.
+        self.objective_bound: int | None = None
+        self.gap: float | None = None
         super().__init__(NAME, cpm_model, subsolver)
 
     @property
@@ -143,6 +147,7 @@ class CPM_oraclesat(SolverInterface):  # type: ignore[misc]  # noqa: N801
 
         def announce(result: MaxsatResult) -> None:
             self._take(result.model, result.cost)
+            self._note_bound(result)
             self.print_display(display)
             if on_improvement:
                 bound = result.lower_bound if self._sign > 0 else None
@@ -153,11 +158,24 @@ class CPM_oraclesat(SolverInterface):  # type: ignore[misc]  # noqa: N801
         costs = self._costs or NO_COSTS
         result = self._session.minimise(costs, list(assumed), checked, hint, cost_target, watcher)
         self._take(result.model, result.cost)
+        self._note_bound(result)
         core = self._session.core
         self._core = None if core is None else [assumed[each] for each in core]
         is_plain_solution = result and not self.has_objective()
         self._set_status(Status.SATISFIABLE if is_plain_solution else result.status, started)
         return bool(result)
+
+    def _note_bound(self, result: MaxsatResult) -> None:
+        self.objective_bound = self.gap = None
+        if (
+            self.objective_value_ is not None
+            and result.cost is not None
+            and result.lower_bound is not None
+        ):
+            self.objective_bound = self.objective_value_ - self._sign * (
+                result.cost - result.lower_bound
+            )
+            self.gap = relative_gap(self.objective_value_, self.objective_bound)
 
     def solveAll(  # noqa: N802
         self,

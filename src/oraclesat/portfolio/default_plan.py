@@ -17,6 +17,10 @@ _FOCUSED, _WEIGHTED, CDCL_GROUP = "focused", "weighted", "cdcl"
 PROBSAT = {"algorithm": "probsat"}
 # Comparing few donors makes a step much cheaper.
 _QUICK_DDFW: Mapping[str, Any] = {"algorithm": "ddfw", "neighbours": 16, "random_donor": 0.03}
+# The searches' work before an exact solver's process starts, and more for each literal.
+_EARLY_WORK, _EARLY_WORK_PER_LITERAL = 10_000_000, 500
+# On clauses HiGHS waits this much longer, since cores prove more there than its relaxation does.
+_CORES_FIRST_WORK = 200_000_000
 _MAXSAT_MEMORY_BYTES = 900_000_000
 _MIN_MAXSAT_SHARE = 0.01
 
@@ -67,6 +71,11 @@ def default_plan(features: Features, threads: int) -> Plan:
         return Plan(entries, _MAXSAT_MEMORY_BYTES)
     entries = tuple(x for x in _for_hard_clauses(features, threads) if x.share and x.copies)
     return Plan(entries, cdcl_log_odds=prior_log_odds(features))
+
+
+def _early(size: int, place: int) -> float:
+    """When an exact solver has its first try. The larger the problem, the longer that try takes."""
+    return place * (_EARLY_WORK + _EARLY_WORK_PER_LITERAL * size)
 
 
 def _for_hard_clauses(formula: Features, threads: int) -> Iterator[Entry]:
@@ -129,6 +138,8 @@ def _for_cdcl(formula: Features, threads: int) -> Iterator[Entry]:
     share = (0.05 * is_counting, 0.25, 1)[min(threads, 3) - 1]
     refuting: dict[str, Any] = {"mode": "unsat", "adds_variables": True}
     yield Entry("refuting cadical", "cdcl", share, refuting, CDCL_GROUP, is_optional=True)
+    yield Entry("symmetry breaking", "symmetry breaking", 0.3 * (not formula.random_like))
+    yield Entry("cp-sat", "cp-sat", 0.5 * (not formula.random_like), is_optional=True)
     yield Entry("satisfying cadical", "cdcl", 1, {"mode": "sat"}, CDCL_GROUP, threads // 4, True)
 
 
@@ -139,7 +150,10 @@ def _for_lowering_cost(formula: SoftFeatures, structure: Structure, threads: int
     # Near 1 for an encoding, in which one change needs many others. CDCL follows such chains of
     # implications, and single flips do not. The signs are auxiliary variables, and gates.
     definitions = min(1.0, structure.gates + structure.xors + structure.exactly_ones)
-    encoded = some_hard * max(auxiliary, definitions)
+    # Near 1 for a circuit of soft clauses, whose few faults cores find and walks do not.
+    soft_circuit = min(1.0, 3 * formula.soft_gates)
+    encoded = max(some_hard * max(auxiliary, definitions), soft_circuit)
+    all_soft *= 1 - 0.8 * soft_circuit
     walks: list[tuple[str, str, float, dict[str, Any]]] = [
         # The best single walk where there are hard clauses.
         (
@@ -168,12 +182,14 @@ def _for_lowering_cost(formula: SoftFeatures, structure: Structure, threads: int
     if encoded >= _MIN_MAXSAT_SHARE:
         entries.append(Entry("linear search", "linear search", 0.9 * encoded, is_optional=True))
     # HiGHS pays where the linear relaxation is tight, as in coverings. Its share follows that.
-    highs = Entry("highs", "highs", 0.15 * some_hard * (1.2 - encoded), is_optional=True)
+    share = max(_MIN_MAXSAT_SHARE, 0.15 * some_hard * (1.2 - encoded))
+    starts_by = _CORES_FIRST_WORK + _early(formula.size, 3)
+    highs = Entry("highs", "highs", share, is_optional=True, starts_by=starts_by)
     # RC2 gives the lower bound, and solves encodings whose cores are small.
     entries.append(Entry("rc2", "rc2", 0.05 + 0.4 * encoded, is_optional=True))
-    if highs.share >= _MIN_MAXSAT_SHARE:
-        entries.append(highs)
-    return entries
+    entries.append(Entry("first cores", "first cores", 0.1 + 40 * soft_circuit))
+    exact = Entry("cp-sat", "cp-sat", 0.03 + 0.2 * (1 - encoded), is_optional=True)
+    return [*entries, highs, exact, Entry("symmetry breaking", "symmetry breaking", 0.02)]
 
 
 def _for_constraints(formula: Features, linear: LinearFeatures, threads: int) -> Iterator[Entry]:
@@ -182,7 +198,21 @@ def _for_constraints(formula: Features, linear: LinearFeatures, threads: int) ->
     yield Entry("row walk", "row walk", plain, copies=max(1, threads - 1))
     if linear.equation_share > 0.5 and linear.costless_variables <= 100:
         yield Entry("subset sums", "subset sums", 4)
-    yield Entry("highs", "highs", 1.5 * plain * (0.2 + linear.row_share), is_optional=True)
+    yield Entry(
+        "highs",
+        "highs",
+        1.5 * plain * (0.2 + linear.row_share),
+        is_optional=True,
+        starts_by=_early(linear.size, 3),
+    )
+    yield Entry(
+        "cp-sat",
+        "cp-sat",
+        2.5 * plain * (0.2 + linear.row_share),
+        is_optional=True,
+        starts_by=_early(linear.size, 1),
+    )
+    yield Entry("symmetry breaking", "symmetry breaking", 0.3)
     if formula.soft:
         yield Entry(
             "neighbourhood", "neighbourhood", 1, copies=max(1, threads - 1), is_optional=True

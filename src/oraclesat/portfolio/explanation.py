@@ -20,7 +20,10 @@ def feature_lines(features: Features) -> Iterator[str]:
 
 
 def prelude_line(slot: Slot) -> str:
-    return f"prelude {slot.entry.name} runs alone, for {slot.head_start:,.0f} units of work"
+    line = f"prelude {slot.entry.name} runs alone, for {slot.head_start:,.0f} units of work"
+    if slot.max_head_starts > 1:
+        return f"{line}, up to {slot.max_head_starts} times while the gap narrows"
+    return line
 
 
 def plan_lines(plan: Plan) -> Iterator[str]:
@@ -40,7 +43,7 @@ def work_lines(scheduler: Scheduler) -> Iterator[str]:
     total = max(1, sum(slot.work for slot in scheduler.slots))
     rows = [["entry", "share", "progress"]]
     for slot in sorted(scheduler.slots, key=lambda each: -each.work):
-        progress = slot.strategy.describe() if slot.work or slot.has_ended else "not started"
+        progress = slot.strategy.describe() if slot.has_started else "not started"
         ending = ", ended" if slot.has_ended else ""
         rows.append([slot.entry.name, f"{slot.work / total:.1%}", progress + ending])
     yield from (f"work {line.rstrip()}" for line in aligned(rows))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from oraclesat.formula.index import Clauses, dominant_width
+from oraclesat.formula.index import Clauses, dominant_width, index_clauses
 from oraclesat.generators.uniform import THRESHOLDS
 from oraclesat.portfolio.structure import Structure, find_structure
 
@@ -44,6 +44,10 @@ class SoftFeatures(NamedTuple):
     literal_share: float
     # The share of the variables that have no soft unit. These mostly serve an encoding.
     auxiliary_share: float
+    # The number of literals and variables.
+    size: int = 0
+    # The share of the variables that soft clauses define as gates, as when a circuit is diagnosed.
+    soft_gates: float = 0
 
 
 class LinearFeatures(NamedTuple):
@@ -54,6 +58,8 @@ class LinearFeatures(NamedTuple):
     equation_share: float
     # The variables that have no soft unit.
     costless_variables: int
+    # The number of literals and variables.
+    size: int = 0
 
 
 class Features(NamedTuple):
@@ -99,11 +105,14 @@ def measure(
         is_equation = (rows.lower == rows.upper) & (rows.sums(np.ones(1, bool)) > widths)
         equation_share = int(widths[is_equation].sum()) / max(1, len(rows.coefficients))
         shares = len(rows.coefficients) / hard, len(xors.literals) / hard, equation_share
-        features = features._replace(linear=LinearFeatures(*shares, costless))
+        features = features._replace(linear=LinearFeatures(*shares, costless, form.size()))
     if not lowers_cost:
         return features
     auxiliary_share = costless / form.soft.variable_count
-    return features._replace(soft=SoftFeatures(soft / max(1, soft + hard), auxiliary_share))
+    gates = find_structure(index_clauses(form.soft)).gates if soft > hard else 0
+    return features._replace(
+        soft=SoftFeatures(soft / max(1, soft + hard), auxiliary_share, form.size(), gates)
+    )
 
 
 def _measure_clauses(clauses: Clauses) -> Features:

@@ -30,6 +30,8 @@ class Entry:
     copies: int = 1
     # Whether it may be left out when memory is short. Copies after the first always may.
     is_optional: bool = False
+    # Once all strategies together have done this work, it gets its first turn whatever its share.
+    starts_by: float | None = None
 
     @property
     def traits(self) -> StrategyRow:

@@ -1,6 +1,7 @@
 """The one place that decides what runs: from a request to the final plan and its strategies."""
 
 import dataclasses
+import importlib.util
 import itertools
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeAlias
@@ -27,6 +28,21 @@ _MIN_OPTIONAL = 2
 _MIN_OPTIONAL_ON_A_FORM = 1
 # Past this, loading MiniSat takes seconds and hundreds of megabytes, which the walks may not need.
 _MAX_PRELUDE_LITERALS = 5_000_000
+# The first core-guided search runs on forms of up to this many literals and variables.
+_MAX_FIRST_CORE_SIZE = 1_000_000
+# Up to this size it runs alone at first, since loading it hardly delays the other searches,
+_MAX_PRELUDE_CORE_SIZE = 250_000
+# and gets this work, and this much more for each literal and variable.
+_PRELUDE_CORE_WORK, _PRELUDE_CORE_WORK_PER_LITERAL = 25_000_000, 60
+# It gets that work again while it makes progress, up to this many times in all.
+_MAX_CORE_HEAD_STARTS = 12
+# If the plan continues it, it has most of the work for some seconds while few cores are missing.
+_FIRST_CORES = {
+    "eliminates": False,
+    "patience": 12 * 10**8,
+    "min_share_factor": 0.1,
+    "max_share_factor": 50,
+}
 # A plan for more threads than this has no further kinds of entry, only further copies.
 _MAX_CLUSTER_THREADS = 4
 
@@ -52,13 +68,13 @@ class FinalPlan(NamedTuple):
 class Planner:
     def __init__(self, request: PlanRequest, threads: int) -> None:
         self._request, self._threads = request, threads
-        # The walk of the prelude, which a later plan may continue.
-        self._first_walk: Slot | None = None
+        # The search of this stage's prelude that the plan may continue.
+        self._continuable: Slot | None = None
 
     def final_plan(self, task: Task, features: Features | None) -> FinalPlan:
         """Without features, the prelude: what runs before the formula is simplified."""
         if features is None:
-            slots = list(self._prelude(task))
+            slots = list(self._cost_prelude(task) if task.lowers_cost else self._prelude(task))
             return FinalPlan(Plan(tuple(each.entry for each in slots)), slots)
         plan, problem, request = self._requested(task, features), task.problem, self._request
         if request.extra_log_odds is not None:
@@ -84,12 +100,30 @@ class Planner:
         options = dataclasses.replace(task.options, proof=None, plan=None, algorithm=algorithm)
         walk = Walk(algorithm, task._replace(options=options))
         entry = Entry("first probsat", "first walk", 1)
-        self._first_walk = Slot(walk, entry, head_start=SLICE_WORK + 5 * literals)
-        yield self._first_walk
+        self._continuable = Slot(walk, entry, head_start=SLICE_WORK + 5 * literals)
+        yield self._continuable
         if task.problem.model.objective and options.complete and literals <= _MAX_PRELUDE_LITERALS:
             minisat = strategy_for(entry := Entry("first minisat", "minisat", 1), task)
             work = 100 * SLICE_WORK + 6 * minisat.needs().setup_work
             yield Slot(minisat, entry, head_start=work)
+
+    def _cost_prelude(self, task: Task) -> Iterator[Slot]:
+        """Many problems fall to their first cores, before simplifying would have ended.
+
+        Other constraints than clauses would first have to be encoded, so CP-SAT comes first there.
+        """
+        assert task.form is not None
+        self._continuable, size = None, task.form.size()
+        if not task.options.complete or task.form.constraints or size > _MAX_FIRST_CORE_SIZE:
+            return
+        cores = strategy_for(Entry("", "rc2", 1, _FIRST_CORES), task)
+        slot = self._continuable = Slot(cores, Entry("first cores", "first cores", 1))
+        if size > _MAX_PRELUDE_CORE_SIZE or task.budget.is_spent():
+            slot.spent = cores.needs().setup_work
+            return
+        slot.head_start = _PRELUDE_CORE_WORK + _PRELUDE_CORE_WORK_PER_LITERAL * size
+        slot.max_head_starts = _MAX_CORE_HEAD_STARTS
+        yield slot
 
     def _requested(self, task: Task, features: Features) -> Plan:
         part = self._request.part
@@ -110,7 +144,7 @@ class Planner:
         min_optional = _MIN_OPTIONAL_ON_A_FORM if task.form else _MIN_OPTIONAL
         for entry, is_optional in _copies_by_priority(plan):
             if entry.traits.continues_prelude:
-                slots += self._continued(entry, task)
+                slots += self._continued(entry)
                 continue
             if not _can_run(entry, task):
                 continue
@@ -130,9 +164,9 @@ class Planner:
             plan = dataclasses.replace(plan, cdcl_log_odds=None)
         return FinalPlan(plan, slots)
 
-    def _continued(self, entry: Entry, task: Task) -> list[Slot]:
-        slot, self._first_walk = self._first_walk, None
-        if slot is None or slot.has_ended or task.form:
+    def _continued(self, entry: Entry) -> list[Slot]:
+        slot, self._continuable = self._continuable, None
+        if slot is None or slot.has_ended or slot.entry.strategy != entry.strategy:
             return []
         slot.entry = entry
         return [slot]
@@ -142,7 +176,13 @@ def _can_run(entry: Entry, task: Task) -> bool:
     traits = entry.traits
     if traits.is_complete and not task.options.complete:
         return False
-    if traits.lowers_cost and not task.form:
+    if traits.needs_form and not task.form:
+        return False
+    if traits.defeats_proof and task.problem.proof:
+        return False
+    if traits.removes_solutions and task.problem.cdcl:
+        return False
+    if traits.library and importlib.util.find_spec(traits.library) is None:
         return False
     return traits.takes_constraints if task.problem.constraints else traits.takes_clauses
 

@@ -141,6 +141,7 @@ def _checked_entry(content: Any, lowers_cost: bool) -> Entry:
         str(given["group"]),
         whole_number("copies", given["copies"], 1, MAX_THREADS),
         bool(given["is_optional"]),
+        None if given["starts_by"] is None else real_number("starts_by", given["starts_by"]),
     )
 
 

@@ -23,6 +23,8 @@ _IDLE_SECONDS = 0.005
 _GROUP_PENALTY = 3
 # With two threads or more, CDCL has a core to itself from this fraction of the work on.
 _MIN_FRACTION_FOR_A_CORE = 0.1
+# A head start is repeated only if it has narrowed the gap by this factor.
+_NARROWING_FACTOR = 0.9
 
 
 @dataclasses.dataclass(eq=False)
@@ -37,10 +39,13 @@ class Slot:
     spent: float = 0
     # In the prelude, the work that it gets alone.
     head_start: float = 0
+    # It gets that work up to this many times, for as long as it narrows the gap to the bound.
+    max_head_starts: int = 1
     # The strategy's work so far, without the charge for setting up.
     work: int = 0
     # By how much it had lowered the cost at the end of its last turn.
     gain: int = 0
+    has_started: bool = False
     has_ended: bool = False
     # None until its first turn.
     slices: Iterator[int] | None = None
@@ -68,7 +73,7 @@ class Scheduler:
         self.slots: list[Slot] = []
         self.threads, self.seconds = threads, 0.0
         self.balance: Balance | None = None
-        self._pacing = DEFAULT_PACING
+        self._pacing, self._prelude_work = DEFAULT_PACING, 0
         self.deadline = Deadline(outer=outer)
         self._name, self._is_done = name, is_done
         self._waiting: list[Slot] = []
@@ -105,7 +110,12 @@ class Scheduler:
     def run_alone(self, slot: Slot) -> None:
         """Give one strategy its head start on this thread, before any other thread starts."""
         self._admit([slot])
-        self.try_turn(slot, slot.head_start)
+        shared = slot.strategy.task.shared
+        for _ in range(slot.max_head_starts):
+            gap = shared.solutions.cost - shared.bounds.lower
+            self.try_turn(slot, slot.head_start)
+            if shared.solutions.cost - shared.bounds.lower > _NARROWING_FACTOR * gap:
+                return
 
     def try_turn(self, slot: Slot, work: float) -> bool:
         """Give a strategy a turn on this thread. False if it is running, or has ended."""
@@ -119,6 +129,7 @@ class Scheduler:
     def take_turns(self, slots: Sequence[Slot], plan: Plan) -> None:
         """Run these strategies, and no others, on all threads, as the plan says."""
         self._pacing = plan.pacing()
+        self._prelude_work = sum(each.work for each in self.slots)
         if plan.cdcl_log_odds is not None:
             self.balance = Balance(plan.cdcl_log_odds, self._pacing.stall_weight)
         self._waiting = [each for each in self._waiting if each in slots]
@@ -156,13 +167,14 @@ class Scheduler:
             return slot, length
 
     def _start_turn(self, slot: Slot) -> None:
+        slot.has_started = True
         self._running.append(slot)
         self._waiting.remove(slot)
 
     def _next_turn(self) -> tuple[Slot, float]:
         shares = self._current_shares()
         with_a_core = [each for each in self._with_a_core_each(shares) if each in self._waiting]
-        candidates = with_a_core[:1] or self._waiting
+        candidates = with_a_core[:1] or self._overdue()[:1] or self._waiting
         busy_groups = {each.entry.group for each in self._running} - {""}
         place, length = self._pacing.next_turn(
             [each.spent for each in candidates],
@@ -172,6 +184,11 @@ class Scheduler:
             ],
         )
         return candidates[place], length
+
+    def _overdue(self) -> list[Slot]:
+        work = sum(each.work for each in self.slots) - self._prelude_work
+        unstarted = (each for each in self._waiting if not each.work)
+        return [x for x in unstarted if x.entry.starts_by is not None and x.entry.starts_by <= work]
 
     def _current_shares(self) -> dict[Slot, float]:
         live = [each for each in self.slots if each in self._waiting or each in self._running]

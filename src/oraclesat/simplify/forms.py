@@ -74,3 +74,10 @@ class Forms:
             parts = reduction, self.model.objective, self.constraints
             self._normal_form = normal_form(*parts, deadline)
         return self._normal_form
+
+    def first_form(self, deadline: Deadline) -> "NormalForm":
+        """A normal form that is had at once: without simplification, unless that has been done."""
+        from oraclesat.simplify.normal_form import normal_form
+
+        parts = self.given, self.model.objective, self.constraints
+        return self._normal_form or normal_form(*parts, deadline)

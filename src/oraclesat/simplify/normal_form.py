@@ -44,6 +44,15 @@ class NormalForm:
         total = int(self.soft_weights.sum()) + int(self.unit_weights.sum())
         return max(0, total.bit_length() - COST_BITS)
 
+    def size(self) -> int:
+        """The number of literals and variables."""
+        literals = len(self.reduction.formula.literals) + len(self.soft.literals)
+        return (
+            literals
+            + self.soft.variable_count
+            + (self.constraints.size() if self.constraints else 0)
+        )
+
     def scaled_weights(self, weights: Array) -> Array:
         """The weights as the searches count them: shifted right by `shift`, but at least 1."""
         return np.maximum(1, (weights >> np.uint64(self.shift)).astype(np.int64))
@@ -88,20 +97,25 @@ class NormalForm:
         return concatenated(hard, encoded(self.constraints, hard.variable_count))
 
     @once
+    def as_clauses(self) -> "NormalForm":
+        """`relaxed` with the clauses of `encoded`, and no other constraints."""
+        soft = Formula(variable_count=self.encoded.variable_count)
+        reduction = Reduction(self.encoded)
+        return dataclasses.replace(self.relaxed, constraints=None, reduction=reduction, soft=soft)
+
+    @once
     def eliminated(self) -> "NormalForm":
-        """`relaxed` as clauses alone, after variable elimination. Its reduction leads to `encoded`.
+        """`as_clauses` after variable elimination. Its reduction leads to `encoded`.
 
         With constraints, only the hidden variables of their encodings are eliminated.
         """
         from oraclesat.simplify.elimination import eliminate_variables
 
-        relaxed = self.relaxed
-        units, count = relaxed.soft_units, relaxed.soft.variable_count
+        units, count = self.relaxed.soft_units, self.relaxed.soft.variable_count
         frozen = np.arange(1, count + 1) if self.constraints else np.abs(units)
         reduction = eliminate_variables(Reduction(self.encoded, frozen))
         return dataclasses.replace(
-            relaxed,
-            constraints=None,
+            self.as_clauses,
             reduction=reduction,
             soft=Formula(variable_count=reduction.formula.variable_count),
             soft_units=reduction.as_reduced(units),

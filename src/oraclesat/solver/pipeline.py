@@ -2,8 +2,9 @@
 
 import collections
 import contextlib
+import functools
 from collections.abc import Callable, Iterable, Iterator
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from oraclesat.oracles.given import guide_for
 from oraclesat.portfolio.explanation import feature_lines, plan_lines, prelude_line, work_lines
@@ -23,6 +24,9 @@ from oraclesat.support.timing.deadline import Deadline
 from oraclesat.support.timing.progress import describing
 from oraclesat.support.timing.scope import work_scope
 from oraclesat.walks.rules.custom_errors import rule_errors_reported
+
+if TYPE_CHECKING:
+    from oraclesat.simplify.normal_form import NormalForm
 
 
 class Pipeline:
@@ -70,8 +74,9 @@ class Pipeline:
             with self._stage(self.options.name(), Shared.is_decided, self._is_auto) as scheduler:
                 self.shared = Shared(read(), self._on_improvement)
                 self._decide(scheduler)
-            if self.shared.solutions.values is not None and not self._is_over(Shared.is_optimal):
-                with self._stage("maxsat", Shared.is_optimal) as scheduler:
+            is_close = functools.partial(Shared.is_within, gap=self.options.gap)
+            if self.shared.solutions.values is not None and not self._is_over(is_close):
+                with self._stage("maxsat", is_close) as scheduler:
                     self._lower_cost(scheduler)
 
     def _decide(self, scheduler: Scheduler) -> None:
@@ -84,9 +89,7 @@ class Pipeline:
             return
         if task.guide.network:  # It takes turns of its own, and holds up no other search.
             task = task._replace(guide=guide_for(None, problem.given.formula))
-        for slot in self._planner.final_plan(task, None).slots:
-            self._tell([prelude_line(slot)])
-            scheduler.run_alone(slot)
+        self._run_prelude(scheduler, task)
         # The searches for constraints heed the objective from the start.
         has_constraints = bool(problem.constraints)
         reduction = problem.forms.simplified(scheduler.deadline, keeps_costs=has_constraints)
@@ -94,20 +97,29 @@ class Pipeline:
         scheduler.check()
         form = problem.forms.normal_form(scheduler.deadline) if has_constraints else None
         task = task._replace(reduction=reduction, guide=task.guide.projected(reduction), form=form)
-        self._follow_plan(scheduler, task, lowers_cost=False)
+        self._follow_plan(scheduler, task)
 
     def _lower_cost(self, scheduler: Scheduler) -> None:
-        problem = self.shared.problem
-        form = problem.forms.normal_form(scheduler.deadline)
-        self.shared.bounds.raise_lower(form.constant)
-        task = self._task(scheduler)._replace(reduction=form.reduction, form=form)
-        if form.constraints:
-            task = task._replace(guide=problem.start_guide().projected(form.reduction))
-        self._follow_plan(scheduler, task, lowers_cost=True)
+        forms, deadline = self.shared.problem.forms, scheduler.deadline
+        self._run_prelude(scheduler, self._cost_task(scheduler, forms.first_form(deadline)))
+        self._follow_plan(scheduler, self._cost_task(scheduler, forms.normal_form(deadline)))
 
-    def _follow_plan(self, scheduler: Scheduler, task: Task, lowers_cost: bool) -> None:
+    def _cost_task(self, scheduler: Scheduler, form: "NormalForm") -> Task:
+        self.shared.bounds.raise_lower(form.constant)
         scheduler.check()
-        features = measure(task.reduction.clauses(), task.form, lowers_cost)
+        task = self._task(scheduler)._replace(reduction=form.reduction, form=form, lowers_cost=True)
+        if form.constraints:
+            return task._replace(guide=task.problem.start_guide().projected(form.reduction))
+        return task
+
+    def _run_prelude(self, scheduler: Scheduler, task: Task) -> None:
+        for slot in self._planner.final_plan(task, None).slots:
+            self._tell([prelude_line(slot)])
+            scheduler.run_alone(slot)
+
+    def _follow_plan(self, scheduler: Scheduler, task: Task) -> None:
+        scheduler.check()
+        features = measure(task.reduction.clauses(), task.form, task.lowers_cost)
         self._tell(feature_lines(features))
         self._take_turns(scheduler, self._planner.final_plan(task, features))
 

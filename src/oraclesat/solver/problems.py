@@ -76,9 +76,8 @@ def _guide(forms: Forms, options: Options, deadline: Deadline) -> Guide:
         return guide_for(options.oracle, clauses)
     if isinstance(options.oracle, str) and options.oracle == "lp":
         from oraclesat.oracles.relaxation import as_probabilities, relaxed_values
-        from oraclesat.simplify.normal_form import normal_form
 
-        form = normal_form(forms.given, objective, forms.constraints, deadline)
+        form = forms.first_form(deadline)
         return Guide("lp", as_probabilities(relaxed_values(form, deadline)))
     clauses = concatenated(clauses, objective.soft) if objective else clauses
     guide = guide_for(options.oracle, clauses)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from oraclesat.formula.solution import signed_literals
+from oraclesat.strategies.bounds import relative_gap
 from oraclesat.support.arrays import Array
 
 
@@ -94,6 +95,13 @@ class MaxsatResult:
 
     def __bool__(self) -> bool:
         return self.cost is not None
+
+    @property
+    def gap(self) -> float | None:
+        """`cost - lower_bound`, over the cost's magnitude or over 1; None without a solution."""
+        if self.cost is None or self.lower_bound is None:
+            return None
+        return relative_gap(self.cost, self.lower_bound)
 
     @functools.cached_property
     def model(self) -> list[int] | None:

@@ -18,6 +18,11 @@ NO_COST = 2**64
 Refutation: TypeAlias = Callable[[Deadline], Iterable[ProofSteps]]
 
 
+def relative_gap(cost: int, bound: int) -> float:
+    """Of two values of the user's objective. Near a cost of 0 it is their plain difference."""
+    return abs(cost - bound) / max(1, abs(cost))
+
+
 class Finder(NamedTuple):
     """Tells a strategy from the others, and from its own copies."""
 

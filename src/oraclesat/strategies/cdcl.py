@@ -71,7 +71,17 @@ class Cdcl(Strategy):
         solver = CdclSolver(formula, "cadical", settings, bool(problem.proof), folder)
         task.cleanup.callback(solver.close)
         solver.begin()
-        yield from self.finish_call(solver, task.reduction)
+        # A formula to which CaDiCaL adds variables of its own may not grow.
+        takes_cuts, call = (
+            not task.parameters["adds_variables"],
+            self.finish_call(solver, task.reduction),
+        )
+        while not solver.is_over():
+            if takes_cuts and (cuts := task.shared.cuts_for(task.reduction)):
+                takes_cuts = False
+                solver.add_clauses(cuts)
+                solver.begin()
+            yield next(call)
 
     def finish_call(
         self, solver: CdclSolver, reduction: Reduction, may_refute: bool = True

@@ -67,6 +67,7 @@ class SolverKeywords(_CommonKeywords, _StepKeywords, total=False):
 class MaxsatKeywords(SolverKeywords, total=False):
     oracle: Any
     client: Any
+    gap: float | None
 
 
 class SolveKeywords(RunKeywords, MaxsatKeywords, total=False):

@@ -156,6 +156,12 @@ class Options:
     client: Any = _option(
         None, lambda _, value: value, "a Dask client or a scheduler's address, whose workers search"
     )
+    gap: float = _option(
+        0.0,
+        lambda name, value: real_number(name, 0 if value is None else value),
+        "stop once the cost is within this share of itself from the proved bound",
+        *("G", float),
+    )
     # The algorithm's own parameters, such as `noise` or `cb`.
     parameters: Mapping[str, Any] = dataclasses.field(default_factory=dict)
 
@@ -216,7 +222,7 @@ ABOUT: dict[str, About] = {
 }
 FOR_RUNS = [name for name, about in ABOUT.items() if about.for_runs]
 FOR_MAXSAT = ["oracle", "seed", "max_steps", "timeout", "threads", "complete", "progress"]
-FOR_MAXSAT += ["plan", "client"]
+FOR_MAXSAT += ["plan", "client", "gap"]
 
 
 def takes_options(names: Collection[str]) -> Callable[[Function], Function]:

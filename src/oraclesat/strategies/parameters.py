@@ -24,8 +24,8 @@ def _choice(name: str, choices: tuple[str, ...], meaning: str) -> Parameter:
     return Parameter(name, str, meaning, choices=choices, default=choices[0])
 
 
-def _switch(name: str, meaning: str) -> Parameter:
-    return Parameter(name, bool, meaning, default=False)
+def _switch(name: str, meaning: str, default: bool = False) -> Parameter:
+    return Parameter(name, bool, meaning, default=default)
 
 
 # fmt: off
@@ -74,8 +74,16 @@ PARAMETERS: dict[str, tuple[Parameter, ...]] = {
         _number("first_conflicts", 1000, 50, 10**5, "a call's limit in the first round; it doubles"),
     ),
     "rc2": (
+        _choice("backend", ("minisat", "cadical"), "its CDCL solver"),
+        _switch("eliminates", "whether it eliminates variables first", default=True),
+        _number("patience", 1, 1, 10**10, "the estimated work of a proof for which it gets most turns"),
         _number("min_share_factor", 0.6, 0.05, 1, "the factor of its share while the bound stalls"),
         _number("max_share_factor", 8.0, 1, 50, "the factor of its share when a proof seems near"),
+    ),
+    "cp-sat": (
+        _choice("search", ("lp", "default", "no lp", "cores"), "CP-SAT's kind of search"),
+        _number("first_seconds", 0.1, 0.02, 30, "its deterministic time in the first call"),
+        _number("growth", 3.5, 1.5, 30, "the factor by which that time grows with each call"),
     ),
     "highs": (
         _number("neighbourhood_work", 6 * 10**7, 10**7, 10**9, "the least work for a neighbourhood"),

@@ -66,6 +66,8 @@ class StrategyRow(NamedTuple):
     # Whether it runs on clauses alone, and whether it heeds linear and XOR constraints.
     takes_clauses: bool = True
     takes_constraints: bool = False
+    # Whether it needs a normal form, which plain clauses get only with an objective.
+    needs_form: bool = False
     # Whether a copy with another seed does other work.
     is_randomised: bool = True
     # Whether it is the prover of its stage, for which every saved plan keeps some work.
@@ -78,9 +80,15 @@ class StrategyRow(NamedTuple):
     continues_prelude: bool = False
     # Whether it comes from the option `oracle`, and never from a plan.
     needs_network: bool = False
+    # Whether it is left out if a DRAT proof is wanted, since its reasoning has none.
+    defeats_proof: bool = False
+    # Whether it removes solutions, and so is left out beside a caller's own solver.
+    removes_solutions: bool = False
+    # A library that some platforms lack.
+    library: str | None = None
 
 
-_AFTER_A_SOLUTION: dict[str, Any] = {"finds_first": False, "lowers_cost": True}
+_AFTER_A_SOLUTION: dict[str, Any] = {"finds_first": False, "lowers_cost": True, "needs_form": True}
 _EXACT_AFTER_A_SOLUTION: dict[str, Any] = _AFTER_A_SOLUTION | {
     "is_complete": True,
     "takes_constraints": True,
@@ -110,7 +118,19 @@ STRATEGIES = {
     "rc2": StrategyRow(
         "maxsat.rc2", is_randomised=False, is_prover=True, **_EXACT_AFTER_A_SOLUTION
     ),
-    "highs": StrategyRow("linear.mip", is_complete=True, **_IN_BOTH_STAGES),
+    "first cores": StrategyRow("maxsat.rc2", continues_prelude=True, **_EXACT_AFTER_A_SOLUTION),
+    "cp-sat": StrategyRow(
+        "cp_sat", defeats_proof=True, library="ortools", **_CDCL, **_IN_BOTH_STAGES
+    ),
+    "symmetry breaking": StrategyRow(
+        "symmetry.breaking",
+        is_randomised=False,
+        defeats_proof=True,
+        removes_solutions=True,
+        **_CDCL,
+        **_IN_BOTH_STAGES,
+    ),
+    "highs": StrategyRow("linear.mip", is_complete=True, needs_form=True, **_IN_BOTH_STAGES),
     "row walk": StrategyRow(
         "linear.walk", takes_clauses=False, walks_constraints=True, **_IN_BOTH_STAGES
     ),

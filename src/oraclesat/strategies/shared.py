@@ -1,9 +1,11 @@
 """Where the strategies of one search meet: a small object for each thing that they exchange."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Generic, TypeVar
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
-from oraclesat.strategies.bounds import NO_COST, Bounds, Finder
+from oraclesat.formula.formula import Formula
+from oraclesat.simplify.reduction import Reduction
+from oraclesat.strategies.bounds import NO_COST, Bounds, Finder, relative_gap
 from oraclesat.strategies.problem import Problem
 from oraclesat.strategies.solutions import Solutions
 from oraclesat.support.arrays import Array
@@ -21,6 +23,14 @@ class Board(Generic[Value]):
 
     def post(self, value: Value) -> None:
         self.latest = value
+
+
+class Cuts(NamedTuple):
+    """Binary clauses that keep an optimal solution, but not every one. No walk may see them."""
+
+    # They are over the variables of this formula, and the relaxation variables of its soft clauses.
+    reduction: Reduction
+    clauses: Formula
 
 
 class Standings:
@@ -51,6 +61,11 @@ class Shared:
         self.relaxation = Board[Array]()
         # The problem in which cores have raised the constant of the objective.
         self.reformulation: Board[UnitProblem] = Board()
+        self.cuts = Board[Cuts]()
+
+    def cuts_for(self, reduction: Reduction) -> Formula | None:
+        cuts = self.cuts.latest
+        return cuts.clauses if cuts and cuts.reduction is reduction else None
 
     def is_decided(self) -> bool:
         """Whether it is known if the hard constraints have a solution."""
@@ -58,6 +73,15 @@ class Shared:
 
     def is_optimal(self) -> bool:
         return self.solutions.cost == self.bounds.lower
+
+    def is_within(self, gap: float) -> bool:
+        """Whether there is a solution whose relative gap to the lower bound is at most this."""
+        return self.solutions.values is not None and relative_gap(*self._cost_and_bound()) <= gap
+
+    def _cost_and_bound(self) -> tuple[int, int]:
+        return self.problem.users_cost(self.solutions.cost), self.problem.users_cost(
+            self.bounds.lower
+        )
 
     def finder(self) -> Finder | None:
         """Of the solution or the refutation."""
@@ -70,7 +94,7 @@ class Shared:
 
     def describe(self) -> str:
         if self.solutions.values is not None:
-            cost, bound = map(self.problem.users_cost, (self.solutions.cost, self.bounds.lower))
-            return f"cost {cost:,}, lower bound {bound:,}"
+            cost, bound = self._cost_and_bound()
+            return f"cost {cost:,}, lower bound {bound:,}, gap {relative_gap(cost, bound):.2%}"
         closest = self.solutions.closest
         return f"fewest violated {closest.violated if closest else '?'}"

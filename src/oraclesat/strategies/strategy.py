@@ -41,6 +41,8 @@ class Task(NamedTuple):
     parameters: Mapping[str, Any] = _NOTHING
     # The number of its random stream.
     run: int = 0
+    # Whether there is a solution already, so that the goal is a lower cost.
+    lowers_cost: bool = False
 
     @property
     def problem(self) -> Problem:

@@ -66,7 +66,7 @@ class ClusterSearch:
             dispatcher.thread.join(_CANCEL_SECONDS)
 
     def _take_reports(self, dispatcher: Dispatcher, deadline: Deadline) -> None:
-        while not (self.shared.bounds.refutation or self.shared.is_optimal()):
+        while not (self.shared.bounds.refutation or self.shared.is_within(self.options.gap)):
             if (report := next_of(dispatcher.reports, deadline)) is None:
                 return
             self._take(report)

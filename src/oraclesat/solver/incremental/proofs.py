@@ -49,7 +49,7 @@ class ProofRecord:
         self._derivations.append((variable_count, batches))
 
     def lines(self, cadical: CdclSolver, core: list[int], deadline: Deadline) -> list[str]:
-        """MiniSat keeps no proof, so CaDiCaL, which knows the portfolio's cores, refutes again."""
+        """CaDiCaL has found the core or has it from the portfolio, so this call is short."""
         if cadical.solve(core, Limits(), deadline) is not False:
             raise AssertionError("a refutation could not be repeated; please report it")
         steps = [

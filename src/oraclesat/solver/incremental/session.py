@@ -126,8 +126,8 @@ class Session:
         """
         self.model = self.core = None
         is_complete = options is None or options.complete
-        # MiniSat cannot limit its decisions.
-        uses_minisat = is_complete and "decisions" not in self.budgets.given
+        # MiniSat can neither limit its decisions nor log a proof.
+        uses_minisat = is_complete and not (self.with_proof or "decisions" in self.budgets.given)
         is_over = uses_minisat and not hint and self._try_briefly(assumptions)
         if not is_over or self._forced.literals:
             # Default options are made only now, since most calls never need them.

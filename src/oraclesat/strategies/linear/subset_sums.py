@@ -70,13 +70,16 @@ class SubsetSums(CostStrategy):
         generator = np.random.default_rng([self.task.options.seed, self.task.run])
         rows = form.constraints.rows
         numbers, target = self._one_equation(rows.flagged(rows.lower == rows.upper), generator)
-        order = np.argsort(form.unit_weights, kind="stable")
+        # While any solution will do, costs would only split one search into very many.
+        order = np.argsort(form.unit_weights, kind="stable")[: None if self.task.lowers_cost else 0]
         units, weights = form.soft_units[order], form.unit_weights[order].tolist()
         values = generator.random(len(numbers)) < 0.5
         values[np.abs(units) - 1] = units > 0
         free = np.setdiff1d(np.arange(len(numbers)), np.abs(units) - 1)
         # Only if every variable is tried does a cost without a solution raise the bound.
-        is_complete = len(free) <= 2 * _MAX_HALF_VARIABLES and not len(form.soft)
+        is_complete = len(free) <= 2 * _MAX_HALF_VARIABLES and not (
+            self.task.lowers_cost and len(form.soft)
+        )
         free = generator.permutation(free)[: 2 * _MAX_HALF_VARIABLES]
         halves, failures = np.array_split(free, 2), 0
         values[free], sums = False, [_subset_sums(numbers[half]) for half in halves]
@@ -107,7 +110,7 @@ class SubsetSums(CostStrategy):
                 yield _LOOKUP_WORK * len(wanted) + len(values)
         if is_complete and shared.solutions.values is None:
             shared.bounds.refute(self.finder)
-        elif is_complete:
+        elif is_complete and self.task.lowers_cost:
             shared.bounds.raise_lower(shared.solutions.cost)
 
     def _candidates(

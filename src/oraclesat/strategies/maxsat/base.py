@@ -4,6 +4,8 @@ import contextlib
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.simplify.normal_form import NormalForm
 from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
@@ -35,10 +37,7 @@ class CostStrategy(Strategy):
     def __init__(self, name: str, task: Task) -> None:
         super().__init__(name, task)
         assert task.form is not None
-        self.form, soft = task.form, task.form.soft
-        # Literals and variables.
-        self.size = len(task.reduction.formula.literals) + len(soft.literals) + soft.variable_count
-        self.size += self.form.constraints.size() if self.form.constraints else 0
+        self.form, self.size = task.form, task.form.size()
 
     def needs(self) -> Needs:
         setup_work = SLICE_WORK / 16 + self.setup_work_per_literal * self.size
@@ -63,8 +62,7 @@ class CostStrategy(Strategy):
 class CdclCostStrategy(CostStrategy):
     """Its values are for the variables of `encoding`, whose soft clauses are all units.
 
-    `search` is a plain loop on a thread of its own, which `charge` pauses after each slice. On the
-    main thread, PySAT's totalizers would take over Ctrl-C.
+    `search` is a plain loop on a thread of its own, which `charge` pauses after each slice.
     """
 
     setup_work_per_literal = 30
@@ -101,10 +99,17 @@ class CdclCostStrategy(CostStrategy):
     def encoding(self) -> NormalForm:
         return self.form.eliminated
 
-    def best_known(self) -> Array:
+    def best_phases(self) -> Array:
+        """The best solution, with the hidden variables of encoded constraints false."""
+        values = np.zeros(self.form.encoded.variable_count, bool)
         relaxed = self.form.with_relaxation_variables(super().best_known())
+        values[: len(relaxed)] = relaxed
+        return self.encoding.reduction.projected(values)
+
+    def best_known(self) -> Array:
         if self.form.constraints is None:
-            return self.encoding.reduction.projected(relaxed)
+            return self.best_phases()
+        relaxed = self.form.with_relaxation_variables(super().best_known())
         # A solver finds values for the hidden variables of the encodings.
         if self._completer is None:
             from oraclesat.strategies.maxsat.charged_solver import ChargedSolver

@@ -1,4 +1,4 @@
-"""MiniSat on a growing formula, with each call and clause charged as work."""
+"""A CDCL solver on a growing formula, with each call and clause charged as work."""
 
 from collections.abc import Callable, Iterable
 
@@ -17,7 +17,7 @@ CLAUSE_WORK, _VALUE_WORK = 250, 20
 
 
 class ChargedSolver:
-    """It has the methods of PySAT's `Solver` that RC2 calls. `charge` may pause, or raise."""
+    """`charge` may pause, or raise."""
 
     def __init__(
         self, hard: Formula, backend: str, deadline: Deadline, charge: Callable[[int], None]
@@ -25,29 +25,31 @@ class ChargedSolver:
         self.formula, self._deadline, self._charge = GrowingFormula(), deadline, charge
         self.formula.extend(hard)
         self.formula.variable_count = hard.variable_count
-        self.solver, self._limits = CdclSolver(self.formula, backend), Limits()
+        self.solver = CdclSolver(self.formula, backend)
         self.solver.load(deadline)
 
-    def add_clause(self, clause: list[int]) -> None:
-        self.formula.variable_count = max(self.formula.variable_count, *map(abs, clause))
-        self.formula.append(clause)
-        self._charge(2 * CLAUSE_WORK + LITERAL_WORK * len(clause))
+    def new_variable(self) -> int:
+        self.formula.variable_count += 1
+        return self.formula.variable_count
 
     def add_clauses(self, clauses: Iterable[list[int]]) -> None:
+        formula = self.formula
+        first_literal, first_clause = len(formula.literals), len(formula)
         for clause in clauses:
-            self.add_clause(clause)
+            formula.append(clause)
+        added = formula.literals[first_literal:]
+        formula.variable_count = max(
+            formula.variable_count, max(added, default=0), -min(added, default=0)
+        )
+        self._charge(2 * CLAUSE_WORK * (len(formula) - first_clause) + LITERAL_WORK * len(added))
 
     def set_phases(self, literals: Array) -> None:
         self.solver.load(self._deadline)
         self.solver.set_phases(literals.tolist())
         self._charge(_VALUE_WORK * len(literals))
 
-    def conf_budget(self, budget: int) -> None:
-        """For each later call, a limit on conflicts; none if it is negative."""
-        self._limits = Limits(budget if budget > 0 else UNLIMITED)
-
-    def solve_limited(self, assumptions: list[int], expect_interrupt: bool = False) -> bool | None:
-        self.solver.begin(assumptions, self._limits)
+    def solve(self, assumptions: list[int], max_conflicts: int = UNLIMITED) -> bool | None:
+        self.solver.begin(assumptions, Limits(max_conflicts))
         while not self.solver.is_over():
             work = self.solver.advance(self._deadline)
             self._charge(CALL_WORK + work + LITERAL_WORK * len(assumptions))
@@ -61,23 +63,16 @@ class ChargedSolver:
 
     def values(self) -> Array:
         self._charge(_VALUE_WORK * self.formula.variable_count)
-        return self.solver.values()
+        return self.solver.values(self._deadline)
 
     def completed(self, values: Array) -> Array:
         """A model that extends these values of the first variables. There must be one."""
-        self.conf_budget(-1)
-        if not self.solve_limited(signed_literals(values).tolist()):
+        if not self.solve(signed_literals(values).tolist()):
             raise AssertionError("an encoding has lost a solution; please report it")
         return self.values()
 
-    def get_status(self) -> bool | None:
-        return self.solver.verdict
+    def core(self) -> list[int]:
+        return self.solver.core(self._deadline)
 
-    def get_core(self) -> list[int]:
-        return self.solver.core()
-
-    def supports_atmost(self) -> bool:
-        return False
-
-    def delete(self) -> None:
+    def close(self) -> None:
         self.solver.close()

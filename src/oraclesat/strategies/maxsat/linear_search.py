@@ -3,15 +3,14 @@
 A round takes the levels from the heaviest on. It asks MiniSat for a solution that violates fewer
 of a level's soft units, until a call fails or reaches a limit on conflicts, and then keeps that
 count. MiniSat decides every soft unit as satisfied, and other variables as in the last solution.
-Each round takes the latest objective that RC2 has reformulated, as Loandra does.
+Each round takes the latest objective that the cores have reformulated, as Loandra does.
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
-from oraclesat.cdcl.without_bz2 import import_pysat
+from oraclesat.cdcl.totalizer import Totalizer
 from oraclesat.strategies.maxsat.base import CdclCostStrategy
 from oraclesat.strategies.maxsat.charged_solver import CLAUSE_WORK, ChargedSolver
 from oraclesat.strategies.maxsat.units import UnitProblem
@@ -30,7 +29,8 @@ class _Level:
 
     def __init__(self, problem: UnitProblem, places: Array) -> None:
         self.units, self.weights = problem.units[places], problem.weights[places]
-        self._places, self._totalizer = np.abs(self.units) - 1, None
+        self._places = np.abs(self.units) - 1
+        self._totalizer = Totalizer((-self.units).tolist())
 
     def violated(self, values: Array) -> int:
         return int(np.count_nonzero(values[self._places] != (self.units > 0)))
@@ -43,16 +43,8 @@ class _Level:
             return []
         if count * len(self.units) > 2 * _MAX_TOTALIZER_CLAUSES:
             return None
-        top = solver.formula.variable_count
-        totalizer: Any = self._totalizer
-        if totalizer is None:
-            totalizer = import_pysat("card").ITotalizer((-self.units).tolist(), count + 1, top)
-            self._totalizer = totalizer
-        else:
-            totalizer.increase(count, top)
-        clauses, totalizer.cnf.clauses = totalizer.cnf.clauses, []
-        solver.add_clauses(clauses)
-        return [-totalizer.rhs[count]]
+        solver.add_clauses(self._totalizer.extend(count + 1, solver.formula.variable_count))
+        return [-self._totalizer.outputs[count]]
 
 
 def _levels(problem: UnitProblem, values: Array) -> Iterator[_Level]:
@@ -91,8 +83,7 @@ class LinearSearch(CdclCostStrategy):
                 self.charge(CLAUSE_WORK * len(problem.hard))
             values = self._best_for(problem, solver)
             levels = levels or list(_levels(problem, values))
-            solver.conf_budget(conflicts)
-            if self._round(problem, levels, solver, values):
+            if self._round(problem, levels, solver, values, conflicts):
                 return
             conflicts *= 2
 
@@ -105,7 +96,12 @@ class LinearSearch(CdclCostStrategy):
         return solver.completed(values)[:count]
 
     def _round(
-        self, problem: UnitProblem, levels: list[_Level], solver: ChargedSolver, values: Array
+        self,
+        problem: UnitProblem,
+        levels: list[_Level],
+        solver: ChargedSolver,
+        values: Array,
+        conflicts: int,
     ) -> bool:
         """True if it has proved that no solution of this problem costs less."""
         shared, kept, is_exact = self.task.shared, list[int](), _are_lexicographic(levels)
@@ -113,7 +109,7 @@ class LinearSearch(CdclCostStrategy):
         for level in levels:
             while count := level.violated(values):
                 fewer = level.at_most(count - 1, solver)
-                verdict = None if fewer is None else solver.solve_limited(kept + fewer)
+                verdict = None if fewer is None else solver.solve(kept + fewer, conflicts)
                 if not verdict:
                     is_exact &= verdict is False
                     break

@@ -5,7 +5,7 @@ import contextlib
 import numpy as np
 
 from oraclesat.strategies.maxsat.base import CdclCostStrategy
-from oraclesat.strategies.maxsat.charged_solver import CLAUSE_WORK
+from oraclesat.strategies.maxsat.charged_solver import CLAUSE_WORK, ChargedSolver
 from oraclesat.strategies.maxsat.core_guided import CoreGuided
 from oraclesat.strategies.maxsat.kinds import Kind, Kinds
 from oraclesat.strategies.maxsat.regions import grown_region
@@ -97,10 +97,14 @@ class Neighbourhood(CdclCostStrategy):
                 raise _OutOfWorkError
 
         with contextlib.suppress(_OutOfWorkError):
-            with CoreGuided(problem, best, self.task.deadline, charge, False) as search:
-                for values in search.solutions():
-                    if (own_cost := problem.cost(values)) <= cost:
-                        best, cost = values, own_cost
+            # Forced phases give better solutions on the way than saved ones do.
+            solver = ChargedSolver(
+                problem.hard, "minisat-forced-phases", self.task.deadline, charge
+            )
+            solver.set_phases(problem.phases(best))
+            for values in CoreGuided(problem, solver, cost, charge, is_thorough=False).solutions():
+                if (own_cost := problem.cost(values)) <= cost:
+                    best, cost = values, own_cost
             was_solved = True
         return subproblem.completed(best), was_solved
 

@@ -1,52 +1,72 @@
 """Core-guided search as a strategy: a lower bound that rises to the optimum."""
 
 import bisect
+import contextlib
 
 from oraclesat.native.work import SLICE_WORK
+from oraclesat.simplify.normal_form import NormalForm
 from oraclesat.strategies.maxsat.base import CdclCostStrategy
+from oraclesat.strategies.maxsat.charged_solver import CLAUSE_WORK, ChargedSolver
 from oraclesat.strategies.maxsat.core_guided import CoreGuided
 from oraclesat.strategies.maxsat.units import UnitProblem
 from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
 
-# RC2 keeps each soft clause in several of Python's lists and tables.
+# The search keeps each soft clause in several of Python's lists and tables.
 _BYTES_PER_SOFT_CLAUSE = 700
-# The objective is handed to the other searches again once RC2's work has grown by this factor.
+# The objective is handed to the other searches again once its work has grown by this factor.
 _REFORMULATING_FACTOR = 2
 # The bound is recorded whenever the work has grown by this factor.
 _RECORDING_FACTOR = 1.05
-# RC2's progress is judged once it has this many records.
+# Its progress is judged once it has this many records.
 _MIN_JUDGED_SLICES = 20
 # The share factor if the later half of the work has closed as much of the gap as is left.
 _SHARE_FACTOR_PER_CLOSED_SHARE = 8
-# RC2 is favoured by (the share of its work since the cost last fell) * (bound / cost), to this
-# power. A high power leaves the shares alone until both are near 1.
-_PROOF_POWER = 5
+# With this many cores still to come, a young search has half of its greatest share factor.
+_FEW_CORES = 50
+# A stall is the share of its work since the cost last fell. This power ignores a short one.
+_STALL_POWER = 3
+# In a stall it gets this share of its greatest factor even if the bound is far below the cost.
+_FAR_SHARE = 0.02
+# To that is added the ratio of the bound to the cost, to this power.
+_NEARNESS_POWER = 4
 
 
 class Rc2(CdclCostStrategy):
     def __init__(self, task: Task) -> None:
         super().__init__("rc2", task)
         self._search: CoreGuided | None = None
+        self._has_cuts = False
         # Its work and its bound whenever its work has grown by `_RECORDING_FACTOR`.
         self._bounds: list[tuple[int, int]] = []
-        # The best cost, and RC2's work when it first saw that cost.
+        # The best cost, and its own work when it first saw that cost.
         self._best_cost, self._improved_at = task.shared.solutions.cost, 0
 
     def progress(self) -> Progress:
-        """Its share factor follows the share of the gap that the later half of its work has closed.
-
-        It is high too if the cost has long stopped falling and the bound is near and rising,
-        since then only the proof is likely to be missing.
-        """
+        """Its share factor is the greatest of those for its youth, its pace, and a stalled cost."""
+        floor, ceiling = (self.task.parameters[x] for x in ("min_share_factor", "max_share_factor"))
+        for_youth = ceiling * self._chance_of_an_early_proof()
         if len(bounds := self._bounds) < _MIN_JUDGED_SLICES:
-            return Progress()
+            return Progress(share_factor=max(1, for_youth))
         (work, bound), shared = bounds[-1], self.task.shared
         rise = bound - bounds[bisect.bisect_left(bounds, (work // 2, 0))][1]
-        share_factor = _SHARE_FACTOR_PER_CLOSED_SHARE * rise / max(1, shared.solutions.cost - bound)
-        stall = 1 - self._improved_at / self.spent if rise else 0
-        floor, ceiling = (self.task.parameters[x] for x in ("min_share_factor", "max_share_factor"))
-        for_proof = ceiling * (stall * bound / max(1, shared.solutions.cost)) ** _PROOF_POWER
-        return Progress(share_factor=min(ceiling, max(floor, share_factor, for_proof)))
+        for_pace = _SHARE_FACTOR_PER_CLOSED_SHARE * rise / max(1, shared.solutions.cost - bound)
+        # Once the cost has long stopped falling, only the proof is likely to be missing. That is
+        # the job of the search with the best bound.
+        leads = self._search and self._search.lower_bound >= shared.bounds.lower
+        stall = 1 - self._improved_at / self.spent if leads else 0
+        nearness = bound / max(1, shared.solutions.cost)
+        for_stall = ceiling * stall**_STALL_POWER * (_FAR_SHARE + nearness**_NEARNESS_POWER)
+        return Progress(share_factor=min(ceiling, max(floor, for_youth, for_pace, for_stall)))
+
+    def _chance_of_an_early_proof(self) -> float:
+        """Most proofs by cores that come at all come early, and from few cores."""
+        if (search := self._search) is None:
+            return 0
+        cores_so_far = 1 + (search.lower_bound - self.encoding.constant) / search.core_weight
+        cores_to_come = (search.upper_bound - search.lower_bound) / search.core_weight
+        total_work = self.spent * (1 + cores_to_come / cores_so_far)
+        lateness: float = total_work / self.task.parameters["patience"]
+        return 1 / (1 + (cores_to_come / _FEW_CORES) ** 2) / (1 + lateness**4)
 
     def needs(self) -> Needs:
         needs, form = super().needs(), self.form
@@ -62,30 +82,51 @@ class Rc2(CdclCostStrategy):
         if shared.solutions.cost < self._best_cost:
             self._best_cost, self._improved_at = shared.solutions.cost, self.spent
         if search:
-            shared.bounds.raise_lower(search.cost)
+            shared.bounds.raise_lower(search.lower_bound)
             if (
                 not self._bounds
                 or self.spent > _RECORDING_FACTOR * self._bounds[-1][0] + SLICE_WORK
             ):
-                self._bounds.append((self.spent, search.cost))
+                self._bounds.append((self.spent, search.lower_bound))
         super().charge(work)
         if search:
             search.upper_bound = min(search.upper_bound, shared.solutions.cost)
 
+    @property
+    def encoding(self) -> NormalForm:
+        return self.form.eliminated if self.task.parameters["eliminates"] else self.form.as_clauses
+
     def search(self) -> None:
-        problem, shared, due = UnitProblem.of(self.encoding), self.task.shared, 0
-        try:
-            with CoreGuided(problem, self.best_known(), self.task.deadline, self.charge, True) as x:
-                self._search = x
-                for values in x.solutions():
-                    if problem.cost(values) < shared.solutions.cost:
-                        self.publish(values)
-                    if self.spent >= due and (reformulated := x.reformulated()):
-                        shared.reformulation.post(reformulated)
-                        due = _REFORMULATING_FACTOR * self.spent
-                shared.bounds.raise_lower(x.cost)
-        finally:
-            self._search = None
+        problem, shared = UnitProblem.of(self.encoding), self.task.shared
+        backend = self.task.parameters["backend"]
+        solver = ChargedSolver(problem.hard, backend, self.task.deadline, self.charge)
+        with contextlib.closing(solver):
+            self.charge(CLAUSE_WORK * len(problem.hard))
+            solver.set_phases(problem.phases(self.best_phases()))
+            self._search = CoreGuided(problem, solver, shared.solutions.cost, self.charge, True)
+            try:
+                self._follow(self._search, problem, solver)
+            finally:
+                self._search = None
+
+    def _follow(self, search: CoreGuided, problem: UnitProblem, solver: ChargedSolver) -> None:
+        shared, due = self.task.shared, 0
+        for values in search.solutions(lambda: self._take_cuts(solver)):
+            if problem.cost(values) < shared.solutions.cost:
+                self.publish(values)
+            # The other searches need their own encoding, and the best solution must satisfy it.
+            is_due = self.task.parameters["eliminates"] and not self._has_cuts and self.spent >= due
+            if is_due and (reformulated := search.reformulated()):
+                shared.reformulation.post(reformulated)
+                due = _REFORMULATING_FACTOR * self.spent
+        shared.bounds.raise_lower(search.lower_bound)
+
+    def _take_cuts(self, solver: ChargedSolver) -> None:
+        """Those on a variable that has been eliminated are left out."""
+        if not self._has_cuts and (cuts := self.task.shared.cuts_for(self.task.reduction)):
+            pairs = self.encoding.reduction.as_reduced(cuts.literals).reshape(-1, 2)
+            solver.add_clauses(pairs[pairs.all(axis=1)].tolist())
+            self._has_cuts = True
 
 
 def strategies(tasks: list[Task]) -> list[Strategy]:

@@ -1,1 +1,1 @@
-"""Searching among the assignments that a symmetry of the formula leaves as they are."""
+"""Symmetries of a formula: searching among the assignments that one fixes, and breaking them."""

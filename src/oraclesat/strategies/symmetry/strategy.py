@@ -13,7 +13,8 @@ from oraclesat.simplify.reduction import Reduction
 from oraclesat.simplify.rounds import simplify
 from oraclesat.simplify.substitution import substituted
 from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
-from oraclesat.strategies.symmetry.finding import Symmetries, WorkGenerator, orbit_leaders
+from oraclesat.strategies.symmetry.finding import Symmetries
+from oraclesat.strategies.symmetry.refinement import WorkGenerator, orbit_leaders
 from oraclesat.strategies.walk import Walker
 
 # Work for each literal of the formula.

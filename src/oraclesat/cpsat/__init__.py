@@ -1,0 +1,1 @@
+"""CP-SAT, the exact solver of OR-Tools, in a child process."""
