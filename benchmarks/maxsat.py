@@ -7,6 +7,7 @@ Ours are checked.
 import argparse
 import csv
 import re
+import statistics
 import sys
 from collections.abc import Mapping
 from pathlib import Path
@@ -22,11 +23,10 @@ from oraclesat.lab.summary.verdicts import fault_lines
 
 _OPTIMISERS = [sys.executable, str(Path(__file__).with_name("optimisers.py"))]
 _UNTIL_THE_LIMIT = ["{formula}", "--timeout={timeout}"]
-_RC2 = """import sys, pysat.formula, pysat.examples.rc2 as rc2
-formula = pysat.formula.WCNF(from_file=sys.argv[1])
-search = rc2.RC2Stratified(formula, adapt=True, exhaust=True, minz=True)
-if (model := search.compute()) is not None:
-    print("o", search.cost, "\\ns OPTIMUM FOUND\\nv", *model)"""
+# Added to each time before a mean is taken, so that the start of a process does not decide it.
+_SHIFT_SECONDS = 0.3
+# Its best settings, and the model.
+_RC2_OPTIONS = ["-a", "-l", "div", "-m", "-x", "-vv"]
 # The commands of the peers that are programs. SPB-MaxSAT-c buffers its output, and would look late.
 PROGRAMS = {
     "TT-Open-WBO-Inc": ["PROGRAM", "-disable-buffering=1", "{formula}"],
@@ -41,7 +41,7 @@ LIBRARIES = {
     "CP-SAT": [*_OPTIMISERS, "cp-sat", *_UNTIL_THE_LIMIT],
     "CP-SAT-8": [*_OPTIMISERS, "cp-sat", *_UNTIL_THE_LIMIT, "--workers=8"],
     "HiGHS": [*_OPTIMISERS, "highs", *_UNTIL_THE_LIMIT],
-    "RC2": [sys.executable, "-c", _RC2, "{old_wcnf}"],
+    "RC2": [sys.executable, "-m", "pysat.examples.rc2", *_RC2_OPTIONS, "{formula}"],
 }
 
 
@@ -78,12 +78,24 @@ def print_scores(summary: Summary, times: list[float]) -> None:
     print_heading([*heading, "best known"])
     for formula, *cells in rows:
         print_row([stem_of(Path(formula).name), *cells, summary.least_cost(formula, True)])
+    ours = next(each for each in summary.solvers if each.startswith("auto"))
     for seconds in times:
-        print_heading([f"after {seconds:g} s", "mean score", "auto's wins", "ties", "losses"])
+        print_heading([f"after {seconds:g} s", "proved", "score", "our wins", "ties", "losses"])
         for solver in summary.solvers:
-            tally = summary.wins_ties_losses("auto", solver, seconds)
-            print_row([solver, f"{summary.score(solver, True, seconds):.4f}", *tally])
+            runs = summary.medians[solver].values()
+            proved = sum(run.is_solved() and run.seconds <= seconds for run in runs)
+            tally = summary.wins_ties_losses(ours, solver, seconds)
+            print_row([solver, proved, f"{summary.score(solver, True, seconds):.4f}", *tally])
     print(*fault_lines(summary), sep="\n")
+
+
+def print_proof_times(summary: Summary) -> None:
+    runs = {solver: summary.medians[solver] for solver in summary.solvers}
+    proved = [x for x in summary.formulas if all(own[x].is_solved() for own in runs.values())]
+    print_heading([f"{len(proved)} that all prove", f"geometric mean of {_SHIFT_SECONDS} s + time"])
+    for solver, own in runs.items() if proved else ():
+        mean = statistics.geometric_mean(_SHIFT_SECONDS + own[x].seconds for x in proved)
+        print_row([solver, f"{mean:.3f}"])
 
 
 def main() -> None:
@@ -109,6 +121,7 @@ def main() -> None:
     )
     summary = read_experiment(arguments.store).summary(known_costs(arguments.folder))
     print_scores(summary, [*arguments.also, arguments.timeout])
+    print_proof_times(summary)
 
 
 if __name__ == "__main__":

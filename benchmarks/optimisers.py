@@ -86,6 +86,8 @@ def cp_sat(arguments: argparse.Namespace) -> None:
         print_answer(
             arguments.file, list(solver.response_proto.solution), status == cp_model.OPTIMAL
         )
+    elif status == cp_model.INFEASIBLE:
+        print("s UNSATISFIABLE")
 
 
 def highs(arguments: argparse.Namespace) -> None:
