@@ -6,7 +6,6 @@ It times the manual's example with four variables, and the WCNF files that it is
 import argparse
 import statistics
 import time
-from collections.abc import Callable
 from pathlib import Path
 
 from common import print_heading, print_row
@@ -25,7 +24,7 @@ def example() -> WCNF:
     return formula
 
 
-def by_oraclesat(formula: WCNF) -> int | None:
+def by_oraclesat(formula: oraclesat.WeightedFormula) -> int | None:
     return oraclesat.maxsat(formula, threads=1, seed=1).cost
 
 
@@ -35,11 +34,16 @@ def by_rc2(formula: WCNF) -> int:
         return search.cost
 
 
-def milliseconds(optimise: Callable[[WCNF], object], formula: WCNF) -> float:
-    own = formula.copy()
-    started = time.perf_counter()
-    optimise(own)
-    return 1000 * (time.perf_counter() - started)
+def milliseconds(formula: WCNF) -> list[float]:
+    """Each solver gets a new copy of the formula, in its own class."""
+    ours = oraclesat.WeightedFormula(formula.hard, formula.soft, formula.wght)
+    times, costs = [], set()
+    for optimise, own in ((by_oraclesat, ours), (by_rc2, formula.copy())):
+        started = time.perf_counter()
+        costs.add(optimise(own))
+        times.append(1000 * (time.perf_counter() - started))
+    assert len(costs) == 1
+    return times
 
 
 def main() -> None:
@@ -48,10 +52,7 @@ def main() -> None:
     formulas = {path.name: WCNF(from_file=str(path)) for path in parser.parse_args().files}
     print_heading(["median milliseconds", "oraclesat", "RC2Stratified"])
     for name, formula in {"four variables": example(), **formulas}.items():
-        assert by_oraclesat(formula) == by_rc2(formula.copy())
-        pairs = [
-            [milliseconds(x, formula) for x in (by_oraclesat, by_rc2)] for _ in range(_REPEATS)
-        ]
+        pairs = [milliseconds(formula) for _ in range(_REPEATS)]
         print_row([name, *(f"{statistics.median(own):.1f}" for own in zip(*pairs, strict=True))])
 
 

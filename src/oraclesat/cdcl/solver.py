@@ -87,7 +87,7 @@ class CdclSolver:
         be loaded, or if the back end does not keep its limits.
         """
         formula, self.has_searched_briefly = self.formula, False
-        if self._loaded_size != len(formula.offsets) + formula.variable_count:
+        if not self._is_loaded():
             if len(formula.offsets) > self._loaded_clauses + _PIECE_CLAUSES:
                 return None
             self.load(None)
@@ -155,6 +155,9 @@ class CdclSolver:
                 limits = limits.within(Limits(max(1, left.propagations // per_conflict)))
             verdict = self._call("solve", (assumptions, limits, False), deadline)
         return verdict
+
+    def _is_loaded(self) -> bool:
+        return self._loaded_size == len(self.formula.offsets) + self.formula.variable_count
 
     def load(self, deadline: Deadline | None) -> None:
         """Bring the back end up to date with the formula. Every call does this first.
@@ -281,7 +284,8 @@ class CdclSolver:
         self, assumptions: Sequence[int], phase_saving: int = 0, deadline: Deadline | None = None
     ) -> tuple[bool, list[int]]:
         """Whether unit propagation ends without a conflict, and the literals that it sets."""
-        self.load(deadline)
+        if not self._is_loaded():
+            self.load(deadline)
         return self._call("propagate", (assumptions, phase_saving), deadline)  # type: ignore[no-any-return]
 
     def model(self, deadline: Deadline | None = None) -> list[int]:

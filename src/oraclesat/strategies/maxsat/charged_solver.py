@@ -14,6 +14,8 @@ from oraclesat.support.timing.deadline import Deadline
 CALL_WORK, LITERAL_WORK = 10_000, 40
 # The work of loading a clause into MiniSat, and of passing a variable's value in or out.
 CLAUSE_WORK, _VALUE_WORK = 250, 20
+# Charging takes longer than a propagation does, so their work is gathered up to this amount.
+_GATHERED_WORK = 100_000
 
 
 class ChargedSolver:
@@ -27,6 +29,7 @@ class ChargedSolver:
         self.formula.variable_count = hard.variable_count
         self.solver = CdclSolver(self.formula, backend)
         self.solver.load(deadline)
+        self._propagation_work = 0
 
     def new_variable(self) -> int:
         self.formula.variable_count += 1
@@ -58,7 +61,10 @@ class ChargedSolver:
     def implied_by(self, literal: int) -> list[int] | None:
         """None if unit propagation refutes the literal."""
         holds, implied = self.solver.propagate([literal], 0, self._deadline)
-        self._charge(CALL_WORK // 10 + 2 * LITERAL_WORK * len(implied))
+        self._propagation_work += CALL_WORK // 10 + 2 * LITERAL_WORK * len(implied)
+        if self._propagation_work >= _GATHERED_WORK:
+            work, self._propagation_work = self._propagation_work, 0
+            self._charge(work)
         return implied if holds else None
 
     def values(self) -> Array:

@@ -82,7 +82,8 @@ class Rc2(CdclCostStrategy):
         if shared.solutions.cost < self._best_cost:
             self._best_cost, self._improved_at = shared.solutions.cost, self.spent
         if search:
-            shared.bounds.raise_lower(search.lower_bound)
+            if search.lower_bound > shared.bounds.lower:
+                shared.bounds.raise_lower(search.lower_bound)
             if (
                 not self._bounds
                 or self.spent > _RECORDING_FACTOR * self._bounds[-1][0] + SLICE_WORK
