@@ -48,6 +48,8 @@ _CALL_WORK = 2000
 _PROCESS_BYTES, _BYTES_PER_LITERAL = 80_000_000, 400
 # On plain clauses, at least this share of the variables must be in a counting argument.
 _MIN_OPPOSED_SHARE = 0.3
+# Such an argument comes in the first calls or never. These are the share factors by calls so far.
+_COUNTING_SHARE_FACTORS = 1, 1, 0.15, 0.04
 
 
 class CpSatSearch(Strategy):
@@ -65,6 +67,8 @@ class CpSatSearch(Strategy):
     def progress(self) -> Progress:
         """The nearer the bound is to the best cost, the likelier is a proof."""
         cost, bound = self.task.shared.solutions.cost, self.task.shared.bounds.lower
+        if not self.task.form:
+            return Progress(share_factor=_COUNTING_SHARE_FACTORS[: self._calls + 1][-1])
         if not (self.task.lowers_cost and self._calls):
             return Progress()
         nearness = (bound / max(1, cost)) ** _NEARNESS_POWER
