@@ -57,9 +57,30 @@ def test_recovered_rows_and_the_other_clauses_have_the_same_models():
     assert rows > 120
 
 
+def test_the_sum_of_exactly_one_constraints_holds_in_every_model():
+    sums = 0
+    for seed in range(60):
+        draw, clauses = random.Random(seed), []
+        for _ in range(2):
+            order = [x * draw.choice([-1, 1, 1, 1]) for x in draw.sample(range(1, 8), 7)]
+            for group in (order[:3], order[3:]):
+                clauses += [group, *([-x, -y] for x, y in itertools.combinations(group, 2))]
+        rows = returned(recover_cardinalities(formula := Formula(clauses))).rows
+        sums += rows.coefficients.max() > 1
+        for model in filter(
+            formula.is_satisfied_by, itertools.product(*((-x, x) for x in range(1, 8)))
+        ):
+            assert not len(rows.violated_under(truth_of_literals(model, 7)))
+    assert sums > 50
+
+
 @pytest.mark.parametrize(
     "formula",
-    [pigeonhole(14), cnfgen.SubsetCardinalityFormula(cnfgen.graphs.CompleteBipartiteGraph(7, 8))],
+    [
+        pigeonhole(14),
+        cnfgen.CountingPrinciple(16, 3),
+        cnfgen.SubsetCardinalityFormula(cnfgen.graphs.CompleteBipartiteGraph(7, 8)),
+    ],
 )
 def test_cp_sat_counts_where_resolution_cannot(formula):
     shared = run_alone("cp-sat", Formula(shuffled(formula)))
@@ -101,7 +122,7 @@ def test_a_call_that_is_cut_off_gives_its_solutions_and_its_bound():
 def test_all_else_works_without_or_tools(monkeypatch):
     monkeypatch.setattr("importlib.util.find_spec", lambda _: None)
     monkeypatch.setattr("oraclesat.strategies.cp_sat.CpSat", None)
-    assert run_plan(pigeonhole(5), only("cp-sat", "cdcl")).algorithm == "cadical"
+    assert run_plan(pigeonhole(8), only("cp-sat", "cdcl")).algorithm == "cadical"
 
 
 @pytest.mark.parametrize(

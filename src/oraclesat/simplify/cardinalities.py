@@ -6,6 +6,7 @@ cannot count with such sets, but a linear relaxation can.
 
 import collections
 import itertools
+import math
 from collections.abc import Generator
 from typing import NamedTuple
 
@@ -72,7 +73,39 @@ def recover_cardinalities(formula: Formula) -> Generator[int, None, Recovered]:
     terms = Formula(sets, formula.variable_count)
     sizes = np.diff(terms.offsets).astype(np.int64)
     rows = Rows(terms, np.ones(len(terms.literals), np.int64), np.array(bounds, np.int64), sizes)
+    if total := (yield from _sum_of_equations(formula, completions)):
+        rows = rows.followed_by(total)
     return Recovered(rows, flagged(formula, is_other))
+
+
+def _sum_of_equations(
+    formula: Formula, completions: dict[tuple[int, ...], set[int]]
+) -> Generator[int, None, Rows | None]:
+    """The sum of the exactly-one constraints, if its coefficients have a common divisor.
+
+    That one row refutes a count modulo the divisor, which the linear relaxation does not.
+    """
+    counts, equations, work, empty = collections.Counter[int](), 0, 0, set[int]()
+    for clause in flagged(formula, np.diff(formula.offsets) >= 3):
+        negations = {-each for each in clause}
+        for negation in negations:
+            work += _SUBSET_WORK + len(negations)
+            if len(negations - completions.get((negation,), empty) - {negation}):
+                break
+        else:
+            counts.update(set(clause))
+            equations += 1
+        if work > _SUBSET_WORK * _CLAUSES_PER_SLICE:
+            yield work
+            work = 0
+    # A literal and its negation add up to 1.
+    equations -= sum(min(count, counts[-x]) for x, count in counts.items() if x > 0)
+    terms = {x: count - counts[-x] for x, count in counts.items() if count > counts[-x]}
+    if math.gcd(*terms.values()) < 2:
+        return None
+    bound = np.array([equations], np.int64)
+    literals = Formula([list(terms)], formula.variable_count)
+    return Rows(literals, np.array(list(terms.values()), np.int64), bound, bound)
 
 
 def _grown(
