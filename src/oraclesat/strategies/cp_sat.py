@@ -9,6 +9,8 @@ import itertools
 from collections.abc import Generator, Iterator
 from typing import Any
 
+import numpy as np
+
 from oraclesat.cpsat.messages import Ending
 from oraclesat.cpsat.solver import CpSat
 from oraclesat.formula.formula import Formula
@@ -50,12 +52,19 @@ _PROCESS_BYTES, _BYTES_PER_LITERAL = 80_000_000, 400
 _MIN_OPPOSED_SHARE = 0.3
 # Such an argument comes in the first calls or never. These are the share factors by calls so far.
 _COUNTING_SHARE_FACTORS = 1, 1, 0.15, 0.04
+# In a counting argument, the recovered rows replace all but about this share of the binary clauses.
+_KEPT_BINARY_SHARE = 0.1
+
+
+def _size_after_recovery(formula: Formula) -> int:
+    binary_literals = 2 * np.count_nonzero(np.diff(formula.offsets) == 2)
+    return int(len(formula.literals) - (1 - _KEPT_BINARY_SHARE) * binary_literals)
 
 
 class CpSatSearch(Strategy):
     def __init__(self, task: Task) -> None:
         super().__init__("cp-sat", task)
-        self._size = task.form.size() if task.form else len(task.reduction.formula.literals)
+        self._size = task.form.size() if task.form else _size_after_recovery(task.reduction.formula)
         self._calls = 0
 
     def needs(self) -> Needs:
@@ -81,7 +90,7 @@ class CpSatSearch(Strategy):
         form = self.task.form or (yield from self._counting_form())
         if form is None or form.shift:
             return
-        self._form = form
+        self._form, self._size = form, form.size()
         with contextlib.closing(CpSat(form.relaxed, self.task.deadline)) as solver:
             solver.load()
             try:
