@@ -6,7 +6,7 @@ from reference import pigeonhole, random_clauses, violated
 from oraclesat import Formula
 from oraclesat.formula.index import index_clauses
 from oraclesat.strategies.symmetry.finding import Symmetries
-from oraclesat.strategies.symmetry.refinement import orbit_leaders
+from oraclesat.strategies.symmetry.refinement import joined_orbits
 from oraclesat.strategies.symmetry.strategy import Symmetric
 
 
@@ -49,7 +49,7 @@ def test_orbit_leaders():
         least = place = np.arange(size)
         for _ in range(size):
             least = np.minimum(least, place := images[place])
-        assert np.array_equal(orbit_leaders(images), least)
+        assert np.array_equal(joined_orbits(np.arange(len(images)), images), least)
 
 
 @pytest.mark.parametrize("odd", [[], [[4, -9, 20]], [[58, 3]]])

@@ -20,7 +20,7 @@ from oraclesat.strategies.shared import Cuts
 from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
 from oraclesat.strategies.symmetry.graph import hypergraph_of, is_automorphism
 from oraclesat.strategies.symmetry.leaders import LeaderChoice
-from oraclesat.strategies.symmetry.refinement import Refiner, WorkGenerator
+from oraclesat.strategies.symmetry.refinement import Refiner, WorkGenerator, joined_orbits
 from oraclesat.support.arrays import Array
 
 # NumPy sorts the literals in one call, which no deadline can stop.
@@ -100,7 +100,7 @@ class SymmetryBreaking(Strategy):
                     failures += 1
                     is_candidate &= orbits != orbits[target]
                 else:
-                    orbits, self._has_symmetry = _joined(orbits, images), True
+                    orbits, self._has_symmetry = joined_orbits(orbits, images), True
             others = np.setdiff1d(np.flatnonzero(orbits == orbits[leader]), [leader])
             if len(others):
                 cuts.append(np.column_stack([others ^ 1, np.full(len(others), leader)]))
@@ -133,18 +133,6 @@ class SymmetryBreaking(Strategy):
                 source = int(moved[firsts[counts.argmax()]])
             target = int(images[source])
         return None
-
-
-def _joined(orbits: Array, images: Array) -> Array:
-    """`orbits` has the least literal of each literal's orbit. The symmetry joins some of those."""
-    while (orbits != orbits[images]).any():
-        lower, higher = np.minimum(orbits, orbits[images]), np.maximum(orbits, orbits[images])
-        parents = np.arange(len(orbits))
-        np.minimum.at(parents, higher, lower)
-        while not np.array_equal(parents, grandparents := parents[parents]):
-            parents = grandparents
-        orbits = parents[orbits]
-    return orbits
 
 
 def strategies(tasks: list[Task]) -> list[Strategy]:

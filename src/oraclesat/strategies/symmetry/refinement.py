@@ -98,9 +98,13 @@ def _recolour(colours: Array, sums: Array) -> None:
         colours[literal], colours[literal + 1] = bits_at(one, other), bits_at(other, one)
 
 
-def orbit_leaders(images: Array) -> Array:
-    """For each literal, the least literal of its orbit under the symmetry."""
-    leaders = np.arange(len(images))
-    while not np.array_equal(leaders, less := np.minimum(leaders, leaders[images])):
-        leaders, images = less, images[images]
-    return leaders
+def joined_orbits(orbits: Array, images: Array) -> Array:
+    """`orbits` has the least literal of each literal's orbit. The symmetry joins some of those."""
+    while (orbits != orbits[images]).any():
+        lower, higher = np.minimum(orbits, orbits[images]), np.maximum(orbits, orbits[images])
+        parents = np.arange(len(orbits))
+        np.minimum.at(parents, higher, lower)
+        while not np.array_equal(parents, grandparents := parents[parents]):
+            parents = grandparents
+        orbits = parents[orbits]
+    return orbits

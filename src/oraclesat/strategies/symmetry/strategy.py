@@ -14,7 +14,7 @@ from oraclesat.simplify.rounds import simplify
 from oraclesat.simplify.substitution import substituted
 from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
 from oraclesat.strategies.symmetry.finding import Symmetries
-from oraclesat.strategies.symmetry.refinement import WorkGenerator, orbit_leaders
+from oraclesat.strategies.symmetry.refinement import WorkGenerator, joined_orbits
 from oraclesat.strategies.walk import Walker
 
 # Work for each literal of the formula.
@@ -72,7 +72,7 @@ class Symmetric(Walker):
             images = yield from symmetries.draw(generator)
             if images is None:
                 continue
-            leaders = orbit_leaders(images).astype(np.int32)
+            leaders = joined_orbits(np.arange(len(images)), images).astype(np.int32)
             is_kept = leaders[0::2] == np.arange(0, len(leaders), 2)
             is_used = whole.clauses().degrees() > 0
             if (leaders[0::2] == leaders[1::2]).any() or is_kept[is_used].mean() > _MAX_KEPT:
