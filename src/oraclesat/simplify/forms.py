@@ -75,9 +75,12 @@ class Forms:
             self._normal_form = normal_form(*parts, deadline)
         return self._normal_form
 
-    def first_form(self, deadline: Deadline) -> "NormalForm":
-        """A normal form that is had at once: without simplification, unless that has been done."""
+    def given_form(self, deadline: Deadline) -> "NormalForm":
+        """A normal form without simplification, and so over the model's own variables."""
         from oraclesat.simplify.normal_form import normal_form
 
-        parts = self.given, self.model.objective, self.constraints
-        return self._normal_form or normal_form(*parts, deadline)
+        return normal_form(self.given, self.model.objective, self.constraints, deadline)
+
+    def first_form(self, deadline: Deadline) -> "NormalForm":
+        """A normal form that is had at once: without simplification, unless that has been done."""
+        return self._normal_form or self.given_form(deadline)

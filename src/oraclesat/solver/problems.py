@@ -77,7 +77,7 @@ def _guide(forms: Forms, options: Options, deadline: Deadline) -> Guide:
     if isinstance(options.oracle, str) and options.oracle == "lp":
         from oraclesat.oracles.relaxation import as_probabilities, relaxed_values
 
-        form = forms.first_form(deadline)
+        form = forms.given_form(deadline)
         return Guide("lp", as_probabilities(relaxed_values(form, deadline)))
     clauses = concatenated(clauses, objective.soft) if objective else clauses
     guide = guide_for(options.oracle, clauses)
