@@ -167,15 +167,11 @@ class CPM_oraclesat(SolverInterface):  # type: ignore[misc]  # noqa: N801
 
     def _note_bound(self, result: MaxsatResult) -> None:
         self.objective_bound = self.gap = None
-        if (
-            self.objective_value_ is not None
-            and result.cost is not None
-            and result.lower_bound is not None
-        ):
-            self.objective_bound = self.objective_value_ - self._sign * (
-                result.cost - result.lower_bound
-            )
-            self.gap = relative_gap(self.objective_value_, self.objective_bound)
+        value = self.objective_value_
+        if value is None or result.cost is None or result.lower_bound is None:
+            return
+        self.objective_bound = value - self._sign * (result.cost - result.lower_bound)
+        self.gap = relative_gap(value, self.objective_bound)
 
     def solveAll(  # noqa: N802
         self,

@@ -40,14 +40,12 @@ class CpSat:
 
     def load(self) -> None:
         form, count = self._form, self._form.soft.variable_count
-        (terms, coefficients, lower, upper), xors = form.constraints or Constraints(
-            NO_ROWS, Formula()
-        )
+        rows, xors = form.constraints or Constraints(NO_ROWS, Formula())
+        terms, coefficients, lower, upper = rows
         negated = row_totals(coefficients * (terms.literals < 0), terms.offsets)
+        weights = form.unit_weights.astype(np.int64)
         costs = np.zeros(count, np.int64)
-        costs[np.abs(form.soft_units) - 1] = -np.sign(form.soft_units) * form.unit_weights.astype(
-            np.int64
-        )
+        costs[np.abs(form.soft_units) - 1] = -np.sign(form.soft_units) * weights
         statement = Statement(
             count,
             _lists(form.reduction.formula),

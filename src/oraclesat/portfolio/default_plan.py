@@ -19,6 +19,8 @@ PROBSAT = {"algorithm": "probsat"}
 _QUICK_DDFW: Mapping[str, Any] = {"algorithm": "ddfw", "neighbours": 16, "random_donor": 0.03}
 # The searches' work before an exact solver's process starts, and more for each literal.
 _EARLY_WORK, _EARLY_WORK_PER_LITERAL = 10_000_000, 500
+# HiGHS has its first try after this multiple of that work.
+_HIGHS_DELAY_FACTOR = 3
 # On clauses HiGHS waits this much longer, since cores prove more there than its relaxation does.
 _CORES_FIRST_WORK = 200_000_000
 _MAXSAT_MEMORY_BYTES = 900_000_000
@@ -73,9 +75,9 @@ def default_plan(features: Features, threads: int) -> Plan:
     return Plan(entries, cdcl_log_odds=prior_log_odds(features))
 
 
-def _early(size: int, place: int) -> float:
-    """When an exact solver has its first try. The larger the problem, the longer that try takes."""
-    return place * (_EARLY_WORK + _EARLY_WORK_PER_LITERAL * size)
+def _early_work(size: int) -> float:
+    """When CP-SAT has its first try. The larger the problem, the longer that try takes."""
+    return _EARLY_WORK + _EARLY_WORK_PER_LITERAL * size
 
 
 def _for_hard_clauses(formula: Features, threads: int) -> Iterator[Entry]:
@@ -183,7 +185,7 @@ def _for_lowering_cost(formula: SoftFeatures, structure: Structure, threads: int
         entries.append(Entry("linear search", "linear search", 0.9 * encoded, is_optional=True))
     # HiGHS pays where the linear relaxation is tight, as in coverings. Its share follows that.
     share = max(_MIN_MAXSAT_SHARE, 0.15 * some_hard * (1.2 - encoded))
-    starts_by = _CORES_FIRST_WORK + _early(formula.size, 3)
+    starts_by = _CORES_FIRST_WORK + _HIGHS_DELAY_FACTOR * _early_work(formula.size)
     highs = Entry("highs", "highs", share, is_optional=True, starts_by=starts_by)
     # RC2 gives the lower bound, and solves encodings whose cores are small.
     entries.append(Entry("rc2", "rc2", 0.05 + 0.4 * encoded, is_optional=True))
@@ -198,20 +200,10 @@ def _for_constraints(formula: Features, linear: LinearFeatures, threads: int) ->
     yield Entry("row walk", "row walk", plain, copies=max(1, threads - 1))
     if linear.equation_share > 0.5 and linear.costless_variables <= 100:
         yield Entry("subset sums", "subset sums", 4)
-    yield Entry(
-        "highs",
-        "highs",
-        1.5 * plain * (0.2 + linear.row_share),
-        is_optional=True,
-        starts_by=_early(linear.size, 3),
-    )
-    yield Entry(
-        "cp-sat",
-        "cp-sat",
-        2.5 * plain * (0.2 + linear.row_share),
-        is_optional=True,
-        starts_by=_early(linear.size, 1),
-    )
+    for name, factor, delay_factor in (("highs", 1.5, _HIGHS_DELAY_FACTOR), ("cp-sat", 2.5, 1)):
+        share = factor * plain * (0.2 + linear.row_share)
+        starts_by = delay_factor * _early_work(linear.size)
+        yield Entry(name, name, share, is_optional=True, starts_by=starts_by)
     yield Entry("symmetry breaking", "symmetry breaking", 0.3)
     if formula.soft:
         yield Entry(

@@ -71,11 +71,9 @@ class Cdcl(Strategy):
         solver = CdclSolver(formula, "cadical", settings, bool(problem.proof), folder)
         task.cleanup.callback(solver.close)
         solver.begin()
+        call = self.finish_call(solver, task.reduction)
         # A formula to which CaDiCaL adds variables of its own may not grow.
-        takes_cuts, call = (
-            not task.parameters["adds_variables"],
-            self.finish_call(solver, task.reduction),
-        )
+        takes_cuts = not task.parameters["adds_variables"]
         while not solver.is_over():
             if takes_cuts and (cuts := task.shared.cuts_for(task.reduction)):
                 takes_cuts = False

@@ -79,9 +79,8 @@ class Shared:
         return self.solutions.values is not None and relative_gap(*self._cost_and_bound()) <= gap
 
     def _cost_and_bound(self) -> tuple[int, int]:
-        return self.problem.users_cost(self.solutions.cost), self.problem.users_cost(
-            self.bounds.lower
-        )
+        users_cost = self.problem.users_cost
+        return users_cost(self.solutions.cost), users_cost(self.bounds.lower)
 
     def finder(self) -> Finder | None:
         """Of the solution or the refutation."""
