@@ -46,6 +46,10 @@ PARAMETERS: dict[str, tuple[Parameter, ...]] = {
         _number("round_conflicts", 500, 50, 10**5, "the fewest conflicts between two walks"),
         _number("round_growth", 0.25, 0.02, 2, "a round's conflicts, as a share of all earlier ones"),
     ),
+    "lanes": (
+        Parameter("noise", float, "chance to accept one more break (default: by clause width)", 0.001, 1),
+        Parameter("rise", float, "chance that a tolerance rises (default: by clause width)", 0.01, 1),
+    ),
     "surveys": (
         _number("pace", 5.5, 1, 30, "the speed of decimation, for each unit of complexity per edge"),
         _number("walk_work", 600, 50, 10**4, "the walk's work after decimation, for each literal"),

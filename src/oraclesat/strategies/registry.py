@@ -8,6 +8,7 @@ import enum
 import importlib
 from typing import Any, NamedTuple
 
+from oraclesat.strategies.parameters import PARAMETERS
 from oraclesat.support.parameters import Parameter
 from oraclesat.walks.rules.registry import RULES
 
@@ -23,6 +24,7 @@ _RADIUS = Parameter("radius", int, "of each ball search (default: by the formula
 _FOR_WALKS = "alfa", "trajectory", "restart", "start_samples"
 
 ALGORITHMS = {name: Algorithm("walk", rule.parameters) for name, rule in RULES.items()} | {
+    "lanes": Algorithm("lanes", PARAMETERS["lanes"], _FOR_WALKS),
     "sample-and-test": Algorithm(
         "balls.sample_and_test",
         (
@@ -99,6 +101,7 @@ _CDCL: dict[str, Any] = {"is_complete": True, "side": Side.CDCL}
 STRATEGIES = {
     "first walk": StrategyRow("walk", continues_prelude=True),
     "walk": StrategyRow("walk", runs_walks=True),
+    "lanes": StrategyRow("lanes"),
     "surveys": StrategyRow("surveys.strategy", runs_walks=True),
     # What speaks for CDCL against the walks says nothing against decoding or Gaussian elimination.
     "planted": StrategyRow("planted", side=Side.NEITHER, runs_walks=True),

@@ -10,11 +10,11 @@ from oraclesat.native.lanes import LANES, WORDS, Lanes, lanes_at, no_lanes, stor
 from oraclesat.native.primitives import keep_rolled, lowest_bit, prefetch
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.support.arrays import Array, prefaulted_zeros, random_access_zeros
+from oraclesat.walks.lanes.masks import as_digits, random_word
+from oraclesat.walks.lanes.planes import full_adder
 from oraclesat.walks.random import Random, next_bits
 from oraclesat.walks.samplers import BatchSampler, ProductSampler, Sampler
 
-# An oracle's probabilities are rounded to this many binary places.
-_PRECISION = 24
 # A table of more words than this outgrows the cache, so it is prefetched some literals ahead.
 _CACHED_WORDS, _LOOKAHEAD = 1 << 17, 32
 
@@ -28,15 +28,9 @@ class ProductDraws(NamedTuple):
         end = min(counter.clauses.variable_count, self.drawn[0] + SLICE_WORK // (2 * WORDS))
         for variable in range(self.drawn[0] + 1, end + 1):
             keep_rolled()
-            digits = int(self.sampler.probability(variable) * (1 << _PRECISION) + 0.5)
+            digits = as_digits(self.sampler.probability(variable))
             for word in range(WORDS):
-                # Each bit of `true` must be set with the variable's probability. From the lowest
-                # set digit of that probability up, a 1 ORs in a random word and a 0 ANDs one in.
-                true = -(digits >> _PRECISION)
-                for place in range(lowest_bit(digits | 1 << _PRECISION), _PRECISION):
-                    keep_rolled()
-                    bits = next_bits(random)
-                    true = true | bits if digits >> place & 1 else true & bits
+                true = random_word(random, digits)
                 counter.false[WORDS * 2 * variable + word] = ~true
                 counter.false[WORDS * (2 * variable + 1) + word] = true
         is_complete = end == counter.clauses.variable_count
@@ -72,13 +66,6 @@ def draws_from(sampler: Sampler) -> ProductDraws | BatchDraws:
     return ProductDraws(sampler, np.zeros(1, np.int64))
 
 
-@inline
-def _full_adder(one: Lanes, two: Lanes, three: Lanes) -> tuple[Lanes, Lanes]:
-    """A full adder in each lane: the carry and the sum."""
-    either = one ^ two
-    return (one & two) | (either & three), either ^ three
-
-
 class BitslicedCounter(NamedTuple):
     clauses: Clauses
     # For each literal, the lanes in which it is false.
@@ -93,9 +80,9 @@ class BitslicedCounter(NamedTuple):
         # The two lowest digits stay in registers, so only one clause in four touches memory.
         for first in range(0, self.clauses.clause_count(), 4):
             keep_rolled()
-            early, ones = _full_adder(ones, self._violated(first), self._violated(first + 1))
-            late, ones = _full_adder(ones, self._violated(first + 2), self._violated(first + 3))
-            carry, twos = _full_adder(twos, early, late)
+            early, ones = full_adder(ones, self._violated(first), self._violated(first + 1))
+            late, ones = full_adder(ones, self._violated(first + 2), self._violated(first + 3))
+            carry, twos = full_adder(twos, early, late)
             for start in range(2 * WORDS, len(self.digits), WORDS):
                 keep_rolled()
                 digit = lanes_at(self.digits, start)
@@ -141,6 +128,12 @@ class BitslicedCounter(NamedTuple):
     def values(self, lane: int) -> Array:
         """One lane's assignment. Not for compiled code."""
         return np.asarray(self.false[3 * WORDS + (lane >> 6) :: 2 * WORDS] >> (lane & 63) & 1 == 1)
+
+    def set_values(self, lane: int, values: Array) -> None:
+        """Not for compiled code."""
+        words = self.false.view(np.uint64).reshape(-1, 2, WORDS)[1:, :, lane >> 6]
+        bit = np.uint64(1 << (lane & 63))
+        words[:] = np.where(np.column_stack([~values, values]), words | bit, words & ~bit)
 
 
 def new_bitsliced_counter(clauses: Clauses) -> BitslicedCounter:

@@ -1,0 +1,97 @@
+"""Drives the lanes from Python, a slice at a time."""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from oraclesat.formula.index import Clauses
+from oraclesat.native.kernel import kernel
+from oraclesat.native.lanes import LANES
+from oraclesat.native.work import SLICE_WORK
+from oraclesat.support.arrays import Array
+from oraclesat.support.seeds import derived_seed
+from oraclesat.walks.bitsliced_counter import BitslicedCounter, draws_from, new_bitsliced_counter
+from oraclesat.walks.lanes.sweep import Position, advance, new_sweeper
+from oraclesat.walks.lanes.terms import terms_of
+from oraclesat.walks.random import Random, seed_key
+from oraclesat.walks.restarts import NEVER
+from oraclesat.walks.source import Source
+from oraclesat.walks.starts import draw_and_count
+
+# By the mean width of a clause, the noise and the rise.
+_FITTED = {3: (3 / 32, 12 / 32), 4: (3 / 32, 19 / 32), 5: (3 / 64, 16 / 32), 7: (3 / 32, 8 / 32)}
+# Up to this mean number of a variable's occurrences, two digits are enough for its counts.
+_MAX_SHALLOW_DEGREE = 45
+# The least work between two counts of each lane's violated clauses, for each literal.
+_WORK_BETWEEN_COUNTS = 10
+
+
+@kernel("the lanes' count")
+def _count_violated(counter: BitslicedCounter) -> None:
+    counter.count_violated()
+
+
+class LaneSearch:
+    """One thread's 256 walks. A step is a visit of one variable, in all lanes."""
+
+    def __init__(
+        self, clauses: Clauses, seed: int, run: int, noise: float | None = None, rise: float | None = None
+    ) -> None:
+        terms, literals = terms_of(clauses), len(clauses.literals)
+        self.counter, self._run = new_bitsliced_counter(clauses), run
+        width = literals / max(1, clauses.clause_count())
+        fitted = _FITTED[min(_FITTED, key=lambda each: abs(each - width))]
+        self.sweeper = new_sweeper(
+            terms,
+            self.counter.false,
+            fitted[0] if noise is None else noise,
+            fitted[1] if rise is None else rise,
+            literals > _MAX_SHALLOW_DEGREE * len(terms.order),
+        )
+        self.random = Random(*seed_key(derived_seed(seed, run)).tolist())
+        self.position = Position(place=len(terms.order), pause_at_visit=NEVER)
+        self._advance = advance.bind(self.sweeper, self.random, self.position)
+        self._count = _count_violated.bind(self.counter)
+        # The best assignment that any count has seen.
+        self.fewest_violated: int | None = None
+        self.best: Array = np.empty(0, bool)
+        self._counted_at = 0
+
+    def start(self, source: Source) -> Iterator[int]:
+        """Draw each lane's assignment from the source. Yields work."""
+        if source.attempts:
+            next(source.attempts(self._run))
+        if source.batches:
+            samples = itertools.chain.from_iterable(source.batches(self._run))
+            for lane, values in enumerate(itertools.islice(samples, LANES)):
+                self.counter.set_values(lane, values.reshape(-1))
+                yield len(values)
+            self._count()
+        else:
+            draws = draws_from(source.sampler)
+            while not draw_and_count(self.counter, draws, self.random, LANES):
+                yield SLICE_WORK
+        self._note_best()
+
+    def advance(self, max_steps: int) -> None:
+        """Work for a slice."""
+        position = self.position
+        position.pause_at_visit = position.visits + max_steps
+        has_model = self._advance()
+        due = self._counted_at + _WORK_BETWEEN_COUNTS * len(self.counter.clauses.literals)
+        if has_model or position.work >= due or position.visits == position.pause_at_visit:
+            self._count()
+            self._note_best()
+            self._counted_at = position.work
+
+    def _note_best(self) -> None:
+        counts = self.counter.counts()
+        lane = int(counts.argmin())
+        if self.fewest_violated is None or counts[lane] < self.fewest_violated:
+            self.best, self.fewest_violated = self.counter.values(lane), int(counts[lane])
+
+
+def memory_bytes(clauses: Clauses) -> int:
+    """At most: 40 bytes for a term of either kind, and six vectors for a variable."""
+    return 40 * len(clauses.literals) + 6 * LANES // 8 * clauses.variable_count
