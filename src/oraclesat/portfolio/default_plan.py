@@ -23,6 +23,14 @@ _EARLY_WORK, _EARLY_WORK_PER_LITERAL = 10_000_000, 500
 _HIGHS_DELAY_FACTOR = 3
 # On clauses HiGHS waits this much longer, since cores prove more there than its relaxation does.
 _CORES_FIRST_WORK = 200_000_000
+# The lanes must all descend, which takes long on a large formula. They get half of their greatest
+# share at this many variables: on random formulas, and on the others.
+_LANES_RANDOM_REACH, _LANES_REACH = 1500, 4000
+# Below this relative density, a random formula needs little but that descent.
+_MIN_LANES_DENSITY = 0.9
+_MIN_LANES_SHARE = 0.01
+# Hashing needs lanes that hardly ever accept a worse assignment.
+_COOL_LANES = {"noise": 0.005, "rise": 0.2}
 _MAXSAT_MEMORY_BYTES = 900_000_000
 _MIN_MAXSAT_SHARE = 0.01
 
@@ -83,15 +91,17 @@ def _early_work(size: int) -> float:
 def _for_hard_clauses(formula: Features, threads: int) -> Iterator[Entry]:
     kind = formula.kind()
     is_random = kind is Kind.RANDOM
-    yield Entry("first probsat", "first walk", 1 if is_random else 0.01, group=_FOCUSED)
     if is_random:
         yield from _for_random_formulas(formula, threads)
+    else:
+        yield Entry("first probsat", "first walk", 0.01, group=_FOCUSED)
+        yield from _lanes_for_structure(formula, threads)
     # Inference decodes a planted formula.
     yield Entry("planted", "planted", _planted_share(formula), PROBSAT)
     # Gaussian elimination solves equations modulo 2, which defeat all search. Without any, it ends.
     yield Entry("parity", "parity", (0.02, 0.02, 0.1, 0.3)[kind])
     # A symmetric model has half the variables or fewer. Without a symmetry, this ends.
-    yield Entry("symmetry", "symmetry", (0.005, 0.01, 0.08, 0.02)[kind], _QUICK_DDFW)
+    yield Entry("symmetry", "symmetry", (0.005, 0.01, 0.2, 0.02)[kind], _QUICK_DDFW)
     for name, walk in sorted(FITTED_WALKS.items(), key=lambda item: -item[1].shares[kind]):
         copies = max(1, threads // walk.threads_per_copy) if walk.threads_per_copy else 1
         yield Entry(name, "walk", walk.shares[kind], walk.settings, walk.group, copies, True)
@@ -108,6 +118,11 @@ def _for_hard_clauses(formula: Features, threads: int) -> Iterator[Entry]:
 
 
 def _for_random_formulas(formula: Features, threads: int) -> Iterator[Entry]:
+    reach = _LANES_RANDOM_REACH * (1 if formula.relative_density >= _MIN_LANES_DENSITY else 0.3)
+    lanes = min(0.97, 1 / (1 + (formula.variables / reach) ** 4))
+    yield Entry("first probsat", "first walk", 1 - lanes, group=_FOCUSED)
+    if lanes >= _MIN_LANES_SHARE:
+        yield Entry("lanes", "lanes", lanes, copies=threads)
     # Well under the threshold, more greed saves a third of the flips. But on a small or very easy
     # formula, the first walk is done before another has been set up.
     greedy_share = min(15, formula.variables // 20_000)
@@ -115,8 +130,17 @@ def _for_random_formulas(formula: Features, threads: int) -> Iterator[Entry]:
         greedier, copies = PROBSAT | {"cb": 2.3}, max(1, threads - 1)
         yield Entry("greedier probsat", "walk", greedy_share, greedier, _FOCUSED, copies)
     else:
-        yield Entry("further probsat", "walk", 1, PROBSAT, _FOCUSED, threads - 1)
+        yield Entry("further probsat", "walk", 1 - lanes, PROBSAT, _FOCUSED, threads - 1)
     yield Entry("surveys", "surveys", _survey_share(formula), PROBSAT)
+
+
+def _lanes_for_structure(formula: Features, threads: int) -> Iterator[Entry]:
+    kind, factor = formula.kind(), 1 / (1 + (formula.variables / _LANES_REACH) ** 2)
+    entries = (
+        Entry("lanes", "lanes", factor * (0, 0.25, 1.2, 0.15)[kind], {}, "", threads, True),
+        Entry("cool lanes", "lanes", factor * (0, 0, 0.2, 0)[kind], _COOL_LANES, is_optional=True),
+    )
+    return (each for each in entries if each.share >= _MIN_LANES_SHARE)
 
 
 def _survey_share(formula: Features) -> float:

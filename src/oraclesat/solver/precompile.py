@@ -128,6 +128,8 @@ def _run_strategies(deadline: Deadline) -> None:
         for oracle in (None, _Correlated()):
             solve(formula, "sample-and-test", oracle=oracle, max_steps=1, seed=1)
             solve(formula, "schoening", oracle=oracle, start_samples=2, max_steps=1, seed=1)
+    for density in (4, 20):
+        solve(_random(12, 3, density), "lanes", max_steps=1, seed=1)
     # These parity constraints are symmetric, and the further clause leaves a walk something to do.
     signs = [each for each in itertools.product((1, -1), repeat=3) if np.prod(each) > 0]
     parities = [

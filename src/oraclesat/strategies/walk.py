@@ -64,10 +64,13 @@ class Walker(Strategy):
             return None
         return state_and_rule(options.algorithm, options.parameters, self.task.reduction.clauses())
 
-    def begin(self, search: Search) -> None:
-        """Give the search a random stream that no other search has."""
+    def new_stream(self) -> int:
+        """The number of a random stream that no other search has."""
         self._walk_count += 1
-        search.begin(self.task.run << 32 | self._walk_count)
+        return self.task.run << 32 | self._walk_count
+
+    def begin(self, search: Search) -> None:
+        search.begin(self.new_stream())
 
     def walk_from(
         self, values: Array | None, reduction: Reduction, max_work: float

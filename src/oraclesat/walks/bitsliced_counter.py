@@ -5,14 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from oraclesat.formula.index import Clauses
-from oraclesat.native.kernel import inline
 from oraclesat.native.lanes import LANES, WORDS, Lanes, lanes_at, no_lanes, store_lanes
-from oraclesat.native.primitives import keep_rolled, lowest_bit, prefetch
+from oraclesat.native.primitives import keep_rolled, prefetch
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.support.arrays import Array, prefaulted_zeros, random_access_zeros
 from oraclesat.walks.lanes.masks import as_digits, random_word
 from oraclesat.walks.lanes.planes import full_adder
-from oraclesat.walks.random import Random, next_bits
+from oraclesat.walks.random import Random
 from oraclesat.walks.samplers import BatchSampler, ProductSampler, Sampler
 
 # A table of more words than this outgrows the cache, so it is prefetched some literals ahead.

@@ -9,13 +9,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from oraclesat.native.work import SLICE_WORK
+from oraclesat.oracles.guide import Guide
 from oraclesat.simplify.reduction import Reduction
 from oraclesat.simplify.rounds import simplify
 from oraclesat.simplify.substitution import substituted
+from oraclesat.strategies.lanes import run_lanes
 from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
 from oraclesat.strategies.symmetry.finding import Symmetries
 from oraclesat.strategies.symmetry.refinement import WorkGenerator, joined_orbits
 from oraclesat.strategies.walk import Walker
+from oraclesat.support.arrays import Array
+from oraclesat.walks.lanes.search import LaneSearch
 
 # Work for each literal of the formula.
 _SETUP_WORK, _SIMPLIFYING_WORK = 10, 30
@@ -27,6 +31,8 @@ _MAX_KEPT = 0.75
 _BEST_SHARE_FACTOR, _FAILURE_SCALE = 10, 10
 # Symmetries that are drawn for one guess.
 _MAX_FAILURES = 6
+# On a larger formula, the lanes would not finish their descent.
+_MAX_LANES_VARIABLES = 1000
 # NumPy sorts the literals' colours in one call, which no deadline can stop.
 _MAX_VARIABLES = 200_000
 
@@ -58,11 +64,21 @@ class Symmetric(Walker):
             if smaller is None:
                 return
             self._share_factor = max(1, _BEST_SHARE_FACTOR / (1 + number / _FAILURE_SCALE))
-            yield from self.walk_from(None, smaller, work)
-            yield from self.walk_from(
-                smaller.restored(self.best_values()), whole, _REPAIR_SHARE * work
-            )
+            values = yield from self._best_on(smaller, work)
+            yield from self.walk_from(smaller.restored(values), whole, _REPAIR_SHARE * work)
             work *= self.task.parameters["walk_growth"]
+
+    def _best_on(self, smaller: Reduction, work: float) -> WorkGenerator[Array]:
+        """Walk on the smaller formula, and run the lanes if it suits them."""
+        yield from self.walk_from(None, smaller, work)
+        values, violated, clauses = self.best_values(), self.best_score(), smaller.clauses()
+        if np.count_nonzero(clauses.degrees()) > _MAX_LANES_VARIABLES:
+            return values
+        lanes = LaneSearch(clauses, self.task.options.seed, self.new_stream())
+        lanes_work = self.task.parameters["lanes_factor"] * work
+        yield from run_lanes(self, lanes, smaller, Guide(self.finder.name), lanes_work)
+        assert violated is not None and lanes.fewest_violated is not None
+        return lanes.best if lanes.fewest_violated < violated else values
 
     def _guess(
         self, symmetries: Symmetries, generator: np.random.Generator

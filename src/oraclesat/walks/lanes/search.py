@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from oraclesat.formula.index import Clauses
+from oraclesat.formula.index import Clauses, dominant_width
 from oraclesat.native.kernel import kernel
 from oraclesat.native.lanes import LANES
 from oraclesat.native.work import SLICE_WORK
@@ -19,8 +19,9 @@ from oraclesat.walks.restarts import NEVER
 from oraclesat.walks.source import Source
 from oraclesat.walks.starts import draw_and_count
 
-# By the mean width of a clause, the noise and the rise.
-_FITTED = {3: (3 / 32, 12 / 32), 4: (3 / 32, 19 / 32), 5: (3 / 64, 16 / 32), 7: (3 / 32, 8 / 32)}
+# The noise and the rise: for k-SAT by its width, and for all other formulas.
+_FITTED = {3: (0.07, 0.4), 4: (0.1, 0.6), 5: (0.05, 0.5), 7: (0.09, 0.25)}
+_USUAL = 0.04, 0.4
 # Up to this mean number of a variable's occurrences, two digits are enough for its counts.
 _MAX_SHALLOW_DEGREE = 45
 # The least work between two counts of each lane's violated clauses, for each literal.
@@ -36,12 +37,16 @@ class LaneSearch:
     """One thread's 256 walks. A step is a visit of one variable, in all lanes."""
 
     def __init__(
-        self, clauses: Clauses, seed: int, run: int, noise: float | None = None, rise: float | None = None
+        self,
+        clauses: Clauses,
+        seed: int,
+        run: int,
+        noise: float | None = None,
+        rise: float | None = None,
     ) -> None:
         terms, literals = terms_of(clauses), len(clauses.literals)
         self.counter, self._run = new_bitsliced_counter(clauses), run
-        width = literals / max(1, clauses.clause_count())
-        fitted = _FITTED[min(_FITTED, key=lambda each: abs(each - width))]
+        fitted = _FITTED.get(dominant_width(clauses) or 0, _USUAL)
         self.sweeper = new_sweeper(
             terms,
             self.counter.false,

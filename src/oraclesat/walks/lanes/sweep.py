@@ -10,8 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from oraclesat.native.arguments import Scalars, integers
-from oraclesat.native.kernel import inline, kernel
-from oraclesat.native.lanes import WORDS, Lanes, any_lane, lanes_at, no_lanes, store_lanes, tallied, total
+from oraclesat.native.kernel import kernel
+from oraclesat.native.lanes import (
+    WORDS,
+    Lanes,
+    any_lane,
+    lanes_at,
+    no_lanes,
+    store_lanes,
+    tallied,
+    total,
+)
 from oraclesat.native.primitives import keep_rolled
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.support.arrays import Array, prefaulted_zeros, random_access_zeros

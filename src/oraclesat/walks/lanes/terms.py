@@ -49,13 +49,13 @@ def terms_of(clauses: Clauses) -> Terms:
     counts = np.bincount(widths[~is_wide]).tolist()
     narrow_literals = sum(width * count for width, count in enumerate(counts))
     term_literals = sum(width * (width - 1) * count for width, count in enumerate(counts))
-    max_runs = min(narrow_literals, 2 * len(order) * np.count_nonzero(counts))
+    max_runs = min(narrow_literals, 2 * len(order) * sum(map(bool, counts)))
     terms = Terms(
         order,
         random_access_zeros(2 * len(order) + 2 * max_runs + term_literals, np.uint32),
         np.empty(len(clauses.literals) - narrow_literals, np.uint32),
         np.zeros(2 * len(order) + 1, np.uint32),
-        np.count_nonzero(is_wide),
+        int(is_wide.sum()),
     )
     wide_numbers = np.cumsum(is_wide, dtype=np.uint32) - is_wide
     starts, filled = np.append(0, np.cumsum(clauses.degrees()[order])), _Filled()
