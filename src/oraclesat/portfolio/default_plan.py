@@ -29,8 +29,6 @@ _LANES_RANDOM_REACH, _LANES_REACH = 1500, 4000
 # Below this relative density, a random formula needs little but that descent.
 _MIN_LANES_DENSITY = 0.9
 _MIN_LANES_SHARE = 0.01
-# Hashing needs lanes that hardly ever accept a worse assignment.
-_COOL_LANES = {"noise": 0.005, "rise": 0.2}
 _MAXSAT_MEMORY_BYTES = 900_000_000
 _MIN_MAXSAT_SHARE = 0.01
 
@@ -135,12 +133,9 @@ def _for_random_formulas(formula: Features, threads: int) -> Iterator[Entry]:
 
 
 def _lanes_for_structure(formula: Features, threads: int) -> Iterator[Entry]:
-    kind, factor = formula.kind(), 1 / (1 + (formula.variables / _LANES_REACH) ** 2)
-    entries = (
-        Entry("lanes", "lanes", factor * (0, 0.25, 1.2, 0.15)[kind], {}, "", threads, True),
-        Entry("cool lanes", "lanes", factor * (0, 0, 0.2, 0)[kind], _COOL_LANES, is_optional=True),
-    )
-    return (each for each in entries if each.share >= _MIN_LANES_SHARE)
+    share = (0, 0.25, 1.2, 0.15)[formula.kind()] / (1 + (formula.variables / _LANES_REACH) ** 2)
+    if share >= _MIN_LANES_SHARE:
+        yield Entry("lanes", "lanes", share, copies=threads, is_optional=True)
 
 
 def _survey_share(formula: Features) -> float:

@@ -12,6 +12,8 @@ from oraclesat.walks.restarts import NEVER
 
 # For each literal, the work of ordering the terms.
 _SETUP_WORK = 20
+# The share factor on a formula with bundles, from which the single walks gain nothing.
+_BUNDLE_FACTOR = 8
 
 
 def run_lanes(
@@ -58,7 +60,10 @@ class Lanes(Strategy):
         return run_lanes(self, self._search, task.reduction, task.guide)
 
     def progress(self) -> Progress:
-        return Progress(self._search.fewest_violated if self._search else None)
+        if self._search is None:
+            return Progress()
+        has_bundles = len(self._search.sweeper.terms.pairs) > 0
+        return Progress(self._search.fewest_violated, _BUNDLE_FACTOR if has_bundles else 1)
 
     def describe(self) -> str:
         violated = self.progress().distance

@@ -135,10 +135,13 @@ class BitslicedCounter(NamedTuple):
         words[:] = np.where(np.column_stack([~values, values]), words | bit, words & ~bit)
 
 
-def new_bitsliced_counter(clauses: Clauses) -> BitslicedCounter:
+def new_bitsliced_counter(clauses: Clauses, false: Array | None = None) -> BitslicedCounter:
+    """With `false`, it counts for assignments that something else keeps."""
     places = max(2, clauses.clause_count().bit_length())
+    if false is None:
+        false = prefaulted_zeros(WORDS * (2 * clauses.variable_count + 2), np.int64)
     return BitslicedCounter(
         clauses.of_any_width(),
-        prefaulted_zeros(WORDS * (2 * clauses.variable_count + 2), np.int64),
+        false,
         random_access_zeros(WORDS * places, np.int64),
     )

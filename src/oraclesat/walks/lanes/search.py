@@ -7,7 +7,7 @@ import numpy as np
 
 from oraclesat.formula.index import Clauses, dominant_width
 from oraclesat.native.kernel import kernel
-from oraclesat.native.lanes import LANES
+from oraclesat.native.lanes import LANES, WORDS
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.support.arrays import Array
 from oraclesat.support.seeds import derived_seed
@@ -22,6 +22,8 @@ from oraclesat.walks.starts import draw_and_count
 # The noise and the rise: for k-SAT by its width, and for all other formulas.
 _FITTED = {3: (0.07, 0.4), 4: (0.1, 0.6), 5: (0.05, 0.5), 7: (0.09, 0.25)}
 _USUAL = 0.04, 0.4
+# The same for formulas with bundles, such as those of hashing.
+_FOR_BUNDLES = 0.01, 0.1
 # Up to this mean number of a variable's occurrences, two digits are enough for its counts.
 _MAX_SHALLOW_DEGREE = 45
 # The least work between two counts of each lane's violated clauses, for each literal.
@@ -45,15 +47,18 @@ class LaneSearch:
         rise: float | None = None,
     ) -> None:
         terms, literals = terms_of(clauses), len(clauses.literals)
-        self.counter, self._run = new_bitsliced_counter(clauses), run
         fitted = _FITTED.get(dominant_width(clauses) or 0, _USUAL)
+        if len(terms.pairs):
+            fitted = _FOR_BUNDLES
         self.sweeper = new_sweeper(
             terms,
-            self.counter.false,
             fitted[0] if noise is None else noise,
             fitted[1] if rise is None else rise,
             literals > _MAX_SHALLOW_DEGREE * len(terms.order),
         )
+        own_words = 2 * WORDS * (clauses.variable_count + 1)
+        self.counter = new_bitsliced_counter(clauses, self.sweeper.false[:own_words])
+        self._run = run
         self.random = Random(*seed_key(derived_seed(seed, run)).tolist())
         self.position = Position(place=len(terms.order), pause_at_visit=NEVER)
         self._advance = advance.bind(self.sweeper, self.random, self.position)
@@ -77,6 +82,7 @@ class LaneSearch:
             draws = draws_from(source.sampler)
             while not draw_and_count(self.counter, draws, self.random, LANES):
                 yield SLICE_WORK
+        self.sweeper.set_derived()
         self._note_best()
 
     def advance(self, max_steps: int) -> None:
@@ -84,7 +90,9 @@ class LaneSearch:
         position = self.position
         position.pause_at_visit = position.visits + max_steps
         has_model = self._advance()
-        due = self._counted_at + _WORK_BETWEEN_COUNTS * len(self.counter.clauses.literals)
+        # The lanes improve fast at first, so the first counts come sooner.
+        interval = _WORK_BETWEEN_COUNTS * len(self.counter.clauses.literals)
+        due = self._counted_at + min(interval, self._counted_at // 2)
         if has_model or position.work >= due or position.visits == position.pause_at_visit:
             self._count()
             self._note_best()

@@ -111,6 +111,22 @@ class Sweeper(NamedTuple):
             start = self.terms.wide[term]
             store_lanes(self.passed, start, lanes_at(self.passed, start) & false)
 
+    def _flip_derived(self, variable: int, flips: Lanes) -> None:
+        starts = self.terms.derived_starts
+        for each in range(starts[variable], starts[variable + 1]):
+            keep_rolled()
+            start = self.terms.derived[each]
+            false = lanes_at(self.false, start) ^ flips
+            store_lanes(self.false, start, false)
+            store_lanes(self.false, start + WORDS, ~false)
+
+    def set_derived(self) -> None:
+        """From the values of the formula's own variables. Not for compiled code."""
+        by_variable, pairs = self.false.reshape(-1, 2, WORDS), self.terms.pairs
+        derived = by_variable[len(by_variable) - len(pairs) // 2 :]
+        derived[:, 1] = by_variable[pairs[0::2], 1] ^ by_variable[pairs[1::2], 1]
+        derived[:, 0] = ~derived[:, 1]
+
     def _wide_product(self, term: int) -> Lanes:
         return lanes_at(self.passed, self.terms.wide[term]) & lanes_at(self.ahead, WORDS * term)
 
@@ -210,6 +226,8 @@ class Sweeper(NamedTuple):
         true ^= flips
         store_lanes(self.false, start, ~true)
         store_lanes(self.false, start + WORDS, true)
+        if len(self.terms.derived):
+            self._flip_derived(self.terms.order[place], flips)
         rises = chosen(has_risen, self._mask(2, bits), self._mask(1, bits))
         self._store_tolerance(place, tolerance, violated & ~flips, rises)
         if len(self.passed):
@@ -261,10 +279,11 @@ def advance(sweeper: Sweeper, random: Random, position: Position) -> int:
     return int(has_model)
 
 
-def new_sweeper(terms: Terms, false: Array, noise: float, rise: float, is_deep: bool) -> Sweeper:
+def new_sweeper(terms: Terms, noise: float, rise: float, is_deep: bool) -> Sweeper:
+    variables = len(terms.derived_starts) - 1 + len(terms.pairs) // 2
     return Sweeper(
         terms,
-        false,
+        prefaulted_zeros(2 * WORDS * variables, np.int64),
         prefaulted_zeros(WORDS * len(terms.order) * (4 if is_deep else 2), np.int64),
         prefaulted_zeros(WORDS * terms.wide_clause_count, np.int64),
         prefaulted_zeros(WORDS * len(terms.wide), np.int64),

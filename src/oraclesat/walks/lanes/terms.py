@@ -14,7 +14,8 @@ from oraclesat.native.kernel import inline, kernel
 from oraclesat.native.lanes import WORDS
 from oraclesat.native.primitives import lowest_bit
 from oraclesat.native.work import Piece, in_pieces
-from oraclesat.support.arrays import Array, random_access_zeros
+from oraclesat.support.arrays import Array, blocks_of, random_access_zeros
+from oraclesat.walks.lanes.bundles import bundled
 from oraclesat.walks.layouts.sharing import once_per_index
 
 # The terms of a clause of width k have k (k - 1) literals. A clause wider than this shares the
@@ -36,6 +37,11 @@ class Terms(NamedTuple):
     wide: Array
     wide_starts: Array
     wide_clause_count: int
+    # For each derived variable of `bundles`, its two variables. Their numbers follow the formula's.
+    pairs: Array
+    # For each variable, the derived ones that change with it, each as the first word of its lanes.
+    derived: Array
+    derived_starts: Array
 
 
 class _Filled(Scalars):
@@ -43,19 +49,28 @@ class _Filled(Scalars):
 
 
 @once_per_index
-def terms_of(clauses: Clauses) -> Terms:
+def terms_of(given: Clauses) -> Terms:
+    clauses, pairs = bundled(given, MAX_NARROW_WIDTH)
     order, widths = _sweep_order(clauses), clauses.widths()
     is_wide = widths > MAX_NARROW_WIDTH
-    counts = np.bincount(widths[~is_wide]).tolist()
-    narrow_literals = sum(width * count for width, count in enumerate(counts))
-    term_literals = sum(width * (width - 1) * count for width, count in enumerate(counts))
-    max_runs = min(narrow_literals, 2 * len(order) * sum(map(bool, counts)))
+    # By width, the number of narrow terms.
+    counts = np.zeros(MAX_NARROW_WIDTH + 1, np.int64)
+    for block in blocks_of(len(clauses.occurrences)):
+        own = widths[clauses.occurrences[block]]
+        counts += np.bincount(own[own <= MAX_NARROW_WIDTH], minlength=len(counts))
+    max_runs = np.minimum(counts, 2 * len(order)).sum()
+    narrow_size = 2 * len(order) + 2 * max_runs + counts @ np.arange(-1, MAX_NARROW_WIDTH)
+    derived = given.variable_count + 1 + np.argsort(pairs.ravel(), kind="stable") // 2
+    derived_counts = np.bincount(pairs.ravel() + 1, minlength=given.variable_count + 2)
     terms = Terms(
         order,
-        random_access_zeros(2 * len(order) + 2 * max_runs + term_literals, np.uint32),
-        np.empty(len(clauses.literals) - narrow_literals, np.uint32),
+        random_access_zeros(int(narrow_size), np.uint32),
+        np.empty(len(clauses.occurrences) - counts.sum(), np.uint32),
         np.zeros(2 * len(order) + 1, np.uint32),
         int(is_wide.sum()),
+        pairs.ravel(),
+        (2 * WORDS * derived).astype(np.uint32),
+        np.cumsum(derived_counts, dtype=np.uint32),
     )
     wide_numbers = np.cumsum(is_wide, dtype=np.uint32) - is_wide
     starts, filled = np.append(0, np.cumsum(clauses.degrees()[order])), _Filled()
