@@ -29,6 +29,8 @@ _LANES_RANDOM_REACH, _LANES_REACH = 1500, 4000
 # Below this relative density, a random formula needs little but that descent.
 _MIN_LANES_DENSITY = 0.9
 _MIN_LANES_SHARE = 0.01
+# The annealing lanes get half their share if a visit, or a sweep, reads this many literals.
+_COSTLY_VISIT, _COSTLY_SWEEP = 500, 800_000
 _MAXSAT_MEMORY_BYTES = 900_000_000
 _MIN_MAXSAT_SHARE = 0.01
 
@@ -164,6 +166,13 @@ def _for_cdcl(formula: Features, threads: int) -> Iterator[Entry]:
     yield Entry("satisfying cadical", "cdcl", 1, {"mode": "sat"}, CDCL_GROUP, threads // 4, True)
 
 
+def _annealing_lanes_fraction(formula: SoftFeatures) -> float:
+    """Of the work of the searches for soft clauses. A single walk pays only for its flips."""
+    by_visit = 1 + (formula.visit_size / _COSTLY_VISIT) ** 2
+    by_sweep = 1 + (formula.sweep_size / _COSTLY_SWEEP) ** 4
+    return 0.82 / by_visit / by_sweep
+
+
 def _for_lowering_cost(formula: SoftFeatures, structure: Structure, threads: int) -> list[Entry]:
     soft, auxiliary = formula.literal_share, formula.auxiliary_share
     # These are near 1 if there are almost no hard clauses, and if there are a fair number.
@@ -175,6 +184,8 @@ def _for_lowering_cost(formula: SoftFeatures, structure: Structure, threads: int
     soft_circuit = min(1.0, 3 * formula.soft_gates)
     encoded = max(some_hard * max(auxiliary, definitions), soft_circuit)
     all_soft *= 1 - 0.8 * soft_circuit
+    lanes = all_soft * _annealing_lanes_fraction(formula)
+    singly = all_soft * (1 - lanes)
     walks: list[tuple[str, str, float, dict[str, Any]]] = [
         # The best single walk where there are hard clauses.
         (
@@ -186,9 +197,11 @@ def _for_lowering_cost(formula: SoftFeatures, structure: Structure, threads: int
         # Best where each variable has a soft unit, as in coverings and independent sets.
         ("undercut", "cost walk", (1 - soft) * (1.1 - auxiliary), {"rule": "undercut"}),
         # Best with no hard clause and many violated soft ones, as in cuts.
-        ("annealing", "cost walk", all_soft, {"rule": "annealing", "stall_steps": 2**61}),
+        ("annealing", "cost walk", 0.8 * singly, {"rule": "annealing", "stall_steps": 2**61}),
+        # The same in 256 lanes, which is better still once a cooling is long enough.
+        ("annealing lanes", "cost lanes", 1.5 * all_soft * lanes, {}),
         # Best with no hard clause and few violated soft ones.
-        ("soft weighting", "cost walk", all_soft / 2, {"rule": "weighting", "additive": True}),
+        ("soft weighting", "cost walk", 0.7 * singly, {"rule": "weighting", "additive": True}),
     ]
     # Exact solutions of small parts also polish what the walks find.
     neighbourhood = ("neighbourhood", "neighbourhood", 0.12 * some_hard + encoded, dict[str, Any]())
@@ -205,6 +218,8 @@ def _for_lowering_cost(formula: SoftFeatures, structure: Structure, threads: int
     # HiGHS pays where the linear relaxation is tight, as in coverings. Its share follows that.
     share = max(_MIN_MAXSAT_SHARE, 0.15 * some_hard * (1.2 - encoded))
     starts_by = _CORES_FIRST_WORK + _HIGHS_DELAY_FACTOR * _early_work(formula.size)
+    # With neither hard clauses nor soft units, the relaxation satisfies everything by halves.
+    starts_by *= 1 + 9 * all_soft * auxiliary
     highs = Entry("highs", "highs", share, is_optional=True, starts_by=starts_by)
     # RC2 gives the lower bound, and solves encodings whose cores are small.
     entries.append(Entry("rc2", "rc2", 0.05 + 0.4 * encoded, is_optional=True))

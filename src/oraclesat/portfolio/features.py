@@ -48,6 +48,9 @@ class SoftFeatures(NamedTuple):
     size: int = 0
     # The share of the variables that soft clauses define as gates, as when a circuit is diagnosed.
     soft_gates: float = 0
+    # The literals that a sweep of the lanes reads in the soft clauses: in all, and for a variable.
+    sweep_size: int = 0
+    visit_size: float = 0
 
 
 class LinearFeatures(NamedTuple):
@@ -110,8 +113,13 @@ def measure(
         return features
     auxiliary_share = costless / form.soft.variable_count
     gates = find_structure(index_clauses(form.soft)).gates if soft > hard else 0
+    widths = np.diff(form.soft.offsets)
+    widths = widths[widths <= _MAX_WIDTH]
+    sweep_size = int(widths @ (widths - 1))
+    sizes = sweep_size, sweep_size / form.soft.variable_count
+    literal_share = soft / max(1, soft + hard)
     return features._replace(
-        soft=SoftFeatures(soft / max(1, soft + hard), auxiliary_share, form.size(), gates)
+        soft=SoftFeatures(literal_share, auxiliary_share, form.size(), gates, *sizes)
     )
 
 

@@ -38,6 +38,7 @@ from oraclesat.strategies.shared import Shared
 from oraclesat.strategies.strategy import Task
 from oraclesat.support.arrays import Array
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.walks.lanes.population import Population
 from oraclesat.walks.rules.building import state_and_rule
 from oraclesat.walks.rules.profile import profile_of
 from oraclesat.walks.rules.registry import COST_RULES, RULES
@@ -75,6 +76,7 @@ def request_all_kernels(deadline: Deadline) -> None:
     _consult_oracles()
     _run_strategies(deadline)
     _run_neighbourhoods(deadline)
+    _run_population()
     _prepare_constraints(deadline)
 
 
@@ -152,6 +154,15 @@ def _run_neighbourhoods(deadline: Deadline) -> None:
     fixer = Fixer(UnitProblem.of(objective), clauses, bool)
     fixer.subproblem(values, decisions := fixer.decisions(values, False, generator))
     grown_region(clauses, 1, decisions >> 1, 1, False, generator, bool)
+
+
+def _run_population() -> None:
+    clauses = index_clauses(_random(50, 3, 6))
+    weights = np.ones(clauses.clause_count(), np.int64)
+    population = Population(clauses, weights, 1, np.random.default_rng(1))
+    population.set_temperature(1)
+    population.select()
+    list(itertools.islice(population.offspring(), 2))
 
 
 def _prepare_constraints(deadline: Deadline) -> None:

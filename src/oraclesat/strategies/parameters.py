@@ -67,6 +67,11 @@ PARAMETERS: dict[str, tuple[Parameter, ...]] = {
         _switch("additive", "whether `weighting` adds to soft weights, and does not scale them"),
         _number("stall_steps", 10**7, 1, 2**63, "steps with no improvement that end a run"),
     ),
+    "cost lanes": (
+        _number("hot", 0.38, 0.1, 1, "the first temperature, over a flip's typical change of cost"),
+        _number("cold", 0.09, 0.01, 0.3, "the last temperature, in the same unit"),
+        _number("growth", 2.5, 1.1, 4, "the factor from each cooling's length to the next one's"),
+    ),
     "row walk": (
         _number("stall_steps", 10**5, 10**3, 10**8, "steps with no improvement that end a short run"),
         _number("stall_steps_per_variable", 100, 1, 10**4, "further such steps for each variable"),

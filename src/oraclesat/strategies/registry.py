@@ -114,6 +114,7 @@ STRATEGIES = {
     "minisat": StrategyRow("minisat", is_randomised=False, **_CDCL),
     "guided cdcl": StrategyRow("guided_cdcl", is_complete=True, runs_walks=True, uses_cadical=True),
     "cost walk": StrategyRow("maxsat.walk", **_AFTER_A_SOLUTION),
+    "cost lanes": StrategyRow("maxsat.lanes", **_AFTER_A_SOLUTION),
     "neighbourhood": StrategyRow("maxsat.neighbourhood", **_EXACT_AFTER_A_SOLUTION),
     "linear search": StrategyRow(
         "maxsat.linear_search", is_randomised=False, **_EXACT_AFTER_A_SOLUTION

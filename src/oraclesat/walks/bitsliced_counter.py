@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oraclesat.formula.index import Clauses
+from oraclesat.native.kernel import kernel
 from oraclesat.native.lanes import LANES, WORDS, Lanes, lanes_at, no_lanes, store_lanes
 from oraclesat.native.primitives import keep_rolled, prefetch
 from oraclesat.native.work import SLICE_WORK
@@ -133,6 +134,11 @@ class BitslicedCounter(NamedTuple):
         words = self.false.view(np.uint64).reshape(-1, 2, WORDS)[1:, :, lane >> 6]
         bit = np.uint64(1 << (lane & 63))
         words[:] = np.where(np.column_stack([~values, values]), words | bit, words & ~bit)
+
+
+@kernel("the bit-sliced count")
+def count_violated(counter: BitslicedCounter) -> None:
+    counter.count_violated()
 
 
 def new_bitsliced_counter(clauses: Clauses, false: Array | None = None) -> BitslicedCounter:

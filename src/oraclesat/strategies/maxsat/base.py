@@ -59,6 +59,19 @@ class CostStrategy(Strategy):
         return self.task.shared.solutions.offer(self.form.restored(values), self.finder)
 
 
+class CostSearch(CostStrategy):
+    """A local search. Its distance is its rank among those, by the costs that each reached."""
+
+    def progress(self) -> Progress:
+        return super().progress()._replace(distance=self.task.shared.standings.rank_of(self.finder))
+
+    def describe(self) -> str:
+        cost = self.task.shared.standings.costs.get(self.finder)
+        if cost is None:
+            return "no solution of its own"
+        return f"least cost {self.task.problem.users_cost(cost):,}"
+
+
 class CdclCostStrategy(CostStrategy):
     """Its values are for the variables of `encoding`, whose soft clauses are all units.
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from oraclesat.simplify.normal_form import NormalForm
-from oraclesat.strategies.maxsat.base import CostStrategy
-from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
+from oraclesat.strategies.maxsat.base import CostSearch
+from oraclesat.strategies.strategy import Needs, Strategy, Task
 from oraclesat.strategies.walk import Walker
 from oraclesat.support.arrays import Array
 from oraclesat.walks.layouts.state import INFEASIBLE, Flipper
@@ -25,7 +25,7 @@ _WORK_BETWEEN_CHECKS = 20
 _RELAXED_MEMORY_FACTOR = 2
 
 
-class CostWalk(CostStrategy, Walker):
+class CostWalk(CostSearch, Walker):
     """Its runs start in turn from the best solution, and from all soft units satisfied."""
 
     def __init__(self, task: Task) -> None:
@@ -40,15 +40,6 @@ class CostWalk(CostStrategy, Walker):
         needs, is_relaxed = super().needs(), self._rule == "undercut" and len(self.form.soft)
         factor = _RELAXED_MEMORY_FACTOR if is_relaxed else 1
         return needs._replace(memory_bytes=factor * needs.memory_bytes)
-
-    def progress(self) -> Progress:
-        return super().progress()._replace(distance=self.task.shared.standings.rank_of(self.finder))
-
-    def describe(self) -> str:
-        cost = self.task.shared.standings.costs.get(self.finder)
-        if cost is None:
-            return "no solution of its own"
-        return f"least cost {self.task.problem.users_cost(cost):,}"
 
     def _own_form(self) -> NormalForm:
         """The rule `undercut` knows no soft clauses but units."""

@@ -6,12 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from oraclesat.formula.index import Clauses, dominant_width
-from oraclesat.native.kernel import kernel
 from oraclesat.native.lanes import LANES, WORDS
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.support.arrays import Array
 from oraclesat.support.seeds import derived_seed
-from oraclesat.walks.bitsliced_counter import BitslicedCounter, draws_from, new_bitsliced_counter
+from oraclesat.walks.bitsliced_counter import count_violated, draws_from, new_bitsliced_counter
 from oraclesat.walks.lanes.sweep import Position, advance, new_sweeper
 from oraclesat.walks.lanes.terms import terms_of
 from oraclesat.walks.random import Random, seed_key
@@ -28,11 +27,6 @@ _FOR_BUNDLES = 0.01, 0.1
 _MAX_SHALLOW_DEGREE = 45
 # The least work between two counts of each lane's violated clauses, for each literal.
 _WORK_BETWEEN_COUNTS = 10
-
-
-@kernel("the lanes' count")
-def _count_violated(counter: BitslicedCounter) -> None:
-    counter.count_violated()
 
 
 class LaneSearch:
@@ -62,7 +56,7 @@ class LaneSearch:
         self.random = Random(*seed_key(derived_seed(seed, run)).tolist())
         self.position = Position(place=len(terms.order), pause_at_visit=NEVER)
         self._advance = advance.bind(self.sweeper, self.random, self.position)
-        self._count = _count_violated.bind(self.counter)
+        self._count = count_violated.bind(self.counter)
         # The best assignment that any count has seen.
         self.fewest_violated: int | None = None
         self.best: Array = np.empty(0, bool)

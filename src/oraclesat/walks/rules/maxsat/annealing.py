@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oraclesat.native.arguments import Scalars, integers
+from oraclesat.native.kernel import inline
 from oraclesat.native.work import charge
 from oraclesat.simplify.normal_form import NormalForm
 from oraclesat.support.arrays import Array
@@ -105,26 +106,43 @@ class Annealing(NamedTuple):
         if done >= 1:
             self._end_cooling(state)
             done = 0.0
-        # The temperature's square root falls evenly, which is between linear and geometric cooling.
-        root = (1 - done) * math.sqrt(cooling.hot) + done * math.sqrt(cooling.cold)
-        cooling.temperature, cooling.variable, cooling.draw = root * root, 1, below(random, _DRAWS)
+        cooling.temperature = temperature_at(done, cooling.hot, cooling.cold)
+        cooling.variable, cooling.draw = 1, below(random, _DRAWS)
 
 
-def build(form: NormalForm) -> tuple[CostState, Annealing]:
-    weights = np.append(form.soft_weights, form.unit_weights)
-    scaled_weights = form.scaled_weights(weights).astype(float)
+class Scale(NamedTuple):
+    """In the units of the form's scaled weights."""
+
+    # A flip's change of cost at a random assignment, as a root mean square.
+    typical_change: float
+    # The last temperature must be low beside the weights of the light clauses too.
+    max_last_temperature: float
+    hard_weight: int
+
+
+def scale_of(form: NormalForm) -> Scale:
+    weights = form.scaled_weights(np.append(form.soft_weights, form.unit_weights)).astype(float)
     widths = np.append(np.diff(form.soft.offsets), np.ones(len(form.soft_units)))
     used_variables = np.count_nonzero(
         np.bincount(np.abs(np.append(form.soft.literals, form.soft_units)))
     )
-    typical_change = math.sqrt(
-        (scaled_weights**2 * widths * 2.0 ** (1 - widths)).sum() / used_variables
-    )
-    # The last temperature must be low beside the weights of the light clauses too.
-    coldest = min(_COLD * typical_change, float(np.quantile(scaled_weights, 0.1)) / 4)
+    typical_change = math.sqrt((weights**2 * widths * 2.0 ** (1 - widths)).sum() / used_variables)
+    hard_weight = min(_MAX_HARD_WEIGHT, int(10 * typical_change + 2 * weights.max()))
+    return Scale(typical_change, float(np.quantile(weights, 0.1)) / 4, hard_weight)
+
+
+@inline
+def temperature_at(done: float, hot: float, cold: float) -> float:
+    """Its square root falls evenly, which is between linear and geometric cooling."""
+    root = (1 - done) * math.sqrt(hot) + done * math.sqrt(cold)
+    return root * root
+
+
+def build(form: NormalForm) -> tuple[CostState, Annealing]:
+    scale = scale_of(form)
+    hottest = _HOT * scale.typical_change
+    coldest = min(_COLD * scale.typical_change, scale.max_last_temperature)
     logarithms = np.log(np.random.default_rng(0).permutation(np.arange(0.5, _DRAWS)) / _DRAWS)
-    state = new_cost_state(
-        form, min(_MAX_HARD_WEIGHT, int(10 * typical_change + 2 * scaled_weights.max()))
-    )
+    state = new_cost_state(form, scale.hard_weight)
     first_work = _FIRST_SWEEPS * (len(state.gains) + len(form.soft.literals))
-    return state, Annealing(_HOT * typical_change, coldest, first_work, logarithms, _Cooling())
+    return state, Annealing(hottest, coldest, first_work, logarithms, _Cooling())
