@@ -31,6 +31,9 @@ _MIN_LANES_DENSITY = 0.9
 _MIN_LANES_SHARE = 0.01
 # The annealing lanes get half their share if a visit, or a sweep, reads this many literals.
 _COSTLY_VISIT, _COSTLY_SWEEP = 500, 800_000
+# Inference takes 550 bytes for a variable of 3-SAT. From about this many variables on, a formula
+# with no sign of planting leaves the surveys their first attempt before that memory is taken.
+_COSTLY_INFERENCE = 400_000
 _MAXSAT_MEMORY_BYTES = 900_000_000
 _MIN_MAXSAT_SHARE = 0.01
 
@@ -150,7 +153,8 @@ def _planted_share(formula: Features) -> float:
     if formula.kind() is not Kind.RANDOM:
         return 1.5 if formula.random_like else 0.003
     seems_planted = formula.sign_bias > 3.5 or formula.relative_density > 1.02
-    return (1 + _survey_share(formula)) * (1 if seems_planted else 0.04)
+    unlikely = 0.04 / (1 + (formula.variables / _COSTLY_INFERENCE) ** 2)
+    return (1 + _survey_share(formula)) * (1 if seems_planted else unlikely)
 
 
 def _for_cdcl(formula: Features, threads: int) -> Iterator[Entry]:
