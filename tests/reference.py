@@ -158,3 +158,21 @@ def follows_by_propagation(clauses, lemma):
             return False
         true |= units
     return True
+
+
+def bits_of(words):
+    return np.unpackbits(words.view(np.uint8), bitorder="little") == 1
+
+
+def sign_tables(clauses, variable_count):
+    """Whether each clause has each variable: as a positive literal, and as a negative one."""
+    tables = np.zeros((2, len(clauses), variable_count), bool)
+    for place, clause in enumerate(clauses):
+        for literal in clause:
+            tables[int(literal < 0), place, abs(literal) - 1] = True
+    return tables
+
+
+def violated_clauses(signs, values):
+    """A row for each clause of `sign_tables`, and a column for each row of values."""
+    return np.hstack(signs).astype(np.float32) @ np.c_[values, ~values].T.astype(np.float32) == 0

@@ -66,4 +66,7 @@ def test_cores_lead_on_a_circuit_of_soft_clauses():
     for output in range(50, 500):
         one, other = (x * draw.choice([-1, 1]) for x in draw.sample(range(1, output), 2))
         gates += [[-output, one], [-output, other], [output, -one, -other]]
-    assert (leader(gates), leader(random_clauses(1, 300, 2000))) == ("first cores", "annealing")
+    assert (leader(gates), leader(random_clauses(1, 300, 2000))) == (
+        "first cores",
+        "annealing lanes",
+    )

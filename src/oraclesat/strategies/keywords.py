@@ -74,6 +74,8 @@ class SolveKeywords(RunKeywords, MaxsatKeywords, total=False):
     alfa: bool | Mapping[str, Any] | None
     trajectory: int | None
     proof: str | os.PathLike[str] | None
+    # The lanes' own parameter.
+    rise: float | None
     # The parameters of the searches of Hamming balls.
     max_samples: int | None
     max_searches: int | None

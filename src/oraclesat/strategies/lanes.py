@@ -25,7 +25,7 @@ def run_lanes(
 ) -> Iterator[int]:
     """Search on the strategy's account, and offer the best assignment after each slice."""
     task, position = strategy.task, search.position
-    yield from search.start(guide.source(reduction.clauses(), task.options.seed, task.deadline))
+    search.start(guide.source(reduction.clauses(), task.options.seed, task.deadline), task.deadline)
     work = 0
     while True:
         assert search.fewest_violated is not None

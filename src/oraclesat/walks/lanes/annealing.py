@@ -14,7 +14,7 @@ from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.kernel import kernel
 from oraclesat.native.lanes import WORDS, Lanes, lanes_at, no_lanes, store_lanes, tallied, total
 from oraclesat.native.primitives import keep_rolled, shift_right, wrapping_multiply
-from oraclesat.native.work import SLICE_WORK
+from oraclesat.native.work import SLICE_WORK, charge
 from oraclesat.support.arrays import Array, prefaulted_zeros, random_access_zeros
 from oraclesat.walks.lanes.adders import Circuit
 from oraclesat.walks.lanes.masks import as_digits, random_word
@@ -110,7 +110,7 @@ def advance(annealer: Annealer, random: Random, position: Position) -> None:
         if position.cursor == len(annealer.circuit.program):
             position.cursor = 0
     position.flips += total(flips)
-    position.work += words // _WORDS_PER_WORK
+    charge(position, words // _WORDS_PER_WORK)
 
 
 @kernel("the lanes' thresholds")

@@ -1,8 +1,8 @@
 """Partition crossover (Tinós, Whitley and Chicano): the better of two assignments, part by part.
 
 The variables on which two assignments differ fall into connected parts, which share no clause. So
-each part can be taken from either side. The parts on which they agree are tried too, since a cut
-is the same when every variable is flipped.
+each part can be taken from either side. The parts on which they agree are tried afterwards, since a
+cut is the same when every variable is flipped.
 """
 
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from oraclesat.support.arrays import Array
 from oraclesat.walks.lanes.fields import Fields
 
 # A variable's mark is whether the assignments differ there, until it has joined a part.
-_JOINED = 2
+_AGREES, _DIFFERS, _JOINED = range(3)
 
 
 class _Parts(NamedTuple):
@@ -40,9 +40,9 @@ class _Parts(NamedTuple):
 
 
 @kernel("the crossover")
-def _flip_good_parts(parts: _Parts, values: Array) -> None:
+def _flip_good_parts(parts: _Parts, values: Array, mark: int) -> None:
     for first in range(1, len(values)):
-        if parts.marks[first] == _JOINED:
+        if parts.marks[first] != mark:
             continue
         size, gain = parts.gather(first), 0
         for place in range(size):
@@ -58,5 +58,7 @@ def _flip_good_parts(parts: _Parts, values: Array) -> None:
 def crossed(fields: Fields, one: Array, other: Array) -> Array:
     """Values that cost no more than either side."""
     values, marks = np.append(False, one), np.append(False, one != other).view(np.uint8)
-    _flip_good_parts(_Parts(fields, marks, np.empty(len(values), np.uint32)), values)
+    parts = _Parts(fields, marks, np.empty(len(values), np.uint32))
+    _flip_good_parts(parts, values, _DIFFERS)
+    _flip_good_parts(parts, values, _AGREES)
     return values[1:]

@@ -8,6 +8,7 @@ from oraclesat.formula.index import Clauses, chosen_clauses
 from oraclesat.native.kernel import kernel
 from oraclesat.native.lanes import LANES, WORDS
 from oraclesat.native.primitives import shift_right
+from oraclesat.native.work import charge
 from oraclesat.support.arrays import Array
 from oraclesat.support.timing.deadline import check_entered
 from oraclesat.walks.bitsliced_counter import count_violated, draws_from, new_bitsliced_counter
@@ -67,12 +68,15 @@ class Population:
 
     def set_temperature(self, temperature: float) -> None:
         set_temperature(self.annealer, temperature / self._unit, self.random)
-        self.position.work += 4 * len(self.annealer.masks)
+        charge(self.position, 4 * len(self.annealer.masks))
 
     def advance(self, max_steps: int) -> None:
         """Work for a slice. A step is a visit of one variable, in all lanes."""
         self.position.pause_at_visit = self.position.visits + max_steps
         self._advance()
+
+    def values(self, lane: int) -> Array:
+        return self._counters[0].values(lane)
 
     def costs(self) -> Array:
         """Of each lane, by the rounded weights."""
@@ -80,7 +84,7 @@ class Population:
         for digit, counter in enumerate(self._counters):
             count_violated(counter)
             costs += counter.counts() << digit
-            self.position.work += int(_COUNT_WORK * len(counter.clauses.literals)) + 10_000
+            charge(self.position, int(_COUNT_WORK * len(counter.clauses.literals)) + 10_000)
         return costs
 
     def select(self) -> None:
@@ -92,17 +96,17 @@ class Population:
         is_replaced = self._generator.random(costs.shape) * deviation < _SELECTION * excess
         mask = np.packbits(is_replaced, bitorder="little").view("<i8")
         _copy_partners(self._false, mask, words, bits, np.empty(WORDS, np.int64))
-        self.position.work += len(self._false)
+        charge(self.position, len(self._false))
 
     def offspring(self) -> Iterator[Array]:
         """The best lane, and then what comes of crossing it with each next best one."""
         best, *others = np.argsort(self.costs(), stable=True).tolist()
-        values = self._counters[0].values(best)
+        values = self.values(best)
         yield values
         for lane in others:
-            values = self.crossed(values, self._counters[0].values(lane))
+            values = self.crossed(values, self.values(lane))
             yield values
 
     def crossed(self, one: Array, other: Array) -> Array:
-        self.position.work += _CROSSOVER_WORK * (len(self.fields.literals) + len(one)) + 10_000
+        charge(self.position, _CROSSOVER_WORK * (len(self.fields.literals) + len(one)) + 10_000)
         return crossed(self.fields, one, other)

@@ -1,15 +1,15 @@
 """Drives the lanes from Python, a slice at a time."""
 
 import itertools
-from collections.abc import Iterator
 
 import numpy as np
 
 from oraclesat.formula.index import Clauses, dominant_width
 from oraclesat.native.lanes import LANES, WORDS
-from oraclesat.native.work import SLICE_WORK
+from oraclesat.native.work import charge
 from oraclesat.support.arrays import Array
 from oraclesat.support.seeds import derived_seed
+from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.bitsliced_counter import count_violated, draws_from, new_bitsliced_counter
 from oraclesat.walks.lanes.sweep import Position, advance, new_sweeper
 from oraclesat.walks.lanes.terms import terms_of
@@ -62,20 +62,21 @@ class LaneSearch:
         self.best: Array = np.empty(0, bool)
         self._counted_at = 0
 
-    def start(self, source: Source) -> Iterator[int]:
-        """Draw each lane's assignment from the source. Yields work."""
+    def start(self, source: Source, deadline: Deadline) -> None:
+        """Draw each lane's assignment from the source."""
         if source.attempts:
             next(source.attempts(self._run))
         if source.batches:
             samples = itertools.chain.from_iterable(source.batches(self._run))
             for lane, values in enumerate(itertools.islice(samples, LANES)):
-                self.counter.set_values(lane, values.reshape(-1))
-                yield len(values)
+                self.counter.set_values(lane, values)
+                deadline.check()
             self._count()
         else:
             draws = draws_from(source.sampler)
             while not draw_and_count(self.counter, draws, self.random, LANES):
-                yield SLICE_WORK
+                deadline.check()
+        charge(self.position, len(self.counter.false))
         self.sweeper.set_derived()
         self._note_best()
 

@@ -22,7 +22,7 @@ from oraclesat.native.lanes import (
     total,
 )
 from oraclesat.native.primitives import keep_rolled
-from oraclesat.native.work import SLICE_WORK
+from oraclesat.native.work import SLICE_WORK, charge
 from oraclesat.support.arrays import Array, prefaulted_zeros, random_access_zeros
 from oraclesat.walks.lanes.masks import as_digits, random_word
 from oraclesat.walks.lanes.planes import (
@@ -275,7 +275,7 @@ def advance(sweeper: Sweeper, random: Random, position: Position) -> int:
             break
     store_lanes(sweeper.violated, 0, violated)
     position.flips += total(flips)
-    position.work += loads // _LOADS_PER_WORK
+    charge(position, loads // _LOADS_PER_WORK)
     return int(has_model)
 
 
