@@ -60,7 +60,7 @@ PARAMETERS: dict[str, tuple[Parameter, ...]] = {
     "symmetry": (
         _number("walk_work", 300, 30, 10**4, "the walk's work on the first guess, for each literal"),
         _number("walk_growth", 1.3, 1, 3, "the factor by which that work grows with each guess"),
-        _number("lanes_factor", 2.0, 0.01, 30, "the lanes' work on a small guess, over the walk's"),
+        _number("lanes_factor", 5.0, 0.01, 30, "the lanes' work on a small guess, over the walk's"),
     ),
     "cost walk": (
         _choice("rule", ("weighting", *sorted(COST_RULES.keys() - {"weighting"})), "the flip rule"),

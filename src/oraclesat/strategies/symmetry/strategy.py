@@ -33,18 +33,22 @@ _BEST_SHARE_FACTOR, _FAILURE_SCALE = 10, 10
 _MAX_FAILURES = 6
 # On a larger formula, the lanes would not finish their descent.
 _MAX_LANES_VARIABLES = 1000
+# The lanes are compared with other searches only after this share of their work on a guess.
+_DESCENT_SHARE = 0.2
 # NumPy sorts the literals' colours in one call, which no deadline can stop.
 _MAX_VARIABLES = 200_000
 
 
 class Symmetric(Walker):
     _share_factor = 1.0
+    # The fewest clauses of the whole formula that the lanes have left violated, about.
+    _distance: int | None = None
 
     def needs(self) -> Needs:
         return Needs(SLICE_WORK / 4 + _SETUP_WORK * len(self.task.problem.given.formula.literals))
 
     def progress(self) -> Progress:
-        return Progress(share_factor=self._share_factor)
+        return Progress(self._distance, self._share_factor)
 
     def slices(self) -> Iterator[int]:
         # The given formula, since a simplifier that stops halfway may break the symmetry.
@@ -76,7 +80,13 @@ class Symmetric(Walker):
             return values
         lanes = LaneSearch(clauses, self.task.options.seed, self.new_stream())
         lanes_work = self.task.parameters["lanes_factor"] * work
-        yield from run_lanes(self, lanes, smaller, Guide(self.finder.name), lanes_work)
+        # A clause of the smaller formula stands for about this many of the whole one.
+        factor = len(self.task.problem.given.formula) / max(1, len(smaller.formula))
+        for spent in run_lanes(self, lanes, smaller, Guide(self.finder.name), lanes_work):
+            yield spent
+            if lanes.position.work > lanes_work * _DESCENT_SHARE:
+                distance = round(factor * (lanes.fewest_violated or 0))
+                self._distance = min(distance, self._distance or distance)
         assert violated is not None and lanes.fewest_violated is not None
         return lanes.best if lanes.fewest_violated < violated else values
 
