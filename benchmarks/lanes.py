@@ -3,8 +3,9 @@
 A formula is taken if `auto` or `probsat` solves it in a trial of one second, and `probsat` needs
 0.2 s or more in the mean of further trials. Each solver then solves it again and again with new
 seeds, for a fixed time. The mean is that time over the number of models. A solver that finds none
-counts as having found one, which flatters it. Our solvers run in this process, and the peers as
-whole processes, whose start takes some milliseconds.
+counts as having found one, which flatters it. A formula on which no solver finds two models tells
+nothing, and is left out of the gains. Our solvers run in this process, and the peers as whole
+processes, whose start takes some milliseconds.
 """
 
 import argparse
@@ -62,9 +63,9 @@ def hard_formulas(
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_peers(parser, "probSAT", "YalSAT")
-    parser.add_argument("--seconds", type=float, default=10, help="for a solver on a formula")
+    parser.add_argument("--seconds", type=float, default=8, help="for a solver on a formula")
     parser.add_argument("--formulas", type=int, default=2, help="of each size")
-    parser.add_argument("--tries", type=int, default=14, help="formulas drawn for each size")
+    parser.add_argument("--tries", type=int, default=12, help="formulas drawn for each size")
     parser.add_argument("--first-seed", type=int, default=50_000)
     arguments = parser.parse_args()
     peers = present_peers(arguments, "probSAT", "YalSAT")
@@ -78,6 +79,8 @@ def main() -> None:
                 solvers += [peer(program, path) for program in peers.values()]
                 means = [mean_seconds(x, arguments.seconds, 1, _ENOUGH_MODELS) for x in solvers]
             print_row([width, size, *(f"{seconds:.3f} ({found})" for seconds, found in means)])
+            if all(found < 2 for _, found in means):
+                continue
             auto, probsat, *others = (seconds for seconds, _ in means)
             gains[width].append([probsat / auto, min(others, default=auto) / auto])
     print_heading(["k", "formulas", "gain over probsat", "gain over the faster peer"])

@@ -35,16 +35,20 @@ class Graph(NamedTuple):
         return int(abs(self.couplings)[differs == (self.couplings > 0)].sum())
 
 
+def torus_edges(sides: tuple[int, ...]) -> np.ndarray:
+    nodes = np.arange(np.prod(sides)).reshape(sides)
+    ends = [np.roll(nodes, 1, axis).ravel() for axis in range(len(sides))]
+    return np.column_stack([np.tile(nodes.ravel(), len(sides)), np.concatenate(ends)])
+
+
 def graphs(seed: int) -> Iterator[tuple[str, Graph]]:
     generator = np.random.default_rng(seed)
 
     def torus(sides: tuple[int, ...], is_gaussian: bool = False) -> Graph:
-        nodes = np.arange(np.prod(sides)).reshape(sides)
-        ends = [np.roll(nodes, 1, axis).ravel() for axis in range(len(sides))]
-        edges = np.column_stack([np.tile(nodes.ravel(), len(sides)), np.concatenate(ends)])
+        edges = torus_edges(sides)
         draws = generator.normal(size=len(edges))
         sizes = np.ceil(1000 * abs(draws)) if is_gaussian else 1
-        return Graph(nodes.size, edges, (np.sign(draws) * sizes).astype(int))
+        return Graph(int(np.prod(sides)), edges, (np.sign(draws) * sizes).astype(int))
 
     def cut(size: int, count: int, max_weight: int = 1) -> Graph:
         edges = np.unique(np.sort(generator.integers(size, size=(count, 2))), axis=0)
@@ -91,10 +95,13 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=2)
     parser.add_argument("--long", type=float, metavar="SECONDS")
     parser.add_argument("--graph-seed", type=int, default=2027)
+    parser.add_argument("--only", default="", help="a part of the graphs' names")
     arguments = parser.parse_args()
     seconds, seeds = arguments.seconds, range(1, arguments.seeds + 1)
     print_heading(["graph", "variables", "best", "our gap", "D-Wave's gap", "its seconds"])
     for name, graph in graphs(arguments.graph_seed):
+        if arguments.only not in name:
+            continue
         ours(graph, 0.5, 1)
         sweeps = sweeps_in(graph, seconds)
         own = [ours(graph, seconds, seed) for seed in seeds]

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from reference import assignments, bits_of, random_clauses, sign_tables, violated_clauses
-from spin_glasses import Graph
+from spin_glasses import Graph, torus_edges
 from weighted import all_costs, messy, run_entries
 
 from oraclesat import Formula
@@ -112,6 +112,13 @@ def test_the_crossover_is_no_worse_than_any_mixture_of_its_parents_parts():
     assert gains > 100
 
 
+@pytest.mark.parametrize(("sides", "falls_apart"), [((60, 60), True), ((15, 15, 15), False)])
+def test_differences_fall_apart_on_a_plane_but_not_in_space(sides, falls_apart):
+    clauses = index_clauses(Formula(torus_edges(sides) + 1))
+    weights = np.ones(clauses.clause_count(), np.int64)
+    assert Population(clauses, weights, 1, np.random.default_rng(1)).falls_apart == falls_apart
+
+
 def test_the_strategy_reaches_the_optimum_of_small_formulas():
     for formula in map(messy, range(80)):
         if costs := all_costs(formula):
@@ -120,8 +127,7 @@ def test_the_strategy_reaches_the_optimum_of_small_formulas():
 
 
 def test_the_strategy_finds_the_ground_state_of_a_disguised_ferromagnet():
-    nodes, generator = np.arange(900).reshape(30, 30), np.random.default_rng(1)
-    edges = np.vstack([np.c_[nodes.ravel(), np.roll(nodes, 1, axis).ravel()] for axis in (0, 1)])
+    edges, generator = torus_edges((30, 30)), np.random.default_rng(1)
     couplings = generator.choice([-1, 1], 900)[edges].prod(axis=1) * generator.integers(
         900, 1000, 1800
     )

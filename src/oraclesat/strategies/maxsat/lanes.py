@@ -27,8 +27,8 @@ _FIRST_SWEEPS = 100
 _QUENCH_SWEEPS, _QUENCH_FACTOR = 5, 0.1
 # The first coolings are too short to be compared with other searches. They take about this work.
 _UNRANKED_WORK = 4 * 10**8
-# Crossovers get up to this share of a cooling's work.
-_CROSSOVER_SHARE = 0.12
+# Crossovers get up to this share of a cooling's work, by whether differences fall apart.
+_CROSSOVER_SHARES = {False: 0.12, True: 0.6}
 # The sum of all weights, those of hard clauses included, must stay below this.
 _MAX_TOTAL_WEIGHT = 2**61
 
@@ -76,7 +76,7 @@ class CostLanes(CostSearch):
             started_at = population.position.work
             yield from self._cool(population, _FIRST_SWEEPS * parameters["growth"] ** number)
             spent = population.position.work - started_at
-            yield from self._harvest(population, _CROSSOVER_SHARE * spent)
+            yield from self._harvest(population, _CROSSOVER_SHARES[population.falls_apart] * spent)
             if task.budget.is_spent():
                 return
 
@@ -91,7 +91,9 @@ class CostLanes(CostSearch):
                 return
             population.set_temperature(temperature_at(generation / (generations - 1), hot, cold))
             yield from self._sweep(population, int(sweeps / generations) * variables)
-            population.select()
+            # Where crossovers gain much, they need the variety that selection would destroy.
+            if not population.falls_apart:
+                population.select()
         population.set_temperature(_QUENCH_FACTOR * cold)
         yield from self._sweep(population, _QUENCH_SWEEPS * variables)
 

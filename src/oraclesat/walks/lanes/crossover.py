@@ -40,7 +40,9 @@ class _Parts(NamedTuple):
 
 
 @kernel("the crossover")
-def _flip_good_parts(parts: _Parts, values: Array, mark: int) -> None:
+def _flip_good_parts(parts: _Parts, values: Array, mark: int) -> int:
+    """Returns the size of the largest part."""
+    largest = 0
     for first in range(1, len(values)):
         if parts.marks[first] != mark:
             continue
@@ -53,12 +55,14 @@ def _flip_good_parts(parts: _Parts, values: Array, mark: int) -> None:
         if gain < 0:
             for place in range(size):
                 values[parts.members[place]] ^= 1
+        largest = max(largest, size)
+    return largest
 
 
-def crossed(fields: Fields, one: Array, other: Array) -> Array:
-    """Values that cost no more than either side."""
+def crossed(fields: Fields, one: Array, other: Array) -> tuple[Array, int]:
+    """Values that cost no more than either side, and the size of the largest differing part."""
     values, marks = np.append(False, one), np.append(False, one != other).view(np.uint8)
     parts = _Parts(fields, marks, np.empty(len(values), np.uint32))
-    _flip_good_parts(parts, values, _DIFFERS)
+    largest = _flip_good_parts(parts, values, _DIFFERS)
     _flip_good_parts(parts, values, _AGREES)
-    return values[1:]
+    return values[1:], largest

@@ -24,6 +24,7 @@ from oraclesat.walks.starts import draw_and_count
 _RESOLUTION = 100
 # A lane is replaced by a better partner with this chance, for each mean deviation between them.
 _SELECTION = 0.2
+_MAX_PART_SHARE = 0.25
 # The work of a count, for each literal, and of a crossover, for each term and variable.
 _COUNT_WORK, _CROSSOVER_WORK = 0.4, 4
 
@@ -65,6 +66,9 @@ class Population:
         random_start = draws_from(UNIFORM)
         while not draw_and_count(self._counters[0], random_start, self.random, LANES):
             check_entered()
+        largest = crossed(self.fields, self.values(0), self.values(1))[1]
+        # Whether two random assignments differ in small parts alone, as on a planar grid.
+        self.falls_apart = largest < _MAX_PART_SHARE * self.annealer.circuit.variable_count
 
     def set_temperature(self, temperature: float) -> None:
         set_temperature(self.annealer, temperature / self._unit, self.random)
@@ -109,4 +113,4 @@ class Population:
 
     def crossed(self, one: Array, other: Array) -> Array:
         charge(self.position, _CROSSOVER_WORK * (len(self.fields.literals) + len(one)) + 10_000)
-        return crossed(self.fields, one, other)
+        return crossed(self.fields, one, other)[0]
