@@ -69,6 +69,7 @@ nav:
       - api.md
       - formats.md
       - algorithms.md
+      - lanes.md
       - optimisation.md
       - oracles.md
       - network.md

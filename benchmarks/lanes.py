@@ -60,6 +60,17 @@ def hard_formulas(
             yield formula
 
 
+def print_sweep_speeds() -> None:
+    """The formulas are past the threshold, so that no model ends a run."""
+    print_heading(["k", "n", "µs for a sweep", "ns for a literal"])
+    for width, (_, size, _) in SIZES.items():
+        formula = generate(variables=size, width=width, density=1.1 * THRESHOLDS[width], seed=1)
+        runs = [oraclesat.solve(formula, "lanes", timeout=0.5) for _ in range(5)]
+        seconds = min(size * run.search_seconds / run.steps for run in runs)
+        literals = len(formula.literals) * (width - 1)
+        print_row([width, size, f"{seconds * 1e6:.0f}", f"{seconds * 1e9 / literals:.2f}"])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_peers(parser, "probSAT", "YalSAT")
@@ -68,6 +79,7 @@ def main() -> None:
     parser.add_argument("--tries", type=int, default=12, help="formulas drawn for each size")
     parser.add_argument("--first-seed", type=int, default=50_000)
     arguments = parser.parse_args()
+    print_sweep_speeds()
     peers = present_peers(arguments, "probSAT", "YalSAT")
     print_heading(["k", "n", *(f"{x}: s (models)" for x in ["auto", "probsat", *peers])])
     gains: dict[int, list[list[float]]] = {width: [] for width in SIZES}

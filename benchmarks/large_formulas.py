@@ -14,7 +14,13 @@ from oraclesat.simplify.rounds import simplify
 from oraclesat.simplify.reduction import Reduction
 simplify(Reduction(oraclesat.read(sys.argv[1])), Deadline())
 """
+INDEX = """
+import sys, oraclesat
+from oraclesat.formula.index import index_clauses
+index_clauses(oraclesat.read(sys.argv[1]))
+"""
 STAGES = {
+    "read, index": [sys.executable, "-c", INDEX],
     "read, index, one flip": [*ORACLESAT, "--algorithm", "probsat", "--max-steps", 1],
     "read, simplify": [sys.executable, "-c", SIMPLIFY],
     "`oracle --oracle bp`": [*ORACLESAT, "oracle", "--oracle", "bp"],

@@ -14,6 +14,8 @@ from oraclesat.walks.restarts import NEVER
 _SETUP_WORK = 20
 # The share factor on a formula with bundles, from which the single walks gain nothing.
 _BUNDLE_FACTOR = 8
+# On larger formulas the lanes often come close but do not finish, so they take no walk's work.
+_MAX_RANKED_VARIABLES = 2000
 
 
 def run_lanes(
@@ -62,11 +64,14 @@ class Lanes(Strategy):
     def progress(self) -> Progress:
         if self._search is None:
             return Progress()
-        has_bundles = len(self._search.sweeper.terms.pairs) > 0
-        return Progress(self._search.fewest_violated, _BUNDLE_FACTOR if has_bundles else 1)
+        terms = self._search.sweeper.terms
+        distance = (
+            self._search.fewest_violated if len(terms.order) <= _MAX_RANKED_VARIABLES else None
+        )
+        return Progress(distance, _BUNDLE_FACTOR if len(terms.pairs) else 1)
 
     def describe(self) -> str:
-        violated = self.progress().distance
+        violated = self._search.fewest_violated if self._search else None
         return super().describe() + ("" if violated is None else f", fewest violated {violated:,}")
 
 

@@ -47,6 +47,7 @@ VISITS_PER_DRAW = 1 << 15
 # The loads are counted, and this many are a unit of work. A visit costs as much as so many loads,
 # and so does a wide term in each of its two passes.
 _LOADS_PER_WORK, _VISIT_LOADS, _WIDE_LOADS = 8, 60, 6
+_MAX_UNROLLED_SIZE = 6
 
 
 class Position(Scalars):
@@ -144,7 +145,8 @@ class Sweeper(NamedTuple):
     def _product(self, start: int, size: int) -> Lanes:
         product = ~no_lanes()
         for offset in range(size):
-            keep_rolled()
+            if size > _MAX_UNROLLED_SIZE:
+                keep_rolled()
             product &= lanes_at(self.false, self.terms.narrow[start + offset])
         return product
 
