@@ -18,8 +18,8 @@ _STARTED = time.perf_counter()
 def read_program(path: Path) -> tuple[Any, int, int]:
     """The problem as rows and costs, what is added to its costs, and the variables of the file."""
     import oraclesat
-    from oraclesat.mip.program import Program
     from oraclesat.simplify.normal_form import normal_form
+    from oraclesat.simplify.program import Program
     from oraclesat.simplify.reduction import Reduction
     from oraclesat.support.timing.deadline import Deadline
 

@@ -27,11 +27,11 @@ from oraclesat import (
 from oraclesat.cdcl.encodings import encoded
 from oraclesat.formula.formula import Formula
 from oraclesat.formula.linear import Constraints
-from oraclesat.mip.program import Program
 from oraclesat.portfolio.default_plan import default_plan
 from oraclesat.portfolio.plan import Entry, Plan
 from oraclesat.simplify.forms import Forms
 from oraclesat.simplify.linear import normalised
+from oraclesat.simplify.program import Program
 from oraclesat.strategies.problem import Problem
 from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.loop import RunSettings

@@ -9,8 +9,8 @@ from typing import Any
 import highspy
 import numpy as np
 
-from oraclesat.mip.program import Program
 from oraclesat.mip.results import Attempt, Relaxation
+from oraclesat.simplify.program import Program
 from oraclesat.support.arrays import Array
 
 _STATUS = highspy.HighsModelStatus

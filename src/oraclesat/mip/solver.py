@@ -3,8 +3,8 @@
 from collections.abc import Generator
 from typing import Any
 
-from oraclesat.mip.program import Program
 from oraclesat.mip.results import Attempt, Relaxation
+from oraclesat.simplify.program import Program
 from oraclesat.support.arrays import Array
 from oraclesat.support.processes.child import Child
 from oraclesat.support.timing.deadline import Deadline

@@ -10,10 +10,10 @@ import numpy as np
 
 from oraclesat.formula.formula import unchecked_formula
 from oraclesat.formula.index import Clauses, signed
-from oraclesat.mip.program import Program
 from oraclesat.mip.solver import MipSolver
 from oraclesat.oracles.estimate import Estimate
 from oraclesat.simplify.normal_form import NormalForm, normal_form
+from oraclesat.simplify.program import Program
 from oraclesat.simplify.reduction import Reduction
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError

@@ -8,9 +8,9 @@ import numpy as np
 
 from oraclesat.formula.formula import truth_of_values, unchecked_formula
 from oraclesat.formula.index import Clauses, index_clauses
-from oraclesat.mip.program import Program
 from oraclesat.mip.results import Attempt, Relaxation
 from oraclesat.mip.solver import STARTING_WORK, MipSolver
+from oraclesat.simplify.program import Program
 from oraclesat.strategies.maxsat.base import CostStrategy
 from oraclesat.strategies.maxsat.kinds import Kinds
 from oraclesat.strategies.maxsat.regions import grown_region
