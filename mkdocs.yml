@@ -54,6 +54,8 @@ nav:
       - installing.md
       - solving.md
       - maxsat.md
+      - integers.md
+      - recipes.md
       - constraints.md
       - pysat.md
       - learning.md

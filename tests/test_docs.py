@@ -19,7 +19,7 @@ from oraclesat.cli.main import COMMANDS
 
 ROOT = Path(__file__).parent.parent
 # These compile, train, tune, run experiments or start a cluster.
-SLOW = "README cluster constraints installing laboratory learning own-rules races tuning"
+SLOW = "README cluster constraints installing integers laboratory learning own-rules races tuning"
 PAGES = [
     pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.stem in SLOW.split()))
     for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

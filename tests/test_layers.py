@@ -8,7 +8,7 @@ import pysat.solvers
 
 import oraclesat
 
-LAYERS = """cli cpmpy learn lab solver portfolio strategies certificates oracles cpsat mip
+LAYERS = """cli cpmpy pulp learn lab solver portfolio strategies certificates oracles cpsat mip
     walks simplify generators cdcl formula native support"""
 PYSAT_CLASSES = [name for name, each in vars(pysat.solvers).items() if hasattr(each, "solve")]
 PYSAT_CLASSES.remove("Solver")
@@ -41,7 +41,7 @@ def test_the_public_names():
         oraclesat: """Certificate Formula InputError InputWarning MaxsatResult Oracle Result
             RunLengths Solver Status ViolatedClause WeightedFormula certify extend lab marginals
             maxsat read read_weighted repair resolution_closure run_lengths solve
-            ConstrainedFormula Linear read_constrained
+            ConstrainedFormula Explanation Linear explain read_constrained
             TrainingVerdict TuningVerdict generate train tune""",
         oraclesat.lab: """FilterRates Fit GoodnessOfFit RestartAdvice Results
             compare filter_rates fit goodness_of_fit hardness read_runs restart_advice""",

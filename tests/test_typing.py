@@ -11,7 +11,7 @@ import pytest
 from oraclesat.learn.settings import Settings, TrainKeywords
 from oraclesat.simplify.implied.options import Extension, ExtensionKeywords
 from oraclesat.strategies import keywords
-from oraclesat.strategies.options import ABOUT, FOR_MAXSAT, FOR_RUNS
+from oraclesat.strategies.options import ABOUT, FOR_EXPLAIN, FOR_MAXSAT, FOR_RUNS
 from oraclesat.strategies.registry import ALGORITHMS
 from oraclesat.walks.rules.registry import RULES
 
@@ -65,6 +65,7 @@ def test_the_typed_keywords_are_the_options():
     for typed, names in [
         (keywords.SolveKeywords, {*ABOUT, *parameters(ALGORITHMS)} - {"algorithm"}),
         (keywords.MaxsatKeywords, FOR_MAXSAT),
+        (keywords.ExplainKeywords, FOR_EXPLAIN),
         (keywords.RunLengthKeywords, [*FOR_RUNS, *parameters(RULES), "oracle", "progress"]),
         (ExtensionKeywords, Extension._fields),
         (TrainKeywords, Settings._fields),

@@ -29,7 +29,7 @@ _TOP_PAGES = {
     "contributing.md": _ROOT / "CONTRIBUTING.md",
     "changelog.md": _ROOT / "CHANGELOG.md",
 }
-_PUBLIC_MODULES = "oraclesat", "oraclesat.lab", "oraclesat.cpmpy"
+_PUBLIC_MODULES = "oraclesat", "oraclesat.lab", "oraclesat.cpmpy", "oraclesat.pulp"
 _LINK = re.compile(r"(?<=\]\()[^)#:\s]+(?=[#)])")
 # Under `--strict`, each warning of this logger fails the build.
 _log = logging.getLogger("mkdocs.oraclesat")

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from oraclesat.oracles.protocol import Oracle
     from oraclesat.simplify.implied.closure import resolution_closure
     from oraclesat.simplify.implied.pool import extend
+    from oraclesat.solver.explain import Explanation, explain
     from oraclesat.solver.incremental.interface import Solver
     from oraclesat.solver.incremental.named import (
         Cadical103,
@@ -73,6 +74,7 @@ __all__ = [
     "ConstrainedFormula",
     "CryptoMinisat",
     "Ergo",
+    "Explanation",
     "Formula",
     "Glucose3",
     "Glucose4",
@@ -103,6 +105,7 @@ __all__ = [
     "ViolatedClause",
     "WeightedFormula",
     "certify",
+    "explain",
     "extend",
     "generate",
     "lab",
@@ -130,6 +133,7 @@ if not TYPE_CHECKING:
             "formula.formula": ("Formula",),
             "formula.weighted": ("WeightedFormula",),
             "lab": ("lab",),
+            "pulp": ("pulp",),
             "lab.instances": ("generate",),
             "lab.tuning.tune": ("tune",),
             "lab.tuning.verdict": ("TuningVerdict",),
@@ -140,6 +144,7 @@ if not TYPE_CHECKING:
             "certificates.certify": ("certify",),
             "oracles.given": ("marginals",),
             "oracles.protocol": ("Oracle",),
+            "solver.explain": ("Explanation", "explain"),
             "solver.maxsat": ("maxsat",),
             "solver.result": ("MaxsatResult", "Result", "Status"),
             "solver.solve": ("solve",),

@@ -103,7 +103,7 @@ def test_an_option_that_the_file_cannot_take_is_named(cli, saved):
     assert "command or file 'simplify'" in cli("simplify", saved("g.cnf", "")).error(2)
 
 
-@pytest.mark.parametrize("terms", [f"+{10**20} x1", "+1 x1 x2"])
+@pytest.mark.parametrize("terms", [f"+{10**20} x1", f"+{2**62} x1 +{2**62} x2"])
 def test_unsupported_opb_gets_the_competitions_verdict(cli, saved, terms):
     ran = cli(saved("f.opb", f"* c\n{terms} >= 1 ;\n"), "-q")
     assert (ran.code, ran.out) == (1, "s UNSUPPORTED\n")

@@ -118,10 +118,9 @@ def test_files_that_pysat_writes(tmp_path):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("* c\n+1 x1 x2 >= 1 ;\n", "line 2: products"),
-        ("* c\n+1 x1*x2 >= 1 ;\n", "products"),
-        ("max: +1 x1 ;\n", "negate"),
-        ("* c\nsoft: 5 ;\n", "WBO"),
+        ("* c\nx1 x2 >= 1 ;\n", "line 2: expected a term with its sign"),
+        ("* c\nsoft: +1 x1 ;\n", "line 2: .* after soft:"),
+        ("max: +1 x1 ;\nmin: +1 x1 ;\n", "a second objective"),
         ("* c\n+0.5 x1 >= 1 ;\n", "whole number"),
         ("* c\n+1 x1 >= 1\n+1 x2 >= 1 ;\n", "expected ;"),
         ("* c\n+1 x1 +1", "incomplete"),
@@ -134,7 +133,7 @@ def test_files_that_pysat_writes(tmp_path):
         ("* c\n+1 ~day-off >= 1 ;\n", "line 2: 'day-off' is no name"),
         ("* c\n+1 x1-1 x2 >= 0 ;\n", "blank before a minus"),
         ("* c\n+1 x1 +1 x2!=2 ;\n", "'x2!' is no name"),
-        ("* c\n\n[2] +1 x1 >= 1 ;\n\n", "line 3: .*WBO"),
+        ("* c\n\n[2.5] +1 x1 >= 1 ;\n\n", "line 3: .*in brackets"),
         ("* c\n+1 x1, +1 x2 >= 1 ;\n", "'x1,' is no name"),
         ("* c\n+1 x1^2 >= 1 ;\n", "is no name"),
         ("min: +1 x1 ; #cost\n+1 x1 >= 1 ;\n", "line 1: '#cost' is no name"),

@@ -36,7 +36,7 @@ def from_pysat(kind, **fields):
         (WEIGHTED.cost, {1: False, 2: True}),
         (oraclesat.maxsat, {(1,): 30, (-1,): 5}),
         (lambda given: oraclesat.maxsat(from_pysat(WCNF, soft=[[1]], wght=given)), {1: 30}),
-        (lambda given: oraclesat.maxsat(WEIGHTED, start=given), {1: False, 2: True}),
+        (lambda given: oraclesat.maxsat(WEIGHTED, assumptions=given), {1: False, 2: True}),
         (lambda given: oraclesat.repair([[1], [2]], given, 0), {1: False, 2: False}),
     ],
 )

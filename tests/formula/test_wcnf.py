@@ -221,4 +221,4 @@ def test_flaws(tmp_path):
     ],
 )
 def test_solutions(text):
-    assert read_solution(io.StringIO(text), WeightedFormula(soft=[[3]])) == ([1, -2, 3], 4)
+    assert read_solution(io.StringIO(text), WeightedFormula(soft=[[3]]))[:2] == ([1, -2, 3], 4)

@@ -144,7 +144,7 @@ def test_a_plan_for_constraints_is_followed_even_if_cdcl_is_best(cli, tmp_path):
     plan, verdict = tuned(memoryless(mean), has_constraints=True)
     assert verdict.is_tuned and [each.name for each in plan.entries] == ["cadical", "row walk"]
     SavedPlan(plan).write(path := tmp_path / "plan.json")
-    (formula := tmp_path / "a.opb").write_text("+2 x1 +3 x2 +4 x3 +5 x4 +7 x5 = 9 ;\n")
+    (formula := tmp_path / "a.opb").write_text("+20 x1 +30 x2 +41 x3 +52 x4 +75 x5 = 93 ;\n")
     assert "highs" in cli(formula, "--verbose").out
     assert "highs" not in cli(formula, "--verbose", "--plan", path).out
 

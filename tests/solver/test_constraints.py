@@ -296,7 +296,7 @@ def test_what_is_refused():
         (lambda: ConstrainedFormula(linear=[Linear([1, 2], [2**62, -(2**62)], equal=0)]), "2\\^63"),
         (lambda: ConstrainedFormula(linear=[Linear([1, 2])]), "give equal"),
         (lambda: ConstrainedFormula(linear=[Linear([1, 2], [1], equal=1)]), "1 coefficients for 2"),
-        (lambda: ConstrainedFormula(linear=[Linear([1], [0.5], equal=1)]), "coefficient"),
+        (lambda: ConstrainedFormula(linear=[Linear([1], [float("nan")], equal=1)]), "coefficient"),
         (lambda: ConstrainedFormula(linear=[Linear({1: 2}, equal=1)]), "second list"),
         (lambda: ConstrainedFormula(linear=[Linear([0], equal=1)]), "0 is no literal"),
         (lambda: ConstrainedFormula(linear=[([1], 1)]), "oraclesat.Linear"),

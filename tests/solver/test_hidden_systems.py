@@ -191,7 +191,7 @@ def test_the_manual_lists_every_file_that_refutes_or_raises_a_bound():
     package = Path(oraclesat.__file__).parent
     claims = re.compile(
         r"bounds\.(refute|raise_lower)\(|\.refuted\(\)|Formula\(\[\[\]\], "
-        r"|\bsolver\.core\(\)\)|lower_bound=offset"
+        r"|\bsolver\.core\(\)\)|value\(offset\)|news\.core\)\)|def holds_a_solution"
     )
     found = {
         x.relative_to(package).as_posix()

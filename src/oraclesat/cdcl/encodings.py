@@ -75,14 +75,14 @@ def encoded(constraints: Constraints, variable_count: int) -> Formula:
     formula = GrowingFormula()
     formula.variable_count = variable_count
     with contextlib.closing(EncoderCalls()) as calls:
-        for row in _each_row(constraints.rows):
+        for row in each_row(constraints.rows):
             add_row(Cardinality(formula, calls, _MAX_PLAIN_SIZE), row)
     for literals in constraints.xors:
         add_xor(formula, literals)
     return formula.since(0)
 
 
-def _each_row(rows: Rows) -> Iterator[Row]:
+def each_row(rows: Rows) -> Iterator[Row]:
     start = 0
     bounds = rows.lower.tolist(), rows.upper.tolist()
     for literals, lower, upper in zip(rows.terms, *bounds, strict=True):

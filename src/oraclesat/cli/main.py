@@ -17,6 +17,7 @@ COMMANDS = {
     "solve": "look for a model",
     "maxsat": "look for the cheapest solution of a weighted formula",
     "verify": "check any solver's model, or its cost",
+    "explain": "name the constraints that leave no solution",
     "oracle": "write an oracle's probabilities",
     "certify": "prove satisfiability and a bound on steps with the local lemma",
     "train": "train a graph network as an oracle",

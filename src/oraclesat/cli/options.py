@@ -18,6 +18,8 @@ from oraclesat.support.processes.host import ignoring
 from oraclesat.walks.rules.registry import RuleRow
 
 if TYPE_CHECKING:
+    from decimal import Decimal
+
     from oraclesat.formula.reading import Reader
     from oraclesat.support.timing.deadline import Deadline
 
@@ -41,6 +43,15 @@ def input_is_piped() -> bool:
     with ignoring(OSError, ValueError, AttributeError):
         return not stat.S_ISCHR(os.fstat(sys.stdin.fileno()).st_mode)
     return False
+
+
+def number(text: str) -> "Decimal":
+    from decimal import Decimal, InvalidOperation
+
+    try:
+        return Decimal(text)
+    except InvalidOperation:
+        raise ValueError(text) from None
 
 
 def integer(word: str) -> int:

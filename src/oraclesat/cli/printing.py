@@ -50,7 +50,9 @@ def reader_has_left() -> bool:
 def statistics_lines(statistics: Mapping[str, object]) -> Iterator[str]:
     for name, value in statistics.items():
         if value is not None:
-            yield f"c {name} {value:.3f}\n" if isinstance(value, float) else f"c {name} {value}\n"
+            # Rounding a bound could make it false.
+            is_rounded = isinstance(value, float) and not name.endswith("_bound")
+            yield f"c {name} {value:.3f}\n" if is_rounded else f"c {name} {value}\n"
 
 
 def explainer(arguments: argparse.Namespace) -> Callable[[str], None] | None:

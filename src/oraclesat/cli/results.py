@@ -12,9 +12,17 @@ if TYPE_CHECKING:
     from oraclesat.formula.model import Model
     from oraclesat.solver.result import MaxsatResult, Result
 
-_EXIT_CODES = {"OPTIMUM": 30, "SATISFIABLE": 10, "UNSATISFIABLE": 20, "UNKNOWN": 0}
+EXIT_CODES = {"OPTIMUM": 30, "SATISFIABLE": 10, "UNSATISFIABLE": 20, "UNKNOWN": 0}
 _SAT_STATISTICS = "algorithm", "steps", "flips", "best_unsatisfied", "search_seconds"
-_MAXSAT_STATISTICS = "algorithm", "lower_bound", "gap", "steps", "flips", "search_seconds"
+_MAXSAT_STATISTICS = (
+    "algorithm",
+    "lower_bound",
+    "upper_bound",
+    "gap",
+    "steps",
+    "flips",
+    "search_seconds",
+)
 
 
 def print_sat_result(result: "Result", model: "Model | None", arguments: argparse.Namespace) -> int:
@@ -25,7 +33,7 @@ def print_sat_result(result: "Result", model: "Model | None", arguments: argpars
         write_result_file(result, arguments.result_file)
     if arguments.trajectory:
         _write_trajectory(result, arguments.trajectory, arguments.trajectory_every)
-    return _EXIT_CODES[result.status]
+    return EXIT_CODES[result.status]
 
 
 def print_maxsat_result(
@@ -35,8 +43,10 @@ def print_maxsat_result(
     if result and model and not model.objective:
         result = dataclasses.replace(result, status=type(result.status).SATISFIABLE)
     statistics = _fields(result, *_MAXSAT_STATISTICS)
+    maximises = model and model.objective and model.objective.units.maximises()
+    del statistics["lower_bound" if maximises else "upper_bound"]
     _print(result, ("status", "cost", "seed"), statistics, model, arguments, as_bits=True)
-    return _EXIT_CODES[result.status]
+    return EXIT_CODES[result.status]
 
 
 def _fields(result: object, *names: str) -> dict[str, Any]:
@@ -55,6 +65,9 @@ def _print(
         import json
 
         content = _fields(result, *first_keys) | statistics | {"model": result.model}
+        if model and model.domains is not None:
+            del content["model"]
+            content["values"] = result.values
         emit([json.dumps(content) + "\n"])
         return
     from oraclesat.formula.solution import solution_lines

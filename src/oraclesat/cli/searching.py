@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 import oraclesat
-from oraclesat.cli.options import Parser, UsageError, checking_usage, integer, reader_for
+from oraclesat.cli.options import Parser, UsageError, checking_usage, number, reader_for
 from oraclesat.cli.printing import emit, explainer, output_is_piped, reader_has_left, tell
 from oraclesat.cli.results import print_maxsat_result, print_sat_result
 from oraclesat.cli.signals import Interruption
-from oraclesat.formula.names import OPB, WEIGHTED, is_named
+from oraclesat.formula.names import LP, MPS, OPB, WEIGHTED, is_named
 from oraclesat.strategies.options import ABOUT, FOR_MAXSAT, Options
 from oraclesat.support.errors import UnsupportedError
 from oraclesat.support.processes.host import ignoring
@@ -20,6 +20,7 @@ from oraclesat.support.timing.scope import long_work
 
 if TYPE_CHECKING:
     from oraclesat.formula.model import Model
+    from oraclesat.solver.problems import Start
     from oraclesat.solver.result import MaxsatResult
     from oraclesat.solver.searching import Question
 
@@ -33,7 +34,9 @@ _READER_POLL_SECONDS = 0.1
 
 def add_maxsat_options(parser: Parser) -> None:
     parser.option("--start", "SOLUTION", "begin from this solver's output, or list of literals")
-    parser.option("--target", "COST", "stop at the first solution that costs at most this", integer)
+    parser.option(
+        "--target", "COST", "stop at the first solution that is at least this good", number
+    )
 
 
 def add_output_flags(parser: Parser) -> None:
@@ -100,7 +103,7 @@ class _Command:
         if arguments.quiet and not arguments.json and arguments.seed is None:
             tell(f"seed {options.seed}")
         if self._minimises is None:  # The search was stopped while it read the file.
-            self._minimises = is_named(arguments.file, *WEIGHTED, *OPB)
+            self._minimises = is_named(arguments.file, *WEIGHTED, *OPB, *LP, *MPS)
         if self._minimises:
             return print_maxsat_result(run.maxsat_result(), self._model, arguments)
         return print_sat_result(run.sat_result(), self._model, arguments)
@@ -108,7 +111,8 @@ class _Command:
     def _question(self) -> "Question":
         from oraclesat.solver.searching import Question
 
-        arguments, start = self._arguments, None
+        arguments = self._arguments
+        start: Start | None = None
         with self._interruption.raising_on_signal():
             reader = reader_for(arguments, self._deadline)
             model = self._model = reader.model(arguments.file, self._minimises)
@@ -118,15 +122,19 @@ class _Command:
                 tell("solve ignores the file's objective; maxsat minimises it")
             if getattr(arguments, "start", None):
                 from oraclesat.formula.solution import read_solution
+                from oraclesat.formula.values import Naming
 
-                start = read_solution(arguments.start, model).literals
+                literals, _, values = read_solution(arguments.start, model)
+                start = literals if values is None else Naming.of(model).mapping(values)
         return Question(model, bool(self._minimises), start)
 
     def _choose_goal(self, model: "Model") -> None:
         """A file with named variables is always answered as `maxsat` does, in OPB's own format."""
         self._minimises = bool(model.objective) or model.variable_names is not None
         if not self._minimises:
-            unfit = [name for name in ("start", "target") if getattr(self._arguments, name)]
+            unfit = [
+                name for name in ("start", "target") if getattr(self._arguments, name) is not None
+            ]
             advice = "the file has no objective; the command maxsat makes its clauses soft"
         else:
             options, default = self._options, Options(seed=0)

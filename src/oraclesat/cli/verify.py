@@ -20,21 +20,32 @@ def run(words: list[str]) -> int:
     from oraclesat.formula.checking import checked_cost, constraint_counts
     from oraclesat.formula.formula import clause_text, violated_under
     from oraclesat.formula.solution import read_solution
+    from oraclesat.formula.units import shown
 
     clauses_are_soft = arguments.maxsat or arguments.violated or None
     with long_work() as deadline:
         model = reader_for(arguments, deadline).model(arguments.file, clauses_are_soft)
-    literals, claimed = read_solution(arguments.solution, model)
-    cost, objective = checked_cost(model, literals), model.objective
+    solution, objective = read_solution(arguments.solution, model), model.objective
+    truth = solution.truth(model)
+    cost = shown(checked_cost(model, truth))
+    claimed = (
+        solution.cost if isinstance(cost, int) or solution.cost is None else float(solution.cost)
+    )
     if objective and claimed not in (None, cost):
         raise InputError(f"the model costs {cost}, but the solver said {claimed}")
     emit([f"s VERIFIED\nc the model satisfies all {constraint_counts(model)}\n"])
     if objective:
         emit([f"o {cost}\n"])
     if objective and arguments.violated:
+        # The terms of integer variables are no clauses.
+        soft = objective if model.domains is None else objective.without_terms()
         emit(
             f"c soft clause {each + 1} of weight {objective.weights[each]} is violated: "
             f"{clause_text(objective.soft[each])}\n"
-            for each in violated_under(objective.soft, model.truth_of(literals)).tolist()
+            for each in violated_under(soft.soft, truth).tolist()
+        )
+        emit(
+            f"c soft constraint {each + 1} of weight {objective.penalties[each]} is violated\n"
+            for each in objective.penalised.violated_under(truth).tolist()
         )
     return 0

@@ -2,7 +2,6 @@
 
 import contextlib
 import dataclasses
-import math
 import time
 from collections.abc import Callable, Iterable
 from typing import Any, Self
@@ -21,7 +20,6 @@ from oraclesat.formula.formula import checked_model
 from oraclesat.formula.objective import NO_COSTS, Objective
 from oraclesat.solver.incremental.session import Session, call_options
 from oraclesat.solver.result import MaxsatResult, Result, Status
-from oraclesat.strategies.bounds import relative_gap
 from oraclesat.strategies.options import FOR_MAXSAT, Options
 from oraclesat.support.errors import InputError, quoted, real_number, whole_number, wrong_model
 from oraclesat.support.timing.deadline import Deadline, Stopped
@@ -36,7 +34,7 @@ _STATUSES = {
 
 
 class CPM_oraclesat(SolverInterface):  # type: ignore[misc]  # noqa: N801
-    """CPMpy turns a model into clauses, sums and XOR constraints, which oraclesat takes natively.
+    """CPMpy turns a model into clauses, XORs and sums of integers, which oraclesat takes natively.
 
     It is incremental: what one call has learned about the constraints serves the next.
     """
@@ -54,14 +52,13 @@ class CPM_oraclesat(SolverInterface):  # type: ignore[misc]  # noqa: N801
         return oraclesat.__version__
 
     def __init__(self, cpm_model: Any = None, subsolver: None = None) -> None:
-        self._session = Session()
+        self._session = Session(relaxes_rows=True)
         self._translation = Translation(self._session.stated)
         # Each solution is checked against these, and so CPMpy's transformations are too.
         self._constraints: list[Any] = []
-        # The objective as it was given, and as costs, which are its values times the sign.
+        # The objective as it was given, and as costs.
         self._expression: Any = None
         self._costs: Objective | None = None
-        self._sign = 1
         self._hints: list[tuple[Any, int]] = []
         self._core: list[Any] | None = None
         # After a solution: no solution is better than this bound, and the relative gap to it.
@@ -84,7 +81,7 @@ class CPM_oraclesat(SolverInterface):  # type: ignore[misc]  # noqa: N801
         return self._translation.literal(cpm_var)
 
     def transform(self, cpm_expr: Any) -> list[Any]:
-        """The constraints as clauses, XOR constraints and sums, over Boolean variables."""
+        """The constraints as clauses, XOR constraints and linear constraints."""
         return self._translation.transform(in_whole_numbers(cpm_expr))
 
     def add(self, cpm_expr: Any) -> Self:
@@ -101,9 +98,9 @@ class CPM_oraclesat(SolverInterface):  # type: ignore[misc]  # noqa: N801
         """Set the objective, in place of any earlier one."""
         if not (isinstance(expr, core.Expression) or utils.is_num(expr)):
             raise InputError(f"the objective must be an integer expression, not {quoted(expr)}")
-        expression, sign = in_whole_numbers(expr), 1 if minimize else -1
-        self._costs = self._translation.objective(expression, sign)
-        self._expression, self._sign = expression, sign
+        expression = in_whole_numbers(expr)
+        self._costs = self._translation.objective(expression, not minimize)
+        self._expression = expression
         get_variables.get_variables(expression, collect=self.user_vars)
 
     def has_objective(self) -> bool:
@@ -141,7 +138,11 @@ class CPM_oraclesat(SolverInterface):  # type: ignore[misc]  # noqa: N801
         started, checked = time.perf_counter(), _options(time_limit, options)
         if on_improvement is not None and not callable(on_improvement):
             raise InputError("on_improvement must be a function")
-        assumed, cost_target = self._assumed(assumptions), self._cost_of(target)
+        if target is not None and self._costs is None:
+            raise InputError("a target needs an objective")
+        if target is not None:
+            real_number("target", target, -(2.0**63), 2.0**63)
+        assumed = self._assumed(assumptions)
         self._declared_user_variables()
         hint = self._hint(start)
 
@@ -150,13 +151,11 @@ class CPM_oraclesat(SolverInterface):  # type: ignore[misc]  # noqa: N801
             self._note_bound(result)
             self.print_display(display)
             if on_improvement:
-                bound = result.lower_bound if self._sign > 0 else None
-                cost = self.objective_value_ or 0
-                on_improvement(dataclasses.replace(result, cost=cost, lower_bound=bound))
+                on_improvement(result)
 
         watcher = None if display is None and on_improvement is None else announce
         costs = self._costs or NO_COSTS
-        result = self._session.minimise(costs, list(assumed), checked, hint, cost_target, watcher)
+        result = self._session.minimise(costs, list(assumed), checked, hint, target, watcher)
         self._take(result.model, result.cost)
         self._note_bound(result)
         core = self._session.core
@@ -166,12 +165,8 @@ class CPM_oraclesat(SolverInterface):  # type: ignore[misc]  # noqa: N801
         return bool(result)
 
     def _note_bound(self, result: MaxsatResult) -> None:
-        self.objective_bound = self.gap = None
-        value = self.objective_value_
-        if value is None or result.cost is None or result.lower_bound is None:
-            return
-        self.objective_bound = value - self._sign * (result.cost - result.lower_bound)
-        self.gap = relative_gap(value, self.objective_bound)
+        bound = result.bound if self.has_objective() else None
+        self.objective_bound, self.gap = (None, None) if bound is None else (int(bound), result.gap)
 
     def solveAll(  # noqa: N802
         self,
@@ -232,14 +227,6 @@ class CPM_oraclesat(SolverInterface):  # type: ignore[misc]  # noqa: N801
                 assumed[false] = each
         return assumed
 
-    def _cost_of(self, target: float | None) -> int | None:
-        if target is None:
-            return None
-        if self._costs is None:
-            raise InputError("a target needs an objective")
-        real_number("target", target, -(2.0**63), 2.0**63)
-        return self._sign * int(target) if utils.is_int(target) else math.floor(self._sign * target)
-
     def _declared_user_variables(self) -> list[int]:
         """The numbers of their Boolean variables, of which no constraint may have needed some."""
         # A set's order changes from process to process, and with it the search would.
@@ -255,14 +242,14 @@ class CPM_oraclesat(SolverInterface):  # type: ignore[misc]  # noqa: N801
             hint += checked_model(start, count, "the start").tolist()
         return list({abs(each): each for each in hint}.values())
 
-    def _take(self, model: list[int] | None, cost: int | None = None) -> None:
+    def _take(self, model: list[int] | None, cost: float | None = None) -> None:
         """Give the variables their values, and check those and the cost."""
         self._translation.set_values(model)
         has_value = cost is not None and self.has_objective()
         self.objective_value_ = int(utils.argval(self._expression)) if has_value else None
         if model is None:
             return
-        has_wrong_cost = has_value and self.objective_value_ != self._sign * (cost or 0)
+        has_wrong_cost = has_value and self.objective_value_ != cost
         if has_wrong_cost or not all(map(utils.argval, self._constraints)):
             self._take(None)
             raise wrong_model()

@@ -1,13 +1,12 @@
-"""From CPMpy's expressions to clauses, rows and XORs over Boolean variables, and back."""
+"""From CPMpy's expressions to clauses, rows, XORs and integers, and back."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from cpmpy.expressions import core, utils, variables
 from cpmpy.transformations import (
     cse,
     flatten_model,
-    int2bool,
     linearize,
     negation,
     normalize,
@@ -15,12 +14,16 @@ from cpmpy.transformations import (
     safening,
 )
 
-from oraclesat.formula.linear import checked_coefficients
-from oraclesat.formula.objective import NO_COSTS, Objective
+from oraclesat.formula.objective import Objective, scaled_objective
 from oraclesat.solver.incremental.growing_model import GrowingModel
 
 SUPPORTED_GLOBALS = frozenset({"xor"})
 _SUPPORTED_OPERATORS = frozenset({"sum", "wsum", "->", "and", "or"})
+# An integer gets a Boolean for each value only if the model tests at least this share of them.
+_MIN_TESTED_SHARE = 0.125
+
+# Literals, their weights, and a constant.
+_Sum: TypeAlias = tuple[list[int], list[int], int]
 
 
 def is_boolean_variable(given: Any) -> bool:
@@ -31,9 +34,11 @@ def is_boolean_variable(given: Any) -> bool:
 class Translation:
     def __init__(self, stated: GrowingModel) -> None:
         self._stated = stated
-        # By name: CPMpy's encoding of each integer variable, and each Boolean one with its number.
-        self._integers: dict[str, Any] = {}
+        # By name: each integer variable with its sum, and each Boolean one with its number.
+        self._integers: dict[str, tuple[Any, _Sum]] = {}
         self._booleans: dict[str, tuple[Any, int]] = {}
+        # By name, the Booleans that CPMpy has made for an integer's values, as for `AllDifferent`.
+        self._indicators: dict[str, Any] = {}
         self._common_subexpressions = cse.CSEMap()
 
     def literal(self, variable: Any) -> int:
@@ -52,10 +57,35 @@ class Translation:
         own = flatten_model.flatten_constraint(normalize.simplify_boolean(own), **shared)
         xors = [each for each in own if each.name == "xor"]
         own = [each for each in own if each.name != "xor"]
-        own = linearize.linearize_reified_variables(own, 2, ivarmap=self._integers, **shared)
+        own = self._with_indicators(own)
         own = reification.only_implies(reification.only_bv_reifies(own, **shared), **shared)
         own = linearize.linearize_constraint(own, _SUPPORTED_OPERATORS, **shared)
-        return [*xors, *int2bool.int2bool(own, self._integers, **shared)]
+        return [*xors, *own]
+
+    def _with_indicators(self, constraints: list[Any]) -> list[Any]:
+        tests = self._common_subexpressions.get_reified_varvalbounds()
+        tested = {each.name: each for kind in tests for each in kind}
+        # CPMpy leaves alone the variables that the map has.
+        known: dict[str, Any] = self._indicators | {
+            name: None
+            for name, each in tested.items()
+            if max(len(kind.get(each, ())) for kind in tests)
+            < _MIN_TESTED_SHARE * (each.ub - each.lb)
+        }
+        earlier = set(known)
+        own: list[Any] = linearize.linearize_reified_variables(
+            constraints, 2, self._common_subexpressions, known
+        )
+        for name in [each for each in known if each not in earlier]:
+            self._indicators[name] = known[name]
+            # An integer that has its bits already must agree with its indicators.
+            if name in self._integers:
+                terms, offset = known[name].encode_term()
+                weights, booleans = [-int(x) for x, _ in terms], [x for _, x in terms]
+                own.append(
+                    core.Operator("wsum", [[1, *weights], [tested[name], *booleans]]) == int(offset)
+                )
+        return own
 
     def add(self, expressions: Any) -> None:
         for constraint in self.transform(expressions):
@@ -103,8 +133,8 @@ class Translation:
             enough = min(0, bound - sum(each for each in weights if each > 0))
             self._stated.add_row(literals + unless, weights + [enough] * len(unless), None, upper)
 
-    def _sum(self, flat: Any) -> tuple[list[int], list[int], int]:
-        """A sum, a variable or a number as literals, their weights, and a constant."""
+    def _sum(self, flat: Any) -> _Sum:
+        """Of a sum, a variable or a number."""
         name = flat.name if isinstance(flat, core.Operator) else None
         terms = flat.args[1] if name == "wsum" else flat.args if name == "sum" else [flat]
         factors = map(int, flat.args[0]) if name == "wsum" else [1] * len(terms)
@@ -116,22 +146,24 @@ class Translation:
             constant += factor * offset
         return literals, weights, constant
 
-    def encoded(self, term: Any) -> tuple[list[int], list[int], int]:
+    def encoded(self, term: Any) -> _Sum:
         """Like `_sum`, for one variable or number. A variable is declared if it is new."""
         if is_boolean_variable(term):
             return [self.literal(term)], [1], 0
         if utils.is_num(term):
             return [], [], int(term)
-        encoding, domain = int2bool._encode_int_var(
-            self._integers, term, int2bool._decide_encoding(term), self._common_subexpressions
-        )
-        if domain:
-            self.add(domain)
-        terms, offset = encoding.encode_term()
-        return [self.literal(x) for _, x in terms], [int(x) for x, _ in terms], int(offset)
+        if term.name not in self._integers:
+            self._integers[term.name] = term, self._new_integer(term)
+        return self._integers[term.name][1]
 
-    def objective(self, expression: Any, sign: int) -> Objective:
-        """Its cost is the expression's value times the sign."""
+    def _new_integer(self, variable: Any) -> _Sum:
+        if indicators := self._indicators.get(variable.name):
+            terms, offset = indicators.encode_term()
+            return [self.literal(x) for _, x in terms], [int(x) for x, _ in terms], int(offset)
+        bits = self._stated.add_integer(int(variable.lb), int(variable.ub))
+        return bits, [1 << place for place in range(len(bits))], int(variable.lb)
+
+    def objective(self, expression: Any, maximises: bool) -> Objective:
         shared = {"csemap": self._common_subexpressions}
         own, safe = safening.safen_objective(expression)
         own = negation.push_down_negation_objective(own)
@@ -139,8 +171,7 @@ class Translation:
         own, flat = flatten_model.flatten_objective(own, **shared)
         self.add([safe, decomposed, flat])
         literals, weights, constant = self._sum(own)
-        costs = sign * np.array(checked_coefficients(weights), np.int64)
-        return NO_COSTS.with_terms(np.array(literals, np.int32), costs, sign * constant)
+        return scaled_objective(np.array(literals, np.int32), weights, constant, maximises)
 
     def literals_for(self, variable: Any, value: int) -> list[int]:
         """All literals of the variable's encoding, at the nearest value that its domain has."""
@@ -157,5 +188,10 @@ class Translation:
     def set_values(self, model: list[int] | None) -> None:
         for variable, number in self._booleans.values():
             variable._value = None if model is None else model[number - 1] > 0
-        for encoding in self._integers.values():
-            encoding._x._value = None if model is None else encoding.decode()
+        for variable, (literals, weights, offset) in self._integers.values():
+            terms = zip(literals, weights, strict=True)
+            variable._value = (
+                None
+                if model is None
+                else offset + sum(x for y, x in terms if model[abs(y) - 1] == y)
+            )

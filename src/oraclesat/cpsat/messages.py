@@ -14,7 +14,8 @@ class Lists(NamedTuple):
 class Statement(NamedTuple):
     """A problem in CP-SAT's numbering: variables from 0, and `-1 - x` for the negation of x."""
 
-    variable_count: int
+    # A lower and an upper bound for each variable.
+    domains: Sequence[int]
     clauses: Lists
     xors: Lists
     # Each row has its variables and coefficients, and two bounds.
@@ -36,3 +37,5 @@ class Ending(NamedTuple):
     lower_bound: int | None
     # CP-SAT's count of its own work, in a unit that is about a second.
     deterministic_time: float
+    # After a refutation, assumptions that suffice for it.
+    core: Sequence[int] = ()

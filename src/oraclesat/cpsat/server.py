@@ -4,6 +4,7 @@ It calls the extension module of OR-Tools, because the usual module `cp_model` i
 which takes longer than most proofs.
 """
 
+import array
 import contextlib
 import itertools
 import math
@@ -42,15 +43,16 @@ class _Listener(ortools.SolutionCallback):  # type: ignore[misc]
         self._news = news
 
     def OnSolutionCallback(self) -> None:  # noqa: N802
-        self._news.put(bytes(list(self.Response().solution)))
+        self._news.put(array.array("q", list(self.Response().solution)).tobytes())
 
 
 class Server:
     def load(self, statement: Statement) -> None:
         self._model = model = ortools.CpModelProto()
         self._news: queue.SimpleQueue[bytes | Ending] = queue.SimpleQueue()
-        for _ in range(statement.variable_count):
-            model.variables.add().domain.extend((0, 1))
+        domains = list(zip(statement.domains[::2], statement.domains[1::2], strict=True))
+        for domain in domains:
+            model.variables.add().domain.extend(domain)
         self.add_clauses(statement.clauses)
         for own in _slices(statement.xors):
             model.constraints.add().bool_xor.literals.extend(statement.xors.items[own])
@@ -62,14 +64,16 @@ class Server:
         if costs := {variable: cost for variable, cost in enumerate(statement.costs) if cost}:
             model.objective.vars.extend(list(costs))
             model.objective.coeffs.extend(list(costs.values()))
-        self._min_cost = sum(cost for cost in costs.values() if cost < 0)
+        self._min_cost = sum(cost * domains[each][cost < 0] for each, cost in costs.items())
 
     def add_clauses(self, clauses: Lists) -> None:
         add = self._model.constraints.add
         for own in _slices(clauses):
             add().bool_or.literals.extend(clauses.items[own])
 
-    def begin(self, settings: str, max_cost: int | None, hint: Sequence[int]) -> None:
+    def begin(
+        self, settings: str, max_cost: int | None, hint: Sequence[int], assumptions: Sequence[int]
+    ) -> None:
         """Start a call. `settings` are in the text form of CP-SAT's parameters."""
         model, parameters = self._model, ortools.SatParameters()
         if not parameters.parse_text_format(settings):
@@ -77,6 +81,8 @@ class Server:
         if max_cost is not None:
             model.objective.domain.clear()
             model.objective.domain.extend((self._min_cost, max_cost))
+        model.assumptions.clear()
+        model.assumptions.extend(list(assumptions))
         model.clear_solution_hint()
         if hint:
             model.solution_hint.vars.extend(range(len(hint)))
@@ -92,10 +98,11 @@ class Server:
             response.status == x for x in (ortools.INFEASIBLE, ortools.MODEL_INVALID)
         )
         bound = _lower_bound(response) if self._model.has_objective() else None
-        self._news.put(Ending(is_infeasible, is_invalid, bound, response.deterministic_time))
+        core = list(response.sufficient_assumptions_for_infeasibility)
+        self._news.put(Ending(is_infeasible, is_invalid, bound, response.deterministic_time, core))
 
     def news(self) -> bytes | Ending | None:
-        """The next solution, as a byte for each variable, or the end of the call."""
+        """The next solution, as 64 bits for each variable, or the end of the call."""
         with contextlib.suppress(queue.Empty):
             return self._news.get(timeout=_WAIT_SECONDS)
         return None

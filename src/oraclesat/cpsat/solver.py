@@ -2,14 +2,14 @@
 
 import array
 import contextlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from oraclesat.cpsat.messages import Ending, Lists, Statement
 from oraclesat.formula.formula import Formula
-from oraclesat.formula.linear import NO_ROWS, Constraints, row_totals
 from oraclesat.simplify.normal_form import NormalForm
+from oraclesat.simplify.program import Program, as_columns, as_values
 from oraclesat.support.arrays import Array
 from oraclesat.support.processes.child import Child
 from oraclesat.support.timing.deadline import Deadline, Stopped
@@ -22,57 +22,57 @@ def _integers(values: Array) -> "array.array[int]":
     return array.array("q", values.astype(np.int64).tobytes())
 
 
-def _lists(formula: Formula) -> Lists:
-    literals = formula.literals
-    return Lists(_integers(literals - (literals > 0)), _integers(formula.offsets))
-
-
 class CpSat:
     """Costs are those of the form. Methods raise `ChildProcessError` if the process fails."""
 
-    def __init__(self, form: NormalForm, deadline: Deadline) -> None:
-        """The form's soft clauses are units, and its weights have no `shift`."""
-        self._child, self._deadline = Child("oraclesat.cpsat.server", "Server"), deadline
-        self._form = form
-        # A positive unit costs its weight, less that weight if its variable is true.
-        self._offset = form.constant + int(form.unit_weights[form.soft_units > 0].sum())
+    def __init__(self, deadline: Deadline) -> None:
+        self._child, self.deadline = Child("oraclesat.cpsat.server", "Server"), deadline
         self._is_running = False
 
-    def load(self) -> None:
-        form, count = self._form, self._form.soft.variable_count
-        rows, xors = form.constraints or Constraints(NO_ROWS, Formula())
-        terms, coefficients, lower, upper = rows
-        negated = row_totals(coefficients * (terms.literals < 0), terms.offsets)
-        weights = form.unit_weights.astype(np.int64)
-        costs = np.zeros(count, np.int64)
-        costs[np.abs(form.soft_units) - 1] = -np.sign(form.soft_units) * weights
+    def load(self, form: NormalForm) -> None:
+        """In place of any earlier form. Its soft clauses are units, and it has no `shift`."""
+        program, self._form = Program.of(form, has_clauses=False), form
+        self._offset = form.constant + program.constant
+        # By a variable's number, its column.
+        self._columns = np.append(0, np.cumsum(form.is_column) - 1)
         statement = Statement(
-            count,
-            _lists(form.reduction.formula),
-            _lists(xors),
-            Lists(_integers(np.abs(terms.literals) - 1), _integers(terms.offsets)),
-            _integers(coefficients * np.sign(terms.literals)),
-            _integers(np.stack([lower - negated, upper - negated], axis=1)),
-            _integers(costs),
+            _integers(np.stack([program.minima, program.maxima], axis=1)),
+            self._lists(form.reduction.formula),
+            self._lists(form.constraints.xors if form.constraints else Formula()),
+            Lists(_integers(program.columns), _integers(program.offsets)),
+            _integers(program.coefficients),
+            _integers(np.stack([program.lower, program.upper], axis=1)),
+            _integers(program.costs),
         )
-        self._child.call("load", (statement,), self._deadline)
+        self._child.call("load", (statement,), self.deadline)
+
+    def _references(self, literals: Array) -> Array:
+        return np.asarray(self._columns[np.abs(literals)] ^ -(literals < 0).astype(np.int64))
+
+    def _lists(self, formula: Formula) -> Lists:
+        return Lists(_integers(self._references(formula.literals)), _integers(formula.offsets))
 
     def add_clauses(self, clauses: Formula) -> None:
-        self._child.call("add_clauses", (_lists(clauses),), self._deadline)
+        self._child.call("add_clauses", (self._lists(clauses),), self.deadline)
 
     def solve(
-        self, settings: Mapping[str, object], max_cost: int | None, hint: Array | None
+        self,
+        settings: Mapping[str, object],
+        max_cost: int | None,
+        hint: Array | None,
+        assumptions: Sequence[int] = (),
     ) -> Iterator[Array | Ending]:
-        """Gives each better solution, and then how the call ended."""
+        """Gives each better solution, and then how the call ended. All are in the form's terms."""
         # The parent acts on Ctrl-C, and several workers would not repeat a run.
         settings = {"num_workers": 1, "catch_sigint_signal": False, **settings}
         text = " ".join(f"{name}:{value}" for name, value in settings.items())
         limit = None if max_cost is None else max_cost - self._offset
-        self._child.call(
-            "begin", (text, limit, b"" if hint is None else hint.tobytes()), self._deadline
-        )
+        references = self._references(np.array(assumptions, np.int64)).tolist()
+        self._assumed = dict(zip(references, assumptions, strict=True))
+        hinted = () if hint is None else _integers(as_columns(self._form, hint))
+        self._child.call("begin", (text, limit, hinted, references), self.deadline)
         self._is_running = True
-        yield from self._news(self._deadline)
+        yield from self._news(self.deadline)
 
     def last_news(self) -> Iterator[Array | Ending]:
         """Cut off the running call, and give what it still has, if that comes at once."""
@@ -86,9 +86,12 @@ class CpSat:
             news = self._child.call("news", (), deadline)
             if isinstance(news, Ending):
                 self._is_running, bound = False, news.lower_bound
-                yield news._replace(lower_bound=None if bound is None else bound + self._offset)
+                core = [self._assumed[each] for each in news.core]
+                yield news._replace(
+                    lower_bound=None if bound is None else bound + self._offset, core=core
+                )
             elif news is not None:
-                yield np.frombuffer(news, bool).copy()
+                yield as_values(self._form, np.frombuffer(news, np.int64))
 
     def close(self) -> None:
         self._child.close()

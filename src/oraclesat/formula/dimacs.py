@@ -8,7 +8,7 @@ from oraclesat.formula.formula import Formula, flagged, unchecked_formula
 from oraclesat.formula.limits import MAX_CLAUSES, MAX_LITERALS, MAX_VARIABLES
 from oraclesat.formula.model import Model
 from oraclesat.formula.parsing import WHOLE_LINE_BYTES, TextParser
-from oraclesat.formula.tokenizer import BLANKS, WITH_COEFFICIENTS, Cursor, Output, tokenize
+from oraclesat.formula.tokenizer import BLANKS, WITH_COEFFICIENTS, XOR, Cursor, Output, tokenize
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, quoted
 
@@ -173,7 +173,12 @@ class Parser(TextParser):
         marks = np.frombuffer(self._marks, np.int64).reshape(-1, 4)
         coefficients = np.frombuffer(self._coefficients, np.int64)
         (rows, xors), is_clause = marked_constraints(entries, marks, coefficients, self._fail)
-        return self._model(entries, is_clause).replaced(rows=rows, xors=xors)
+        model, is_xor = self._model(entries, is_clause), marks[:, 1] == XOR
+        clauses = model.constraint_names
+        if clauses is None:
+            clauses = np.flatnonzero(is_clause)[: len(model.clauses)] + 1
+        numbers = np.concatenate([clauses, marks[~is_xor, 0] + 1, marks[is_xor, 0] + 1])
+        return model.replaced(rows=rows, xors=xors, constraint_names=numbers)
 
     def _model(self, entries: Formula, is_clause: Array) -> Model:
         """The model of those entries that are clauses."""

@@ -1,8 +1,11 @@
 """Linear constraints over literals: one as a user states it, and many in flat arrays."""
 
 import dataclasses
+import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -16,9 +19,12 @@ from oraclesat.formula.formula import (
     unchecked_formula,
 )
 from oraclesat.formula.limits import MAX_SUM
+from oraclesat.formula.units import Exact, common_denominator, exact_number
 from oraclesat.support.arrays import Array
 from oraclesat.support.containers import refuse_unordered
-from oraclesat.support.errors import InputError, whole_number
+from oraclesat.support.errors import InputError
+
+Number: TypeAlias = float | Fraction | Decimal
 
 # In place of a bound that is not given. Every sum lies between them.
 NO_LOWER, NO_UPPER = -MAX_SUM, MAX_SUM
@@ -28,10 +34,12 @@ NO_LOWER, NO_UPPER = -MAX_SUM, MAX_SUM
 class Linear:
     """A bound on a sum of coefficients, each of which counts if its literal is true.
 
-    `literals` are signed as in a clause, and one that is repeated counts each time. The
-    `coefficients` are whole numbers of either sign, by default 1. Give `equal`, or one or both of
-    `at_least` and `at_most`. The literals may be a NumPy array of any shape, and the coefficients
-    then have the same shape.
+    `literals` are signed as in a clause, and one that is repeated counts each time. The number of
+    an integer variable stands for its value. The `coefficients` have either sign, and are 1 by
+    default. Decimals and fractions are scaled exactly. Give `equal`, or one or both of `at_least`
+    and `at_most`. The literals may be a NumPy array of any shape, and the coefficients then have
+    the same shape. `explain` and error messages use the `name`. With a `penalty`, the constraint
+    is soft: a solution may violate it, and is then worse by that much.
 
     >>> Linear([1, 2, 3], at_most=2).coefficients is None
     True
@@ -39,11 +47,13 @@ class Linear:
     """
 
     literals: Sequence[int] | Array
-    coefficients: Sequence[int] | Array | None = None
+    coefficients: Sequence[Number] | Array | None = None
     _: dataclasses.KW_ONLY
-    at_least: int | None = None
-    at_most: int | None = None
-    equal: int | None = None
+    at_least: Number | None = None
+    at_most: Number | None = None
+    equal: Number | None = None
+    name: str | None = None
+    penalty: Number | None = None
 
 
 class Rows(NamedTuple):
@@ -56,7 +66,7 @@ class Rows(NamedTuple):
     upper: Array
 
     def sums(self, is_true: Array) -> Array:
-        """Each row's sum, from a flag for each term.
+        """Each row's sum, from the value of each term's literal.
 
         The running total may wrap around, but each row's sum fits, so the differences are exact.
         """
@@ -125,20 +135,39 @@ def rows_of(constraints: Iterable[Linear]) -> Rows:
     for constraint in constraints:
         try:
             own, factors = _checked_terms(constraint)
-            bounds.append(_checked_bounds(constraint))
+            whole, lower, upper = whole_row(factors, *_checked_bounds(constraint))
         except InputError as error:
             raise InputError(f"linear constraint {len(ends)}: {error}") from None
         literals += own
-        coefficients += factors
+        coefficients += whole
+        bounds.append((lower, upper))
         ends.append(len(literals))
     check_size(len(ends) - 1, len(literals))
     checked = checked_literals(literals, "the linear constraints")
     terms = unchecked_formula(checked, np.array(ends), int(np.abs(checked).max(initial=0)))
-    lower, upper = np.array(bounds, np.int64).reshape(-1, 2).T.copy()
-    return Rows(terms, np.array(coefficients, np.int64), lower, upper)
+    lowers, uppers = np.array(bounds, np.int64).reshape(-1, 2).T.copy()
+    return Rows(terms, np.array(coefficients, np.int64), lowers, uppers)
 
 
-def _checked_terms(constraint: object) -> tuple[list[Any], list[int]]:
+def whole_row(
+    coefficients: list[Exact], lower: Exact | None, upper: Exact | None
+) -> tuple[list[int], int, int]:
+    """The same constraint on whole variables, in whole numbers. None is no bound."""
+    whole: list[Any] = coefficients
+    if (scale := common_denominator(coefficients)) > 1:
+        whole = [int(each * scale) for each in coefficients]
+    lower = NO_LOWER if lower is None else math.ceil(lower * scale)
+    upper = NO_UPPER if upper is None else math.floor(upper * scale)
+    if scale > 1 and max(sum(map(abs, whole)), abs(lower), abs(upper)) > MAX_SUM:
+        raise InputError(TOO_FINE)
+    if sum(map(abs, whole)) > MAX_SUM:
+        raise InputError(TOO_LARGE)
+    if max(abs(lower), abs(upper)) > MAX_SUM:
+        raise InputError(f"the bound is past the limit of {MAX_SUM:,}")
+    return whole, lower, upper
+
+
+def _checked_terms(constraint: object) -> tuple[list[Any], list[Exact]]:
     if not isinstance(constraint, Linear):
         raise InputError(f"expected oraclesat.Linear, not {type(constraint).__name__}")
     literals, coefficients = constraint.literals, constraint.coefficients
@@ -163,34 +192,31 @@ def _flattened(literals: Array, coefficients: Any) -> tuple[list[Any], list[Any]
     return literals.ravel().tolist(), block.ravel().tolist()
 
 
-def checked_coefficients(given: Iterable[int]) -> list[int]:
+def checked_coefficients(given: Iterable[Number]) -> list[Exact]:
     refuse_unordered("the coefficients", given)
     if not isinstance(given, Iterable):
-        raise InputError("the coefficients must be a list of whole numbers")
-    factors = given.tolist() if isinstance(given, np.ndarray) else list(given)
+        raise InputError("the coefficients must be a list of numbers")
+    # NumPy's narrow floats print as they were typed only while they keep their type.
+    is_plain = isinstance(given, np.ndarray) and given.dtype.kind != "f"
+    factors: list[Any] = np.asarray(given).tolist() if is_plain else list(given)
     if set(map(type, factors)) - {int}:
-        factors = [_checked_number("a coefficient", each) for each in factors]
-    if sum(map(abs, factors)) > MAX_SUM:
-        raise InputError(TOO_LARGE)
-    return list(factors)
+        factors = [exact_number("a coefficient", each) for each in factors]
+    return factors
 
 
 TOO_LARGE = "the coefficients, without their signs, sum to more than the limit of 2^63 - 1"
+TOO_FINE = "scaled to whole numbers, the decimals pass 63 bits; round them to fewer digits"
 
 
-def _checked_number(name: str, value: object) -> int:
-    return whole_number(name, value, -MAX_SUM, MAX_SUM)
-
-
-def _checked_bounds(constraint: Linear) -> tuple[int, int]:
+def _checked_bounds(constraint: Linear) -> tuple[Exact | None, Exact | None]:
     lower, upper = constraint.at_least, constraint.at_most
     if (constraint.equal is None) == (lower is None and upper is None):
         raise InputError("give equal, or else at_least or at_most")
     if constraint.equal is not None:
         lower = upper = constraint.equal
     return (
-        NO_LOWER if lower is None else _checked_number("the bound", lower),
-        NO_UPPER if upper is None else _checked_number("the bound", upper),
+        None if lower is None else exact_number("the bound", lower),
+        None if upper is None else exact_number("the bound", upper),
     )
 
 

@@ -1,7 +1,7 @@
 """The one form in which the package holds a problem, whatever file or class it came from."""
 
 import dataclasses
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -16,9 +16,10 @@ from oraclesat.formula.formula import (
     violated_under,
     with_variable_count,
 )
+from oraclesat.formula.integers import Bits, Domains
 from oraclesat.formula.limits import MAX_VARIABLES
-from oraclesat.formula.linear import NO_ROWS, Constraints, Rows
-from oraclesat.formula.objective import Objective
+from oraclesat.formula.linear import NO_ROWS, Constraints, Rows, row_totals
+from oraclesat.formula.objective import Limit, Objective
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import whole_number
 
@@ -27,7 +28,10 @@ _NO_CLAUSES = Formula()
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """An immutable problem over Boolean variables. Any of its parts may be empty."""
+    """An immutable problem. Any of its parts may be empty.
+
+    The searches take one that `is_boolean`. `simplify.lowering` makes that of any other.
+    """
 
     # The hard constraints. Each of the XORs holds if an odd number of its literals are true.
     clauses: Formula = _NO_CLAUSES
@@ -40,6 +44,19 @@ class Model:
     variable_names: tuple[str, ...] | None = None
     # Variables are numbered from 1 to this. It is raised to the count of each part.
     variable_count: int = 0
+    # None if the model's format has only Boolean variables.
+    domains: Domains | None = None
+    # Each of the last variables is true exactly if all literals of one of these are. Those
+    # variables are hidden: they have no names, and are in no solution that a user sees.
+    products: Formula = _NO_CLAUSES
+    limits: tuple[Limit, ...] = ()
+    # Each is minimised among the best solutions of those before it.
+    later_objectives: tuple[Objective, ...] = ()
+    # For the clauses, the rows and the XORs in turn: a name, or a number from 1. With None, they
+    # are numbered in that order.
+    constraint_names: Sequence[str | int] | Array | None = None
+    # The integers that some of the Boolean variables spell.
+    bits: Bits | None = None
 
     def __post_init__(self) -> None:
         parts = self.formulas()
@@ -88,11 +105,42 @@ class Model:
 
     def is_cnf(self) -> bool:
         """Whether it has hard clauses and nothing else."""
-        return not (self.constraints or self.objective)
+        return not (self.constraints or self.objective) and self.is_boolean()
+
+    def has_integers(self) -> bool:
+        return self.domains is not None and len(self.domains.variables) > 0
+
+    def is_boolean(self) -> bool:
+        """Whether it has only Boolean variables, hard constraints and soft clauses."""
+        has_penalties = self.objective and len(self.objective.penalties)
+        return not (self.has_integers() or len(self.products) or self.limits or has_penalties)
+
+    @property
+    def shown_count(self) -> int:
+        """The number of the variables that are not hidden."""
+        return self.variable_count - len(self.products)
+
+    def constraint_name(self, place: int) -> str | int:
+        """For a place among the clauses, the rows and the XORs in turn."""
+        name = place + 1 if self.constraint_names is None else self.constraint_names[place]
+        return name if isinstance(name, str) else int(name)
+
+    def with_products(self, values: Array) -> Array:
+        """From values of the shown variables to those of all."""
+        if not len(self.products):
+            return values
+        false_counts = row_totals(
+            1 - truth_of_values(values)(self.products.literals), self.products.offsets
+        )
+        return np.append(values, false_counts == 0)
 
     def count_violated(self, truth: Truth) -> int:
         """The number of hard constraints of all kinds that do not hold."""
         others = self.constraints.count_violated(truth) if self.constraints else 0
+        others += sum(each.objective.cost(truth) > each.max_cost for each in self.limits)
+        if self.domains:
+            integers = truth(self.domains.variables)
+            others += int(((integers < self.domains.lower) | (integers > self.domains.upper)).sum())
         return len(violated_under(self.clauses, truth)) + others
 
     def truth_of(self, literals: Iterable[int]) -> Truth:
@@ -107,14 +155,13 @@ class Model:
 
     def values_of(self, literals: Iterable[int]) -> Array:
         """For each variable, whether it is among these signed literals."""
-        checked = checked_model(literals, self.variable_count, "the model")
-        values = np.zeros(self.variable_count, bool)
+        checked = checked_model(literals, self.shown_count, "the model")
+        values = np.zeros(self.shown_count, bool)
         values[checked[checked > 0] - 1] = True
-        return values
+        return self.with_products(values)
 
     def cost_under(self, truth: Truth) -> int | None:
         """None if a hard constraint is violated."""
         if self.count_violated(truth):
             return None
-        objective = self.objective
-        return objective.offset + objective.violated_weight(truth) if objective else 0
+        return self.objective.cost(truth) if self.objective else 0

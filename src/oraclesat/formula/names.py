@@ -4,11 +4,12 @@ import re
 
 from oraclesat.support.files.compression import SUFFIXES
 
-# The extensions of plain DIMACS, of DIMACS with further constraints, of WCNF and of OPB.
+# The extensions of plain DIMACS, of DIMACS with further constraints, of WCNF, and so on.
 CNF = "cnf", "dimacs"
 EXTENDED_CNF = "cnf+", "knf", "xcnf"
 WEIGHTED = "wcnf", "wcnf+", "wknf"
-OPB = "opb", "pbo"
+OPB = "opb", "pbo", "wbo"
+LP, MPS = ("lp",), ("mps",)
 
 
 def is_named(name: str, *endings: str) -> bool:

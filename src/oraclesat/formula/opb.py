@@ -1,4 +1,4 @@
-"""Reading OPB, the format of the Pseudo-Boolean Competition, in its older spellings too.
+"""Reading OPB, the format of the Pseudo-Boolean Competition, with products and WBO.
 
 docs/formats.md states the grammar. Whatever is outside it is refused, since nearly any stray word
 would otherwise pass as a variable.
@@ -10,22 +10,28 @@ from typing import NoReturn
 import numpy as np
 
 from oraclesat.formula.formula import unchecked_formula
-from oraclesat.formula.limits import MAX_CLAUSES, MAX_LITERALS, MAX_VARIABLES
+from oraclesat.formula.limits import MAX_CLAUSES, MAX_LITERALS, MAX_SUM, MAX_VARIABLES
 from oraclesat.formula.linear import TOO_LARGE, Rows
 from oraclesat.formula.model import Model
-from oraclesat.formula.objective import NO_COSTS
+from oraclesat.formula.objective import NO_COSTS, Limit, Objective, total_weight
 from oraclesat.formula.opb_tokenizer import (
     BOUND,
     COEFFICIENT,
+    FACTOR,
+    HARD,
     LABEL,
+    MAXIMUM,
     NOTHING,
     RELATION,
+    SOFT,
     TERM,
     Cursor,
     Output,
     tokenize,
 )
 from oraclesat.formula.parsing import TextParser
+from oraclesat.formula.products import with_product_variables
+from oraclesat.formula.units import Units
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, quoted
 
@@ -46,6 +52,8 @@ class OpbParser(TextParser):
         # Names that are not like x7, each with its number in the order of appearance. Until the
         # end of the file their variables are those numbers plus `MAX_VARIABLES`.
         self._names: dict[bytes, int] = {}
+        # By the number of the statement from 0.
+        self._labels: dict[int, str] = {}
         self._declared: tuple[int, int] | None = None
         self._is_blank_so_far = True
 
@@ -62,9 +70,9 @@ class OpbParser(TextParser):
             self._check_limit(self._declared[1], MAX_CLAUSES, "constraints")
         self._is_blank_so_far = self._is_blank_so_far and text.isspace()
         cursor, room = self.cursor, len(text) // 2 + 2
-        arrays = (np.empty(factor * room, np.int64) for factor in (1, 3, 4))
+        arrays = (np.empty(factor * room, np.int64) for factor in (1, 3, 5, 3))
         output = Output(np.empty(room, np.int32), *arrays)
-        cursor.terms = cursor.statements = cursor.names = 0
+        cursor.terms = cursor.statements = cursor.names = cursor.labels = 0
         position = tokenize(np.frombuffer(text, np.uint8), cursor, output)
         terms, starts, ends = output.names[: 3 * cursor.names].reshape(-1, 3).T
         numbers = [
@@ -78,7 +86,11 @@ class OpbParser(TextParser):
         output.literals[terms] *= MAX_VARIABLES + np.array(numbers, np.int32)
         self._literals += output.literals[: cursor.terms].data
         self._coefficients += output.coefficients[: cursor.terms].data
-        self._statements += output.statements[: 4 * cursor.statements].data
+        earlier = len(self._statements) // (5 * 8)
+        for statement, start, end in output.labels[: 3 * cursor.labels].reshape(-1, 3).tolist():
+            label = text[start:end].removeprefix(b"@").removesuffix(b":").strip()
+            self._labels[earlier + statement] = label.decode(errors="replace")
+        self._statements += output.statements[: 5 * cursor.statements].data
 
     def _add_name(self, text: bytes, start: int, end: int, position: int) -> int:
         """Check a new name, and give its number. The tokenizer has stopped at `position`."""
@@ -87,8 +99,6 @@ class OpbParser(TextParser):
             cause = f"{quoted(name)} is no name of a variable"
             if "-" in name:
                 cause += "; write _ for a hyphen, and a blank before a minus sign"
-            elif name.startswith("["):
-                cause += "; the soft constraints of WBO are not supported"
             self._fail(cause, self.cursor.line - text.count(b"\n", start, position))
         return self._names.setdefault(text[start:end], len(self._names) + 1)
 
@@ -101,20 +111,18 @@ class OpbParser(TextParser):
 
     def _unsupported(self, word: bytes) -> str | None:
         last = self.cursor.last
-        if last == LABEL and re.match(rb"(?i)max\b", word):
-            return "only min: is supported; to maximise, negate the objective's coefficients"
-        if last == LABEL and re.match(rb"(?i)soft\b", word):
-            return "this is WBO, whose soft constraints are not supported"
         if last not in (COEFFICIENT, BOUND) and re.fullmatch(rb"\d+([A-Za-z_*~].*)?", word):
             return f"{quoted(word.decode(errors='replace'))} is past the limit of 2^63 - 1"
-        if last == TERM and self.cursor.is_signed and re.match(rb"\*|~?[A-Za-z_][^:]*\Z", word):
-            return "products of literals are not supported; give the product a variable of its own"
         return None
 
     def _diagnosis(self, word: bytes) -> str:
         last, shown = self.cursor.last, quoted(word.decode(errors="replace"))
         if not word:
             return "this line's last words are no constraint; a comment starts with *"
+        if last == LABEL and word.startswith(b"["):
+            return f"expected a whole number in brackets as the weight, found {shown}"
+        if self.cursor.in_objective == SOFT:
+            return f"expected a whole number or ; after soft:, found {shown}"
         if last == BOUND:
             return f"expected ; after the bound, found {shown}"
         if re.match(rb"~?x\d+\Z", word) and last not in (TERM, RELATION):
@@ -140,23 +148,55 @@ class OpbParser(TextParser):
             self.feed(b";\n")
         elif self.cursor.last != NOTHING:
             self._fail("the last statement is incomplete", self.cursor.first_line)
-        ends, lower, upper, lines = np.frombuffer(self._statements, np.int64).reshape(-1, 4).T
+        ends, lower, upper, lines, weights = (
+            np.frombuffer(self._statements, np.int64).reshape(-1, 5).T
+        )
         if len(objectives := np.flatnonzero(lines < 0)) > 1:
             self._fail("a second objective", -int(lines[objectives[1]]))
         literals, names = self._numbered(np.frombuffer(self._literals, np.int32))
         count = max(int(np.abs(literals).max(initial=0)), (self._declared or [0])[0])
         terms = unchecked_formula(literals, np.append(0, ends), count)
         rows = Rows(terms, np.frombuffer(self._coefficients, np.int64), lower.copy(), upper.copy())
+        rows, products = with_product_variables(rows, rows.coefficients == FACTOR)
         if (row := rows.first_too_large()) is not None:
             self._fail_as_unsupported(TOO_LARGE, abs(int(lines[row])))
-        objective = None
-        if len(objectives):
-            own, rows = rows.flagged(lines < 0), rows.flagged(lines > 0)
-            objective = NO_COSTS.with_terms(
-                own.terms.literals, own.coefficients, self.cursor.constant
-            )
-        self._compare_with_header(len(rows.terms), objective is not None, last_line)
-        return Model(rows=rows, objective=objective, variable_names=names)
+        self._compare_with_header(len(lines) - len(objectives), len(objectives) > 0, last_line)
+        is_hard = (lines > 0) & (weights == HARD)
+        objective = self._objective(rows, lines < 0, weights)
+        has_top = self.cursor.objective_kind == SOFT and self.cursor.has_constant
+        limits: tuple[Limit, ...] = ()
+        if objective and has_top and self.cursor.constant <= total_weight(objective.penalties):
+            limits = (Limit(objective, self.cursor.constant - 1),)
+        return Model(
+            rows=rows if is_hard.all() else rows.flagged(is_hard),
+            objective=objective,
+            variable_names=names,
+            products=products,
+            limits=limits,
+            constraint_names=self._constraint_names(lines > 0, is_hard),
+        )
+
+    def _objective(self, rows: Rows, is_objective: Array, weights: Array) -> Objective | None:
+        kind, is_soft = self.cursor.objective_kind, weights != HARD
+        if not (kind or is_soft.any()):
+            return None
+        own, penalties = rows.flagged(is_objective), weights[is_soft]
+        if total_weight(penalties) + total_weight(np.abs(own.coefficients)) > MAX_SUM:
+            self._fail_as_unsupported(TOO_LARGE, 1)
+        sign = -1 if kind == MAXIMUM else 1
+        constant = 0 if kind == SOFT else self.cursor.constant
+        soft = NO_COSTS._replace(
+            penalised=rows.flagged(is_soft), penalties=penalties, units=Units(sign)
+        )
+        return soft.with_terms(own.terms.literals, sign * own.coefficients, sign * constant)
+
+    def _constraint_names(self, is_constraint: Array, is_hard: Array) -> list[str | int] | None:
+        if not self._labels and (is_hard == is_constraint).all():
+            return None
+        numbers = np.cumsum(is_constraint).tolist()
+        return [
+            self._labels.get(each) or numbers[each] for each in np.flatnonzero(is_hard).tolist()
+        ]
 
     def _numbered(self, literals: Array) -> tuple[Array, tuple[str, ...]]:
         """Other names than x7 get the last variables, in the order in which people sort them."""

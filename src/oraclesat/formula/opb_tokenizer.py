@@ -11,11 +11,18 @@ from oraclesat.support.arrays import Array
 
 _LINE_FEED, _PLUS, _MINUS, _ZERO, _NINE, _STAR, _TILDE = b"\n+-09*~"
 _SEMICOLON, _COLON, _LESS, _EQUAL, _GREATER, _LOWER_X, _AT, _POINT, _COMMA = b";:<=>x@.,"
+_OPEN, _CLOSE = b"[]"
 _M, _I, _N, _A, _S, _O, _F, _T = b"minasoft"
 _MAX_DIGITS = len(str(MAX_VARIABLES))
 
 # What the tokenizer has read last.
 NOTHING, LABEL, SIGN, COEFFICIENT, TERM, RELATION, BOUND = range(7)
+# The kinds of objective. WBO's has no terms, and its constant is more than any cost that it allows.
+MINIMUM, MAXIMUM, SOFT = 1, 2, 3
+# In place of a coefficient: this literal is a further factor of the term before it.
+FACTOR = NO_LOWER - 1
+# In place of a constraint's weight.
+HARD = -1
 # The bits of a relation.
 _AT_LEAST, _AT_MOST, _STRICT = 1, 2, 4
 
@@ -28,9 +35,11 @@ class Cursor(Scalars):
         "tokens_on_line",
         "in_comment",
         "last",
-        # The line on which the open statement began, and whether it is the objective.
+        # The line on which the open statement began, its kind if it is the objective, and else
+        # its weight.
         "first_line",
         "in_objective",
+        "weight",
         # Whether the open statement must end on this line, since it may be a remark otherwise.
         "must_end_line",
         "coefficient",
@@ -43,8 +52,11 @@ class Cursor(Scalars):
         "terms",
         "statements",
         "names",
-        # The objective's term without a variable.
+        "labels",
+        # The objective's kind, its term without a variable, and whether it has that.
+        "objective_kind",
         "constant",
+        "has_constant",
     )
 
 
@@ -54,8 +66,10 @@ class Output(NamedTuple):
     coefficients: Array
     # For each such name: its term, and its start and end in the text.
     names: Array
-    # For each statement: the count of terms up to its end, its two bounds, and its line.
+    # For each statement: the count of terms up to its end, its two bounds, its line and its weight.
     statements: Array
+    # For each label: its statement, and its start and end in the text.
+    labels: Array
 
 
 @inline
@@ -135,15 +149,47 @@ def _read_bound(text: Array, position: int, cursor: Cursor) -> int:
 
 @inline
 def _end_statement(cursor: Cursor, output: Output) -> None:
-    bound, relation, place = cursor.coefficient, cursor.relation, 4 * cursor.statements
+    bound, relation, place = cursor.coefficient, cursor.relation, 5 * cursor.statements
     is_strict = relation & _STRICT != 0
     output.statements[place] = cursor.all_terms
     output.statements[place + 1] = bound + is_strict if relation & _AT_LEAST else NO_LOWER
     output.statements[place + 2] = bound - is_strict if relation & _AT_MOST else NO_UPPER
     # A negative line marks the objective.
     output.statements[place + 3] = -cursor.first_line if cursor.in_objective else cursor.first_line
+    output.statements[place + 4] = cursor.weight
     cursor.statements += 1
     cursor.last = cursor.relation = cursor.in_objective = cursor.must_end_line = 0
+
+
+@inline
+def _note_label(text: Array, start: int, end: int, cursor: Cursor, output: Output) -> None:
+    if _spells(text, start, end, _M, _I, _N):
+        cursor.in_objective = MINIMUM
+    elif _spells(text, start, end, _M, _A, _LOWER_X):
+        cursor.in_objective = MAXIMUM
+    elif text[start] | 32 == _S and _spells(text, start + 1, end, _O, _F, _T):
+        cursor.in_objective = SOFT
+    else:
+        place = 3 * cursor.labels
+        output.labels[place] = cursor.statements
+        output.labels[place + 1], output.labels[place + 2] = start, end
+        cursor.labels += 1
+    cursor.objective_kind = cursor.in_objective or cursor.objective_kind
+
+
+@inline
+def _weight_at(text: Array, position: int) -> tuple[int, int]:
+    """A weight such as `[3]`, and the position after it; `position` if there is none."""
+    start = position + 1
+    while start + 1 < len(text) and text[start] != _LINE_FEED and is_blank(text[start]):
+        start += 1
+    end = start
+    while _ZERO <= text[end] <= _NINE:
+        end += 1
+    weight, after = whole_number_at(text, start)
+    while end + 1 < len(text) and text[end] != _LINE_FEED and is_blank(text[end]):
+        end += 1
+    return weight, end + 1 if after > start and text[end] == _CLOSE else position
 
 
 @inline
@@ -153,18 +199,19 @@ def _read_token(text: Array, position: int, cursor: Cursor, output: Output) -> i
     if last == NOTHING and byte != _SEMICOLON:
         cursor.first_line, cursor.last, cursor.coefficient, last = cursor.line, LABEL, 1, LABEL
         cursor.must_end_line = cursor.tokens_on_line > 0
+        cursor.weight = HARD
         end = _end_of_label(text, position)
-        if end > position:
-            if _spells(text, position + 1, end, _O, _F, _T) and byte | 32 == _S:
-                return position  # `soft:`
-            if _spells(text, position, end, _M, _A, _LOWER_X):
-                return position
-            cursor.in_objective = _spells(text, position, end, _M, _I, _N)
+        if end > position and byte != _OPEN:
+            _note_label(text, position, end, cursor, output)
             return end
+    if byte == _OPEN and last == LABEL and cursor.weight == HARD and not cursor.in_objective:
+        weight, end = _weight_at(text, position)
+        cursor.weight = weight
+        return end
     is_between_terms = last == LABEL or last == TERM
     if byte == _SEMICOLON:
         if cursor.in_objective and last == COEFFICIENT:
-            cursor.constant = cursor.coefficient
+            cursor.constant, cursor.has_constant = cursor.coefficient, 1
         elif last != NOTHING and last != BOUND and not (cursor.in_objective and is_between_terms):
             return position
         if last != NOTHING:
@@ -192,10 +239,15 @@ def _read_token(text: Array, position: int, cursor: Cursor, output: Output) -> i
             cursor.last = COEFFICIENT
             cursor.coefficient *= number
         return end
+    # Without a sign or a number before them, two names are more likely words than a product.
+    is_factor = last == TERM and cursor.is_signed
     if byte == _STAR:
-        return position + int(last == COEFFICIENT)
-    # A name right after a term would make a product.
-    return position if last == TERM or last == BOUND else _read_term(text, position, cursor, output)
+        return position + int(last == COEFFICIENT or is_factor)
+    if last == BOUND or (last == TERM and not is_factor) or cursor.in_objective == SOFT:
+        return position
+    if is_factor:
+        cursor.coefficient = FACTOR
+    return _read_term(text, position, cursor, output)
 
 
 @kernel("the OPB reader")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from oraclesat.formula.dimacs import Parser
 from oraclesat.formula.formula import Formula
 from oraclesat.formula.model import Model
-from oraclesat.formula.names import OPB, WEIGHTED, is_named
+from oraclesat.formula.names import LP, MPS, OPB, WEIGHTED, is_named
 from oraclesat.formula.parsing import DIMACS_HEADER, TextParser, parse
 from oraclesat.support.errors import InputError
 from oraclesat.support.files.text import Readable, name_of
@@ -19,8 +19,11 @@ if TYPE_CHECKING:
     from oraclesat.formula.weighted import WeightedFormula
 
 # OPB begins with a comment or the objective, or has a line that ends in a bound.
-_OPB_START = rb"(?i)\s*(\*|m(in|ax)\s*:)"
+_OPB_START = rb"(?i)\s*(\*|(min|max|soft)\s*:)"
 _OPB_BOUND = rb"(?m)^(?![cC]\s)[^\n]*[<>=][ \t]*[-+]?\d+[ \t]*;"
+# After their comments, LP begins with the sense of its objective, and MPS with one of its sections.
+_LP_START = rb"(?is)(\s|\\\*.*?\*\\|\\[^\n]*)*+(min|max)(imi[sz]e|imum)?\s(?!\s*:)"
+_MPS_START = rb"(\s|\*[^\n]*)*+(NAME|ROWS|OBJSENSE)\s"
 # WCNF without a header has a hard clause, or our comment, or that of the MaxSAT Evaluation.
 _WCNF_MARK = rb'(?m)^[ \t]*([hH]\s|c oraclesat: |c\s+"nsofts")'
 
@@ -43,6 +46,10 @@ class Reader(NamedTuple):
         name = name_of(source)
 
         def parser_for(start: bytes) -> TextParser:
+            if kind := _program_kind(name, start):
+                from oraclesat.formula.programs.parser import ProgramParser
+
+                return ProgramParser(name, self.relaxed, kind, self.deadline)
             return _parser_class(name, start, clauses_are_soft)(name, self.relaxed)
 
         return parse(parser_for, source, self.strict, self.warn, self.deadline)
@@ -54,6 +61,13 @@ class Reader(NamedTuple):
             cause = "this is WCNF, a weighted MaxSAT format; give it to maxsat"
             raise InputError(f"{name_of(source)}: {cause}")
         return model.clauses
+
+
+def _program_kind(name: str, start: bytes) -> str | None:
+    for kind, endings, pattern in (("lp", LP, _LP_START), ("mps", MPS, _MPS_START)):
+        if is_named(name, *endings) or re.match(pattern, start):
+            return kind
+    return None
 
 
 def _parser_class(name: str, start: bytes, clauses_are_soft: bool | None) -> type[TextParser]:
@@ -116,7 +130,7 @@ def read_weighted(
 def read_constrained(
     source: Readable, *, strict: bool = False, relaxed: bool = False
 ) -> "ConstrainedFormula":
-    """Read a file of any format, such as OPB, KNF, CNF+, WCNF+ or CNF with `x` lines.
+    """Read a file of any format, such as LP, MPS, OPB, WBO, KNF, CNF+, WCNF+ or CNF with `x` lines.
 
     The arguments are those of `read`.
 

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from oraclesat.formula.decimals import DECIMAL, exact_value
-from oraclesat.formula.formula import largest_variable
+from oraclesat.formula.formula import Truth, largest_variable, truth_of_values
 from oraclesat.formula.model import Model
+from oraclesat.formula.values import assignment_lines, read_assignments, values_from
 from oraclesat.formula.variable_names import named_literals, named_value_lines
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, quoted
@@ -45,6 +46,8 @@ def value_lines(values: Array) -> Iterator[str]:
 
 def solution_lines(model: Model, values: Array, as_bits: bool) -> Iterable[str | bytes]:
     """The v lines: with names if the model has those, else as MaxSAT's one word or as literals."""
+    if model.domains is not None:
+        return assignment_lines(model, values)
     if model.variable_names is not None:
         return named_value_lines(model, values)
     if as_bits:
@@ -56,6 +59,13 @@ class Solution(NamedTuple):
     literals: list[int]
     # The cost that the solver claimed for them, if any.
     cost: "int | Decimal | None"
+    # In place of the literals, if the model's format has integers: a value for each variable.
+    values: Array | None = None
+
+    def truth(self, model: Model) -> Truth:
+        return (
+            model.truth_of(self.literals) if self.values is None else truth_of_values(self.values)
+        )
 
 
 def read_literals(source: Readable) -> list[int]:
@@ -74,6 +84,8 @@ def read_solution(source: Readable, model: Model) -> Solution:
     name, text = name_of(source), read_text(source, MAX_SOLUTION_BYTES)
     costs = re.findall(rf'(?:^[ \t]*[oO][ \t]+|"cost": *)(-?{DECIMAL})\b', text, re.MULTILINE)
     claimed = exact_value(costs[-1]) if costs else None
+    if model.domains is not None:
+        return Solution([], claimed, values_from(model, read_assignments(text, name), name))
     if (literals := named_literals(model, text, name)) is not None:
         return Solution(literals, claimed)
     lines = re.findall(r"^[ \t]*[vV](?:[ \t]+(.*?))?[ \t]*$", text, re.MULTILINE)
@@ -83,7 +95,7 @@ def read_solution(source: Readable, model: Model) -> Solution:
     joined = "".join(lines)
     by_length = {len(bits): bits for bits in (joined, lines[-1])}
     # A solver that read a file without a header knows of no variable after the largest one in it.
-    count = model.variable_count
+    count = model.shown_count
     length = count if count in by_length else max(map(largest_variable, model.formulas()))
     if length not in by_length:
         raise InputError(f"{name}: {len(joined):,} values for {count:,} variables")

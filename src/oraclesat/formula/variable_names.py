@@ -15,13 +15,13 @@ _NUMBERED_NAME = re.compile(r"x([1-9][0-9]{0,9})")
 
 def names_of(model: Model, variables: Iterable[int]) -> list[str]:
     names = model.variable_names or ()
-    numbered = model.variable_count - len(names)
+    numbered = model.shown_count - len(names)
     return [f"x{each}" if each <= numbered else names[each - numbered - 1] for each in variables]
 
 
 def named_value_lines(model: Model, values: Array) -> Iterator[str]:
     """If nearly all variables are unused, those are left out, which makes them false."""
-    sparse = renumbering_of(model)
+    sparse = renumbering_of(model) if model.is_boolean() else None
     shown = sparse.variables.tolist() if sparse else range(1, len(values) + 1)
     for start in range(0, max(1, len(shown)), _NAMES_PER_LINE):
         variables = shown[start : start + _NAMES_PER_LINE]
@@ -40,7 +40,7 @@ def named_literals(model: Model, text: str, source: str) -> list[int] | None:
     if all(re.fullmatch(r"[-+]?\d+", word) for word in words):
         return None
     names = model.variable_names or ()
-    numbered = model.variable_count - len(names)
+    numbered = model.shown_count - len(names)
     numbers = {name: number for number, name in enumerate(names, numbered + 1)}
 
     def literal_of(word: str) -> int:

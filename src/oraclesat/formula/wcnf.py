@@ -154,7 +154,13 @@ class WeightedParser(Parser):
         if total_weight(weights := self._all_weights()[~is_hard]) > MAX_TOTAL_WEIGHT:
             raise InputError(f"{self._name}: the sum of the weights is past the limit of 2^64 - 2")
         hard, soft = flagged(entries, is_hard & is_clause), flagged(entries, ~is_hard)
-        return Model(hard, objective=Objective(soft, weights))
+        # A hard clause goes by its place among all clauses, which mostly has the hard ones first.
+        numbers = (
+            None
+            if is_hard[: np.count_nonzero(is_hard)].all()
+            else np.flatnonzero(is_hard & is_clause) + 1
+        )
+        return Model(hard, objective=Objective(soft, weights), constraint_names=numbers)
 
 
 def _cut_short(found: int, declared: int) -> str:

@@ -10,6 +10,7 @@ from oraclesat.formula.limits import MAX_SUM
 from oraclesat.formula.linear import NO_LOWER, NO_UPPER, row_totals
 from oraclesat.formula.model import Model
 from oraclesat.formula.objective import NO_COSTS, total_weight
+from oraclesat.formula.units import Units
 from oraclesat.support.errors import InputError
 
 
@@ -25,7 +26,7 @@ def model_text(model: Model, has_wcnf_header: bool = False) -> tuple[str, Iterat
 def _needs_opb(model: Model) -> bool:
     objective = model.objective or NO_COSTS
     has_sums = model.constraints or len(objective.literals) or objective.offset
-    return bool(has_sums) or model.variable_names is not None
+    return bool(has_sums) or not model.is_boolean() or model.variable_names is not None
 
 
 def model_digest(model: Model) -> str:
@@ -37,6 +38,10 @@ def model_digest(model: Model) -> str:
     if model.constraints or objective.offset:
         formulas += model.rows.terms, model.xors
         arrays += *model.rows[1:], np.array([objective.offset >> 32, objective.offset % 2**32])
+    if len(model.products) or len(objective.penalties) or model.limits:
+        formulas += model.products, objective.penalised.terms
+        max_costs = np.array([each.max_cost for each in model.limits], np.int64)
+        arrays += *objective.penalised[1:], objective.penalties, max_costs
     digest = hashlib.sha256("".join(map(formula_digest, formulas)).encode())
     for array in arrays:
         digest.update(array.astype("<i8").tobytes())
@@ -68,6 +73,10 @@ def opb_text(model: Model) -> Iterator[bytes]:
     rows, objective = model.rows, model.objective
     if len(model.xors) or (objective and objective.has_soft_clauses()):
         raise InputError("OPB cannot hold XOR constraints or soft clauses")
+    if not model.is_boolean() or model.later_objectives:
+        raise InputError("linear OPB cannot hold integers, products, penalties or priorities")
+    if objective and objective.units not in (Units(), Units(-1)):
+        raise InputError("OPB cannot hold an objective with decimals")
     is_equation = rows.lower == rows.upper
     equations = np.count_nonzero(is_equation)
     inequalities = np.count_nonzero([rows.lower > NO_LOWER, rows.upper < NO_UPPER] & ~is_equation)
@@ -75,11 +84,14 @@ def opb_text(model: Model) -> Iterator[bytes]:
     sizes = f"#variable= {model.variable_count} #constraint= {count} #equal= {equations}"
     yield f"* {sizes} intsize= {_integer_bits(model)}\n".encode()
     if objective:
-        terms = zip(objective.literals.tolist(), objective.coefficients.tolist(), strict=True)
+        sign = int(objective.units.factor)
+        terms = zip(
+            objective.literals.tolist(), (sign * objective.coefficients).tolist(), strict=True
+        )
         words = [f"{factor:+} {'~' * (each < 0)}x{abs(each)} " for each, factor in terms]
-        if constant := objective.constant():
+        if constant := sign * objective.constant():
             words.append(f"{constant:+} ")
-        yield f"min: {''.join(words)};\n".encode()
+        yield f"{'min' if sign > 0 else 'max'}: {''.join(words)};\n".encode()
     for clause in model.clauses:
         yield _opb_line(clause, [1] * len(clause), ">=", 1)
     bounds = zip(rows.lower.tolist(), rows.upper.tolist(), strict=True)

@@ -10,6 +10,7 @@ from oraclesat.formula.converting import as_model
 from oraclesat.formula.folders import formula_files
 from oraclesat.formula.model import Model
 from oraclesat.formula.reading import Reader
+from oraclesat.formula.units import Units
 from oraclesat.formula.writing import model_digest
 from oraclesat.support.containers import refuse_mapping
 from oraclesat.support.errors import InputError, printable, quoted
@@ -65,6 +66,15 @@ def formula_list(formulas: Any, any_format: bool, reader: Reader) -> list[Listed
 
 
 def listed_model(name: str, model: Model) -> Listed:
+    if (
+        model.domains
+        or model.later_objectives
+        or (model.objective and model.objective.units != Units())
+    ):
+        raise InputError(
+            f"{printable(name)}: the laboratory takes no integer variables, LP or MPS files, "
+            "maxima, decimal costs or priorities"
+        )
     sizes = model.variable_count, sum(map(len, model.formulas()))
     kind = model.objective is not None, model.is_cnf()
     return Listed(printable(name), model_digest(model), *sizes, *kind, lambda: model)

@@ -6,7 +6,7 @@ from oraclesat.support.arrays import Array
 
 
 class Relaxation(NamedTuple):
-    """The optimum of a program in which each variable may take any value from 0 to 1."""
+    """The optimum of a program in which each variable may take any value between its bounds."""
 
     values: Array
     # For each variable, by how much the cost rises at least for each unit that the value rises.

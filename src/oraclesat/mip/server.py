@@ -9,12 +9,13 @@ from typing import Any
 import highspy
 import numpy as np
 
+from oraclesat.formula.linear import row_totals
 from oraclesat.mip.results import Attempt, Relaxation
 from oraclesat.simplify.program import Program
 from oraclesat.support.arrays import Array
 
 _STATUS = highspy.HighsModelStatus
-# HiGHS takes a value within this distance of 0 or 1 as whole, and a row as holding within it.
+# HiGHS takes a value as whole, and a row as holding, within this distance.
 _TOLERANCE = 1e-7
 _OPTIONS = {
     "output_flag": False,
@@ -33,6 +34,7 @@ _OPTIONS = {
 _MAX_PROBED_WIDTH, _PROBING_RULES = 50, 3 << 15
 # Larger numbers are divided by a power of two, since HiGHS refuses those past 1e15.
 _MAX_BITS = 20
+_MAX_BOUND = 2**26
 # In the unit of `native.work`, each as a constant and an amount for each entry of the program: for
 # a call of the simplex method, for a call of branch and bound, and between two of its callbacks.
 _SIMPLEX_WORK, _BRANCHING_WORK, _CALLBACK_WORK = (200_000, 20), (2_000_000, 2000), (100_000, 25)
@@ -52,12 +54,12 @@ class _Loaded:
         for name, value in (_OPTIONS | options).items():
             self.highs.setOptionValue(name, value)
         (lowest, highest), count = program.sum_ranges(), len(program.costs)
-        self.row_scales = _scales(highest - lowest)
+        self.row_scales = _scales(row_totals(np.abs(program.coefficients), program.offsets))
         self.cost_scale = float(_scales(np.abs(program.costs).max(initial=0)))
         coefficients = program.coefficients * np.repeat(self.row_scales, np.diff(program.offsets))
         self.highs.passModel(
             *(count, len(lowest), len(coefficients), int(highspy.MatrixFormat.kRowwise), 1, 0.0),
-            *(program.costs * self.cost_scale, np.zeros(count), np.ones(count)),
+            *(program.costs * self.cost_scale, *_bounds(program)),
             np.where(program.lower > lowest, program.lower * self.row_scales, -np.inf),
             np.where(program.upper < highest, program.upper * self.row_scales, np.inf),
             *(program.offsets.astype(np.int32), program.columns.astype(np.int32), coefficients),
@@ -91,6 +93,16 @@ class _Loaded:
         return np.array(self.highs.getSolution().col_value)
 
 
+def _bounds(program: Program) -> tuple[Array, Array]:
+    """HiGHS is slow and inexact on huge bounds. Without them, its answers are checked anyway."""
+    lower = np.where(program.minima > -_MAX_BOUND, program.minima, -np.inf)
+    return lower, np.where(program.maxima < _MAX_BOUND, program.maxima, np.inf)
+
+
+def _rounded(values: Array) -> Array:
+    return np.asarray(values.clip(-(2.0**62), 2.0**62).round().astype(np.int64))
+
+
 def _scales(sizes: Any) -> Array:
     scales: Array = 2.0 ** -np.maximum(0, np.frexp(np.asarray(sizes, float))[1] - _MAX_BITS)
     return scales
@@ -112,26 +124,30 @@ class Server:
         if relaxed.status() == _STATUS.kIterationLimit:
             return None, work
         if relaxed.status() != _STATUS.kOptimal:
-            count = len(program.costs)
-            return Relaxation(np.full(count, 0.5), np.zeros(count), 0, relaxed.is_refuted()), work
+            middle = np.clip(0.5, program.minima, program.maxima)
+            return Relaxation(middle, np.zeros(len(middle)), 0, relaxed.is_refuted()), work
         solution, self._basis = relaxed.highs.getSolution(), relaxed.highs.getBasis()
         duals = np.array(solution.row_dual) * relaxed.row_scales / relaxed.cost_scale
         reduced_costs = np.array(solution.col_dual) / relaxed.cost_scale
         bound = program.bound_from(duals)
-        return Relaxation(relaxed.values().clip(0, 1), reduced_costs, bound), work
+        return Relaxation(
+            relaxed.values().clip(program.minima, program.maxima), reduced_costs, max(0, bound)
+        ), work
 
     def dive(self, seed: int, max_work: int) -> Attempt:
         """Round up some large fractional values and solve the relaxation again, until none is left.
 
-        If that makes it infeasible, half as many are tried, and at last the other value of one.
+        If that makes it infeasible, half as many are tried, and at last one is rounded down.
         """
         relaxed, count, work = self._relaxed, len(self._program.costs), 0
         highs, generator = relaxed.highs, np.random.default_rng(seed)
+        lower, upper = _bounds(self._program)
 
-        def solve_with(columns: Array, lower: float, upper: float) -> bool:
+        def solve_with(columns: Array) -> bool:
             nonlocal work
-            bounds = np.full(len(columns), lower), np.full(len(columns), upper)
-            highs.changeColsBounds(len(columns), columns.astype(np.int32), *bounds)
+            highs.changeColsBounds(
+                len(columns), columns.astype(np.int32), lower[columns], upper[columns]
+            )
             limit = min(2**31 - 1, 1 + max(0, max_work - work) // relaxed.iteration_work)
             highs.setOptionValue("simplex_iteration_limit", limit)
             work += relaxed.run()
@@ -139,19 +155,23 @@ class Server:
 
         if self._basis is not None:
             highs.setBasis(self._basis)
-        is_feasible = solve_with(np.arange(count), 0, 1)
+        is_feasible = solve_with(np.arange(count))
         while is_feasible and work < max_work:
-            values = relaxed.values()
-            fractional = np.flatnonzero(np.abs(values - 0.5) < 0.5 - 10 * _TOLERANCE)
+            values, earlier = relaxed.values(), lower.copy()
+            fractional = np.flatnonzero(np.abs(values % 1 - 0.5) < 0.5 - 10 * _TOLERANCE)
             if not len(fractional):
-                return Attempt(self._checked(values > 0.5), work)
-            noisy = values[fractional] + 0.2 * generator.random(len(fractional))
-            chosen = fractional[np.argsort(-noisy)[: 1 + int(_DIVING_SHARE * len(fractional))]]
-            while not (is_feasible := solve_with(chosen, 1, 1)) and len(chosen) > 1:
+                return Attempt(self._checked(_rounded(values)), work)
+            noisy = values[fractional] % 1 + 0.2 * generator.random(len(fractional))
+            changed = chosen = fractional[
+                np.argsort(-noisy)[: 1 + int(_DIVING_SHARE * len(fractional))]
+            ]
+            lower[chosen] = np.ceil(values[chosen])
+            while not (is_feasible := solve_with(changed)) and len(chosen) > 1:
                 chosen, released = np.array_split(chosen, 2)
-                bounds = np.zeros(len(released)), np.ones(len(released))
-                highs.changeColsBounds(len(released), released.astype(np.int32), *bounds)
-            is_feasible = is_feasible or solve_with(chosen, 0, 0)
+                lower[released] = earlier[released]
+            if not is_feasible:
+                lower[chosen], upper[chosen] = earlier[chosen], np.floor(values[chosen])
+                is_feasible = solve_with(chosen)
         return Attempt(None, work)
 
     def _checked(self, values: Array) -> Array | None:
@@ -187,6 +207,6 @@ class Server:
         self._iterations_per_callback = (self._iterations_per_callback * measured) ** 0.5
         found = None
         if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
-            (found := values.copy())[is_free] = loaded.values() > 0.5
+            (found := values.copy())[is_free] = _rounded(loaded.values())
             found = self._checked(found)
         return Attempt(found, work, is_finished=status in (_STATUS.kOptimal, _STATUS.kInfeasible))

@@ -34,6 +34,8 @@ _COSTLY_VISIT, _COSTLY_SWEEP = 500, 800_000
 # Inference takes 550 bytes for a variable of 3-SAT. From about this many variables on, a formula
 # with no sign of planting leaves the surveys their first attempt before that memory is taken.
 _COSTLY_INFERENCE = 400_000
+# In terms and variables.
+_TINY_SIZE = 100
 _MAXSAT_MEMORY_BYTES = 900_000_000
 _MIN_MAXSAT_SHARE = 0.01
 
@@ -235,21 +237,29 @@ def _for_lowering_cost(formula: SoftFeatures, structure: Structure, threads: int
 def _for_constraints(formula: Features, linear: LinearFeatures, threads: int) -> Iterator[Entry]:
     # A walk gets nowhere on many XOR constraints, and the linear relaxation leaves them out.
     plain = max(0.02, 1 - 4 * linear.xor_share)
-    yield Entry("row walk", "row walk", plain, copies=max(1, threads - 1))
-    if linear.equation_share > 0.5 and linear.costless_variables <= 100:
+    walk = "jump walk" if linear.integer_share else "row walk"
+    yield Entry(walk, walk, plain, copies=max(1, threads - 1))
+    if (
+        linear.equation_share > 0.5
+        and linear.costless_variables <= 100
+        and not linear.integer_share
+    ):
         yield Entry("subset sums", "subset sums", 4)
     for name, factor, delay_factor in (("highs", 1.5, _HIGHS_DELAY_FACTOR), ("cp-sat", 2.5, 1)):
         share = factor * plain * (0.2 + linear.row_share)
         starts_by = delay_factor * _early_work(linear.size)
         yield Entry(name, name, share, is_optional=True, starts_by=starts_by)
-    yield Entry("symmetry breaking", "symmetry breaking", 0.3)
+    if not linear.integer_share:
+        yield Entry("symmetry breaking", "symmetry breaking", 0.3)
+    # CDCL sees an integer as its bits, and does the worse the more of them there are. But it
+    # proves a tiny problem before CP-SAT's process has started.
+    boolean = max(0.05, 1 - 2 * linear.integer_share, min(1.0, _TINY_SIZE / max(1, linear.size)))
     if formula.soft:
-        yield Entry(
-            "neighbourhood", "neighbourhood", 1, copies=max(1, threads - 1), is_optional=True
-        )
-        yield Entry("linear search", "linear search", 0.2, is_optional=True)
-        yield Entry("rc2", "rc2", 0.15, is_optional=True)
+        copies = max(1, threads - 1)
+        yield Entry("neighbourhood", "neighbourhood", boolean, copies=copies, is_optional=True)
+        yield Entry("linear search", "linear search", 0.2 * boolean, is_optional=True)
+        yield Entry("rc2", "rc2", 0.15 * boolean, is_optional=True)
         return
-    yield Entry("cadical", "cdcl", 1.5, is_optional=True)
+    yield Entry("cadical", "cdcl", 1.5 * boolean, is_optional=True)
     if linear.xor_share:
         yield Entry("parity", "parity", 1)

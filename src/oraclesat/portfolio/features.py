@@ -63,6 +63,8 @@ class LinearFeatures(NamedTuple):
     costless_variables: int
     # The number of literals and variables.
     size: int = 0
+    # The share of the variables that are integers with more than two values.
+    integer_share: float = 0
 
 
 class Features(NamedTuple):
@@ -120,6 +122,16 @@ def measure(
     literal_share = soft / max(1, soft + hard)
     return features._replace(
         soft=SoftFeatures(literal_share, auxiliary_share, form.size(), gates, *sizes)
+    )
+
+
+def with_integers(features: Features, whole: "NormalForm") -> Features:
+    """From the form in which integers are whole."""
+    if features.linear is None or whole.bits is None:
+        return features
+    share = len(whole.bits.lower) / int(whole.is_column.sum())
+    return features._replace(
+        linear=features.linear._replace(size=whole.size(), integer_share=share)
     )
 
 

@@ -91,9 +91,14 @@ class Planner:
         """A short walk decides easy formulas before anything else is loaded.
 
         That walk alone has the user's restarts and trajectory. MiniSat follows it if there is an
-        objective, since it finds the first solution of most encodings.
+        objective, since it finds the first solution of most encodings. With other constraints than
+        clauses, a greedy pass takes the place of both.
         """
         if task.problem.constraints:
+            from oraclesat.strategies.linear.jumps import Greedy
+
+            greedy = Greedy("greedy pass", _with_whole_form(task))
+            yield Slot(greedy, Entry("greedy pass", "jump walk", 1), head_start=1)
             return
         literals = len(task.reduction.formula.literals)
         algorithm = PROBSAT["algorithm"]
@@ -202,7 +207,15 @@ def named_algorithm(task: Task, threads: int) -> FinalPlan:
     return FinalPlan(Plan((entry,)), [Slot(each, entry) for each in strategies])
 
 
+def _with_whole_form(task: Task) -> Task:
+    form = task.problem.forms.whole_form(task.deadline)
+    return task._replace(form=form, reduction=form.reduction)
+
+
 def strategy_for(entry: Entry, task: Task, threads: int = 1) -> Strategy:
+    traits = entry.traits
+    if traits.needs_whole_form or (traits.takes_integers and task.problem.forms.bits):
+        task = _with_whole_form(task)
     own = parameters_of(entry.strategy, entry.settings)
     settings = {name: value for name, value in entry.settings.items() if name not in own}
     # A strategy with a small share may not take a second core from one with a large share.

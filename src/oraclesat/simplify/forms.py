@@ -1,11 +1,15 @@
 """The forms in which the searches take a model. Each is made once, when it is first needed."""
 
+import dataclasses
+import functools
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from oraclesat.formula.formula import Formula
+from oraclesat.formula.integers import Bits
+from oraclesat.formula.linear import Constraints, row_totals
 from oraclesat.formula.model import Model
 from oraclesat.simplify.reduction import Reduction
 from oraclesat.support.processes.host import notify, reraise_if_from_handler
@@ -30,6 +34,7 @@ class Forms:
         self.constraints = constraints
         self._simplified: dict[bool, Reduction] = {}
         self._normal_form: NormalForm | None = None
+        self._whole_form: NormalForm | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A worker of a cluster gets the model alone, which is smaller than its forms."""
@@ -80,6 +85,36 @@ class Forms:
         from oraclesat.simplify.normal_form import normal_form
 
         return normal_form(self.given, self.model.objective, self.constraints, deadline)
+
+    def whole_form(self, deadline: Deadline) -> "NormalForm":
+        """Over the model's own variables, for the strategies that take integers whole."""
+        from oraclesat.simplify.linear import merged_rows
+        from oraclesat.simplify.normal_form import normal_form
+
+        if self._whole_form is None and self.bits is None:
+            self._whole_form = self.given_form(deadline)
+        if self._whole_form is None:
+            model = self.model
+            constraints = Constraints(merged_rows(model.rows, model.variable_count), model.xors)
+            form = normal_form(Reduction(model.clauses), model.objective, constraints, deadline)
+            self._whole_form = dataclasses.replace(form, bits=self.bits)
+        return self._whole_form
+
+    @functools.cached_property
+    def bits(self) -> Bits | None:
+        """The integers that can be taken whole: no clause and no XOR has one of their bits."""
+        model, bits = self.model, self.model.bits
+        if bits is None:
+            return None
+        logical = [model.clauses, model.xors]
+        if model.objective:
+            logical.append(model.objective.without_terms().soft)
+        is_logical = np.zeros(model.variable_count + 1, bool)
+        for part in logical:
+            is_logical[np.abs(part.literals)] = True
+        is_whole = row_totals(is_logical[bits.variables.literals], bits.variables.offsets) == 0
+        is_whole &= np.diff(bits.variables.offsets) > 1
+        return bits.flagged(is_whole) if is_whole.any() else None
 
     def first_form(self, deadline: Deadline) -> "NormalForm":
         """A normal form that is had at once: without simplification, unless that has been done."""

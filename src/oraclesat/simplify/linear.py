@@ -8,7 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oraclesat.formula.formula import Formula, concatenated, flagged, unchecked_formula
+from oraclesat.formula.formula import (
+    Formula,
+    concatenated,
+    flagged,
+    has_empty_clause,
+    unchecked_formula,
+)
 from oraclesat.formula.linear import Constraints, Rows, row_totals
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.hashing import bits_at
@@ -73,7 +79,8 @@ def _as_clauses(constraints: Constraints) -> Formula:
     return Formula(clauses)
 
 
-def _normalised_rows(given: Rows, variable_count: int) -> tuple[Formula, Rows]:
+def merged_rows(given: Rows, variable_count: int) -> Rows:
+    """The normal form without tightening. A row that can never hold becomes an empty one."""
     terms = given.terms
     source = _Arrays(terms.literals, terms.offsets, *given[1:])
     result = _Arrays(*map(np.zeros_like, source))
@@ -81,11 +88,24 @@ def _normalised_rows(given: Rows, variable_count: int) -> tuple[Formula, Rows]:
     scratch = _Scratch(np.zeros(variable_count + 1, np.int64), table, totals := _Totals())
     in_pieces(_merge, terms.offsets, source, result, scratch, cost=8)()
     offsets, count = result.offsets[: totals.rows + 1], totals.rows
-    is_clause, is_row = np.zeros((2, count), bool)
-    in_pieces(_tighten, offsets, result, is_clause, is_row, totals, cost=8)()
+    if totals.is_contradictory or (result.lower[:count] > result.upper[:count]).any():
+        return Rows(
+            Formula([[]], variable_count), np.zeros(0, np.int64), *np.ones((2, 1), np.int64)
+        )
     literals, coefficients = result.literals[: offsets[-1]], result.coefficients[: offsets[-1]]
     terms = unchecked_formula(literals, offsets, variable_count)
-    rows = Rows(terms, coefficients, result.lower[:count], result.upper[:count])
+    return Rows(terms, coefficients, result.lower[:count], result.upper[:count])
+
+
+def _normalised_rows(given: Rows, variable_count: int) -> tuple[Formula, Rows]:
+    rows = merged_rows(given, variable_count)
+    terms, count, totals = rows.terms, len(rows.terms), _Totals()
+    if has_empty_clause(terms):
+        return terms, rows.flagged(np.zeros(count, bool))
+    # No one else has these arrays, so they are tightened in place.
+    result, offsets = _Arrays(terms.literals, terms.offsets, *rows[1:]), terms.offsets
+    is_clause, is_row = np.zeros((2, count), bool)
+    in_pieces(_tighten, offsets, result, is_clause, is_row, totals, cost=8)()
     clauses = (
         Formula([[]], variable_count) if totals.is_contradictory else flagged(terms, is_clause)
     )

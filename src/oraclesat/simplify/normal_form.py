@@ -7,6 +7,7 @@ import numpy as np
 
 from oraclesat.formula.formula import Formula, concatenated, unchecked_formula, violated_by
 from oraclesat.formula.index import index_clauses, per_given_clause, signed
+from oraclesat.formula.integers import Bits
 from oraclesat.formula.linear import Constraints
 from oraclesat.formula.objective import NO_COSTS, Objective, total_weight
 from oraclesat.simplify.reduction import Reduction
@@ -37,6 +38,9 @@ class NormalForm:
     constant: int
     # Hard linear and XOR constraints, in normal form.
     constraints: Constraints | None = None
+    # Only in the form for the strategies that take integers whole. Its rows are merged but not
+    # tightened, since that would put an integer's bits out of proportion.
+    bits: Bits | None = None
 
     @functools.cached_property
     def shift(self) -> int:
@@ -45,13 +49,26 @@ class NormalForm:
         return max(0, total.bit_length() - COST_BITS)
 
     def size(self) -> int:
-        """The number of literals and variables."""
+        """The number of literals and variables. A whole integer counts once, for all its bits."""
         literals = len(self.reduction.formula.literals) + len(self.soft.literals)
-        return (
+        size = (
             literals
             + self.soft.variable_count
             + (self.constraints.size() if self.constraints else 0)
         )
+        if self.bits is None or self.constraints is None:
+            return size
+        is_higher_bit = ~self.is_column
+        in_rows = is_higher_bit[np.abs(self.constraints.rows.terms.literals) - 1]
+        return size - int(is_higher_bit.sum() + in_rows.sum())
+
+    @functools.cached_property
+    def is_column(self) -> Array:
+        """For each variable, whether it is Boolean or the lowest bit of an integer."""
+        is_column = np.ones(self.soft.variable_count, bool)
+        if self.bits is not None:
+            is_column[self.bits.variables.literals[self.bits.places() > 0] - 1] = False
+        return is_column
 
     def scaled_weights(self, weights: Array) -> Array:
         """The weights as the searches count them: shifted right by `shift`, but at least 1."""
@@ -84,6 +101,7 @@ class NormalForm:
             np.append(self.unit_weights, self.soft_weights),
             self.constant,
             self.constraints,
+            self.bits,
         )
 
     @once

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Self
 
 from oraclesat.oracles.given import guide_for
 from oraclesat.portfolio.explanation import feature_lines, plan_lines, prelude_line, work_lines
-from oraclesat.portfolio.features import measure
+from oraclesat.portfolio.features import measure, with_integers
 from oraclesat.portfolio.planner import FinalPlan, Planner, PlanRequest, named_algorithm
 from oraclesat.portfolio.prefetch import prefetching
 from oraclesat.portfolio.scheduler import Scheduler
@@ -120,6 +120,8 @@ class Pipeline:
     def _follow_plan(self, scheduler: Scheduler, task: Task) -> None:
         scheduler.check()
         features = measure(task.reduction.clauses(), task.form, task.lowers_cost)
+        if task.problem.forms.bits:
+            features = with_integers(features, task.problem.forms.whole_form(task.deadline))
         self._tell(feature_lines(features))
         self._take_turns(scheduler, self._planner.final_plan(task, features))
 

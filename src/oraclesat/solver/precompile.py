@@ -24,6 +24,7 @@ from oraclesat.portfolio.plan import Entry
 from oraclesat.portfolio.planner import strategy_for
 from oraclesat.simplify.forms import Forms
 from oraclesat.simplify.implied.closure import resolution_closure
+from oraclesat.simplify.program import Program
 from oraclesat.simplify.reduction import Reduction
 from oraclesat.simplify.rounds import simplify
 from oraclesat.solver.repair import repair
@@ -38,7 +39,12 @@ from oraclesat.strategies.shared import Shared
 from oraclesat.strategies.strategy import Task
 from oraclesat.support.arrays import Array
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.walks.jumps.greedy import descend_greedily
+from oraclesat.walks.jumps.rule import Settings, new_jumper
+from oraclesat.walks.jumps.rule import advance as advance_jumps
+from oraclesat.walks.jumps.state import new_jump_state
 from oraclesat.walks.lanes.population import Population
+from oraclesat.walks.random import Random
 from oraclesat.walks.rules.building import state_and_rule
 from oraclesat.walks.rules.profile import profile_of
 from oraclesat.walks.rules.registry import COST_RULES, RULES
@@ -169,6 +175,10 @@ def _prepare_constraints(deadline: Deadline) -> None:
     formula = read_constrained(io.StringIO("min: +1 x1 ;\n+1 x1 +2 x2 +3 x3 = 3 ;\n"))
     objective = Forms(formula).normal_form(deadline)
     prefetch_search(*state_and_rule("row weighting", {}, objective))
+    state = new_jump_state(Program.of(objective))
+    state.set_values(state.minima)
+    descend_greedily(state)
+    advance_jumps.prefetch(new_jumper(state, Settings()), Random())
 
 
 @contextlib.contextmanager

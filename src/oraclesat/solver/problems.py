@@ -1,12 +1,15 @@
 """From a model and the options of a search to its `Problem`."""
 
 import dataclasses
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
 
 from oraclesat.formula.formula import Formula, checked_model, concatenated
 from oraclesat.formula.index import index_clauses
 from oraclesat.formula.model import Model
 from oraclesat.formula.renumbering import Renumbering, renumbering_of
+from oraclesat.formula.solution import signed_literals
+from oraclesat.formula.values import Naming, values_from
 from oraclesat.oracles.given import guide_for
 from oraclesat.oracles.guide import Guide
 from oraclesat.oracles.registry import NAMES
@@ -16,26 +19,42 @@ from oraclesat.strategies.problem import Problem, ProofLog
 from oraclesat.support.errors import InputError
 from oraclesat.support.timing.deadline import Deadline
 
+# Literals that are true, or the values of variables by their names or numbers.
+Start: TypeAlias = Iterable[int] | Mapping[Any, Any]
+
 
 def problem_of(
     model: Model,
     options: Options,
     deadline: Deadline,
-    start: Iterable[int] | None = None,
+    start: Start | None = None,
     proof: ProofLog | None = None,
 ) -> Problem:
     """The cost is lowered if the model has an objective."""
-    if model.constraints:
+    naming, lowering, literals = Naming.of(model), None, None
+    if not model.is_boolean():
+        from oraclesat.simplify.lowering import Lowering
+
+        lowering = Lowering(model)
+    if model.constraints or lowering:
         _refuse_options_for_clauses(options)
-    literals = None if start is None else checked_model(start, model.variable_count, "the start")
-    renumbering = None if _shows_numbers_to_the_user(options) else renumbering_of(model)
+    if isinstance(start, Mapping):
+        values = values_from(model, start, "the start", rounds=True)
+        literals = signed_literals(lowering.boolean_values(values) if lowering else values > 0)
+    elif start is not None:
+        literals = checked_model(start, model.shown_count, "the start")
+    model = lowering.model if lowering else model
+    keeps_numbers = lowering or model.bits or _shows_numbers_to_the_user(options)
+    renumbering = None if keeps_numbers else renumbering_of(model)
     if renumbering:
         model = renumbering.dense_model(model)
         literals = None if literals is None else renumbering.dense_literals(literals)
         proof = proof and _RenumberedProof(proof, renumbering, proof.folder)
     forms = Forms(model, proof.derive if proof else None)
     oracle = None if options.oracle is None else _guide(forms, options, deadline)
-    return Problem(forms, oracle, literals, proof, renumbering=renumbering)
+    return Problem(
+        forms, oracle, literals, proof, renumbering=renumbering, lowering=lowering, naming=naming
+    )
 
 
 @dataclasses.dataclass
@@ -72,6 +91,8 @@ def _guide(forms: Forms, options: Options, deadline: Deadline) -> Guide:
     Only the oracle `lp` sees weights, and constraints that are not clauses.
     """
     clauses, objective = forms.given.formula, forms.model.objective
+    if forms.model.bits:
+        raise InputError("an oracle is for Boolean variables, and this model has integers")
     if not (objective or forms.constraints):
         return guide_for(options.oracle, clauses)
     if isinstance(options.oracle, str) and options.oracle == "lp":

@@ -5,12 +5,16 @@ from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 from oraclesat.formula.model import Model
+from oraclesat.formula.objective import NO_COSTS
+from oraclesat.formula.units import shown
+from oraclesat.formula.variable_names import names_of
 from oraclesat.simplify.forms import Forms
 from oraclesat.solver.result import MaxsatResult, Result, Status
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
 from oraclesat.strategies.shared import Shared
 from oraclesat.strategies.strategy import Statistics
+from oraclesat.support.errors import quoted
 
 
 class Totals(NamedTuple):
@@ -50,7 +54,7 @@ def sat_result(search: Search, may_refute: bool = True) -> Result:
     if values is not None:
         status, violated = Status.SATISFIABLE, 0
     elif shared.bounds.refutation:
-        status = Status.UNSATISFIABLE if may_refute else Status.UNKNOWN
+        status = _refuted(shared) if may_refute else Status.UNKNOWN
     elif shared.solutions.closest:
         # The finder counted in a reduced formula, and the caller needs the count in the given one.
         values = shared.solutions.closest.restored()
@@ -68,6 +72,7 @@ def sat_result(search: Search, may_refute: bool = True) -> Result:
         statistics={**counts, **findings},
         trajectory=None if values is None else trajectory,
         _values=None if values is None else shared.problem.users_values(values),
+        _naming=shared.problem.naming,
     )
 
 
@@ -83,10 +88,34 @@ def maxsat_result(search: Search, seconds: float) -> MaxsatResult:
         search_seconds=seconds,
     )
     if shared.solutions.values is None:
-        return result(status=Status.UNSATISFIABLE if shared.bounds.refutation else Status.UNKNOWN)
+        return result(status=_refuted(shared) if shared.bounds.refutation else Status.UNKNOWN)
+    cost, exact_bound = shared.cost_and_bound()
+    bound = None if exact_bound is None else shown(exact_bound)
+    maximises = (shared.problem.model.objective or NO_COSTS).units.maximises()
     return result(
-        status=Status.OPTIMUM if shared.is_optimal() else Status.SATISFIABLE,
-        cost=shared.problem.users_cost(shared.solutions.cost),
-        lower_bound=shared.problem.users_cost(shared.bounds.lower),
+        status=Status.OPTIMUM if cost == exact_bound else Status.SATISFIABLE,
+        cost=shown(cost),
+        lower_bound=None if maximises else bound,
+        upper_bound=bound if maximises else None,
         _values=shared.problem.users_values(shared.solutions.values),
+        _naming=shared.problem.naming,
     )
+
+
+def _refuted(shared: Shared) -> Status:
+    return Status.UNSATISFIABLE if shared.problem.trusts_refutations() else Status.UNKNOWN
+
+
+def withheld_verdict(shared: Shared) -> str | None:
+    """Why a search that has ended by itself gives no verdict, if that is so."""
+    problem = shared.problem
+    if problem.lowering is None or not problem.lowering.ranges.is_made_up.any():
+        return None
+    variable = 1 + int(problem.lowering.ranges.is_made_up.argmax())
+    name = quoted(names_of(problem.lowering.stated, [variable])[0])
+    where = f"within the limits that were made up for variables such as {name}"
+    if shared.bounds.refutation and not problem.trusts_refutations():
+        return f"there is no solution {where}; give them bounds for a verdict"
+    if problem.model.objective and shared.is_optimal() and shared.cost_and_bound()[1] is None:
+        return f"this solution is the best {where}, but the objective may be unbounded"
+    return None

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from oraclesat.formula.solution import signed_literals
+from oraclesat.formula.values import Naming
 from oraclesat.strategies.bounds import relative_gap
 from oraclesat.support.arrays import Array
 
@@ -53,6 +54,7 @@ class Result:
     statistics: dict[str, Any] = field(default_factory=dict)
     trajectory: Array | None = field(default=None, repr=False)
     _values: Array | None = field(default=None, repr=False)
+    _naming: Naming = field(default=Naming(), repr=False)
 
     def __bool__(self) -> bool:
         return self.status is Status.SATISFIABLE
@@ -65,7 +67,12 @@ class Result:
     @functools.cached_property
     def best_assignment(self) -> list[int] | None:
         """The assignment that violates `best_unsatisfied` clauses; None if none was tried."""
-        return None if self._values is None else list(signed_literals(self._values).tolist())
+        return None if self._values is None else list(signed_literals(self._values != 0).tolist())
+
+    @functools.cached_property
+    def values(self) -> dict[Any, int | float] | None:
+        """Each variable's value, by its name in the file or else its number; None if unsolved."""
+        return self._naming.mapping(self._values) if self and self._values is not None else None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -74,8 +81,13 @@ class MaxsatResult:
 
     Attributes:
         status: How the search ended.
-        cost: The cost of the best solution, or None without one.
-        lower_bound: No solution costs less than this.
+        cost: The objective's value for the best solution, or None without one. Like the bounds,
+            it is in the model's own units and sense, and is a float only if it is not whole.
+        lower_bound: When minimising, no solution has a lower value.
+        upper_bound: When maximising, no solution has a higher value.
+        costs: With objectives in order of priority, the value of each. The cost and the bounds
+            are those of the first.
+        core: Without a solution, assumptions that no solution has together.
         algorithm: The strategy that found the best solution.
         seed: The seed, which repeats the run on one thread.
         steps: The steps of all local searches together.
@@ -84,26 +96,40 @@ class MaxsatResult:
     """
 
     status: Status
-    cost: int | None = None
-    lower_bound: int | None = None
+    cost: int | float | None = None
+    lower_bound: int | float | None = None
+    upper_bound: int | float | None = None
+    costs: tuple[int | float, ...] = ()
+    core: list[int] | None = None
     algorithm: str
     seed: int
     steps: int = 0
     flips: int = 0
     search_seconds: float = 0.0
     _values: Array | None = field(default=None, repr=False)
+    _naming: Naming = field(default=Naming(), repr=False)
 
     def __bool__(self) -> bool:
         return self.cost is not None
 
     @property
+    def bound(self) -> int | float | None:
+        """No solution is better than this: the lower or the upper bound, whichever there is."""
+        return self.upper_bound if self.lower_bound is None else self.lower_bound
+
+    @property
     def gap(self) -> float | None:
-        """`cost - lower_bound`, over the cost's magnitude or over 1; None without a solution."""
-        if self.cost is None or self.lower_bound is None:
+        """The cost's distance from the bound, over its magnitude or over 1; None without both."""
+        if self.cost is None or self.bound is None:
             return None
-        return relative_gap(self.cost, self.lower_bound)
+        return relative_gap(self.cost, self.bound)
 
     @functools.cached_property
     def model(self) -> list[int] | None:
         """A signed literal for each variable, checked with its cost; None without a solution."""
-        return None if self._values is None else list(signed_literals(self._values).tolist())
+        return None if self._values is None else list(signed_literals(self._values != 0).tolist())
+
+    @functools.cached_property
+    def values(self) -> dict[Any, int | float] | None:
+        """Each variable's value, by its name in the file or else its number; None if unsolved."""
+        return self._naming.mapping(self._values) if self and self._values is not None else None

@@ -2,21 +2,22 @@
 
 import contextlib
 import dataclasses
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 from oraclesat.formula.drat import ProofSteps
+from oraclesat.formula.linear import Number
 from oraclesat.formula.model import Model
 from oraclesat.formula.objective import NO_COSTS
+from oraclesat.formula.units import exact_number
 from oraclesat.portfolio.planner import PlanRequest
 from oraclesat.solver.pipeline import Pipeline
-from oraclesat.solver.problems import problem_of
-from oraclesat.solver.reporting import Search, maxsat_result, sat_result
+from oraclesat.solver.problems import Start, problem_of
+from oraclesat.solver.reporting import Search, maxsat_result, sat_result, withheld_verdict
 from oraclesat.solver.result import MaxsatResult, Result
-from oraclesat.strategies.bounds import NO_COST
 from oraclesat.strategies.options import Options
 from oraclesat.strategies.problem import Problem
-from oraclesat.support.errors import whole_number
+from oraclesat.support.processes.host import notify
 from oraclesat.support.timing.deadline import Deadline, Stopped
 
 if TYPE_CHECKING:
@@ -27,8 +28,7 @@ class Question(NamedTuple):
     model: Model
     # Whether the cheapest solution is wanted, and not just any.
     minimises: bool = False
-    # The literals to start from.
-    start: Iterable[int] | None = None
+    start: Start | None = None
 
 
 class SearchRun:
@@ -39,20 +39,22 @@ class SearchRun:
         request: PlanRequest | None = None,
         on_improvement: Callable[[MaxsatResult], object] | None = None,
         explain: Callable[[str], None] | None = None,
-        target: int | None = None,
+        target: Number | None = None,
     ) -> None:
-        """The search ends at a cost of `target`. `Pipeline` explains the other arguments."""
+        """The search ends once it is as good as `target`. `Pipeline` explains the rest."""
         if options.plan is not None:
             from oraclesat.portfolio.saved_plan import saved_plan
 
             options = dataclasses.replace(options, plan=saved_plan(options.plan))
         self._options, self._deadline, self._request = options, deadline, request
         self._on_improvement, self._explain = on_improvement, explain
-        self._target = None if target is None else whole_number("target", target, -NO_COST, NO_COST)
+        self._target = None if target is None else exact_number("target", target)
         self._started = deadline.clock.now()
         # If a proof is wanted, a refutation counts only once its proof has been written.
         self._may_refute = options.proof is None
         self._search: Search
+        # Whether Ctrl-C has ended the search.
+        self.is_interrupted = False
 
     def answer(self, read: Callable[[], Question]) -> "SearchRun":
         """`read` runs under the deadline too. Once there is a cost, Ctrl-C only ends the search."""
@@ -69,6 +71,9 @@ class SearchRun:
                 shared = self._search.shared
                 if shared.solutions.values is None or not shared.problem.model.objective:
                     raise
+                self.is_interrupted = True
+            if reason := withheld_verdict(self._search.shared):
+                notify(f"warning: {reason}")
             if proof:
                 self._write(proof)
         return self
@@ -98,12 +103,12 @@ class SearchRun:
 
     def _announce(self) -> None:
         shared = self._search.shared
-        if not shared.problem.model.objective:
+        if (objective := shared.problem.model.objective) is None:
             return
         if self._on_improvement:
             self._on_improvement(self.maxsat_result())
-        cost = shared.problem.users_cost(shared.solutions.cost)
-        if self._target is not None and cost <= self._target:
+        cost = shared.solutions.cost + objective.offset
+        if self._target is not None and cost <= objective.units.max_cost(self._target):
             self._deadline.stop()
 
     def _write(self, proof: "Proof") -> None:

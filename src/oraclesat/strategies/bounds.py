@@ -6,6 +6,7 @@ docs/architecture.md lists every caller with its argument, and a test keeps that
 
 import threading
 from collections.abc import Callable, Iterable
+from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from oraclesat.formula.drat import ProofSteps
@@ -18,9 +19,9 @@ NO_COST = 2**64
 Refutation: TypeAlias = Callable[[Deadline], Iterable[ProofSteps]]
 
 
-def relative_gap(cost: int, bound: int) -> float:
+def relative_gap(cost: "float | Fraction", bound: "float | Fraction") -> float:
     """Of two values of the user's objective. Near a cost of 0 it is their plain difference."""
-    return abs(cost - bound) / max(1, abs(cost))
+    return float(max(cost - bound, bound - cost) / max(1, cost, -cost))
 
 
 class Finder(NamedTuple):

@@ -91,8 +91,8 @@ class CpSatSearch(Strategy):
         if form is None or form.shift:
             return
         self._form, self._size = form, form.size()
-        with contextlib.closing(CpSat(form.relaxed, self.task.deadline)) as solver:
-            solver.load()
+        with contextlib.closing(CpSat(self.task.deadline)) as solver:
+            solver.load(form.relaxed)
             try:
                 yield from self._calls_of(solver)
             except Stopped:

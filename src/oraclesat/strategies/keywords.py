@@ -57,6 +57,11 @@ class RunLengthKeywords(RunKeywords, _StepKeywords, total=False):
     progress: bool
 
 
+class ExplainKeywords(_CommonKeywords, total=False):
+    timeout: float | None
+    progress: bool
+
+
 class SolverKeywords(_CommonKeywords, _StepKeywords, total=False):
     timeout: float | None
     complete: bool

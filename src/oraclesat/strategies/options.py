@@ -221,6 +221,7 @@ ABOUT: dict[str, About] = {
     field.name: field.metadata["about"] for field in dataclasses.fields(Options) if field.metadata
 }
 FOR_RUNS = [name for name, about in ABOUT.items() if about.for_runs]
+FOR_EXPLAIN = ["seed", "timeout", "threads", "progress"]
 FOR_MAXSAT = ["oracle", "seed", "max_steps", "timeout", "threads", "complete", "progress"]
 FOR_MAXSAT += ["plan", "client", "gap"]
 

@@ -76,6 +76,10 @@ PARAMETERS: dict[str, tuple[Parameter, ...]] = {
         _number("stall_steps", 10**5, 10**3, 10**8, "steps with no improvement that end a short run"),
         _number("stall_steps_per_variable", 100, 1, 10**4, "further such steps for each variable"),
     ),
+    "jump walk": (
+        _number("stall_steps", 10**4, 10**3, 10**8, "steps with no improvement that end a short run"),
+        _number("stall_steps_per_variable", 20, 1, 10**4, "further such steps for each variable"),
+    ),
     "neighbourhood": (
         _number("min_work", 8 * 10**6, 10**6, 10**9, "the least limit on a subproblem's work"),
         _number("stall_share", 0.01, 0.001, 0.3, "that limit's share of the work since the cost fell"),

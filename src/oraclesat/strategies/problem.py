@@ -8,15 +8,20 @@ import numpy as np
 from oraclesat.formula.formula import Formula, truth_of_values
 from oraclesat.formula.linear import Constraints
 from oraclesat.formula.model import Model
+from oraclesat.formula.objective import NO_COSTS
 from oraclesat.formula.renumbering import Renumbering
+from oraclesat.formula.units import Exact
+from oraclesat.formula.values import Naming
 from oraclesat.oracles.given import guide_for
 from oraclesat.oracles.guide import Guide
 from oraclesat.simplify.forms import Forms
 from oraclesat.simplify.reduction import Reduction
 from oraclesat.support.arrays import Array
+from oraclesat.support.errors import wrong_model
 
 if TYPE_CHECKING:
     from oraclesat.cdcl.solver import CdclSolver
+    from oraclesat.simplify.lowering import Lowering
 
 
 class ProofLog(Protocol):
@@ -41,6 +46,9 @@ class Problem:
     cdcl: "CdclSolver | None" = None
     # The way back to the user's variables, if the model has been given dense numbers.
     renumbering: Renumbering | None = None
+    # The way back to the model as it was stated, if that is not Boolean.
+    lowering: "Lowering | None" = None
+    naming: Naming = dataclasses.field(default_factory=Naming)
 
     @property
     def model(self) -> Model:
@@ -62,12 +70,34 @@ class Problem:
             raise AssertionError("these are not the model's values; please report it")
         return self.model.count_violated(truth_of_values(values))
 
-    def users_cost(self, cost: int) -> int:
+    def checked(self, values: Array) -> tuple[Array, int]:
+        """A solution and its cost, which the model as it was stated confirms."""
+        objective = self.model.objective or NO_COSTS
+        if self.count_violated(values):
+            raise wrong_model()
+        if self.lowering is None:
+            return values, objective.violated_weight(truth_of_values(values))
+        values, cost = self.lowering.checked(values)
+        return values, cost - objective.offset
+
+    def users_cost(self, cost: int) -> Exact:
         """From a cost of the search, which is never negative, to the value of the objective."""
-        return cost + (self.model.objective.offset if self.model.objective else 0)
+        objective = self.model.objective or NO_COSTS
+        return objective.units.value(cost + objective.offset)
 
     def users_values(self, values: Array) -> Array:
+        if self.lowering:
+            return self.lowering.stated_values(values)[: self.lowering.stated.shown_count]
         return self.renumbering.given_values(values) if self.renumbering else values
+
+    def trusts_bounds(self, cost: int) -> bool:
+        """Whether the search's lower bounds rest on no made-up bound, given a solution's cost."""
+        offset = (self.model.objective or NO_COSTS).offset
+        return self.lowering is None or self.lowering.ranges.holds_all_up_to(cost + offset)
+
+    def trusts_refutations(self) -> bool:
+        ranges = self.lowering and self.lowering.ranges
+        return not ranges or ranges.holds_a_solution(ranges.box)
 
     def start_guide(self) -> Guide:
         """Searches start by the literals of `start`, else by the oracle, else by the soft units."""

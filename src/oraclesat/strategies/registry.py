@@ -68,6 +68,10 @@ class StrategyRow(NamedTuple):
     # Whether it runs on clauses alone, and whether it heeds linear and XOR constraints.
     takes_clauses: bool = True
     takes_constraints: bool = False
+    # Whether it gets the form in which integers are whole, if the problem has any.
+    takes_integers: bool = False
+    # Whether it always gets that form, which is not simplified.
+    needs_whole_form: bool = False
     # Whether it needs a normal form, which plain clauses get only with an objective.
     needs_form: bool = False
     # Whether a copy with another seed does other work.
@@ -124,7 +128,12 @@ STRATEGIES = {
     ),
     "first cores": StrategyRow("maxsat.rc2", continues_prelude=True, **_EXACT_AFTER_A_SOLUTION),
     "cp-sat": StrategyRow(
-        "cp_sat", defeats_proof=True, library="ortools", **_CDCL, **_IN_BOTH_STAGES
+        "cp_sat",
+        takes_integers=True,
+        defeats_proof=True,
+        library="ortools",
+        **_CDCL,
+        **_IN_BOTH_STAGES,
     ),
     "symmetry breaking": StrategyRow(
         "symmetry.breaking",
@@ -134,9 +143,18 @@ STRATEGIES = {
         **_CDCL,
         **_IN_BOTH_STAGES,
     ),
-    "highs": StrategyRow("linear.mip", is_complete=True, needs_form=True, **_IN_BOTH_STAGES),
+    "highs": StrategyRow(
+        "linear.mip", takes_integers=True, is_complete=True, needs_form=True, **_IN_BOTH_STAGES
+    ),
     "row walk": StrategyRow(
         "linear.walk", takes_clauses=False, walks_constraints=True, **_IN_BOTH_STAGES
+    ),
+    "jump walk": StrategyRow(
+        "linear.jumps",
+        takes_clauses=False,
+        needs_whole_form=True,
+        walks_constraints=True,
+        **_IN_BOTH_STAGES,
     ),
     "subset sums": StrategyRow(
         "linear.subset_sums",

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 from oraclesat.formula.formula import Formula
+from oraclesat.formula.units import Exact, shown
 from oraclesat.simplify.reduction import Reduction
 from oraclesat.strategies.bounds import NO_COST, Bounds, Finder, relative_gap
 from oraclesat.strategies.problem import Problem
@@ -57,7 +58,7 @@ class Shared:
         self.bounds = Bounds()
         self.solutions = Solutions(problem, self.bounds, on_improvement)
         self.standings = Standings()
-        # The values of the linear relaxation, for the variables of the normal form.
+        # The values of the linear relaxation, for the columns of the form that HiGHS has.
         self.relaxation = Board[Array]()
         # The problem in which cores have raised the constant of the objective.
         self.reformulation: Board[UnitProblem] = Board()
@@ -76,11 +77,16 @@ class Shared:
 
     def is_within(self, gap: float) -> bool:
         """Whether there is a solution whose relative gap to the lower bound is at most this."""
-        return self.solutions.values is not None and relative_gap(*self._cost_and_bound()) <= gap
+        if self.solutions.values is None or not gap:
+            return self.is_optimal()
+        cost, bound = self.cost_and_bound()
+        return self.is_optimal() or (bound is not None and relative_gap(cost, bound) <= gap)
 
-    def _cost_and_bound(self) -> tuple[int, int]:
-        users_cost = self.problem.users_cost
-        return users_cost(self.solutions.cost), users_cost(self.bounds.lower)
+    def cost_and_bound(self) -> tuple[Exact, Exact | None]:
+        """Once there is a solution, in the user's units. A bound may rest on made-up domains."""
+        problem, bound, cost = self.problem, self.bounds.lower, self.solutions.cost
+        is_trusted = problem.trusts_bounds(cost)
+        return problem.users_cost(cost), problem.users_cost(bound) if is_trusted else None
 
     def finder(self) -> Finder | None:
         """Of the solution or the refutation."""
@@ -93,7 +99,11 @@ class Shared:
 
     def describe(self) -> str:
         if self.solutions.values is not None:
-            cost, bound = self._cost_and_bound()
-            return f"cost {cost:,}, lower bound {bound:,}, gap {relative_gap(cost, bound):.2%}"
+            cost, bound = self.cost_and_bound()
+            if bound is None:
+                return f"cost {shown(cost):,}"
+            return (
+                f"cost {shown(cost):,}, bound {shown(bound):,}, gap {relative_gap(cost, bound):.2%}"
+            )
         closest = self.solutions.closest
         return f"fewest violated {closest.violated if closest else '?'}"

@@ -9,12 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oraclesat.formula.formula import truth_of_values
 from oraclesat.simplify.reduction import Reduction
 from oraclesat.strategies.bounds import NO_COST, Bounds, Finder
 from oraclesat.strategies.problem import Problem
 from oraclesat.support.arrays import Array
-from oraclesat.support.errors import wrong_model
 
 
 class Assignment(NamedTuple):
@@ -82,10 +80,7 @@ class Solutions:
 
     def offer(self, values: Array, finder: Finder) -> int:
         """Check values for the variables of the model, and return their cost."""
-        if self._problem.count_violated(values):
-            raise wrong_model()
-        objective = self._problem.model.objective
-        cost = objective.violated_weight(truth_of_values(values)) if objective else 0
+        values, cost = self._problem.checked(values)
         with self._lock:
             if cost < self.cost:
                 self._bounds.note_solution(cost)

@@ -53,7 +53,7 @@ def _with_a_model(seen: Observation, formula: Model, is_optimal: bool) -> Run:
     """Raises `InputError` with the cause if the model or its cost is wrong."""
     lines = io.BytesIO(seen.transcript.model)
     lines.name = "its output"
-    cost = checked_cost(formula, read_solution(lines, formula).literals)
+    cost = int(checked_cost(formula, read_solution(lines, formula).truth(formula)))
     if not formula.objective:
         return Run(Outcome.SATISFIABLE)
     claims = [seen.transcript.last_cost]

@@ -93,7 +93,7 @@ class _Recorder:
             return Run(Outcome.UNSATISFIABLE if shared.bounds.refutation else Outcome.UNKNOWN)
         if not self._has_objective:
             return Run(Outcome.SATISFIABLE)
-        cost = shared.problem.users_cost(shared.solutions.cost)
+        cost = int(shared.problem.users_cost(shared.solutions.cost))
         if shared.is_optimal():
             return Run(Outcome.OPTIMUM, cost=cost)
         return Run(

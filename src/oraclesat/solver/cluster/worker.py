@@ -40,8 +40,8 @@ def search_part(job: Job, deadline: Deadline, part: int, parts: int, max_steps: 
     with Pipeline(options, deadline, PlanRequest(part=(part, parts))) as pipeline:
         exchange = _Exchange(pipeline, part)
         with exchange.running(distributed.get_worker(), job.name, parts):
-            # The client takes values in the dense numbering, if the model has one.
-            pipeline.run(lambda: dataclasses.replace(job.problem, renumbering=None))
+            # The client takes values of the model that is searched, and not of the user's.
+            pipeline.run(lambda: dataclasses.replace(job.problem, renumbering=None, lowering=None))
     result, report = sat_result(pipeline), exchange.report()
     if pipeline.shared.solutions.values is None and result._values is not None:
         report = report._replace(bits=as_bits(result._values), violated=result.best_unsatisfied)

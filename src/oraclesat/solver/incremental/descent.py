@@ -2,11 +2,13 @@
 
 import dataclasses
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from oraclesat.formula.formula import truth_of_values
 from oraclesat.formula.objective import Objective
+from oraclesat.formula.units import shown
 from oraclesat.solver.incremental.growing_model import GrowingModel
 from oraclesat.solver.result import MaxsatResult, Status
 from oraclesat.strategies.options import Options
@@ -30,11 +32,20 @@ class Descent:
         weight = self.objective.violated_weight(truth_of_values(values))
         status = Status.SATISFIABLE if weight else Status.OPTIMUM
         first = dataclasses.replace(self.best, status=status, _values=values)
-        self._take(dataclasses.replace(first, cost=offset + weight, lower_bound=offset))
+        units = self.objective.units
+        bound: dict[str, Any] = {
+            "upper_bound" if units.maximises() else "lower_bound": shown(units.value(offset))
+        }
+        self._take(dataclasses.replace(first, cost=shown(units.value(offset + weight)), **bound))
 
-    def run(self, assumptions: list[int], target: int | None, deadline: Deadline) -> None:
+    def _is_as_good(self, value: float, other: float) -> bool:
+        return value >= other if self.objective.units.maximises() else value <= other
+
+    def run(self, assumptions: list[int], target: float | None, deadline: Deadline) -> None:
         cost = self.best.cost
-        has_reached_target = cost is not None and target is not None and cost <= target
+        has_reached_target = (
+            cost is not None and target is not None and self._is_as_good(cost, target)
+        )
         if has_reached_target or self.best.status is Status.OPTIMUM:
             return
         from oraclesat.solver.searching import Question, SearchRun
@@ -58,7 +69,7 @@ class Descent:
             raise AssertionError("a formula with a model was refuted; please report it")
         if result.cost is None or result._values is None:
             self.best = self.best or result
-        elif earlier is None or result.cost <= earlier:
+        elif earlier is None or self._is_as_good(result.cost, earlier):
             values = result._values[: self.stated.clauses.variable_count]
             self.best = dataclasses.replace(result, _values=values)
             if self.on_improvement and result.cost != earlier:

@@ -8,11 +8,12 @@ import numpy as np
 
 from oraclesat.cdcl.cardinality import Cardinality
 from oraclesat.cdcl.encoders import EncoderCalls
-from oraclesat.cdcl.encodings import Row, add_row
+from oraclesat.cdcl.encodings import Row, add_row, each_row
 from oraclesat.formula.formula import Formula, concatenated, truth_of_values
 from oraclesat.formula.growing import GrowingFormula
+from oraclesat.formula.integers import Bits
 from oraclesat.formula.limits import MAX_SUM
-from oraclesat.formula.linear import NO_ROWS, Constraints, Linear, rows_of
+from oraclesat.formula.linear import NO_ROWS, Constraints, Linear, Rows, row_totals, rows_of
 from oraclesat.formula.model import Model
 from oraclesat.solver.incremental.checking import as_array
 from oraclesat.support.timing.deadline import check_entered
@@ -22,6 +23,7 @@ _NO_CONSTRAINTS = Constraints(NO_ROWS, Formula())
 _FEW_CONSTRAINTS = 20
 # and this many variables.
 _FEW_VARIABLES = 500
+_MAX_INTEGER = 2**52
 
 
 class GrowingModel:
@@ -31,7 +33,9 @@ class GrowingModel:
         self.clauses = GrowingFormula()
         # Rows, and XORs as lists of literals of which an odd number are true.
         self.constraints: list[Row | list[int]] = []
-        # How many of those have been converted, their arrays, and the rows that pass 64 bits.
+        # For each integer: its bits, the lowest first, and its two bounds.
+        self._integers: list[tuple[list[int], int, int]] = []
+        # How many constraints have been converted, their arrays, and the rows that pass 64 bits.
         self._converted = 0, _NO_CONSTRAINTS, list[Row]()
 
     def add_row(
@@ -42,6 +46,31 @@ class GrowingModel:
         lower = -size if lower is None else max(-size, min(lower, size + 1))
         upper = size if upper is None else max(-size - 1, min(upper, size))
         self.constraints.append(Row(literals, weights, lower, upper))
+
+    def add_integer(self, lower: int, upper: int) -> list[int]:
+        """Returns new variables, which spell the integer less its lower bound in binary.
+
+        A row must have all of them, with weights in proportion.
+        """
+        first = self.clauses.variable_count + 1
+        bits = list(range(first, first + (upper - lower).bit_length()))
+        self.clauses.variable_count += len(bits)
+        if bits:
+            self.add_row(bits, [1 << place for place in range(len(bits))], None, upper - lower)
+            self._integers.append((bits, lower, upper))
+        return bits
+
+    def extend(self, model: Model) -> None:
+        """Add the hard constraints of a Boolean model, with the numbers that its variables have."""
+        self.clauses.variable_count = max(self.clauses.variable_count, model.variable_count)
+        self.clauses.extend(model.clauses)
+        for row in each_row(model.rows):
+            self.add_row(*row)
+        self.constraints += model.xors
+        if bits := model.bits:
+            self._integers += zip(
+                bits.variables, bits.lower.tolist(), bits.upper.tolist(), strict=True
+            )
 
     def add_xor(self, literals: list[int], is_odd: bool = True) -> None:
         if is_odd:
@@ -84,7 +113,19 @@ class GrowingModel:
         with contextlib.closing(EncoderCalls()) as calls:
             for row in oversized:
                 add_row(Cardinality(further, calls), row)
-        return Model(concatenated(self.clauses.since(0), further.since(0)), *arrays)
+        clauses = concatenated(self.clauses.since(0), further.since(0))
+        return Model(clauses, *arrays, bits=self._bits(arrays.rows))
+
+    def _bits(self, rows: Rows) -> Bits | None:
+        """None if a sum over whole integers might overflow. They then count as Boolean."""
+        if not self._integers:
+            return None
+        variables, lower, upper = zip(*self._integers, strict=True)
+        largest = max(map(abs, lower + upper))
+        total = int(row_totals(np.abs(rows.coefficients), rows.terms.offsets).max(initial=1))
+        if largest > _MAX_INTEGER or total * max(map(abs, lower)) > MAX_SUM >> 2:
+            return None
+        return Bits(Formula(variables), np.array(lower, np.int64), np.array(upper, np.int64))
 
     def _arrays(self) -> tuple[Constraints, list[Row]]:
         count, (rows, xors), oversized = self._converted

@@ -16,6 +16,7 @@ from oraclesat.solver.incremental.checking import ModelCheck
 from oraclesat.solver.incremental.forced_phases import ForcedPhases
 from oraclesat.solver.incremental.growing_model import GrowingModel
 from oraclesat.solver.incremental.hard_calls import HardCalls
+from oraclesat.solver.incremental.row_cores import RowCores
 from oraclesat.strategies.options import Options
 from oraclesat.support.errors import wrong_model
 from oraclesat.support.processes.host import notify, reraise_if_from_handler
@@ -63,7 +64,8 @@ def call_options(given: Mapping[str, Any], allowed: Collection[str] | None = Non
 class Session:
     """Add to `stated`, and then `decide` or `minimise`. Literals must name declared variables."""
 
-    def __init__(self, with_proof: bool = False) -> None:
+    def __init__(self, with_proof: bool = False, relaxes_rows: bool = False) -> None:
+        """With `relaxes_rows`, CP-SAT gets the hard calls under assumptions first."""
         self.stated = GrowingModel()
         self.budgets = Budgets()
         self.with_proof = with_proof
@@ -78,6 +80,7 @@ class Session:
         self._solvers = CdclSolvers(self._encoding, with_proof, Counts())
         self._forced = ForcedPhases(self._solvers)
         self._hard_calls = HardCalls(self.stated, self._encoding, with_proof)
+        self._row_cores = RowCores(self.stated) if relaxes_rows else None
         self._check: ModelCheck | None = None
 
     def __getstate__(self) -> dict[str, Any]:
@@ -87,6 +90,8 @@ class Session:
         """Free the solvers and end their process. A further call makes them again."""
         self._solvers.discard(*self._solvers)
         self._check = self._hard_calls.last_forms = None
+        if self._row_cores:
+            self._row_cores.close()
 
     def counts(self) -> Counts:
         return self._solvers.counts()
@@ -134,7 +139,15 @@ class Session:
             options = options or Options()
             deadline = Deadline(options.timeout, outer)
             with contextlib.suppress(Stopped), long_work(deadline, options.progress):
-                if is_complete and self.stated.constraints:
+                row_cores = (
+                    self._row_cores
+                    if uses_minisat and assumptions and self.stated.constraints
+                    else None
+                )
+                # Once it has been needed, it is quicker than encoding and searching in vain.
+                if row_cores and row_cores.has_answered and not hint:
+                    is_over, row_cores = self._try_row_cores(row_cores, assumptions, deadline), None
+                if is_complete and self.stated.constraints and not is_over:
                     self._encode()
                 if hint:
                     self.set_phases(list(hint))
@@ -143,6 +156,8 @@ class Session:
                     is_over, self.core = self.model is not None, None
                 if uses_minisat and not is_over:
                     is_over = self._try_minisat(assumptions, deadline, bool(hint))
+                if row_cores and not is_over:
+                    is_over = self._try_row_cores(row_cores, assumptions, deadline)
                 if not is_over:
                     self._try_everything(assumptions, options, deadline)
                 if self._forced.literals and is_complete and (found := self.model) is not None:
@@ -157,7 +172,7 @@ class Session:
         assumptions: list[int],
         options: Options,
         hint: Sequence[int] = (),
-        target: int | None = None,
+        target: float | None = None,
         on_improvement: "Callable[[MaxsatResult], object] | None" = None,
     ) -> "MaxsatResult":
         """`decide` gives a first solution or the `core`, and the pipeline then lowers the cost."""
@@ -280,6 +295,12 @@ class Session:
         else:
             self.core = self._encoding.outward(solver.core())
         return True
+
+    def _try_row_cores(self, cores: RowCores, assumptions: list[int], deadline: Deadline) -> bool:
+        values, is_model, self.core = cores.decide(assumptions, deadline)
+        if values is not None:
+            self._accept(signed_literals(values).tolist(), assumptions)
+        return is_model or self.core is not None
 
     def _try_everything(self, assumptions: list[int], options: Options, deadline: Deadline) -> None:
         hard_calls, inward = self._hard_calls, self._encoding.inward

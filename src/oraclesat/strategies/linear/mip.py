@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from oraclesat.formula.formula import truth_of_values, unchecked_formula
+from oraclesat.formula.formula import unchecked_formula
 from oraclesat.formula.index import Clauses, index_clauses
 from oraclesat.mip.results import Attempt, Relaxation
 from oraclesat.mip.solver import STARTING_WORK, MipSolver
-from oraclesat.simplify.program import Program
+from oraclesat.simplify.program import Program, as_columns
 from oraclesat.strategies.maxsat.base import CostStrategy
 from oraclesat.strategies.maxsat.kinds import Kinds
 from oraclesat.strategies.maxsat.regions import grown_region
@@ -64,7 +64,7 @@ class Mip(CostStrategy):
         if relaxation.is_infeasible:
             shared.bounds.refute(self.finder)
             return
-        shared.relaxation.post(relaxation.values[: self.form.soft.variable_count])
+        shared.relaxation.post(relaxation.values[: np.count_nonzero(self.form.is_column)])
         self._raise_bound(relaxation.lower_bound)
         whole_work = max(self.task.parameters["whole_work"], _WHOLE_FACTOR * self._work)
         diving_work = int(_DIVE_FACTOR * self._work)
@@ -99,8 +99,8 @@ class Mip(CostStrategy):
 
     def _start(self, relaxation: Relaxation) -> Array:
         if self.task.shared.solutions.values is None:
-            return relaxation.values > 0.5
-        return self.form.with_relaxation_variables(self.best_known())
+            return np.asarray(relaxation.values.round().astype(np.int64))
+        return as_columns(self.form.relaxed, self.form.with_relaxation_variables(self.best_known()))
 
     def _judge(self, relaxation: Relaxation) -> None:
         """A relaxation that is far below the best cost says little about the solutions."""
@@ -118,11 +118,8 @@ class Mip(CostStrategy):
 
     def _take(self, attempt: Attempt) -> int:
         """Offer the solution that HiGHS has found, and return its work."""
-        values, constraints = attempt.values, self.form.constraints
-        if values is not None and not (
-            constraints and len(constraints.violated_xors(truth_of_values(values)))
-        ):
-            self.publish(values)
+        if attempt.values is not None:
+            self.publish_columns(attempt.values)
         return attempt.work
 
     def _search_neighbourhood(self, relaxation: Relaxation) -> int:
@@ -136,7 +133,8 @@ class Mip(CostStrategy):
             costs[np.abs(values - relaxation.values) > 0.5] = -1
             is_free = np.argsort(np.argsort(costs)) < kind.count_of(len(values))
         else:
-            rarer = values == (2 * values.sum() < len(values))
+            is_used = values != 0
+            rarer = is_used == (2 * is_used.sum() < len(values))
             candidates = np.flatnonzero(rarer | (kind.name == "region"))
             is_free = np.ones(len(values), bool)
             is_free[candidates] = self._freed(candidates, kind.count_of(len(candidates)), kind.name)

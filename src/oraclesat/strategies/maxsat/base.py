@@ -6,8 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from oraclesat.formula.formula import truth_of_values
+from oraclesat.formula.units import shown
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.simplify.normal_form import NormalForm
+from oraclesat.simplify.program import as_values
 from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
 from oraclesat.support.arrays import Array
 from oraclesat.support.processes.threads import as_generator
@@ -47,7 +50,11 @@ class CostStrategy(Strategy):
         return Progress(gain=self.task.shared.solutions.gains.get(self.finder, 0))
 
     def describe(self) -> str:
-        return f"lowered the cost by {self.task.shared.solutions.gains.get(self.finder, 0):,}"
+        gain, users_cost = (
+            self.task.shared.solutions.gains.get(self.finder, 0),
+            self.task.problem.users_cost,
+        )
+        return f"gained {abs(shown(users_cost(gain) - users_cost(0))):,}"
 
     def best_known(self) -> Array:
         """The best solution, for the variables of the normal form."""
@@ -57,6 +64,12 @@ class CostStrategy(Strategy):
     def publish(self, values: Array) -> int:
         """Offer values for the variables of the normal form, and return their cost."""
         return self.task.shared.solutions.offer(self.form.restored(values), self.finder)
+
+    def publish_columns(self, columns: Array) -> None:
+        """Offer a solution of the program of `form.relaxed`, unless it violates an XOR."""
+        values, constraints = as_values(self.form.relaxed, columns), self.form.constraints
+        if not (constraints and len(constraints.violated_xors(truth_of_values(values)))):
+            self.publish(values)
 
 
 class CostSearch(CostStrategy):
@@ -69,7 +82,7 @@ class CostSearch(CostStrategy):
         cost = self.task.shared.standings.costs.get(self.finder)
         if cost is None:
             return "no solution of its own"
-        return f"least cost {self.task.problem.users_cost(cost):,}"
+        return f"best {shown(self.task.problem.users_cost(cost)):,}"
 
 
 class CdclCostStrategy(CostStrategy):

@@ -3,6 +3,7 @@
 import bisect
 import contextlib
 
+from oraclesat.formula.units import shown
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.simplify.normal_form import NormalForm
 from oraclesat.strategies.maxsat.base import CdclCostStrategy
@@ -74,8 +75,8 @@ class Rc2(CdclCostStrategy):
         return needs._replace(memory_bytes=needs.memory_bytes + own_bytes)
 
     def describe(self) -> str:
-        bound = self.task.problem.users_cost(self.task.shared.bounds.lower)
-        return f"lower bound {bound:,}, {super().describe()}"
+        bound = shown(self.task.problem.users_cost(self.task.shared.bounds.lower))
+        return f"bound {bound:,}, {super().describe()}"
 
     def charge(self, work: int) -> None:
         shared, search = self.task.shared, self._search

@@ -49,6 +49,10 @@ class Deadline:
         """Take back `stop`."""
         self._stop_requested = False
 
+    def seconds_left(self) -> float | None:
+        """By its own timeout; None if it has none."""
+        return None if self._ends_at == math.inf else max(0.0, self._ends_at - self.clock.now())
+
     def was_stopped(self) -> bool:
         return self._stop_requested
 

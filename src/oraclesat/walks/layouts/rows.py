@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oraclesat.formula.formula import concatenated
+from oraclesat.formula.formula import Formula, concatenated
 from oraclesat.formula.index import Clauses, index_clauses
 from oraclesat.formula.linear import row_totals
 from oraclesat.native.arguments import Scalars, integers
@@ -151,6 +151,14 @@ class RowState(NamedTuple):
         self.assignment.counters.violated += 1
 
 
+def indexed_terms(terms: Formula, coefficients: Array) -> tuple[Clauses, Array]:
+    """The index of rows that have each variable once, and their coefficients by occurrence."""
+    index, by_variable = index_clauses(terms).of_any_width(), np.empty_like(coefficients)
+    ends = index.occurrence_starts.copy()
+    in_pieces(_sort_coefficients, index.starts, index, coefficients, ends, by_variable, cost=4)()
+    return index, by_variable
+
+
 def new_row_state(form: NormalForm, first_weight: int) -> RowState:
     assert form.constraints is not None
     (terms, coefficients, lower, upper), xors = form.constraints
@@ -158,10 +166,8 @@ def new_row_state(form: NormalForm, first_weight: int) -> RowState:
     if len(xors):
         terms = concatenated(terms, xors)
         coefficients = np.append(coefficients, np.ones(len(xors.literals), np.int64))
-    index, totals = index_clauses(terms).of_any_width(), row_totals(coefficients, terms.offsets)
-    by_variable = np.empty_like(coefficients)
-    ends = index.occurrence_starts.copy()
-    in_pieces(_sort_coefficients, index.starts, index, coefficients, ends, by_variable, cost=4)()
+    index, by_variable = indexed_terms(terms, coefficients)
+    totals = row_totals(coefficients, terms.offsets)
     # A bound that cannot bind moves out of reach, so that it never makes a row seem tight. For the
     # same reason an XOR constraint gets bounds that always do.
     is_open = upper == totals[: len(upper)]

@@ -1,0 +1,1 @@
+"""Local search over whole integer variables, which moves each by jumps."""
