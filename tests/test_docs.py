@@ -117,7 +117,7 @@ def run_command(words, output, cli, servers):
         servers.enter_context(in_background(words[:-1]))
         return ""
     ran = cli(*words[1:])
-    is_search = words[1] in ("solve", "maxsat") or words[1] not in COMMANDS
+    is_search = words[1] in ("solve", "maxsat", "explain") or words[1] not in COMMANDS
     codes = (10, 20, 30) if is_search else (0,)
     may_time_out = " ".join(words).endswith(MAY_TIME_OUT)
     assert words[0] == "oraclesat"
