@@ -1,6 +1,5 @@
 """Checks a solver's answer against a model, and names what it violates."""
 
-import numpy as np
 
 from oraclesat.formula.formula import Truth, clause_text, violated_under
 from oraclesat.formula.model import Model
@@ -42,9 +41,9 @@ def checked_cost(model: Model, truth: Truth) -> Exact:
 
 def _check_domains(model: Model, truth: Truth) -> None:
     if (domains := model.domains) is not None:
-        values = truth(domains.variables)
-        if len(outside := np.flatnonzero((values < domains.lower) | (values > domains.upper))):
-            name = names_of(model, [int(domains.variables[outside[0]])])[0]
+        outside = domains.outside(truth(domains.variables))
+        if len(outside):
+            name = names_of(model, [int(outside[0])])[0]
             raise InputError(f"the value of {quoted(name)} is outside its bounds")
 
 

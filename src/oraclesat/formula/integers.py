@@ -22,6 +22,10 @@ class Domains(NamedTuple):
     # such variables as earlier pairs have.
     definitions: tuple[tuple[int, int], ...] = ()
 
+    def outside(self, values: Array) -> Array:
+        """The variables that are outside their bounds, given a value for each of them."""
+        return np.asarray(self.variables[(values < self.lower) | (values > self.upper)])
+
 
 class Bits(NamedTuple):
     """Each integer is its lower bound, plus the binary number that its Boolean variables spell.

@@ -139,8 +139,7 @@ class Model:
         others = self.constraints.count_violated(truth) if self.constraints else 0
         others += sum(each.objective.cost(truth) > each.max_cost for each in self.limits)
         if self.domains:
-            integers = truth(self.domains.variables)
-            others += int(((integers < self.domains.lower) | (integers > self.domains.upper)).sum())
+            others += len(self.domains.outside(truth(self.domains.variables)))
         return len(violated_under(self.clauses, truth)) + others
 
     def truth_of(self, literals: Iterable[int]) -> Truth:
