@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -111,8 +112,6 @@ def _refuse_overflow(model: Model, values: Array, owner: str) -> None:
 
 def read_assignments(text: str, name: str) -> dict[str, Any]:
     """From our `v` lines or our JSON, or from the solution file of a MIP solver."""
-    from decimal import Decimal
-
     if text.lstrip().startswith("{"):
         import json
 

@@ -34,6 +34,7 @@ _OPTIONS = {
 _MAX_PROBED_WIDTH, _PROBING_RULES = 50, 3 << 15
 # Larger numbers are divided by a power of two, since HiGHS refuses those past 1e15.
 _MAX_BITS = 20
+# HiGHS gets a variable's bound of this magnitude or more as no bound.
 _MAX_BOUND = 2**26
 # In the unit of `native.work`, each as a constant and an amount for each entry of the program: for
 # a call of the simplex method, for a call of branch and bound, and between two of its callbacks.

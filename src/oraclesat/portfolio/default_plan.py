@@ -34,7 +34,7 @@ _COSTLY_VISIT, _COSTLY_SWEEP = 500, 800_000
 # Inference takes 550 bytes for a variable of 3-SAT. From about this many variables on, a formula
 # with no sign of planting leaves the surveys their first attempt before that memory is taken.
 _COSTLY_INFERENCE = 400_000
-# In terms and variables.
+# Up to this many terms and variables, CDCL keeps its full share on a problem with integers.
 _TINY_SIZE = 100
 _MAXSAT_MEMORY_BYTES = 900_000_000
 _MIN_MAXSAT_SHARE = 0.01

@@ -23,6 +23,7 @@ _NO_CONSTRAINTS = Constraints(NO_ROWS, Formula())
 _FEW_CONSTRAINTS = 20
 # and this many variables.
 _FEW_VARIABLES = 500
+# If a bound has a greater magnitude, the strategies get all integers as mere bits.
 _MAX_INTEGER = 2**52
 
 

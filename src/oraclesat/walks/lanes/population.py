@@ -24,6 +24,7 @@ from oraclesat.walks.starts import draw_and_count
 _RESOLUTION = 100
 # A lane is replaced by a better partner with this chance, for each mean deviation between them.
 _SELECTION = 0.2
+# A connected part of two lanes' difference is small if it has under this share of the variables.
 _MAX_PART_SHARE = 0.25
 # The work of a count, for each literal, and of a crossover, for each term and variable.
 _COUNT_WORK, _CROSSOVER_WORK = 0.4, 4

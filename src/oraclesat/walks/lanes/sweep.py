@@ -47,6 +47,7 @@ VISITS_PER_DRAW = 1 << 15
 # The loads are counted, and this many are a unit of work. A visit costs as much as so many loads,
 # and so does a wide term in each of its two passes.
 _LOADS_PER_WORK, _VISIT_LOADS, _WIDE_LOADS = 8, 60, 6
+# The loop over a term with more literals than this is not unrolled.
 _MAX_UNROLLED_SIZE = 6
 
 
