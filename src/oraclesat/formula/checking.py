@@ -1,6 +1,5 @@
 """Checks a solver's answer against a model, and names what it violates."""
 
-
 from oraclesat.formula.formula import Truth, clause_text, violated_under
 from oraclesat.formula.model import Model
 from oraclesat.formula.units import Exact
