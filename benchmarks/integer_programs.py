@@ -1,10 +1,11 @@
-"""Writes generated integer programs with wide domains as LP files, through PuLP."""
+"""Writes generated integer programs as LP files, through PuLP."""
 
 import argparse
 import itertools
 import random
 from pathlib import Path
 
+import numpy as np
 import pulp
 
 
@@ -83,7 +84,70 @@ def flows(seed: int, nodes: int = 40, goods: int = 12) -> pulp.LpProblem:
     return problem
 
 
-FAMILIES = lot_sizing, cutting_stock, flows
+def rosters(seed: int, people: int = 24, days: int = 21) -> pulp.LpProblem:
+    """Nearly all variables are Boolean. Integers count overtime, and the most night hours."""
+    draw, problem = random.Random(seed), pulp.LpProblem("rosters")
+    lengths = [draw.choice([4, 6, 7, 8, 9, 12]) for _ in range(3)]
+    cells = list(itertools.product(range(people), range(days), range(len(lengths))))
+    works = problem.add_variable_dicts("works", cells, cat="Binary")
+    extra = problem.add_variable_dicts("extra", range(people), 0, 24, "Integer")
+    nights = problem.add_variable("nights", 0, 200, "Integer")
+    wages = [draw.randint(48, 80) / 4 for _ in range(people)]
+    needs = {x: draw.randint(people // 8, people // 4) for x in np.ndindex(days, len(lengths))}
+    usual = sum(lengths[x[1]] * need for x, need in needs.items()) // people
+    pay = pulp.lpSum(wages[x] * lengths[shift] * works[x, day, shift] for x, day, shift in cells)
+    problem += pay + pulp.lpSum(0.4 * wages[x] * extra[x] for x in extra) + 30 * nights
+    for (day, shift), need in needs.items():
+        problem += pulp.lpSum(works[x, day, shift] for x in extra) >= need
+    for person in range(people):
+        hours = pulp.lpSum(lengths[x[1]] * works[person, *x] for x in needs)
+        contract = int(usual * draw.uniform(0.85, 1.2))
+        problem += hours <= contract + extra[person]
+        problem += hours >= contract - 16
+        problem += pulp.lpSum(lengths[2] * works[person, x, 2] for x in range(days)) <= nights
+        on_day = [pulp.lpSum(works[person, x, y] for y in range(3)) for x in range(days)]
+        for day in range(days):
+            problem += on_day[day] <= (draw.random() > 0.05)
+            problem += pulp.lpSum(on_day[day : day + 6]) <= 5
+            problem += works[person, day, 2] + works.get((person, day + 1, 0), 0) <= 1
+    return problem
+
+
+def machines(seed: int, jobs: int = 120, count: int = 14) -> pulp.LpProblem:
+    """Each job goes to one of several unequal machines, and the last one should end early."""
+    draw, problem = random.Random(seed), pulp.LpProblem("machines")
+    sizes = [draw.randint(20, 200) for _ in range(jobs)]
+    times = {x: sizes[x[0]] + draw.randint(0, 40) for x in np.ndindex(jobs, count)}
+    takes = problem.add_variable_dicts("takes", list(times), cat="Binary")
+    end = problem.add_variable("finish", 0, sum(sizes), "Integer")
+    problem += 25 * end + pulp.lpSum(draw.randint(0, 30) * each for each in takes.values())
+    for job in range(jobs):
+        problem += pulp.lpSum(takes[job, x] for x in range(count)) == 1
+    for machine in range(count):
+        problem += pulp.lpSum(times[x, machine] * takes[x, machine] for x in range(jobs)) <= end
+    return problem
+
+
+def job_shops(seed: int, jobs: int = 12, count: int = 8) -> pulp.LpProblem:
+    """Each job visits the machines in its own order. A Boolean orders two jobs on a machine."""
+    draw, problem = random.Random(seed), pulp.LpProblem("shops")
+    times = {each: draw.randint(5, 99) for each in np.ndindex(jobs, count)}
+    horizon = sum(times.values()) // 2
+    starts = problem.add_variable_dicts("start", list(times), 0, horizon, "Integer")
+    problem += (end := problem.add_variable("finish", 0, horizon, "Integer"))
+    for job in range(jobs):
+        steps = [(job, each) for each in draw.sample(range(count), count)]
+        for step, later in zip(steps, [*(starts[x] for x in steps[1:]), end], strict=True):
+            problem += starts[step] + times[step] <= later
+    for one, other in itertools.combinations(times, 2):
+        if one[1] == other[1]:
+            swapped = problem.add_variable("swap_{}_{}_{}".format(*one, other[0]), cat="Binary")
+            problem += starts[one] + times[one] <= starts[other] + horizon * swapped
+            problem += starts[other] + times[other] <= starts[one] + horizon * (1 - swapped)
+    return problem
+
+
+FAMILIES = lot_sizing, cutting_stock, flows, rosters, machines, job_shops
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

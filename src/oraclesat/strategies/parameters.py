@@ -77,8 +77,14 @@ PARAMETERS: dict[str, tuple[Parameter, ...]] = {
         _number("stall_steps_per_variable", 100, 1, 10**4, "further such steps for each variable"),
     ),
     "jump walk": (
-        _number("stall_steps", 10**4, 10**3, 10**8, "steps with no improvement that end a short run"),
-        _number("stall_steps_per_variable", 20, 1, 10**4, "further such steps for each variable"),
+        _number("stall_steps", 10**5, 10**3, 10**8, "steps with no improvement that end a short run"),
+        _number("stall_steps_per_variable", 100, 1, 10**4, "further such steps for each variable"),
+        _number("samples", 30, 1, 200, "the improving moves that a step compares"),
+        _number("tenure", 4, 0, 30, "the steps for which a column that has moved mends no row"),
+        _number("noise", 0.2, 0, 1, "the chance that a random column mends a row"),
+        _number("mending", 0.5, 0, 1, "the chance that a broken equation is mended at once"),
+        _number("flat_penalty", 0.003, 0, 0.99, "the part of a row's penalty that ignores the distance"),
+        _number("cost_increment", 8.0, 0.01, 100, "what the cost's weight gains when all rows hold"),
     ),
     "neighbourhood": (
         _number("min_work", 8 * 10**6, 10**6, 10**9, "the least limit on a subproblem's work"),

@@ -29,7 +29,7 @@ def _pass(state: JumpState, order: Array, lowers_cost: int, piece: Piece) -> Non
     for place in range(piece.first, piece.end):
         column = order[place]
         if lowers_cost:
-            state.lift(column)
+            state.move(column, state.lifting_change(column))
             continue
         for direction in range(-1, 2, 2):
             needed = _needed(state, column, direction) if state.totals.violated else 0

@@ -1,8 +1,9 @@
 """Jumps under dynamic weights, after Local-MIP (Lin, Zou and Cai, 2024) and Feasibility Jump.
 
-A jump takes a column to the nearest value at which a violated row holds. A step makes the best of a
-sample of jumps. If none improves, the violated rows get heavier. While all rows hold, columns are
-lifted to their cheaper sides, and after that the cost must fall below the best one, like a row.
+A step takes the best of a sample of the moves that lower the weighted violation and cost. If there
+is none, the violated rows get heavier, or the cost does if all rows hold. A column of a violated
+row then jumps to the nearest value at which that row holds. A solution that sets a record is first
+lifted: each column goes to its cheaper side as far as the rows allow.
 """
 
 import ctypes
@@ -10,29 +11,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oraclesat.formula.linear import NO_UPPER, row_totals
+from oraclesat.formula.linear import NO_UPPER
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.kernel import kernel
 from oraclesat.native.work import SLICE_WORK, charge, visit
 from oraclesat.support.arrays import Array
+from oraclesat.walks.jumps.gains import WEIGHT_UNIT, Gains, direction_of, move_of, new_gains
 from oraclesat.walks.jumps.state import JumpState
-from oraclesat.walks.random import Random, below
+from oraclesat.walks.random import Random, below, fraction
 
 
 class Settings(NamedTuple):
-    # The violated rows that a step samples, and the jumps that it tries in each.
-    rows: int = 4
-    jumps: int = 16
-    # A column does not go back for this many steps, and up to as many more.
-    tenure: int = 4
-    # The part of a violated row's penalty that it has at any distance.
-    jump_share: float = 0.5
-    cost_increment: float = 0.3
+    """`strategies/parameters.py` explains these."""
+
+    samples: int
+    tenure: int
+    noise: float
+    mending: float
+    flat_penalty: float
+    cost_increment: float
 
 
 class _Memory(Scalars):
     _fields_ = [
         *integers("steps", "pause_at_step", "best_cost", "lift_cursor", "failed_lifts"),
+        # The equation that the last jump broke, or -1; the work when the cost was last reweighed.
+        *integers("broken", "priced_at"),
         # The best jump so far in this step. A change of 0 is none.
         *integers("column", "change"),
         *((name, ctypes.c_double) for name in ("score", "cost_weight")),
@@ -41,67 +45,62 @@ class _Memory(Scalars):
 
 class Jumper(NamedTuple):
     state: JumpState
+    gains: Gains
     settings: Settings
-    # For each row: its weight, and 1 over its mean coefficient.
-    weights: Array
-    scales: Array
-    # The columns with a cost, and 1 over their mean cost.
+    # The columns with a cost, and the weight of a unit of cost if the cost's weight is 1.
     costly: Array
     cost_scale: float
-    # For each column, the steps until which it may not fall, and may not rise.
-    tabu: Array
+    # For each column, the step of its last jump.
+    moved_at: Array
     best: Array
     memory: _Memory
 
-    def _penalty(self, row: int, total: int) -> float:
-        distance, share = self.state.distance(row, total), self.settings.jump_share
-        return float(share + (1 - share) * distance * self.scales[row]) if distance else 0.0
-
-    def _consider(self, column: int, wanted: int) -> None:
-        state, memory = self.state, self.memory
-        change = state.within_domain(column, wanted)
-        charge(state.totals, 4)
-        if not change or self.tabu[2 * column + (change > 0)] > memory.steps:
-            return
-        score = -memory.cost_weight * self.cost_scale * (change * state.costs[column])
-        for entry in state.entries_of(column):
-            row = state.terms.occurrences[entry]
-            total = state.sums[row]
-            moved = total + change * state.occurrence_coefficients[entry]
-            score += self.weights[row] * (self._penalty(row, total) - self._penalty(row, moved))
-        if not memory.change or score > memory.score:
+    def _consider(self, column: int, change: int, score: float) -> None:
+        """At equal scores, the column that has rested longer wins."""
+        memory = self.memory
+        is_older = self.moved_at[column] < self.moved_at[memory.column]
+        if not memory.change or score > memory.score or (score == memory.score and is_older):
             memory.column, memory.change, memory.score = column, change, score
 
+    def _consider_improving(self, random: Random) -> None:
+        gains, seen = self.gains, 0
+        scans_all = gains.sizes.improving <= self.settings.samples
+        while seen < self.settings.samples and gains.sizes.improving > seen * scans_all:
+            place = seen if scans_all else below(random, gains.sizes.improving)
+            move = gains.improving[place]
+            charge(self.state.totals, 3)
+            if gains.improves(move):
+                length = self.state.straight_length(move >> 1, direction_of(move))
+                self._consider(move >> 1, direction_of(move) * length, length * gains.of(move))
+                seen += 1
+            else:
+                gains.unlist(place)
+
     def _consider_row(self, row: int, random: Random) -> None:
-        state = self.state
-        start, width = state.terms.span(row)
+        """The jumps that mend the row, or come as near to that as their domains allow."""
+        state, is_random = self.state, fraction(random) < self.settings.noise
         total = state.sums[row]
         missing = state.lower[row] - total if total < state.lower[row] else state.upper[row] - total
-        place, tried = below(random, width), 0
-        for _ in range(width):
-            place = place + 1 if place + 1 < width else 0
-            column = (state.terms.literals[start + place] >> 1) - 1
-            coefficient = state.coefficients[start + place]
+        for position in state.positions_of(row):
+            column, coefficient = state.column_at(position), state.coefficients[position]
             direction = 1 if (missing > 0) == (coefficient > 0) else -1
-            charge(state.totals, 1)
-            if state.within_domain(column, direction):
-                self._consider(column, direction * ((abs(missing) - 1) // abs(coefficient) + 1))
-                tried += 1
-                if tried == self.settings.jumps:
-                    break
+            is_tabu = self.memory.steps - self.moved_at[column] <= self.settings.tenure
+            if is_tabu or not state.within_domain(column, direction):
+                continue
+            length = (abs(missing) - 1) // abs(coefficient) + 1
+            change = state.within_domain(column, direction * length)
+            score = fraction(random) if is_random else self.gains.of_jump(column, change)
+            self._consider(column, change, score)
 
     def _consider_costs(self, random: Random) -> None:
-        """Jumps that take the cost below the best one."""
-        excess, tried = self.state.totals.cost - self.memory.best_cost + 1, 0
-        for _ in visit(self.state.totals, 0, 8 * self.settings.jumps):
+        """Any one move to the cheaper side."""
+        state = self.state
+        for _ in visit(state.totals, 0, self.settings.samples):
             column = self.costly[below(random, len(self.costly))]
-            cost = self.state.costs[column]
-            direction = -1 if cost > 0 else 1
-            if self.state.within_domain(column, direction):
-                self._consider(column, direction * ((excess - 1) // abs(cost) + 1))
-                tried += 1
-                if tried == self.settings.jumps:
-                    break
+            direction = -1 if state.costs[column] > 0 else 1
+            if state.within_domain(column, direction):
+                self._consider(column, direction * state.straight_length(column, direction), 0.0)
+                return
 
     def _lift(self) -> bool:
         """While all rows hold and the cost is a record. Tells whether there is more to try."""
@@ -110,7 +109,10 @@ class Jumper(NamedTuple):
             return False
         memory.lift_cursor = (memory.lift_cursor + 1) % len(self.costly)
         memory.failed_lifts += 1
-        if state.lift(self.costly[memory.lift_cursor]):
+        column = self.costly[memory.lift_cursor]
+        change = state.lifting_change(column)
+        if change:
+            self.gains.jump(column, change)
             memory.failed_lifts = 0
         return True
 
@@ -129,37 +131,52 @@ class Jumper(NamedTuple):
             return
         self.note_best()
         memory.change = memory.failed_lifts = 0
-        is_too_costly = totals.cost >= memory.best_cost and len(self.costly) > 0
-        for sample in range(min(totals.violated, self.settings.rows)):
-            place = (
-                sample if totals.violated <= self.settings.rows else below(random, totals.violated)
-            )
-            self._consider_row(state.violated[place], random)
-        if is_too_costly and (not totals.violated or not memory.change or memory.score <= 0):
-            self._consider_costs(random)
-        if not memory.change or memory.score <= 0:
-            self._reweigh(random)
+        if memory.broken >= 0:
+            self._consider_row(memory.broken, random)
+        if not memory.change:
+            self._consider_improving(random)
+        is_forced = not memory.change
+        if is_forced:
+            self._escape(random)
+        memory.broken = -1
         if memory.change:
-            state.move(memory.column, memory.change)
-            tenure = self.settings.tenure + below(random, self.settings.tenure + 1)
-            self.tabu[2 * memory.column + (memory.change < 0)] = memory.steps + tenure
+            self.gains.jump(memory.column, memory.change)
+            self.moved_at[memory.column] = memory.steps
+            # After an improving jump, a forced one could undo the gain for ever.
+            if is_forced and fraction(random) < self.settings.mending:
+                memory.broken = state.broken_equation(memory.column)
 
-    def _reweigh(self, random: Random) -> None:
-        """And then choose among the jumps of one violated row."""
-        state, totals = self.state, self.state.totals
-        if not totals.violated:
-            self.memory.cost_weight += self.settings.cost_increment
-            return
-        for place in visit(totals, 0, totals.violated):
-            self.weights[state.violated[place]] += 1
-        self.memory.change = 0
-        self._consider_row(state.violated[below(random, totals.violated)], random)
+    def _escape(self, random: Random) -> None:
+        """From a local minimum."""
+        state, memory, totals = self.state, self.memory, self.state.totals
+        if totals.violated:
+            first, work_limit = below(random, totals.violated), totals.work + SLICE_WORK
+            for place in range(totals.violated):
+                if totals.work >= work_limit:
+                    break
+                self.gains.add_weight(state.violated[(first + place) % totals.violated], 1)
+            self._consider_row(state.violated[first], random)
+        elif len(self.costly):
+            memory.cost_weight += self.settings.cost_increment
+            # Pricing is a pass over the columns, so it waits until the steps have done as much work.
+            if totals.work - memory.priced_at >= len(self.costly):
+                self._price()
+            self._consider_costs(random)
+
+    def _price(self) -> None:
+        self.gains.sizes.price = self.memory.cost_weight * self.cost_scale
+        for place in visit(self.state.totals, 0, len(self.costly)):
+            column = self.costly[place]
+            self.gains.list_if_improving(move_of(column, -self.state.costs[column]))
+        self.memory.priced_at = self.state.totals.work
 
     def begin(self, values: Array, best_cost: int) -> None:
         """A run from these values, which must beat this cost. Not for compiled code."""
         self.state.set_values(values)
-        self.weights[:] = 1
-        self.memory.cost_weight, self.memory.best_cost, self.memory.failed_lifts = 0, best_cost, 0
+        self.gains.reset()
+        memory = self.memory
+        memory.best_cost, memory.broken = best_cost, -1
+        memory.cost_weight = memory.failed_lifts = 0
 
 
 @kernel("the jump walk")
@@ -175,16 +192,14 @@ def advance(jumper: Jumper, random: Random) -> None:
 
 
 def new_jumper(state: JumpState, settings: Settings) -> Jumper:
-    costly, terms = np.flatnonzero(state.costs), state.terms
-    totals = row_totals(np.abs(state.coefficients), terms.starts)
+    costly = np.flatnonzero(state.costs)
     return Jumper(
         state,
+        new_gains(state, settings.flat_penalty),
         settings,
-        np.ones(len(totals)),
-        terms.widths() / totals.clip(1),
         costly,
-        len(costly) / max(1.0, float(np.abs(state.costs).sum())),
-        np.zeros(2 * len(state.costs), np.int64),
+        WEIGHT_UNIT * len(costly) / max(1.0, float(np.abs(state.costs).sum())),
+        np.full(len(state.costs), -settings.tenure, np.int64),
         state.values.copy(),
         _Memory(best_cost=NO_UPPER),
     )

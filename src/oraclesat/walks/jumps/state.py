@@ -13,6 +13,9 @@ from oraclesat.simplify.program import Program
 from oraclesat.support.arrays import Array
 from oraclesat.walks.layouts.rows import indexed_terms
 
+# With this margin beyond a sum, the differences of sums and bounds still fit 64 bits.
+_MAX_MARGIN = 2**40
+
 
 class Totals(Scalars):
     _fields_ = integers("violated", "cost", "moves", "work")
@@ -38,6 +41,12 @@ class JumpState(NamedTuple):
     def entries_of(self, column: int) -> range:
         starts = self.terms.occurrence_starts
         return visit(self.totals, starts[2 * column + 2], starts[2 * column + 3])
+
+    def positions_of(self, row: int) -> range:
+        return visit(self.totals, self.terms.starts[row], self.terms.starts[row + 1])
+
+    def column_at(self, position: int) -> int:
+        return int(self.terms.literals[position] >> 1) - 1
 
     def distance(self, row: int, total: int) -> int:
         """How far this sum is from satisfying the row."""
@@ -65,33 +74,61 @@ class JumpState(NamedTuple):
         value = self.values[column]
         return int(max(self.minima[column] - value, min(self.maxima[column] - value, change)))
 
-    def room(self, column: int, direction: int) -> int:
-        """How far the column can rise (1) or fall (-1) with no row getting further from holding."""
+    def _reach(self, column: int, direction: int) -> int:
+        """How far the column's domain lets it rise (1) or fall (-1)."""
         value = self.values[column]
-        room = self.maxima[column] - value if direction > 0 else value - self.minima[column]
+        return int(self.maxima[column] - value if direction > 0 else value - self.minima[column])
+
+    def _slack(self, row: int, rate: int) -> int:
+        """From the row's sum to its upper bound if `rate` is positive, and else to its lower."""
+        total = self.sums[row]
+        return int(self.upper[row] - total if rate > 0 else total - self.lower[row])
+
+    def room(self, column: int, direction: int) -> int:
+        """How far the column can go that way with no row getting further from holding."""
+        room = self._reach(column, direction)
         for entry in self.entries_of(column):
-            row, rate = (
-                self.terms.occurrences[entry],
-                direction * self.occurrence_coefficients[entry],
-            )
-            slack = (
-                self.upper[row] - self.sums[row] if rate > 0 else self.sums[row] - self.lower[row]
-            )
+            if not room:
+                break
+            rate = direction * self.occurrence_coefficients[entry]
+            slack = self._slack(self.terms.occurrences[entry], rate)
             if slack < room * abs(rate):
                 room = max(0, slack) // abs(rate)
-                if not room:
-                    break
-        return int(room)
+        return room
 
-    def lift(self, column: int) -> bool:
-        """Move the column as far as it can go to the cheaper side. Tells whether it has moved."""
+    def straight_length(self, column: int, direction: int) -> int:
+        """How far the column can go that way until a sum meets a bound; at least 1."""
+        length = self._reach(column, direction)
+        if length == 1:
+            return length
+        for entry in self.entries_of(column):
+            row = self.terms.occurrences[entry]
+            rate = direction * self.occurrence_coefficients[entry]
+            missing = -self._slack(row, -rate)
+            gap = missing if missing > 0 else self._slack(row, rate)
+            if 0 < gap < length * abs(rate):
+                length = max(1, gap // abs(rate))
+        return length
+
+    def is_straight(self, row: int, low: int, high: int, margin: int) -> bool:
+        """Whether no bound of the row is within the margin of the sums from `low` to `high`."""
+        is_within = low - self.lower[row] >= margin and self.upper[row] - high >= margin
+        return bool(is_within or self.lower[row] - high > margin or low - self.upper[row] > margin)
+
+    def broken_equation(self, column: int) -> int:
+        """A violated equation of the column; -1 if there is none."""
+        for entry in self.entries_of(column):
+            row = self.terms.occurrences[entry]
+            if self.lower[row] == self.upper[row] != self.sums[row]:
+                return int(row)
+        return -1
+
+    def lifting_change(self, column: int) -> int:
+        """It takes the column as far to its cheaper side as the rows allow."""
         if not self.costs[column]:
-            return False
+            return 0
         direction = -1 if self.costs[column] > 0 else 1
-        room = self.room(column, direction)
-        if room:
-            self.move(column, direction * room)
-        return room > 0
+        return direction * self.room(column, direction)
 
     def set_values(self, values: Array) -> None:
         """Not for compiled code."""
@@ -108,12 +145,14 @@ def new_jump_state(program: Program) -> JumpState:
     terms = unchecked_formula(program.columns + 1, program.offsets, count)
     index, by_column = indexed_terms(terms, program.coefficients)
     lowest, highest = program.sum_ranges()
+    # A bound that cannot bind moves out of reach, so that it never makes a row seem tight.
+    margin = row_totals(np.abs(program.coefficients), program.offsets).clip(max=_MAX_MARGIN)
     return JumpState(
         index,
         program.coefficients,
         by_column,
-        np.maximum(program.lower, lowest),
-        np.minimum(program.upper, highest),
+        np.where(program.lower > lowest, program.lower, lowest - margin),
+        np.where(program.upper < highest, program.upper, highest + margin),
         program.costs,
         program.minima,
         program.maxima,
