@@ -34,6 +34,7 @@ from oraclesat.strategies.maxsat.regions import grown_region
 from oraclesat.strategies.maxsat.subproblems import Fixer
 from oraclesat.strategies.maxsat.units import UnitProblem
 from oraclesat.strategies.options import Options
+from oraclesat.strategies.parameters import parameters_of
 from oraclesat.strategies.problem import Problem
 from oraclesat.strategies.shared import Shared
 from oraclesat.strategies.strategy import Task
@@ -178,7 +179,9 @@ def _prepare_constraints(deadline: Deadline) -> None:
     state = new_jump_state(Program.of(objective))
     state.set_values(state.minima)
     descend_greedily(state)
-    advance_jumps.prefetch(new_jumper(state, Settings()), Random())
+    jumper = new_jumper(state, Settings.of(parameters_of("jump walk", {})))
+    advance_jumps.prefetch(jumper, Random())
+    jumper.gains.reset()
 
 
 @contextlib.contextmanager

@@ -65,7 +65,7 @@ class JumpWalk(_ProgramSearch):
 
     def slices(self) -> Iterator[int]:
         task, state = self.task, self.new_state()
-        jumper = new_jumper(state, Settings(*(task.parameters[x] for x in Settings._fields)))
+        jumper = new_jumper(state, Settings.of(task.parameters))
         seed = derived_seed(task.options.seed, task.run)
         self._advance = advance.bind(jumper, Random(*seed_key(seed).tolist()))
         self._generator = np.random.default_rng(seed)

@@ -7,7 +7,8 @@ lifted: each column goes to its cheaper side as far as the rows allow.
 """
 
 import ctypes
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,6 +31,10 @@ class Settings(NamedTuple):
     mending: float
     flat_penalty: float
     cost_increment: float
+
+    @classmethod
+    def of(cls, parameters: Mapping[str, Any]) -> "Settings":
+        return cls(*(parameters[name] for name in cls._fields))
 
 
 class _Memory(Scalars):
@@ -158,7 +163,7 @@ class Jumper(NamedTuple):
             self._consider_row(state.violated[first], random)
         elif len(self.costly):
             memory.cost_weight += self.settings.cost_increment
-            # Pricing is a pass over the columns, so it waits until the steps have done as much work.
+            # Pricing is a pass over the columns, so it waits for as much work of the steps.
             if totals.work - memory.priced_at >= len(self.costly):
                 self._price()
             self._consider_costs(random)
