@@ -18,11 +18,7 @@ _OPTIONS = {
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
     "mip_feasibility_tolerance": TOLERANCE,
-    # Nothing can cut these short: the heuristics that solve programs of their own, which the
-    # caller's neighbourhoods replace, and much strong branching.
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
+    # Much strong branching cannot be cut short.
     "mip_pscost_minreliable": 1,
 }
 # Larger numbers are divided by a power of two, since HiGHS refuses those past 1e15.
@@ -39,7 +35,7 @@ _RAY_SIZE = 2.0**40
 class Loaded:
     """A program inside HiGHS."""
 
-    def __init__(self, program: Program, is_integer: bool, **options: object) -> None:
+    def __init__(self, program: Program, is_integer: Array, **options: object) -> None:
         self.program, self.highs = program, highspy.Highs()
         for name, value in (_OPTIONS | options).items():
             self.highs.setOptionValue(name, value)
@@ -53,7 +49,7 @@ class Loaded:
             np.where(program.lower > lowest, program.lower * self.row_scales, -np.inf),
             np.where(program.upper < highest, program.upper * self.row_scales, np.inf),
             *(program.offsets.astype(np.int32), program.columns.astype(np.int32), coefficients),
-            np.full(count, is_integer, np.int32),
+            is_integer.astype(np.int32),
         )
         self.iteration_work = 3000 + 2 * count + 8 * len(lowest) + len(coefficients) // 3
 
@@ -65,6 +61,9 @@ class Loaded:
 
     def work_of(self, rates: tuple[int, int]) -> int:
         return rates[0] + rates[1] * self.program.size()
+
+    def cost_of(self, objective_value: float) -> float:
+        return objective_value / self.cost_scale + self.program.constant
 
     def status(self) -> Any:
         return self.highs.getModelStatus()

@@ -4,30 +4,24 @@ There a timeout can end it at any moment, and it cannot clash with the other cop
 OR-Tools loads. Every limit and every count of work is deterministic.
 """
 
-from typing import Any
 
 import highspy
 import numpy as np
 
-from oraclesat.mip.loaded import SIMPLEX_WORK, STATUS, TOLERANCE, Loaded, bounds_of, rounded
+from oraclesat.mip.branching import Brancher
+from oraclesat.mip.loaded import STATUS, TOLERANCE, Loaded, bounds_of, rounded
 from oraclesat.mip.results import Attempt, Relaxation
 from oraclesat.simplify.program import Program
 from oraclesat.support.arrays import Array
 
-# Probing cannot be cut short, and with more entries for each row than this it takes seconds.
-_MAX_PROBED_WIDTH, _PROBING_RULES = 50, 3 << 15
-# As `SIMPLEX_WORK`: for a call of branch and bound, and between two of its callbacks.
-_BRANCHING_WORK, _CALLBACK_WORK = (2_000_000, 2000), (100_000, 25)
-# The iterations between two callbacks, until they have been measured.
-_ITERATIONS_PER_CALLBACK = 20
 # A dive fixes this share of the fractional variables at a time.
 _DIVING_SHARE = 0.03
 
 
 class Server:
     def load(self, program: Program) -> None:
-        self._program, self._relaxed = program, Loaded(program, False, presolve="off")
-        self._iterations_per_callback = float(_ITERATIONS_PER_CALLBACK)
+        self._program, self._brancher = program, Brancher(program)
+        self._relaxed = Loaded(program, np.zeros(len(program.costs), bool), presolve="off")
         # That of the relaxation's optimum, from which every dive starts.
         self._basis: highspy.HighsBasis | None = None
 
@@ -76,7 +70,8 @@ class Server:
             values, earlier = relaxed.values(), lower.copy()
             fractional = np.flatnonzero(np.abs(values % 1 - 0.5) < 0.5 - 10 * TOLERANCE)
             if not len(fractional):
-                return Attempt(self._checked(rounded(values)), work)
+                whole = rounded(values)
+                return Attempt(whole if self._program.holds_for(whole) else None, work)
             noisy = values[fractional] % 1 + 0.2 * generator.random(len(fractional))
             changed = chosen = fractional[
                 np.argsort(-noisy)[: 1 + int(_DIVING_SHARE * len(fractional))]
@@ -90,37 +85,9 @@ class Server:
                 is_feasible = solve_with(chosen)
         return Attempt(None, work)
 
-    def _checked(self, values: Array) -> Array | None:
-        return values if self._program.holds_for(values) else None
+    def begin_search(self, is_free: Array, values: Array, seed: int, max_work: int) -> None:
+        self._search = self._brancher.search(is_free, values, seed, max_work)
 
-    def solve(self, is_free: Array, values: Array, seed: int, max_work: int) -> Attempt:
-        """Branch and bound over the free variables, from these values if they are feasible."""
-        program = self._program.restricted(is_free, values)
-        if not len(program.costs):
-            return Attempt(self._checked(values), SIMPLEX_WORK[0], is_finished=True)
-        is_wide = len(program.columns) > _MAX_PROBED_WIDTH * len(program.lower)
-        loaded = Loaded(program, True, random_seed=seed, presolve_rule_off=_PROBING_RULES * is_wide)
-        highs, callbacks = loaded.highs, 0
-        if program.holds_for(start := values[is_free]):
-            highs.setSolution(
-                len(start), np.arange(len(start), dtype=np.int32), start.astype(float)
-            )
-        max_callbacks = max_work / (
-            loaded.work_of(_CALLBACK_WORK) + self._iterations_per_callback * loaded.iteration_work
-        )
-
-        def count_callback(event: Any) -> None:
-            nonlocal callbacks
-            callbacks += 1
-            event.interrupt(callbacks > 3 + max_callbacks)
-
-        highs.cbMipInterrupt.subscribe(count_callback)
-        work, info, status = loaded.run(), highs.getInfo(), loaded.status()
-        work += loaded.work_of(_BRANCHING_WORK) + callbacks * loaded.work_of(_CALLBACK_WORK)
-        measured = max(1, info.simplex_iteration_count) / max(1, callbacks)
-        self._iterations_per_callback = (self._iterations_per_callback * measured) ** 0.5
-        found = None
-        if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
-            (found := values.copy())[is_free] = rounded(loaded.values())
-            found = self._checked(found)
-        return Attempt(found, work, is_finished=status in (STATUS.kOptimal, STATUS.kInfeasible))
+    def go_on(self) -> Attempt | None:
+        """A slice of the search; None if that has ended."""
+        return next(self._search, None)

@@ -1,6 +1,6 @@
 """HiGHS as the rest of the package uses it."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from typing import Any
 
 from oraclesat.mip.results import Attempt, Relaxation
@@ -40,9 +40,10 @@ class MipSolver:
         attempt: Attempt = self._call("dive", seed, max_work)
         return attempt
 
-    def solve(self, is_free: Array, values: Array, seed: int, max_work: int) -> Attempt:
-        attempt: Attempt = self._call("solve", is_free, values, seed, max_work)
-        return attempt
+    def search(self, is_free: Array, values: Array, seed: int, max_work: int) -> Iterator[Attempt]:
+        """Branch and bound over the free variables, in slices. It must be run to its end."""
+        self._call("begin_search", is_free, values, seed, max_work)
+        return iter(lambda: self._call("go_on"), None)
 
     def close(self) -> None:
         self._child.close()

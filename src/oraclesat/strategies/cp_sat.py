@@ -15,6 +15,7 @@ from oraclesat.cpsat.messages import Ending
 from oraclesat.cpsat.solver import CpSat
 from oraclesat.formula.formula import Formula
 from oraclesat.formula.linear import Constraints
+from oraclesat.mip.results import TIGHT_RATIO
 from oraclesat.simplify.normal_form import NormalForm, normal_form
 from oraclesat.simplify.reduction import Reduction
 from oraclesat.strategies.bounds import NO_COST
@@ -116,10 +117,9 @@ class CpSatSearch(Strategy):
         for number in itertools.count():
             seed = derived_seed(self.task.options.seed, self.task.run, number) % 2**31
             seconds = parameters["first_seconds"] * parameters["growth"] ** number
-            settings = _SEARCHES[parameters["search"]] | {
-                "max_deterministic_time": seconds,
-                "random_seed": seed,
-            }
+            skips_lp = number % 2 == 1 and self._has_loose_integers()
+            search = _SEARCHES["no lp" if skips_lp else parameters["search"]]
+            settings = search | {"max_deterministic_time": seconds, "random_seed": seed}
             if seconds < _MIN_PRESOLVING_SECONDS * self._size:
                 settings |= _BRIEF_PRESOLVE
             paid = int(_ADVANCE_SHARE * _SECOND_WORK * seconds) if number else 0
@@ -141,6 +141,11 @@ class CpSatSearch(Strategy):
                 else:
                     work = int(_SECOND_WORK * news.deterministic_time) + _CALL_WORK * self._size
                     yield max(0, work - paid)
+
+    def _has_loose_integers(self) -> bool:
+        """As in a schedule, where the relaxation only slows the search."""
+        cost, bound = self.task.shared.solutions.cost, self.task.shared.bounds.lower
+        return self._form.bits is not None and bound < TIGHT_RATIO * cost
 
     def _offer(self, values: Array) -> None:
         solutions = self.task.shared.solutions

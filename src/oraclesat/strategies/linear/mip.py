@@ -2,13 +2,13 @@
 
 import contextlib
 import functools
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
 from oraclesat.formula.formula import unchecked_formula
 from oraclesat.formula.index import Clauses, index_clauses
-from oraclesat.mip.results import Attempt, Relaxation
+from oraclesat.mip.results import TIGHT_RATIO, Attempt, Relaxation
 from oraclesat.mip.solver import STARTING_WORK, MipSolver
 from oraclesat.simplify.program import Program, as_columns
 from oraclesat.strategies.maxsat.base import CostStrategy
@@ -22,9 +22,9 @@ _PROCESS_BYTES, _BYTES_PER_ENTRY = 60_000_000, 600
 _SHARE_FACTOR_WITHOUT_COSTS = 0.3
 # A dive may take this multiple of the relaxation's work, and a search of the whole at least that.
 _DIVE_FACTOR, _WHOLE_FACTOR = 1.5, 3
-# A first search of the whole often ends the problem if the bound is over this share of the cost.
-# Until that search, the share factor then has this factor.
-_TIGHT_RATIO, _FIRST_SHARE_FACTOR = 0.75, 2.5
+# A first search of the whole often ends the problem if the relaxation is tight. Until that search,
+# the share factor then has this factor.
+_FIRST_SHARE_FACTOR = 2.5
 # A neighbourhood frees the variables of low reduced cost, or a region. The kinds with "rarer" fix
 # only variables that have the rarer of the two values, as those that are 1 in a partition.
 _KINDS = "reduced cost", "region", "rarer, random", "rarer, region"
@@ -36,6 +36,8 @@ class Mip(CostStrategy):
         self._generator = np.random.default_rng([task.options.seed, task.run])
         self._kinds, self._work, self._share_factor = Kinds(_KINDS, self._generator), 0, 1.0
         self._has_searched_whole = self._is_tight = False
+        # The best lower bound that HiGHS has claimed for the whole program.
+        self._estimate = 0.0
 
     def needs(self) -> Needs:
         return Needs(STARTING_WORK, _PROCESS_BYTES + _BYTES_PER_ENTRY * self.size)
@@ -80,15 +82,11 @@ class Mip(CostStrategy):
             while self._work < ends_at and (
                 shared.solutions.values is not None or self._kinds.attempts() < 8
             ):
-                yield self._search_neighbourhood(relaxation)
+                yield from self._search_neighbourhood(relaxation)
                 self._judge(relaxation)
-            # A long call keeps the other strategies waiting, so part of it is paid in advance.
-            yield (paid := whole_work // 8)
-            attempt = self._solver.solve(
-                np.ones(count, bool), self._start(relaxation), self._seed(), whole_work
-            )
-            self._has_searched_whole = True
-            yield max(0, self._take(attempt) - paid)
+            is_free, start = np.ones(count, bool), self._start(relaxation)
+            attempt = yield from self._branch(is_free, start, whole_work)
+            self._has_searched_whole, self._estimate = True, max(self._estimate, attempt.estimate)
             if attempt.is_finished:
                 return
             whole_work = 2 * max(whole_work, attempt.work)
@@ -108,8 +106,11 @@ class Mip(CostStrategy):
             self._share_factor = _SHARE_FACTOR_WITHOUT_COSTS
         elif self.task.shared.solutions.values is not None:
             cost = self._program.cost(self._start(relaxation))
-            ratio = (1 + relaxation.lower_bound) / (1 + cost)
-            self._share_factor, self._is_tight = max(0.1, ratio) ** 1.5, ratio > _TIGHT_RATIO
+            ratio = min(1, (1 + max(relaxation.lower_bound, self._estimate)) / (1 + cost))
+            # Over integers, the relaxation is often weak only until HiGHS has added its cuts.
+            if self.form.bits is not None and not self._has_searched_whole:
+                ratio = 1
+            self._share_factor, self._is_tight = max(0.1, ratio) ** 1.5, ratio > TIGHT_RATIO
 
     def _raise_bound(self, bound: int) -> None:
         # Scaled weights may be greater than the true ones.
@@ -122,10 +123,20 @@ class Mip(CostStrategy):
             self.publish_columns(attempt.values)
         return attempt.work
 
-    def _search_neighbourhood(self, relaxation: Relaxation) -> int:
+    def _branch(
+        self, is_free: Array, values: Array, max_work: int
+    ) -> Generator[int, None, Attempt]:
+        """Returns the last slice, with the work of all."""
+        work, attempt = 0, Attempt(None, 0)
+        for attempt in self._solver.search(is_free, values, self._seed(), max_work):
+            work += attempt.work
+            yield self._take(attempt)
+        return attempt._replace(work=work)
+
+    def _search_neighbourhood(self, relaxation: Relaxation) -> Iterator[int]:
         values, shared = self._start(relaxation), self.task.shared
         kind = self._kinds.draw(None if shared.solutions.values is not None else _KINDS[0])
-        cost, generator = shared.solutions.cost, self._generator
+        earlier_gain, generator = shared.solutions.gains.get(self.finder, 0), self._generator
         if kind.name == "reduced cost":
             # The variables on which the solution and the relaxation differ come first.
             costs = np.abs(relaxation.reduced_costs) * generator.lognormal(0, 0.5, len(values))
@@ -139,11 +150,10 @@ class Mip(CostStrategy):
             is_free = np.ones(len(values), bool)
             is_free[candidates] = self._freed(candidates, kind.count_of(len(candidates)), kind.name)
         max_work = max(self.task.parameters["neighbourhood_work"], self._work // 30)
-        work = self._take(attempt := self._solver.solve(is_free, values, self._seed(), max_work))
-        self._kinds.note(
-            kind, attempt.is_finished and work < 2 * max_work, work, cost - shared.solutions.cost
-        )
-        return work
+        attempt = yield from self._branch(is_free, values, max_work)
+        was_solved = attempt.is_finished and attempt.work < 2 * max_work
+        gain = shared.solutions.gains.get(self.finder, 0) - earlier_gain
+        self._kinds.note(kind, was_solved, attempt.work, gain)
 
     def _freed(self, candidates: Array, count: int, kind: str) -> Array:
         if not kind.endswith("region") or not len(candidates):
