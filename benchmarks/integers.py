@@ -50,9 +50,9 @@ def checked_cost(path: Path, values: dict[str, float] | None) -> float | None:
     for variable in model.getVars():
         if variable.name in values or not is_complete:
             value = values.get(variable.name, 0)
-            if model.fixVar(variable, value if variable.vtype() == "CONTINUOUS" else round(value))[
-                0
-            ]:
+            value = value if variable.vtype() == "CONTINUOUS" else round(value)
+            is_infeasible, _ = model.fixVar(variable, value)
+            if is_infeasible:
                 return None
     model.optimize()
     if not model.getNSols():

@@ -281,3 +281,18 @@ def test_highs_works_beside_the_copy_in_or_tools():
         theirs.Maximize(theirs.IntVar(0, 2.5, "x"))
         assert theirs.Solve() == theirs.OPTIMAL and theirs.Objective().Value() == 2
         assert oraclesat.marginals([[1], [-1, -2]], "lp").tolist() == [0.98, 0.02]
+
+
+@pytest.mark.slow
+def test_a_large_lower_bound_with_a_large_cost_does_not_overflow():
+    """The sum of the costs times the lower bounds passes 64 bits."""
+    base, draw = 2**45, random.Random(1)
+    amounts = cp.intvar(base, base + 7, shape=14)
+    sizes, values = ([draw.randint(100, 999) for _ in amounts] for _ in range(2))
+    solver = CPM_oraclesat(cp.Model(cp.sum(amounts * sizes) <= base * sum(sizes) + 15_000))
+    solver.maximize(cp.sum(amounts * [value << 12 for value in values]))
+    assert solver.solve(threads=1, seed=1, time_limit=60)
+    best = [0] * 15_001
+    for size, value in list(zip(sizes, values, strict=True)) * 7:
+        best = best[:size] + [max(x, y + value) for x, y in zip(best[size:], best, strict=False)]
+    assert sum((x.value() - base) * y for x, y in zip(amounts, values, strict=True)) == best[-1]

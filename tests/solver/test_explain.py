@@ -123,3 +123,25 @@ def test_maxsat_gives_a_core_of_its_assumptions():
     )
     assert oraclesat.maxsat(formula, assumptions=[4, -2], **ONE).cost == 1
     assert oraclesat.maxsat(formula, assumptions=[1, 3, -2, 4], **ONE).core == [3, 4]
+
+
+def test_a_conflict_among_integers_without_bounds_holds_far_from_the_stated_ranges():
+    """The bounds are rules too, so a conflict that leaves one out must hold without it."""
+    from scipy.optimize import LinearConstraint, milp
+
+    refuted = 0
+    for seed in range(40):
+        draw = random.Random(seed)
+        matrix = [[draw.choice([0, 0, 1, -1, 2, -3]) for _ in range(3)] for _ in range(7)]
+        sides = [draw.randint(-20, 20) for _ in matrix]
+        linear = [Linear([1, 2, 3], x, at_most=y) for x, y in zip(matrix, sides, strict=True)]
+        free = dict.fromkeys([1, 2, 3], (None, None))
+
+        def has_solution(numbers, matrix=matrix, sides=sides):
+            rows = [[0] * 3, *(matrix[x - 1] for x in numbers)]
+            rules = LinearConstraint(rows, ub=[0, *(sides[x - 1] for x in numbers)])
+            return milp([0] * 3, integrality=1, bounds=(-9999, 9999), constraints=rules).success
+
+        found = explain(ConstrainedFormula(linear=linear, integers=free), timeout=60, **ONE)
+        refuted += assert_minimal(found, len(linear), has_solution)
+    assert refuted > 10

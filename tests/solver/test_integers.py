@@ -6,6 +6,9 @@ import itertools
 import math
 import os
 import random
+import re
+import subprocess
+import sys
 from decimal import Decimal
 from fractions import Fraction
 from unittest import mock
@@ -17,10 +20,20 @@ from programs import Rule, small
 
 import oraclesat
 from oraclesat import ConstrainedFormula, InputError, Linear, maxsat, read_constrained
+from oraclesat.cli.main import main
+from oraclesat.formula.linear import NO_UPPER
 from oraclesat.formula.programs import parser
 from oraclesat.portfolio.plan import Entry, Plan
+from oraclesat.simplify.forms import Forms
+from oraclesat.simplify.lowering import Lowering
+from oraclesat.simplify.program import Program
+from oraclesat.strategies.parameters import parameters_of
 from oraclesat.support.processes.child import Child
 from oraclesat.support.timing.deadline import Deadline
+from oraclesat.walks.jumps.gains import WEIGHT_UNIT
+from oraclesat.walks.jumps.rule import Settings, advance, new_jumper
+from oraclesat.walks.jumps.state import new_jump_state
+from oraclesat.walks.random import Random, seed_key
 
 COUNT = int(os.environ.get("INTEGER_MODELS", 40))
 ONE = {"threads": 1, "seed": 1, "timeout": 60}
@@ -130,6 +143,20 @@ def test_products_maxima_and_soft_constraints_equal_brute_force():
         assert bool(oraclesat.solve(formula, **ONE)) == bool(costs)
         if costs:
             assert costs[tuple(each > 0 for each in result.model)] == formula.cost(result.model)
+
+
+def test_sparse_numbers_give_the_same_cost_and_only_the_used_variables(tmp_path, capfd):
+    for seed in range(9):
+        text, costs, best = random_products(seed)
+        (path := tmp_path / "sparse.opb").write_text(
+            re.sub(r"x(\d)", r"x\g<1>000000", text.partition("\n")[2])
+        )
+        assert main([str(path), "--threads=1"]) == (30 if costs else 20)
+        output = capfd.readouterr().out
+        assert output.count("x") <= 6
+        assert re.findall(r"(?m)^o (\S+)", output)[-1:] == [
+            str(best(x)) for x in [costs.values()] if x
+        ]
 
 
 def test_bounds_that_rows_state_or_imply_give_the_same_verdicts():
@@ -328,3 +355,89 @@ def test_a_start_or_a_greedy_pass_gives_a_solution_without_any_search():
 def test_an_integer_is_no_literal(arguments):
     with pytest.raises(InputError, match="variable 1 is an integer"):
         ConstrainedFormula(integers={1: (0, 5)}, **arguments)
+
+
+def test_the_jump_walk_keeps_every_gain_and_lists_every_improving_move():
+    checked = 0
+    for seed in range(COUNT):
+        forms = Forms(Lowering(small(f"gains {seed}", has_penalties=True).formula()).model)
+        program = Program.of(forms.whole_form(Deadline()).relaxed)
+        state = new_jump_state(program)
+        jumper = new_jumper(state, Settings.of(parameters_of("jump walk", {"flat_penalty": 0.25})))
+        jumper.begin(program.minima, NO_UPPER)
+        jumper.memory.pause_at_step = 300
+        advance(jumper, Random(*seed_key(seed).tolist()))
+        matrix = np.zeros((len(program.lower), len(program.costs)), np.int64)
+        rows = np.repeat(np.arange(len(matrix)), np.diff(program.offsets))
+        matrix[rows, program.columns] = program.coefficients
+        means = np.abs(matrix).sum(axis=1).clip(1) / (matrix != 0).sum(axis=1).clip(1)
+        gains = jumper.gains
+        for move in range(2 * len(program.costs)):
+            moved = state.values.copy()
+            moved[move // 2] += 1 if move % 2 else -1
+            if not program.minima[move // 2] <= moved[move // 2] <= program.maxima[move // 2]:
+                continue
+            sums = np.stack([matrix @ state.values, matrix @ moved])
+            before, after = np.maximum(state.lower - sums, sums - state.upper).clip(0)
+            reliefs = 0.25 * (np.sign(before) - np.sign(after)) + 0.75 * (before - after) / means
+            expected = WEIGHT_UNIT * gains.weights @ reliefs
+            assert gains.by_move[move] == pytest.approx(expected, abs=len(matrix))
+            saving = gains.sizes.price * (program.costs @ (state.values - moved))
+            if gains.by_move[move] + saving > 0:
+                assert move in gains.improving[: gains.sizes.improving]
+            checked += expected != 0
+    assert checked > COUNT
+
+
+@pytest.mark.slow
+def test_highs_alone_makes_wide_quantities_whole_and_finds_the_best():
+    """With continuous amounts, 1 machine would make 33.3 pieces, and the cost would be lower."""
+    made, is_on, sizes = [1, 2, 3], [4, 5, 6], [3, 7, 11]
+    linear = [
+        Linear([x, y], [z, -100], at_most=0) for x, y, z in zip(made, is_on, sizes, strict=True)
+    ]
+    formula = ConstrainedFormula(
+        linear=[*linear, Linear(made, [3, 7, 11], at_least=100)],
+        objective={1: 3, 2: 8, 3: 12, 4: 10, 5: 20, 6: 30},
+        integers=dict.fromkeys(made, (0, 50)),
+    )
+    best = min(
+        3 * x + 8 * y + 12 * z + 10 * (x > 0) + 20 * (y > 0) + 30 * (z > 0)
+        for x, y, z in itertools.product(range(34), range(15), range(10))
+        if 3 * x + 7 * y + 11 * z >= 100
+    )
+    assert run_plan(formula, lambda _: Plan((Entry("highs", "highs", 1),)), True).cost == best
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("style", [0, 4], ids=["raw", "sparse"])
+def test_verify_reads_the_solutions_that_highs_writes(style, tmp_path, capfd):
+    (model := tmp_path / "model.lp").write_text(LP.format("1.5 x + y", "c: 2 x + y >= 12"))
+    script = (
+        "import highspy, sys; h = highspy.Highs(); h.readModel(sys.argv[1]); h.run(); "
+        "h.writeSolution(sys.argv[2], int(sys.argv[3]))"
+    )
+    subprocess.run([sys.executable, "-c", script, model, tmp_path / "found.sol", str(style)])
+    capfd.readouterr()
+    assert main(["verify", str(model), str(tmp_path / "found.sol")]) == 0
+    assert capfd.readouterr().out.endswith("o 9\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# Solution for model m\n# Objective value = 9\nx 6\ny 0\n",
+        "objective value:    9\nx     6 \t(obj:1.5)\n",
+        "Optimal - objective value 9.00000000\n      0 x     6     1.5\n",
+        "=obj= 9\nx 5.9999999999\ny 1e-10\n",
+    ],
+    ids=["Gurobi", "SCIP", "CBC", "MIPLIB"],
+)
+def test_verify_reads_other_solvers_files_and_names_a_violated_rule(text, tmp_path, capfd):
+    (model := tmp_path / "model.lp").write_text(LP.format("1.5 x + y", "need: 2 x + y >= 12"))
+    (found := tmp_path / "found.sol").write_text(text)
+    assert main(["verify", str(model), str(found)]) == 0
+    assert capfd.readouterr().out.endswith("o 9\n")
+    found.write_text(text.replace(" 6", " 5").replace(" 5.9", " 4.9"))
+    assert main(["verify", str(model), str(found)]) == 1
+    assert "'need'" in capfd.readouterr().err

@@ -4,12 +4,12 @@ from oraclesat.cli.options import Parser, checking_usage, reader_for
 from oraclesat.cli.printing import emit
 from oraclesat.cli.results import EXIT_CODES
 from oraclesat.cli.signals import Interruption
-from oraclesat.strategies.options import Options
+from oraclesat.strategies.options import FOR_EXPLAIN, Options
 from oraclesat.support.errors import printable
 from oraclesat.support.timing.deadline import Deadline
 from oraclesat.support.timing.scope import long_work
 
-_FLAGS = "seed", "timeout", "threads"
+_FLAGS = [name for name in FOR_EXPLAIN if name != "progress"]
 
 
 def run(words: list[str]) -> int:

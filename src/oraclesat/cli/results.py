@@ -64,10 +64,8 @@ def _print(
     if arguments.json:
         import json
 
-        content = _fields(result, *first_keys) | statistics | {"model": result.model}
-        if model and model.domains is not None:
-            del content["model"]
-            content["values"] = result.values
+        solution = "values" if model and model.domains is not None else "model"
+        content = _fields(result, *first_keys) | statistics | _fields(result, solution)
         emit([json.dumps(content) + "\n"])
         return
     from oraclesat.formula.solution import solution_lines

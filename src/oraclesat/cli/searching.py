@@ -119,7 +119,7 @@ class _Command:
             if self._minimises is None:
                 self._choose_goal(model)
             elif model.objective and not self._minimises:
-                tell("solve ignores the file's objective; maxsat minimises it")
+                tell("solve ignores the file's objective; maxsat optimises it")
             if getattr(arguments, "start", None):
                 from oraclesat.formula.solution import read_solution
                 from oraclesat.formula.values import Naming

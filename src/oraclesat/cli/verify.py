@@ -39,13 +39,15 @@ def run(words: list[str]) -> int:
     if objective and arguments.violated:
         # The terms of integer variables are no clauses.
         soft = objective if model.domains is None else objective.without_terms()
+        unit = max(objective.units.factor, -objective.units.factor)
         emit(
-            f"c soft clause {each + 1} of weight {objective.weights[each]} is violated: "
-            f"{clause_text(objective.soft[each])}\n"
+            f"c soft clause {each + 1} of weight {shown(unit * int(soft.weights[each]))} is "
+            f"violated: {clause_text(soft.soft[each])}\n"
             for each in violated_under(soft.soft, truth).tolist()
         )
         emit(
-            f"c soft constraint {each + 1} of weight {objective.penalties[each]} is violated\n"
+            f"c soft constraint {each + 1} of weight "
+            f"{shown(unit * int(objective.penalties[each]))} is violated\n"
             for each in objective.penalised.violated_under(truth).tolist()
         )
     return 0

@@ -245,11 +245,12 @@ class CPM_oraclesat(SolverInterface):  # type: ignore[misc]  # noqa: N801
     def _take(self, model: list[int] | None, cost: float | None = None) -> None:
         """Give the variables their values, and check those and the cost."""
         self._translation.set_values(model)
-        has_value = cost is not None and self.has_objective()
-        self.objective_value_ = int(utils.argval(self._expression)) if has_value else None
+        value = int(cost) if cost is not None and self.has_objective() else None
+        self.objective_value_ = value
         if model is None:
             return
-        has_wrong_cost = has_value and self.objective_value_ != cost
+        # CPMpy's own sums wrap around at 64 bits.
+        has_wrong_cost = value is not None and (int(utils.argval(self._expression)) - value) % 2**64
         if has_wrong_cost or not all(map(utils.argval, self._constraints)):
             self._take(None)
             raise wrong_model()

@@ -86,6 +86,12 @@ class Rows(NamedTuple):
         arrays = map(np.append, self[1:], other[1:])
         return Rows(concatenated(self.terms, other.terms), *arrays)
 
+    def magnitudes(self, sizes: Array) -> Array:
+        """For each row, the float sum of its terms' magnitudes, from those of the variables."""
+        owners = np.repeat(np.arange(len(self.terms)), np.diff(self.terms.offsets))
+        products = np.abs(self.coefficients) * sizes[np.abs(self.terms.literals) - 1].astype(float)
+        return np.bincount(owners, products, len(self.terms))
+
     def first_too_large(self) -> int | None:
         """The first row whose coefficients, without their signs, sum to more than `MAX_SUM`."""
         sizes, offsets = np.abs(self.coefficients), self.terms.offsets
@@ -158,12 +164,10 @@ def whole_row(
         whole = [int(each * scale) for each in coefficients]
     lower = NO_LOWER if lower is None else math.ceil(lower * scale)
     upper = NO_UPPER if upper is None else math.floor(upper * scale)
-    if scale > 1 and max(sum(map(abs, whole)), abs(lower), abs(upper)) > MAX_SUM:
-        raise InputError(TOO_FINE)
     if sum(map(abs, whole)) > MAX_SUM:
-        raise InputError(TOO_LARGE)
+        raise InputError(TOO_FINE if scale > 1 else TOO_LARGE)
     if max(abs(lower), abs(upper)) > MAX_SUM:
-        raise InputError(f"the bound is past the limit of {MAX_SUM:,}")
+        raise InputError(TOO_FINE if scale > 1 else f"the bound is past the limit of {MAX_SUM:,}")
     return whole, lower, upper
 
 

@@ -6,9 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oraclesat.formula.formula import Formula, Truth, concatenated, flagged, violated_under
+from oraclesat.formula.formula import (
+    Formula,
+    Truth,
+    concatenated,
+    flagged,
+    unchecked_formula,
+    violated_under,
+)
 from oraclesat.formula.limits import MAX_SUM
-from oraclesat.formula.linear import NO_ROWS, TOO_FINE, TOO_LARGE, Rows
+from oraclesat.formula.linear import NO_LOWER, NO_ROWS, NO_UPPER, TOO_FINE, TOO_LARGE, Rows
 from oraclesat.formula.units import Exact, Units, common_denominator, simplest
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError
@@ -58,6 +65,14 @@ class Objective(NamedTuple):
         violated = violated_under(self.soft, truth)
         given = violated[violated < len(self.soft) - len(self.literals)]
         return self.constant() + terms + penalties + total_weight(self.weights[given])
+
+    def terms_row(self, max_cost: int | None = None) -> Rows:
+        """The linear terms as one row, which holds for every solution of at most this cost."""
+        count = int(np.abs(self.literals).max(initial=0))
+        terms = unchecked_formula(self.literals, np.array([0, len(self.literals)]), count)
+        bound = NO_UPPER if max_cost is None else max_cost - self.constant()
+        upper = max(NO_LOWER, min(NO_UPPER, bound))
+        return Rows(terms, self.coefficients, np.array([NO_LOWER]), np.array([upper]))
 
     def has_soft_clauses(self) -> bool:
         return len(self.soft) > len(self.literals)

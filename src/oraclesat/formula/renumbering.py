@@ -6,6 +6,7 @@ import numpy as np
 
 from oraclesat.formula.formula import Formula, unchecked_formula
 from oraclesat.formula.model import Model
+from oraclesat.formula.objective import NO_COSTS, Limit, Objective
 from oraclesat.support.arrays import Array
 
 # Up to this many variables, the unused ones cost a search some milliseconds at most.
@@ -15,6 +16,7 @@ _MAX_HARMLESS_VARIABLES = 1 << 20
 class Renumbering(NamedTuple):
     # For each dense variable from 1 on, its number in the given model. The numbers rise.
     variables: Array
+    # Without the hidden variables of products.
     given_count: int
 
     def dense_literals(self, literals: Array) -> Array:
@@ -28,16 +30,26 @@ class Renumbering(NamedTuple):
             literals = self.dense_literals(part.literals)
             return unchecked_formula(literals, part.offsets, len(self.variables))
 
-        rows, objective = model.rows._replace(terms=dense(model.rows.terms)), model.objective
-        if objective:
+        def dense_objective(objective: Objective) -> Objective:
+            penalised = objective.penalised._replace(terms=dense(objective.penalised.terms))
             literals = self.dense_literals(objective.literals)
-            objective = objective._replace(soft=dense(objective.soft), literals=literals)
-        return Model(dense(model.clauses), rows, dense(model.xors), objective)
+            return objective._replace(
+                soft=dense(objective.soft), literals=literals, penalised=penalised
+            )
+
+        return Model(
+            dense(model.clauses),
+            model.rows._replace(terms=dense(model.rows.terms)),
+            dense(model.xors),
+            model.objective and dense_objective(model.objective),
+            products=dense(model.products),
+            limits=tuple(Limit(dense_objective(x.objective), x.max_cost) for x in model.limits),
+        )
 
     def given_values(self, values: Array) -> Array:
-        """Unused variables are false, so their pages of memory are never touched."""
+        """Of the shown variables. Unused ones are false, so their memory is never touched."""
         given = np.zeros(self.given_count, bool)
-        given[self.variables - 1] = values
+        given[self.variables[: len(values)] - 1] = values
         return given
 
     def given_clauses(self, clauses: Formula) -> Formula:
@@ -49,8 +61,14 @@ class Renumbering(NamedTuple):
 
 
 def renumbering_of(model: Model) -> Renumbering | None:
-    """None unless the model has very many variables, most of which it never mentions."""
+    """None unless the model has very many Boolean variables, most of which it never mentions."""
     if model.variable_count <= max(_MAX_HARMLESS_VARIABLES, 2 * model.literal_count()):
         return None
-    literals = np.concatenate([part.literals for part in model.formulas()])
-    return Renumbering(np.unique(np.abs(literals)), model.variable_count)
+    if model.domains or model.bits:
+        return None
+    objectives = [model.objective or NO_COSTS, *(each.objective for each in model.limits)]
+    parts = [*model.formulas(), model.products]
+    parts += [part for each in objectives for part in (each.soft, each.penalised.terms)]
+    hidden = np.arange(model.shown_count + 1, model.variable_count + 1)
+    literals = np.concatenate([hidden, *(part.literals for part in parts)])
+    return Renumbering(np.unique(np.abs(literals)), model.shown_count)

@@ -26,8 +26,10 @@ _OWN_LINE = re.compile(rf"(?m)^[vV] (.+)=({_NUMBER})[ \t]*$")
 _OTHER_LINE = re.compile(
     rf"(?m)^[ \t]*(?:\d+[ \t]+(?=\S+[ \t]+\S+[ \t]+\S))?(\S+)[ \t]+({_NUMBER})(?:[ \t].*)?$"
 )
-# Those files state the objective so, and HiGHS's goes on with the rows.
-_OBJECTIVE_WORDS, _END_OF_COLUMNS = ("=obj=", "Objective"), "\n# Rows"
+# MIPLIB's files state the objective as if it were this variable.
+_OBJECTIVE_NAME = "=obj="
+# In HiGHS's files, only this part has the variables.
+_HIGHS_COLUMNS = re.compile(r"(?ms)^# Columns [^\n]*(.*?)(?:^#|\Z)")
 
 
 class Naming(NamedTuple):
@@ -101,12 +103,8 @@ def _refuse_overflow(model: Model, values: Array, owner: str) -> None:
     objective, sizes = model.objective or NO_COSTS, np.abs(values).astype(float).clip(1)
     if sizes.max(initial=1) == 1:
         return
-    sums = [np.abs(objective.coefficients) @ sizes[np.abs(objective.literals) - 1]]
-    for terms, coefficients, *_ in (model.rows, objective.penalised):
-        owners = np.repeat(np.arange(len(terms)), np.diff(terms.offsets))
-        products = np.abs(coefficients) * sizes[np.abs(terms.literals) - 1]
-        sums.append(np.bincount(owners, products).max(initial=0))
-    if max(sums) > _MAX_MAGNITUDE:
+    sums = model.rows, objective.penalised, objective.terms_row()
+    if max(each.magnitudes(sizes).max(initial=0) for each in sums) > _MAX_MAGNITUDE:
         raise InputError(f"{owner}: with these values a sum is past the limit of 2^62")
 
 
@@ -123,9 +121,10 @@ def read_assignments(text: str, name: str) -> dict[str, Any]:
             raise InputError(f"{name}: no values in this JSON")
         return values
     is_ours = re.search(r"(?m)^(s [A-Z]+|[vV] .*=)", text)
-    pairs = (_OWN_LINE if is_ours else _OTHER_LINE).findall(text.partition(_END_OF_COLUMNS)[0])
+    columns = _HIGHS_COLUMNS.search(text)
+    pairs = (_OWN_LINE if is_ours else _OTHER_LINE).findall(columns[1] if columns else text)
     if is_ours and len(pairs) < len(re.findall(r"(?m)^[vV] ", text)):
         raise InputError(f"{name}: a v line is not of the form v NAME=VALUE")
-    if not pairs and not re.search(r"(?i)^(objective value|optimal)", text):
+    if not pairs and not columns and not re.search(r"(?i)^(objective value|optimal)", text):
         raise InputError(f"{name}: no solution; there are no lines with a name and a value")
-    return {key: Decimal(value) for key, value in pairs if is_ours or key not in _OBJECTIVE_WORDS}
+    return {key: Decimal(value) for key, value in pairs if is_ours or key != _OBJECTIVE_NAME}

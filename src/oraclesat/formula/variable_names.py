@@ -21,8 +21,9 @@ def names_of(model: Model, variables: Iterable[int]) -> list[str]:
 
 def named_value_lines(model: Model, values: Array) -> Iterator[str]:
     """If nearly all variables are unused, those are left out, which makes them false."""
-    sparse = renumbering_of(model) if model.is_boolean() else None
-    shown = sparse.variables.tolist() if sparse else range(1, len(values) + 1)
+    sparse = renumbering_of(model)
+    used = sparse and sparse.variables[sparse.variables <= len(values)].tolist()
+    shown = range(1, len(values) + 1) if used is None else used
     for start in range(0, max(1, len(shown)), _NAMES_PER_LINE):
         variables = shown[start : start + _NAMES_PER_LINE]
         named = zip(variables, names_of(model, variables), strict=True)

@@ -4,7 +4,6 @@ There a timeout can end it at any moment, and it cannot clash with the other cop
 OR-Tools loads. Every limit and every count of work is deterministic.
 """
 
-
 import highspy
 import numpy as np
 

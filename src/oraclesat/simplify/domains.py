@@ -10,10 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oraclesat.formula.formula import unchecked_formula
 from oraclesat.formula.linear import NO_LOWER, NO_UPPER, Rows, row_totals
 from oraclesat.formula.model import Model
-from oraclesat.formula.objective import NO_COSTS, Objective
+from oraclesat.formula.objective import NO_COSTS
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import UnsupportedError
 from oraclesat.support.timing.deadline import check_entered
@@ -116,15 +115,6 @@ class _Sides(NamedTuple):
         return Box(np.minimum(lower, upper), np.maximum(upper, box.lower))
 
 
-def _cost_row(objective: Objective, max_cost: int) -> Rows:
-    """It leaves out the penalties, so it holds for every solution of at most this cost."""
-    literals = objective.literals
-    count = int(np.abs(literals).max(initial=0))
-    terms = unchecked_formula(literals, np.array([0, len(literals)]), count)
-    bound = max(NO_LOWER, min(NO_UPPER, max_cost - objective.constant()))
-    return Rows(terms, objective.coefficients, np.array([NO_LOWER]), np.array([bound]))
-
-
 class Ranges:
     """The finite box in which a model is searched."""
 
@@ -137,6 +127,8 @@ class Ranges:
         self._objectives = [model.objective or NO_COSTS, *(x.objective for x in model.limits)]
         self._is_wide = stated.upper.astype(float) - stated.lower > _WIDE
         self._is_infeasible = self._holds_all_better = False
+        # The last cost for which `holds_all_up_to` was false.
+        self._doubted_cost: int | None = None
         # If the model has a solution, this box has a best one.
         self.proved = self._proved_box(stated) if self._is_wide.any() else stated
         self.box = self._finite_box() if model.has_integers() else stated
@@ -144,7 +136,7 @@ class Ranges:
 
     @functools.cached_property
     def _hard_rows(self) -> Rows:
-        limits = (_cost_row(*each) for each in self._model.limits)
+        limits = (each.objective.terms_row(each.max_cost) for each in self._model.limits)
         return functools.reduce(Rows.followed_by, limits, self._model.rows)
 
     @functools.cached_property
@@ -166,22 +158,18 @@ class Ranges:
                 self._is_infeasible = True
                 break
             earlier, box = box, every.dominated(tighter, may_fall, may_rise)
-            if (2 * box.sizes() >= earlier.sizes()).all() and _open_sides(box) == _open_sides(
-                earlier
-            ):
+            has_shrunk = (2 * box.sizes() < earlier.sizes()).any()
+            if not has_shrunk and _open_sides(box) == _open_sides(earlier):
                 break
         return box
 
     def _finite_box(self) -> Box:
-        rows = self._all_rows.followed_by(_cost_row(self._objectives[0], 0))
-        columns = np.abs(rows.terms.literals) - 1
-        owners = np.repeat(np.arange(len(rows.terms)), np.diff(rows.terms.offsets))
+        rows = self._all_rows.followed_by(self._objectives[0].terms_row())
         bounds = np.abs(np.append(self._all_rows.lower, self._all_rows.upper))
         usual = max(_USUAL_REACH, _BOUND_FACTOR * int(bounds[bounds < _HUGE].max(initial=0)))
 
         def magnitude(box: Box) -> float:
-            terms = np.abs(rows.coefficients) * box.sizes()[columns]
-            return float(max(np.bincount(owners, terms).max(initial=0), box.sizes().max()))
+            return float(max(rows.magnitudes(box.sizes()).max(initial=0), box.sizes().max()))
 
         least = magnitude(self._reaching(_REACHES[-1], usual))
         if least > _MAX_MAGNITUDE:
@@ -210,10 +198,8 @@ class Ranges:
         # (Schrijver, Theory of Linear and Integer Programming, corollary 17.1b). The other
         # variables count as constants.
         rows, count = self._all_rows, int(is_outside.sum())
-        columns, sizes = np.abs(rows.terms.literals) - 1, np.abs(rows.coefficients).astype(float)
-        owners = np.repeat(np.arange(len(rows.terms)), np.diff(rows.terms.offsets))
-        norm = np.bincount(owners, sizes * is_outside[columns]).max(initial=1)
-        fixed = np.bincount(owners, sizes * np.where(is_outside, 0, self.proved.sizes())[columns])
+        norm = rows.magnitudes(is_outside).max(initial=1)
+        fixed = rows.magnitudes(np.where(is_outside, 0, self.proved.sizes()))
         bounds = np.abs(
             np.concatenate([rows.lower, rows.upper, *(x[is_outside] for x in self.proved)])
         )
@@ -232,7 +218,9 @@ class Ranges:
         """
         if self._holds_all_better or not self.is_made_up.any():
             return True
-        sides = _Sides.of(self._hard_rows.followed_by(_cost_row(self._objectives[0], cost)))
+        if cost == self._doubted_cost:
+            return False
+        sides = _Sides.of(self._hard_rows.followed_by(self._objectives[0].terms_row(cost)))
         box = self.box
         for _ in range(_MAX_ROUNDS):
             earlier, box = box, sides.tightened(box, keeps_fractions=True)
@@ -241,6 +229,7 @@ class Ranges:
             self._holds_all_better = bool(is_clear.all())
             if self._holds_all_better or earlier.within(box).all():
                 break
+        self._doubted_cost = cost
         return self._holds_all_better
 
 

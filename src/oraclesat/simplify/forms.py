@@ -11,12 +11,16 @@ from oraclesat.formula.formula import Formula
 from oraclesat.formula.integers import Bits
 from oraclesat.formula.linear import Constraints, row_totals
 from oraclesat.formula.model import Model
+from oraclesat.formula.objective import NO_COSTS
 from oraclesat.simplify.reduction import Reduction
 from oraclesat.support.processes.host import notify, reraise_if_from_handler
 from oraclesat.support.timing.deadline import Deadline
 
 if TYPE_CHECKING:
     from oraclesat.simplify.normal_form import NormalForm
+
+# What the lower bounds of whole integers may add to a sum, so that it still fits 64 bits.
+_MAX_SHIFT = 2.0**61
 
 
 class Forms:
@@ -34,6 +38,7 @@ class Forms:
         self.constraints = constraints
         self._simplified: dict[bool, Reduction] = {}
         self._normal_form: NormalForm | None = None
+        self._given_form: NormalForm | None = None
         self._whole_form: NormalForm | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -78,21 +83,26 @@ class Forms:
             reduction = self.simplified(deadline, keeps_costs=True)
             parts = reduction, self.model.objective, self.constraints
             self._normal_form = normal_form(*parts, deadline)
+            # Its last user is the prelude, and a large one would double the memory.
+            self._given_form = None
         return self._normal_form
 
     def given_form(self, deadline: Deadline) -> "NormalForm":
         """A normal form without simplification, and so over the model's own variables."""
         from oraclesat.simplify.normal_form import normal_form
 
-        return normal_form(self.given, self.model.objective, self.constraints, deadline)
+        if self._given_form is None:
+            parts = self.given, self.model.objective, self.constraints
+            self._given_form = normal_form(*parts, deadline)
+        return self._given_form
 
     def whole_form(self, deadline: Deadline) -> "NormalForm":
         """Over the model's own variables, for the strategies that take integers whole."""
         from oraclesat.simplify.linear import merged_rows
         from oraclesat.simplify.normal_form import normal_form
 
-        if self._whole_form is None and self.bits is None:
-            self._whole_form = self.given_form(deadline)
+        if self.bits is None:
+            return self.given_form(deadline)
         if self._whole_form is None:
             model = self.model
             constraints = Constraints(merged_rows(model.rows, model.variable_count), model.xors)
@@ -114,7 +124,14 @@ class Forms:
             is_logical[np.abs(part.literals)] = True
         is_whole = row_totals(is_logical[bits.variables.literals], bits.variables.offsets) == 0
         is_whole &= np.diff(bits.variables.offsets) > 1
-        return bits.flagged(is_whole) if is_whole.any() else None
+        return bits.flagged(is_whole) if is_whole.any() and self._sums_fit(bits) else None
+
+    def _sums_fit(self, bits: Bits) -> bool:
+        """A whole integer brings its lower bound into each sum, which its bits leave out."""
+        model, sizes = self.model, np.zeros(self.model.variable_count)
+        sizes[bits.firsts() - 1] = np.abs(bits.lower)
+        sums = model.rows, (model.objective or NO_COSTS).terms_row()
+        return all(each.magnitudes(sizes).max(initial=0) <= _MAX_SHIFT for each in sums)
 
     def first_form(self, deadline: Deadline) -> "NormalForm":
         """A normal form that is had at once: without simplification, unless that has been done."""

@@ -14,7 +14,7 @@ from oraclesat.formula.formula import (
     unchecked_formula,
 )
 from oraclesat.formula.integers import Bits
-from oraclesat.formula.limits import MAX_SUM, MAX_VARIABLES
+from oraclesat.formula.limits import MAX_VARIABLES
 from oraclesat.formula.linear import NO_LOWER, NO_UPPER, TOO_LARGE, Rows, row_totals
 from oraclesat.formula.model import Model
 from oraclesat.formula.objective import Objective
@@ -33,7 +33,8 @@ class Lowering:
         # Soft constraints, with the variable that excuses each.
         self.excused: list[tuple[Rows, Array]] = []
         for limit in stated.limits:
-            self._add_limit(*limit)
+            row = self._cost_terms(*limit)
+            self._rows = self._rows.followed_by(row)
         terms = self._cost_terms(stated.objective) if stated.objective else None
         self._bits = bits = self._new_bits()
         objective: Objective | None = None
@@ -42,11 +43,9 @@ class Lowering:
             constant = stated.objective.constant() + int(lost[0])
             objective = stated.objective.without_terms()
             objective = objective.with_terms(costs.terms.literals, costs.coefficients, constant)
-        rows = (
-            self._rows
-            if bits is None
-            else _in_bits(self._rows, bits)[0].followed_by(domain_rows(bits))
-        )
+        rows = self._rows
+        if bits is not None:
+            rows = _in_bits(rows, bits)[0].followed_by(_domain_rows(bits))
         if rows.first_too_large() is not None:
             raise UnsupportedError(f"with a soft constraint's excuse, {TOO_LARGE}")
         clauses = concatenated(stated.clauses, _definitions(stated))
@@ -61,20 +60,15 @@ class Lowering:
         )
         return np.arange(first, first + count, dtype=np.int32)
 
-    def _cost_terms(self, objective: Objective) -> Rows:
+    def _cost_terms(self, objective: Objective, max_cost: int | None = None) -> Rows:
         """One row with the objective's terms and penalties."""
         # WBO limits its own objective, and the two share their excuses.
-        known = [excuses for rows, excuses in self.excused if rows is objective.penalised]
+        known = [x for rows, x in self.excused if rows.lower is objective.penalised.lower]
         excuses = known[0] if known else self._excuse(objective.penalised)
         literals = np.append(objective.literals, excuses)
         terms = unchecked_formula(literals, np.array([0, len(literals)]), self._count)
         coefficients = np.append(objective.coefficients, objective.penalties)
-        return Rows(terms, coefficients, np.array([NO_LOWER]), np.array([NO_UPPER]))
-
-    def _add_limit(self, objective: Objective, max_cost: int) -> None:
-        row = self._cost_terms(objective)
-        row.upper[0] = max(-MAX_SUM, min(MAX_SUM, max_cost - objective.constant()))
-        self._rows = self._rows.followed_by(row)
+        return objective.terms_row(max_cost)._replace(terms=terms, coefficients=coefficients)
 
     def _excuse(self, soft: Rows) -> Array:
         """Each bound becomes a row, which a new variable satisfies by itself."""
@@ -142,7 +136,7 @@ def _definitions(model: Model) -> Formula:
     return concatenated(implied, implying)
 
 
-def domain_rows(bits: Bits) -> Rows:
+def _domain_rows(bits: Bits) -> Rows:
     """The upper bounds of the integers."""
     weights = 1 << bits.places()
     return Rows(

@@ -31,25 +31,27 @@ def problem_of(
     proof: ProofLog | None = None,
 ) -> Problem:
     """The cost is lowered if the model has an objective."""
-    naming, lowering, literals = Naming.of(model), None, None
+    if model.constraints or not model.is_boolean():
+        _refuse_options_for_clauses(options)
+    naming, lowering = Naming.of(model), None
+    values = literals = None
+    if isinstance(start, Mapping):
+        values = values_from(model, start, "the start", rounds=True)
+    elif start is not None:
+        literals = checked_model(start, model.shown_count, "the start")
+    renumbering = None if _shows_numbers_to_the_user(options) else renumbering_of(model)
+    if renumbering:
+        model = renumbering.dense_model(model)
+        values = None if values is None else values[renumbering.variables - 1]
+        literals = None if literals is None else renumbering.dense_literals(literals)
+        proof = proof and _RenumberedProof(proof, renumbering, proof.folder)
     if not model.is_boolean():
         from oraclesat.simplify.lowering import Lowering
 
         lowering = Lowering(model)
-    if model.constraints or lowering:
-        _refuse_options_for_clauses(options)
-    if isinstance(start, Mapping):
-        values = values_from(model, start, "the start", rounds=True)
+        model = lowering.model
+    if values is not None:
         literals = signed_literals(lowering.boolean_values(values) if lowering else values > 0)
-    elif start is not None:
-        literals = checked_model(start, model.shown_count, "the start")
-    model = lowering.model if lowering else model
-    keeps_numbers = lowering or model.bits or _shows_numbers_to_the_user(options)
-    renumbering = None if keeps_numbers else renumbering_of(model)
-    if renumbering:
-        model = renumbering.dense_model(model)
-        literals = None if literals is None else renumbering.dense_literals(literals)
-        proof = proof and _RenumberedProof(proof, renumbering, proof.folder)
     forms = Forms(model, proof.derive if proof else None)
     oracle = None if options.oracle is None else _guide(forms, options, deadline)
     return Problem(

@@ -87,7 +87,7 @@ class Problem:
 
     def users_values(self, values: Array) -> Array:
         if self.lowering:
-            return self.lowering.stated_values(values)[: self.lowering.stated.shown_count]
+            values = self.lowering.stated_values(values)[: self.lowering.stated.shown_count]
         return self.renumbering.given_values(values) if self.renumbering else values
 
     def trusts_bounds(self, cost: int) -> bool:

@@ -13,7 +13,7 @@ from oraclesat.formula.formula import Formula, concatenated, truth_of_values
 from oraclesat.formula.growing import GrowingFormula
 from oraclesat.formula.integers import Bits
 from oraclesat.formula.limits import MAX_SUM
-from oraclesat.formula.linear import NO_ROWS, Constraints, Linear, Rows, row_totals, rows_of
+from oraclesat.formula.linear import NO_ROWS, Constraints, Linear, rows_of
 from oraclesat.formula.model import Model
 from oraclesat.solver.incremental.checking import as_array
 from oraclesat.support.timing.deadline import check_entered
@@ -115,16 +115,14 @@ class GrowingModel:
             for row in oversized:
                 add_row(Cardinality(further, calls), row)
         clauses = concatenated(self.clauses.since(0), further.since(0))
-        return Model(clauses, *arrays, bits=self._bits(arrays.rows))
+        return Model(clauses, *arrays, bits=self._bits())
 
-    def _bits(self, rows: Rows) -> Bits | None:
-        """None if a sum over whole integers might overflow. They then count as Boolean."""
+    def _bits(self) -> Bits | None:
+        """None if a bound does not fit. The integers then count as Boolean."""
         if not self._integers:
             return None
         variables, lower, upper = zip(*self._integers, strict=True)
-        largest = max(map(abs, lower + upper))
-        total = int(row_totals(np.abs(rows.coefficients), rows.terms.offsets).max(initial=1))
-        if largest > _MAX_INTEGER or total * max(map(abs, lower)) > MAX_SUM >> 2:
+        if max(map(abs, lower + upper)) > _MAX_INTEGER:
             return None
         return Bits(Formula(variables), np.array(lower, np.int64), np.array(upper, np.int64))
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from oraclesat.formula.linear import NO_UPPER
 from oraclesat.native.work import SLICE_WORK
-from oraclesat.simplify.program import Program, as_columns, as_values
+from oraclesat.simplify.program import Program, as_values
 from oraclesat.strategies.maxsat.base import CostStrategy
 from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
 from oraclesat.support.arrays import Array
@@ -31,15 +31,11 @@ class _ProgramSearch(CostStrategy):
         self.program = Program.of(self.form.relaxed)
         return new_jump_state(self.program)
 
-    def columns_of(self, values: Array) -> Array:
-        return as_columns(self.form.relaxed, self.form.with_relaxation_variables(values))
-
     def first_columns(self) -> Array:
         """The user's start. What that leaves open is as near to 0 as its domain allows."""
         start, count = self.task.problem.start, self.form.soft.variable_count
-        values = as_values(self.form.relaxed, np.clip(0, self.program.minima, self.program.maxima))[
-            :count
-        ]
+        nearest = np.clip(0, self.program.minima, self.program.maxima)
+        values = as_values(self.form.relaxed, nearest)[:count]
         if start is not None:
             values[np.abs(start) - 1] = start > 0
         return self.columns_of(values)
@@ -69,9 +65,8 @@ class JumpWalk(_ProgramSearch):
         seed = derived_seed(task.options.seed, task.run)
         self._advance = advance.bind(jumper, Random(*seed_key(seed).tolist()))
         self._generator = np.random.default_rng(seed)
-        unit = task.parameters["stall_steps"] + task.parameters["stall_steps_per_variable"] * len(
-            state.costs
-        )
+        parameters, count = task.parameters, len(state.costs)
+        unit = parameters["stall_steps"] + parameters["stall_steps_per_variable"] * count
         for run in itertools.count():
             jumper.begin(self._start(run), self._best_cost())
             yield from self._run(jumper, Schedule(unit, 1).length(1 + run // 2))
@@ -107,10 +102,8 @@ class JumpWalk(_ProgramSearch):
                     self.steps, self.flips = memory.steps, totals.moves
                 if memory.best_cost < seen:
                     seen, improved_at = memory.best_cost, memory.steps
-                if (
-                    seen < published
-                    and totals.work - published_at >= _WORK_BETWEEN_CHECKS * self.size
-                ):
+                is_due = totals.work - published_at >= _WORK_BETWEEN_CHECKS * self.size
+                if seen < published and is_due:
                     published, published_at = seen, totals.work
                     self.publish_columns(jumper.best)
                 yield max(totals.work - work, SLICE_WORK // 16)

@@ -10,7 +10,7 @@ from oraclesat.formula.formula import unchecked_formula
 from oraclesat.formula.index import Clauses, index_clauses
 from oraclesat.mip.results import TIGHT_RATIO, Attempt, Relaxation
 from oraclesat.mip.solver import STARTING_WORK, MipSolver
-from oraclesat.simplify.program import Program, as_columns
+from oraclesat.simplify.program import Program
 from oraclesat.strategies.maxsat.base import CostStrategy
 from oraclesat.strategies.maxsat.kinds import Kinds
 from oraclesat.strategies.maxsat.regions import grown_region
@@ -98,7 +98,7 @@ class Mip(CostStrategy):
     def _start(self, relaxation: Relaxation) -> Array:
         if self.task.shared.solutions.values is None:
             return np.asarray(relaxation.values.round().astype(np.int64))
-        return as_columns(self.form.relaxed, self.form.with_relaxation_variables(self.best_known()))
+        return self.columns_of(self.best_known())
 
     def _judge(self, relaxation: Relaxation) -> None:
         """A relaxation that is far below the best cost says little about the solutions."""

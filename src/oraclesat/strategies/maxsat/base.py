@@ -10,7 +10,7 @@ from oraclesat.formula.formula import truth_of_values
 from oraclesat.formula.units import shown
 from oraclesat.native.work import SLICE_WORK
 from oraclesat.simplify.normal_form import NormalForm
-from oraclesat.simplify.program import as_values
+from oraclesat.simplify.program import as_columns, as_values
 from oraclesat.strategies.strategy import Needs, Progress, Strategy, Task
 from oraclesat.support.arrays import Array
 from oraclesat.support.processes.threads import as_generator
@@ -60,6 +60,10 @@ class CostStrategy(Strategy):
         """The best solution, for the variables of the normal form."""
         assert self.task.shared.solutions.values is not None
         return self.task.reduction.projected(self.task.shared.solutions.values)
+
+    def columns_of(self, values: Array) -> Array:
+        """From values for the normal form to those of the program of `form.relaxed`."""
+        return as_columns(self.form.relaxed, self.form.with_relaxation_variables(values))
 
     def publish(self, values: Array) -> int:
         """Offer values for the variables of the normal form, and return their cost."""

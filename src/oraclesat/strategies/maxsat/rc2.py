@@ -75,8 +75,9 @@ class Rc2(CdclCostStrategy):
         return needs._replace(memory_bytes=needs.memory_bytes + own_bytes)
 
     def describe(self) -> str:
-        bound = shown(self.task.problem.users_cost(self.task.shared.bounds.lower))
-        return f"bound {bound:,}, {super().describe()}"
+        shared, own = self.task.shared, super().describe()
+        bound = None if shared.solutions.values is None else shared.cost_and_bound()[1]
+        return own if bound is None else f"bound {shown(bound):,}, {own}"
 
     def charge(self, work: int) -> None:
         shared, search = self.task.shared, self._search

@@ -21,6 +21,10 @@ from oraclesat.walks.jumps.gains import WEIGHT_UNIT, Gains, direction_of, move_o
 from oraclesat.walks.jumps.state import JumpState
 from oraclesat.walks.random import Random, below, fraction
 
+# Exact jumps alone can cycle for ever between two rows. So this share of the random ones goes too
+# far, by a number of up to so many bits.
+_OVERSHOOTING, _MAX_EXCESS_BITS = 0.05, 8
+
 
 class Settings(NamedTuple):
     """`strategies/parameters.py` explains these."""
@@ -84,7 +88,9 @@ class Jumper(NamedTuple):
     def _consider_row(self, row: int, random: Random) -> None:
         """The jumps that mend the row, or come as near to that as their domains allow."""
         state, is_random = self.state, fraction(random) < self.settings.noise
-        total = state.sums[row]
+        total, excess = state.sums[row], 0
+        if is_random and fraction(random) < _OVERSHOOTING:
+            excess = 1 + below(random, 1 << below(random, _MAX_EXCESS_BITS))
         missing = state.lower[row] - total if total < state.lower[row] else state.upper[row] - total
         for position in state.positions_of(row):
             column, coefficient = state.column_at(position), state.coefficients[position]
@@ -93,6 +99,7 @@ class Jumper(NamedTuple):
             if is_tabu or not state.within_domain(column, direction):
                 continue
             length = (abs(missing) - 1) // abs(coefficient) + 1
+            length += excess
             change = state.within_domain(column, direction * length)
             score = fraction(random) if is_random else self.gains.of_jump(column, change)
             self._consider(column, change, score)

@@ -43,7 +43,7 @@ MASK_STARTS = 256
 _MASK_WORDS = MASK_STARTS + WORDS
 # The masks are drawn anew after this many visits. Between two draws, a lane's chances are a little
 # off, since it sees only one bit of each word.
-VISITS_PER_DRAW = 1 << 15
+_VISITS_PER_DRAW = 1 << 15
 # The loads are counted, and this many are a unit of work. A visit costs as much as so many loads,
 # and so does a wide term in each of its two passes.
 _LOADS_PER_WORK, _VISIT_LOADS, _WIDE_LOADS = 8, 60, 6
@@ -263,7 +263,7 @@ def advance(sweeper: Sweeper, random: Random, position: Position) -> int:
             if position.place == 0:
                 sweeper.clear_products()
             continue
-        if position.visits % VISITS_PER_DRAW == 0:
+        if position.visits % _VISITS_PER_DRAW == 0:
             sweeper.draw_masks(random)
         loads += _VISIT_LOADS - position.cursor
         met, flipped = sweeper.visit(position, next_bits(random))
