@@ -5,9 +5,11 @@ import itertools
 import json
 import random
 
+import numpy as np
 import pytest
 from programs import small
 from reference import has_model, messy_formulas, pigeonhole
+from roster import RULES, roster_with
 
 import oraclesat
 from oraclesat import ConstrainedFormula, Formula, Linear, explain, read_constrained
@@ -145,3 +147,26 @@ def test_a_conflict_among_integers_without_bounds_holds_far_from_the_stated_rang
         found = explain(ConstrainedFormula(linear=linear, integers=free), timeout=60, **ONE)
         refuted += assert_minimal(found, len(linear), has_solution)
     assert refuted > 10
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("rule", RULES)
+def test_a_real_rosters_conflict_ends_if_any_one_rule_is_dropped(rule):
+    """SciPy's MIP solver is the judge."""
+    from scipy.optimize import LinearConstraint, milp
+    from scipy.sparse import csr_array
+
+    roster = roster_with(RULES[rule])
+    rows, count = roster.rows, roster.variable_count
+    matrix = csr_array((rows.coefficients, rows.terms.literals - 1, rows.terms.offsets))
+    upper = np.ones(count)
+    upper[roster.domains.variables - 1] = roster.domains.upper
+
+    def has_solution(names):
+        kept = [place for place, name in enumerate(roster.constraint_names) if name in names]
+        rules = LinearConstraint(matrix[kept], *(x[kept].clip(-9999, 9999) for x in rows[2:]))
+        return milp(np.zeros(count), integrality=1, bounds=(0, upper), constraints=rules).success
+
+    found = explain(roster, **ONE)
+    assert found.is_minimal and "added" in found.conflict and not has_solution(found.conflict)
+    assert all(has_solution(set(found.conflict) - {each}) for each in found.conflict)
