@@ -31,7 +31,7 @@ def test_imports_point_down():
             if package == "oraclesat" and rest:
                 assert layers.index(rest[0]) >= layers.index(own), path
             assert package not in ("jax", "optax") or own == "learn", path
-            assert package != "highspy" or path.name == "server.py", path
+            assert package != "highspy" or path.stem in ("server", "loaded", "branching"), path
             assert package != "numba" or own == "native", path
             assert package not in ("fcntl", "resource", "select") or path.name == "system.py", path
 

@@ -298,6 +298,20 @@ def test_targets_and_gaps_are_in_the_users_units_and_sense():
     assert seen[0].gap == pytest.approx((seen[0].bound - seen[0].cost) / seen[0].cost)
 
 
+def test_the_search_ends_at_the_first_solution_that_meets_a_decimal_target():
+    items, draw = range(1, 41), random.Random(1)
+    formula = ConstrainedFormula(
+        linear=[Linear(items, [draw.randint(5, 99) for _ in items], at_most=900) for _ in range(3)],
+        objective={each: draw.randint(100, 999) / 100 for each in items},
+        integers=dict.fromkeys(items, (0, 3)),
+        maximise=True,
+    )
+    limits, seen = {"complete": False, "max_steps": 100_000, **ONE}, []
+    maxsat(formula, on_improvement=lambda result: seen.append(result.cost), **limits)
+    assert maxsat(formula, target=seen[0], **limits).cost == seen[0] < seen[-1]
+    assert maxsat(formula, target=seen[0] + 0.001, **limits).cost > seen[0]
+
+
 def test_objectives_in_order_of_priority_equal_brute_force():
     for seed in range(COUNT // 2):
         program = small(f"order {seed}")
