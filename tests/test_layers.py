@@ -8,7 +8,7 @@ import pysat.solvers
 
 import oraclesat
 
-LAYERS = """cli cpmpy pulp learn lab solver portfolio strategies certificates oracles cpsat mip
+LAYERS = """cli cpmpy pulp learn lab sampling solver portfolio strategies certificates oracles cpsat mip
     walks simplify generators cdcl formula native support"""
 PYSAT_CLASSES = [name for name, each in vars(pysat.solvers).items() if hasattr(each, "solve")]
 PYSAT_CLASSES.remove("Solver")
@@ -42,6 +42,7 @@ def test_the_public_names():
             RunLengths Solver Status ViolatedClause WeightedFormula certify extend lab marginals
             maxsat read read_weighted repair resolution_closure run_lengths solve
             ConstrainedFormula Explanation Linear explain read_constrained
+            Count Samples count sample
             TrainingVerdict TuningVerdict generate train tune""",
         oraclesat.lab: """FilterRates Fit GoodnessOfFit RestartAdvice Results
             compare filter_rates fit goodness_of_fit hardness read_runs restart_advice""",

@@ -29,6 +29,9 @@ if TYPE_CHECKING:
     from oraclesat.learn.verdict import TrainingVerdict
     from oraclesat.oracles.given import marginals
     from oraclesat.oracles.protocol import Oracle
+    from oraclesat.sampling.count import Count, count
+    from oraclesat.sampling.result import Samples
+    from oraclesat.sampling.sample import sample
     from oraclesat.simplify.implied.closure import resolution_closure
     from oraclesat.simplify.implied.pool import extend
     from oraclesat.solver.explain import Explanation, explain
@@ -72,6 +75,7 @@ __all__ = [
     "Cadical300",
     "Certificate",
     "ConstrainedFormula",
+    "Count",
     "CryptoMinisat",
     "Ergo",
     "Explanation",
@@ -98,6 +102,7 @@ __all__ = [
     "Oracle",
     "Result",
     "RunLengths",
+    "Samples",
     "Solver",
     "Status",
     "TrainingVerdict",
@@ -105,6 +110,7 @@ __all__ = [
     "ViolatedClause",
     "WeightedFormula",
     "certify",
+    "count",
     "explain",
     "extend",
     "generate",
@@ -117,6 +123,7 @@ __all__ = [
     "repair",
     "resolution_closure",
     "run_lengths",
+    "sample",
     "solve",
     "train",
     "tune",
@@ -144,6 +151,9 @@ if not TYPE_CHECKING:
             "certificates.certify": ("certify",),
             "oracles.given": ("marginals",),
             "oracles.protocol": ("Oracle",),
+            "sampling.count": ("Count", "count"),
+            "sampling.result": ("Samples",),
+            "sampling.sample": ("sample",),
             "solver.explain": ("Explanation", "explain"),
             "solver.maxsat": ("maxsat",),
             "solver.result": ("MaxsatResult", "Result", "Status"),

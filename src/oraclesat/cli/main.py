@@ -18,6 +18,8 @@ COMMANDS = {
     "maxsat": "look for the cheapest solution of a weighted formula",
     "verify": "check any solver's model, or its cost",
     "explain": "name the constraints that leave no solution",
+    "sample": "write many solutions, or few that cover all pairs",
+    "count": "count the solutions, or estimate their number",
     "oracle": "write an oracle's probabilities",
     "certify": "prove satisfiability and a bound on steps with the local lemma",
     "train": "train a graph network as an oracle",

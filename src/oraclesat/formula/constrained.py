@@ -84,6 +84,7 @@ class ConstrainedFormula(Model):
             domains=domains,
             later_objectives=tuple(objectives[1:]),
             constraint_names=_constraint_names(len(base.clauses), given, len(parities)),
+            remarks=base.remarks or base.clauses._remarks,
         )
         if domains:
             sums = [rows.terms.literals, *(each.literals for each in objectives)]

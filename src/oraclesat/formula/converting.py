@@ -26,6 +26,7 @@ def as_model(source: Any, clauses_are_soft: bool = False) -> Model:
     else:
         clauses = as_formula(source.clauses if at_mosts else source)
         model = _weighted((), clauses, None) if clauses_are_soft else Model(clauses)
+        model = model.replaced(remarks=clauses._remarks)
     declared = max(getattr(source, "nv", 0), model.variable_count)
     return model.widened(declared).replaced(rows=rows_of(map(from_pysat, at_mosts or ())))
 

@@ -15,6 +15,8 @@ from oraclesat.support.errors import InputError, quoted
 _WORD = re.compile(rb"[^" + BLANKS + rb"]+")
 _HEADER = re.compile(rb"p\s+(?:cnf\+?|knf)\s+\+?(\d{1,30})\s+\+?(\d{1,30})\s*(c.*)?", re.IGNORECASE)
 _STARTS_WITH_LITERAL = re.compile(rb"^[ \t]*[-+]?0*[1-9]", re.MULTILINE)
+# The comments that `formula/remarks.py` reads.
+_REMARK = re.compile(rb"(?mi)^[ \t]*(c[ \t]+(?:ind\b|p[ \t]+(?:show|weight)\b|\d).*\n?)")
 _WCNF_MESSAGE = "this is WCNF, a weighted MaxSAT format; give it to maxsat"
 
 
@@ -27,11 +29,12 @@ class Parser(TextParser):
         self._marks, self._coefficients = bytearray(), bytearray()
         self._literals, self._weights = bytearray(), bytearray()
         self._offsets = bytearray(4)
-        self._header_line = 0
+        self._header, self._header_line = b"", 0
         self._declared_variables = self._declared_clauses = 0
         self._trailer_line = 0  # The line of SATLIB's end mark %, or 0.
         self._ignored_clauses = False
         self._is_blank_so_far = True
+        self._remarks = bytearray()
         self._may_lack_bound = False  # In CNF+, a constraint begins like a clause.
 
     def current_line(self) -> int:
@@ -42,6 +45,7 @@ class Parser(TextParser):
 
     def feed(self, text: bytes) -> None:
         self._is_blank_so_far = self._is_blank_so_far and not _WORD.search(text)
+        self._keep_remarks(text)
         position = 0
         while position < len(text) and not self._trailer_line:
             position = self._tokenize(text, position)
@@ -49,6 +53,14 @@ class Parser(TextParser):
                 position = self._read_word(text, position)
         if self._trailer_line and _STARTS_WITH_LITERAL.search(text, position):
             self._ignored_clauses = True
+
+    def _keep_remarks(self, text: bytes) -> None:
+        if self._remarks and not self._remarks.endswith(b"\n"):
+            rest_of_line, line_feed, text = text.partition(b"\n")
+            self._remarks += rest_of_line + line_feed
+        # Most pieces of a large file have no comment, and this test of them costs nearly nothing.
+        if b"c" in text or b"C" in text:
+            self._remarks += b"".join(_REMARK.findall(text))
 
     def _tokenize(self, text: bytes, position: int) -> int:
         cursor = self.cursor
@@ -109,11 +121,14 @@ class Parser(TextParser):
         return "the constraint before this one does not end in 0" if starts_line else None
 
     def _read_header(self, line: bytes) -> None:
-        if self._header_line:
+        # Circuit translators repeat the header after their opening comments.
+        is_repeat = line == self._header and not (self.cursor.clauses or self.cursor.literals)
+        if self._header_line and not is_repeat:
             self._fail(f"a second header; the first is on line {self._header_line}")
         if self.cursor.clauses or self.cursor.literals:
             self._fail("the header comes after clauses")
         self._declared_variables, self._declared_clauses = self._declared_sizes(line)
+        self._header = line
         self._header_line, self._may_lack_bound = self.cursor.line, b"cnf+" in line.lower()
         self._check_limit(self._declared_variables, MAX_VARIABLES, "variables")
         self._check_limit(self._declared_clauses, MAX_CLAUSES, "clauses")
@@ -165,7 +180,10 @@ class Parser(TextParser):
             self._fail("the last constraint is incomplete", last_line)
 
     def finish(self) -> Model:
-        entries = self._entries()
+        model = self._stated_model(self._entries())
+        return model.replaced(remarks=self._remarks.decode(errors="replace"))
+
+    def _stated_model(self, entries: Formula) -> Model:
         if not self._marks:
             return self._model(entries, np.ones(len(entries), bool))
         from oraclesat.formula.marked_lines import marked_constraints

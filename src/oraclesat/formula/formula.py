@@ -35,7 +35,7 @@ class Formula:
     True
     """
 
-    __slots__ = ("_literals", "_offsets", "_variable_count")
+    __slots__ = ("_literals", "_offsets", "_remarks", "_variable_count")
 
     def __init__(self, clauses: FormulaLike = (), variable_count: int | None = None) -> None:
         literals, offsets, declared = _convert(clauses)
@@ -50,18 +50,23 @@ class Formula:
         self._literals = np.ascontiguousarray(literals, np.int32)
         self._offsets = np.ascontiguousarray(offsets, np.int32)
         self._variable_count = variable_count
+        # `read` keeps a file's `Model.remarks` here.
+        self._remarks = ""
         # Kernels check no bounds, so what was validated must not change.
         self._literals.flags.writeable = self._offsets.flags.writeable = False
 
     @classmethod
-    def _trusted(cls, literals: Array, offsets: Array, variable_count: int) -> Self:
+    def _trusted(
+        cls, literals: Array, offsets: Array, variable_count: int, remarks: str = ""
+    ) -> Self:
         """Pickles name this method."""
         formula = cls.__new__(cls)
         formula._adopt(literals, offsets, variable_count)
+        formula._remarks = remarks
         return formula
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self._trusted, (self._literals, self._offsets, self._variable_count)
+        return self._trusted, (self._literals, self._offsets, self._variable_count, self._remarks)
 
     @property
     def variable_count(self) -> int:

@@ -21,6 +21,8 @@ class Domains(NamedTuple):
     # Pairs of a continuous variable and the row without which it need not be whole. A row has only
     # such variables as earlier pairs have.
     definitions: tuple[tuple[int, int], ...] = ()
+    # Whether some variable of the file is continuous, so that only some of its values are used.
+    has_continuous: bool = False
 
     def outside(self, values: Array) -> Array:
         """The variables that are outside their bounds, given a value for each of them."""

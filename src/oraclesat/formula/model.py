@@ -57,6 +57,8 @@ class Model:
     constraint_names: Sequence[str | int] | Array | None = None
     # The integers that some of the Boolean variables spell.
     bits: Bits | None = None
+    # The comments of a DIMACS file that bear on sampling; see `formula/remarks.py`.
+    remarks: str = ""
 
     def __post_init__(self) -> None:
         parts = self.formulas()

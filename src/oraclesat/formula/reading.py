@@ -60,7 +60,10 @@ class Reader(NamedTuple):
         if model.objective:
             cause = "this is WCNF, a weighted MaxSAT format; give it to maxsat"
             raise InputError(f"{name_of(source)}: {cause}")
-        return model.clauses
+        clauses = model.clauses
+        return Formula._trusted(
+            clauses.literals, clauses.offsets, clauses.variable_count, model.remarks
+        )
 
 
 def _program_kind(name: str, start: bytes) -> str | None:
@@ -93,7 +96,7 @@ def _without_constraints(model: Model, source: Readable) -> Model:
     if model.constraints or model.variable_names is not None:
         raise InputError(
             f"{name_of(source)}: linear and XOR constraints are only for solve, maxsat, verify, "
-            "compare, tune and oraclesat.read_constrained"
+            "explain, sample, count, compare, tune and oraclesat.read_constrained"
         )
     return model
 

@@ -118,7 +118,9 @@ class _Sides(NamedTuple):
 class Ranges:
     """The finite box in which a model is searched."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, keeps_all: bool = False) -> None:
+        """With `keeps_all`, the proved box has every solution, and not only a best one."""
+        self._keeps_all = keeps_all
         self._model, count = model, model.variable_count
         stated = Box(np.zeros(count, np.int64), np.ones(count, np.int64))
         if domains := model.domains:
@@ -146,7 +148,8 @@ class Ranges:
 
     def _proved_box(self, box: Box) -> Box:
         hard, every = _Sides.of(self._hard_rows), _Sides.of(self._all_rows)
-        may_fall, may_rise = self._is_wide.copy(), self._is_wide.copy()
+        may_fall = self._is_wide & (not self._keeps_all)
+        may_rise = may_fall.copy()
         for objective in self._objectives:
             columns = np.abs(objective.literals) - 1
             may_fall[columns[objective.coefficients < 0]] = False

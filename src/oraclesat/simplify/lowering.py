@@ -27,8 +27,9 @@ from oraclesat.support.timing.deadline import check_entered
 class Lowering:
     """The stated variables keep their numbers. For an integer, that is its lowest bit."""
 
-    def __init__(self, stated: Model) -> None:
-        self.stated, self.ranges = stated, Ranges(stated)
+    def __init__(self, stated: Model, keeps_all: bool = False) -> None:
+        """`keeps_all` is for `Ranges`."""
+        self.stated, self.ranges = stated, Ranges(stated, keeps_all)
         self._count, self._rows = stated.variable_count, stated.rows
         # Soft constraints, with the variable that excuses each.
         self.excused: list[tuple[Rows, Array]] = []

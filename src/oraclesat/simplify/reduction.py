@@ -1,14 +1,16 @@
 """A formula, and the way from its assignments back to those of the formula as it was given."""
 
 import copy
+import functools
 from collections.abc import Callable, Sequence
 from typing import Self
 
 import numpy as np
 
-from oraclesat.formula.formula import Formula, has_empty_clause, unchecked_formula
+from oraclesat.formula.formula import Formula, concatenated, has_empty_clause, unchecked_formula
 from oraclesat.formula.index import Clauses, index_clauses
 from oraclesat.native.kernel import kernel
+from oraclesat.native.lanes import WORDS, lanes_at, no_lanes, store_lanes
 from oraclesat.support.arrays import Array
 
 
@@ -88,6 +90,20 @@ class Reduction:
             _extend_model(removed.literals, removed.offsets, given)
         return given[1:]
 
+    def restorer_of_planes(self) -> Callable[[Array], Array]:
+        """`restored` for 256 assignments: a row of four words for each variable from 0 on."""
+        if (origins := self._origins) is None:
+            return np.ascontiguousarray
+        removed = functools.reduce(concatenated, self._stack)
+
+        def restored(planes: Array) -> Array:
+            given = np.full((self._given_count + 1, WORDS), -1)
+            given[origins] = planes
+            _extend_lanes(removed.literals, removed.offsets, given.ravel())
+            return given
+
+        return restored
+
     def projected(self, given: Array) -> Array:
         """From an entry for each given variable to the entries for the variables of `formula`."""
         return given if self._origins is None else given[self._origins[1:] - 1]
@@ -130,3 +146,14 @@ def _extend_model(literals: Array, offsets: Array, values: Array) -> None:
         if not satisfied:
             witness = literals[offsets[clause]]
             values[abs(witness)] = witness > 0
+
+
+@kernel("the restoring of samples")
+def _extend_lanes(literals: Array, offsets: Array, planes: Array) -> None:
+    for clause in range(len(offsets) - 2, -1, -1):
+        holds = no_lanes()
+        for position in range(offsets[clause], offsets[clause + 1]):
+            lanes = lanes_at(planes, WORDS * abs(literals[position]))
+            holds |= lanes if literals[position] > 0 else ~lanes
+        witness = WORDS * abs(literals[offsets[clause]])
+        store_lanes(planes, witness, lanes_at(planes, witness) ^ ~holds)

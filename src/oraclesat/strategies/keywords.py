@@ -62,6 +62,10 @@ class ExplainKeywords(_CommonKeywords, total=False):
     progress: bool
 
 
+class SampleKeywords(ExplainKeywords, total=False):
+    oracle: Any
+
+
 class SolverKeywords(_CommonKeywords, _StepKeywords, total=False):
     timeout: float | None
     complete: bool

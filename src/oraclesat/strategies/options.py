@@ -222,6 +222,7 @@ ABOUT: dict[str, About] = {
 }
 FOR_RUNS = [name for name, about in ABOUT.items() if about.for_runs]
 FOR_EXPLAIN = ["seed", "timeout", "threads", "progress"]
+FOR_SAMPLE = [*FOR_EXPLAIN, "oracle"]
 FOR_MAXSAT = ["oracle", "seed", "max_steps", "timeout", "threads", "complete", "progress"]
 FOR_MAXSAT += ["plan", "client", "gap"]
 

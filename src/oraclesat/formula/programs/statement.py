@@ -69,11 +69,12 @@ def model_of(statement: Statement) -> Model:
     )
     variables, minima, maxima, scales = np.array(domains, np.int64).reshape(-1, 4).T.copy()
     lowers, uppers = np.array(bounds, np.int64).reshape(-1, 2).T.copy()
+    has_continuous = not all(each.is_integer for each in columns)
     return Model(
         rows=Rows(terms, np.array(coefficients, np.int64), lowers, uppers),
         objective=objective,
         variable_names=tuple(each.name for each in columns),
-        domains=Domains(variables, minima, maxima, scales, tuple(definitions)),
+        domains=Domains(variables, minima, maxima, scales, tuple(definitions), has_continuous),
         constraint_names=names,
     )
 

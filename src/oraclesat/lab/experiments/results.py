@@ -15,6 +15,7 @@ from oraclesat.lab.runs.record import NO_COUNT, Run, cross_checked
 from oraclesat.lab.summary.summary import Summary
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, require_extra
+from oraclesat.support.files.cells import as_text_cell
 from oraclesat.support.files.output import PathLike, atomic_output, compressed_output
 from oraclesat.support.files.text import name_of
 from oraclesat.support.processes.host import reraise_if_from_handler
@@ -178,6 +179,4 @@ def _cells(column: Array) -> Any:
         return ["" if math.isnan(x) else int(x) if x.is_integer() else x for x in column.tolist()]
     if column.dtype != object:
         return (column.astype(int) if column.dtype == bool else column).tolist()
-    # A spreadsheet would evaluate a name that starts like this; the apostrophe keeps it text.
-    starts = "=", "+", "-", "@"
-    return [f"'{x}" if isinstance(x, str) and x.lstrip().startswith(starts) else x for x in column]
+    return [as_text_cell(each) if isinstance(each, str) else each for each in column]

@@ -107,3 +107,8 @@ def _first_data_row(rows: list[Row], is_heading: Callable[[str], object]) -> int
     if known := [at for at, row in top if any(map(is_heading, row.cells)) and not row.has_number()]:
         return 1 + max(known, key=lambda at: len(rows[at].filled()))
     return next((at for at, row in enumerate(rows) if row.has_number()), len(rows))
+
+
+def as_text_cell(text: str) -> str:
+    """A spreadsheet evaluates a cell that starts like a formula. An apostrophe keeps it text."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

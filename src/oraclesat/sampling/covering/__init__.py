@@ -1,0 +1,1 @@
+"""Few solutions that together contain every feasible pair of literals."""

@@ -1,0 +1,1 @@
+"""Importance sampling: 256 assignments at once from a product oracle, with unit propagation."""

@@ -1,0 +1,163 @@
+"""Where a study's samples come from, and what may be said about their distribution."""
+
+import enum
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from oraclesat.native.lanes import LANES
+from oraclesat.sampling.finder import Finder
+from oraclesat.sampling.lanes.evidence import LOST_SHARE, Evidence
+from oraclesat.sampling.lanes.proposal import Proposal
+from oraclesat.sampling.lanes.weights import effective_size, log_cap, relative
+from oraclesat.sampling.planes import Batch, batch_of
+from oraclesat.sampling.space import Space
+from oraclesat.sampling.study import HEAD_START, Study
+from oraclesat.support.arrays import Array
+from oraclesat.support.timing.deadline import Deadline
+from oraclesat.walks.random import Random, seed_key
+
+# In the unit of `native.work`: the most that a study for uniform samples takes, about ten seconds.
+MAX_STUDY_WORK = 3_000_000_000
+# Below this many solutions a test could tell weighted samples from exact ones, so the compiler gets
+# at least the second number of work.
+_FEW_SOLUTIONS, _PATIENT_WORK = 1e8, 600_000_000
+# The share of the weight that rejection may leave above its cap, if samples cannot be uniform.
+_LOOSE_LOST_SHARE = 0.3
+# Below this effective size, a trial's weights say too little to be of use.
+_MIN_USEFUL_SIZE = 20
+# Weighted samples that are not uniform may each take this much work, or this multiple of CDCL's.
+_MAX_WEIGHTED_WORK, _MAX_SLOWDOWN = 100_000, 3
+# CDCL hands over its models after this much work, and its speed is measured on this many.
+_BATCH_WORK, _TRIAL_MODELS = 10_000_000, 12
+# A greater logarithm would overflow when its weight is squared.
+_MAX_LOG_SHORTFALL = 300
+
+
+class Uniformity(enum.StrEnum):
+    """How near samples are to the uniform distribution, or to that of their weights."""
+
+    EXACT = "exact"
+    WEIGHTED = "weighted"
+    VARIED = "varied"
+
+
+class Source(NamedTuple):
+    uniformity: Uniformity
+    # From a seed to the batches of one thread. They never end.
+    batches: Callable[[int], Iterator[Batch]]
+    # Whether a trial has shown that the rejection of weighted lanes leaves them uniform.
+    is_trusted: bool = False
+
+
+def source_of(study: Study, count: int, is_fast: bool, share: Deadline) -> Source | None:
+    """After `study.begin`, if there is a solution. None if only the whole portfolio finds one.
+
+    The study ends when `share` has no time left.
+    """
+    if not is_fast:
+        study.run(lambda: share.seconds_left() == 0 or _knows_enough(study, count))
+    elif study.options.oracle is None:
+        study.take_turns(lambda: study.work["compiling"] > HEAD_START // 2)
+    if (space := study.space) is None:
+        return None
+    if graph := study.graph:
+        return Source(Uniformity.EXACT, lambda seed: _endless(graph.draw, _random(seed)))
+    if (listing := study.listing) is not None:
+        weights = relative(study.log_weights_of_listing())
+        return Source(Uniformity.EXACT, lambda seed: _listed(listing, weights, seed))
+    if (evidence := study.evidence) and evidence.is_trusted:
+        return _weighted(evidence, LOST_SHARE, study.deadline)._replace(is_trusted=True)
+    probabilities = study.probabilities(space)
+    cdcl_work = _work_of_cdcl(study.finder, space, probabilities, study.generator)
+    if evidence and effective_size(relative(evidence.logs)) >= _MIN_USEFUL_SIZE:
+        work = evidence.work_per_sample(_LOOSE_LOST_SHARE)
+        if work <= max(_MAX_WEIGHTED_WORK, _MAX_SLOWDOWN * cdcl_work):
+            source = _weighted(evidence, _LOOSE_LOST_SHARE, study.deadline)
+            return (
+                source if evidence.misses_nothing else source._replace(uniformity=Uniformity.VARIED)
+            )
+    proposal, lanes_work = study.quickest_proposal(space)
+    if lanes_work < min(cdcl_work, _BATCH_WORK):
+        return Source(Uniformity.VARIED, lambda seed: _unweighted(proposal, _random(seed)))
+    if math.isinf(cdcl_work):
+        return None
+    return Source(
+        Uniformity.VARIED, lambda seed: _found(space, probabilities, seed, study.deadline)
+    )
+
+
+def _knows_enough(study: Study, count: int) -> bool:
+    """The compiler goes on for as long as drawing from the lanes would take."""
+    if sum(study.work.values()) > MAX_STUDY_WORK:
+        return True
+    if study.space is None or not (study.evidence and study.evidence.is_trusted):
+        return False
+    evidence = study.evidence
+    are_few = evidence.log_mean + study.space.log_scale < math.log(_FEW_SOLUTIONS)
+    return study.work["compiling"] > max(
+        count * evidence.work_per_uniform_sample, _PATIENT_WORK * are_few
+    )
+
+
+def _random(seed: int) -> Random:
+    return Random(*seed_key(seed).tolist())
+
+
+def _endless(draw: Callable[[Random], Batch], random: Random) -> Iterator[Batch]:
+    while True:
+        yield draw(random)
+
+
+def _listed(models: Array, weights: Array, seed: int) -> Iterator[Batch]:
+    generator, totals = np.random.default_rng(seed), np.cumsum(weights)
+    while True:
+        yield batch_of(models[np.searchsorted(totals, totals[-1] * generator.random(LANES))])
+
+
+def _unweighted(proposal: Proposal, random: Random) -> Iterator[Batch]:
+    while True:
+        draw = proposal.draw(random, None)
+        yield Batch(draw.planes, draw.is_model)
+
+
+def _weighted(evidence: Evidence, lost_share: float, deadline: Deadline) -> Source:
+    proposal, cap = evidence.proposal, log_cap(evidence.logs, lost_share)
+
+    def batches(seed: int) -> Iterator[Batch]:
+        random, generator = _random(seed), np.random.default_rng(seed)
+        finder = Finder(proposal.space.formula, deadline)
+        while True:
+            draw = proposal.draw(random, finder)
+            ratios = np.exp((proposal.log_weights(draw) - cap).clip(max=_MAX_LOG_SHORTFALL))
+            yield Batch(draw.planes, generator.random(LANES) < ratios, ratios.clip(1))
+
+    return Source(Uniformity.WEIGHTED, batches)
+
+
+def _work_of_cdcl(
+    finder: Finder, space: Space, probabilities: Array, generator: np.random.Generator
+) -> float:
+    """For each model; infinite if a call reaches its limit."""
+    earlier_work = finder.work()
+    for _ in range(_TRIAL_MODELS):
+        finder.shuffle(space.shown, probabilities[space.shown], generator)
+        if not finder.decide([]):
+            return math.inf
+        finder.model()
+    return (finder.work() - earlier_work) / _TRIAL_MODELS
+
+
+def _found(space: Space, probabilities: Array, seed: int, deadline: Deadline) -> Iterator[Batch]:
+    finder, generator = Finder(space.formula, deadline), np.random.default_rng(seed)
+    chances, size = probabilities[space.shown], 1
+    while True:
+        models, ends_at = list[Array](), finder.work() + _BATCH_WORK
+        while len(models) < size and (finder.work() < ends_at or not models):
+            finder.shuffle(space.shown, chances, generator)
+            if finder.decide([]):
+                models.append(finder.model())
+        yield batch_of(np.array(models))
+        size = min(LANES, 2 * size)
