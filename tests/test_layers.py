@@ -8,8 +8,8 @@ import pysat.solvers
 
 import oraclesat
 
-LAYERS = """cli cpmpy pulp learn lab sampling solver portfolio strategies certificates oracles cpsat mip
-    walks simplify generators cdcl formula native support"""
+LAYERS = """cli cpmpy pulp learn lab sampling solver portfolio strategies certificates oracles
+    cpsat mip walks simplify generators cdcl formula native support"""
 PYSAT_CLASSES = [name for name, each in vars(pysat.solvers).items() if hasattr(each, "solve")]
 PYSAT_CLASSES.remove("Solver")
 PACKAGE = Path(oraclesat.__file__).parent

@@ -22,6 +22,7 @@ from oraclesat.native import kernel
 from oraclesat.native.arguments import pack
 from oraclesat.native.cache import loading, processors
 from oraclesat.portfolio.plan import Entry, Plan
+from oraclesat.sampling.precompile import request_sampling_kernels
 from oraclesat.solver.precompile import request_all_kernels
 from oraclesat.strategies.registry import STRATEGIES
 from oraclesat.support.timing.deadline import Deadline
@@ -140,6 +141,7 @@ def precompiled(monkeypatch):
     monkeypatch.setattr(kernel.Kernel, "prefetch", note)
     monkeypatch.setattr(kernel.Kernel, "bind", lambda *given: note(*given) or bind(*given))
     request_all_kernels(Deadline())
+    request_sampling_kernels(Deadline())
     monkeypatch.setattr(kernel.Kernel, "prefetch", check)
     monkeypatch.setattr(kernel.Kernel, "bind", lambda *given: check(*given) or bind(*given))
     return variants

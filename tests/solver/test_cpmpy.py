@@ -296,3 +296,10 @@ def test_a_large_lower_bound_with_a_large_cost_does_not_overflow():
     for size, value in list(zip(sizes, values, strict=True)) * 7:
         best = best[:size] + [max(x, y + value) for x, y in zip(best[size:], best, strict=False)]
     assert sum((x.value() - base) * y for x, y in zip(amounts, values, strict=True)) == best[-1]
+
+
+def test_a_long_listing_goes_to_the_solver_for_listings():
+    flags = cp.boolvar(shape=11)
+    solver = CPM_oraclesat(cp.Model(cp.any(flags)))
+    assert solver.solveAll() == 2**11 - 1
+    assert solver._session._solvers["listing"].counts().propagations

@@ -13,8 +13,14 @@ def run(words: list[str]) -> int:
     arguments = parser.parse_args(words)
 
     from oraclesat.native.cache.filling import fill_cache
+    from oraclesat.sampling.precompile import request_sampling_kernels
     from oraclesat.solver.precompile import request_all_kernels
+    from oraclesat.support.timing.deadline import Deadline
 
-    count, folder = fill_cache(request_all_kernels, arguments.processor)
+    def request(deadline: Deadline) -> None:
+        request_all_kernels(deadline)
+        request_sampling_kernels(deadline)
+
+    count, folder = fill_cache(request, arguments.processor)
     emit([f"compiled {count} kernels; the cache in {printable(folder)} is complete\n"])
     return 0

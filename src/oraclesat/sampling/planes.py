@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oraclesat.formula.formula import Formula
+from oraclesat.formula.linear import Rows
 from oraclesat.native.kernel import inline, kernel
 from oraclesat.native.lanes import LANES, WORDS, lanes_at, no_lanes, store_lanes
 from oraclesat.native.primitives import lowest_bit
@@ -99,3 +100,36 @@ def _check(
             holds = holds ^ lanes if are_xors else holds | lanes
         violating |= ~holds
     store_lanes(found, 0, violating)
+
+
+def lanes_outside(planes: Array, rows: Rows) -> Array:
+    """For each lane, whether it violates one of the linear constraints."""
+    is_outside, sums = np.zeros(LANES, bool), np.zeros(LANES, np.int64)
+    if len(rows.terms):
+        arrays = rows.terms.literals, rows.terms.offsets, rows.coefficients, rows.lower, rows.upper
+        in_pieces(_check_sums, arrays[1], *arrays, planes.ravel(), sums, is_outside, cost=64)()
+    return is_outside
+
+
+@kernel("the check of sums in samples")
+def _check_sums(
+    literals: Array,
+    offsets: Array,
+    coefficients: Array,
+    lower: Array,
+    upper: Array,
+    planes: Array,
+    sums: Array,
+    is_outside: Array,
+    piece: Piece,
+) -> None:
+    for row in range(piece.first, piece.end):
+        for position in range(offsets[row], offsets[row + 1]):
+            literal, coefficient = literals[position], coefficients[position]
+            for word in range(WORDS):
+                bits = planes[WORDS * abs(literal) + word] ^ -int(literal < 0)
+                for bit in range(64):
+                    sums[64 * word + bit] += coefficient & -(bits >> bit & 1)
+        for lane in range(LANES):
+            is_outside[lane] |= sums[lane] < lower[row] or sums[lane] > upper[row]
+            sums[lane] = 0

@@ -11,8 +11,7 @@ from oraclesat.formula.model import Model
 from oraclesat.formula.remarks import Remarks
 from oraclesat.formula.values import Naming
 from oraclesat.formula.variable_names import names_of
-from oraclesat.native.lanes import LANES
-from oraclesat.sampling.planes import rows_of, violating_lanes
+from oraclesat.sampling.planes import lanes_outside, rows_of, violating_lanes
 from oraclesat.simplify.lowering import Lowering
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, UnsupportedError, quoted, real_number, wrong_model
@@ -124,10 +123,10 @@ class Question:
     def checked_rows(self, planes: Array, is_model: Array) -> Array:
         """A row of the shown values for each model, which must pass the model as it was stated."""
         stated = self.stated
-        if self.lowering or len(stated.rows.terms):
+        if self.lowering:
             models = rows_of(planes[1 : self.boolean.variable_count + 1], is_model)
             return self.rows_from(models)
-        is_wrong = np.zeros(LANES, bool)
+        is_wrong = lanes_outside(planes, stated.rows)
         for part, are_xors in (stated.clauses, False), (stated.xors, True):
             is_wrong |= violating_lanes(planes, part, are_xors)
         if (is_wrong & is_model).any():

@@ -1,6 +1,7 @@
 """Where a study's samples come from, and what may be said about their distribution."""
 
 import enum
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -24,12 +25,14 @@ MAX_STUDY_WORK = 3_000_000_000
 # Below this many solutions a test could tell weighted samples from exact ones, so the compiler gets
 # at least the second number of work.
 _FEW_SOLUTIONS, _PATIENT_WORK = 1e8, 600_000_000
-# The share of the weight that rejection may leave above its cap, if samples cannot be uniform.
-_LOOSE_LOST_SHARE = 0.3
+# If samples cannot be uniform, this share of the models has a weight above the cap.
+_UNCAPPED_SHARE = 0.05
 # Below this effective size, a trial's weights say too little to be of use.
 _MIN_USEFUL_SIZE = 20
-# Weighted samples that are not uniform may each take this much work, or this multiple of CDCL's.
-_MAX_WEIGHTED_WORK, _MAX_SLOWDOWN = 100_000, 3
+# Such samples may take this multiple of the work of CDCL's.
+_MAX_SLOWDOWN = 3
+# The most work for clauses that keep lanes alive, once the study is over.
+_MAX_LEARNING_WORK = 300_000_000
 # CDCL hands over its models after this much work, and its speed is measured on this many.
 _BATCH_WORK, _TRIAL_MODELS = 10_000_000, 12
 # A greater logarithm would overflow when its weight is squared.
@@ -69,19 +72,26 @@ def source_of(study: Study, count: int, is_fast: bool, share: Deadline) -> Sourc
         weights = relative(study.log_weights_of_listing())
         return Source(Uniformity.EXACT, lambda seed: _listed(listing, weights, seed))
     if (evidence := study.evidence) and evidence.is_trusted:
-        return _weighted(evidence, LOST_SHARE, study.deadline)._replace(is_trusted=True)
+        cap = log_cap(evidence.logs, LOST_SHARE)
+        return Source(Uniformity.WEIGHTED, _weighted(evidence, cap, study.deadline), True)
+    return _source_without_a_claim(study, space, count)
+
+
+def _source_without_a_claim(study: Study, space: Space, count: int) -> Source | None:
+    """The lanes with as much rejection as is affordable, or else the quicker of them and CDCL."""
     probabilities = study.probabilities(space)
     cdcl_work = _work_of_cdcl(study.finder, space, probabilities, study.generator)
-    if evidence and effective_size(relative(evidence.logs)) >= _MIN_USEFUL_SIZE:
-        work = evidence.work_per_sample(_LOOSE_LOST_SHARE)
-        if work <= max(_MAX_WEIGHTED_WORK, _MAX_SLOWDOWN * cdcl_work):
-            source = _weighted(evidence, _LOOSE_LOST_SHARE, study.deadline)
-            return (
-                source if evidence.misses_nothing else source._replace(uniformity=Uniformity.VARIED)
-            )
-    proposal, lanes_work = study.quickest_proposal(space)
-    if lanes_work < min(cdcl_work, _BATCH_WORK):
-        return Source(Uniformity.VARIED, lambda seed: _unweighted(proposal, _random(seed)))
+    if (evidence := study.evidence) and len(logs := evidence.logs[np.isfinite(evidence.logs)]):
+        is_useful = evidence.misses_nothing and effective_size(relative(logs)) >= _MIN_USEFUL_SIZE
+        cap = np.sort(logs)[int((1 - _UNCAPPED_SHARE) * len(logs))]
+        if evidence.work_per_sample(cap) <= _MAX_SLOWDOWN * min(cdcl_work, _BATCH_WORK):
+            uniformity = Uniformity.WEIGHTED if is_useful else Uniformity.VARIED
+            return Source(uniformity, _weighted(evidence, cap, study.deadline))
+    quickest = study.quickest_proposal(
+        space, min(_MAX_LEARNING_WORK, count * cdcl_work + HEAD_START)
+    )
+    if quickest and quickest[1] < min(cdcl_work, _BATCH_WORK):
+        return Source(Uniformity.VARIED, lambda seed: _unweighted(quickest[0], _random(seed)))
     if math.isinf(cdcl_work):
         return None
     return Source(
@@ -123,8 +133,11 @@ def _unweighted(proposal: Proposal, random: Random) -> Iterator[Batch]:
         yield Batch(draw.planes, draw.is_model)
 
 
-def _weighted(evidence: Evidence, lost_share: float, deadline: Deadline) -> Source:
-    proposal, cap = evidence.proposal, log_cap(evidence.logs, lost_share)
+def _weighted(
+    evidence: Evidence, cap: float, deadline: Deadline
+) -> Callable[[int], Iterator[Batch]]:
+    """A lane is kept with the chance of its weight over the cap, which is a logarithm here."""
+    proposal = evidence.proposal
 
     def batches(seed: int) -> Iterator[Batch]:
         random, generator = _random(seed), np.random.default_rng(seed)
@@ -134,7 +147,7 @@ def _weighted(evidence: Evidence, lost_share: float, deadline: Deadline) -> Sour
             ratios = np.exp((proposal.log_weights(draw) - cap).clip(max=_MAX_LOG_SHORTFALL))
             yield Batch(draw.planes, generator.random(LANES) < ratios, ratios.clip(1))
 
-    return Source(Uniformity.WEIGHTED, batches)
+    return batches
 
 
 def _work_of_cdcl(
@@ -142,12 +155,14 @@ def _work_of_cdcl(
 ) -> float:
     """For each model; infinite if a call reaches its limit."""
     earlier_work = finder.work()
-    for _ in range(_TRIAL_MODELS):
+    for count in itertools.count(1):
         finder.shuffle(space.shown, probabilities[space.shown], generator)
         if not finder.decide([]):
-            return math.inf
+            break
         finder.model()
-    return (finder.work() - earlier_work) / _TRIAL_MODELS
+        if count == _TRIAL_MODELS or finder.work() - earlier_work > _BATCH_WORK:
+            return (finder.work() - earlier_work) / count
+    return math.inf
 
 
 def _found(space: Space, probabilities: Array, seed: int, deadline: Deadline) -> Iterator[Batch]:

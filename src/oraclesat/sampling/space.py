@@ -1,11 +1,14 @@
 """A question as simplified clauses, on which all samplers work."""
 
+import dataclasses
+import functools
 import math
 
 import numpy as np
 
 from oraclesat.cdcl.encodings import encoded, estimated_clauses
 from oraclesat.formula.formula import Formula, concatenated
+from oraclesat.formula.linear import NO_ROWS, Constraints, Rows
 from oraclesat.sampling.parities import reduced_xors
 from oraclesat.sampling.planes import Batch
 from oraclesat.sampling.question import Question
@@ -21,25 +24,48 @@ from oraclesat.support.timing.deadline import Deadline
 _MAX_ENCODED_CLAUSES = 3_000_000
 
 
+@dataclasses.dataclass(frozen=True, eq=False)
+class _Parts:
+    """Over the variables of `question.boolean`, and then those of the encodings."""
+
+    # With the XOR constraints encoded.
+    clauses: Formula
+    rows: Rows
+    # The variables that the XOR constraints determine.
+    late: list[int]
+
+    @functools.cached_property
+    def all_clauses(self) -> Formula:
+        if not len(self.rows.terms):
+            return self.clauses
+        rows = Constraints(self.rows, Formula())
+        return concatenated(self.clauses, encoded(rows, self.clauses.variable_count))
+
+
 class Space:
-    """Each assignment of `shown` that extends to a model of `formula` is one solution."""
+    """Each assignment of `shown` that extends to a model of `formula` and `rows` is a solution."""
 
     def __init__(
         self,
         question: Question,
-        clauses: Formula,
+        parts: _Parts,
         shown: Array,
-        late: list[int],
         deadline: Deadline,
+        keeps_rows: bool = False,
     ) -> None:
-        """The variables are those of `question.boolean`, and then those of the encodings."""
-        self.question, self._clauses, self._given_late = question, clauses, late
-        reduction = eliminate_variables(simplify(Reduction(clauses, shown), deadline))
+        """Unless it `keeps_rows`, it has none, and `formula` has their encodings."""
+        self.question, self._parts, self._given_shown = question, parts, shown
+        clauses, rows = (parts.clauses, parts.rows) if keeps_rows else (parts.all_clauses, NO_ROWS)
+        frozen = np.append(shown, np.abs(rows.terms.literals))
+        reduction = eliminate_variables(simplify(Reduction(clauses, frozen), deadline))
         self.reduction = reduction if reduction.is_refuted() else fix_forced(reduction, 0)
-        self.formula, self.shown = self.reduction.formula, self.reduction.frozen
+        self.formula, self.shown = (
+            self.reduction.formula,
+            self.reduction.as_reduced(shown).astype(np.int64),
+        )
+        self.rows = rows._replace(terms=self.reduction.reduced_clauses(rows.terms))
         self._restored = self.reduction.restorer_of_planes()
-        # The variables that XOR constraints determine.
-        self.late = self.reduction.as_reduced(np.array(late, np.int64))
+        self.late = self.reduction.as_reduced(np.array(parts.late, np.int64))
         # For each literal of the index. The two of a shown variable sum to 1, and the others are 1.
         self.weights = np.ones((self.formula.variable_count + 1, 2))
         self.weighted = self.reduction.as_reduced(np.array(list(question.weights), np.int64))
@@ -61,16 +87,24 @@ class Space:
                 model.xors, np.isin(np.arange(model.variable_count + 1), shown)
             )
             clauses, constraints = normalised(clauses, constraints._replace(xors=xors))
+        rows = constraints.rows if constraints else NO_ROWS
         if constraints:
             if estimated_clauses(constraints).sum() > _MAX_ENCODED_CLAUSES:
                 return None
-            clauses = concatenated(clauses, encoded(constraints, model.variable_count))
-        return cls(question, clauses, shown, late, deadline)
+            xors = encoded(Constraints(NO_ROWS, constraints.xors), model.variable_count)
+            clauses = concatenated(clauses, xors)
+        return cls(question, _Parts(clauses, rows, late), shown, deadline)
 
     def over(self, support: Array, deadline: Deadline) -> "Space":
         """The same solutions, told apart by fewer variables, which define the other shown ones."""
-        given = self.reduction.projected(np.arange(1, self._clauses.variable_count + 1))
-        return Space(self.question, self._clauses, given[support - 1], self._given_late, deadline)
+        given = self._given_shown[np.isin(self.shown, support)]
+        return Space(self.question, self._parts, given, deadline)
+
+    def with_rows(self, deadline: Deadline) -> "Space":
+        """The same solutions, with the linear constraints as they are."""
+        if not len(self._parts.rows.terms):
+            return self
+        return Space(self.question, self._parts, self._given_shown, deadline, keeps_rows=True)
 
     def checked_rows(self, batch: Batch) -> Array:
         return self.question.checked_rows(self._restored(batch.planes), batch.is_model)

@@ -77,18 +77,26 @@ class Stream:
             self._status = Status.UNSATISFIABLE
 
     def _study(self) -> None:
-        left, count = self._deadline.seconds_left(), self._request.count
+        left = self._deadline.seconds_left()
         share = Deadline(None if left is None else _STUDY_SHARE * left)
         study = Study(self._question, self._options, self._deadline)
         study.begin()
         if study.is_unsatisfiable:
             self._note_end()
             return
-        self._status = Status.SATISFIABLE
-        if count is None:
+        self._status, space, model = Status.SATISFIABLE, study.space, study.model
+        try:
+            self._take_from(study, share)
+        except Stopped:
+            if not self._count and space and model is not None:
+                self._source = None
+                self._take_in_spite_of_the_deadline(space, model[None])
+
+    def _take_from(self, study: Study, share: Deadline) -> None:
+        if (count := self._request.count) is None:
             models, self._coverage = cover_of(study)
-            # The cover is checked after its deadline too, so that no context may have that.
-            contextvars.Context().run(self._take_cover, study, models)
+            assert study.space is not None
+            self._take_in_spite_of_the_deadline(study.space, models)
         elif (source := source_of(study, count, self._request.is_fast, share)) and study.space:
             self._source = None if self._question.missing_solutions() else source
             threads = min(
@@ -97,13 +105,15 @@ class Stream:
             own = Deadline(outer=self._deadline)
             draw = functools.partial(self._draw, source, study.space, own)
             run_workers([functools.partial(draw, each) for each in range(threads)], own)
+            self._deadline.check()
         else:
             self._take_models(varied_models(self._question, self._options, self._deadline))
 
-    def _take_cover(self, study: Study, models: Array) -> None:
-        assert study.space is not None
+    def _take_in_spite_of_the_deadline(self, space: Space, models: Array) -> None:
+        """An empty context has entered no deadline, so the check runs to its end."""
         for first in range(0, len(models), LANES):
-            self._hand_over(study.space.checked_rows(batch_of(models[first : first + LANES])))
+            batch = batch_of(models[first : first + LANES])
+            self._hand_over(contextvars.Context().run(space.checked_rows, batch))
 
     def _draw(self, source: Source, space: Space, deadline: Deadline, thread: int) -> None:
         for batch in source.batches(derived_seed(self._options.seed, 1, thread)):

@@ -28,10 +28,8 @@ from oraclesat.support.timing.deadline import Deadline
 from oraclesat.support.timing.progress import describing
 from oraclesat.walks.random import Random, seed_key
 
-# In the unit of `native.work`, of which a core does some hundred million in a second: what the
-# compiler does alone, and what the search for a support may take after that.
+# What the compiler does alone, in the unit of `native.work`. It is about a fifth of a second.
 HEAD_START = 60_000_000
-_SUPPORT_WORK, _SUPPORT_WORK_PER_VARIABLE = 200_000_000, 40_000
 _SHARES = {"compiling": 1.0, "weighing": 0.4, "listing": 0.1}
 # The most values that a list of all models may have.
 _MAX_LISTED_VALUES = 100_000_000
@@ -116,16 +114,10 @@ class Study:
         known = np.intersect1d(np.append(hinted, space.weighted), space.shown)
         if self.model is None or len(known) == len(space.shown):
             return space
-        search, work = (
-            independent_support(self.finder, self.model, known, space.shown, self.deadline),
-            0,
-        )
+        search = independent_support(self.finder, self.model, known, space.shown, self.deadline)
         try:
-            while (
-                work < _SUPPORT_WORK + _SUPPORT_WORK_PER_VARIABLE * len(space.shown)
-                and not is_enough()
-            ):
-                work += next(search)
+            while not is_enough():
+                next(search)
         except StopIteration as end:
             # The compiler would have to begin again, which a small gain does not repay.
             if 3 * len(end.value) <= 2 * len(space.shown):
@@ -133,14 +125,14 @@ class Study:
         return space
 
     def _compiling(self, space: Space) -> Iterator[int]:
-        is_counted = np.isin(np.arange(space.formula.variable_count + 1), space.shown)
-        if self.model is not None:
-            is_counted[
-                (yield from defined_by(self.finder, self.model, space.shown, self.deadline))
-            ] = True
-        graph = yield from compiled(space.formula, is_counted)
-        if graph is not None:
-            self.graph = WeighedGraph(graph, space.weights.ravel())
+        own = space.with_rows(self.deadline)
+        is_counted = np.isin(np.arange(own.formula.variable_count + 1), own.shown)
+        finder = self.finder if own is space else Finder(own.formula, self.deadline)
+        if self.model is not None and finder.decide([]):
+            defined = yield from defined_by(finder, finder.model(), own.shown, self.deadline)
+            is_counted[defined] = True
+        if (graph := (yield from compiled(own.formula, own.rows, is_counted))) is not None:
+            self.space, self.graph = own, WeighedGraph(graph, own.weights.ravel())
 
     def probabilities(self, space: Space) -> Array:
         """The first chance of each variable from 0 on: by the user's oracle, or the weights."""
@@ -159,16 +151,19 @@ class Study:
             proposals = first_proposals(space, self.probabilities(space))
             self._quickest = yield from with_few_conflicts(proposals, self.finder, self.random)
 
-    def quickest_proposal(self, space: Space) -> tuple[Proposal, float]:
-        """It is not fitted. Also gives its work for each model."""
-        for _ in self._learning(space):
+    def quickest_proposal(self, space: Space, max_work: float) -> tuple[Proposal, float] | None:
+        """One that is not fitted, with its work for each model. None if it takes too long."""
+        spent = 0
+        for work in self._learning(space):
             self.deadline.check()
-        assert self._quickest is not None
+            if (spent := spent + work) > max_work:
+                break
         return self._quickest
 
     def _weighing(self, space: Space, refines: bool) -> Iterator[int]:
         yield from self._learning(space)
-        first, _ = self.quickest_proposal(space)
+        assert self._quickest is not None
+        first, _ = self._quickest
         best = yield from fitted(first, self.finder, self.random)
         # A fit can lose a cluster that the first proposal still reaches.
         for proposal in [best] if best is first else [best, first]:

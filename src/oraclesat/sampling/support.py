@@ -20,6 +20,8 @@ _LIMITS = Limits(conflicts=300)
 _MAX_PASSES = 4
 # In the unit of `native.work`: for a call, and for each variable of a model that it gives.
 _CALL_WORK, _VALUE_WORK = 5000, 40
+# The search for a support may take this work, and more for each variable that it has left out.
+_SUPPORT_WORK, _WORK_PER_DEFINED = 100_000_000, 100_000
 
 
 class _Twins:
@@ -33,10 +35,12 @@ class _Twins:
         copy = unchecked_formula(literals, formula.offsets, 2 * self._count)
         self._solver = CdclSolver(concatenated(formula, copy), "minisat")
         self._solver.load(deadline)
+        self.work = 0
 
     def can_differ(self, variable: int) -> Generator[int, None, bool | None]:
         verdict = self._solver.solve([variable, -variable - self._count], _LIMITS, self._deadline)
-        yield _CALL_WORK + self._solver.work
+        self.work += (work := _CALL_WORK + self._solver.work)
+        yield work
         return verdict
 
     def differences(self) -> Array:
@@ -89,10 +93,12 @@ def defined_by(
 def independent_support(
     finder: Finder, model: Array, known: Array, shown: Array, deadline: Deadline
 ) -> Generator[int, None, Array]:
-    """The known variables, and as few of the shown ones as define all of those. Yields its work."""
-    twins, support = _Twins(finder.formula, known, deadline), known.tolist()
+    """The known variables, and few of the shown ones, which define the others. Yields its work."""
+    twins, defined = _Twins(finder.formula, known, deadline), list[int]()
     for variable in _in_order_of_propagation(finder, model, known, shown):
-        if (yield from twins.can_differ(variable)) is not False:
-            support.append(variable)
+        if twins.work > _SUPPORT_WORK + _WORK_PER_DEFINED * len(defined):
+            break
+        if (yield from twins.can_differ(variable)) is False:
+            defined.append(variable)
         twins.join(variable)
-    return np.unique(np.array(support, np.int64))
+    return np.setdiff1d(shown, defined)

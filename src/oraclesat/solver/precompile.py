@@ -1,4 +1,4 @@
-"""Asks for every kernel once, by running a little of everything on formulas of every shape."""
+"""Asks for every kernel of solving once, by running a little of everything on every shape."""
 
 import contextlib
 import io

@@ -9,13 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oraclesat.formula.formula import Formula
+from oraclesat.formula.formula import Formula, concatenated
+from oraclesat.formula.linear import Rows
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.kernel import kernel
 from oraclesat.native.work import SLICE_WORK, charge, visit
 from oraclesat.sampling.compiling.components import Components, new_components
 from oraclesat.sampling.compiling.graph import CHILDREN, FREE, HEADER, LITERALS, NONE, Graph
 from oraclesat.sampling.compiling.order import priorities_of
+from oraclesat.sampling.compiling.sides import sides_of
 from oraclesat.sampling.compiling.trail import DECISION, Trail, new_trail
 from oraclesat.sampling.split import split_of
 from oraclesat.support.arrays import Array
@@ -95,6 +97,8 @@ class _Compiler(NamedTuple):
         if not level:
             for place in range(len(trail.split.units)):
                 trail.assign(trail.split.units[place], DECISION)
+            for side in range(len(trail.sides.slacks)):
+                trail.propagate_side(side)
             return
         trail.assign(2 * components.choices[component] + self.frames.is_second[level], DECISION)
         if self.sizes.asserting >= 0:
@@ -199,15 +203,26 @@ def _advance(compiler: _Compiler) -> int:
     return int(counters.work)
 
 
-def compiled(formula: Formula, is_counted: Array) -> Generator[int, None, Graph | None]:
+def _order_within_rows(rows: Rows) -> Array:
+    """Priorities below 1, by the coefficients. In one fixed order, equal partial sums meet."""
+    size = rows.terms.variable_count + 1
+    totals = np.bincount(np.abs(rows.terms.literals), rows.coefficients, size)
+    return np.asarray((totals > 0) * np.argsort(np.argsort(totals, stable=True)) / size)
+
+
+def compiled(formula: Formula, rows: Rows, is_counted: Array) -> Generator[int, None, Graph | None]:
     """Yields its work. None if the graph would be too large.
 
     Models that agree on the variables that `is_counted` flags, from variable 0 on, count once.
     The formula must have been simplified, so that it has no empty clause and no opposite units.
+    The rows must be in normal form.
     """
     split = split_of(formula)
-    priorities = yield from priorities_of(split)
-    trail, sizes = new_trail(split), _Sizes(asserting=-1)
+    priorities = yield from priorities_of(
+        split_of(concatenated(formula, rows.terms)) if len(rows.terms) else split
+    )
+    priorities += _order_within_rows(rows)
+    trail, sizes = new_trail(split, sides_of(rows)), _Sizes(asserting=-1)
     frames = _Frames(*np.zeros((len(_Frames._fields), len(is_counted) + 1), np.int32))
     frames.first_records[0] = NONE
     graph = Graph(np.zeros(2 * _MAX_NODES, np.int32), np.zeros(_MAX_ITEMS, np.int32))

@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from oraclesat.native.arguments import Scalars, integers
+from oraclesat.native.hashing import bits_at
 from oraclesat.native.primitives import wrapping_add
 from oraclesat.native.work import charge, visit
 from oraclesat.sampling.compiling.trail import Trail
 from oraclesat.support.arrays import Array
 
 # A variable that counts is always chosen before one that does not.
-_COUNTED_BONUS = 1e12
+_COUNTED_BONUS = 1e9
 
 
 class _Sizes(Scalars):
@@ -35,6 +36,7 @@ class Components(NamedTuple):
     variable_words: Array
     clause_words: Array
     # Those at `sizes.stamp` have been seen in this split. An open clause's stamp is 1 more.
+    # The sides count as further clauses.
     variable_stamps: Array
     clause_stamps: Array
     queue: Array
@@ -63,6 +65,26 @@ class Components(NamedTuple):
             if not trail.is_true[trail.literals[position] ^ 1]:
                 self._enqueue(trail.literals[position] >> 1)
 
+    def _follow_side(self, side: int) -> None:
+        """What is left of it depends on its open variables and its slack."""
+        trail, sides, open_weight = self.trail, self.trail.sides, 0
+        start, end = sides.starts[side], sides.starts[side + 1]
+        item = trail.split.long.clause_count() + side
+        self.clause_stamps[item] = self.sizes.stamp
+        for position in visit(trail.counters, start, end):
+            open_weight += sides.coefficients[position] * trail.is_open(
+                sides.literals[position] >> 1
+            )
+        if open_weight <= sides.slacks[side]:
+            return
+        self.clause_stamps[item] += 1
+        slack, sizes = sides.slacks[side], self.sizes
+        sizes.low = wrapping_add(sizes.low, bits_at(self.clause_words[2 * item], slack))
+        sizes.high = wrapping_add(sizes.high, bits_at(self.clause_words[2 * item + 1], slack))
+        for position in visit(trail.counters, start, end):
+            if trail.is_open(sides.literals[position] >> 1):
+                self._enqueue(sides.literals[position] >> 1)
+
     def _expand(self, variable: int) -> int:
         """Enqueue its neighbours. Returns the number of its open clauses."""
         trail, split, count = self.trail, self.trail.split, 0
@@ -77,6 +99,12 @@ class Components(NamedTuple):
             if self.clause_stamps[clause] < self.sizes.stamp:
                 self._follow(clause)
             count += self.clause_stamps[clause] - self.sizes.stamp
+        starts = trail.sides.occurrence_starts
+        for entry in visit(trail.counters, starts[2 * variable], starts[2 * variable + 2]):
+            side = trail.sides.occurrences[entry]
+            if self.clause_stamps[split.long.clause_count() + side] < self.sizes.stamp:
+                self._follow_side(side)
+            count += self.clause_stamps[split.long.clause_count() + side] - self.sizes.stamp
         return count
 
     def _push_component_of(self, first: int, offset: int) -> None:
@@ -123,7 +151,7 @@ class Components(NamedTuple):
 
 def new_components(trail: Trail, is_counted: Array, priorities: Array) -> Components:
     """The first component has all variables. Both arrays are for the variables from 0 on."""
-    size, clauses = len(is_counted), trail.split.long.clause_count()
+    size, clauses = len(is_counted), trail.split.long.clause_count() + len(trail.sides.slacks)
     words = np.random.default_rng(0).integers(-(2**63), 2**63, 2 * (size + clauses))
     starts, ends, choices = np.zeros((3, 2 * size + 1), np.int32)
     ends[0] = size - 1

@@ -6,11 +6,13 @@ import numpy as np
 
 from oraclesat.native.arguments import Scalars, integers
 from oraclesat.native.work import charge, visit
+from oraclesat.sampling.compiling.sides import Sides
 from oraclesat.sampling.split import Split
 from oraclesat.support.arrays import Array
 
-# A reason is a clause's number, or this for a decision, or minus the false literal of a binary one.
-DECISION = -1
+# A reason is a clause's number, or this for a decision, or minus the false literal of a binary
+# clause, or a side's number plus the second.
+DECISION, _FIRST_SIDE = -1, 1 << 30
 _MAX_LEARNED, _MAX_LEARNED_LITERALS = 1 << 20, 1 << 24
 # A learned clause is dropped once so many conflicts, over its width, have passed without its use.
 _LIFETIME = 40_000
@@ -30,6 +32,7 @@ class Counters(Scalars):
 
 class Trail(NamedTuple):
     split: Split
+    sides: Sides
     # The long clauses and then the learned ones. Clause c has the watches 2c and 2c + 1, which are
     # on its first two literals. Each literal has a linked list of its watches, which ends in -1.
     literals: Array
@@ -41,6 +44,7 @@ class Trail(NamedTuple):
     is_true: Array
     assigned: Array
     # For each variable. Its branch is the last one whose component it was in.
+    places: Array
     levels: Array
     reasons: Array
     branches: Array
@@ -56,6 +60,7 @@ class Trail(NamedTuple):
         counters = self.counters
         self.is_true[literal], self.assigned[counters.assigned] = True, literal
         self.levels[literal >> 1], self.reasons[literal >> 1] = counters.level, reason
+        self.places[literal >> 1] = counters.assigned
         counters.assigned += 1
 
     def imply(self, clause: int, literal: int) -> None:
@@ -64,9 +69,36 @@ class Trail(NamedTuple):
             self.assign(literal, clause)
 
     def undo_from(self, first: int) -> None:
+        for place in range(first, self.counters.propagated if len(self.sides.slacks) else 0):
+            self._add_to_slacks(self.assigned[place] ^ 1, 1)
         for place in visit(self.counters, first, self.counters.assigned):
             self.is_true[self.assigned[place]] = False
         self.counters.assigned = self.counters.propagated = first
+
+    def _add_to_slacks(self, literal: int, sign: int) -> None:
+        sides, starts = self.sides, self.sides.occurrence_starts
+        for entry in visit(self.counters, starts[literal], starts[literal + 1]):
+            sides.slacks[sides.occurrences[entry]] += sign * sides.occurrence_coefficients[entry]
+
+    def propagate_side(self, side: int) -> bool:
+        """False if it is violated."""
+        sides, slack = self.sides, self.sides.slacks[side]
+        if slack < 0:
+            self.counters.violated = _FIRST_SIDE + side
+        elif slack < sides.largest[side]:
+            for position in visit(self.counters, sides.starts[side], sides.starts[side + 1]):
+                literal = sides.literals[position]
+                if sides.coefficients[position] > slack and self.is_open(literal >> 1):
+                    self.assign(literal, _FIRST_SIDE + side)
+        return bool(slack >= 0)
+
+    def _propagate_sides(self, false: int) -> bool:
+        self._add_to_slacks(false, -1)
+        starts = self.sides.occurrence_starts
+        for entry in range(starts[false], starts[false + 1]):
+            if not self.propagate_side(self.sides.occurrences[entry]):
+                return False
+        return True
 
     def watch(self, watch: int) -> None:
         literal = self.literals[self.starts[watch >> 1] + (watch & 1)]
@@ -78,6 +110,8 @@ class Trail(NamedTuple):
         while counters.propagated < counters.assigned:
             false = self.assigned[counters.propagated] ^ 1
             counters.propagated += 1
+            if len(self.sides.slacks) and not self._propagate_sides(false):
+                return False
             for entry in visit(counters, starts[false], starts[false + 1]):
                 partner = self.split.partners[entry]
                 if self.is_true[partner ^ 1]:
@@ -139,9 +173,20 @@ class Trail(NamedTuple):
         counters.width += 1
         return 0
 
-    def _note_all(self, reason: int) -> int:
+    def _note_side(self, side: int, place: int) -> int:
+        sides, count = self.sides, 0
+        for position in visit(self.counters, sides.starts[side], sides.starts[side + 1]):
+            literal = sides.literals[position]
+            if self.is_true[literal ^ 1] and self.places[literal >> 1] < place:
+                count += self._note(literal)
+        return count
+
+    def _note_all(self, reason: int, place: int) -> int:
+        """Of the reason for what is at this place of the trail."""
         if reason < 0:
             return self._note(-reason)
+        if reason >= _FIRST_SIDE:
+            return self._note_side(reason - _FIRST_SIDE, place)
         self.used_at[reason], count = self.counters.conflicts, 0
         for position in visit(self.counters, self.starts[reason], self.starts[reason + 1]):
             count += self._note(self.literals[position])
@@ -151,7 +196,7 @@ class Trail(NamedTuple):
         """At a conflict above level 0: the first-UIP clause's number, or -1 if there is no room."""
         counters = self.counters
         counters.width, place = 1, counters.assigned
-        unresolved = self._note_all(counters.violated)
+        unresolved = self._note_all(counters.violated, place)
         if counters.violated < 0:
             unresolved += self._note(counters.other)
         while unresolved:
@@ -160,7 +205,7 @@ class Trail(NamedTuple):
             if self.is_seen[variable]:
                 unresolved -= 1
                 if unresolved:
-                    unresolved += self._note_all(self.reasons[variable])
+                    unresolved += self._note_all(self.reasons[variable], place)
                 self.is_seen[variable] = False
         self.new_clause[0] = self.assigned[place] ^ 1
         counters.conflicts += 1
@@ -174,6 +219,8 @@ class Trail(NamedTuple):
 
     def _follows_from_the_rest(self, variable: int) -> bool:
         reason = self.reasons[variable]
+        if reason >= _FIRST_SIDE:
+            return False
         if reason < 0:
             return bool(reason != DECISION and self.is_seen[-reason >> 1])
         for position in visit(self.counters, self.starts[reason], self.starts[reason + 1]):
@@ -208,7 +255,7 @@ class Trail(NamedTuple):
         return int(clause)
 
 
-def new_trail(split: Split) -> Trail:
+def new_trail(split: Split, sides: Sides) -> Trail:
     long, size = split.long, split.long.variable_count + 1
     count, max_clauses = long.clause_count(), long.clause_count() + _MAX_LEARNED
     literals = np.zeros(len(long.literals) + _MAX_LEARNED_LITERALS, np.int32)
@@ -225,6 +272,7 @@ def new_trail(split: Split) -> Trail:
     next_watches[order] = np.where(np.roll(is_first, -1), -1, np.roll(order, -1))
     return Trail(
         split,
+        sides,
         literals,
         starts,
         first_watches,
@@ -233,6 +281,7 @@ def new_trail(split: Split) -> Trail:
         learned_units=np.zeros(size, np.int32),
         is_true=np.zeros(2 * size, bool),
         assigned=np.zeros(size, np.int32),
+        places=np.zeros(size, np.int32),
         levels=np.zeros(size, np.int32),
         reasons=np.zeros(size, np.int32),
         branches=np.zeros(size, np.int64),

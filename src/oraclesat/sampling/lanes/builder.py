@@ -28,7 +28,7 @@ class Schedule(NamedTuple):
 
 
 class _Cursor(Scalars):
-    _fields_ = integers("place", "head", "tail", "is_replay", "work")
+    _fields_ = integers("place", "head", "tail", "is_replay", "has_died", "work")
 
 
 class Builder(NamedTuple):
@@ -93,6 +93,7 @@ class Builder(NamedTuple):
         for entry in visit(self.cursor, starts[false], starts[false + 1]):
             alive &= ~self._propagate_clause(split.long.occurrences[entry], fresh)
         store_lanes(self.alive, 0, alive)
+        self.cursor.has_died = not any_lane(alive)
         charge(self.cursor, 5)
 
     def _draw(self, variable: int, random: Random) -> None:
@@ -111,7 +112,8 @@ class Builder(NamedTuple):
         charge(self.cursor, 20)
 
     def is_finished(self) -> bool:
-        return bool(self.cursor.place > len(self.schedule.order))
+        is_past_the_end = self.cursor.place > len(self.schedule.order)
+        return bool(is_past_the_end or self.cursor.has_died)
 
     def step(self, random: Random) -> None:
         cursor, schedule = self.cursor, self.schedule

@@ -53,11 +53,11 @@ class Evidence:
 
     @functools.cached_property
     def work_per_uniform_sample(self) -> float:
-        return self.work_per_sample(LOST_SHARE)
+        return self.work_per_sample(log_cap(self.logs, LOST_SHARE))
 
-    def work_per_sample(self, lost_share: float) -> float:
-        """With rejection that leaves this share of the weight above its cap."""
-        accepted = np.exp((self.logs - log_cap(self.logs, lost_share)).clip(max=0))
+    def work_per_sample(self, cap: float) -> float:
+        """With rejection up to the weight whose logarithm is `cap`."""
+        accepted = np.exp((self.logs - cap).clip(max=0))
         return float(self.lane_work / accepted.mean())
 
 

@@ -71,11 +71,11 @@ def fitted(proposal: Proposal, finder: Finder, random: Random) -> Generator[int,
             best, best_share = proposal, share
         if not 0 < share < _GOOD_SHARE or stalls == _PATIENCE:
             break
-        proposal = proposal._replace(probabilities=_refitted(proposal.probabilities, draws, logs))
+        proposal = proposal._replace(probabilities=refitted(proposal.probabilities, draws, logs))
     return best
 
 
-def _refitted(probabilities: Array, draws: list[Draw], logs: Array) -> Array:
+def refitted(probabilities: Array, draws: list[Draw], logs: Array) -> Array:
     """Each chance becomes the weighted share of the variable's draws that were true."""
     while effective_size(weights := relative(logs)) < _TEMPERED_SHARE * np.isfinite(logs).sum():
         logs = 0.7 * logs
