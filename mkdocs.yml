@@ -57,6 +57,7 @@ nav:
       - integers.md
       - recipes.md
       - constraints.md
+      - sampling.md
       - pysat.md
       - learning.md
       - tuning.md

@@ -166,6 +166,7 @@ def test_integer_solutions_within_a_gap_differ_in_whole_variables():
         ({"count": 0}, "count must be"),
         ({"cover": 3}, "cover must be 2"),
         ({"cover": 2, "count": 5}, "takes no count"),
+        ({"oracle": "nope"}, "is no file"),
         ({"gap": 0.1}, "needs an objective"),
         ({"variables": [1, 1]}, "only once"),
         ({"assumptions": [3]}, "no variable 3"),

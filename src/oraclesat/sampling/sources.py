@@ -1,5 +1,6 @@
 """Where a study's samples come from, and what may be said about their distribution."""
 
+import contextlib
 import enum
 import itertools
 import math
@@ -17,11 +18,13 @@ from oraclesat.sampling.planes import Batch, batch_of
 from oraclesat.sampling.space import Space
 from oraclesat.sampling.study import HEAD_START, Study
 from oraclesat.support.arrays import Array
-from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.deadline import Deadline, Stopped
 from oraclesat.walks.random import Random, seed_key
 
 # In the unit of `native.work`: the most that a study for uniform samples takes, about ten seconds.
 MAX_STUDY_WORK = 3_000_000_000
+# Under a timeout: the shares of the time left for the study, and for trying the lanes after it.
+_STUDY_SHARE, _LEARNING_SHARE = 0.6, 0.2
 # Below this many solutions a test could tell weighted samples from exact ones, so the compiler gets
 # at least the second number of work.
 _FEW_SOLUTIONS, _PATIENT_WORK = 1e8, 600_000_000
@@ -55,15 +58,22 @@ class Source(NamedTuple):
     is_trusted: bool = False
 
 
-def source_of(study: Study, count: int, is_fast: bool, share: Deadline) -> Source | None:
-    """After `study.begin`, if there is a solution. None if only the whole portfolio finds one.
+@contextlib.contextmanager
+def _share_of(deadline: Deadline, share: float) -> Iterator[None]:
+    """Under a timeout, the block ends quietly after this share of the time that is left."""
+    left = deadline.seconds_left()
+    with contextlib.suppress(Stopped), Deadline(None if left is None else share * left):
+        yield
+    deadline.check()
 
-    The study ends when `share` has no time left.
-    """
-    if not is_fast:
-        study.run(lambda: share.seconds_left() == 0 or _knows_enough(study, count))
-    elif study.options.oracle is None:
-        study.take_turns(lambda: study.work["compiling"] > HEAD_START // 2)
+
+def source_of(study: Study, count: int, is_fast: bool) -> Source | None:
+    """After `study.begin`, if there is a solution. None if only the whole portfolio finds one."""
+    with _share_of(study.deadline, _STUDY_SHARE):
+        if not is_fast:
+            study.run(lambda: _knows_enough(study, count))
+        elif study.options.oracle is None:
+            study.take_turns(lambda: study.work["compiling"] > HEAD_START // 2)
     if (space := study.space) is None:
         return None
     if graph := study.graph:
@@ -87,9 +97,10 @@ def _source_without_a_claim(study: Study, space: Space, count: int) -> Source | 
         if evidence.work_per_sample(cap) <= _MAX_SLOWDOWN * min(cdcl_work, _BATCH_WORK):
             uniformity = Uniformity.WEIGHTED if is_useful else Uniformity.VARIED
             return Source(uniformity, _weighted(evidence, cap, study.deadline))
-    quickest = study.quickest_proposal(
-        space, min(_MAX_LEARNING_WORK, count * cdcl_work + HEAD_START)
-    )
+    quickest = None
+    with _share_of(study.deadline, _LEARNING_SHARE):
+        max_work = min(_MAX_LEARNING_WORK, count * cdcl_work + HEAD_START)
+        quickest = study.quickest_proposal(space, max_work)
     if quickest and quickest[1] < min(cdcl_work, _BATCH_WORK):
         return Source(Uniformity.VARIED, lambda seed: _unweighted(quickest[0], _random(seed)))
     if math.isinf(cdcl_work):

@@ -27,8 +27,6 @@ from oraclesat.support.seeds import derived_seed
 from oraclesat.support.timing.deadline import Deadline, Stopped
 from oraclesat.support.timing.progress import describing
 
-# Under a timeout, the study gets this share of it.
-_STUDY_SHARE = 0.6
 # Weighted samples stay uniform while at most this share of their weight is above the cap. The trial
 # before them counts as the second number of samples.
 _MAX_EXCESS_SHARE, _TRIAL_SAMPLES = 0.005, 1000
@@ -77,8 +75,6 @@ class Stream:
             self._status = Status.UNSATISFIABLE
 
     def _study(self) -> None:
-        left = self._deadline.seconds_left()
-        share = Deadline(None if left is None else _STUDY_SHARE * left)
         study = Study(self._question, self._options, self._deadline)
         study.begin()
         if study.is_unsatisfiable:
@@ -86,18 +82,18 @@ class Stream:
             return
         self._status, space, model = Status.SATISFIABLE, study.space, study.model
         try:
-            self._take_from(study, share)
+            self._take_from(study)
         except Stopped:
             if not self._count and space and model is not None:
                 self._source = None
                 self._take_in_spite_of_the_deadline(space, model[None])
 
-    def _take_from(self, study: Study, share: Deadline) -> None:
+    def _take_from(self, study: Study) -> None:
         if (count := self._request.count) is None:
             models, self._coverage = cover_of(study)
             assert study.space is not None
             self._take_in_spite_of_the_deadline(study.space, models)
-        elif (source := source_of(study, count, self._request.is_fast, share)) and study.space:
+        elif (source := source_of(study, count, self._request.is_fast)) and study.space:
             self._source = None if self._question.missing_solutions() else source
             threads = min(
                 self._options.threads or available_cores(), 1 + count // _SAMPLES_PER_THREAD

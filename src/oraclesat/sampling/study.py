@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from oraclesat.cdcl.backend import Limits
+from oraclesat.formula.index import index_clauses
 from oraclesat.oracles.given import guide_for
 from oraclesat.sampling.compiling.compiler import compiled
 from oraclesat.sampling.compiling.graph import WeighedGraph
@@ -20,11 +21,10 @@ from oraclesat.sampling.question import Question
 from oraclesat.sampling.solving import any_model
 from oraclesat.sampling.space import Space
 from oraclesat.sampling.support import defined_by, independent_support
-from oraclesat.simplify.reduction import Reduction
 from oraclesat.strategies.options import Options
 from oraclesat.support.arrays import Array
 from oraclesat.support.seeds import derived_seed
-from oraclesat.support.timing.deadline import Deadline
+from oraclesat.support.timing.deadline import Deadline, check_entered
 from oraclesat.support.timing.progress import describing
 from oraclesat.walks.random import Random, seed_key
 
@@ -44,6 +44,7 @@ class Study:
         self.question, self.options, self.deadline = question, options, deadline
         self.generator = np.random.default_rng(options.seed)
         self.random = Random(*seed_key(derived_seed(options.seed, 0)).tolist())
+        self._guide = guide_for(options.oracle, question.boolean.clauses)
         self.is_unsatisfiable = False
         # None if the constraints are too large for clauses; and if CDCL finds no model soon.
         self.space: Space | None = None
@@ -90,7 +91,7 @@ class Study:
             lambda: f"studying the solutions: {sum(self.work.values()) // 10**6:,} M steps"
         ):
             while self._methods and not (self.is_complete() or is_enough()):
-                self.deadline.check()
+                check_entered()
                 name = min(self._methods, key=lambda each: self.work[each] / _SHARES[each])
                 if (work := next(self._methods[name], None)) is None:
                     del self._methods[name]
@@ -117,6 +118,7 @@ class Study:
         search = independent_support(self.finder, self.model, known, space.shown, self.deadline)
         try:
             while not is_enough():
+                check_entered()
                 next(search)
         except StopIteration as end:
             # The compiler would have to begin again, which a small gain does not repay.
@@ -138,9 +140,8 @@ class Study:
         """The first chance of each variable from 0 on: by the user's oracle, or the weights."""
         probabilities = space.weights[:, 0] / space.weights.sum(axis=1)
         if self.options.oracle is not None:
-            given = Reduction(self.question.boolean.clauses)
-            guide = guide_for(self.options.oracle, given.formula)
-            marginals = guide.probabilities(given.clauses(), self.deadline)
+            clauses = index_clauses(self.question.boolean.clauses)
+            marginals = self._guide.probabilities(clauses, self.deadline)
             numbers = space.reduction.as_reduced(np.arange(1, len(marginals) + 1))
             probabilities[numbers] = marginals.clip(MIN_CHANCE, 1 - MIN_CHANCE)
         # Neither value may be impossible, or its models would be lost.
@@ -155,7 +156,7 @@ class Study:
         """One that is not fitted, with its work for each model. None if it takes too long."""
         spent = 0
         for work in self._learning(space):
-            self.deadline.check()
+            check_entered()
             if (spent := spent + work) > max_work:
                 break
         return self._quickest

@@ -35,11 +35,11 @@ class _Twins:
         copy = unchecked_formula(literals, formula.offsets, 2 * self._count)
         self._solver = CdclSolver(concatenated(formula, copy), "minisat")
         self._solver.load(deadline)
-        self.work = 0
+        self.spent = 0
 
     def can_differ(self, variable: int) -> Generator[int, None, bool | None]:
         verdict = self._solver.solve([variable, -variable - self._count], _LIMITS, self._deadline)
-        self.work += (work := _CALL_WORK + self._solver.work)
+        self.spent += (work := _CALL_WORK + self._solver.work)
         yield work
         return verdict
 
@@ -96,7 +96,7 @@ def independent_support(
     """The known variables, and few of the shown ones, which define the others. Yields its work."""
     twins, defined = _Twins(finder.formula, known, deadline), list[int]()
     for variable in _in_order_of_propagation(finder, model, known, shown):
-        if twins.work > _SUPPORT_WORK + _WORK_PER_DEFINED * len(defined):
+        if twins.spent > _SUPPORT_WORK + _WORK_PER_DEFINED * len(defined):
             break
         if (yield from twins.can_differ(variable)) is False:
             defined.append(variable)
