@@ -3,7 +3,7 @@
 import contextlib
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Unpack
 
 from oraclesat.formula.converting import ModelLike, as_model
@@ -42,7 +42,8 @@ class Count:
     low: float | None = None
     high: float | None = None
     exact: bool = False
-    count: int | None = None
+    # Python refuses to print an integer of thousands of digits.
+    count: int | None = field(default=None, repr=False)
 
     def __str__(self) -> str:
         if self.log10 is None or self.low is None or self.high is None:

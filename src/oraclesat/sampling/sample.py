@@ -66,8 +66,10 @@ def sample(
         except Stopped:
             return Samples(status=Status.UNKNOWN, seed=checked.seed)
         width = len(question.variables)
-        if checked.timeout is None and (request.count or 0) * width > _MAX_VALUES:
-            raise InputError(f"that is over {_MAX_VALUES:,} values; the command streams any number")
+        if (request.count or 0) * width > _MAX_VALUES:
+            if checked.timeout is None:
+                raise InputError(f"that is over {_MAX_VALUES:,} values; the command streams more")
+            request = dataclasses.replace(request, count=_MAX_VALUES // width)
         stream = Stream(question, request, checked, deadline)
         result = stream.run(lambda rows: content.extend(rows.ravel().data))
     values: Array = np.frombuffer(content, question.value_type()).reshape(len(result), width)

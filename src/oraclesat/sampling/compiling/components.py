@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oraclesat.native.arguments import Scalars, integers
-from oraclesat.native.hashing import bits_at
+from oraclesat.native.hashing import bits_at, mix
 from oraclesat.native.primitives import wrapping_add
 from oraclesat.native.work import charge, visit
 from oraclesat.sampling.compiling.trail import Trail
@@ -27,14 +27,14 @@ class Components(NamedTuple):
     members: Array
     starts: Array
     ends: Array
-    # Two words for each: the sums of the random words of its variables and its open long clauses.
+    # Two words for each: sums of hashes of its variables, and of what is left of its long clauses.
     keys: Array
     # For each, the variable on which to branch.
     choices: Array
-    # For each variable, a part of its score; and the two random words of each variable and clause.
+    # For each variable, a part of its score.
     bonuses: Array
-    variable_words: Array
-    clause_words: Array
+    # Two random words for each literal, and then for each side.
+    words: Array
     # Those at `sizes.stamp` have been seen in this split. An open clause's stamp is 1 more.
     # The sides count as further clauses.
     variable_stamps: Array
@@ -48,9 +48,9 @@ class Components(NamedTuple):
             self.queue[self.sizes.queued] = variable
             self.sizes.queued += 1
 
-    def _add_to_key(self, words: Array, item: int) -> None:
-        self.sizes.low = wrapping_add(self.sizes.low, words[2 * item])
-        self.sizes.high = wrapping_add(self.sizes.high, words[2 * item + 1])
+    def _add_to_key(self, low: int, high: int) -> None:
+        self.sizes.low = wrapping_add(self.sizes.low, mix(low))
+        self.sizes.high = wrapping_add(self.sizes.high, mix(high))
 
     def _follow(self, clause: int) -> None:
         trail, start, end = self.trail, self.trail.starts[clause], self.trail.starts[clause + 1]
@@ -60,10 +60,13 @@ class Components(NamedTuple):
             if trail.is_true[trail.literals[position]]:
                 return
         self.clause_stamps[clause] += 1
-        self._add_to_key(self.clause_words, clause)
+        low = high = 0
         for position in visit(trail.counters, start, end):
-            if not trail.is_true[trail.literals[position] ^ 1]:
-                self._enqueue(trail.literals[position] >> 1)
+            literal = trail.literals[position]
+            if not trail.is_true[literal ^ 1]:
+                self._enqueue(literal >> 1)
+                low, high = low ^ self.words[2 * literal], high ^ self.words[2 * literal + 1]
+        self._add_to_key(low, high)
 
     def _follow_side(self, side: int) -> None:
         """What is left of it depends on its open variables and its slack."""
@@ -78,9 +81,8 @@ class Components(NamedTuple):
         if open_weight <= sides.slacks[side]:
             return
         self.clause_stamps[item] += 1
-        slack, sizes = sides.slacks[side], self.sizes
-        sizes.low = wrapping_add(sizes.low, bits_at(self.clause_words[2 * item], slack))
-        sizes.high = wrapping_add(sizes.high, bits_at(self.clause_words[2 * item + 1], slack))
+        own, slack = 4 * len(self.bonuses) + 2 * side, sides.slacks[side]
+        self._add_to_key(bits_at(self.words[own], slack), bits_at(self.words[own + 1], slack))
         for position in visit(trail.counters, start, end):
             if trail.is_open(sides.literals[position] >> 1):
                 self._enqueue(sides.literals[position] >> 1)
@@ -114,7 +116,7 @@ class Components(NamedTuple):
         self._enqueue(first)
         while place < sizes.queued:
             variable = self.queue[place]
-            self._add_to_key(self.variable_words, variable)
+            self._add_to_key(self.words[4 * variable], self.words[4 * variable + 1])
             score = (
                 self._expand(variable) + self.trail.activities[variable] + self.bonuses[variable]
             )
@@ -152,7 +154,9 @@ class Components(NamedTuple):
 def new_components(trail: Trail, is_counted: Array, priorities: Array) -> Components:
     """The first component has all variables. Both arrays are for the variables from 0 on."""
     size, clauses = len(is_counted), trail.split.long.clause_count() + len(trail.sides.slacks)
-    words = np.random.default_rng(0).integers(-(2**63), 2**63, 2 * (size + clauses))
+    words = np.random.default_rng(0).integers(
+        -(2**63), 2**63, 4 * size + 2 * len(trail.sides.slacks)
+    )
     starts, ends, choices = np.zeros((3, 2 * size + 1), np.int32)
     ends[0] = size - 1
     return Components(
@@ -163,8 +167,7 @@ def new_components(trail: Trail, is_counted: Array, priorities: Array) -> Compon
         np.zeros(2 * len(starts), np.int64),
         choices,
         bonuses=priorities + _COUNTED_BONUS * is_counted,
-        variable_words=words[: 2 * size],
-        clause_words=words[2 * size :],
+        words=words,
         variable_stamps=np.zeros(size, np.int64),
         clause_stamps=np.zeros(clauses, np.int64),
         queue=np.zeros(size, np.int32),
