@@ -25,7 +25,7 @@ _ELIMINATED = 1 << 30
 # Up to this width, the search follows the decomposition. Past it, mostly conflicts guide it.
 _MAX_NARROW_WIDTH = 64
 # The priority of the root over the deepest leaf, in those two cases.
-_NARROW_WEIGHT, _WIDE_WEIGHT = 10_000, 50
+_NARROW_WEIGHT, _WIDE_WEIGHT = 10_000, 100
 
 
 class _Cursor(Scalars):
