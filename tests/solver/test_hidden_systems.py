@@ -192,6 +192,7 @@ def test_the_manual_lists_every_file_that_refutes_or_raises_a_bound():
     claims = re.compile(
         r"bounds\.(refute|raise_lower)\(|\.refuted\(\)|Formula\(\[\[\]\], "
         r"|\bsolver\.core\(\)\)|value\(offset\)|news\.core\)\)|def holds_a_solution"
+        r"|is_unsatisfiable = not|def reduced_xors"
     )
     found = {
         x.relative_to(package).as_posix()
