@@ -31,7 +31,7 @@ def test_exact_counts_equal_brute_force(method, monkeypatch):
 
 
 @pytest.mark.slow
-def test_components_without_a_model_leave_no_wrong_count_in_the_cache():
+def test_counts_of_blocks_with_many_conflicts_equal_those_of_a_listing():
     """Three blocks near the threshold share a few variables, so many branches end in conflicts."""
     total = 0
     for seed in range(40):
