@@ -1,8 +1,8 @@
 """`oraclesat count`."""
 
-from oraclesat.cli.options import Parser
+from oraclesat.cli.options import Parser, options_of
 from oraclesat.cli.printing import emit, tell
-from oraclesat.cli.questions import add_question, options_of, read_question
+from oraclesat.cli.questions import QUESTION_FLAGS, add_question, read_question
 from oraclesat.cli.signals import Interruption
 from oraclesat.support.timing.deadline import Deadline
 from oraclesat.support.timing.scope import long_work
@@ -19,7 +19,7 @@ def run(words: list[str]) -> int:
     parser.flag("--ind", "tell solutions apart only by the variables of the `c ind` lines")
     parser.flag("--json", "print one JSON object")
     arguments = parser.parse_intermixed_args(words)
-    options = options_of(arguments)
+    options = options_of(arguments, QUESTION_FLAGS)
     deadline = Deadline(options.timeout)
     with (interruption := Interruption(deadline)).installed(), long_work(deadline):
         from oraclesat.sampling.count import count_of

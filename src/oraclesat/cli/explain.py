@@ -1,10 +1,10 @@
 """`oraclesat explain`."""
 
-from oraclesat.cli.options import Parser, checking_usage, reader_for
+from oraclesat.cli.options import Parser, options_of, reader_for
 from oraclesat.cli.printing import emit
 from oraclesat.cli.results import EXIT_CODES
 from oraclesat.cli.signals import Interruption
-from oraclesat.strategies.options import FOR_EXPLAIN, Options
+from oraclesat.strategies.options import FOR_EXPLAIN
 from oraclesat.support.errors import printable
 from oraclesat.support.timing.deadline import Deadline
 from oraclesat.support.timing.scope import long_work
@@ -23,8 +23,7 @@ def run(words: list[str]) -> int:
     parser.add_options(_FLAGS)
     parser.flag("--json", "print one JSON object")
     arguments = parser.parse_intermixed_args(words)
-    with checking_usage():
-        options = Options.of({name: getattr(arguments, name) for name in _FLAGS})
+    options = options_of(arguments, _FLAGS)
     deadline = Deadline(options.timeout)
     with (interruption := Interruption(deadline)).installed(), long_work(deadline):
         from oraclesat.formula.model import Model

@@ -2,7 +2,7 @@
 
 import argparse
 
-from oraclesat.cli.options import Parser, checking_usage
+from oraclesat.cli.options import Parser, options_of
 from oraclesat.cli.searching import MAXSAT_FLAGS, add_maxsat_options, add_output_flags, search
 from oraclesat.strategies.options import Options
 
@@ -24,6 +24,4 @@ def run(words: list[str]) -> int:
 
 
 def _options(arguments: argparse.Namespace) -> Options:
-    with checking_usage():
-        given = {name: getattr(arguments, name) for name in MAXSAT_FLAGS}
-        return Options.of(given, client=arguments.scheduler)
+    return options_of(arguments, MAXSAT_FLAGS, client=arguments.scheduler)

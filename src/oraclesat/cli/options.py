@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from oraclesat.cli.printing import warn
-from oraclesat.strategies.options import ABOUT
+from oraclesat.strategies.options import ABOUT, Options
 from oraclesat.strategies.registry import ALGORITHMS, Algorithm
 from oraclesat.support.errors import InputError
 from oraclesat.support.files.compression import check_name
@@ -160,6 +160,12 @@ def set_once(arguments: argparse.Namespace, name: str, value: object, plural: st
 def algorithm_parameters(arguments: argparse.Namespace) -> dict[str, Any]:
     names = [parameter.name for entry in ALGORITHMS.values() for parameter in entry.parameters]
     return {name: getattr(arguments, name) for name in names if name in arguments}
+
+
+def options_of(arguments: argparse.Namespace, names: Iterable[str], **more: Any) -> Options:
+    """From the flags that `Parser.add_options` has added for these names."""
+    with checking_usage():
+        return Options.of({name: getattr(arguments, name) for name in names}, **more)
 
 
 def reader_for(arguments: argparse.Namespace, deadline: "Deadline") -> "Reader":

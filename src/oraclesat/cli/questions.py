@@ -3,15 +3,15 @@
 import argparse
 from typing import TYPE_CHECKING
 
-from oraclesat.cli.options import Parser, checking_usage, reader_for
+from oraclesat.cli.options import Parser, reader_for
 from oraclesat.cli.signals import Interruption
-from oraclesat.strategies.options import FOR_SAMPLE, Options
+from oraclesat.strategies.options import FOR_SAMPLE
 from oraclesat.support.timing.deadline import Deadline
 
 if TYPE_CHECKING:
     from oraclesat.sampling.question import Question
 
-_FLAGS = [name for name in FOR_SAMPLE if name != "progress"]
+QUESTION_FLAGS = [name for name in FOR_SAMPLE if name != "progress"]
 
 
 def literals(text: str) -> list[int]:
@@ -26,12 +26,7 @@ def add_question(parser: Parser) -> None:
         ("--assume", "LITERALS", "these hold in every solution, such as --assume=-3,4"),
     ):
         parser.option(flag, metavar, about, literals, action="extend")
-    parser.add_options(_FLAGS)
-
-
-def options_of(arguments: argparse.Namespace) -> Options:
-    with checking_usage():
-        return Options.of({name: getattr(arguments, name) for name in _FLAGS})
+    parser.add_options(QUESTION_FLAGS)
 
 
 def read_question(

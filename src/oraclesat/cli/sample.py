@@ -5,9 +5,9 @@ import contextlib
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
-from oraclesat.cli.options import Parser, check_output, checking_usage, number
+from oraclesat.cli.options import Parser, check_output, checking_usage, number, options_of
 from oraclesat.cli.printing import emit, reader_has_left, tell
-from oraclesat.cli.questions import add_question, options_of, read_question
+from oraclesat.cli.questions import QUESTION_FLAGS, add_question, read_question
 from oraclesat.cli.results import EXIT_CODES
 from oraclesat.cli.signals import Interruption
 from oraclesat.support.errors import InputError
@@ -75,7 +75,8 @@ def _format(
 
 
 def run(words: list[str]) -> int:
-    options = options_of(arguments := _parse(words))
+    arguments = _parse(words)
+    options = options_of(arguments, QUESTION_FLAGS)
     deadline = Deadline(options.timeout)
     with (interruption := Interruption(deadline)).installed(), long_work(deadline):
         from oraclesat.sampling.request import Request

@@ -88,7 +88,7 @@ def count(
 
 
 def count_of(read: Callable[[], Question], options: Options, deadline: Deadline) -> Count:
-    found, study = Count(), None
+    study = None
     with contextlib.suppress(Stopped):
         question = read()
         if reason := question.missing_solutions():
@@ -97,12 +97,10 @@ def count_of(read: Callable[[], Question], options: Options, deadline: Deadline)
         study.begin()
         max_work = MAX_STUDY_WORK if options.timeout is None else math.inf
         study.run(lambda: sum(study.work.values()) > max_work, refines=True)
-        found = _count_from(study)
         if study.graph and not question.weights:
             number = study.graph.graph.exact_count()
-            found = _exactly(math.log10(number), number)
-        return found
-    return _count_from(study) if study else found
+            return _exactly(math.log10(number), number)
+    return _count_from(study) if study else Count()
 
 
 def _count_from(study: Study) -> Count:

@@ -59,7 +59,7 @@ def batch_of(models: Array) -> Batch:
     return Batch(words_of(flags), np.arange(LANES) < len(models))
 
 
-def rows_of(planes: Array, is_wanted: Array) -> Array:
+def rows_of_lanes(planes: Array, is_wanted: Array) -> Array:
     """A row for each wanted lane, with its bit of each plane."""
     rows = np.empty((np.count_nonzero(is_wanted), len(planes)), bool)
     _unpack(np.ascontiguousarray(planes.T).ravel(), words_of(is_wanted), rows.ravel())

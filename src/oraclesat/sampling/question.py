@@ -11,14 +11,14 @@ from oraclesat.formula.model import Model
 from oraclesat.formula.remarks import Remarks
 from oraclesat.formula.values import Naming
 from oraclesat.formula.variable_names import names_of
-from oraclesat.sampling.planes import lanes_outside, rows_of, violating_lanes
+from oraclesat.sampling.planes import lanes_outside, rows_of_lanes, violating_lanes
 from oraclesat.simplify.lowering import Lowering
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, UnsupportedError, quoted, real_number, wrong_model
 from oraclesat.support.timing.deadline import check_entered
 
 # With this many, 256 samples take half a gigabyte.
-MAX_VARIABLES = 2_000_000
+_MAX_VARIABLES = 2_000_000
 # The two weights of a variable may differ by this factor, which keeps their products in range.
 _MAX_WEIGHT_RATIO = 1e18
 
@@ -37,8 +37,8 @@ class Question:
 
         With `shows_support`, the variables of `c ind` are shown, and otherwise they are a hint.
         """
-        if model.variable_count > MAX_VARIABLES:
-            raise UnsupportedError(f"sampling and counting take up to {MAX_VARIABLES:,} variables")
+        if model.variable_count > _MAX_VARIABLES:
+            raise UnsupportedError(f"sampling and counting take up to {_MAX_VARIABLES:,} variables")
         self._model, self._remarks = model, Remarks(model.remarks, model.shown_count)
         self.hint = self._remarks.support() or []
         if variables is None:
@@ -83,11 +83,8 @@ class Question:
         weights = dict(zip(literals.tolist(), numbers, strict=True))
         for literal, weight in weights.items():
             other = weights.get(-literal, 1.0)
-            if math.isinf(weight) or (
-                weight
-                and other
-                and abs(math.log(weight) - math.log(other)) > math.log(_MAX_WEIGHT_RATIO)
-            ):
+            log_ratio = abs(math.log(weight) - math.log(other)) if weight and other else 0
+            if math.isinf(weight) or log_ratio > math.log(_MAX_WEIGHT_RATIO):
                 raise InputError(
                     f"the weights of variable {abs(literal)} differ by more than 10^18"
                 )
@@ -124,14 +121,14 @@ class Question:
         """A row of the shown values for each model, which must pass the model as it was stated."""
         stated = self.stated
         if self.lowering:
-            models = rows_of(planes[1 : self.boolean.variable_count + 1], is_model)
+            models = rows_of_lanes(planes[1 : self.boolean.variable_count + 1], is_model)
             return self.rows_from(models)
         is_wrong = lanes_outside(planes, stated.rows)
         for part, are_xors in (stated.clauses, False), (stated.xors, True):
             is_wrong |= violating_lanes(planes, part, are_xors)
         if (is_wrong & is_model).any():
             raise wrong_model()
-        return self._in_users_units(rows_of(planes[self.variables], is_model))
+        return self._in_users_units(rows_of_lanes(planes[self.variables], is_model))
 
     def rows_from(self, models: Array) -> Array:
         """The same from a row of values of `boolean` for each model."""

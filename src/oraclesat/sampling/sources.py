@@ -11,9 +11,9 @@ import numpy as np
 
 from oraclesat.native.lanes import LANES
 from oraclesat.sampling.finder import Finder
-from oraclesat.sampling.lanes.evidence import LOST_SHARE, Evidence
+from oraclesat.sampling.lanes.evidence import Evidence
 from oraclesat.sampling.lanes.proposal import Proposal
-from oraclesat.sampling.lanes.weights import effective_size, log_cap, relative
+from oraclesat.sampling.lanes.weights import effective_size, relative
 from oraclesat.sampling.planes import Batch, batch_of
 from oraclesat.sampling.space import Space
 from oraclesat.sampling.study import HEAD_START, Study
@@ -29,10 +29,10 @@ _STUDY_SHARE, _LEARNING_SHARE = 0.6, 0.2
 # at least the second number of work.
 _FEW_SOLUTIONS, _PATIENT_WORK = 1e8, 600_000_000
 # If samples cannot be uniform, this share of the models has a weight above the cap.
-_UNCAPPED_SHARE = 0.05
+_SHARE_ABOVE_CAP = 0.05
 # Below this effective size, a trial's weights say too little to be of use.
 _MIN_USEFUL_SIZE = 20
-# Such samples may take this multiple of the work of CDCL's.
+# A weighted sample that is not uniform may take this multiple of CDCL's work for a model.
 _MAX_SLOWDOWN = 3
 # The most work for clauses that keep lanes alive, once the study is over.
 _MAX_LEARNING_WORK = 300_000_000
@@ -82,8 +82,8 @@ def source_of(study: Study, count: int, is_fast: bool) -> Source | None:
         weights = relative(study.log_weights_of_listing())
         return Source(Uniformity.EXACT, lambda seed: _listed(listing, weights, seed))
     if (evidence := study.evidence) and evidence.is_trusted:
-        cap = log_cap(evidence.logs, LOST_SHARE)
-        return Source(Uniformity.WEIGHTED, _weighted(evidence, cap, study.deadline), True)
+        batches = _weighted(evidence, evidence.uniform_cap, study.deadline)
+        return Source(Uniformity.WEIGHTED, batches, is_trusted=True)
     return _source_without_a_claim(study, space, count)
 
 
@@ -93,7 +93,7 @@ def _source_without_a_claim(study: Study, space: Space, count: int) -> Source | 
     cdcl_work = _work_of_cdcl(study.finder, space, probabilities, study.generator)
     if (evidence := study.evidence) and len(logs := evidence.logs[np.isfinite(evidence.logs)]):
         is_useful = evidence.misses_nothing and effective_size(relative(logs)) >= _MIN_USEFUL_SIZE
-        cap = np.sort(logs)[int((1 - _UNCAPPED_SHARE) * len(logs))]
+        cap = np.sort(logs)[int((1 - _SHARE_ABOVE_CAP) * len(logs))]
         if evidence.work_per_sample(cap) <= _MAX_SLOWDOWN * min(cdcl_work, _BATCH_WORK):
             uniformity = Uniformity.WEIGHTED if is_useful else Uniformity.VARIED
             return Source(uniformity, _weighted(evidence, cap, study.deadline))

@@ -46,8 +46,9 @@ class Study:
         self.random = Random(*seed_key(derived_seed(options.seed, 0)).tolist())
         self._guide = guide_for(options.oracle, question.boolean.clauses)
         self.is_unsatisfiable = False
-        # None if the constraints are too large for clauses; and if CDCL finds no model soon.
+        # The space stays None if the constraints are too large to encode as clauses.
         self.space: Space | None = None
+        # One model of the space. It stays None if CDCL finds none within its limit.
         self.model: Array | None = None
         self.graph: WeighedGraph | None = None
         # A row for each solution, with a value for each variable of the space from 1 on.
@@ -65,11 +66,11 @@ class Study:
             values = any_model(self.question.boolean, self.options, self.deadline)
             verdict = values is not None
             if self.space and values is not None:
-                self._enter(self.space, self._shown_literals(self.space, values))
+                self._enter(self.space, self._reduced_literals(self.space, values))
         self.is_unsatisfiable = not verdict
 
     @staticmethod
-    def _shown_literals(space: Space, values: Array) -> list[int]:
+    def _reduced_literals(space: Space, values: Array) -> list[int]:
         variables = np.arange(1, len(values) + 1)
         literals = space.reduction.as_reduced(np.where(values, variables, -variables))
         return [each for each in literals.tolist() if each]

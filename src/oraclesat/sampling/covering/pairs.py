@@ -7,7 +7,7 @@ from oraclesat.sampling.finder import Finder
 from oraclesat.sampling.planes import flags_of, words_of
 from oraclesat.support.arrays import Array
 
-# After a refutation by unit propagation has been tried, a call gets all the time that it needs.
+# Every pair must be decided, so only the deadline ends a call of CDCL.
 _NO_LIMITS = Limits()
 
 

@@ -16,7 +16,7 @@ from oraclesat.support.arrays import Array
 from oraclesat.walks.random import Random
 
 # The share of the weight that rejection leaves above its cap, in a trial for uniform samples.
-LOST_SHARE = 0.001
+_LOST_SHARE = 0.001
 # The weights are trusted from this effective size on, if no lane has more than this share of them.
 _MIN_EFFECTIVE_SIZE, _MAX_LANE_SHARE = 1000, 0.01
 # A trial has this many batches, and up to the second number until its weights are trusted.
@@ -52,8 +52,13 @@ class Evidence:
         return float(weights.std() / weights.mean() / math.sqrt(len(weights)))
 
     @functools.cached_property
+    def uniform_cap(self) -> float:
+        """The logarithm of the weight up to which lanes are rejected, for uniform samples."""
+        return log_cap(self.logs, _LOST_SHARE)
+
+    @functools.cached_property
     def work_per_uniform_sample(self) -> float:
-        return self.work_per_sample(log_cap(self.logs, LOST_SHARE))
+        return self.work_per_sample(self.uniform_cap)
 
     def work_per_sample(self, cap: float) -> float:
         """With rejection up to the weight whose logarithm is `cap`."""

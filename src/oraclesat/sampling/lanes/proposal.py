@@ -9,7 +9,7 @@ from oraclesat.native.kernel import kernel
 from oraclesat.native.lanes import LANES, WORDS
 from oraclesat.sampling.finder import Finder
 from oraclesat.sampling.lanes.builder import Schedule, built
-from oraclesat.sampling.planes import as_chances, flags_of, rows_of, words_of
+from oraclesat.sampling.planes import as_chances, flags_of, rows_of_lanes, words_of
 from oraclesat.sampling.space import Space
 from oraclesat.sampling.split import Split, split_of
 from oraclesat.support.arrays import Array
@@ -51,8 +51,7 @@ class Proposal(NamedTuple):
 
     def with_clauses(self, learned: list[list[int]]) -> "Proposal":
         formula = concatenated(self.formula, Formula(learned))
-        waits = np.ones_like(self.waits)
-        return self._replace(formula=formula, split=split_of(formula), waits=waits)
+        return self._replace(formula=formula, split=split_of(formula))
 
     def draw(self, random: Random, finder: Finder | None, replayed: Array | None = None) -> Draw:
         """A lane with a conflict among hidden variables may yet be a solution; CDCL decides."""
@@ -69,7 +68,9 @@ class Proposal(NamedTuple):
         if finder and is_undecided.any():
             earlier_work, shown, flags = finder.work(), self.space.shown, flags_of(planes)
             for lane, row in zip(
-                np.flatnonzero(is_undecided), rows_of(planes[shown], is_undecided), strict=True
+                np.flatnonzero(is_undecided),
+                rows_of_lanes(planes[shown], is_undecided),
+                strict=True,
             ):
                 verdict = finder.decide(np.where(row, shown, -shown).tolist())
                 is_model[lane], is_undecided[lane] = verdict is True, verdict is None
