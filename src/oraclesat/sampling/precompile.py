@@ -10,7 +10,7 @@ from oraclesat.sampling.question import Question
 from oraclesat.sampling.study import Study
 from oraclesat.strategies.options import Options
 from oraclesat.support.timing.deadline import Deadline
-from oraclesat.walks.random import Random, seed_key
+from oraclesat.walks.random import seeded_random
 
 
 def request_sampling_kernels(deadline: Deadline) -> None:
@@ -23,7 +23,7 @@ def request_sampling_kernels(deadline: Deadline) -> None:
     study.begin()
     study.run(lambda: False)
     assert study.space is not None and study.graph is not None
-    random = Random(*seed_key(1).tolist())
+    random = seeded_random(1)
     study.space.checked_rows(study.graph.draw(random))
     proposal = first_proposals(study.space, study.probabilities(study.space))[0]
     draw = proposal.draw(random, None)

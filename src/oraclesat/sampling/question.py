@@ -107,8 +107,7 @@ class Question:
         if self.stated.domains and self.stated.domains.has_continuous:
             return "the model has continuous variables"
         if self.lowering and not self.has_all_bounds():
-            name = names_of(self.stated, [1 + int(self.lowering.ranges.is_made_up.argmax())])[0]
-            return f"no bound on {quoted(name)} is known"
+            return f"no bound on {quoted(self.lowering.unbounded_name())} is known"
         return None
 
     def names(self) -> list[str]:

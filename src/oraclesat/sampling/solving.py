@@ -61,8 +61,7 @@ def distant_models(
     limit, gap = request.target, request.gap
     generator, values = np.random.default_rng(options.seed), None
     if gap is not None:
-        left = deadline.seconds_left()
-        share = Deadline(None if left is None else _OPTIMISING_SHARE * left, deadline)
+        share = deadline.part(_OPTIMISING_SHARE)
         values = _good_model(model, None, None, options, share, needs_end=False)
         if values is None:
             values = _good_model(model, None, None, options, deadline, needs_end=False)

@@ -19,7 +19,7 @@ from oraclesat.sampling.space import Space
 from oraclesat.sampling.study import HEAD_START, Study
 from oraclesat.support.arrays import Array
 from oraclesat.support.timing.deadline import Deadline, Stopped
-from oraclesat.walks.random import Random, seed_key
+from oraclesat.walks.random import Random, seeded_random
 
 # In the unit of `native.work`: the most that a study for uniform samples takes, about ten seconds.
 MAX_STUDY_WORK = 3_000_000_000
@@ -61,8 +61,7 @@ class Source(NamedTuple):
 @contextlib.contextmanager
 def _share_of(deadline: Deadline, share: float) -> Iterator[None]:
     """Under a timeout, the block ends quietly after this share of the time that is left."""
-    left = deadline.seconds_left()
-    with contextlib.suppress(Stopped), Deadline(None if left is None else share * left):
+    with contextlib.suppress(Stopped), deadline.part(share):
         yield
     deadline.check()
 
@@ -77,7 +76,7 @@ def source_of(study: Study, count: int, is_fast: bool) -> Source | None:
     if (space := study.space) is None:
         return None
     if graph := study.graph:
-        return Source(Uniformity.EXACT, lambda seed: _endless(graph.draw, _random(seed)))
+        return Source(Uniformity.EXACT, lambda seed: _endless(graph.draw, seeded_random(seed)))
     if (listing := study.listing) is not None:
         weights = relative(study.log_weights_of_listing())
         return Source(Uniformity.EXACT, lambda seed: _listed(listing, weights, seed))
@@ -102,7 +101,7 @@ def _source_without_a_claim(study: Study, space: Space, count: int) -> Source | 
         max_work = min(_MAX_LEARNING_WORK, count * cdcl_work + HEAD_START)
         quickest = study.quickest_proposal(space, max_work)
     if quickest and quickest[1] < min(cdcl_work, _BATCH_WORK):
-        return Source(Uniformity.VARIED, lambda seed: _unweighted(quickest[0], _random(seed)))
+        return Source(Uniformity.VARIED, lambda seed: _unweighted(quickest[0], seeded_random(seed)))
     if math.isinf(cdcl_work):
         return None
     return Source(
@@ -121,10 +120,6 @@ def _knows_enough(study: Study, count: int) -> bool:
     return study.work["compiling"] > max(
         count * evidence.work_per_uniform_sample, _PATIENT_WORK * are_few
     )
-
-
-def _random(seed: int) -> Random:
-    return Random(*seed_key(seed).tolist())
 
 
 def _endless(draw: Callable[[Random], Batch], random: Random) -> Iterator[Batch]:
@@ -151,7 +146,7 @@ def _weighted(
     proposal = evidence.proposal
 
     def batches(seed: int) -> Iterator[Batch]:
-        random, generator = _random(seed), np.random.default_rng(seed)
+        random, generator = seeded_random(seed), np.random.default_rng(seed)
         finder = Finder(proposal.space.formula, deadline)
         while True:
             draw = proposal.draw(random, finder)

@@ -26,7 +26,7 @@ from oraclesat.support.arrays import Array
 from oraclesat.support.seeds import derived_seed
 from oraclesat.support.timing.deadline import Deadline, check_entered
 from oraclesat.support.timing.progress import describing
-from oraclesat.walks.random import Random, seed_key
+from oraclesat.walks.random import seeded_random
 
 # What the compiler does alone, in the unit of `native.work`. It is about a fifth of a second.
 HEAD_START = 60_000_000
@@ -43,7 +43,7 @@ class Study:
     def __init__(self, question: Question, options: Options, deadline: Deadline) -> None:
         self.question, self.options, self.deadline = question, options, deadline
         self.generator = np.random.default_rng(options.seed)
-        self.random = Random(*seed_key(derived_seed(options.seed, 0)).tolist())
+        self.random = seeded_random(derived_seed(options.seed, 0))
         self._guide = guide_for(options.oracle, question.boolean.clauses)
         self.is_unsatisfiable = False
         # The space stays None if the constraints are too large to encode as clauses.

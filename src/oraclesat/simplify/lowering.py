@@ -18,6 +18,7 @@ from oraclesat.formula.limits import MAX_VARIABLES
 from oraclesat.formula.linear import NO_LOWER, NO_UPPER, TOO_LARGE, Rows, row_totals
 from oraclesat.formula.model import Model
 from oraclesat.formula.objective import Objective
+from oraclesat.formula.variable_names import names_of
 from oraclesat.simplify.domains import Ranges
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import UnsupportedError, whole_number, wrong_model
@@ -100,6 +101,10 @@ class Lowering:
         offsets = np.append(0, np.cumsum(widths))
         literals = np.insert(higher, offsets[:-1] - np.arange(len(widths)), variables)
         return Bits(unchecked_formula(literals, offsets, self._count), lower, upper)
+
+    def unbounded_name(self) -> str:
+        """Of the first variable whose bound has been made up. There must be one."""
+        return names_of(self.stated, [1 + int(self.ranges.is_made_up.argmax())])[0]
 
     def stated_values(self, values: Array) -> Array:
         """From values of the Boolean model to those of all stated variables."""

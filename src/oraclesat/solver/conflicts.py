@@ -128,7 +128,8 @@ class ConflictSearch:
             self._deadline.check()
             self._forget_others(self.conflict)
             left_out = set(untried[-count:])
-            verdict = self._test([x for x in self.conflict if x not in left_out], self._share())
+            rest = [x for x in self.conflict if x not in left_out]
+            verdict = self._test(rest, self._deadline.part(_TEST_SHARE))
             if verdict is False:
                 count = min(2 * count, len(untried))
             elif len(left_out) > 1:
@@ -144,7 +145,3 @@ class ConflictSearch:
             for excuse in self._excuses.values():
                 self._session.stated.clauses.append([excuse])
             self._excuses = kept
-
-    def _share(self) -> Deadline:
-        left = self._deadline.seconds_left()
-        return Deadline(None if left is None else _TEST_SHARE * left, self._deadline)

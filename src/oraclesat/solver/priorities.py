@@ -48,7 +48,7 @@ class Priorities:
         self, stage: Question, parts: int, target: Number | None
     ) -> tuple[MaxsatResult, bool]:
         left = self._deadline.seconds_left()
-        own = Deadline(None if left is None else left / parts, self._deadline)
+        own = self._deadline.part(1 / parts)
         run = SearchRun(self._options, own, None, self._announce, None, target).answer(
             lambda: stage
         )

@@ -7,7 +7,6 @@ from typing import NamedTuple, Protocol
 from oraclesat.formula.model import Model
 from oraclesat.formula.objective import NO_COSTS
 from oraclesat.formula.units import shown
-from oraclesat.formula.variable_names import names_of
 from oraclesat.simplify.forms import Forms
 from oraclesat.solver.result import MaxsatResult, Result, Status
 from oraclesat.strategies.options import Options
@@ -111,8 +110,7 @@ def withheld_verdict(shared: Shared) -> str | None:
     problem = shared.problem
     if problem.lowering is None or not problem.lowering.ranges.is_made_up.any():
         return None
-    variable = 1 + int(problem.lowering.ranges.is_made_up.argmax())
-    name = quoted(names_of(problem.lowering.stated, [variable])[0])
+    name = quoted(problem.lowering.unbounded_name())
     where = f"within the limits that were made up for variables such as {name}"
     if shared.bounds.refutation and not problem.trusts_refutations():
         return f"there is no solution {where}; give them bounds for a verdict"

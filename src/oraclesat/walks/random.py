@@ -21,6 +21,11 @@ def seed_key(seed: int) -> Array:
     return np.random.SeedSequence(seed).generate_state(4, np.uint64).view(np.int64)
 
 
+def seeded_random(seed: int) -> Random:
+    """A single stream, for a search that has no numbered runs."""
+    return Random(*seed_key(seed).tolist())
+
+
 @inline
 def start_stream(random: Random, key: Array, run: int) -> None:
     """Give run number `run` a stream of its own, whichever thread it lands on."""

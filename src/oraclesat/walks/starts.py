@@ -16,7 +16,7 @@ from oraclesat.walks.bitsliced_counter import (
     draws_from,
     new_bitsliced_counter,
 )
-from oraclesat.walks.random import Random, seed_key
+from oraclesat.walks.random import Random, seeded_random
 from oraclesat.walks.samplers import new_batch_sampler
 from oraclesat.walks.source import Source
 
@@ -39,7 +39,7 @@ def filtered_source(
     counter, draws = new_bitsliced_counter(clauses), draws_from(source.sampler)
 
     def batches(run: int) -> Iterator[Array]:
-        random = Random(*seed_key(derived_seed(seed, run)).tolist())
+        random = seeded_random(derived_seed(seed, run))
         refill = source.refiller(run)
         while True:
             left, fewest = samples, np.inf

@@ -24,7 +24,7 @@ from oraclesat.walks.bitsliced_counter import (
     draws_from,
     new_bitsliced_counter,
 )
-from oraclesat.walks.random import Random, seed_key
+from oraclesat.walks.random import Random, seeded_random
 
 # Below this width the paper does not sample. The true limit may be higher.
 _PAPER_MIN_WIDTH = 60
@@ -126,7 +126,7 @@ class _Sampling(BallStrategy):
         )
         self._totals, source = _Totals(), task.guide.source(clauses, seed, task.deadline)
         ball, refill = new_ball(clauses, tuning.radius), source.refiller(part)
-        random = Random(*seed_key(derived_seed(seed, part)).tolist())
+        random = seeded_random(derived_seed(seed, part))
         sampling = new_bitsliced_counter(clauses), draws_from(source.sampler), random, self._tuning
         work_for_a_slice = _advance.bind(ball, *sampling, np.zeros(WORDS, np.int64), self._totals)
 

@@ -15,7 +15,7 @@ from oraclesat.support.seeds import derived_seed
 from oraclesat.walks.jumps.greedy import descend_greedily
 from oraclesat.walks.jumps.rule import Jumper, Settings, advance, new_jumper
 from oraclesat.walks.jumps.state import JumpState, new_jump_state
-from oraclesat.walks.random import Random, seed_key
+from oraclesat.walks.random import seeded_random
 from oraclesat.walks.restarts import Schedule
 
 _BYTES_PER_TERM = 80
@@ -63,7 +63,7 @@ class JumpWalk(_ProgramSearch):
         task, state = self.task, self.new_state()
         jumper = new_jumper(state, Settings.of(task.parameters))
         seed = derived_seed(task.options.seed, task.run)
-        self._advance = advance.bind(jumper, Random(*seed_key(seed).tolist()))
+        self._advance = advance.bind(jumper, seeded_random(seed))
         self._generator = np.random.default_rng(seed)
         parameters, count = task.parameters, len(state.costs)
         unit = parameters["stall_steps"] + parameters["stall_steps_per_variable"] * count

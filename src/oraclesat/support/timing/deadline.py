@@ -53,6 +53,11 @@ class Deadline:
         """By its own timeout; None if it has none."""
         return None if self._ends_at == math.inf else max(0.0, self._ends_at - self.clock.now())
 
+    def part(self, share: float) -> "Deadline":
+        """It ends after this share of the time that is left, or when this deadline does."""
+        left = self.seconds_left()
+        return Deadline(None if left is None else share * left, self)
+
     def was_stopped(self) -> bool:
         return self._stop_requested
 

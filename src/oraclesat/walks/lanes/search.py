@@ -13,7 +13,7 @@ from oraclesat.support.timing.deadline import Deadline
 from oraclesat.walks.bitsliced_counter import count_violated, draws_from, new_bitsliced_counter
 from oraclesat.walks.lanes.sweep import Position, advance, new_sweeper
 from oraclesat.walks.lanes.terms import terms_of
-from oraclesat.walks.random import Random, seed_key
+from oraclesat.walks.random import seeded_random
 from oraclesat.walks.restarts import NEVER
 from oraclesat.walks.source import Source
 from oraclesat.walks.starts import draw_and_count
@@ -53,7 +53,7 @@ class LaneSearch:
         own_words = 2 * WORDS * (clauses.variable_count + 1)
         self.counter = new_bitsliced_counter(clauses, self.sweeper.false[:own_words])
         self._run = run
-        self.random = Random(*seed_key(derived_seed(seed, run)).tolist())
+        self.random = seeded_random(derived_seed(seed, run))
         self.position = Position(place=len(terms.order), pause_at_visit=NEVER)
         self._advance = advance.bind(self.sweeper, self.random, self.position)
         self._count = count_violated.bind(self.counter)
