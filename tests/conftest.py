@@ -98,11 +98,6 @@ def cnf_file(tmp_path):
     return write
 
 
-# These send signals, fork, or set limits that Windows lacks.
 if sys.platform == "win32":
-    collect_ignore = [
-        "cli/test_process.py",
-        "hardening/test_extremes.py",
-        "hardening/test_host.py",
-        "strategies/test_cdcl_process.py",
-    ]
+    # These set limits on resources, which Windows lacks.
+    collect_ignore = ["hardening/test_extremes.py"]

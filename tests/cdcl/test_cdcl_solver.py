@@ -6,6 +6,7 @@ import sys
 
 import pysat.solvers
 import pytest
+from applications import pipeline_check
 from drat import refutes
 from reference import has_model, messy_formulas, pigeonhole, random_clauses, unsatisfiable, violated
 
@@ -75,6 +76,14 @@ def test_a_child_follows_a_growing_formula_and_proves(in_child, backend):
         added = [steps.additions() for steps in decode_binary_drat(solver.proof(deadline))]
     lines = b"".join(piece for each in added for piece in clause_lines(each)).decode()
     assert refutes(clauses, lines.splitlines())
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_cadical_survives_a_circuit_with_many_equal_gates(seed):
+    """With congruence closure, this crashes the build for Windows."""
+    formula, solver = Formula(pipeline_check(2, 4, 4)), Cadical300({"seed": seed})
+    solver.add(formula.literals.tolist(), formula.offsets.tolist())
+    assert not solver.solve([], Limits(conflicts=4000), False)
 
 
 @pauses

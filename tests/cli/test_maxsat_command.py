@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import pytest
+from processes import needs_posix
 from reference import pigeonhole, random_clauses, unsatisfiable
 
 from oraclesat import WeightedFormula
@@ -62,7 +63,7 @@ def test_a_solution_may_have_or_lack_the_unused_variables(cli, wcnf, tmp_path):
     assert "3 values for 4 variables" in cli("verify", path, solution).error()
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX")
+@needs_posix
 def test_sigterm_gives_the_best_so_far(cli, wcnf, tmp_path):
     path = wcnf([], random_clauses(1, 300, 3000))
     command = [sys.executable, "-m", "oraclesat", path, "-q"]

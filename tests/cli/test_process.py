@@ -3,7 +3,6 @@
 import contextlib
 import gzip
 import os
-import pty
 import signal
 import socket
 import subprocess
@@ -11,6 +10,7 @@ import sys
 from subprocess import PIPE
 
 import pytest
+from processes import OWN_CONSOLE, needs_posix, press_ctrl_c
 from reference import pigeonhole
 
 from oraclesat.cli import searching
@@ -27,23 +27,33 @@ def started(*words, **streams):
             process.kill()
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGXCPU])
+@needs_posix
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGXCPU"])
 @pytest.mark.slow
-def test_progress_on_a_terminal_and_a_signal_during_search(cnf_file, number):
-    screen, terminal = pty.openpty()
+def test_progress_on_a_terminal_and_a_signal_during_search(cnf_file, name):
+    screen, terminal = os.openpty()
     words = cnf_file(pigeonhole(4)), "--algorithm", "probsat", "--threads", 2, "--timeout", 100
     with started(*words, stderr=terminal) as process:
         os.close(terminal)
         shown = b""
         while b"fewest violated 1" not in shown:
             shown += os.read(screen, 1000)
-        process.send_signal(number)
+        process.send_signal(signal.Signals[name])
         lines = process.communicate(timeout=30)[0].decode().splitlines()
     os.close(screen)
     assert (process.returncode, lines[-1]) == (0, "s UNKNOWN")
     assert "c best_unsatisfied 1" in lines
 
 
+def test_ctrl_c_gives_the_best_solution(cnf_file):
+    words = "maxsat", cnf_file(pigeonhole(4)), "--no-complete", "--threads", 1
+    with started(*words, stderr=PIPE, **OWN_CONSOLE) as process:
+        assert b"o 1\n" in process.stdout
+        press_ctrl_c(process)
+        assert process.wait(60) == 10 and b"s SATISFIABLE\nv " in process.stdout.read()
+
+
+@needs_posix
 def test_a_signal_while_waiting_for_input():
     with started("-", 3, stdin=PIPE, stderr=PIPE) as process:
         # The pipe holds less than this, so the write returns only once reading has begun.
@@ -71,6 +81,7 @@ def test_compressed_standard_input_and_a_closed_pipe():
         ("maxsat --no-complete --json", 10),
     ],
 )
+@needs_posix
 @pytest.mark.slow
 def test_an_endless_search_ends_when_its_reader_has_left(cnf_file, words, code):
     with started(*words.split(), cnf_file(pigeonhole(4)), "--threads", 1, stderr=PIPE) as process:
@@ -80,6 +91,7 @@ def test_an_endless_search_ends_when_its_reader_has_left(cnf_file, words, code):
         assert b"Traceback" not in process.stderr.read()
 
 
+@needs_posix
 @pytest.mark.slow
 def test_a_reader_may_leave_a_socket_after_the_last_improvement(cnf_file):
     ours, theirs = socket.socketpair()
@@ -132,6 +144,9 @@ def test_without_a_pipe_no_argument_gives_the_help():
 @pytest.mark.parametrize("convention", ["minisat", "lingeling"])
 def test_cnfgen_can_call_it(convention):
     import cnfgen
+
+    if " " in sys.executable:
+        pytest.skip("CNFgen splits its command at every blank")
 
     call = {"cmd": " ".join(COMMAND), "sameas": convention}
     assert cnfgen.CNF([[1], [-2]]).solve(**call) == (True, [1, -2])

@@ -12,6 +12,7 @@ import time
 import types
 
 import pytest
+from processes import needs_posix
 from reference import pigeonhole, unsatisfiable
 
 import oraclesat
@@ -31,9 +32,9 @@ def ring_and_forget(number, frame):
 @pytest.fixture(params=[ring, ring_and_forget, functools.partial(ring, "any")])
 def alarm(request):
     """A function that makes the host's handler run, there and then."""
-    before = signal.signal(signal.SIGUSR1, request.param)
-    yield lambda *_, **__: signal.raise_signal(signal.SIGUSR1)
-    signal.signal(signal.SIGUSR1, before)
+    before = signal.signal(signal.SIGTERM, request.param)
+    yield lambda *_, **__: signal.raise_signal(signal.SIGTERM)
+    signal.signal(signal.SIGTERM, before)
 
 
 @pytest.mark.slow
@@ -57,7 +58,7 @@ def test_a_handlers_exception_passes_readers_and_writers(alarm, monkeypatch, tmp
 def test_a_handlers_exception_passes_the_compiler(alarm, monkeypatch):
     def swallowing(*arguments, compile_kernel=machine_code.address_in_numba):
         try:
-            os.kill(os.getpid(), signal.SIGUSR1)
+            os.kill(os.getpid(), signal.SIGTERM)
             time.sleep(0.1)
         except Exception:  # As Numba does while it tries overloads.
             pass
@@ -91,6 +92,7 @@ def run(script, *words):
 
 
 @pytest.mark.slow
+@needs_posix
 def test_the_standard_descriptors_may_be_closed(cnf_file):
     script = """
     import os, sys, oraclesat
@@ -104,6 +106,7 @@ def test_the_standard_descriptors_may_be_closed(cnf_file):
 
 
 @pytest.mark.slow
+@needs_posix
 def test_a_fork_while_a_kernel_compiles():
     script = """
     import os, sys, threading, time, oraclesat
@@ -127,6 +130,7 @@ def test_a_module_may_solve_while_it_is_imported(tmp_path):
     assert run("import sys; sys.path.append(sys.argv[1]); import mine", tmp_path) == ["SATISFIABLE"]
 
 
+@needs_posix
 def test_a_dead_child_does_not_end_a_host_that_dies_of_broken_pipes():
     script = """
     import signal

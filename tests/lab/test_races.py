@@ -11,14 +11,12 @@ import textwrap
 
 import numpy as np
 import pytest
-from processes import eventually, has_ended, reads_processes
+from processes import IS_WINDOWS, eventually, has_ended, needs_linux, needs_posix
 
 import oraclesat
 from oraclesat import InputError, WeightedFormula
 from oraclesat.lab import compare, read_runs
 from oraclesat.lab.experiments.results import read_experiment
-
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the solvers use signals")
 
 # Its only model is 1 -2 3.
 SAT, UNSAT = [[1], [-2], [2, 3]], [[1, 2], [1, -2], [-1, 2], [-1, -2]]
@@ -43,6 +41,7 @@ def test_a_changed_command_is_shown_where_it_differs(tmp_path):
         compare({"a": SAT}, tmp_path / "db", solvers={"peer": solver(HONEST, "--new")}, timeout=60)
 
 
+@needs_posix
 @pytest.mark.slow
 def test_each_way_to_fail_is_told_apart(tmp_path):
     programs = {
@@ -108,6 +107,7 @@ def test_costs_are_checked_and_scored(tmp_path):
     assert [cost for _, cost in summary.medians["feasible"]["a"].history] == [8, 5]
 
 
+@needs_posix
 @pytest.mark.slow
 def test_a_maxsat_solver_may_answer_the_signal_at_the_limit(tmp_path):
     late = solver(ON_SIGTERM.format("o 3\\ns OPTIMUM FOUND\\nv 01"))
@@ -116,6 +116,17 @@ def test_a_maxsat_solver_may_answer_the_signal_at_the_limit(tmp_path):
     results = compare({"a": WEIGHTED}, tmp_path / "db", solvers=solvers, timeout=2, threads=3)
     assert outcomes(results) == {"late": "feasible", "script": "feasible", "deaf": "timeout"}
     assert results.runs["cost"].tolist() == [3, 3, None]
+
+
+def test_a_solver_is_asked_to_stop_before_it_is_killed(tmp_path):
+    """On Windows it gets Ctrl-C, and its path has backslashes."""
+    program = ON_SIGTERM.format("o 3\\nv 01").replace(
+        "SIGTERM", "SIGINT" if IS_WINDOWS else "SIGTERM"
+    )
+    (script := tmp_path / "late.py").write_text(f"import signal, sys, time\n{program}")
+    command = f'"{sys.executable}" -S {script} {{formula}}'
+    results = compare({"a": WEIGHTED}, tmp_path / "db", solvers={"late": command}, timeout=2)
+    assert results.runs["cost"].tolist() == [3] and outcomes(results) == {"late": "feasible"}
 
 
 def hanging(folder):
@@ -133,7 +144,7 @@ def hanging(folder):
     return solver(program, str(folder))
 
 
-@reads_processes
+@needs_linux
 def test_the_whole_tree_ends_at_the_limit(tmp_path):
     solvers = {"hangs": hanging(tmp_path / "ids")}
     results = compare({"a": SAT}, tmp_path / "db", solvers=solvers, timeout=1.5)
@@ -141,7 +152,7 @@ def test_the_whole_tree_ends_at_the_limit(tmp_path):
     assert list(map(has_ended, os.listdir(tmp_path / "ids"))) == [True, True]
 
 
-@reads_processes
+@needs_linux
 def test_a_killed_race_ends_its_solvers_and_repeats_no_finished_run(cnf_file, tmp_path):
     log, hangs = tmp_path / "log", hanging(tmp_path / "ids")
     hangs[4] = hangs[4].replace("\n", "\nif os.path.exists(sys.argv[2] + '.go'): sys.exit()\n", 1)

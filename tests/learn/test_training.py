@@ -4,6 +4,7 @@ import sys
 import numpy as np
 import pytest
 from networks import random_weights
+from processes import needs_jax
 from reference import pigeonhole, random_clauses
 
 import oraclesat
@@ -18,6 +19,7 @@ from oraclesat.support.timing.deadline import Deadline
 
 
 @pytest.mark.slow
+@needs_jax
 def test_a_tiny_model_learns_and_an_interrupted_run_resumes(cli, cnf_file, tmp_path, monkeypatch):
     from oraclesat.learn import training
 
@@ -62,6 +64,7 @@ def test_a_tiny_model_learns_and_an_interrupted_run_resumes(cli, cnf_file, tmp_p
 
 
 @pytest.mark.slow
+@needs_jax
 def test_the_function_learns_a_planted_family_and_warns_of_unsolved_formulas(tmp_path):
     def komb(variables, seed):
         keep = [0.414, 0.028, 0.503]
@@ -145,6 +148,7 @@ def example(clauses):
 
 
 @pytest.mark.slow
+@needs_jax
 def test_the_compiled_rounds_equal_those_of_a_padded_batch_in_jax():
     import jax
 
@@ -178,6 +182,7 @@ def test_the_compiled_rounds_equal_those_of_a_padded_batch_in_jax():
     assert np.sort(np.concatenate([x.mu() for x in compiled])) == pytest.approx(expected, rel=0.02)
 
 
+@needs_jax
 def test_the_losses_on_a_worked_case():
     from oraclesat.learn.losses import gibbs_loss, lemma_loss
 

@@ -11,7 +11,7 @@ import textwrap
 
 import pytest
 from alone import run_plan
-from processes import children, eventually, has_ended, reads_processes
+from processes import children, eventually, has_ended, needs_linux
 from reference import pigeonhole
 
 import oraclesat
@@ -47,7 +47,7 @@ def finished(script, folder, *words):
     return printed.split(), notices.splitlines()
 
 
-@reads_processes
+@needs_linux
 @pytest.mark.parametrize("is_library", [True, False])
 def test_ctrl_c_ends_a_compilation_unfinished(tmp_path, cnf_file, is_library):
     script = "import sys, oraclesat; oraclesat.read(sys.argv[1])"

@@ -1,12 +1,12 @@
 import inspect
 import os
 import signal
-import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from hypothesis import given
+from processes import needs_posix
 from reference import clause_lists, models, pigeonhole, random_clauses, values_of
 
 import oraclesat
@@ -56,7 +56,7 @@ def test_threads_share_the_steps_and_the_first_answer_ends_them():
 
 
 @pytest.mark.parametrize("threads", [1, 3])
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX")
+@needs_posix
 def test_ctrl_c_raises_and_leaves_no_thread(threads):
     oraclesat.solve(pigeonhole(4), "probsat", max_steps=1)
     before = set(threading.enumerate())

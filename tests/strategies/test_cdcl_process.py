@@ -9,12 +9,18 @@ import subprocess
 import sys
 
 import pytest
-from processes import children, eventually, has_ended, reads_processes
+from processes import (
+    OWN_CONSOLE,
+    children,
+    eventually,
+    has_ended,
+    needs_linux,
+    needs_posix,
+    press_ctrl_c,
+)
 from reference import pigeonhole, unsatisfiable
 
 import oraclesat
-
-pytestmark = reads_processes
 
 SCRIPT = """
 import sys, oraclesat
@@ -35,20 +41,24 @@ def running(cnf_file, tmp_path):
     (tmp_path / "script.py").write_text(SCRIPT)
     command = [sys.executable, tmp_path / "script.py", cnf_file(unsatisfiable())]
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen(command, **streams) as parent, contextlib.ExitStack() as stack:
+    with (
+        subprocess.Popen(command, **streams, **OWN_CONSOLE) as parent,
+        contextlib.ExitStack() as stack,
+    ):
         stack.callback(parent.kill)
         yield parent, eventually(lambda: solver_child(parent.pid))
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_no_child_outlives_its_parent(running, number):
+@pytest.mark.parametrize("stop", [press_ctrl_c, subprocess.Popen.terminate, subprocess.Popen.kill])
+def test_no_child_outlives_its_parent(running, stop):
     parent, child = running
-    parent.send_signal(number)
+    stop(parent)
     printed = parent.communicate(timeout=60)[0].split()
-    assert printed == ["started", "interrupted"][: 1 + (number == signal.SIGINT)]
+    assert printed == ["started", "interrupted"][: 1 + (stop is press_ctrl_c)]
     eventually(lambda: has_ended(child))
 
 
+@needs_linux
 @pytest.mark.slow
 def test_the_search_goes_on_after_a_crash(running):
     parent, child = running
@@ -64,6 +74,22 @@ def test_the_search_goes_on_after_a_crash(running):
     parent.send_signal(signal.SIGINT)
     printed = parent.communicate(timeout=60)[0].split()
     assert (parent.returncode, printed) == (0, ["started", "interrupted"])
+
+
+def test_a_busy_child_notices_that_its_parent_is_gone():
+    """Off Linux a thread watches for that, so this test runs that thread on every system."""
+    script = (
+        "import sys, time; from oraclesat.support.processes.system import end_when_closed\n"
+        "sys.platform = 'darwin'; end_when_closed(0); print(flush=True); time.sleep(600)"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", script], **pipes) as child:
+        try:
+            assert child.stdout.readline() and child.poll() is None
+            child.stdin.close()
+            assert child.wait(30) == 1
+        finally:
+            child.kill()
 
 
 def test_an_easy_formula_loads_nothing_heavy():
@@ -82,6 +108,7 @@ def switched_pigeonholes():
     return easy + hard
 
 
+@needs_posix
 @pytest.mark.filterwarnings("ignore:.*fork")
 @pytest.mark.slow
 def test_a_fork_has_a_process_of_its_own():

@@ -1,6 +1,5 @@
-import sys
-
 import pytest
+from processes import needs_posix
 
 from oraclesat.support.files.output import atomic_output
 
@@ -13,7 +12,7 @@ def test_a_failed_write_loses_nothing(tmp_path):
     assert (path.read_text(), list(tmp_path.iterdir())) == ("old", [path])
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX")
+@needs_posix
 def test_a_link_and_a_mode_survive(tmp_path):
     (target := tmp_path / "target").touch(0o600)
     (link := tmp_path / "link").symlink_to(target)

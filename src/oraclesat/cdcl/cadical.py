@@ -9,10 +9,14 @@ import pysolvers
 from oraclesat.cdcl.backend import Abilities, Counts, Limits
 from oraclesat.cdcl.bindings import PysatBackend
 from oraclesat.cdcl.cadical_library import PausableSearch, is_exported, read_dimacs
+from oraclesat.support.processes.system import IS_WINDOWS
 
 # CaDiCaL's limits have 32 bits. A larger one is as good as none.
 _LARGEST_LIMIT = 2**31 - 1
 _KEPT_LIMITS = frozenset(["conflicts", "decisions"])
+# CaDiCaL 3's congruence closure changes a gate, and then erases it from a hash table. Microsoft's
+# C++ library hashes the gate again for that, and so keeps a pointer to freed memory in the table.
+_WITHOUT_FAULTS = {"congruence": 0} if IS_WINDOWS else {}
 
 
 class Cadical195(PysatBackend):
@@ -93,7 +97,8 @@ class Cadical300(Cadical195):
         `factorcheck` is off: it wants variables declared before their clauses, and ours come after.
         """
         # Each poll for a pause calls Python, so CaDiCaL polls ten times less often than by default.
-        super().__init__({"factor": 0, "factorcheck": 0, "terminateint": 100, **settings})
+        defaults = {"factor": 0, "factorcheck": 0, "terminateint": 100}
+        super().__init__({**defaults, **settings, **_WITHOUT_FAULTS})
         self._adds_variables = bool(settings.get("factor"))
         # CaDiCaL parses only once, and aborts if it has been given anything before. So the pieces
         # of text wait here, after their header, and so do the phases.

@@ -1,4 +1,4 @@
-"""Treats Ctrl-C, SIGTERM and SIGXCPU as a request to stop and report."""
+"""Treats Ctrl-C, SIGTERM, SIGXCPU and Ctrl-Break as a request to stop and report."""
 
 import contextlib
 import os
@@ -8,14 +8,13 @@ import threading
 import time
 from collections.abc import Iterator
 
-from oraclesat.support.processes.system import LIMIT_SIGNALS
+from oraclesat.support.processes.system import LIMIT_SIGNALS, STOP_SIGNALS
 from oraclesat.support.processes.threads import COMPILER_THREAD
 from oraclesat.support.timing.deadline import Deadline, Stopped
 
 # Tools such as timeout(1) send one request as two signals. A signal that comes more than this
 # long after the first one ends the process at once.
 _REPEAT_SECONDS = 1.0
-_STOP_SIGNALS = signal.SIGINT, signal.SIGTERM
 
 
 class Interruption:
@@ -29,7 +28,7 @@ class Interruption:
     @contextlib.contextmanager
     def installed(self) -> Iterator[None]:
         on_main_thread = threading.current_thread() is threading.main_thread()
-        numbers = (*_STOP_SIGNALS, *LIMIT_SIGNALS) if on_main_thread else ()
+        numbers = (*STOP_SIGNALS, *LIMIT_SIGNALS) if on_main_thread else ()
         before = {number: signal.signal(number, self._handle) for number in numbers}
         try:
             yield
@@ -69,5 +68,5 @@ class Interruption:
                 # `Stopped` may be raised in a callback or a destructor, where Python prints it.
                 sys.unraisablehook = lambda _: None
                 raise Stopped
-        elif number in _STOP_SIGNALS and time.monotonic() - self._signalled_at > _REPEAT_SECONDS:
+        elif number in STOP_SIGNALS and time.monotonic() - self._signalled_at > _REPEAT_SECONDS:
             os._exit(128 + number)

@@ -30,7 +30,9 @@ class ProgramParser(TextParser):
         if not self._text.strip():
             raise InputError(f"{self._name}: the file is empty")
         child = Child("oraclesat.formula.programs.server", "Server")
-        with tempfile.TemporaryDirectory() as folder, contextlib.closing(child):
+        # On Windows, a child that a timeout has ended may hold the folder for a moment longer.
+        temporary = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        with temporary as folder, contextlib.closing(child):
             try:
                 answer = child.call("read", (self._text, self._kind, folder), self._deadline)
             except ChildProcessError as error:

@@ -1,7 +1,7 @@
 """Reads LP and MPS with HiGHS in a child process, and checks what HiGHS does not."""
 
+import contextlib
 import itertools
-import os
 import re
 from typing import Any
 
@@ -37,7 +37,8 @@ def _read(text: bytes, kind: str, folder: str) -> tuple[Model, list[str]]:
     text = re.sub(
         r"[\udc80-\udcff]", lambda x: chr(ord(x[0]) - 0xDC00), text.decode(errors="surrogateescape")
     ).encode()
-    program = _loaded(text, os.path.join(folder, f"model.{kind}"))
+    with contextlib.chdir(folder):  # On Windows, HiGHS cannot open a path with an accent.
+        program = _loaded(text, f"oraclesat-model.{kind}")
     content = re.sub(_COMMENTS[kind], b" ", text)
     numbers = WrittenNumbers(content)
     columns, rows = _columns(program, numbers), _rows(program, numbers)

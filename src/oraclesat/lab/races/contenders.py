@@ -16,6 +16,7 @@ from oraclesat.portfolio.saved_plan import saved_plan
 from oraclesat.strategies.options import ABOUT, Options
 from oraclesat.support.errors import InputError, printable, quoted, require_extra
 from oraclesat.support.origin import FOLDER
+from oraclesat.support.processes.system import IS_WINDOWS
 
 _PLACES = re.compile(r"\{(formula|old_wcnf|seed|timeout)\}")
 _QUOTED = re.compile(r"""\\.|'[^']*'|"(\\.|[^"\\])*\"""", re.DOTALL)
@@ -78,7 +79,7 @@ def outside_contender(name: str, command: str | Sequence[Any], is_local: bool) -
     """A command in one string is split as a shell would, but no shell runs it."""
     try:
         is_text = isinstance(command, str)
-        words = shlex.split(str(command)) if is_text else list(map(os.fspath, command))
+        words = _words_of(str(command)) if is_text else list(map(os.fspath, command))
     except (ValueError, TypeError) as error:
         raise InputError(f"the command of {quoted(name)} cannot be read: {error}") from None
     if not any(place in word for word in words for place in ("{formula}", "{old_wcnf}")):
@@ -94,6 +95,14 @@ def outside_contender(name: str, command: str | Sequence[Any], is_local: bool) -
     if is_local and not shutil.which(words[0]):
         raise InputError(f"solver {quoted(name)}: {printable(words[0])} is no program")
     return Contender(printable(name), command=tuple(words))
+
+
+def _words_of(command: str) -> list[str]:
+    """On Windows a backslash separates folders, and escapes nothing."""
+    lexer = shlex.shlex(command, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    lexer.escape = "" if IS_WINDOWS else "\\"
+    return list(lexer)
 
 
 def _shell_sign(command: object, words: Sequence[str]) -> str | None:

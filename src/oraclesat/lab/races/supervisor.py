@@ -20,7 +20,12 @@ from typing import NamedTuple
 import psutil
 
 from oraclesat.lab.races.transcript import Transcript
-from oraclesat.support.processes.system import adopt_orphans, peak_megabytes_of_children
+from oraclesat.support.processes.system import (
+    IS_WINDOWS,
+    adopt_orphans,
+    peak_megabytes_of_children,
+    press_ctrl_c,
+)
 
 # The time between two looks at the memory.
 _MEMORY_SECONDS = 0.02
@@ -96,6 +101,12 @@ class _Tree:
                     count += 1
         return bool(count)
 
+    def ask_to_stop(self) -> None:
+        if IS_WINDOWS:  # There `terminate` kills. This program has a console of its own.
+            press_ctrl_c()
+        else:
+            self.send("terminate")
+
     def kill(self) -> None:
         ends_at = time.monotonic() + _KILL_SECONDS
         while self.send("kill") and time.monotonic() < ends_at:
@@ -135,7 +146,8 @@ def observe(command: Command, is_cancelled: threading.Event) -> Observation:
             if is_past_grace or peak > command.megabytes or transcript.is_flooded:
                 break
             if now() > command.seconds and not is_late:
-                is_late = tree.send("terminate")
+                is_late = True
+                tree.ask_to_stop()
         # A script that SIGTERM has ended may have a solver that is still printing.
         if is_late and not is_cancelled.is_set():
             threads[1].join(max(0, command.seconds + command.grace_seconds - now()))
@@ -170,6 +182,7 @@ def main() -> None:
         is_cancelled.set()
 
     signal.signal(signal.SIGTERM, lambda *_: is_cancelled.set())
+    signal.signal(signal.SIGINT, lambda *_: None)  # On Windows it gets its own Ctrl-C too.
     adopt_orphans()
     try:
         command = pickle.load(sys.stdin.buffer)

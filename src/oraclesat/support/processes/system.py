@@ -6,6 +6,7 @@ import mmap
 import os
 import signal
 import sys
+import threading
 import time
 from collections.abc import Callable
 
@@ -13,11 +14,13 @@ from oraclesat.support.processes.host import ignoring
 
 # A process that has passed its soft limit on processor time gets SIGXCPU every second.
 LIMIT_SIGNALS = [signal.SIGXCPU] if hasattr(signal, "SIGXCPU") else []
+# Windows cannot send SIGTERM. There a program is asked to stop by Ctrl-C or Ctrl-Break.
+STOP_SIGNALS = signal.SIGINT, getattr(signal, "SIGBREAK", signal.SIGTERM)
 # From linux/prctl.h.
 _SET_CHILD_SUBREAPER = 36
-_IS_WINDOWS = sys.platform == "win32"
+IS_WINDOWS = sys.platform == "win32"
 # A thread's own processor time. On Windows that clock has ticks of 16 ms, so wall time is used.
-thread_clock = time.perf_counter if _IS_WINDOWS else time.thread_time
+thread_clock = time.perf_counter if IS_WINDOWS else time.thread_time
 
 
 def around_fork(
@@ -69,7 +72,7 @@ def block_sigpipe() -> None:
 
 
 def is_broken_pipe(error: OSError) -> bool:
-    return isinstance(error, BrokenPipeError) or (_IS_WINDOWS and error.errno == errno.EINVAL)
+    return isinstance(error, BrokenPipeError) or (IS_WINDOWS and error.errno == errno.EINVAL)
 
 
 def has_lost_its_reader(pipe: int) -> bool:
@@ -87,11 +90,17 @@ def has_lost_its_reader(pipe: int) -> bool:
 
 
 def end_when_closed(pipe: int) -> None:
-    """On Linux, have this process ended as soon as the pipe's other end closes.
+    """Have this process ended as soon as the pipe's other end closes.
 
-    No Python code could do that while a library holds the interpreter lock. Elsewhere a child
-    ends after its current request.
+    On Linux a signal does that. Elsewhere a thread does, which has to wait while a library holds
+    the interpreter lock, as CaDiCaL does for the length of a slice.
     """
+
+    def wait_and_exit() -> None:
+        with contextlib.suppress(OSError):
+            os.read(pipe, 1)
+        os._exit(1)
+
     if sys.platform == "linux":
         # Python may be built without these calls. `BlockingIOError` means the pipe is still open.
         with contextlib.suppress(ImportError, AttributeError, BlockingIOError):
@@ -103,6 +112,14 @@ def end_when_closed(pipe: int) -> None:
             fcntl.fcntl(pipe, fcntl.F_SETFL, os.O_ASYNC | os.O_NONBLOCK)
             os.read(pipe, 1)
             sys.exit()
+    else:
+        threading.Thread(target=wait_and_exit, daemon=True).start()
+
+
+def press_ctrl_c() -> None:
+    """On Windows, send Ctrl-C to all processes that share this one's console, itself included."""
+    if sys.platform == "win32":
+        os.kill(0, signal.CTRL_C_EVENT)
 
 
 def adopt_orphans() -> None:
