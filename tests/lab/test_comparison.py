@@ -1,4 +1,5 @@
 import functools
+import re
 import time
 
 import numpy as np
@@ -125,15 +126,16 @@ def test_the_best_is_the_one_that_is_faster_in_seconds():
 @pytest.mark.parametrize(
     ("formulas", "other", "verdict"),
     [
-        (40, (100, 1, 0), "No clear best"),
-        (40, (10, 1, 1), "No clear best"),
-        (40, (10, 1, 10), "Best in seconds: a"),
-        (1, (10, 1, 1), "Best in seconds: a"),
+        (40, (100, 1, 0), "No clear best.*\nThe data cannot tell"),
+        (40, (10, 1, 1), "No clear best.*\n.a, x. is slower .* both succeed, but solves more"),
+        (40, (10, 1, 10), "Best: a.* it solves more.\n.a, x. solves more .*, but is slower"),
+        (40, (1000, 1, 10), "Best in seconds: a, x.\n.a, x. solves more .* the limit. The"),
+        (1, (10, 1, 1), "Best: a.* it solves more.\n"),
     ],
 )
 def test_giving_up_early_wins_nothing(formulas, other, verdict):
     found = comparison(formulas, (100, 1, 0), other)
-    assert next(verdicts(found)).startswith(verdict)
+    assert re.match(verdict, "\n".join(verdicts(found)))
     assert main_table(found)[2][2].startswith(">") == bool(other[2])
 
 

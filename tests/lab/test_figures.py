@@ -1,6 +1,7 @@
 import itertools
 
 import pytest
+from matplotlib.legend import Legend
 
 from oraclesat.lab.report.comparison_figures import score_chart
 from oraclesat.lab.report.figures import add_labels, new_axes
@@ -31,3 +32,16 @@ def test_the_score_charts_axis_starts_just_below_the_best_curve(score, bottom):
     race.score = lambda solver, *_: score if solver == "best" else 0.2
     (axes,) = score_chart(race).figure.axes
     assert axes.get_ylim()[0] == pytest.approx(bottom)
+
+
+@pytest.mark.parametrize("labels", [["a", "b"], [f"{x} " + "long name " * 12 for x in range(9)]])
+def test_a_legend_is_clear_of_the_axes_and_inside_the_figure(labels):
+    figure, axes = new_axes()
+    for label in labels:
+        axes.plot([0, 0, 1, 1, 0.5], [0, 1, 0, 1, 0.5], "o", label=label)
+    add_labels(axes)
+    figure.draw_without_rendering()
+    (legend,) = figure.findobj(Legend)
+    box = legend.get_window_extent()
+    assert not box.overlaps(axes.get_tightbbox()) and axes.bbox.height > 3 * figure.dpi
+    assert figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max)

@@ -13,6 +13,7 @@ from oraclesat.support.containers import refuse_unordered
 from oraclesat.support.errors import InputError
 from oraclesat.support.files.output import PathLike, compressed_output
 from oraclesat.support.files.text import Readable, name_of, read_text
+from oraclesat.support.showing import Shown
 from oraclesat.support.timing.progress import describing
 from oraclesat.support.timing.scope import long_work
 
@@ -20,8 +21,8 @@ FORMAT, FORMAT_VERSION = "oraclesat certificate", 1
 _MAX_BYTES = 4 << 30
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Certificate:
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Certificate(Shown):
     """What `certify` returns. In a condition, it is true only if it holds.
 
     Attributes:
@@ -41,10 +42,10 @@ class Certificate:
     oracle: str
     lopsided: bool
     expected_steps: float | None
-    probabilities: Array = field(repr=False)
-    mu: Array | None = field(repr=False)
-    worst_clauses: list[tuple[int, float]] = field(default_factory=list, repr=False)
-    _digest: str = field(repr=False)
+    probabilities: Array
+    mu: Array | None
+    worst_clauses: list[tuple[int, float]] = field(default_factory=list)
+    _digest: str
 
     def __post_init__(self) -> None:
         refuse_unordered("a certificate's probabilities", self.probabilities)
@@ -52,6 +53,12 @@ class Certificate:
 
     def __bool__(self) -> bool:
         return self.holds
+
+    def __str__(self) -> str:
+        if self.expected_steps is None:
+            return f"not certified under the oracle {self.oracle}"
+        steps = f"at most {self.expected_steps:.4g} steps in the mean"
+        return f"certified under the oracle {self.oracle}, with {steps}"
 
     def check(self, formula: FormulaLike) -> None:
         """Verify the certificate for the formula from scratch; raise `InputError` if invalid."""

@@ -11,6 +11,7 @@ import oraclesat
 from oraclesat.cli.options import Parser, UsageError, input_is_piped
 from oraclesat.cli.printing import emit, tell
 from oraclesat.support.errors import InputError, quoted
+from oraclesat.support.suggestions import suggestion
 
 # Each is a module here with a function `run(words)` that returns the exit code.
 COMMANDS = {
@@ -53,11 +54,8 @@ def _dispatch(words: list[str]) -> int:
     if words[0] in COMMANDS:
         return int(importlib.import_module(f"oraclesat.cli.{words[0]}").run(words[1:]))
     if words[0].isalpha() and not os.path.exists(words[0]):
-        import difflib
-
-        close = difflib.get_close_matches(words[0], COMMANDS, 1)
-        advice = f"did you mean {close[0]}?" if close else "see oraclesat --help"
-        raise UsageError(f"no command or file {quoted(words[0])}; {advice}")
+        advice = suggestion(words[0], COMMANDS) or "; see oraclesat --help"
+        raise UsageError(f"no command or file {quoted(words[0])}{advice}")
     return _solve_or_optimise(words)
 
 

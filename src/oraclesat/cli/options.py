@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 import os
+import re
 import stat
 import sys
 from collections.abc import Iterable, Iterator, Mapping
@@ -15,6 +16,7 @@ from oraclesat.support.errors import InputError
 from oraclesat.support.files.compression import check_name
 from oraclesat.support.files.destinations import check_writable
 from oraclesat.support.processes.host import ignoring
+from oraclesat.support.suggestions import suggestion
 from oraclesat.walks.rules.registry import RuleRow
 
 if TYPE_CHECKING:
@@ -70,7 +72,9 @@ class Parser(argparse.ArgumentParser):
         super().__init__(f"oraclesat {command}", description=description, allow_abbrev=False)
 
     def error(self, message: str) -> NoReturn:
-        raise UsageError(f"{message}; see {self.prog} --help")
+        unknown = re.match(r"unrecognized arguments:.*? (--[\w-]+)", message)
+        advice = unknown and suggestion(unknown[1], re.findall(r"--[\w-]+", self.format_help()))
+        raise UsageError(message + (advice or f"; see {self.prog} --help"))
 
     @staticmethod
     def overview(usage: str, about: str, heading: str, entries: Mapping[str, str]) -> str:

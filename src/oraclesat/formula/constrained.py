@@ -27,6 +27,7 @@ from oraclesat.formula.writing import opb_text
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, whole_number
 from oraclesat.support.files.output import PathLike, compressed_output
+from oraclesat.support.suggestions import suggests_keywords
 
 
 class ConstrainedFormula(Model):
@@ -54,6 +55,7 @@ class ConstrainedFormula(Model):
     37.5
     """
 
+    @suggests_keywords
     def __init__(
         self,
         clauses: "WeightedFormula | FormulaLike" = (),
@@ -96,12 +98,6 @@ class ConstrainedFormula(Model):
     def names(self) -> Sequence[str]:
         """The name of each variable from 1 on, as in the file; by default x1, x2 and so on."""
         return names_of(self, range(1, self.shown_count + 1))
-
-    def __repr__(self) -> str:
-        return (
-            f"<ConstrainedFormula: {self.variable_count:,} variables, {len(self.clauses):,} "
-            f"clauses, {len(self.rows.terms):,} linear and {len(self.xors):,} XOR constraints>"
-        )
 
     def cost(self, model: Iterable[int] | Mapping[Any, Number]) -> int | float | None:
         """The value of the first objective; None if a hard constraint is violated.

@@ -12,6 +12,7 @@ from oraclesat.support.arrays import Array
 from oraclesat.support.containers import refuse_mapping
 from oraclesat.support.errors import InputError, quoted, whole_number
 from oraclesat.support.files.output import PathLike, compressed_output
+from oraclesat.support.showing import Shown, counted, first_of
 
 FormulaLike: TypeAlias = "Formula | Iterable[Iterable[int]] | Array"
 
@@ -22,7 +23,7 @@ _BLOCK_CLAUSES = 1 << 16
 _SHOWN_LITERALS = 10
 
 
-class Formula:
+class Formula(Shown):
     """An immutable CNF formula. Clauses stay as given: order, repeats and tautologies.
 
     `clauses` is an iterable of clauses of signed integers, a two-dimensional integer array, or a
@@ -108,8 +109,11 @@ class Formula:
     def __hash__(self) -> int:
         return hash((self._variable_count, len(self), self._literals[:1024].tobytes()))
 
-    def __repr__(self) -> str:
-        return f"<Formula: {self._variable_count:,} variables, {len(self):,} clauses>"
+    def __str__(self) -> str:
+        clauses = (self._literals[start:end] for start, end in itertools.pairwise(self._offsets))
+        lines = (f"[{', '.join(first_of(map(str, each), len(each)))}]" for each in clauses)
+        sizes = f"{counted(self._variable_count, 'variable')}, {counted(len(self), 'clause')}"
+        return "\n  ".join([sizes, *first_of(lines, len(self))])
 
     def _blocks(self) -> Iterator[tuple[int, Array, Array]]:
         """Blocks of clauses, to bound memory: the first clause's index, literals and offsets."""

@@ -23,6 +23,7 @@ from oraclesat.formula.units import Exact, common_denominator, exact_number
 from oraclesat.support.arrays import Array
 from oraclesat.support.containers import refuse_unordered
 from oraclesat.support.errors import InputError
+from oraclesat.support.suggestions import suggests_keywords
 
 Number: TypeAlias = float | Fraction | Decimal
 
@@ -54,6 +55,9 @@ class Linear:
     equal: Number | None = None
     name: str | None = None
     penalty: Number | None = None
+
+
+Linear.__init__ = suggests_keywords(Linear.__init__)  # type: ignore[method-assign]
 
 
 class Rows(NamedTuple):

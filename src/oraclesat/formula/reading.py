@@ -122,7 +122,7 @@ def read_weighted(
 
     >>> import io
     >>> read_weighted(io.StringIO("h -1 -2 0\\n3 1 0\\n5 2 0\\n"))
-    <WeightedFormula: 2 variables, 1 hard and 2 soft clauses>
+    <WeightedFormula: 2 variables, 1 clause, 2 soft clauses>
     """
     from oraclesat.formula.weighted import WeightedFormula
 

@@ -57,6 +57,14 @@ class Naming(NamedTuple):
         )
         return {variable - 1: each for variable, each in pairs if each > 1}
 
+    def entries(self, values: Array, places: list[int]) -> Iterator[tuple[str, int | float]]:
+        """The name and the value of the variables at these indices."""
+        names, denominators = self.names or (), self.denominators()
+        numbered = len(values) - len(names)
+        for place in places:
+            name = f"x{place + 1}" if place < numbered else names[place - numbered]
+            yield name, shown(Fraction(int(values[place]), denominators.get(place, 1)))
+
     def mapping(self, values: Array) -> dict[Any, int | float]:
         numbers: list[int | float] = values.astype(np.int64).tolist()
         for index, denominator in self.denominators().items():

@@ -15,6 +15,7 @@ from oraclesat.support.arrays import Array
 from oraclesat.support.containers import refuse_mapping, refuse_unordered
 from oraclesat.support.errors import InputError, quoted
 from oraclesat.support.files.output import PathLike, compressed_output
+from oraclesat.support.suggestions import suggests_keywords
 
 
 class WeightedFormula(Model):
@@ -31,6 +32,7 @@ class WeightedFormula(Model):
 
     objective: Objective
 
+    @suggests_keywords
     def __init__(
         self,
         hard: FormulaLike = (),
@@ -74,12 +76,6 @@ class WeightedFormula(Model):
 
     def __hash__(self) -> int:
         return hash((self.hard, self.soft))
-
-    def __repr__(self) -> str:
-        return (
-            f"<WeightedFormula: {self.variable_count:,} variables, "
-            f"{len(self.hard):,} hard and {len(self.soft):,} soft clauses>"
-        )
 
     def cost(self, model: Iterable[int]) -> int | None:
         """The weight of the soft clauses that `model` leaves unsatisfied; None if a hard one is."""

@@ -1,5 +1,6 @@
 """The function `compare`: many runs of local searches in this process, or a race of processes."""
 
+import inspect
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Unpack
@@ -11,6 +12,7 @@ from oraclesat.lab.experiments.competitors import (
     competitor_for,
     competitors_for,
     options_by_label,
+    refuse_unused,
 )
 from oraclesat.lab.experiments.designs import comparison_design, named_guides
 from oraclesat.lab.experiments.results import read_experiment
@@ -117,6 +119,7 @@ def run_comparison(
         algorithms = [] if is_given else ["auto" if only_auto else "probsat"]
     if not (formulas and lineup.oracles and (algorithms or lineup.plans or lineup.solvers)):
         raise InputError("compare needs a formula, an algorithm and an oracle")
+    refuse_unused(competitors_for(algorithms), options, inspect.signature(compare).parameters)
     design: Design
     if only_auto or lineup.need_a_race():
         contenders = _own_contenders(formulas, algorithms, lineup, options)

@@ -57,7 +57,7 @@ class FilterRates:
         axes.bar(shown + 0.2, self.near[shown], 0.4, label=f"within {self.radius} of a model")
         axes.axvline(self.threshold, color="black", linestyle="--", label="threshold")
         axes.set(xlabel="satisfied clauses", ylabel="assignments", yscale="log")
-        axes.legend(fontsize="small")
+        figure.legend(loc="outside lower center", ncols=3, fontsize="small", frameon=False)
         figure.savefig(image := io.BytesIO(), format=kind, dpi=120)
         with atomic_output(path) as stream:
             stream.write(image.getvalue())

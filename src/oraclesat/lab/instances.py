@@ -10,6 +10,7 @@ from oraclesat.generators.registry import FAMILIES
 from oraclesat.lab.runs.trials import solve_quietly
 from oraclesat.support.errors import InputError, one_of, quoted
 from oraclesat.support.seeds import choose_seed, derived_seed
+from oraclesat.support.suggestions import suggestion
 from oraclesat.support.timing.deadline import Deadline
 from oraclesat.support.timing.scope import long_work
 
@@ -34,7 +35,8 @@ def generate(
     """
     known = {each.name(): each for each in FAMILIES[one_of("family", family, FAMILIES)].options}
     for name in options.keys() - known.keys():
-        raise InputError(f"family {family} has no option {quoted(name)}, only {', '.join(known)}")
+        advice = suggestion(name, known) or f", only {', '.join(known)}"
+        raise InputError(f"family {family} has no option {quoted(name)}{advice}")
     for name in known.keys() - options.keys():
         if known[name].default is ...:
             raise InputError(f"family {family} needs the option {name}")

@@ -16,6 +16,7 @@ from oraclesat.support.errors import InputError, quoted, require_extra
 from oraclesat.support.files.compression import check_name
 from oraclesat.support.files.destinations import check_writable
 from oraclesat.support.files.output import PathLike
+from oraclesat.support.suggestions import suggestion
 from oraclesat.support.warning import with_warnings
 
 
@@ -33,7 +34,7 @@ def train(
     >>> print(train("formulas", "network.safetensors"))  # doctest: +SKIP
     """
     for name in settings.keys() - Settings._fields:
-        raise InputError(f"train has no setting {quoted(name)}")
+        raise InputError(f"train has no setting {quoted(name)}{suggestion(name, Settings._fields)}")
     checked, given = checked_settings(Settings(**settings)), _listed(formulas)
     check_name(output, may_compress=False)
     check_writable(output, [os.fspath(x) for x in given if isinstance(x, Path)])

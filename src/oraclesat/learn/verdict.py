@@ -10,6 +10,7 @@ from oraclesat.formula.model import Model
 from oraclesat.lab.runs.record import Run
 from oraclesat.lab.runs.trials import Trial
 from oraclesat.lab.summary.summary import Summary
+from oraclesat.support.showing import Shown
 from oraclesat.support.tables import aligned
 from oraclesat.support.timing.deadline import Deadline
 from oraclesat.support.timing.progress import show_progress
@@ -24,8 +25,8 @@ _CLEAR_GAIN = 1.3
 _EASY_SECONDS = 0.1
 
 
-@dataclasses.dataclass(frozen=True)
-class TrainingVerdict:
+@dataclasses.dataclass(frozen=True, repr=False)
+class TrainingVerdict(Shown):
     """What `train` measured on formulas that it had set aside, on one thread.
 
     The dictionaries have the keys "network", which is `auto` with the network, and "auto" and

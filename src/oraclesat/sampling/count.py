@@ -3,7 +3,7 @@
 import contextlib
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Unpack
 
 from oraclesat.formula.converting import ModelLike, as_model
@@ -14,6 +14,8 @@ from oraclesat.sampling.study import Study
 from oraclesat.strategies.keywords import SampleKeywords
 from oraclesat.strategies.options import FOR_SAMPLE, Options, takes_options
 from oraclesat.support.errors import UnsupportedError
+from oraclesat.support.showing import Shown
+from oraclesat.support.suggestions import suggests_keywords
 from oraclesat.support.timing.deadline import Deadline, Stopped
 from oraclesat.support.timing.scope import long_work
 
@@ -21,12 +23,12 @@ from oraclesat.support.timing.scope import long_work
 _ERRORS = 2.5
 # To that comes this over the number of lanes, which is the share of a kind of lane that was missed.
 _MISSED_LANES = 3
-# A count is printed in full up to this many digits.
+# A count is printed in full up to this many digits. Python refuses to print thousands.
 _MAX_SHOWN_DIGITS = 18
 
 
-@dataclass(frozen=True, kw_only=True)
-class Count:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Count(Shown):
     """What `count` returns.
 
     Attributes:
@@ -42,8 +44,7 @@ class Count:
     low: float | None = None
     high: float | None = None
     exact: bool = False
-    # Python refuses to print an integer of thousands of digits.
-    count: int | None = field(default=None, repr=False)
+    count: int | None = None
 
     def __str__(self) -> str:
         if self.log10 is None or self.low is None or self.high is None:
@@ -60,6 +61,7 @@ def _exactly(log10: float, number: int | None = None) -> Count:
     return Count(log10=log10, low=log10, high=log10, exact=True, count=number)
 
 
+@suggests_keywords
 @takes_options(FOR_SAMPLE)
 def count(
     formula: ModelLike,

@@ -9,10 +9,11 @@ from oraclesat.sampling.lanes.weights import effective_size
 from oraclesat.sampling.sources import Uniformity
 from oraclesat.solver.result import Status
 from oraclesat.support.arrays import Array
+from oraclesat.support.showing import Shown, counted
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Samples:
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Samples(Shown):
     """What `sample` returns. Its length is the number of samples.
 
     Attributes:
@@ -32,16 +33,16 @@ class Samples:
     """
 
     status: Status
-    variables: list[int] = field(default_factory=list, repr=False)
-    names: list[str] = field(default_factory=list, repr=False)
-    values: Array = field(default_factory=lambda: np.zeros((0, 0), bool), repr=False)
+    variables: list[int] = field(default_factory=list)
+    names: list[str] = field(default_factory=list)
+    values: Array = field(default_factory=lambda: np.zeros((0, 0), bool))
     uniformity: Uniformity = Uniformity.VARIED
     is_uniform: bool = False
-    weights: Array | None = field(default=None, repr=False)
+    weights: Array | None = None
     coverage: float | None = None
     pairs: int | None = None
     seed: int
-    _count: int = field(default=0, repr=False)
+    _count: int = 0
 
     def __len__(self) -> int:
         return self._count
@@ -58,7 +59,7 @@ class Samples:
             return "there is no solution"
         if not len(self):
             return "no sample was found in time"
-        return f"{len(self):,} sample{'s' * (len(self) > 1)}, {self._quality()}"
+        return f"{counted(len(self), 'sample')}, {self._quality()}"
 
     def _quality(self) -> str:
         if self.coverage == 1:

@@ -17,6 +17,7 @@ from oraclesat.strategies.keywords import SampleKeywords
 from oraclesat.strategies.options import FOR_SAMPLE, Options, takes_options
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError
+from oraclesat.support.suggestions import suggests_keywords
 from oraclesat.support.timing.deadline import Deadline, Stopped
 from oraclesat.support.timing.scope import long_work
 
@@ -24,6 +25,7 @@ from oraclesat.support.timing.scope import long_work
 _MAX_VALUES = 4_000_000_000
 
 
+@suggests_keywords
 @takes_options(FOR_SAMPLE)
 def sample(
     formula: ModelLike,

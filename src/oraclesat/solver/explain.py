@@ -14,13 +14,15 @@ from oraclesat.solver.result import Status
 from oraclesat.strategies.keywords import ExplainKeywords
 from oraclesat.strategies.options import FOR_EXPLAIN, Options, takes_options
 from oraclesat.support.errors import printable
+from oraclesat.support.showing import Shown
+from oraclesat.support.suggestions import suggests_keywords
 from oraclesat.support.timing.deadline import Deadline, Stopped
 from oraclesat.support.timing.progress import describing
 from oraclesat.support.timing.scope import long_work
 
 
-@dataclass(frozen=True, kw_only=True)
-class Explanation:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Explanation(Shown):
     """What `explain` returns.
 
     Attributes:
@@ -54,6 +56,7 @@ class Explanation:
         return f"{subject} no solution, {doubt}:"
 
 
+@suggests_keywords
 @takes_options(FOR_EXPLAIN)
 def explain(formula: ModelLike, **options: Unpack[ExplainKeywords]) -> Explanation:
     """Find a minimal set of hard constraints that have no solution together.

@@ -18,10 +18,12 @@ from oraclesat.solver.searching import Question, SearchRun
 from oraclesat.strategies.keywords import MaxsatKeywords
 from oraclesat.strategies.options import FOR_MAXSAT, Options, takes_options
 from oraclesat.support.errors import InputError
+from oraclesat.support.suggestions import suggests_keywords
 from oraclesat.support.timing.deadline import Deadline, Stopped
 from oraclesat.support.timing.scope import long_work
 
 
+@suggests_keywords
 @takes_options(FOR_MAXSAT)
 def maxsat(
     formula: ModelLike,

@@ -9,6 +9,8 @@ from oraclesat.formula.solution import signed_literals
 from oraclesat.formula.values import Naming
 from oraclesat.strategies.bounds import relative_gap
 from oraclesat.support.arrays import Array
+from oraclesat.support.errors import printable
+from oraclesat.support.showing import MAX_SHOWN, Shown, counted, first_of
 
 
 class Status(enum.StrEnum):
@@ -27,8 +29,8 @@ class Status(enum.StrEnum):
     OPTIMUM = "OPTIMUM"
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Result:
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result(Shown):
     """What `solve` returns. In a condition, it is true only if there is a model.
 
     Attributes:
@@ -52,12 +54,18 @@ class Result:
     best_unsatisfied: int | None = None
     search_seconds: float = 0.0
     statistics: dict[str, Any] = field(default_factory=dict)
-    trajectory: Array | None = field(default=None, repr=False)
-    _values: Array | None = field(default=None, repr=False)
-    _naming: Naming = field(default=Naming(), repr=False)
+    trajectory: Array | None = None
+    _values: Array | None = None
+    _naming: Naming = field(default_factory=Naming)
 
     def __bool__(self) -> bool:
         return self.status is Status.SATISFIABLE
+
+    def __str__(self) -> str:
+        verdict = str(self.status)
+        if self.status is Status.UNKNOWN and self.best_unsatisfied is not None:
+            verdict += f", at best {counted(self.best_unsatisfied, 'violated clause')}"
+        return _described(self, verdict)
 
     @property
     def model(self) -> list[int] | None:
@@ -75,8 +83,8 @@ class Result:
         return self._naming.mapping(self._values) if self and self._values is not None else None
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class MaxsatResult:
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class MaxsatResult(Shown):
     """What `maxsat` returns. In a condition, it is true only if there is a solution.
 
     Attributes:
@@ -106,11 +114,21 @@ class MaxsatResult:
     steps: int = 0
     flips: int = 0
     search_seconds: float = 0.0
-    _values: Array | None = field(default=None, repr=False)
-    _naming: Naming = field(default=Naming(), repr=False)
+    _values: Array | None = None
+    _naming: Naming = field(default_factory=Naming)
 
     def __bool__(self) -> bool:
         return self.cost is not None
+
+    def __str__(self) -> str:
+        facts = [str(self.status)]
+        if self.cost is not None:
+            facts.append(f"cost {self.costs if len(self.costs) > 1 else self.cost}")
+        if self.status is Status.SATISFIABLE and self.gap is not None:
+            facts.append(f"bound {self.bound}, gap {100 * self.gap:.3g}%")
+        if self.core:
+            facts.append(f"core {' '.join(first_of(map(str, self.core), len(self.core)))}")
+        return _described(self, ", ".join(facts))
 
     @property
     def bound(self) -> int | float | None:
@@ -133,3 +151,16 @@ class MaxsatResult:
     def values(self) -> dict[Any, int | float] | None:
         """Each variable's value, by its name in the file or else its number; None if unsolved."""
         return self._naming.mapping(self._values) if self and self._values is not None else None
+
+
+def _described(result: Result | MaxsatResult, verdict: str) -> str:
+    """The verdict, and on a second line the first values that are not 0."""
+    how = f"{result.algorithm}, {result.search_seconds:.3f} s, seed {result.seed}"
+    if not result or (values := result._values) is None:
+        return f"{verdict} ({how})"
+    naming, (places,) = result._naming, values.nonzero()
+    first = naming.entries(values, places[:MAX_SHOWN].tolist())
+    entries = first_of((f"{name}={value}" for name, value in first), len(places))
+    if len(places) < len(values):
+        entries.append(f"{'the rest' if entries else 'all'} 0")
+    return f"{verdict} ({how})\n  {printable(', '.join(entries))}".rstrip()

@@ -17,6 +17,7 @@ from oraclesat.strategies.registry import ALGORITHMS, Algorithm
 from oraclesat.support.errors import InputError, one_of, quoted, real_number, whole_number
 from oraclesat.support.files.compression import check_name
 from oraclesat.support.seeds import choose_seed
+from oraclesat.support.suggestions import suggestion
 from oraclesat.walks.restarts import NEVER, Schedule, parse_schedule
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -164,8 +165,10 @@ class Options:
     )
     # The algorithm's own parameters, such as `noise` or `cb`.
     parameters: Mapping[str, Any] = dataclasses.field(default_factory=dict)
+    # The options that the caller takes, of which one may be meant by an unknown parameter.
+    offered: dataclasses.InitVar[Collection[str]] = ()
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, offered: Collection[str]) -> None:
         keep = functools.partial(object.__setattr__, self)
         for name, about in ABOUT.items():
             keep(name, about.check(name, getattr(self, name)))
@@ -182,16 +185,17 @@ class Options:
             raise InputError("a search on a cluster gives no proof and no trajectory")
         if self.alfa and self.trajectory:
             raise InputError("a trajectory cannot follow Alfa from one formula to the next")
-        keep("parameters", self._checked_parameters())
+        keep("parameters", self._checked_parameters(offered))
 
     @classmethod
     def of(
         cls, given: Mapping[str, Any], allowed: Collection[str] | None = None, **fixed: Any
     ) -> Self:
         """From keyword arguments. Those that are not `allowed` options go to the algorithm."""
-        names = given.keys() & (ABOUT if allowed is None else allowed)
-        parameters = {name: value for name, value in given.items() if name not in names}
-        return cls(**{name: given[name] for name in names} | fixed, parameters=parameters)
+        offered = ABOUT if allowed is None else allowed
+        own = {name: value for name, value in given.items() if name in offered}
+        parameters = {name: value for name, value in given.items() if name not in offered}
+        return cls(**own | fixed, parameters=parameters, offered=offered)
 
     def name(self) -> str:
         return self.algorithm if isinstance(self.algorithm, str) else self.algorithm.__name__
@@ -205,15 +209,16 @@ class Options:
         row = ALGORITHMS.get(self.algorithm) if isinstance(self.algorithm, str) else None
         return row or Algorithm("walk")
 
-    def _checked_parameters(self) -> dict[str, Any]:
+    def _checked_parameters(self, offered: Collection[str]) -> dict[str, Any]:
         given = {name: value for name, value in self.parameters.items() if value is not None}
         if callable(self.algorithm):
             from oraclesat.walks.rules.custom import checked_parameters
 
-            return checked_parameters(self.algorithm, given)
+            return checked_parameters(self.algorithm, given, offered)
         known = {parameter.name: parameter for parameter in self._named_row().parameters}
         for name in given.keys() - known.keys():
-            raise InputError(f"algorithm {self.algorithm} has no parameter {quoted(name)}")
+            advice = suggestion(name, [*known, *offered])
+            raise InputError(f"algorithm {self.algorithm} has no parameter {quoted(name)}{advice}")
         return {name: known[name].checked(value) for name, value in given.items()}
 
 

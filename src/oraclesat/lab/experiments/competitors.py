@@ -12,6 +12,7 @@ from oraclesat.native.compiler.snapshot import plain
 from oraclesat.strategies.options import FOR_RUNS
 from oraclesat.strategies.registry import ALGORITHMS
 from oraclesat.support.errors import InputError, one_of, printable, quoted
+from oraclesat.support.suggestions import suggestion
 from oraclesat.walks.rules.custom import arguments_of
 from oraclesat.walks.rules.registry import RULES
 
@@ -85,16 +86,23 @@ def options_by_label(
     """Each one's arguments for `solve`. A given parameter goes to those that have such a one."""
     given = {name: value for name, value in given.items() if value is not None}
     found: dict[str, dict[str, Any]] = {}
-    unused = given.keys() - FOR_RUNS
     for each in competitors:
         names = [*FOR_RUNS, *each.parameter_names()]
         own = {name: value for name, value in given.items() if name in names} | each.settings
         if found.setdefault(each.label, own := own | {"algorithm": each.algorithm}) is not own:
             raise InputError(f"two of the algorithms are called {quoted(each.label)}")
-        unused -= own.keys()
-    for name in unused:
-        raise InputError(f"none of the algorithms has a parameter {quoted(name)}")
     return found
+
+
+def refuse_unused(
+    competitors: Iterable[Competitor], given: Mapping[str, Any], keywords: Iterable[str] = ()
+) -> None:
+    """`keywords` are the caller's own, of which one may have been meant."""
+    known = [*FOR_RUNS, *(name for each in competitors for name in each.parameter_names())]
+    for name, value in given.items():
+        if value is not None and name not in known:
+            advice = suggestion(name, [*known, *keywords])
+            raise InputError(f"none of the algorithms has a parameter {quoted(name)}{advice}")
 
 
 def _setting(item: str) -> tuple[str, Any]:

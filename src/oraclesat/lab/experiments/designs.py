@@ -3,6 +3,7 @@
 import collections
 import dataclasses
 import functools
+import inspect
 import itertools
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias, Unpack
@@ -15,6 +16,7 @@ from oraclesat.lab.experiments.competitors import (
     competitor_for,
     competitors_for,
     options_by_label,
+    refuse_unused,
 )
 from oraclesat.lab.experiments.run_experiment import Design, Task, run_experiment
 from oraclesat.lab.experiments.store import Case, Store, check_store_writable
@@ -144,6 +146,7 @@ def hardness(
     """
     if alfa and not isinstance(alfa, Mapping):
         raise InputError(f"alfa must be a mapping with the options of extend, not {quoted(alfa)}")
+    refuse_unused([competitor_for(algorithm)], options, inspect.signature(hardness).parameters)
     check_store_writable(store)
     given, extension = listed_model(name, Model(as_formula(formula))), checked_extension(alfa or {})
     clauses, variants = given.load().clauses, whole_number("variants", variants, 1, MAX_RUNS)

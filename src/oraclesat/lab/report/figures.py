@@ -1,5 +1,6 @@
 """The figures of a runtime distribution, and what all figures share."""
 
+import textwrap
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -12,6 +13,8 @@ from oraclesat.lab.statistics.fitting import Fit
 from oraclesat.lab.statistics.sample import Sample
 
 _MAX_POINTS = 1500
+# The width of a legend, and that of an entry's symbol with its gaps, in characters.
+_LEGEND_CHARACTERS, _HANDLE_CHARACTERS = 80, 9
 STYLES = ("-", "--", "-.", ":")
 VIEWS = {
     "cdf": "The distribution function, with each fit.",
@@ -43,8 +46,22 @@ def add_labels(axes: Any) -> None:
         if axis.get_scale() == "log" and high < 100 * low:
             ticks = MaxNLocator(4) if high < 10 * low else LogLocator(subs=(1, 3))
             axis.set(major_locator=ticks, major_formatter="{x:g}", minor_locator=NullLocator())
-    for text in [*axes.legend(fontsize="small").get_texts(), axes.xaxis.label, axes.yaxis.label]:
+        axis.label.set_parse_math(False)
+    if not axes.figure.legends:
+        _add_legend(axes.figure, *axes.get_legend_handles_labels())
+
+
+def _add_legend(figure: Figure, handles: list[Any], labels: list[str]) -> None:
+    """Below the axes, where it covers no point. The figure grows by the legend's height."""
+    labels = [textwrap.fill(each, _LEGEND_CHARACTERS - _HANDLE_CHARACTERS) for each in labels]
+    column_width = max(map(len, labels), default=0) + _HANDLE_CHARACTERS
+    columns = max(1, _LEGEND_CHARACTERS // column_width)
+    legend = figure.legend(
+        handles, labels, loc="outside lower center", ncols=columns, fontsize="small", frameon=False
+    )
+    for text in legend.get_texts():
         text.set_parse_math(False)
+    figure.set_figheight(figure.get_figheight() + legend.get_window_extent().height / figure.dpi)
 
 
 def distribution_charts(analysis: Analysis) -> Iterator[Chart]:

@@ -17,8 +17,9 @@ from oraclesat.lab.statistics.datasets import Dataset, datasets_of
 from oraclesat.lab.statistics.run_files import RunFile
 from oraclesat.lab.summary import tables
 from oraclesat.lab.summary.tables import Table
-from oraclesat.lab.summary.verdicts import formulas_text, verdicts
+from oraclesat.lab.summary.verdicts import verdicts
 from oraclesat.support.errors import InputError, quoted
+from oraclesat.support.showing import counted
 
 # The family that the bootstrap tests, its rounds, and its seed.
 TestOptions: TypeAlias = tuple[str, int, int]
@@ -69,7 +70,7 @@ def _of_comparison(experiment: Experiment) -> Findings:
         )
     named = zip(experiment.formula_names(), experiment.cases, strict=True)
     densities = {name: case.clauses / max(1, case.variables) for name, case in named}
-    title = f"A comparison on {formulas_text(len(summary.formulas))}"
+    title = f"A comparison on {counted(len(summary.formulas), 'formula')}"
     findings = Findings(
         title, list(verdicts(summary)), {}, list(summary_charts(summary, densities)), {}
     )

@@ -10,6 +10,7 @@ from pathlib import Path
 from oraclesat.lab.report.figures import Chart
 from oraclesat.lab.report.findings import Findings
 from oraclesat.support.files.output import PathLike, atomic_output, compressed_output
+from oraclesat.support.tables import html_table
 
 _HEAD = """<!doctype html>
 <html lang="en"><meta charset="utf-8">
@@ -42,7 +43,7 @@ def _html(findings: Findings) -> Iterator[str]:
     yield f"{_HEAD}<title>{title}</title>\n<h1>{title}</h1>\n<ul>\n"
     yield from (f"<li>{html.escape(line)}</li>\n" for line in findings.conclusions)
     yield "</ul>\n"
-    yield from (line for table in findings.tables.items() for line in _table(*table))
+    yield from (_table(*table) for table in findings.tables.items())
     yield '<div class="figures">\n'
     for chart in findings.charts:
         image = base64.b64encode(_rendered(chart, "png")).decode()
@@ -50,16 +51,12 @@ def _html(findings: Findings) -> Iterator[str]:
         yield f'<figure><img alt="{caption}" src="data:image/png;base64,{image}">'
         yield f"<figcaption>{caption}</figcaption></figure>\n"
     yield "</div>\n"
-    yield from (line for table in findings.appendix.items() for line in _table(*table))
+    yield from (_table(*table) for table in findings.appendix.items())
     yield "</html>\n"
 
 
-def _table(heading: str, rows: list[list[str]]) -> Iterator[str]:
-    yield f'<h2>{html.escape(heading)}</h2>\n<div class="table"><table>\n'
-    for row in rows:
-        tag = "th" if row is rows[0] else "td"
-        yield f"<tr>{''.join(f'<{tag}>{html.escape(cell)}</{tag}>' for cell in row)}</tr>\n"
-    yield "</table></div>\n"
+def _table(heading: str, rows: list[list[str]]) -> str:
+    return f'<h2>{html.escape(heading)}</h2>\n<div class="table">{html_table(rows)}</div>\n'
 
 
 def write_report(findings: Findings, page: PathLike, figures: PathLike | None) -> None:

@@ -27,6 +27,7 @@ from oraclesat.support.errors import one_of, whole_number
 from oraclesat.support.processes.cores import available_cores
 from oraclesat.support.processes.system import thread_clock
 from oraclesat.support.processes.threads import run_workers
+from oraclesat.support.showing import Shown, counted
 from oraclesat.support.timing.deadline import Deadline
 from oraclesat.support.timing.progress import describing, progress_line
 from oraclesat.support.timing.scope import work_scope
@@ -44,8 +45,8 @@ _MAX_CHUNK_RUNS = 1000
 _OPTIONS = ["oracle", *FOR_RUNS, "progress"]
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class RunLengths:
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class RunLengths(Shown):
     """What `run_lengths` returns. Each array has one entry for each run.
 
     Attributes:
@@ -61,6 +62,11 @@ class RunLengths:
     solved: Array
     algorithm: str
     seed: int
+
+    def __str__(self) -> str:
+        runs = f"{self.solved.sum():,} of {counted(len(self.steps), 'run')} of {self.algorithm}"
+        steps = f"mean {self.steps.mean():,.0f}, median {np.median(self.steps):,.0f}"
+        return f"{runs} found a model (seed {self.seed}); steps: {steps}, most {self.steps.max():,}"
 
 
 @overload

@@ -50,11 +50,19 @@ class Pair(NamedTuple):
     # By measure, the second's cost over the first's, on the formulas that both solve.
     ratios: dict[str, Estimate]
 
+    def _deciding_ratio(self) -> Estimate:
+        return self.ratios.get("seconds") or self.ratios.get("steps") or Estimate(1, 1, 1)
+
+    def is_faster(self) -> bool:
+        """Whether the first is surely faster on the formulas that both solve."""
+        return self._deciding_ratio().low > 1
+
+    def is_slower(self) -> bool:
+        return self._deciding_ratio().high < 1
+
     def is_won(self) -> bool:
         """Whether the first solves more, or is faster and solves no fewer."""
-        ratio = self.ratios.get("seconds") or self.ratios.get("steps")
-        is_faster = ratio is not None and ratio.low > 1
-        return self.solves_more or (is_faster and self.only_first >= self.only_second)
+        return self.solves_more or (self.is_faster() and self.only_first >= self.only_second)
 
 
 def pair_of(first: str, second: str, spent: Mapping[str, Sequence[tuple[Spent, Spent]]]) -> Pair:

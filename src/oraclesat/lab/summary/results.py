@@ -2,18 +2,20 @@
 
 import dataclasses
 import functools
+import html
 
 from oraclesat.lab.experiments.results import Experiment, columns_of
 from oraclesat.lab.summary.summary import Summary
-from oraclesat.lab.summary.tables import family_table, main_table
+from oraclesat.lab.summary.tables import Table, family_table, main_table
 from oraclesat.lab.summary.verdicts import verdicts
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import printable
-from oraclesat.support.tables import aligned
+from oraclesat.support.showing import Shown
+from oraclesat.support.tables import aligned, html_table
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class Results:
+class Results(Shown):
     """The results of `compare`. As a string, they are the tables and verdicts that it prints.
 
     Each dictionary has the solvers from the best on. In a race of several, "virtual best" follows.
@@ -45,12 +47,27 @@ class Results:
         """On weighted formulas: the mean of (1 + least cost of any run) / (1 + cost)."""
         return {x: self._summary.score(x) for x in self._summary.names() if self._summary.weighted}
 
-    def __repr__(self) -> str:
-        return f"<Results: {len(self._experiment.runs):,} runs>"
+    def _heading(self) -> str:
+        options, _, runs = self._experiment
+        return f"{len(runs):,} runs with seed {options['seed']}"
+
+    def _tables(self) -> list[Table]:
+        summary = self._summary
+        has_families = summary.limit and len(summary.families()) > 1
+        return (
+            [main_table(summary), family_table(summary)] if has_families else [main_table(summary)]
+        )
 
     def __str__(self) -> str:
-        (options, _, runs), summary = self._experiment, self._summary
-        lines = [f"{len(runs):,} runs with seed {options['seed']}", *aligned(main_table(summary))]
-        if summary.limit and len(summary.families()) > 1:
-            lines += ["", *aligned(family_table(summary)), ""]
-        return "\n".join(printable(line.rstrip("\n")) for line in [*lines, *verdicts(summary)])
+        main, *others = self._tables()
+        lines = [self._heading(), *aligned(main)]
+        for table in others:
+            lines += ["", *aligned(table), ""]
+        lines += verdicts(self._summary)
+        return "\n".join(printable(line.rstrip("\n")) for line in lines)
+
+    def _repr_html_(self) -> str:
+        """Jupyter prefers this to the text. The classes keep it from reading a $ as mathematics."""
+        lines = (f"<p>{html.escape(x)}</p>" for x in [self._heading(), *verdicts(self._summary)])
+        parts = next(lines), *map(html_table, self._tables()), *lines
+        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

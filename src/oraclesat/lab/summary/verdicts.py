@@ -7,6 +7,7 @@ from oraclesat.lab.intervals import MAX_TRUSTED_CUT
 from oraclesat.lab.summary.pairs import MIN_FORMULAS, MIN_RUNS, Pair
 from oraclesat.lab.summary.summary import Summary
 from oraclesat.lab.summary.tables import fault_table, ratio_text
+from oraclesat.support.showing import counted
 
 _FAULT_WORDS = {
     "wrong": "gave a wrong answer",
@@ -42,15 +43,10 @@ def verdicts(summary: Summary) -> Iterator[str]:
 def _time_lines(summary: Summary) -> Iterator[str]:
     if not summary.pairs:
         return
-    measure = summary.measures[-1].replace("seconds", summary.unit)
     wins = collections.Counter(pair.first for pair in summary.pairs if pair.is_won())
-    best = max(summary.solvers, key=wins.__getitem__)
-    if wins[best] == len(summary.solvers) - 1:
-        yield f"Best in {measure}: {best}."
-    else:
-        best = summary.solvers[0]
-        yield f"No clear best in {measure}. First in the ranking: {best}."
-    own = [pair for pair in summary.pairs if best in (pair.first, pair.second)]
+    leader = max(summary.solvers, key=wins.__getitem__)
+    own = [pair for pair in summary.pairs if leader in (pair.first, pair.second)]
+    yield _headline(summary, leader, own)
     yield from (_verdict(pair, summary.unit) for pair in own)
     if any(0 < pair.both < MIN_FORMULAS for pair in own):
         yield (
@@ -59,28 +55,48 @@ def _time_lines(summary: Summary) -> Iterator[str]:
         )
 
 
+def _headline(summary: Summary, leader: str, own: list[Pair]) -> str:
+    """It claims only what the lines on the leader's pairs go on to say."""
+    scope = " on the formulas without an objective" if summary.weighted else ""
+    unbeaten = [
+        f"[{pair.second if pair.first == leader else pair.first}]"
+        for pair in own
+        if pair.first != leader or not pair.is_won()
+    ]
+    if unbeaten:
+        return f"No clear best{scope}: [{leader}] is not shown to beat {' or '.join(unbeaten)}."
+    if all(pair.is_faster() for pair in own):
+        measure = summary.measures[-1].replace("seconds", summary.unit)
+        return f"Best in {measure}{scope}: {leader}."
+    grounds = "solves more" if all(pair.solves_more for pair in own) else "solves more or is faster"
+    return f"Best{scope}: {leader}. Against each other solver, it {grounds}."
+
+
 def _verdict(pair: Pair, unit: str) -> str:
     first, second = f"[{pair.first}]", f"[{pair.second}]"
     if pair.solves_more:
-        text = f"{first} solves more than {second} within the limit."
+        caveat = ", but is slower where both succeed" if pair.is_slower() else ""
+        text = f"{first} solves more than {second} within the limit{caveat}."
     elif pair.is_won():
         text = f"{first} is faster than {second}."
+    elif pair.is_faster():
+        text = f"{first} is faster than {second} where both succeed, but solves fewer."
+    elif pair.is_slower():
+        text = f"{first} is slower than {second} where both succeed, but solves more."
     else:
         text = f"The data cannot tell whether {first} or {second} is better."
     if pair.only_first or pair.only_second:
-        text += f" The first alone solves {formulas_text(pair.only_first)}, "
+        text += f" The first alone solves {counted(pair.only_first, 'formula')}, "
         text += f"the second {pair.only_second}."
     if pair.ratios:
         times = " and ".join(
             f"{ratio_text(ratio, '95% interval ')} times the {measure.replace('seconds', unit)}"
             for measure, ratio in reversed(pair.ratios.items())
         )
-        text += f" On the {formulas_text(pair.both)} that both solve, the second takes {times}."
+        text += (
+            f" On the {counted(pair.both, 'formula')} that both solve, the second takes {times}."
+        )
     return text
-
-
-def formulas_text(count: int) -> str:
-    return f"{count:,} formula{'s' * (count != 1)}"
 
 
 def fault_lines(summary: Summary) -> Iterator[str]:

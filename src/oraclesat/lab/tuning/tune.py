@@ -18,6 +18,7 @@ from oraclesat.support.errors import InputError, real_number
 from oraclesat.support.files.compression import check_name
 from oraclesat.support.files.destinations import check_writable
 from oraclesat.support.files.output import PathLike
+from oraclesat.support.suggestions import suggests_keywords
 from oraclesat.support.warning import with_warnings
 
 # More formulas would get too few runs each to tell their hardness from luck.
@@ -37,6 +38,7 @@ def checked_settings(budget: float, seed: int | None, threads: int | None, clien
     return Settings(real_number("budget", budget, 1, 1e8), options.seed, options.threads, client)
 
 
+@suggests_keywords
 def tune(
     formulas: PathLike | Iterable[PathLike] | Mapping[str, ModelLike],
     output: PathLike,

@@ -8,6 +8,7 @@ from oraclesat.lab.runs.record import Run
 from oraclesat.lab.summary.pairs import paired_ratio
 from oraclesat.lab.summary.summary import Summary
 from oraclesat.lab.tuning.selection import START_SECONDS
+from oraclesat.support.showing import Shown
 
 # With fewer formulas, an interval over them is too wide to show any gain, so it is over the runs.
 _MIN_FORMULAS = 5
@@ -18,8 +19,8 @@ _MIN_GAIN = 1.2
 _MAX_LOSS = 1.2
 
 
-@dataclasses.dataclass(frozen=True)
-class TuningVerdict:
+@dataclasses.dataclass(frozen=True, repr=False)
+class TuningVerdict(Shown):
     """What `tune` measured on the formulas that it had set aside, on one thread.
 
     Attributes:

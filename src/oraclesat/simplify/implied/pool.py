@@ -16,6 +16,7 @@ from oraclesat.simplify.implied.options import (
 )
 from oraclesat.support.errors import InputError, one_of, quoted, real_number, whole_number
 from oraclesat.support.seeds import choose_seed
+from oraclesat.support.suggestions import suggestion
 from oraclesat.support.timing.deadline import Deadline
 from oraclesat.support.timing.scope import long_work
 
@@ -38,7 +39,8 @@ def checked_extension(options: Mapping[str, Any]) -> Extension:
         elif name == "expected":
             given[name] = real_number(name, value, 0, 1e18)
         elif name not in _OWN_OPTIONS[source]:
-            raise InputError(f"clauses from {source} take no option {quoted(name)}")
+            advice = suggestion(name, ["probability", "expected", *_OWN_OPTIONS[source]])
+            raise InputError(f"clauses from {source} take no option {quoted(name)}{advice}")
         elif name != "method":
             given[name] = as_formula(value) if name == "pool" else whole_number(name, value)
     if "probability" in given and "expected" in given:

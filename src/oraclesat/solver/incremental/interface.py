@@ -19,6 +19,7 @@ from oraclesat.solver.incremental.session import Session, call_options
 from oraclesat.solver.incremental.unsupported import Unsupported
 from oraclesat.support.containers import refuse_mapping, refuse_unordered
 from oraclesat.support.errors import InputError, quoted, whole_number
+from oraclesat.support.suggestions import suggests_keywords
 from oraclesat.support.timing.deadline import Deadline, Stopped
 from oraclesat.support.timing.scope import long_work
 from oraclesat.walks.restarts import NEVER
@@ -50,6 +51,7 @@ class Solver(Unsupported):
 
     _is_deleted = True
 
+    @suggests_keywords
     def __init__(
         self,
         name: str = "auto",

@@ -3,7 +3,7 @@
 import inspect
 import math
 import numbers
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping
 from types import FunctionType
 from typing import Any, NamedTuple, TypeAlias
 
@@ -13,6 +13,7 @@ from oraclesat.formula.index import Clauses
 from oraclesat.native.compiler.snapshot import attributes_in, detached, fingerprint, plain
 from oraclesat.native.kernel import inline
 from oraclesat.support.errors import InputError, quoted, real_number, whole_number
+from oraclesat.support.suggestions import suggestion
 from oraclesat.walks.layouts.packed import new_packed_state
 from oraclesat.walks.layouts.state import State
 from oraclesat.walks.layouts.weighted import new_weighted_state
@@ -30,12 +31,15 @@ FlipRule: TypeAlias = Callable[..., int]
 _classes: dict[Hashable, Callable[..., Rule]] = {}
 
 
-def checked_parameters(choose: FlipRule, given: Mapping[str, Any]) -> dict[str, int | float]:
+def checked_parameters(
+    choose: FlipRule, given: Mapping[str, Any], options: Collection[str] = ()
+) -> dict[str, int | float]:
     """The rule's numeric arguments: those given, and the defaults of the rest."""
     refuse_other_generators(plain(choose))
     name, arguments = plain(choose).__name__, arguments_of(plain(choose))
     for unknown in given.keys() - arguments.keys():
-        raise InputError(f"algorithm {name}() has no parameter {quoted(unknown)}")
+        advice = suggestion(unknown, [*arguments, *options])
+        raise InputError(f"algorithm {name}() has no parameter {quoted(unknown)}{advice}")
     checked: dict[str, int | float] = {}
     for key, argument in arguments.items():
         value = given.get(key, argument.default)
