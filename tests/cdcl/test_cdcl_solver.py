@@ -15,7 +15,7 @@ from oraclesat import Formula
 from oraclesat.cdcl import solver as owner
 from oraclesat.cdcl.backend import Limits
 from oraclesat.cdcl.cadical import Cadical300
-from oraclesat.cdcl.minisat import Minisat22
+from oraclesat.cdcl.minisat import Minisat22, MinisatGH
 from oraclesat.cdcl.registry import BACKENDS
 from oraclesat.cdcl.solver import CdclSolver
 from oraclesat.cdcl.transports import InChild
@@ -172,17 +172,16 @@ def test_where_no_child_can_start_auto_still_refutes(monkeypatch, caplog, lackin
     assert "it runs in this one" in caplog.text
 
 
-def test_limits_hold_where_minisat_ignores_its_budgets(monkeypatch):
-    """As it may on Windows."""
-    solve = Minisat22.solve
-    monkeypatch.setattr(Minisat22, "abilities", Minisat22.abilities._replace(limits=frozenset()))
-    monkeypatch.setattr(
-        Minisat22, "solve", lambda x, given, _, frees: solve(x, given, Limits(), frees)
-    )
-    with oraclesat.Solver(bootstrap_with=[[-999, *each] for each in unsatisfiable()]) as solver:
-        assert solver.solve([-999])
-        solver.conf_budget(100)
-        assert solver.solve_limited([999]) is None
+@pytest.mark.parametrize("backend", [Minisat22, MinisatGH])
+def test_budgets_that_are_written_into_minisat_hold_exactly(monkeypatch, backend):
+    """Windows needs them. The counts are those that python-sat's own budgets give on Linux."""
+    monkeypatch.setattr("oraclesat.cdcl.minisat._CAN_SET_BUDGETS", False)
+    formula, solver, counts = Formula(pigeonhole(9)), backend({}), []
+    solver.add(formula.literals.tolist(), formula.offsets.tolist())
+    for limits in Limits(100), Limits(propagations=5000), Limits(50, 10**12):
+        assert solver.solve([], limits, False) is None
+        counts.append(solver.counts().conflicts)
+    assert counts == [102, 411, 461]
 
 
 def test_cadical_takes_phases_and_corrects_them_by_propagation():

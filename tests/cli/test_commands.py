@@ -65,7 +65,7 @@ def test_timeouts(cli, cnf_file, timeout):
     ("words", "code", "cause"),
     [
         ("absent.cnf", 1, "absent.cnf: No such file"),
-        (".", 1, "Is a directory"),
+        (".", 1, "is a directory"),
         ("slove formula.cnf", 2, "did you mean solve"),
         ("solve", 2, "required"),
         ("formula.cnf --algorithm gsat", 2, "unknown algorithm"),

@@ -58,7 +58,7 @@ def test_a_handlers_exception_passes_readers_and_writers(alarm, monkeypatch, tmp
 def test_a_handlers_exception_passes_the_compiler(alarm, monkeypatch):
     def swallowing(*arguments, compile_kernel=machine_code.address_in_numba):
         try:
-            os.kill(os.getpid(), signal.SIGTERM)
+            alarm()
             time.sleep(0.1)
         except Exception:  # As Numba does while it tries overloads.
             pass

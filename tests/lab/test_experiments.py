@@ -124,7 +124,7 @@ def test_other_files_are_left_alone(cli, cnf_file, tmp_path):
             "not an oraclesat store" in cli("compare", cnf_file(CLAUSES), "--store", path).error()
         )
         assert path.read_bytes() == before
-    assert "No such file" in cli("export", tmp_path / "absent", "-o", tmp_path / "x.csv").error()
+    assert "absent: " in cli("export", tmp_path / "absent", "-o", tmp_path / "x.csv").error()
 
 
 def test_format_1_stays_readable(tmp_path):

@@ -11,7 +11,15 @@ import textwrap
 
 import numpy as np
 import pytest
-from processes import IS_WINDOWS, eventually, has_ended, needs_linux, needs_posix
+from processes import (
+    IS_WINDOWS,
+    OWN_CONSOLE,
+    eventually,
+    has_ended,
+    needs_linux,
+    needs_posix,
+    press_ctrl_c,
+)
 
 import oraclesat
 from oraclesat import InputError, WeightedFormula
@@ -171,6 +179,7 @@ def test_a_killed_race_ends_its_solvers_and_repeats_no_finished_run(cnf_file, tm
     assert log.read_text().split() == [str(first + run) for run in range(3)]
 
 
+@needs_posix
 def test_a_files_name_stays_text(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     oraclesat.Formula(SAT).write(name := "=<b>$(touch hit); {seed} 'x'.cnf.gz")
@@ -189,7 +198,7 @@ def test_a_files_name_stays_text(cli, tmp_path, monkeypatch):
         ({"solvers": {"a": "true"}}, "needs {formula}"),
         ({"solvers": {"a": "no-such-solver {formula}"}}, "is no program"),
         ({"solvers": {"a": "true '{formula}"}}, "cannot be read"),
-        ({"solvers": {"auto": "true {formula}"}, "algorithms": ["auto"]}, "two of the solvers"),
+        ({"solvers": {"auto": solver("")}, "algorithms": ["auto"]}, "two of the solvers"),
         ({"solvers": {"a": "true <{formula}"}}, "no shell runs it"),
         ({"solvers": {"a": ["true", "{formula}", "|", "tail"]}}, "no shell runs it"),
         ({"algorithms": ["auto:proof=x"]}, "cannot have a proof"),
@@ -253,6 +262,7 @@ def test_par2_and_the_virtual_best_of_a_table(cli, tmp_path):
     assert "b crashed on h" in page.read_text()
 
 
+@needs_posix
 def test_the_habits_of_correct_solvers_are_no_faults(tmp_path):
     model = "s SATISFIABLE\\nv 1 -2 3 0\\n"
     scripts = {
@@ -281,20 +291,21 @@ def test_the_habits_of_correct_solvers_are_no_faults(tmp_path):
 def test_a_solver_gets_the_users_own_file(tmp_path, name, text, answer, seen):
     (path := tmp_path / f"{name}.gz").write_bytes(gzip.compress(text.encode("utf-16")))
     (copies := tmp_path / "copies").mkdir()
-    command = ["sh", "-c", f'cp "$0" "$1"; echo {answer}', "{formula}", copies]
+    command = solver(f"import shutil; shutil.copy(*sys.argv[1:]); print('{answer}')", copies)
     results = compare([path], tmp_path / "db", solvers={"peer": command})
     assert (copies / name).read_text() == (seen or text)
     assert outcomes(results)["peer"] in ("satisfiable", "feasible")
 
 
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT, 9])
-def test_a_stopped_race_leaves_no_copy_of_the_formula(cnf_file, tmp_path, number):
+@pytest.mark.parametrize("stop", [press_ctrl_c, subprocess.Popen.terminate, subprocess.Popen.kill])
+def test_a_stopped_race_leaves_no_copy_of_the_formula(cnf_file, tmp_path, stop):
     (scratch := tmp_path / "scratch").mkdir()
     command = [sys.executable, "-m", "oraclesat", "compare", cnf_file(SAT), "--store", "db"]
     command += ["--solver", f"slow={shlex.join(solver('time.sleep(60)'))}"]
-    with subprocess.Popen(command, cwd=tmp_path, env=os.environ | {"TMPDIR": str(scratch)}) as race:
+    settings = os.environ | {"TMPDIR": str(scratch)}
+    with subprocess.Popen(command, cwd=tmp_path, env=settings, **OWN_CONSOLE) as race:
         eventually(lambda: list(scratch.glob("*/*.cnf")))
-        race.send_signal(number)
+        stop(race)
     eventually(lambda: not list(scratch.iterdir()))
 
 

@@ -4,6 +4,7 @@ They call its extension module directly. Its Python classes would take over Ctrl
 them takes longer than a small formula does.
 """
 
+import ctypes
 import functools
 from collections.abc import Mapping, Sequence
 from types import SimpleNamespace
@@ -14,9 +15,15 @@ from oraclesat.cdcl.backend import Backend, Counts
 
 
 @functools.cache
-def _functions(prefix: str) -> SimpleNamespace:
+def functions_of(prefix: str) -> SimpleNamespace:
     own = [name for name in dir(pysolvers) if name.startswith(prefix)]
     return SimpleNamespace(**{name.removeprefix(prefix): getattr(pysolvers, name) for name in own})
+
+
+def address_in(capsule: object) -> int:
+    """The address of the C++ solver behind one of python-sat's handles."""
+    unwrap = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
+    return int(unwrap(("PyCapsule_GetPointer", ctypes.pythonapi))(capsule, None))
 
 
 class PysatBackend(Backend):
@@ -24,7 +31,7 @@ class PysatBackend(Backend):
     prefix: str
 
     def __init__(self, settings: Mapping[str, int]) -> None:
-        self._call = _functions(self.prefix)
+        self._call = functions_of(self.prefix)
         self._handle = self._call.new()
 
     def add(self, literals: Sequence[int], offsets: Sequence[int]) -> bool:

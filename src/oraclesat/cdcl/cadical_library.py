@@ -18,6 +18,7 @@ from typing import Any
 import pysolvers
 
 from oraclesat.cdcl.backend import Counts, Limits
+from oraclesat.cdcl.bindings import address_in
 
 _POINTER, _INT = ctypes.c_void_p, ctypes.c_int
 # The C++ name of C's type `FILE`, which is part of a symbol.
@@ -62,11 +63,6 @@ def is_exported() -> bool:
     return _methods() is not None
 
 
-def _address_in(capsule: object) -> int:
-    unwrap = ctypes.PYFUNCTYPE(_POINTER, ctypes.py_object, ctypes.c_char_p)
-    return int(unwrap(("PyCapsule_GetPointer", ctypes.pythonapi))(capsule, None))
-
-
 def read_dimacs(handle: object, text: bytes) -> None:
     """Parse a file's text into a solver that has no clause yet. Its header's counts may be low."""
     methods, c_library = _methods(), ctypes.CDLL(None)
@@ -74,7 +70,7 @@ def read_dimacs(handle: object, text: bytes) -> None:
     c_library.fmemopen.restype = _POINTER
     if not (stream := _POINTER(c_library.fmemopen(text, ctypes.c_size_t(len(text)), b"r"))):
         raise MemoryError
-    error = methods.read_dimacs(_address_in(handle), stream, b"clauses", _INT(), 0)
+    error = methods.read_dimacs(address_in(handle), stream, b"clauses", _INT(), 0)
     c_library.fclose(stream)
     assert error is None, error
 
@@ -87,7 +83,7 @@ class PausableSearch:
         methods = _methods()
         assert methods is not None
         self.has_ended = False
-        self._methods, self._solver = methods, _address_in(handle)
+        self._methods, self._solver = methods, address_in(handle)
         # Amid a search CaDiCaL tells no restarts, and no propagations but those of the search.
         self._untold_counts = counts.minus(self._told_counts())
         self._pause_at, self._polls_left = Limits(), 0

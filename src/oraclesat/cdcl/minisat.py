@@ -5,17 +5,14 @@ Glucose looks at them only when it restarts, which on some formulas is never.
 """
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from oraclesat.cdcl.backend import Abilities, Limits
+from oraclesat.cdcl.backend import UNLIMITED, Abilities, Limits
 from oraclesat.cdcl.bindings import PysatBackend
+from oraclesat.cdcl.minisat_budgets import budgets_in
 
-# python-sat reads a budget as a C long into a 64-bit variable that it has not initialised. Where a
-# long has 32 bits, as on Windows, the upper half keeps whatever the stack held. MiniSat may then
-# see a huge or a negative budget, and neither would ever stop it.
-_LONG_BITS = 8 * struct.calcsize("l")
-_KEPT_LIMITS = frozenset(["conflicts", "propagations"] if _LONG_BITS == 64 else [])
-_LARGEST_BUDGET = 2 ** (_LONG_BITS - 1) - 1
+# Whether python-sat's own functions can set a budget; see `minisat_budgets.py`.
+_CAN_SET_BUDGETS = struct.calcsize("l") == 8
 # Setting activities resets all others to 0, and thousands of conflicts pass before one gets here.
 _TOP_ACTIVITY = 1e90
 # In a new solver, the variables of conflicts pass this one within some dozen conflicts.
@@ -26,7 +23,11 @@ class Minisat22(PysatBackend):
     """The phases that are set are saved phases, which the search overwrites as it goes."""
 
     prefix = "minisat22_"
-    abilities = Abilities(_KEPT_LIMITS, can_interrupt=True)
+    abilities = Abilities(frozenset(["conflicts", "propagations"]), can_interrupt=True)
+
+    def __init__(self, settings: Mapping[str, int]) -> None:
+        super().__init__(settings)
+        self._budgets = None if _CAN_SET_BUDGETS else budgets_in(self._handle, self.prefix)
 
     def __del__(self) -> None:
         if hasattr(self, "_handle"):
@@ -38,8 +39,14 @@ class Minisat22(PysatBackend):
     def solve(self, assumptions: Sequence[int], limits: Limits, frees_lock: bool) -> bool | None:
         call, handle = self._call, self._handle
         conflicts, propagations, _ = limits
-        call.cbudget(handle, conflicts if conflicts < _LARGEST_BUDGET else _LARGEST_BUDGET)
-        call.pbudget(handle, propagations if propagations < _LARGEST_BUDGET else _LARGEST_BUDGET)
+        conflicts = conflicts if conflicts < UNLIMITED else UNLIMITED  # `min` slows a tiny call.
+        propagations = propagations if propagations < UNLIMITED else UNLIMITED
+        if self._budgets is None:
+            call.cbudget(handle, conflicts)
+            call.pbudget(handle, propagations)
+        else:
+            spent = self.counts()
+            self._budgets[:] = spent.conflicts + conflicts, spent.propagations + propagations
         verdict: bool | None = call.solve_lim(handle, assumptions, 0, frees_lock)
         return verdict
 

@@ -84,15 +84,13 @@ class CdclSolver:
         """Search for some milliseconds at most, with no deadline and the least overhead.
 
         This is for a back end that stays in this process. It gives None at once if much is still to
-        be loaded, or if the back end does not keep its limits.
+        be loaded.
         """
         formula, self.has_searched_briefly = self.formula, False
         if not self._is_loaded():
             if len(formula.offsets) > self._loaded_clauses + _PIECE_CLAUSES:
                 return None
             self.load(None)
-        if not self._abilities.limits:
-            return None
         self.has_searched_briefly = True
         brief = self._brief_limits if limits is None else limits.within(self._brief_limits)
         return self._transport.backend.solve(assumptions, brief, False)  # type: ignore[union-attr]
@@ -142,7 +140,7 @@ class CdclSolver:
         elif isinstance(transport, InProcess) and abilities.can_interrupt:
             limits = slicing.growing(self._spent).within(left)
             is_short = self._is_first_slice and limits.propagations <= _MAX_DIRECT_PROPAGATIONS
-            if is_short and abilities.limits:
+            if is_short:
                 limits = limits.within(Limits(self._brief_limits.conflicts))
                 return transport.backend.solve(assumptions, limits, True)
             verdict = transport.solve_on_thread(assumptions, left if is_alone else limits, deadline)

@@ -8,9 +8,6 @@ from oraclesat.cdcl.backend import Counts, Limits
 from oraclesat.cdcl.registry import backend_class
 from oraclesat.support.timing.deadline import POLL_SECONDS, Deadline
 
-# How often the counts of a back end that does not keep its own limits are read.
-_LIMIT_POLL_SECONDS = 0.001
-
 
 class InProcess:
     """A call costs next to nothing, but only `solve_on_thread` can be stopped."""
@@ -25,8 +22,7 @@ class InProcess:
         self, assumptions: Sequence[int], limits: Limits, deadline: Deadline
     ) -> bool | None:
         """For a back end that can be interrupted. It has stopped when this returns or raises."""
-        backend, before = self.backend, self.backend.counts()
-        keeps_limits = "conflicts" in backend.abilities.limits
+        backend = self.backend
         outcome: list[bool | BaseException | None] = []
         # Not `join` alone, which after an exception may take a thread that still runs for ended.
         is_done = threading.Event()
@@ -41,10 +37,8 @@ class InProcess:
         thread = threading.Thread(target=run)
         try:
             thread.start()
-            while not is_done.wait(POLL_SECONDS if keeps_limits else _LIMIT_POLL_SECONDS):
+            while not is_done.wait(POLL_SECONDS):
                 deadline.check()
-                if not keeps_limits and limits.after(backend.counts().minus(before)).are_used_up():
-                    break
         finally:
             backend.interrupt(True)
             if thread.ident is not None:

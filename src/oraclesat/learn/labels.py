@@ -135,4 +135,9 @@ def _solution_files(formula: Path) -> list[Path]:
     stems = dict.fromkeys([formula.name, unpacked, re.sub(r"(?i)\.(cnf|dimacs)\Z", "", unpacked)])
     endings = [spelling for each in _SOLUTION_ENDINGS for spelling in (each, each.upper())]
     paths = (formula.with_name(stem + ending) for stem in stems for ending in endings)
-    return [path for path in paths if os.path.isfile(path)]
+    # Where case does not matter, as on Windows and macOS, two spellings name one file.
+    found: list[Path] = []
+    for path in filter(os.path.isfile, paths):
+        if not any(map(path.samefile, found)):
+            found.append(path)
+    return found

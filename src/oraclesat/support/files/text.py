@@ -1,6 +1,7 @@
 """The one place where users' text files are opened, unpacked and decoded."""
 
 import contextlib
+import errno
 import io
 import itertools
 import os
@@ -59,6 +60,8 @@ def _opened(source: Readable) -> contextlib.AbstractContextManager[IO[Any]]:
             raise InputError("standard input is closed")
         return contextlib.nullcontext(getattr(sys.stdin, "buffer", sys.stdin))
     if isinstance(source, str | os.PathLike):
+        if os.path.isdir(source):  # Windows would say that permission is denied.
+            raise IsADirectoryError(errno.EISDIR, "is a directory", os.fspath(source))
         return open(source, "rb")
     if not hasattr(source, "read"):
         raise InputError(f"expected a path or an open file, not {quoted(source)}")

@@ -14,7 +14,12 @@ from typing import Any, TypeAlias
 
 from oraclesat.support.origin import FOLDER
 from oraclesat.support.processes.host import reraise_if_from_handler
-from oraclesat.support.processes.system import around_fork, block_sigpipe, without_a_window
+from oraclesat.support.processes.system import (
+    IS_WINDOWS,
+    around_fork,
+    block_sigpipe,
+    without_a_window,
+)
 from oraclesat.support.processes.threads import next_of
 from oraclesat.support.timing.deadline import Deadline
 
@@ -29,6 +34,17 @@ _Replies: TypeAlias = "queue.SimpleQueue[list[Any] | BaseException]"
 
 class ChildError(ChildProcessError):
     """The process could not start, or has ended."""
+
+
+def _interpreter() -> str:
+    """On Windows, a virtual environment's Python is a launcher that starts the real one.
+
+    If the launcher is killed early, that Python lives on with our pipes. So we start it ourselves,
+    as `multiprocessing` does.
+    """
+    if IS_WINDOWS and sys.executable.startswith(sys.prefix):
+        return getattr(sys, "_base_executable", sys.executable)
+    return sys.executable
 
 
 def _above_streams(descriptor: int) -> int:
@@ -55,7 +71,7 @@ class _Link:
         childs_lifeline, self._lifeline = _pipe()
         with asked, answered, childs_lifeline:
             self._process = subprocess.Popen(
-                [sys.executable, "-I", "-S", "-c", _PROGRAM, *served, *paths],
+                [_interpreter(), "-I", "-S", "-c", _PROGRAM, *served, *paths],
                 stdin=asked,
                 stdout=answered,
                 stderr=childs_lifeline,
