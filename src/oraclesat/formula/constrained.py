@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from oraclesat.formula.description import description
 from oraclesat.formula.formula import FormulaLike, as_formula, checked_literals, truth_of_values
 from oraclesat.formula.integers import Domains
 from oraclesat.formula.limits import MAX_VARIABLES
@@ -27,10 +28,11 @@ from oraclesat.formula.writing import opb_text
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import InputError, whole_number
 from oraclesat.support.files.output import PathLike, compressed_output
+from oraclesat.support.showing import Shown
 from oraclesat.support.suggestions import suggests_keywords
 
 
-class ConstrainedFormula(Model):
+class ConstrainedFormula(Model, Shown):
     """An immutable formula of clauses, linear constraints and XOR constraints.
 
     `clauses` is what `Formula` takes, or a `WeightedFormula` if some clauses are soft. Each of the
@@ -98,6 +100,9 @@ class ConstrainedFormula(Model):
     def names(self) -> Sequence[str]:
         """The name of each variable from 1 on, as in the file; by default x1, x2 and so on."""
         return names_of(self, range(1, self.shown_count + 1))
+
+    def __str__(self) -> str:
+        return description(self)
 
     def cost(self, model: Iterable[int] | Mapping[Any, Number]) -> int | float | None:
         """The value of the first objective; None if a hard constraint is violated.

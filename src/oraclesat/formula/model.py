@@ -22,13 +22,12 @@ from oraclesat.formula.linear import NO_ROWS, Constraints, Rows, row_totals
 from oraclesat.formula.objective import Limit, Objective
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import whole_number
-from oraclesat.support.showing import Shown
 
 _NO_CLAUSES = Formula()
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class Model(Shown):
+class Model:
     """An immutable problem. Any of its parts may be empty.
 
     The searches take one that `is_boolean`. `simplify.lowering` makes that of any other.
@@ -75,11 +74,6 @@ class Model(Shown):
             objective=self.objective and self.objective._replace(soft=soft[0]),
             variable_count=count,
         )
-
-    def __str__(self) -> str:
-        from oraclesat.formula.description import description
-
-        return description(self)
 
     @classmethod
     def of(cls, model: "Model") -> Self:

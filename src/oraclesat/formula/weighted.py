@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from oraclesat.formula.description import description
 from oraclesat.formula.formula import Formula, FormulaLike, as_formula
 from oraclesat.formula.limits import MAX_TOTAL_WEIGHT, MAX_WEIGHT
 from oraclesat.formula.model import Model
@@ -15,10 +16,11 @@ from oraclesat.support.arrays import Array
 from oraclesat.support.containers import refuse_mapping, refuse_unordered
 from oraclesat.support.errors import InputError, quoted
 from oraclesat.support.files.output import PathLike, compressed_output
+from oraclesat.support.showing import Shown
 from oraclesat.support.suggestions import suggests_keywords
 
 
-class WeightedFormula(Model):
+class WeightedFormula(Model, Shown):
     """An immutable MaxSAT formula.
 
     A solution satisfies all hard clauses. Its cost is the weight of the soft clauses it violates.
@@ -76,6 +78,9 @@ class WeightedFormula(Model):
 
     def __hash__(self) -> int:
         return hash((self.hard, self.soft))
+
+    def __str__(self) -> str:
+        return description(self)
 
     def cost(self, model: Iterable[int]) -> int | None:
         """The weight of the soft clauses that `model` leaves unsatisfied; None if a hard one is."""
