@@ -65,3 +65,17 @@ def test_no_modules_import_each_other_in_a_circle():
 def test_only_the_meter_counts_work():
     counting = [path.name for path in PACKAGE.rglob("*.py") if ".work +=" in path.read_text()]
     assert counting == ["work.py"]
+
+
+def test_the_search_orders_ties_alike_on_every_processor():
+    """NumPy's default sort orders equal keys as the processor's vector instructions happen to."""
+    unstable = [
+        f"{path.name}:{node.lineno}"
+        for path in Path(oraclesat.__file__).parent.rglob("*.py")
+        if "lab" not in path.parts
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.Call)
+        and getattr(node.func, "attr", "") == "argsort"
+        and "stable" not in "".join(map(ast.unparse, node.keywords))
+    ]
+    assert not unstable

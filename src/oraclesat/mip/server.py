@@ -73,7 +73,7 @@ class Server:
                 return Attempt(whole if self._program.holds_for(whole) else None, work)
             noisy = values[fractional] % 1 + 0.2 * generator.random(len(fractional))
             changed = chosen = fractional[
-                np.argsort(-noisy)[: 1 + int(_DIVING_SHARE * len(fractional))]
+                np.argsort(-noisy, stable=True)[: 1 + int(_DIVING_SHARE * len(fractional))]
             ]
             lower[chosen] = np.ceil(values[chosen])
             while not (is_feasible := solve_with(changed)) and len(chosen) > 1:

@@ -42,7 +42,8 @@ def evidence(formula: Features) -> dict[str, float]:
     structure, binary = formula.structure, formula.binary_share
     return {
         "constant": 1.0,
-        # With the root a few gates count, since variable elimination leaves few.
+        # The square root gives weight to a small share of gates, because variable elimination
+        # leaves only a few.
         "circuit": math.sqrt(min(1.0, structure.gates + structure.xors)),
         "high_overlap": 4 * max(0.0, structure.overlap - _MAX_PUZZLE_OVERLAP),
         "exactly_ones": structure.exactly_ones,

@@ -30,7 +30,7 @@ class Minisat(Cdcl):
     def _soft_variables(self) -> list[int]:
         """Those with a soft unit clause, from the heaviest on."""
         units, weights = (self.task.problem.model.objective or NO_COSTS).soft_units()
-        ordered = self.task.reduction.as_reduced(units[np.argsort(-weights)])
+        ordered = self.task.reduction.as_reduced(units[np.argsort(-weights, stable=True)])
         return list(np.abs(ordered[ordered != 0]).tolist())
 
     def slices(self) -> Iterator[int]:

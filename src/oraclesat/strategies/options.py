@@ -82,7 +82,7 @@ class Options:
     oracle: Any = _option(
         None,
         lambda _, value: value,  # Only a formula can tell whether it fits.
-        f"{', '.join(NAMES)}, the path of a model or of probabilities, or module:name",
+        f"{', '.join(NAMES)}, the path of a network or of probabilities, or module:name",
         "ORACLE",
     )
     oracle_use: str = _option(
@@ -134,7 +134,7 @@ class Options:
         for_runs=True,
     )
     complete: bool = _option(
-        True, lambda _, value: bool(value), "CDCL solver beside the local search", "", bool
+        True, lambda _, value: bool(value), "exact solvers beside the local search", "", bool
     )
     alfa: Extension | None = _option(
         False, _extension, "True or the options of `extend`: implied clauses, new at each restart"

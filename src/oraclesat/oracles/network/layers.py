@@ -1,7 +1,7 @@
 """The network's sizes and constants, which the compiled rounds and the rounds in JAX share.
 
-A change here, or in either of those, needs a new `FORMAT_VERSION` in model.py. All fields, messages
-and guesses are binary logarithms of odds. docs/network.md explains the equations.
+A change here, or in either of those, needs a new `FORMAT_VERSION` in network.py. All fields,
+messages and guesses are binary logarithms of odds. docs/network.md explains the equations.
 """
 
 from collections.abc import Mapping

@@ -104,7 +104,7 @@ def priorities_of(split: Split) -> Generator[int, None, Array]:
     while cursor.eliminated < count:
         yield advance()
     widths, depths = _bit_counts(matrix), np.zeros(count)
-    places = np.argsort(order)
+    places = np.argsort(order, stable=True)
     for vertex in order[::-1][widths[order[::-1]] > 0]:
         neighbours = np.flatnonzero(flags_of(matrix[vertex]))
         parent = neighbours[places[neighbours].argmin()]

@@ -91,7 +91,12 @@ def by_cost_model(clauses: Clauses, radius: int | None, max_violated: int | None
 
 
 def by_paper(clauses: Clauses) -> Tuning:
-    """The constants of Lincoln and Yedidia, as reconstructed in docs/sample-and-test.md."""
+    """The constants of Lincoln and Yedidia, reconstructed, for n variables and m k-clauses.
+
+    The radius is r = floor(n lg k / 16k). With a = r / n, the threshold is
+    m (1 - (1 - (1 - a)^2k) / (2^k - 1)). There are at most n^2 2^n / C(n, r) samples, and
+    4 n^3 2^n / (C(n, r) k^r) + 1 searches.
+    """
     size, width = max(1, clauses.variable_count), min(1000, max(1, clauses.max_width))
     radius = math.floor(size * math.log2(width) / (16 * width))
     violated_share = (1 - (1 - radius / size) ** (2 * width)) / (2**width - 1)

@@ -142,7 +142,7 @@ class Mip(CostStrategy):
             costs = np.abs(relaxation.reduced_costs) * generator.lognormal(0, 0.5, len(values))
             costs += generator.random(len(values)) * 1e-6 - np.abs(values - relaxation.values)
             costs[np.abs(values - relaxation.values) > 0.5] = -1
-            is_free = np.argsort(np.argsort(costs)) < kind.count_of(len(values))
+            is_free = costs.argsort(stable=True).argsort(stable=True) < kind.count_of(len(values))
         else:
             is_used = values != 0
             rarer = is_used == (2 * is_used.sum() < len(values))

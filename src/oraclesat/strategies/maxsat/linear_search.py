@@ -78,7 +78,7 @@ class LinearSearch(CdclCostStrategy):
                 solver = ChargedSolver(
                     problem.hard, "minisat-forced-phases", self.task.deadline, self.charge
                 )
-                heaviest_first = np.abs(problem.units[np.argsort(problem.weights)[::-1]])
+                heaviest_first = np.abs(problem.units[problem.weights.argsort(stable=True)[::-1]])
                 solver.solver.decide_first(heaviest_first.tolist(), self.task.deadline, True)
                 self.charge(CLAUSE_WORK * len(problem.hard))
             values = self._best_for(problem, solver)

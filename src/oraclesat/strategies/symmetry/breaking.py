@@ -120,7 +120,9 @@ class SymmetryBreaking(Strategy):
                 return None
             moved = np.flatnonzero((one != other) & refiner.is_counted)
             images = np.arange(len(colours))
-            images[moved[one[moved].argsort()]] = moved[other[moved].argsort()]
+            images[moved[one[moved].argsort(stable=True)]] = moved[
+                other[moved].argsort(stable=True)
+            ]
             _, firsts, counts = np.unique(one[moved], return_index=True, return_counts=True)
             if counts.max(initial=0) <= 1:
                 yield _SORTING_WORK * self._size

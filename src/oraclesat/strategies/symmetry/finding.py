@@ -51,7 +51,9 @@ class Symmetries:
             sizes = self._refiner.sizes(one)
             if sizes.max() <= 1:
                 images, counted = np.arange(len(one)), np.flatnonzero(self._is_counted)
-                images[counted[one[counted].argsort()]] = counted[other[counted].argsort()]
+                images[counted[one[counted].argsort(stable=True)]] = counted[
+                    other[counted].argsort(stable=True)
+                ]
                 return images if np.array_equal(images[0::2] ^ 1, images[1::2]) else None
             source = sizes.argmax()
             targets = np.flatnonzero((other == one[source]) & self._is_counted)
