@@ -11,22 +11,19 @@ jobs:
       fail-fast: false
       matrix:
         system: [ubuntu-latest, ubuntu-24.04-arm, macos-latest, windows-latest]
-        python: ["3.11", "3.15"]
+        # The tests need CPMpy, which needs OR-Tools, which has no wheels for later versions.
+        python: ["3.11", "3.14"]
     runs-on: ${{ matrix.system }}
-    timeout-minutes: 45
-    env:
-      PYTHONUTF8: "1" # The tests read the docs.
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
           python-version: ${{ matrix.python }}
-      - run: python -m pip install --editable ".[dev]"
-      - run: mypy
-      - run: oraclesat compile
-      - run: pytest -q -n auto
+      - run: python make.py run
+      - run: python make.py test-all
 
-  docs:
+  check:
     runs-on: ubuntu-latest
     timeout-minutes: 15
     steps:
@@ -34,22 +31,24 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
+      - run: make check
       - run: make docs
 
   wheel:
     strategy:
       fail-fast: false
       matrix:
-        system: [ubuntu-latest, ubuntu-24.04-arm, macos-latest]
+        system: [ubuntu-latest, ubuntu-24.04-arm, macos-latest, windows-latest]
     runs-on: ${{ matrix.system }}
-    timeout-minutes: 45
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
-      - run: make wheel
-      - run: .ci/check-wheel dist/*.whl
+      - run: python make.py wheel
+      - run: python .ci/check_install.py dist/*.whl
+        shell: bash
       - uses: actions/upload-artifact@v4
         with:
           name: wheel-${{ matrix.system }}
