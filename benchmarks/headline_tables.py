@@ -1,24 +1,42 @@
 """The Markdown that `headline.py` writes between the marks in the manual's pages."""
 
-import math
 import os
 import platform
 import re
+import statistics
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple, TypeAlias
 
 import llvmlite.binding as llvm
 from common import markdown_row
-from racing import Curves, cell
 
 from oraclesat.lab.runs.record import FAULTS, Outcome
-from oraclesat.lab.summary import tables
 from oraclesat.lab.summary.summary import Summary
 from oraclesat.support.files.output import atomic_output
 
-_OURS = "auto"
 # If two solvers both answer, the faster wins only by this factor, since the times are noisy.
 CLEAR_FACTOR = 1.25
+
+# Our wins, ties and losses.
+Record: TypeAlias = tuple[int, ...]
+
+
+class Row(NamedTuple):
+    name: str
+    measure: str
+    number_format: str
+    # By solver. A greater result is better.
+    results: Mapping[str, float]
+    records: Mapping[str, Record]
+    ours: str = "oraclesat"
+
+    def peers(self) -> list[str]:
+        """The best one comes first."""
+        return sorted(self.results.keys() - {self.ours}, key=lambda x: (-self.results[x], x))
+
+    def shown(self, solver: str) -> str:
+        return format(self.results[solver], self.number_format)
 
 
 def fill_page(page: Path, blocks: Mapping[str, str]) -> None:
@@ -43,124 +61,89 @@ def machine(record: Path) -> str:
     return record.read_text()
 
 
-def headline(races: Mapping[str, Summary]) -> str:
-    rows = [
-        [
-            _set_name(title, race),
-            "mean score" if race.weighted else "solved",
-            _result(race, _OURS),
-            ", ".join(f"{peer} {_result(race, peer)}" for peer in _peers(race)),
-        ]
-        for title, race in races.items()
+def race_row(title: str, race: Summary, counts_proofs: bool) -> Row:
+    name = f"{title} ({len(race.formulas)}), {race.limit:g} s"
+    if race.weighted and not counts_proofs:
+        scores = {x: race.score(x, True) for x in race.solvers}
+        records = {x: tuple(race.wins_ties_losses("auto", x)) for x in race.solvers}
+        return Row(name, "mean score", ".3f", scores, records, ours="auto")
+    speeds = [{x: _speed(race, x, each) for x in race.solvers} for each in race.formulas]
+    solved = {x: race.solved(x) for x in race.solvers}
+    records = _records(speeds, "auto", CLEAR_FACTOR)
+    return Row(name, "proved" if counts_proofs else "solved", "d", solved, records, ours="auto")
+
+
+def integer_rows(models: Sequence[Mapping[str, tuple[float, bool]]], seconds: float) -> list[Row]:
+    name = f"integer models ({len(models)}), {seconds:g} s"
+    scores, proofs = (
+        [{solver: own[part] for solver, own in each.items()} for each in models] for part in (0, 1)
+    )
+    means = {x: statistics.fmean(each[x] for each in scores) for x in models[0]}
+    counts = {x: sum(each[x] for each in proofs) for x in models[0]}
+    return [
+        Row(name, "mean score", ".3f", means, _records(scores)),
+        Row(name, "proved", "d", counts, _records(proofs)),
     ]
-    return _table(["formulas and time limit", "measure", "oraclesat", "peers"], rows)
 
 
-def summary(races: Mapping[str, Summary]) -> str:
-    rows = [
+def sampling_row(rates: Sequence[Mapping[str, float]]) -> Row:
+    means = {x: statistics.geometric_mean(each[x] for each in rates) for x in rates[0]}
+    records = _records(rates, factor=CLEAR_FACTOR)
+    return Row(f"sampling ({len(rates)})", "distinct samples a second", ",.0f", means, records)
+
+
+def _speed(race: Summary, solver: str, formula: str) -> float:
+    run = race.medians[solver][formula]
+    return 1 / run.seconds if run.is_solved() else 0
+
+
+def _records(
+    merits: Sequence[Mapping[str, float]], ours: str = "oraclesat", factor: float = 1
+) -> dict[str, Record]:
+    """From each solver's merit on each formula, of which more is better."""
+    records = {}
+    for peer in merits[0]:
+        wins = sum(each[ours] > factor * each[peer] for each in merits)
+        losses = sum(each[peer] > factor * each[ours] for each in merits)
+        records[peer] = wins, len(merits) - wins - losses, losses
+    return records
+
+
+def headline(rows: Iterable[Row]) -> str:
+    """The best result of each row is bold."""
+
+    def cells(row: Row) -> list[str]:
+        best = row.shown(max(row.results, key=row.results.__getitem__))
+        texts = {x: f"**{best}**" if row.shown(x) == best else row.shown(x) for x in row.results}
+        peers = ", ".join(f"{peer} {texts[peer]}" for peer in row.peers())
+        return [row.name, row.measure, texts[row.ours], peers]
+
+    return _table(["formulas and time limit", "measure", "oraclesat", "peers"], map(cells, rows))
+
+
+def summary(rows: Iterable[Row]) -> str:
+    lines = [
         [
-            _set_name(title, race) * (place == 0),
-            *(peer, _result(race, _OURS), _result(race, peer), *tally(race, peer)),
+            f"{row.name}: {row.measure}",
+            "; ".join(f"{x} {'/'.join(map(str, row.records[x]))}" for x in row.peers()),
         ]
-        for title, race in races.items()
-        for place, peer in enumerate(_peers(race))
+        for row in rows
     ]
-    heading = ["formulas and time limit", "peer", "ours", "the peer's", "wins", "ties", "losses"]
-    return "\n\n".join([_table(heading, rows), *_faults(races.values())])
-
-
-def tally(race: Summary, peer: str) -> tuple[int, int, int]:
-    """Our wins, ties and losses: by cost on weighted formulas, and otherwise by time."""
-    if race.weighted:
-        return tuple(race.wins_ties_losses(_OURS, peer))
-    pairs = [[_seconds(race, each, x) for each in (_OURS, peer)] for x in race.formulas]
-    wins = sum(CLEAR_FACTOR * ours < theirs for ours, theirs in pairs)
-    losses = sum(CLEAR_FACTOR * theirs < ours for ours, theirs in pairs)
-    return wins, len(pairs) - wins - losses, losses
+    return _table(["formulas and measure", "our wins/ties/losses against each peer"], lines)
 
 
 def by_family(race: Summary) -> str:
-    heading, *rows = tables.family_table(race)
-    cells = (f"{race.solved(each)} ({race.par2(each):.3g})" for each in race.names())
-    return _table(heading, [*rows, ["all", len(race.formulas), *cells]])
+    rows = [
+        [family, len(own), *(race.solved(each, own) for each in race.solvers)]
+        for family, own in race.families().items()
+    ]
+    return _table(["family", "formulas", *race.solvers], rows)
 
 
-def totals(race: Summary) -> str:
-    rows = [["solved", *map(race.solved, race.solvers)]]
-    rows += [["PAR-2", *(f"{race.par2(each):.3g}" for each in race.solvers)]]
-    return _table(["", *race.solvers], rows)
-
-
-def by_formula(race: Summary) -> str:
-    """A formula on which no solver has a result is left out."""
-    rows = []
-    for formula in race.formulas:
-        cells = [_cell(race, solver, formula) for solver in race.solvers]
-        best = [f"{race.least_cost(formula, True):,}"] if race.weighted else []
-        if set(cells) != {"-"}:
-            rows.append([_short_name(formula), *cells, *best])
-    return _table(["formula", *race.solvers, *["best known"] * bool(race.weighted)], rows)
-
-
-def scores_after(race: Summary, seconds: float) -> str:
-    scores = (f"{race.score(each, True, seconds):.3f}" for each in race.solvers)
-    return _table(["", *race.solvers], [[f"mean score after {seconds:g} s", *scores]])
-
-
-def by_size(families: Mapping[str, Curves]) -> str:
-    sizes = sorted({size for curves in families.values() for size, _ in curves[_OURS]})
-    rows = []
-    for family, curves in families.items():
-        ours = dict(curves[_OURS])
-        solved = [
-            x for name in curves.keys() - {_OURS} for x, own in curves[name] if own < math.inf
-        ]
-        cells = (cell(ours.get(size, math.inf)) for size in sizes)
-        rows.append([family, *cells, f"{max(solved):,}" if solved else "none"])
-    return _table(["family", *(f"{size:,}" for size in sizes), "largest of any peer"], rows)
-
-
-def _peers(race: Summary) -> list[str]:
-    """The best peer comes first."""
-    peers = (each for each in race.solvers if each != _OURS)
-    return sorted(peers, key=lambda each: -_measure(race, each))
-
-
-def _set_name(title: str, race: Summary) -> str:
-    return f"{title} ({len(race.formulas)}), {race.limit:g} s"
-
-
-def _measure(race: Summary, solver: str) -> float:
-    return race.score(solver, True) if race.weighted else race.solved(solver)
-
-
-def _result(race: Summary, solver: str) -> str:
-    return format(_measure(race, solver), ".3f" if race.weighted else "d")
-
-
-def _seconds(race: Summary, solver: str, formula: str) -> float:
-    run = race.medians[solver][formula]
-    return run.seconds if run.is_solved() else math.inf
-
-
-def _cell(race: Summary, solver: str, formula: str) -> str:
-    run = race.medians[solver][formula]
-    if race.weighted:
-        cost = race.cost(solver, formula, as_claimed=True)
-        return "-" if cost is None else f"{cost:,}" + " (proved)" * run.is_solved()
-    is_refuted = run.outcome is Outcome.UNSATISFIABLE
-    return cell(_seconds(race, solver, formula)) + " (refuted)" * is_refuted
-
-
-def _short_name(formula: str) -> str:
-    name = re.sub(r"(\.(w?cnf|opb|xz|gz|zst|bz2))+\Z", "", Path(formula).name).replace("--", ": ")
-    return name if len(name) <= 36 else f"{name[:33]}..."
-
-
-def _faults(races: Iterable[Summary]) -> list[str]:
+def faults(races: Iterable[Summary]) -> list[str]:
     """A cost without a model is no fault here, since the page says that it is believed."""
     return [
-        f"The run of {solver} on {_short_name(formula)} ended as `{run.outcome}`."
+        f"The run of {solver} on `{Path(formula).name}` ended as `{run.outcome}`."
         for race in races
         for solver, formula, run in race.all_runs()
         if run.outcome in set(FAULTS) - {Outcome.UNVERIFIED}

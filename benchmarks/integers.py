@@ -1,21 +1,18 @@
 """Integer programs: oraclesat beside CP-SAT with eight workers, SCIP, HiGHS and Local-MIP.
 
-Each runs as a whole process on one core. oraclesat and SCIP read the file as it is. The others get
+Each runs as a whole process. oraclesat and SCIP read the file as it is. The others get
 it as MPS, in which a product of literals has a variable and its usual linear constraints. SCIP
-checks every solution, ours too, against that MPS file and gives its cost. A star marks a proof.
+checks every solution, ours too, against that MPS file and gives its cost.
 """
 
-import argparse
 import json
-import os
-import statistics
 import sys
 import tempfile
 import time
 from pathlib import Path
 
 import pyscipopt
-from common import ORACLESAT, print_heading, print_row, timed
+from common import ORACLESAT, timed
 from integer_peers import PEERS
 
 import oraclesat
@@ -88,33 +85,10 @@ def score(cost: float | None, best: float) -> float:
     return 0 if cost is None else 1 - (cost - best) / (1 + max(abs(cost), abs(best)))
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("files", type=Path, nargs="+", help="LP, MPS or OPB, not compressed")
-    parser.add_argument("--seconds", type=float, default=10)
-    parser.add_argument("--solvers", nargs="+", default=["oraclesat", *PEERS])
-    arguments = parser.parse_args()
-    os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
-    print_heading(["model", *arguments.solvers])
-    table = []
-    for path in arguments.files:
-        with tempfile.TemporaryDirectory() as folder:
-            write_mps(path, mps := Path(folder, "model.mps"))
-            row = [run(each, path, mps, arguments.seconds) for each in arguments.solvers]
-        print_row([path.name, *("-" if x is None else f"{x:,.12g}{'*' * y}" for x, y in row)])
-        bests = [cost for cost, _ in row if cost is not None]
-        table.append([(score(cost, min(bests, default=0)), is_proved) for cost, is_proved in row])
-    print_heading(["solver", "mean score", "proved", "the first one's wins, ties and losses"])
-    for place, solver in enumerate(arguments.solvers):
-        pairs = [(row[0][0], row[place][0]) for row in table]
-        record = (
-            sum(x > y for x, y in pairs),
-            sum(x == y for x, y in pairs),
-            sum(x < y for x, y in pairs),
-        )
-        mean, proved = statistics.mean(y for _, y in pairs), sum(row[place][1] for row in table)
-        print_row([solver, f"{mean:.4f}", proved, "/".join(map(str, record))])
-
-
-if __name__ == "__main__":
-    main()
+def results_on(path: Path, seconds: float) -> dict[str, tuple[float, bool]]:
+    """For each solver: its score against the best of them, and whether it has proved its cost."""
+    with tempfile.TemporaryDirectory() as folder:
+        write_mps(path, mps := Path(folder, "model.mps"))
+        runs = {each: run(each, path, mps, seconds) for each in ("oraclesat", *PEERS)}
+    best = min((cost for cost, _ in runs.values() if cost is not None), default=0)
+    return {solver: (score(cost, best), is_proved) for solver, (cost, is_proved) in runs.items()}

@@ -7,13 +7,6 @@ from pathlib import Path
 
 from common import ORACLESAT, Timed, add_peers, present_peers, print_heading, print_row, timed
 
-SIMPLIFY = """
-import sys, oraclesat
-from oraclesat.support.timing.deadline import Deadline
-from oraclesat.simplify.rounds import simplify
-from oraclesat.simplify.reduction import Reduction
-simplify(Reduction(oraclesat.read(sys.argv[1])), Deadline())
-"""
 INDEX = """
 import sys, oraclesat
 from oraclesat.formula.index import index_clauses
@@ -22,16 +15,13 @@ index_clauses(oraclesat.read(sys.argv[1]))
 STAGES = {
     "read, index": [sys.executable, "-c", INDEX],
     "read, index, one flip": [*ORACLESAT, "--algorithm", "probsat", "--max-steps", 1],
-    "read, simplify": [sys.executable, "-c", SIMPLIFY],
-    "`oracle --oracle bp`": [*ORACLESAT, "oracle", "--oracle", "bp"],
-    "`certify --oracle bp`": [*ORACLESAT, "certify", "--oracle", "bp"],
     "`auto` on one thread, to a model": [*ORACLESAT, "--threads", 1, "--seed", 1],
 }
 
 
-def generated(folder: str, variables: int, seed: int, density: float = 4.2) -> Path:
-    path = Path(folder, f"{variables}-{seed}-{density}.cnf")
-    size = "-n", variables, "--density", density
+def generated(folder: str, variables: int, seed: int) -> Path:
+    path = Path(folder, f"{variables}-{seed}.cnf")
+    size = "-n", variables, "--density", 4.2
     timed([*ORACLESAT, "generate", "uniform", *size, "--seed", seed, "-o", path])
     return path
 
@@ -56,12 +46,6 @@ def main() -> None:
         for name, command in (stages | STAGES).items():
             timed([*command, warm], 60)  # Compiles what the stage needs.
             print_row([name, *(cell(timed([*command, path], 600)) for path in paths)])
-        sparse = [generated(folder, size, 1, density=1) for size in (100_000, 1_000_000)]
-        runs = [timed([*ORACLESAT, "certify", path]) for path in sparse]
-        outcome = "holds" if all("s CERTIFIED" in run.output for run in runs) else "fails"
-        print_row([f"`certify --oracle lll` at density 1, which {outcome}", *map(cell, runs)])
-        network = timed([*ORACLESAT, "oracle", "--oracle", "gnn", paths[0]])
-        print_row(["`oracle --oracle gnn`", cell(network), "not run"])
 
 
 if __name__ == "__main__":

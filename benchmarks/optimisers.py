@@ -1,7 +1,7 @@
-"""Programs that let CP-SAT, HiGHS and NuPBO race on OPB or WCNF files, with the usual output.
+"""Programs that let CP-SAT, HiGHS, Exact and NuPBO race on OPB or WCNF, with the usual output.
 
-CP-SAT and HiGHS get the file through oraclesat's reader, and end by themselves at the limit. They
-are imported only when they run, since each ships its own copy of HiGHS.
+The first three get the file through oraclesat's reader, and end by themselves at the limit. They
+are imported only when they run, since OR-Tools has its own copy of HiGHS.
 """
 
 import argparse
@@ -13,6 +13,8 @@ from pathlib import Path
 from typing import Any
 
 _STARTED = time.perf_counter()
+# With fewer workers, CP-SAT leaves out searches that it is designed around.
+_CP_SAT_WORKERS = 8
 
 
 def read_program(path: Path) -> tuple[Any, int, int]:
@@ -38,7 +40,9 @@ def print_answer(path: Path, values: list[float], is_optimal: bool) -> None:
     formula = oraclesat.read_constrained(path)
     model = [x if values[x - 1] > 0.5 else -x for x in range(1, formula.variable_count + 1)]
     # A relaxation variable may be true without need, so the last cost is computed anew.
-    print(f"o {formula.cost(model)}\ns {'OPTIMUM FOUND' if is_optimal else 'SATISFIABLE'}")
+    if formula.objective:
+        print("o", formula.cost(model))
+    print("s", "OPTIMUM FOUND" if is_optimal and formula.objective else "SATISFIABLE")
     print("v", *model)
 
 
@@ -80,7 +84,7 @@ def cp_sat(arguments: argparse.Namespace) -> None:
             print("o", offset + program.constant + round(self.objective_value), flush=True)
 
     solver = cp_model.CpSolver()
-    solver.parameters.num_workers = arguments.workers
+    solver.parameters.num_workers = _CP_SAT_WORKERS
     solver.parameters.max_time_in_seconds = seconds_left(arguments)
     if (status := solver.solve(model, Announcer())) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         print_answer(
@@ -123,6 +127,27 @@ def highs(arguments: argparse.Namespace) -> None:
         print_answer(arguments.file, solver.getSolution().col_value, is_optimal)
 
 
+def exact(arguments: argparse.Namespace) -> None:
+    from exact import Exact
+
+    (program, _, _), solver = read_program(arguments.file), Exact()
+    names, (lowest, highest) = list(map(str, range(len(program.costs)))), program.sum_ranges()
+    for name in names:
+        solver.addVariable(name)
+    terms = list(zip(program.coefficients.tolist(), map(str, program.columns), strict=True))
+    lower, upper, ends = (x.tolist() for x in (program.lower, program.upper, program.offsets))
+    for row, own in enumerate(map(slice, ends, ends[1:])):
+        has_lower, has_upper = bool(lower[row] > lowest[row]), bool(upper[row] < highest[row])
+        solver.addConstraint(terms[own], has_lower, lower[row], has_upper, upper[row])
+    costs = [each for each in zip(program.costs.tolist(), names, strict=True) if each[0]]
+    solver.setObjective(costs)
+    is_over = solver.runFull(bool(costs), seconds_left(arguments)) != "TIMEOUT"
+    if solver.hasSolution():
+        print_answer(arguments.file, solver.getLastSolutionFor(names), is_over)
+    elif is_over:
+        print("s UNSATISFIABLE")
+
+
 def nupbo(arguments: argparse.Namespace) -> None:
     """Its converter, `opb2wecnf`, must be beside it. Its costs lack the negative coefficients."""
     program, converted = Path(arguments.program), arguments.file.with_suffix(".wecnf")
@@ -142,11 +167,10 @@ def nupbo(arguments: argparse.Namespace) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    solvers = {"cp-sat": cp_sat, "highs": highs, "nupbo": nupbo}
+    solvers = {"cp-sat": cp_sat, "highs": highs, "exact": exact, "nupbo": nupbo}
     parser.add_argument("solver", choices=solvers)
     parser.add_argument("file", type=Path)
     parser.add_argument("--timeout", type=float, default=60)
-    parser.add_argument("--workers", type=int, default=1, help="of CP-SAT")
     parser.add_argument("--program", help="of NuPBO")
     parser.add_argument("--seed", default="1", help="of NuPBO")
     arguments = parser.parse_args()

@@ -17,7 +17,6 @@ PEERS = {
     "probSAT": "--printSolution {formula} {seed}",
     "YalSAT": "{formula} {seed}",
     "TaSSAT": "{formula} {seed}",
-    "CCAnr": "{formula} {seed}",
     "Sparrow": "-r 1 -a {formula} {seed}",
     "Kissat": "-q --seed={seed} {formula}",
 }
@@ -33,7 +32,6 @@ def add_race_options(parser: argparse.ArgumentParser, timeout: float, seeds: int
     parser.add_argument("--ours", nargs="*", default=["auto"], help="algorithms with settings")
     parser.add_argument("--timeout", type=float, default=timeout)
     parser.add_argument("--seeds", type=int, default=seeds, help="runs on each formula")
-    parser.add_argument("--plot", type=Path, help="where to write a picture")
 
 
 def solvers_of(arguments: argparse.Namespace) -> dict[str, str | list[str]]:
@@ -46,17 +44,13 @@ def median_runs(
     formulas: Iterable[oraclesat.Formula],
     solvers: Solvers,
     arguments: argparse.Namespace,
-    store: Path | None = None,
 ) -> dict[str, tuple[float, float]]:
-    """Each solver's median seconds, which are infinite if unsolved, and its most megabytes.
-
-    With a `store`, a race that was stopped resumes.
-    """
+    """Each solver's median seconds, which are infinite if unsolved, and its most megabytes."""
     labels = {name: own if isinstance(own, str) else name for name, own in solvers.items()}
     with tempfile.TemporaryDirectory() as folder:
         runs = oraclesat.lab.compare(
             {str(number): formula for number, formula in enumerate(formulas)},
-            store or Path(folder, "race.db"),
+            Path(folder, "race.db"),
             algorithms=[own for own in solvers.values() if isinstance(own, str)],
             solvers={name: own for name, own in solvers.items() if not isinstance(own, str)},
             timeout=arguments.timeout,
@@ -81,20 +75,15 @@ def race_along(
     formulas_at: Callable[[Any], Iterable[oraclesat.Formula]],
     solvers: Solvers,
     arguments: argparse.Namespace,
-    stores: Path | None = None,
 ) -> Curves:
-    """Print a row for each place. A solver that has missed the limit is not run at later ones.
-
-    The folder `stores` keeps the results of each place.
-    """
+    """Print a row for each place. A solver that has missed the limit is not run at later ones."""
     curves: dict[str, list[tuple[float, float]]] = {name: [] for name in solvers}
     print_heading([title, *solvers, "MB of the last"])
     for place in places:
         left = {x: solvers[x] for x, own in curves.items() if not own or own[-1][1] < math.inf}
         if not left:
             break
-        store = stores and stores / f"{title.partition(':')[0]} {place}.db"
-        medians = median_runs(formulas_at(place), left, arguments, store)
+        medians = median_runs(formulas_at(place), left, arguments)
         for name, (seconds, _) in medians.items():
             curves[name].append((place, seconds))
         cells = [cell(medians[name][0]) if name in left else "" for name in solvers]
@@ -107,8 +96,6 @@ def cell(seconds: float) -> str:
 
 
 def style_of(solver: str) -> dict[str, Any]:
-    if solver.endswith("with the network"):
-        return {"label": solver.replace("auto", "oraclesat"), "linewidth": 2.2}
     if solver in ("auto", "oraclesat"):
         return {"label": "oraclesat", "color": "black", "linewidth": 2.2}
     return {"label": solver, "linewidth": 1.2}

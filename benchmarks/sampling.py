@@ -5,7 +5,6 @@ import collections
 import itertools
 import math
 import random
-import statistics
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -42,40 +41,24 @@ def distinct_rate(rows: np.ndarray, started: float) -> float:
     return len(frequencies(rows)) / seconds
 
 
-def rates(arguments: argparse.Namespace) -> None:
-    """Distinct samples in a second, over 100,000 samples or 10 s. Reading is left out."""
-    print_heading(["formula", "default", "uniformity", "p", "fast", "CMSGen"])
-    ratios = []
+def rates_on(path: Path, seconds: float) -> dict[str, float]:
+    """Distinct samples in a second, over 100,000 samples or that time. Reading is left out."""
+    formula, started = oraclesat.read(path), time.perf_counter()
+    found = oraclesat.sample(formula, _SAMPLES, timeout=seconds, **_ONE)
+    ours, started = distinct_rate(found.values, started), time.perf_counter()
+    theirs = distinct_rate(cmsgen(formula, found.variables, _SAMPLES, seconds), started)
+    return {"oraclesat": ours, "CMSGen": theirs}
+
+
+def uniformity(arguments: argparse.Namespace) -> None:
+    print_heading(["formula", "samples", "p"])
     for path in formula_files(arguments.folder):
-        formula, rate = oraclesat.read(path), {}
-        for name in "fast", "default":
-            started = time.perf_counter()
-            found = oraclesat.sample(
-                formula, _SAMPLES, fast=name == "fast", timeout=_SECONDS, **_ONE
-            )
-            rate[name] = distinct_rate(found.values, started)
-        started = time.perf_counter()
-        rate["CMSGen"] = distinct_rate(
-            cmsgen(formula, found.variables, _SAMPLES, _SECONDS), started
-        )
-        test = "-"
+        formula, test = oraclesat.read(path), "-"
+        found = oraclesat.sample(formula, _SAMPLES, timeout=_SECONDS, **_ONE)
         if found.uniformity == "exact":
             total = oraclesat.count(formula, variables=found.variables, **_ONE).count
             test = f"{p_value(found.values, total):.2f}" if total and total < _MAX_CELLS else "-"
-        kind = found.uniformity + ", uniform" * (found.is_uniform and found.uniformity != "exact")
-        print_row(
-            [
-                path.stem,
-                f"{rate['default']:,.0f}",
-                kind,
-                test,
-                *(f"{rate[x]:,.0f}" for x in ("fast", "CMSGen")),
-            ]
-        )
-        ratios.append([rate[each] / max(1, rate["CMSGen"]) for each in ("default", "fast")])
-    for name, own in zip(("default", "fast"), zip(*ratios, strict=True), strict=True):
-        mean = statistics.geometric_mean(own)
-        print(f"{name} over CMSGen: {mean:.1f} in the geometric mean, at least {min(own):.2f}")
+        print_row([path.stem, found, test])
 
 
 def counts(arguments: argparse.Namespace) -> None:
@@ -189,7 +172,9 @@ def picture(arguments: argparse.Namespace) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parts = {each.__name__: each for each in (rates, counts, marginals, covers, intervals, picture)}
+    parts = {
+        each.__name__: each for each in (uniformity, counts, marginals, covers, intervals, picture)
+    }
     parser.add_argument("part", choices=parts)
     parser.add_argument("folder", type=Path, nargs="?")
     parser.add_argument("--prefix", default="", help="cover only the files whose names start so")

@@ -5,6 +5,7 @@ A time is the median over three formulas. A solver that misses the limit is not 
 
 import argparse
 import functools
+from pathlib import Path
 
 from racing import add_race_options, draw_panels, race_along, solvers_of
 
@@ -26,6 +27,7 @@ def three_formulas(width: int, size: int, density: float) -> list[Formula]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_race_options(parser, timeout=60, seeds=1)
+    parser.add_argument("--plot", type=Path, help="where to write a picture")
     arguments = parser.parse_args()
     solvers, limit, panels = solvers_of(arguments), arguments.timeout, {}
     for width, (size, densities) in SHAPES.items():
