@@ -50,40 +50,43 @@ not_in_nav: /source/
 
 nav:
   - Home: index.md
-  - Tasks:
-      - installing.md
+  - installing.md
+  - The best answer:
       - solving.md
-      - maxsat.md
       - integers.md
-      - recipes.md
+      - maxsat.md
       - constraints.md
-      - sampling.md
-      - pysat.md
+      - recipes.md
+      - incremental.md
+  - One kind of problem, often:
       - learning.md
       - tuning.md
-      - races.md
       - cluster.md
+  - Many solutions:
+      - sampling.md
+  - Research:
+      - papers.md
       - own-rules.md
+      - races.md
       - laboratory.md
       - certificates.md
+      - sample-and-test.md
   - Reference:
       - terms.md
       - command-line.md
       - api.md
+      - pysat.md
       - formats.md
       - algorithms.md
-      - lanes.md
-      - optimisation.md
-      - oracles.md
-      - network.md
-      - sample-and-test.md
-      - papers.md
-  - Measurements:
+      - parameters.md
+      - changelog.md
+  - Figures:
       - benchmarks.md
       - measurements.md
-      - engine.md
       - study.md
-  - Development:
+  - Internals:
       - contributing.md
       - architecture.md
-      - changelog.md
+      - search.md
+      - network.md
+      - engine.md

@@ -15,7 +15,9 @@ IS_WINE = IS_WINDOWS and hasattr(ctypes.CDLL("ntdll"), "wine_get_version")
 needs_linux = pytest.mark.skipif(
     sys.platform != "linux", reason="needs Linux's control of children"
 )
-needs_posix = pytest.mark.skipif(IS_WINDOWS, reason="needs POSIX signals, forks or permissions")
+needs_posix = pytest.mark.skipif(
+    IS_WINDOWS, reason="needs the signals, forks, shell or modes of POSIX"
+)
 needs_jax = pytest.mark.skipif(IS_WINE, reason="under Wine 8, JAX crashes at its first operation")
 # Options of `Popen` for a process that `press_ctrl_c` can reach alone.
 OWN_CONSOLE = {"creationflags": subprocess.CREATE_NO_WINDOW} if IS_WINDOWS else {}

@@ -19,7 +19,8 @@ from oraclesat.cli.main import COMMANDS
 
 ROOT = Path(__file__).parent.parent
 # These compile, train, tune, run experiments or start a cluster.
-SLOW = "README cluster constraints installing integers laboratory learning own-rules races tuning"
+SLOW = """README cluster constraints installing integers laboratory learning own-rules papers races
+    tuning"""
 PAGES = [
     pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.stem in SLOW.split()))
     for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -31,27 +32,24 @@ REDUCED = {
     ),
     "train graphs": "train graphs --epochs 1 --rounds 12",
     "--vertices 30000": "--vertices 300",
-    'graph(300, seed) for seed in range(200)], "python.safetensors"': (
-        'graph(30, seed) for seed in range(6)], "python.safetensors", epochs=1, rounds=12'
-    ),
-    "graph(30000,": "graph(300,",
+    "--epochs 2 --rounds 12": "--epochs 1 --rounds 12",
     "--budget 600": "--budget 4",
 }
-# The ends of the commands whose limits are meant to cut them short.
-MAY_TIME_OUT = "--verbose --timeout 1", "--max-steps 1e6"
+# The end of the command whose limit is meant to cut it short.
+MAY_TIME_OUT = "--verbose --timeout 1"
 # What differs from run to run: numbers, the winning search, and conclusions drawn from times.
 VARYING = {
     r"-?\d[\d,.]*( +-?\d[\d,.]*)*": "#",
     r"^c algorithm .*": "c algorithm",
-    r"(^  # .*\n)+": "entries\n",
-    r"^in # runs .*\n.*|^no gain could be measured.*": "verdict",
     r"^the network (pays|does not pay).*(\nfor .* easy anyway.*)?": "verdict",
 }
 
 
 def blocks_of(page):
     """The language, the title and the text of each fenced block."""
-    return re.findall(r'^```(\w*)(?: title="(.*?)")?\n(.*?)^```', page.read_text(), re.M | re.S)
+    return re.findall(
+        r'^```(\w*)(?: title="(.*?)")?\n(.*?)^```', page.read_text("utf-8"), re.M | re.S
+    )
 
 
 def commands_of(block):
@@ -81,7 +79,7 @@ def free_port():
 @pytest.mark.parametrize("page", PAGES)
 def test_examples_run(page, cli, tmp_path):
     # Another process of our own stands in for the outside solver.
-    stand_in = shlex.join([sys.executable, "-m", "oraclesat"])
+    stand_in = shlex.join([Path(sys.executable).as_posix(), "-m", "oraclesat"])
     changes = REDUCED | {"8786": str(free_port()), "=kissat -q": f"={stand_in}"}
     names = {}
     with contextlib.chdir(tmp_path), contextlib.ExitStack() as servers:
@@ -144,7 +142,7 @@ def assert_shown(shown, printed):
 def test_every_other_block_is_output_or_set_up():
     """`.ci/run` and the GitHub workflow run the targets of `make`, and those run `pip install`."""
     workflows = [ROOT / ".ci/run", *ROOT.glob(".github/workflows/*")]
-    run_by_ci = "".join(each.read_text() for each in workflows)
+    run_by_ci = "".join(each.read_text("utf-8") for each in workflows).replace("make.py", "make")
     for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]:
         for language, title, code in blocks_of(page):
             assert language in ("sh", "python", "text", "console") or title, (page, code)
@@ -154,7 +152,7 @@ def test_every_other_block_is_output_or_set_up():
 
 
 def test_the_example_of_opb():
-    text, _ = (code for _, _, code in blocks_of(ROOT / "docs/formats.md"))
+    (text,) = (code for _, _, code in blocks_of(ROOT / "docs/formats.md"))
     assert oraclesat.read_constrained(io.StringIO(text), strict=True).cost([1, -2, 3]) == 2
 
 
@@ -165,7 +163,9 @@ def test_the_guide_to_adding_a_flip_rule(tmp_path):
     _, (_, path, rule), (_, _, row), (_, _, commands) = blocks_of(ROOT / "CONTRIBUTING.md")
     (tmp_path / path).write_text(rule)
     registry = package / "walks/rules/registry.py"
-    registry.write_text(registry.read_text().replace("\nRULES = {\n", f"\nRULES = {{\n{row}"))
+    registry.write_text(
+        registry.read_text("utf-8").replace("\nRULES = {\n", f"\nRULES = {{\n{row}")
+    )
     options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(package.parent)}}
     for words, _ in commands_of(commands):
         ran = subprocess.run([sys.executable, "-m", *words], capture_output=True, **options)

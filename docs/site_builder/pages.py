@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from mkdocs.structure.files import File, Files
+from parameter_tables import parameter_tables
 
 from oraclesat.cli.main import COMMANDS
 
@@ -53,8 +54,12 @@ def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
         return markdown
     own = _TOP_PAGES.get(name, _DOCS / name)
     markdown = _LINK.sub(lambda link: _name_in_site(_target(own, link[0])), markdown)
-    generated = {"api.md": _api_reference, "command-line.md": _command_help}.get(name, list)
-    return "\n\n".join([markdown, *generated()])
+    generators = {
+        "api.md": _api_reference,
+        "command-line.md": _command_help,
+        "parameters.md": parameter_tables,
+    }
+    return "\n\n".join([markdown, *generators.get(name, list)()])
 
 
 def _target(page: Path, link: str) -> Path:

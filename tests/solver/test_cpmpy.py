@@ -1,4 +1,4 @@
-"""Against OR-Tools, through the same CPMpy models. docs/architecture.md names CPMpy's suite."""
+"""Against OR-Tools, through the same CPMpy models. CONTRIBUTING.md names CPMpy's suite."""
 
 import os
 import random

@@ -199,6 +199,6 @@ def test_the_manual_lists_every_file_that_refutes_or_raises_a_bound():
         for x in package.rglob("*.py")
         if claims.search(x.read_text())
     }
-    manual = (Path(__file__).parents[2] / "docs/architecture.md").read_text()
+    manual = (Path(__file__).parents[2] / "docs/architecture.md").read_text("utf-8")
     section = manual.partition("## Where verdicts come from")[2].partition("\n## ")[0]
     assert found == set(re.findall(r"^\| \[.*?\]\(\.\./src/oraclesat/(.*?)\)", section, re.M))
