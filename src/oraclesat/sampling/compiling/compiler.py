@@ -207,7 +207,7 @@ def _order_within_rows(rows: Rows) -> Array:
     """Priorities below 1, by the coefficients. In one fixed order, equal partial sums meet."""
     size = rows.terms.variable_count + 1
     totals = np.bincount(np.abs(rows.terms.literals), rows.coefficients, size)
-    return np.asarray((totals > 0) * np.argsort(np.argsort(totals, stable=True)) / size)
+    return np.asarray((totals > 0) * totals.argsort(stable=True).argsort(stable=True) / size)
 
 
 def compiled(formula: Formula, rows: Rows, is_counted: Array) -> Generator[int, None, Graph | None]:
