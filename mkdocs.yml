@@ -6,7 +6,7 @@ exclude_docs: /site_builder/
 theme:
   name: material
   font: false # Nothing is fetched from other hosts.
-  features: [navigation.sections, navigation.footer]
+  features: [navigation.sections, navigation.footer, content.code.copy]
   palette: { primary: blue grey }
 
 extra:

@@ -32,7 +32,6 @@ REDUCED = {
     ),
     "train graphs": "train graphs --epochs 1 --rounds 12",
     "--vertices 30000": "--vertices 300",
-    "--epochs 2 --rounds 12": "--epochs 1 --rounds 12",
     "--budget 600": "--budget 4",
 }
 # The end of the command whose limit is meant to cut it short.

@@ -3,10 +3,12 @@
 import io
 from types import SimpleNamespace
 
+import pulp
 import pytest
 
 import oraclesat
 from oraclesat import ConstrainedFormula, Formula, InputError, Linear, WeightedFormula
+from oraclesat.pulp import ORACLESAT
 
 HOURS = ConstrainedFormula(
     clauses=[[3, -4]],
@@ -62,6 +64,10 @@ def test_results_say_what_was_found():
     formula = WeightedFormula([[-1, -2]], [[1], [2]], [3, 5])
     assert in_notebook(oraclesat.maxsat(formula)).startswith("OPTIMUM, cost 3 (")
     assert str(oraclesat.maxsat(formula, assumptions=[1, 2])).startswith("UNSATISFIABLE, core 1 2")
+    solver = oraclesat.Solver(bootstrap_with=[[1, 2]])
+    assert (
+        solver.solve() and repr(solver) == "<Solver: 2 variables, 1 constraint, last answer True>"
+    )
     assert repr(oraclesat.count([[1, 2]])) == "<Count: exactly 3>"
     assert str(oraclesat.run_lengths([[1]], 5, "probsat")).startswith("5 of 5 runs of probsat")
     assert str(oraclesat.certify([[1, 2, 3]], "uniform")).startswith("certified under the oracle")
@@ -85,6 +91,8 @@ def test_a_comparison_is_a_table_in_a_notebook(tmp_path):
         (oraclesat.maxsat, [[[1]]], "callback", "on_improvement"),
         (oraclesat.explain, [[[1]]], "num_workers", "threads"),
         (oraclesat.sample, [[[1]]], "n", "count"),
+        (oraclesat.sample, [[[1]]], "projection", "variables"),
+        (ORACLESAT, [], "time_limit", "timeLimit"),
         (oraclesat.count, [[[1]]], "random_state", "seed"),
         (oraclesat.run_lengths, [[[1]], 3, "probsat"], "max_flips", "max_steps"),
         (oraclesat.generate, ["uniform"], "n", "variables"),
@@ -115,3 +123,19 @@ def test_nothing_is_suggested_that_the_function_lacks():
 def test_an_unknown_flag_suggests_the_right_one(cli, cnf_file):
     assert cli(cnf_file([[1]]), "--time-limit", 5).error(2).endswith("did you mean --timeout?")
     assert cli(cnf_file([[1]]), "--zzz").error(2).endswith("--help")
+
+
+def test_a_natural_mistake_names_what_to_call():
+    with pytest.raises(InputError, match="formula_of"):
+        oraclesat.explain(pulp.LpProblem("empty"))
+    with pytest.raises(InputError, match="read_constrained"):
+        oraclesat.explain("model.lp")
+    with pytest.raises(InputError, match="Solver, maxsat and sample take"):
+        oraclesat.solve([[1]], assumptions=[1])
+
+
+def test_flags_take_the_names_of_variables(cli, tmp_path):
+    (path := tmp_path / "a.cnf").write_text("c 1 Tow bar\nc 2 Radio\np cnf 3 1\n1 2 0\n")
+    ran = cli("sample", path, "--assume=-Radio,3", "--show", "Tow bar,Radio,x3")
+    assert ran.out.split() == ["1", "-2", "3", "0"]
+    assert "no variable 'Wifi'" in cli("count", path, "--assume", "Wifi").error()

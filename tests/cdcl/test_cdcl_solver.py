@@ -173,15 +173,15 @@ def test_where_no_child_can_start_auto_still_refutes(monkeypatch, caplog, lackin
 
 
 @pytest.mark.parametrize("backend", [Minisat22, MinisatGH])
-def test_budgets_that_are_written_into_minisat_hold_exactly(monkeypatch, backend):
-    """Windows needs them. The counts are those that python-sat's own budgets give on Linux."""
+def test_budgets_that_are_written_into_minisat_hold(monkeypatch, backend):
+    """Windows needs them. MiniSat looks at them only before a decision, and so stops late."""
     monkeypatch.setattr("oraclesat.cdcl.minisat._CAN_SET_BUDGETS", False)
-    formula, solver, counts = Formula(pigeonhole(9)), backend({}), []
+    formula, solver = Formula(pigeonhole(9)), backend({})
     solver.add(formula.literals.tolist(), formula.offsets.tolist())
-    for limits in Limits(100), Limits(propagations=5000), Limits(50, 10**12):
-        assert solver.solve([], limits, False) is None
-        counts.append(solver.counts().conflicts)
-    assert counts == [102, 411, 461]
+    for name, budget in [("conflicts", 100), ("propagations", 5000), ("conflicts", 200)]:
+        before = solver.counts()
+        assert solver.solve([], Limits(**{name: budget}), False) is None
+        assert budget <= getattr(solver.counts().minus(before), name) < 1.1 * budget
 
 
 def test_cadical_takes_phases_and_corrects_them_by_propagation():

@@ -18,8 +18,10 @@ def as_model(source: Any, clauses_are_soft: bool = False) -> Model:
     if isinstance(source, Model):
         return source
     if isinstance(source, str | bytes) or hasattr(source, "__fspath__"):
-        reader = "read_weighted" if clauses_are_soft else "read"
-        raise InputError(f"a formula is a list of clauses; use oraclesat.{reader} for a file")
+        reader = "read_weighted or read_constrained" if clauses_are_soft else "read_constrained"
+        raise InputError(f"this takes a formula, and no path; use oraclesat.{reader} for a file")
+    if hasattr(source, "writeLP"):
+        raise InputError("this takes no PuLP problem; give oraclesat.pulp.formula_of(problem)")
     at_mosts = getattr(source, "atms", None) or getattr(source, "atmosts", None)
     if hasattr(source, "soft"):
         model = _weighted(source.hard, source.soft, source.wght)

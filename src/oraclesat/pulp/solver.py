@@ -1,5 +1,6 @@
 """PuLP's solver interface."""
 
+import inspect
 from fractions import Fraction
 from typing import Any
 
@@ -12,7 +13,8 @@ from oraclesat.pulp.translation import statement_of
 from oraclesat.solver.maxsat import maxsat
 from oraclesat.solver.result import MaxsatResult, Status
 from oraclesat.solver.solve import solve
-from oraclesat.support.errors import InputError
+from oraclesat.support.errors import InputError, quoted
+from oraclesat.support.suggestions import KeywordError, suggestion
 
 # As with PuLP's own solvers, a solution that is not proved the best has the status "Optimal", and
 # only the status of the solution tells the two apart.
@@ -59,6 +61,11 @@ class ORACLESAT(pulp.LpSolver):  # type: ignore[misc]
             warmStart=warmStart,
             **options,
         )
+        keywords = [*inspect.signature(ORACLESAT).parameters, *inspect.signature(maxsat).parameters]
+        for name in self.optionsDict.keys() - keywords:
+            raise KeywordError(
+                f"ORACLESAT has no keyword {quoted(name)}{suggestion(name, keywords)}"
+            )
         self.result: MaxsatResult | None = None
 
     def available(self) -> bool:

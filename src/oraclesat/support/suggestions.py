@@ -22,7 +22,11 @@ _SYNONYMS = {
     "progress": "verbose msg log",
     "start": "warmstart hint initial",
     "onimprovement": "callback",
-    "variables": "n",
+    "variables": "n projection show",
+    "show": "projection variables",
+    "assume": "assumptions",
+    "cover": "pairwise",
+    "gaprel": "gapabs",
     "count": "n samples size",
     "atleast": "lb lower ge min",
     "atmost": "ub upper le max",
@@ -42,9 +46,11 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     import difflib
 
     plain, names = _plain(word), {_plain(each): each for each in known}
-    meant = [each for each in names if plain in _SYNONYMS.get(each, "").split()]
+    meant = [each for each in names if plain in [each, *_SYNONYMS.get(each, "").split()]]
     meant += difflib.get_close_matches(plain, names, 1, 0.7)
-    return f"; did you mean {names[meant[0]]}?" if meant else ""
+    if meant:
+        return f"; did you mean {names[meant[0]]}?"
+    return "; Solver, maxsat and sample take those" if plain == "assumptions" else ""
 
 
 def suggests_keywords(function: Callable[Parameters, Returned]) -> Callable[Parameters, Returned]:

@@ -93,8 +93,9 @@ class Analysis(NamedTuple):
         if (tail := tail_diagnostics(self.sample))["hazard_ratio"] is None:
             return "The data cannot tell how the hazard rate goes in the tail."
         seen = ", as far as the limit shows it," if self.sample.censored[-1] else ""
+        trend = "not clearly rising or falling" if tail["hazard"] == "flat" else tail["hazard"]
         return (
-            f"In the tail of the {self.quantity}{seen} the hazard rate is {tail['hazard']} "
+            f"In the tail of the {self.quantity}{seen} the hazard rate is {trend} "
             f"(ratio {tail['hazard_ratio']:.2f}, Hill index {tail['hill_index']:.2f})."
         )
 

@@ -19,6 +19,7 @@ from oraclesat.solver.incremental.session import Session, call_options
 from oraclesat.solver.incremental.unsupported import Unsupported
 from oraclesat.support.containers import refuse_mapping, refuse_unordered
 from oraclesat.support.errors import InputError, quoted, whole_number
+from oraclesat.support.showing import counted
 from oraclesat.support.suggestions import suggests_keywords
 from oraclesat.support.timing.deadline import Deadline, Stopped
 from oraclesat.support.timing.scope import long_work
@@ -101,6 +102,10 @@ class Solver(Unsupported):
 
     def __exit__(self, *exception: object) -> None:
         self.delete()
+
+    def __repr__(self) -> str:
+        sizes = counted(self.nof_vars(), "variable"), counted(self.nof_clauses(), "constraint")
+        return f"<{type(self).__name__}: {', '.join(sizes)}, last answer {self._status}>"
 
     def __copy__(self) -> Self:
         return copy.deepcopy(self)
