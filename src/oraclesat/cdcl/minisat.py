@@ -9,9 +9,9 @@ from collections.abc import Mapping, Sequence
 
 from oraclesat.cdcl.backend import UNLIMITED, Abilities, Limits
 from oraclesat.cdcl.bindings import PysatBackend
-from oraclesat.cdcl.minisat_budgets import budgets_in
+from oraclesat.cdcl.minisat_fields import budgets_in
 
-# Whether python-sat's own functions can set a budget; see `minisat_budgets.py`.
+# Whether python-sat's own functions can set a budget; see `minisat_fields.py`.
 _CAN_SET_BUDGETS = struct.calcsize("l") == 8
 # Setting activities resets all others to 0, and thousands of conflicts pass before one gets here.
 _TOP_ACTIVITY = 1e90
