@@ -175,13 +175,23 @@ def test_where_no_child_can_start_auto_still_refutes(monkeypatch, caplog, lackin
 @pytest.mark.parametrize("backend", [Minisat22, MinisatGH])
 def test_budgets_that_are_written_into_minisat_hold(monkeypatch, backend):
     """Windows needs them. MiniSat looks at them only before a decision, and so stops late."""
-    monkeypatch.setattr("oraclesat.cdcl.minisat._CAN_SET_BUDGETS", False)
+    monkeypatch.setattr("oraclesat.cdcl.minisat.IS_WINDOWS", True)
     formula, solver = Formula(pigeonhole(9)), backend({})
     solver.add(formula.literals.tolist(), formula.offsets.tolist())
     for name, budget in [("conflicts", 100), ("propagations", 5000), ("conflicts", 200)]:
         before = solver.counts()
         assert solver.solve([], Limits(**{name: budget}), False) is None
         assert budget <= getattr(solver.counts().minus(before), name) < 1.1 * budget
+
+
+@pytest.mark.parametrize(("backend", "conflicts"), [(Minisat22, 3265), (MinisatGH, 3258)])
+def test_a_minisat_that_keeps_its_clauses_runs_alike_everywhere(monkeypatch, backend, conflicts):
+    """On Windows, one that deletes clauses needs another number of conflicts in every run."""
+    monkeypatch.setattr("oraclesat.cdcl.minisat.IS_WINDOWS", True)
+    formula, solver = Formula(pigeonhole(7)), backend({})
+    solver.add(formula.literals.tolist(), formula.offsets.tolist())
+    assert solver.solve([], Limits(), False) is False
+    assert solver.counts().conflicts == conflicts
 
 
 def test_cadical_takes_phases_and_corrects_them_by_propagation():

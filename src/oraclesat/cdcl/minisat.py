@@ -4,15 +4,13 @@ Of PySAT's solvers it has the cheapest calls, and it looks at its limits before 
 Glucose looks at them only when it restarts, which on some formulas is never.
 """
 
-import struct
 from collections.abc import Mapping, Sequence
 
 from oraclesat.cdcl.backend import UNLIMITED, Abilities, Limits
 from oraclesat.cdcl.bindings import PysatBackend
-from oraclesat.cdcl.minisat_fields import budgets_in
+from oraclesat.cdcl.minisat_fields import budgets_in, keep_learned_clauses
+from oraclesat.support.processes.system import IS_WINDOWS
 
-# Whether python-sat's own functions can set a budget; see `minisat_fields.py`.
-_CAN_SET_BUDGETS = struct.calcsize("l") == 8
 # Setting activities resets all others to 0, and thousands of conflicts pass before one gets here.
 _TOP_ACTIVITY = 1e90
 # In a new solver, the variables of conflicts pass this one within some dozen conflicts.
@@ -27,7 +25,10 @@ class Minisat22(PysatBackend):
 
     def __init__(self, settings: Mapping[str, int]) -> None:
         super().__init__(settings)
-        self._budgets = None if _CAN_SET_BUDGETS else budgets_in(self._handle, self.prefix)
+        self._budgets = None
+        if IS_WINDOWS:
+            self._budgets = budgets_in(self._handle, self.prefix)
+            keep_learned_clauses(self._handle, self.prefix)
 
     def __del__(self) -> None:
         if hasattr(self, "_handle"):
