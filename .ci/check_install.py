@@ -54,13 +54,13 @@ def main() -> None:
     parser.add_argument("source", help="the path of a wheel, or a URL such as git+file:///clone")
     source = parser.parse_args().source
     is_wheel = source.endswith(".whl")
-    url = Path(source).resolve().as_uri() if is_wheel else source
+    source = str(Path(source).resolve()) if is_wheel else source
     # On Windows, a folder under the temporary one is in the user's profile, as the cache must be.
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         venv.create("venv", with_pip=True, symlinks=os.name != "nt")
         scripts = Path(folder, "venv", "Scripts" if os.name == "nt" else "bin")
-        run(scripts / "python", "-m", "pip", "install", "--quiet", f"oraclesat[pulp] @ {url}")
+        run(scripts / "python", "-m", "pip", "install", "--quiet", source, "pulp")
         (cache := Path(folder, "cache")).mkdir(0o700)
         os.environ["ORACLESAT_CACHE_DIR"] = str(cache)
         run_examples(scripts)
