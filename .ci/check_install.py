@@ -71,7 +71,7 @@ def main() -> None:
             run(scripts / "oraclesat", "verify", name, "answer.txt")
         compiled = os.listdir(cache)
         os.chdir(README.parent)
-    if is_wheel and compiled:
+    if is_wheel and compiled and not source.endswith("-any.whl"):
         sys.exit(f"the wheel lacks these kernels: {' '.join(compiled)}")
     print("all examples ran")
 
