@@ -16,7 +16,7 @@ _LARGEST_LIMIT = 2**31 - 1
 _KEPT_LIMITS = frozenset(["conflicts", "decisions"])
 # CaDiCaL 3's congruence closure changes a gate, and then erases it from a hash table. Microsoft's
 # C++ library hashes the gate again for that, and so keeps a pointer to freed memory in the table.
-_WITHOUT_FAULTS = {"congruence": 0} if IS_WINDOWS else {}
+_FORCED_SETTINGS = {"congruence": 0} if IS_WINDOWS else {}
 
 
 class Cadical195(PysatBackend):
@@ -98,7 +98,7 @@ class Cadical300(Cadical195):
         """
         # Each poll for a pause calls Python, so CaDiCaL polls ten times less often than by default.
         defaults = {"factor": 0, "factorcheck": 0, "terminateint": 100}
-        super().__init__({**defaults, **settings, **_WITHOUT_FAULTS})
+        super().__init__({**defaults, **settings, **_FORCED_SETTINGS})
         self._adds_variables = bool(settings.get("factor"))
         # CaDiCaL parses only once, and aborts if it has been given anything before. So the pieces
         # of text wait here, after their header, and so do the phases.

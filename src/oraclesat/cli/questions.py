@@ -27,10 +27,12 @@ def _literals(words: list[str], model: "Model") -> list[int]:
     from oraclesat.formula.remarks import Remarks
     from oraclesat.formula.variable_names import names_of
 
-    variables = range(1, model.shown_count + 1)
-    has_names = not all(map(_NUMBERS.fullmatch, words))
-    numbers = dict(zip(names_of(model, variables), variables, strict=True)) if has_names else {}
-    numbers |= {name: x for x, name in Remarks(model.remarks, model.shown_count).names().items()}
+    numbers: dict[str, int] = {}
+    if not all(map(_NUMBERS.fullmatch, words)):
+        variables = range(1, model.shown_count + 1)
+        commented = Remarks(model.remarks, model.shown_count).names()
+        numbers = dict(zip(names_of(model, variables), variables, strict=True))
+        numbers |= {name: x for x, name in commented.items()}
     literals: list[int] = []
     for word in words:
         if _NUMBERS.fullmatch(word):

@@ -76,7 +76,7 @@ def _of_comparison(experiment: Experiment) -> Findings:
     )
     limit = f", with a limit of {summary.limit:g} {summary.unit}" if summary.limit else ""
     findings.tables[f"Results{limit}"] = tables.main_table(summary)
-    if summary.limit and len(summary.families()) > 1:
+    if tables.has_family_table(summary):
         findings.tables["By family: solved (PAR-2), or the score"] = tables.family_table(summary)
     if summary.pairs:
         findings.tables["Paired ratios, with 95% intervals"] = tables.pair_table(summary)

@@ -6,7 +6,7 @@ import html
 
 from oraclesat.lab.experiments.results import Experiment, columns_of
 from oraclesat.lab.summary.summary import Summary
-from oraclesat.lab.summary.tables import Table, family_table, main_table
+from oraclesat.lab.summary.tables import Table, family_table, has_family_table, main_table
 from oraclesat.lab.summary.verdicts import verdicts
 from oraclesat.support.arrays import Array
 from oraclesat.support.errors import printable
@@ -52,11 +52,10 @@ class Results(Shown):
         return f"{len(runs):,} runs with seed {options['seed']}"
 
     def _tables(self) -> list[Table]:
-        summary = self._summary
-        has_families = summary.limit and len(summary.families()) > 1
-        return (
-            [main_table(summary), family_table(summary)] if has_families else [main_table(summary)]
-        )
+        tables = [main_table(self._summary)]
+        if has_family_table(self._summary):
+            tables.append(family_table(self._summary))
+        return tables
 
     def __str__(self) -> str:
         main, *others = self._tables()
@@ -68,6 +67,7 @@ class Results(Shown):
 
     def _repr_html_(self) -> str:
         """Jupyter prefers this to the text. The classes keep it from reading a $ as mathematics."""
-        lines = (f"<p>{html.escape(x)}</p>" for x in [self._heading(), *verdicts(self._summary)])
-        parts = next(lines), *map(html_table, self._tables()), *lines
+        parts = [f"<p>{html.escape(self._heading())}</p>"]
+        parts += map(html_table, self._tables())
+        parts += (f"<p>{html.escape(line)}</p>" for line in verdicts(self._summary))
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

@@ -51,6 +51,11 @@ def _race_cells(summary: Summary, solver: str) -> dict[str, str]:
     return cells
 
 
+def has_family_table(summary: Summary) -> bool:
+    """Only a race on several families has one."""
+    return bool(summary.limit) and len(summary.families()) > 1
+
+
 def family_table(summary: Summary) -> Table:
     """A cell has the solved formulas and PAR-2, or for a weighted family the score."""
     rows = [["family", "formulas", *summary.names()]]
