@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from processes import IS_WINDOWS
 from reference import pigeonhole, random_clauses
 
 import oraclesat
@@ -124,7 +125,9 @@ def test_other_files_are_left_alone(cli, cnf_file, tmp_path):
             "not an oraclesat store" in cli("compare", cnf_file(CLAUSES), "--store", path).error()
         )
         assert path.read_bytes() == before
-    assert "absent: " in cli("export", tmp_path / "absent", "-o", tmp_path / "x.csv").error()
+    error = cli("export", tmp_path / "absent", "-o", tmp_path / "x.csv").error()
+    # Windows words the cause in the user's language.
+    assert ("absent: " if IS_WINDOWS else "absent: No such file") in error
 
 
 def test_format_1_stays_readable(tmp_path):
