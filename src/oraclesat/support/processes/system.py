@@ -1,4 +1,4 @@
-"""All that differs between Linux, macOS and Windows. The rest uses portable calls only."""
+"""The calls that differ between Linux, macOS and Windows."""
 
 import contextlib
 import errno
